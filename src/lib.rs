@@ -1,0 +1,9 @@
+//! Infers the usage protocols of Java libraries from their bytecode.
+
+#![allow(dead_code, unused_imports)]
+
+mod cfa;
+
+mod classpath;
+
+mod rule;

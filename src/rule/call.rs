@@ -1,0 +1,85 @@
+//! One public call and the ways in which it ends.
+
+use cranelift_entity::entity_impl;
+
+use super::{MethodId, Object, Target};
+
+/// A method applied to abstract objects.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Call {
+    pub(crate) method: MethodId,
+    /// The footprint: the callee, the arguments and all that they reach, in the order in which a
+    /// depth-first walk from the callee and then the arguments first meets them.
+    /// So the callee of an instance method is object 0, and equal calls are equal values.
+    pub(crate) objects: Vec<Object>,
+    /// One for each of the method's tracked parameters. Never [`Target::Unknown`].
+    pub(crate) arguments: Vec<Target>,
+}
+
+/// The effect of an outcome on the objects outside its call.
+/// Outcomes with the same id have the same footprint before and after.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct BroadcastId(u32);
+entity_impl!(BroadcastId, "broadcast");
+
+/// One way in which a call can end.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Outcome {
+    pub(crate) exit: Exit,
+    /// The footprint's objects in their old order, then the new objects that outlive the call.
+    pub(crate) after: Vec<Object>,
+    /// `None` if no other object can change.
+    pub(crate) broadcast: Option<BroadcastId>,
+    /// The calls that it may make on objects that are not tracked.
+    pub(crate) foreign_calls: Vec<ForeignCall>,
+    /// The objects of `after` that an untracked object may hold from now on, as a stream holds its list.
+    pub(crate) exposed: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Exit {
+    Returns(Returned),
+    /// A protocol failure: a throw that the objects' state decides.
+    Fails(Failure),
+    /// Any other throw: a bad argument, the environment, or foreign code.
+    Throws,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Returned {
+    /// Nothing, or a value about which nothing is tracked.
+    Anything,
+    Boolean(bool),
+    /// A reference; objects are numbered as in [`Outcome::after`].
+    Reference(Target),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Failure {
+    /// The binary name of the exception that the client sees, or of a superclass if that is all
+    /// that is known.
+    pub(crate) exception: String,
+    /// The method in which it started, as `java.util.ArrayList$Itr.checkForComodification`.
+    pub(crate) thrown_in: String,
+}
+
+/// A call on an object that the client may have supplied.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ForeignCall {
+    pub(crate) receiver: Origin,
+    /// The binary name of the receiver's static type.
+    pub(crate) class: String,
+    pub(crate) name: String,
+    pub(crate) descriptor: String,
+}
+
+/// Where the receiver of a foreign call came from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Origin {
+    /// The declared parameter at this position.
+    Argument(usize),
+    /// What this field of this object of the footprint held when the call began.
+    Field { object: usize, field: String },
+    /// Anywhere else: an element, or the result of another foreign call.
+    Elsewhere,
+}

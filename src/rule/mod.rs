@@ -1,0 +1,41 @@
+//! The vocabulary in which a package's behaviour is stated: abstract objects, calls and outcomes.
+//!
+//! `summary` speaks it and `cover` listens, so neither knows the other. Nothing here depends on
+//! bytecode, a solver or nested graphs.
+
+mod call;
+mod object;
+mod signature;
+
+use std::sync::Arc;
+
+pub(crate) use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned};
+pub(crate) use object::{Label, Object, Target};
+pub(crate) use signature::{
+    ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,
+};
+
+/// The abstract semantics of a package, worked out on demand.
+///
+/// Answers over-approximate, but only once they are stable: a new question can refute an invariant
+/// that earlier answers relied on. Those answers then grow, and [`Package::revision`] changes.
+/// A fixpoint holds when one whole pass over it leaves the revision alone.
+pub(crate) trait Package {
+    /// Every way in which each call can end, sorted. Large batches run in parallel.
+    /// A call has no outcome if its objects cannot exist together, or if it never ends.
+    fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>>;
+
+    /// What an outcome does to objects outside its call.
+    ///
+    /// `view` is one bystander, first, and then every other bystander that it reaches. Targets number
+    /// the objects of [`Outcome::after`] first and those of `view` behind them, in the question and
+    /// in the answer. The answer lists the states that the view's objects can take together. It is
+    /// empty if the view cannot exist beside this outcome.
+    ///
+    /// A view need not refer to the call's objects at all. A bystander's reference stays, or becomes
+    /// null, foreign, unknown, or an object of the call.
+    fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]>;
+
+    /// A number that changes whenever earlier answers may have grown.
+    fn revision(&self) -> u64;
+}

@@ -1,0 +1,50 @@
+//! Typed expressions over fields, with every name resolved.
+//!
+//! Arithmetic is on unbounded integers; `/` and `%` truncate as in Java, and give 0 for a zero
+//! divisor. An *atom* (a comparison of numbers or references, an `instanceof`, or a boolean field)
+//! is false if a path in it runs through `null`, so `!` of it is true.
+
+use crate::classpath::{FieldRef, Name};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Expr {
+    This,
+    /// In a model: the declared parameter at this position.
+    Argument(usize),
+    /// In a model: the value returned.
+    Result,
+    Null,
+    Bool(bool),
+    Int(i64),
+    /// A `static final` field that is not a compile-time number, such as an enum constant.
+    Static(FieldRef),
+    Field(Box<Expr>, FieldRef),
+    Length(Box<Expr>),
+    InstanceOf(Box<Expr>, Name),
+    Not(Box<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+}
+
+/// `a > b` is stored as `b < a`, `-a` as `0 - a`, `~a` as `-1 - a`, and `a => b` as `!a || b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Operator {
+    And,
+    Or,
+    /// `==` on booleans. `!=` on booleans is its negation.
+    Iff,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// The right operand of a shift is a constant from 0 to 63.
+    Shl,
+    Shr,
+}
