@@ -4,12 +4,16 @@
 //! bytecode, a solver or nested graphs.
 
 mod call;
+mod caveat;
+mod mapping;
 mod object;
 mod signature;
 
 use std::sync::Arc;
 
 pub(crate) use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned};
+pub(crate) use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
+pub(crate) use mapping::{Broadcast, Mappings, Move, MovesId, ObjectMapping, Transitions};
 pub(crate) use object::{Label, Object, Target};
 pub(crate) use signature::{
     ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,
