@@ -7,3 +7,5 @@ mod cfa;
 mod classpath;
 
 mod rule;
+
+mod text;
