@@ -6,6 +6,9 @@ mod cfa;
 
 mod classpath;
 
+#[cfg(test)]
+mod testing;
+
 mod rule;
 
 mod text;

@@ -1,5 +1,27 @@
 //! Finds and lazily parses classes, and resolves methods and fields in their hierarchy.
 
+mod arguments;
+mod class;
+mod code;
+mod error;
+mod hierarchy;
+mod jdk;
+mod loader;
 mod names;
+mod parse;
+mod pool;
+mod resolve;
+mod source;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use names::{FieldRef, MethodRef, Name, Type};
+pub(crate) use arguments::parse_class_path;
+pub(crate) use class::{Class, Field, Flags, Method};
+pub(crate) use code::Code;
+pub(crate) use error::{Error, Malformed, Missing, malformed};
+pub(crate) use jdk::Jdk;
+pub(crate) use loader::ClassPath;
+pub(crate) use names::{
+    FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, object_class, package_of,
+};
+pub(crate) use pool::{CallSite, Loadable, Pool};

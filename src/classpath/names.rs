@@ -1,5 +1,9 @@
 //! Names, types and member references, as class files spell them.
 
+use std::fmt;
+
+use itertools::Itertools;
+
 /// An interned string. Class names are in the JVM's internal form: `java/util/ArrayList$Itr`.
 /// An array class is named by its descriptor: `[Ljava/lang/Object;`.
 pub(crate) type Name = ustr::Ustr;
@@ -36,4 +40,155 @@ pub(crate) struct MethodRef {
     pub(crate) name: Name,
     /// A well-formed method descriptor: `(ILjava/lang/Object;)V`.
     pub(crate) descriptor: Name,
+}
+
+/// `java/lang/Object`.
+pub(crate) fn object_class() -> Name {
+    Name::from("java/lang/Object")
+}
+
+/// The name that `Class.getName` gives: `java.util.ArrayList$Itr`.
+pub(crate) fn binary_name(class: Name) -> String {
+    class.replace('/', ".")
+}
+
+/// The package in internal form, `java/util`. The unnamed package is empty.
+pub(crate) fn package_of(class: Name) -> &'static str {
+    class.as_str().rsplit_once('/').map_or("", |(package, _)| package)
+}
+
+/// The type of `array[i]`, or `None` if this is no array class.
+pub(crate) fn element_type(array_class: Name) -> Option<Type> {
+    Type::parse(array_class.strip_prefix('[')?)
+}
+
+/// Whether this names a class or interface (JVMS 4.2.1). Such a name cannot climb out of a folder.
+pub(super) fn is_class_name(name: &str) -> bool {
+    name.split('/').all(|part| !part.is_empty()) && !name.bytes().any(|byte| matches!(byte, b'.' | b';' | b'['))
+}
+
+pub(super) fn is_method_descriptor(descriptor: &str) -> bool {
+    let Some(mut rest) = descriptor.strip_prefix('(') else { return false };
+    while let Some((_, tail)) = split_type(rest) {
+        rest = tail;
+    }
+    rest.strip_prefix(')').is_some_and(|result| result == "V" || matches!(split_type(result), Some((_, ""))))
+}
+
+/// Splits off the field descriptor that `text` starts with.
+fn split_type(text: &str) -> Option<(&str, &str)> {
+    let element = text.trim_start_matches('[');
+    let dimensions = text.len() - element.len();
+    let length = match element.bytes().next()? {
+        b'Z' | b'B' | b'C' | b'S' | b'I' | b'J' | b'F' | b'D' => 1,
+        b'L' => element.find(';').filter(|&end| is_class_name(&element[1..end]))? + 1,
+        _ => return None,
+    };
+    (dimensions <= 255).then(|| text.split_at(dimensions + length))
+}
+
+impl Type {
+    /// Reads a field descriptor: `I`, `Ljava/lang/String;`, `[J`.
+    pub(crate) fn parse(descriptor: &str) -> Option<Type> {
+        let (_, "") = split_type(descriptor)? else { return None };
+        Some(match descriptor.as_bytes()[0] {
+            b'Z' => Type::Boolean,
+            b'B' => Type::Byte,
+            b'C' => Type::Char,
+            b'S' => Type::Short,
+            b'I' => Type::Int,
+            b'J' => Type::Long,
+            b'F' => Type::Float,
+            b'D' => Type::Double,
+            b'L' => Type::Reference(descriptor[1..descriptor.len() - 1].into()),
+            _ => Type::Reference(descriptor.into()),
+        })
+    }
+
+    /// The class of arrays with elements of this type.
+    pub(crate) fn array_class(self) -> Name {
+        match self {
+            Type::Boolean => "[Z".into(),
+            Type::Byte => "[B".into(),
+            Type::Char => "[C".into(),
+            Type::Short => "[S".into(),
+            Type::Int => "[I".into(),
+            Type::Long => "[J".into(),
+            Type::Float => "[F".into(),
+            Type::Double => "[D".into(),
+            Type::Reference(array) if array.starts_with('[') => format!("[{array}").into(),
+            Type::Reference(class) => format!("[L{class};").into(),
+        }
+    }
+}
+
+impl MethodRef {
+    /// The declared parameters, without the receiver.
+    pub(crate) fn parameters(&self) -> Vec<Type> {
+        self.split_descriptor().0
+    }
+
+    /// `None` for `void`.
+    pub(crate) fn result(&self) -> Option<Type> {
+        Type::parse(self.split_descriptor().1)
+    }
+
+    /// Class names may contain `)`, so only reading the parameters finds the result.
+    fn split_descriptor(&self) -> (Vec<Type>, &str) {
+        let mut rest = self.descriptor.trim_start_matches('(');
+        let mut parameters = Vec::new();
+        while let Some((parameter, tail)) = split_type(rest) {
+            parameters.extend(Type::parse(parameter));
+            rest = tail;
+        }
+        (parameters, rest.trim_start_matches(')'))
+    }
+}
+
+/// Shows text from a class file or an archive with its control characters escaped.
+pub(crate) struct Printable<T>(pub(crate) T);
+
+impl<T: fmt::Display> fmt::Display for Printable<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.to_string().chars().try_for_each(|c| match c {
+            '\\' | '\'' | '"' => write!(f, "{c}"),
+            _ => write!(f, "{}", c.escape_debug()),
+        })
+    }
+}
+
+/// Java's spelling: `int`, `java.lang.String[]`.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match *self {
+            Type::Boolean => "boolean",
+            Type::Byte => "byte",
+            Type::Char => "char",
+            Type::Short => "short",
+            Type::Int => "int",
+            Type::Long => "long",
+            Type::Float => "float",
+            Type::Double => "double",
+            Type::Reference(class) => {
+                return match element_type(class) {
+                    Some(element) => write!(f, "{element}[]"),
+                    None => Printable(binary_name(class)).fmt(f),
+                };
+            }
+        })
+    }
+}
+
+/// `java.util.ArrayList.size`.
+impl fmt::Display for FieldRef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", Type::Reference(self.class), Printable(self.name))
+    }
+}
+
+/// `java.util.ArrayList.add(int, java.lang.Object)`.
+impl fmt::Display for MethodRef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}({})", Type::Reference(self.class), Printable(self.name), self.parameters().iter().format(", "))
+    }
 }

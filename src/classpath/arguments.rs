@@ -1,0 +1,54 @@
+//! The syntax of `--classpath`.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::Error;
+
+/// Splits a class path at the platform's separator and skips empty entries. `dir/*` stands for the
+/// JARs in a folder, by name. `@file` stands for the class paths on the lines of a file.
+pub(crate) fn parse_class_path(text: &OsStr) -> Result<Vec<PathBuf>, Error> {
+    let mut paths = Vec::new();
+    for entry in env::split_paths(text) {
+        match list_file(&entry) {
+            Some(file) => expand_list(file, &mut paths)?,
+            None => expand(entry, &mut paths)?,
+        }
+    }
+    Ok(paths)
+}
+
+fn list_file(entry: &Path) -> Option<&Path> {
+    entry.to_str()?.strip_prefix('@').map(Path::new)
+}
+
+fn expand_list(file: &Path, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
+    let text = fs::read_to_string(file).map_err(|error| Error::file(file, error))?;
+    for entry in text.trim_start_matches('\u{FEFF}').lines().map(str::trim).flat_map(env::split_paths) {
+        if list_file(&entry).is_some() {
+            return Err(Error::file(file, "an @file cannot name another @file"));
+        }
+        expand(entry, paths)?;
+    }
+    Ok(())
+}
+
+fn expand(entry: PathBuf, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
+    match entry.parent() {
+        Some(folder) if entry.ends_with("*") => {
+            paths.extend(jars_in(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })?);
+        }
+        _ if entry.as_os_str().is_empty() => {}
+        _ => paths.push(entry),
+    }
+    Ok(())
+}
+
+pub(super) fn jars_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut jars: Vec<PathBuf> = entries.map_err(|error| Error::file(folder, error))?;
+    jars.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jar")));
+    jars.sort();
+    Ok(jars)
+}

@@ -1,0 +1,86 @@
+//! A parsed class and its members.
+
+use super::pool::Pool;
+use super::{FieldRef, MethodRef, Name};
+
+/// The access flags of a class, field or method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Flags(pub(super) u16);
+
+macro_rules! flags {
+    ($($test:ident = $bit:literal,)*) => {
+        impl Flags {
+            $(pub(crate) fn $test(self) -> bool { self.0 & $bit != 0 })*
+        }
+    };
+}
+
+flags! {
+    is_public = 0x0001,
+    is_private = 0x0002,
+    is_protected = 0x0004,
+    is_static = 0x0008,
+    is_final = 0x0010,
+    is_bridge = 0x0040,
+    is_varargs = 0x0080,
+    is_native = 0x0100,
+    is_interface = 0x0200,
+    is_abstract = 0x0400,
+    is_synthetic = 0x1000,
+    is_enum = 0x4000,
+}
+
+#[derive(Debug)]
+pub(crate) struct Class {
+    pub(crate) name: Name,
+    /// The flags that the JVM enforces. To it, a nested class is public or package-private.
+    pub(crate) flags: Flags,
+    /// For a nested class, the flags that it has in the source.
+    pub(crate) inner_flags: Option<Flags>,
+    /// `None` for `Object` only.
+    pub(crate) superclass: Option<Name>,
+    pub(crate) interfaces: Vec<Name>,
+    pub(crate) fields: Vec<Field>,
+    pub(crate) methods: Vec<Method>,
+    /// The class whose private members this one shares, if it is another.
+    pub(crate) nest_host: Option<Name>,
+    pub(crate) source_file: Option<Name>,
+    /// The major version of the class file: 45 for Java 1.1, 69 for Java 25.
+    pub(crate) version: u16,
+    pub(crate) pool: Pool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub(crate) reference: FieldRef,
+    pub(crate) flags: Flags,
+    /// The `ConstantValue` of a static field of integral or boolean type.
+    pub(crate) constant: Option<i64>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Method {
+    pub(crate) reference: MethodRef,
+    pub(crate) flags: Flags,
+    /// The `Code` attribute, which is decoded on demand.
+    pub(super) code: Option<Vec<u8>>,
+}
+
+impl Class {
+    /// Whether the constant pool has this text. A class that does not mention a member's name
+    /// has no instruction that refers to it.
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        self.pool.mentions(name)
+    }
+
+    /// The method that this class itself declares.
+    pub(crate) fn method(&self, name: Name, descriptor: Name) -> Option<&Method> {
+        self.methods.iter().find(|method| method.reference.name == name && method.reference.descriptor == descriptor)
+    }
+}
+
+impl Method {
+    pub(crate) fn has_code(&self) -> bool {
+        self.code.is_some()
+    }
+}

@@ -1,0 +1,53 @@
+//! Why a file or a class cannot be had.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use super::{Name, Printable, Type};
+
+/// A class path that cannot be opened.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("{}: {}", Printable(path.display()), Printable(cause))]
+    File { path: PathBuf, cause: String },
+    #[error("no JDK found: pass --jdk, set JAVA_HOME or put `java` on the PATH")]
+    NoJdk,
+}
+
+impl Error {
+    pub(super) fn file(path: &Path, cause: impl Display) -> Self {
+        Error::File { path: path.to_owned(), cause: cause.to_string() }
+    }
+}
+
+/// A class that cannot be loaded.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Missing {
+    #[error("class {} is not on the class path", Type::Reference(*.0))]
+    NotFound(Name),
+    #[error("{}: cannot read class {}: {cause}", Printable(file.display()), Type::Reference(*class))]
+    Damaged { class: Name, file: PathBuf, cause: Malformed },
+}
+
+/// What is wrong with some bytes. Whoever knows the file adds its name.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", Printable(.0))]
+pub(crate) struct Malformed(String);
+
+impl Malformed {
+    pub(crate) fn new(cause: impl Display) -> Self {
+        Malformed(cause.to_string())
+    }
+}
+
+impl From<std::io::Error> for Malformed {
+    fn from(error: std::io::Error) -> Self {
+        Malformed::new(error)
+    }
+}
+
+/// Formats an `Err(Malformed)`.
+macro_rules! malformed {
+    ($($argument:tt)*) => { Err($crate::classpath::Malformed::new(format_args!($($argument)*))) };
+}
+pub(crate) use malformed;

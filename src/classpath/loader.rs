@@ -1,0 +1,146 @@
+//! The class path: which classes there are, where, and a cache of those parsed so far.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use elsa::sync::FrozenMap;
+use itertools::Itertools;
+
+use super::hierarchy::Ancestry;
+use super::names::is_class_name;
+use super::source::Source;
+use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of, parse};
+
+/// The newest Java whose class files are known to be read in full.
+const NEWEST_RELEASE: u16 = 25;
+/// The major version of a class file, less its Java release.
+const VERSION_OFFSET: u16 = 44;
+
+/// The inputs, then the class path, then the JDK. Of classes with one name, the first counts.
+pub(crate) struct ClassPath {
+    sources: Vec<Source>,
+    inputs: Vec<Name>,
+    classes: FrozenMap<Name, Box<Result<Class, Missing>>>,
+    /// The classes of a source: those of one package, or all.
+    listings: FrozenMap<(usize, Option<Name>), Vec<Name>>,
+    pub(super) ancestries: FrozenMap<Name, Box<Ancestry>>,
+    notes: Mutex<BTreeSet<String>>,
+}
+
+impl ClassPath {
+    /// Reads the directory of each archive and lists the inputs. Classes are parsed on demand.
+    pub(crate) fn open(inputs: &[PathBuf], class_path: &[PathBuf], jdk: &Jdk) -> Result<ClassPath, Error> {
+        let release = jdk.release().unwrap_or(NEWEST_RELEASE.into());
+        let open = |paths: &[PathBuf]| -> Result<Vec<Source>, Error> {
+            paths.iter().unique().map(|path| Source::open(path, release)).flatten_ok().collect()
+        };
+        let mut sources = open(inputs)?;
+        let listings =
+            sources.iter().map(|input| input.container.list(None).map_err(|cause| Error::file(&input.path, cause)));
+        let inputs = sorted(listings.flatten_ok().collect::<Result<Vec<_>, _>>()?);
+        sources.extend(open(class_path)?);
+        sources.extend(Source::open_jdk(jdk)?);
+        Ok(ClassPath {
+            sources,
+            inputs,
+            classes: FrozenMap::new(),
+            listings: FrozenMap::new(),
+            ancestries: FrozenMap::new(),
+            notes: Mutex::default(),
+        })
+    }
+
+    /// Array classes have no class file, and are not found.
+    pub(crate) fn class(&self, name: Name) -> Result<&Class, &Missing> {
+        self.classes.get(&name).unwrap_or_else(|| self.classes.insert(name, Box::new(self.load(name)))).as_ref()
+    }
+
+    fn load(&self, name: Name) -> Result<Class, Missing> {
+        let (_, source) = self.find(name).ok_or(Missing::NotFound(name))?;
+        let class = read_class(source, name)
+            .map_err(|cause| Missing::Damaged { class: name, file: source.path.clone(), cause })
+            .inspect_err(|damage| self.note(damage.to_string()))?;
+        let release = class.version.saturating_sub(VERSION_OFFSET);
+        if release > NEWEST_RELEASE {
+            let file = Printable(source.path.display());
+            self.note(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
+        }
+        Ok(class)
+    }
+
+    fn find(&self, class: Name) -> Option<(usize, &Source)> {
+        is_class_name(&class).then(|| self.sources.iter().find_position(|source| source.container.contains(class)))?
+    }
+
+    pub(super) fn note(&self, note: String) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).insert(note);
+    }
+
+    /// What the user should know about the classes met so far, sorted: newer versions and damage.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    /// The classes of a package such as `java/util`, sorted, without its subpackages.
+    pub(crate) fn package(&self, package: &str) -> Vec<Name> {
+        if !package.is_empty() && !is_class_name(package) {
+            return Vec::new();
+        }
+        sorted((0..self.sources.len()).flat_map(|source| self.listing(source, Some(package))).copied())
+    }
+
+    /// The classes of the explicit inputs, sorted.
+    pub(crate) fn input_classes(&self) -> Vec<Name> {
+        self.inputs.clone()
+    }
+
+    /// The classes that were shipped with this one, itself included, sorted: those of its JAR or
+    /// folder, or of its package if it is in the JDK or was named as a single file.
+    pub(crate) fn neighbours(&self, class: Name) -> Vec<Name> {
+        match self.find(class) {
+            Some((index, source)) if !source.is_jdk && self.listing(index, None).len() > 1 => {
+                self.listing(index, None).to_vec()
+            }
+            Some(_) => self.package(package_of(class)),
+            None => Vec::new(),
+        }
+    }
+
+    /// Whether the class comes from the JDK, or from any other jmod or runtime image.
+    pub(crate) fn in_jdk(&self, class: Name) -> bool {
+        self.find(class).is_some_and(|(_, source)| source.is_jdk)
+    }
+
+    /// The archive, folder or file that the class comes from.
+    pub(crate) fn source_of(&self, class: Name) -> Option<&Path> {
+        self.find(class).map(|(_, source)| source.path.as_path())
+    }
+
+    fn listing(&self, index: usize, package: Option<&str>) -> &[Name] {
+        let key = (index, package.map(Name::from));
+        self.listings.get(&key).unwrap_or_else(|| {
+            let source = &self.sources[index];
+            let classes = source.container.list(package).unwrap_or_else(|cause| {
+                self.note(Error::file(&source.path, format!("cannot list its classes: {cause}")).to_string());
+                Vec::new()
+            });
+            self.listings.insert(key, sorted(classes))
+        })
+    }
+}
+
+fn read_class(source: &Source, name: Name) -> Result<Class, Malformed> {
+    let class = parse::parse(source.container.read(name)?)?;
+    if class.name != name {
+        return malformed!(
+            "the file declares {}, so its path does not match its package",
+            super::binary_name(class.name)
+        );
+    }
+    Ok(class)
+}
+
+fn sorted(classes: impl IntoIterator<Item = Name>) -> Vec<Name> {
+    classes.into_iter().sorted_unstable().dedup().collect()
+}

@@ -1,0 +1,67 @@
+//! Support for tests: JDKs, and Java compiled at test time.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use itertools::Itertools;
+use tempfile::TempDir;
+
+use crate::classpath::{ClassPath, Jdk};
+
+/// The JDK that compiles and runs the tests' Java: JDK 17.
+pub(crate) fn jdk() -> Jdk {
+    find_jdk(17, "javac")
+}
+
+/// JDK 17 and JDK 25. The latter may have no tool but `java`.
+pub(crate) fn jdks() -> Vec<Jdk> {
+    vec![jdk(), find_jdk(25, "java")]
+}
+
+fn find_jdk(release: u32, tool: &str) -> Jdk {
+    let variable = format!("JDPI_TEST_JDK{release}");
+    let homes = env::var_os(&variable).map_or_else(usual_homes, |home| vec![home.into()]);
+    let mut jdks = homes.iter().filter_map(|home| Jdk::locate(Some(home)).ok());
+    jdks.find(|jdk| jdk.release() == Some(release) && tool_of(jdk, tool).is_file()).unwrap_or_else(|| {
+        panic!("the tests need a JDK {release} with `{tool}`: run `make setup`, or set {variable} to its home")
+    })
+}
+
+fn usual_homes() -> Vec<PathBuf> {
+    let set_up = Path::new(env!("CARGO_MANIFEST_DIR")).join(".tools");
+    let sdkman = env::home_dir().unwrap_or_default().join(".sdkman/candidates/java");
+    let folders = [set_up, "/usr/lib/jvm".into(), "/Library/Java/JavaVirtualMachines".into(), sdkman];
+    let installed = folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).sorted());
+    installed.chain(Jdk::locate(None).map(|jdk| jdk.home().to_owned())).collect()
+}
+
+fn tool_of(jdk: &Jdk, tool: &str) -> PathBuf {
+    jdk.home().join("bin").join(tool).with_extension(env::consts::EXE_EXTENSION)
+}
+
+/// Compiles pairs of a path and a source text, with debug information, into a class folder.
+pub(crate) fn compile(sources: &[(&str, &str)]) -> TempDir {
+    let (input, output) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let mut javac = Command::new(tool_of(&jdk(), "javac"));
+    javac.args(["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-proc:none", "-encoding", "UTF-8", "-g", "-d"]);
+    javac.arg(output.path()).args(sources.iter().map(|(path, text)| write(input.path(), path, text)));
+    let result = javac.output().expect("javac starts");
+    assert!(result.status.success(), "javac failed:\n{}", String::from_utf8_lossy(&result.stderr));
+    output
+}
+
+/// Writes a file below `root`, with its folders.
+pub(crate) fn write(root: &Path, path: &str, content: impl AsRef<[u8]>) -> PathBuf {
+    let file = root.join(path);
+    fs::create_dir_all(file.parent().unwrap()).unwrap();
+    fs::write(&file, content).unwrap();
+    file
+}
+
+/// A class path of one input and the default JDK.
+pub(crate) fn class_path(input: &Path) -> ClassPath {
+    ClassPath::open(&[input.to_owned()], &[], &jdk()).unwrap()
+}
