@@ -12,3 +12,5 @@ mod testing;
 mod rule;
 
 mod text;
+
+mod logic;

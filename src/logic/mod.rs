@@ -1,0 +1,19 @@
+//! Hash-consed terms over booleans and unbounded integers, and the only door to Z3.
+//!
+//! Every constructor simplifies, and every integer term knows a range that holds its value. Most
+//! conditions of a program are decided that way and never reach the solver.
+
+mod bits;
+mod boolean;
+mod integer;
+mod range;
+mod rewrite;
+mod solver;
+mod term;
+#[cfg(test)]
+mod tests;
+mod translate;
+
+pub(crate) use range::Range;
+pub(crate) use solver::{Choice, Solution, Solver, Verdict};
+pub(crate) use term::{Epoch, Function, Term, Terms};

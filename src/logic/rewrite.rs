@@ -1,0 +1,98 @@
+//! Walks over terms: the leaves of conditionals, comparisons, and substitution.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::term::Node;
+use super::{Epoch, Term, Terms};
+
+impl Terms {
+    /// The condition and the branches of a conditional.
+    pub(crate) fn as_ite(&self, term: Term) -> Option<(Term, Term, Term)> {
+        match *self.node(term) {
+            Node::Ite(condition, then, otherwise) => Some((condition, then, otherwise)),
+            _ => None,
+        }
+    }
+
+    /// The distinct values among which a tree of conditionals chooses.
+    pub(crate) fn leaves(&self, term: Term) -> Vec<Term> {
+        if self.as_ite(term).is_none() {
+            return vec![term];
+        }
+        let (mut leaves, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![term]);
+        while let Some(term) = pending.pop() {
+            match self.as_ite(term) {
+                _ if !seen.insert(term) => {}
+                Some((_, then, otherwise)) => pending.extend([otherwise, then]),
+                None => leaves.push(term),
+            }
+        }
+        leaves
+    }
+
+    /// The same tree of conditionals with other leaves. Each leaf must have an image.
+    pub(crate) fn with_leaves(&mut self, term: Term, images: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&image) = images.get(&term) {
+            return image;
+        }
+        let (condition, then, otherwise) = self.as_ite(term).expect("each leaf has an image");
+        let (then, otherwise) = (self.with_leaves(then, images), self.with_leaves(otherwise, images));
+        let image = self.ite(condition, then, otherwise);
+        images.insert(term, image);
+        image
+    }
+
+    /// The integers that `conditions` compare with zero, leaving out those as old as `epoch`.
+    pub(crate) fn compared_since(&self, conditions: &[Term], epoch: Epoch) -> Vec<Term> {
+        let (mut compared, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), conditions.to_vec());
+        while let Some(term) = pending.pop() {
+            if self.is_as_old_as(term, epoch) || !seen.insert(term) {
+                continue;
+            }
+            match *self.node(term) {
+                Node::AtMostZero(operand) | Node::IsZero(operand) => compared.push(operand),
+                ref node => pending.extend(node.operands()),
+            }
+        }
+        compared.sort_unstable();
+        compared.dedup();
+        compared
+    }
+
+    /// A sum with the wrap-around of its terms left out. It equals the sum when nothing overflows.
+    pub(crate) fn without_wraps(&mut self, term: Term) -> Term {
+        let sum = self.as_sum(term);
+        let start = self.int(sum.constant);
+        sum.terms.iter().fold(start, |total, &(term, factor)| self.plus_multiple(total, factor, self.unwrapped(term)))
+    }
+
+    /// Replaces variables, all made after `epoch`, by their `images`, and simplifies again.
+    pub(crate) fn substitute(&mut self, term: Term, epoch: Epoch, images: &mut FxHashMap<Term, Term>) -> Term {
+        if self.is_as_old_as(term, epoch) {
+            return term;
+        }
+        if let Some(&image) = images.get(&term) {
+            return image;
+        }
+        let node = self.node(term).clone();
+        let operands: Vec<Term> = node.operands().into_iter().map(|a| self.substitute(a, epoch, images)).collect();
+        let image = match node {
+            Node::Bool(_) | Node::Variable(_) => term,
+            Node::Apply(function, _) => self.apply(function, operands[0]),
+            Node::Sum(sum) => {
+                let start = self.int(sum.constant);
+                sum.terms.iter().zip(operands).fold(start, |total, (&(_, factor), a)| self.plus_multiple(total, factor, a))
+            }
+            Node::Quotient(_, divisor) => self.floor_div(operands[0], divisor),
+            Node::Wrap(_, range) => self.wrap(operands[0], range),
+            Node::Nonlinear(operation, _, _, range) => self.nonlinear(operation, operands[0], operands[1], range),
+            Node::Ite(..) => self.ite(operands[0], operands[1], operands[2]),
+            Node::Not(_) => self.not(operands[0]),
+            Node::And(_) => self.all(operands),
+            Node::AtMostZero(_) => self.at_most_zero(operands[0]),
+            Node::IsZero(_) => self.is_zero(operands[0]),
+        };
+        images.insert(term, image);
+        image
+    }
+}

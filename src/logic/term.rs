@@ -1,0 +1,203 @@
+//! The table of terms.
+
+use std::collections::hash_map::Entry;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Range;
+
+/// A boolean or integer term. Equal structure means equal id.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Term(u32);
+entity_impl!(Term, "t");
+
+impl Term {
+    pub(crate) const FALSE: Term = Term(0);
+    pub(crate) const TRUE: Term = Term(1);
+    pub(crate) const ZERO: Term = Term(2);
+
+    pub(crate) fn bool(value: bool) -> Term {
+        if value { Term::TRUE } else { Term::FALSE }
+    }
+}
+
+/// An uninterpreted function from integers to a range of integers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Function(u32);
+entity_impl!(Function, "f");
+
+/// A moment in the creation of variables and functions, to tell the terms that depend on later ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Epoch(u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    Bool(bool),
+    Variable(Epoch),
+    Apply(Function, Term),
+    /// Never a single term with factor 1. Without terms, a number.
+    Sum(Sum),
+    /// Rounded down. The divisor is above 1.
+    Quotient(Term, i128),
+    /// Brought into the range by adding or subtracting its size, at most once.
+    Wrap(Term, Range),
+    /// An operation that linear arithmetic cannot express: only a function of its operands.
+    Nonlinear(Nonlinear, Term, Term, Range),
+    Ite(Term, Term, Term),
+    Not(Term),
+    And(SmallVec<[Term; 4]>),
+    /// The first factor of the operand is positive, here and in `IsZero`.
+    AtMostZero(Term),
+    IsZero(Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Nonlinear {
+    Product,
+    Quotient,
+    Remainder,
+    BitAnd,
+    Wrap,
+}
+
+/// A constant plus multiples of terms, which are sorted, distinct and not sums.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Sum {
+    pub(super) constant: i128,
+    pub(super) terms: SmallVec<[(Term, i128); 2]>,
+}
+
+#[derive(Clone, Debug)]
+struct TermData {
+    node: Node,
+    /// `None` for a boolean.
+    range: Option<Range>,
+    /// All its variables and functions were made before this.
+    epoch: Epoch,
+    /// Whether it is a number, or a tree of `Ite` with a number among its leaves.
+    may_be_number: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Terms {
+    data: PrimaryMap<Term, TermData>,
+    ids: FxHashMap<Node, Term>,
+    functions: PrimaryMap<Function, (Range, Epoch)>,
+    now: Epoch,
+    /// Comparisons that were pushed into the branches of an `Ite`.
+    pub(super) distributed: FxHashMap<Node, Term>,
+}
+
+impl Terms {
+    pub(crate) fn new() -> Terms {
+        let mut terms = Terms {
+            data: PrimaryMap::new(),
+            ids: FxHashMap::default(),
+            functions: PrimaryMap::new(),
+            now: Epoch(0),
+            distributed: FxHashMap::default(),
+        };
+        let fixed = [terms.intern(Node::Bool(false), None), terms.intern(Node::Bool(true), None), terms.int(0)];
+        debug_assert_eq!(fixed, [Term::FALSE, Term::TRUE, Term::ZERO]);
+        terms
+    }
+
+    pub(crate) fn bool_variable(&mut self) -> Term {
+        let epoch = self.tick();
+        self.intern(Node::Variable(epoch), None)
+    }
+
+    pub(crate) fn int_variable(&mut self, range: Range) -> Term {
+        let epoch = self.tick();
+        self.intern(Node::Variable(epoch), Some(range))
+    }
+
+    pub(crate) fn function(&mut self, range: Range) -> Function {
+        let epoch = self.tick();
+        self.functions.push((range, epoch))
+    }
+
+    /// A function that counts as older than every variable.
+    pub(crate) fn timeless_function(&mut self, range: Range) -> Function {
+        self.functions.push((range, Epoch(0)))
+    }
+
+    pub(crate) fn apply(&mut self, function: Function, argument: Term) -> Term {
+        self.intern(Node::Apply(function, argument), Some(self.functions[function].0))
+    }
+
+    pub(crate) fn now(&self) -> Epoch {
+        self.now
+    }
+
+    /// Whether the term mentions nothing that was made after `epoch`.
+    pub(crate) fn is_as_old_as(&self, term: Term, epoch: Epoch) -> bool {
+        self.data[term].epoch <= epoch
+    }
+
+    /// The range of an integer term; that of a bit for a boolean one.
+    pub(crate) fn range(&self, term: Term) -> Range {
+        self.data[term].range.unwrap_or(Range::BIT)
+    }
+
+    pub(crate) fn number(&self, term: Term) -> Option<i128> {
+        self.data[term].range.filter(|range| range.low == range.high).map(|range| range.low)
+    }
+
+    pub(super) fn is_bool(&self, term: Term) -> bool {
+        self.data[term].range.is_none()
+    }
+
+    pub(super) fn may_be_number(&self, term: Term) -> bool {
+        self.data[term].may_be_number
+    }
+
+    pub(super) fn node(&self, term: Term) -> &Node {
+        &self.data[term].node
+    }
+
+    pub(super) fn intern(&mut self, node: Node, range: Option<Range>) -> Term {
+        let vacant = match self.ids.entry(node) {
+            Entry::Occupied(known) => return *known.get(),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let node = vacant.key().clone();
+        let own = match node {
+            Node::Variable(epoch) => epoch,
+            Node::Apply(function, _) => self.functions[function].1,
+            _ => Epoch(0),
+        };
+        let epoch = node.operands().into_iter().map(|operand| self.data[operand].epoch).fold(own, Epoch::max);
+        let may_be_number = match &node {
+            Node::Sum(sum) => sum.terms.is_empty(),
+            Node::Ite(_, then, otherwise) => self.data[*then].may_be_number || self.data[*otherwise].may_be_number,
+            _ => false,
+        };
+        *vacant.insert(self.data.push(TermData { node, range, epoch, may_be_number }))
+    }
+
+    fn tick(&mut self) -> Epoch {
+        self.now.0 += 1;
+        self.now
+    }
+}
+
+impl Node {
+    pub(super) fn operands(&self) -> SmallVec<[Term; 4]> {
+        match *self {
+            Node::Bool(_) | Node::Variable(_) => SmallVec::new(),
+            Node::Apply(_, a)
+            | Node::Quotient(a, _)
+            | Node::Wrap(a, _)
+            | Node::Not(a)
+            | Node::AtMostZero(a)
+            | Node::IsZero(a) => SmallVec::from_slice(&[a]),
+            Node::Nonlinear(_, a, b, _) => SmallVec::from_slice(&[a, b]),
+            Node::Ite(a, b, c) => SmallVec::from_slice(&[a, b, c]),
+            Node::Sum(ref sum) => sum.terms.iter().map(|&(term, _)| term).collect(),
+            Node::And(ref conjuncts) => conjuncts.clone(),
+        }
+    }
+}

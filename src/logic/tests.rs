@@ -1,0 +1,119 @@
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+
+const INT: Range = Range::signed(32);
+
+/// An operation of the machine, and the same on terms.
+type Operation = (fn(i32, i32) -> i32, fn(&mut Terms, Term, Term) -> Term);
+
+const OPERATIONS: [Operation; 11] = [
+    (i32::wrapping_add, Terms::add),
+    (i32::wrapping_sub, Terms::sub),
+    (i32::wrapping_mul, Terms::mul),
+    (|a, b| if b == 0 { 0 } else { a.wrapping_div(b) }, Terms::div),
+    (|a, b| if b == 0 { 0 } else { a.wrapping_rem(b) }, Terms::rem),
+    (|a, b| a & b, Terms::bit_and),
+    (|a, b| a | b, Terms::bit_or),
+    (|a, b| a ^ b, Terms::bit_xor),
+    (|a, b| i32::from(a < b), |terms, a, b| as_bit(terms, Terms::lt, a, b)),
+    (|a, b| i32::from(a == b), |terms, a, b| as_bit(terms, Terms::eq, a, b)),
+    (i32::max, |terms, a, b| {
+        let less = terms.le(a, b);
+        terms.ite(less, b, a)
+    }),
+];
+
+fn as_bit(terms: &mut Terms, compare: fn(&mut Terms, Term, Term) -> Term, a: Term, b: Term) -> Term {
+    let condition = compare(terms, a, b);
+    terms.bit(condition)
+}
+
+fn interesting() -> impl Strategy<Value = i32> {
+    prop_oneof![-4..9, Just(i32::MAX), Just(i32::MIN), Just(-256), Just(0xf0), any::<i32>()]
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// Neither the simplifier, nor a range, nor the translation rules out what the machine computes.
+    #[test]
+    fn terms_admit_the_machines_result(
+        inputs in prop::collection::vec((interesting(), any::<bool>()), 3),
+        steps in prop::collection::vec((0..OPERATIONS.len(), any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..6),
+    ) {
+        let mut terms = Terms::new();
+        let mut values: Vec<(i32, Term)> = Vec::new();
+        for (value, known) in inputs {
+            values.push((value, if known { terms.int(value) } else { terms.int_variable(INT) }));
+        }
+        for (operation, a, b) in steps {
+            let ((concrete, symbolic), a, b) = (OPERATIONS[operation], *a.get(&values), *b.get(&values));
+            let exact = symbolic(&mut terms, a.1, b.1);
+            values.push((concrete(a.0, b.0), terms.wrap(exact, INT)));
+        }
+        let equalities: Vec<Term> = values.iter().map(|&(value, term)| {
+            let value = terms.int(value);
+            terms.eq(term, value)
+        }).collect();
+        let all = terms.all(equalities);
+        let impossible = terms.not(all);
+        prop_assert_ne!(Solver::with(|solver| solver.refute(&terms, &[impossible])), Verdict::AllHold);
+    }
+}
+
+#[test]
+fn a_boolean_survives_its_trip_through_an_int() {
+    let mut terms = Terms::new();
+    let condition = terms.bool_variable();
+    let bit = terms.bit(condition);
+    assert_eq!(terms.ne(bit, Term::ZERO), condition);
+}
+
+#[test]
+fn addition_wraps_and_masks_are_exact() {
+    let mut terms = Terms::new();
+    let (x, four) = (terms.int_variable(INT), terms.int(4));
+    let next = terms.offset(x, 1);
+    let next = terms.wrap(next, INT);
+    let grows = terms.lt(x, next);
+    let set = terms.bit_or(x, four);
+    let tested = terms.bit_and(set, four);
+    let is_set = terms.eq(tested, four);
+    Solver::with(|solver| {
+        assert_eq!(solver.refute(&terms, &[is_set, grows]), Verdict::Refuted(vec![1]));
+        assert_eq!(solver.refute(&terms, &[is_set]), Verdict::AllHold);
+    });
+}
+
+#[test]
+fn solutions_list_each_combination_with_its_possible_events() {
+    let mut terms = Terms::new();
+    let (x, five) = (terms.int_variable(INT), terms.int(5));
+    let sign = vec![terms.lt(x, Term::ZERO), terms.is_zero(x)];
+    let events = [terms.eq(x, five)];
+    let solution = |value, event| Solution { values: vec![value], events: vec![event] };
+    let exact = Solver::with(|solver| solver.solutions(&terms, std::slice::from_ref(&sign), &events));
+    assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
+    let rough = Solver::propositional(|solver| solver.solutions(&terms, &[sign], &events));
+    assert_eq!(rough.unwrap(), [solution(0, true), solution(1, true), solution(2, true)]);
+}
+
+#[test]
+fn a_scope_takes_its_facts_with_it_but_not_the_ranges() {
+    let mut terms = Terms::new();
+    let (x, y) = (terms.int_variable(Range::new(0, 3)), terms.int_variable(Range::new(3, 9)));
+    let (equal, both_three) = (terms.eq(x, y), terms.int(6));
+    let sum = terms.add(x, y);
+    let claim = terms.eq(sum, both_three);
+    Solver::with(|solver| {
+        for _ in 0..2 {
+            solver.scoped(|solver| {
+                solver.assume(&terms, equal);
+                assert_eq!(solver.refute(&terms, &[claim]), Verdict::AllHold);
+            });
+            assert_eq!(solver.refute(&terms, &[claim]), Verdict::Refuted(vec![0]));
+        }
+    });
+}
