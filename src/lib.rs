@@ -8,6 +8,7 @@ mod classpath;
 
 #[cfg(test)]
 mod testing;
+mod ideal;
 
 mod rule;
 
