@@ -6,6 +6,10 @@ mod cfa;
 
 mod classpath;
 
+mod dpi;
+
+mod render;
+
 #[cfg(test)]
 mod testing;
 mod ideal;

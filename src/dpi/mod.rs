@@ -1,0 +1,42 @@
+//! A Dynamic Package Interface as data (paper, section 4.3). It does not know how it was computed.
+//!
+//! The paper's interface is a set of heaps with mappings between them. The most general client's
+//! heaps are closed under disjoint union, so one heap, H0, covers all that are not errors.
+
+mod error_heap;
+mod json;
+mod names;
+mod reach;
+mod role;
+mod sources;
+mod structure;
+mod verify;
+
+pub(crate) use error_heap::{ErrorHeap, ErrorHeaps};
+pub(crate) use json::ReadError;
+pub(crate) use names::{Names, literal, target};
+pub(crate) use reach::{position, shape};
+pub(crate) use role::{Role, Roles};
+pub(crate) use sources::Sources;
+pub(crate) use verify::{Violation, verify, verify_against};
+
+use crate::ideal::NestedGraph;
+use crate::rule::{Caveats, Signature, Transitions};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Dpi {
+    pub(crate) signature: Signature,
+    /// H0, the covering set.
+    pub(crate) heap: NestedGraph,
+    pub(crate) transitions: Transitions,
+    pub(crate) caveats: Caveats,
+    pub(crate) spec: StoredSpec,
+}
+
+/// The spec that an interface was inferred with, so that it can be held against bytecode later.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct StoredSpec {
+    pub(crate) name: String,
+    /// Its YAML source.
+    pub(crate) text: String,
+}

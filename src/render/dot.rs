@@ -1,0 +1,170 @@
+//! The paper's pictures, for Graphviz.
+//!
+//! The output is several graphs: H0, each error heap, and each call with its mappings. One graph
+//! for all would be too large to lay out or to read.
+
+use cranelift_entity::EntityRef;
+use itertools::Itertools;
+
+use crate::dpi::{Dpi, ErrorHeap, ErrorHeaps, Names, Role, Roles, literal, position, target};
+use crate::ideal::Scope;
+use crate::rule::{Exit, Mappings, Object, ObjectMapping, Target};
+use crate::text::printable;
+
+const INSTANCE: &str = r#"style="rounded,filled""#;
+const FAILED: &str = r#"style="rounded,filled", fillcolor=mistyrose"#;
+/// Graphviz refuses strings of more than 16,384 bytes.
+const LONGEST_LINE: usize = 200;
+const MOST_LINES: usize = 16;
+
+pub(crate) fn dot(dpi: &Dpi) -> String {
+    let errors = ErrorHeaps::of(dpi);
+    let mut dot = Dot { dpi, names: Names::new(&dpi.signature), errors: &errors, text: String::new(), depth: 0 };
+    dot.graph("H0", &[format!("H0 of {}", dpi.spec.name)], Dot::covering_heap);
+    for (name, heap) in errors.iter() {
+        dot.graph(&name, &[format!("{name}: {}", heap.exception)], |dot| dot.error_heap(heap));
+    }
+    let mut first = 1;
+    for (index, call) in dpi.transitions.calls.iter().enumerate() {
+        let title = call.methods.iter().map(|&method| dot.names.method(method)).chunks(4);
+        let title = title.into_iter().map(|mut line| line.join(", ")).collect_vec();
+        dot.graph(&format!("call{}", index + 1), &title, |dot| dot.call(call, first));
+        first += call.outcomes.len();
+    }
+    dot.text
+}
+
+struct Dot<'a> {
+    dpi: &'a Dpi,
+    names: Names<'a>,
+    errors: &'a ErrorHeaps,
+    text: String,
+    depth: usize,
+}
+
+impl Dot<'_> {
+    fn line(&mut self, line: &str) {
+        self.text.extend([&"  ".repeat(self.depth), line, "\n"]);
+    }
+
+    fn block(&mut self, head: &str, label: &[String], style: &str, body: impl FnOnce(&mut Self)) {
+        self.line(&format!("{head} {{"));
+        self.depth += 1;
+        self.line(&format!("label={}; {style};", quote(label)));
+        body(self);
+        self.depth -= 1;
+        self.line("}");
+    }
+
+    fn graph(&mut self, id: &str, title: &[String], body: impl FnOnce(&mut Self)) {
+        self.block(&format!("digraph {id}"), title, "labelloc=t; rankdir=RL; fontname=Helvetica", |dot| {
+            dot.line("node [shape=box, style=filled, fillcolor=white, fontname=Helvetica, fontsize=11];");
+            dot.line("edge [fontname=Helvetica, fontsize=10];");
+            body(dot);
+        });
+    }
+
+    /// A box with the object's class, its state, and the references that no edge shows.
+    fn node(&mut self, id: &str, role: &str, object: &Object, style: &str) {
+        let state = self.names.state(object.label).map(|(name, holds)| literal(name, holds)).join(", ");
+        let loose = self.names.references(object).filter(|&(_, to)| position(to).is_none());
+        let loose = loose.map(|(field, to)| format!("{field} = {}", target(to, |_| String::new())));
+        let lines = [format!("{role}{}", self.names.class_of(object.label)), state].into_iter().chain(loose);
+        let style = if style.is_empty() { String::new() } else { format!(", {style}") };
+        self.line(&format!("{id} [label={}{style}];", quote(&lines.filter(|line| !line.is_empty()).collect_vec())));
+    }
+
+    fn edges(&mut self, from: &str, object: &Object, id: impl Fn(usize) -> String) {
+        for (field, to) in self.names.references(object).collect_vec() {
+            if let Target::Object(to) = to {
+                self.line(&format!("{from} -> {} [label={}];", id(to), quote(&[field])));
+            }
+        }
+    }
+
+    fn covering_heap(&mut self) {
+        let heap = &self.dpi.heap;
+        self.scope(heap.root());
+        heap.nodes().for_each(|node| self.edges(&node.to_string(), heap.object(node), |to| format!("n{to}")));
+    }
+
+    fn scope(&mut self, scope: Scope) {
+        let heap = &self.dpi.heap;
+        heap.members(scope).iter().for_each(|&node| self.node(&node.to_string(), "", heap.object(node), ""));
+        for &child in heap.children(scope) {
+            let head = format!("subgraph cluster_{}", child.index());
+            self.block(&head, &["*".to_owned()], "labeljust=r; style=dashed", |dot| dot.scope(child));
+        }
+    }
+
+    fn error_heap(&mut self, heap: &ErrorHeap) {
+        self.line(r#"H0 [label="all of H0", style=dashed];"#);
+        for (index, object) in heap.instances.iter().enumerate() {
+            self.node(&format!("n{index}"), "", object, if heap.has_callee && index == 0 { FAILED } else { INSTANCE });
+            self.edges(&format!("n{index}"), object, |to| format!("n{to}"));
+        }
+    }
+
+    /// The source, and a destination for each outcome. `first` is the number of the first mapping.
+    fn call(&mut self, call: &Mappings, first: usize) {
+        let roles = Roles::of(&self.dpi.signature, call);
+        let title = if call.outcomes.is_empty() { "source, with no outcome" } else { "source" };
+        let arguments =
+            roles.arguments().map(|(role, to)| format!("{role} = {}", target(to, |o| roles.role(o).to_string())));
+        let title = [title.to_owned()].into_iter().chain(arguments.filter(|text| !text.split(" = ").all_equal()));
+        self.line("rankdir=TB; compound=true;");
+        self.block("subgraph cluster_source", &title.collect_vec(), "style=solid", |dot| {
+            dot.instances("source", &roles, &call.objects, false);
+        });
+        for (mapping, number) in call.outcomes.iter().zip(first..) {
+            self.mapping(&format!("m{number}"), &roles, mapping);
+            let ends = format!("ltail=cluster_source, lhead=cluster_m{number}");
+            let last = call.objects.len().saturating_sub(1);
+            self.line(&format!("source_{last} -> m{number}_0 [{ends}, label=\"#{number}\", style=bold, minlen=2];"));
+        }
+    }
+
+    fn mapping(&mut self, id: &str, roles: &Roles, mapping: &ObjectMapping) {
+        let heap = self.errors.reached_by(roles, mapping).map(|heap| format!(" ({heap})")).unwrap_or_default();
+        let title = format!("{}{heap}", self.names.exit(roles, &mapping.exit));
+        self.block(&format!("subgraph cluster_{id}"), &[title], "style=solid", |dot| {
+            dot.instances(id, roles, &mapping.after, matches!(mapping.exit, Exit::Fails(_)));
+            let Some(broadcast) = mapping.broadcast.map(|moves| &dot.dpi.transitions.broadcasts[moves]) else { return };
+            let view = |view| dot.names.view(view, broadcast.instances, |object| roles.role(object).to_string());
+            let moves = broadcast.moves.iter().filter(|moved| !moved.destinations.is_empty()).map(|moved| {
+                format!("* {} => {}", view(&moved.view), moved.destinations.iter().map(|to| view(to)).join(" | "))
+            });
+            let title = format!("broadcast {}", mapping.broadcast.map_or(0, EntityRef::index));
+            let label = quote(&[title].into_iter().chain(moves).collect_vec());
+            dot.line(&format!("{id}_others [label={label}, style=dashed];"));
+        });
+    }
+
+    fn instances(&mut self, prefix: &str, roles: &Roles, objects: &[Object], fails: bool) {
+        let id = |object| format!("{prefix}_{object}");
+        if objects.is_empty() {
+            self.line(&format!(r#"{} [label="no objects", shape=plaintext];"#, id(0)));
+        }
+        for (index, object) in objects.iter().enumerate() {
+            let role = roles.role(index);
+            self.node(
+                &id(index),
+                &format!("{role}: "),
+                object,
+                if fails && role == Role::Callee { FAILED } else { INSTANCE },
+            );
+            self.edges(&id(index), object, id);
+        }
+    }
+}
+
+/// A label in which no character has a meaning to Graphviz. What is too long is cut, and says so.
+fn quote(lines: &[impl AsRef<str>]) -> String {
+    let escape = |line: &str| {
+        let line = printable(line);
+        let cut = line.char_indices().nth(LONGEST_LINE).map(|(end, _)| format!("{}...", &line[..end]));
+        cut.as_deref().unwrap_or(&line).replace('\\', r"\\").replace('"', r#"\""#).replace('&', "&amp;")
+    };
+    let more = (lines.len() > MOST_LINES).then(|| format!("and {} more lines", lines.len() - MOST_LINES));
+    format!("\"{}\"", lines.iter().take(MOST_LINES).map(|line| escape(line.as_ref())).chain(more).join(r"\n"))
+}

@@ -1,0 +1,78 @@
+//! Lines for a terminal: escaped, indented and wrapped.
+
+use crate::text::printable;
+
+const WIDTH: usize = 100;
+/// How much further a wrapped line's continuation is indented.
+const HANG: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Page(String);
+
+impl Page {
+    /// Starts a section, behind an empty line.
+    pub(super) fn heading(&mut self, text: &str) {
+        if !self.0.is_empty() {
+            self.0.push('\n');
+        }
+        self.paragraph(0, text);
+    }
+
+    /// A heading and its items, if there are any.
+    pub(super) fn section(&mut self, heading: &str, items: impl IntoIterator<Item = String>) {
+        for (index, item) in items.into_iter().enumerate() {
+            if index == 0 {
+                self.heading(heading);
+            }
+            self.paragraph(2, &item);
+        }
+    }
+
+    pub(super) fn paragraph(&mut self, indent: usize, text: &str) {
+        self.clauses(indent, [text]);
+    }
+
+    /// A paragraph that is broken between its clauses where that helps, and else between words.
+    pub(super) fn clauses(&mut self, indent: usize, clauses: impl IntoIterator<Item = impl AsRef<str>>) {
+        let mut column = None;
+        for clause in clauses {
+            let clause = printable(clause.as_ref());
+            let is_short = indent + HANG + clause.chars().count() <= WIDTH;
+            for piece in clause.splitn(if is_short { 1 } else { usize::MAX }, ' ') {
+                let width = piece.chars().count();
+                let (gap, start) = match column {
+                    None => (" ".repeat(indent), indent),
+                    Some(column) if column + 1 + width <= WIDTH => (" ".to_owned(), column + 1),
+                    Some(_) => (format!("\n{}", " ".repeat(indent + HANG)), indent + HANG),
+                };
+                self.0.extend([&gap, piece]);
+                column = Some(start + width);
+            }
+        }
+        self.0.push('\n');
+    }
+
+    /// A line that stays whole, however long.
+    pub(super) fn line(&mut self, indent: usize, text: &str) {
+        self.0.extend([&" ".repeat(indent), &*printable(text), "\n"]);
+    }
+
+    pub(super) fn finish(self) -> String {
+        self.0
+    }
+}
+
+/// As `a, b and c`.
+pub(super) fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match &items[..] {
+        [first @ .., last] if !first.is_empty() => format!("{} {conjunction} {last}", first.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// As `1 class` or `2 classes`.
+pub(super) fn count(number: usize, noun: &str) -> String {
+    let ending = if noun.ends_with('s') { "es" } else { "s" };
+    format!("{number} {noun}{}", if number == 1 { "" } else { ending })
+}

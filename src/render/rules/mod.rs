@@ -1,0 +1,238 @@
+//! An interface as rules: for each group of methods, when it fails, what it returns and what it changes.
+//!
+//! Rules are data, and are never more certain than the mappings. Nothing here chooses words.
+//!
+//! A claim that holds *always* leaves aside [`Exit::Throws`], which almost any call allows.
+
+mod condition;
+mod effect;
+mod path;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(crate) use condition::{Atom, Condition, Literal};
+use condition::{TruthTable, Wanted};
+pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
+use effect::{Evidence, Step};
+use itertools::Itertools;
+use path::Case;
+pub(crate) use path::Path;
+
+use crate::dpi::{Dpi, Sources};
+use crate::rule::{ClassId, Exit, ForeignCall, MethodId, Object, ObjectMapping};
+
+/// What some methods of one class do.
+pub(crate) struct Rule<'a> {
+    pub(crate) methods: Vec<MethodId>,
+    /// The classes of the objects that can take part in a call. These objects are no bystanders.
+    pub(crate) participants: BTreeSet<ClassId>,
+    pub(crate) failures: Vec<Claim<'a, Ending<'a>>>,
+    /// About the calls that return.
+    pub(crate) results: Vec<Claim<'a, Value<'a>>>,
+    /// About the calls that return, sorted by subject.
+    pub(crate) effects: Vec<Claim<'a, Effect<'a>>>,
+    /// What may change although the call throws, for whatever reason.
+    pub(crate) effects_on_throw: BTreeSet<Effect<'a>>,
+    pub(crate) foreign_calls: BTreeSet<&'a ForeignCall>,
+    pub(crate) exposed: BTreeSet<Subject<'a>>,
+}
+
+pub(crate) struct Claim<'a, T> {
+    pub(crate) what: T,
+    pub(crate) certainty: Certainty,
+    pub(crate) condition: Condition<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Certainty {
+    /// A truth value that comes about if the condition holds, while the opposite does if not.
+    Exactly,
+    Always,
+    May,
+}
+
+/// A way not to return.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Ending<'a> {
+    /// A protocol failure with one of these exceptions.
+    Fails(Vec<&'a str>),
+    /// A throw that is no protocol failure.
+    Throws,
+    /// The objects cannot exist together, or the call never ends.
+    NoOutcome,
+}
+
+/// The rules of all methods, in the order of their first methods.
+pub(crate) fn rules(dpi: &Dpi) -> Vec<Rule<'_>> {
+    let sources = Sources::of(dpi);
+    let calls = dpi.transitions.calls.iter().enumerate();
+    let calls_of = calls.flat_map(|(i, call)| call.methods.iter().map(move |&method| (method, i))).into_group_map();
+    let groups = calls_of.into_iter().sorted().map(|(method, calls)| (calls, method)).into_group_map();
+    let groups = groups.into_iter().map(|(calls, methods)| (methods, calls)).sorted();
+    groups.map(|(methods, calls)| rule(dpi, &sources, methods, &calls)).collect()
+}
+
+fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[usize]) -> Rule<'a> {
+    let cases = calls.iter().map(|&call| Case::new(&dpi.signature, &dpi.transitions.calls[call])).collect_vec();
+    let has_broadcast = cases.iter().flat_map(|case| &case.call.outcomes).any(|mapping| mapping.broadcast.is_some());
+    let views = cases.iter().map(|case| if has_broadcast { views(sources, case) } else { Views::new() }).collect_vec();
+    let steps = cases.iter().zip(&views).map(|(case, views)| steps(dpi, case, views)).collect_vec();
+    let (returning, throwing): (Vec<Vec<&Step>>, Vec<Vec<&Step>>) =
+        steps.iter().map(|steps| steps.iter().partition(|step| returns(step.mapping))).unzip();
+    let table = TruthTable::new(&cases);
+    let claims = Claims { table: &table, returning: &returning };
+    let on_throw = throwing.iter().flatten().flat_map(|step| step.effects());
+    let all = || steps.iter().flatten();
+    Rule {
+        methods,
+        participants: cases.iter().flat_map(|case| &case.call.objects).map(|object| object.label.class).collect(),
+        failures: failures(&table, &cases),
+        results: claims.results(),
+        effects: claims.effects(),
+        effects_on_throw: on_throw.filter(|effect| !matches!(effect.subject, Subject::New(_))).collect(),
+        foreign_calls: all().flat_map(|step| &step.mapping.foreign_calls).collect(),
+        exposed: all().flat_map(|step| step.mapping.exposed.iter().map(|&object| step.subject(object))).collect(),
+    }
+}
+
+/// The views of a call's bystanders, by the number of instances that an outcome has.
+type Views = BTreeMap<usize, Vec<Vec<Object>>>;
+
+fn views(sources: &Sources, case: &Case) -> Views {
+    let afters = case.call.outcomes.iter().map(|mapping| &mapping.after).unique_by(|after| after.len());
+    afters.map(|after| (after.len(), sources.views(case.call, after))).collect()
+}
+
+fn steps<'s, 'a>(dpi: &'a Dpi, case: &'s Case<'a>, views: &'s Views) -> Vec<Step<'s, 'a>> {
+    let step = |mapping: &'a ObjectMapping| Step {
+        dpi,
+        case,
+        mapping,
+        views: views.get(&mapping.after.len()).map_or(&[], Vec::as_slice),
+    };
+    case.call.outcomes.iter().map(step).collect()
+}
+
+fn returns(mapping: &ObjectMapping) -> bool {
+    matches!(mapping.exit, Exit::Returns(_))
+}
+
+fn failures<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<Claim<'a, Ending<'a>>> {
+    let exceptions = cases.iter().map(exceptions).collect_vec();
+    let ending = |(case, exceptions): (&Case, &Vec<&'a str>)| match &case.call.outcomes[..] {
+        [] => Some(Ending::NoOutcome),
+        outcomes if outcomes.iter().any(returns) => None,
+        _ if exceptions.is_empty() => Some(Ending::Throws),
+        _ => Some(Ending::Fails(exceptions.clone())),
+    };
+    let endings = cases.iter().zip(&exceptions).map(ending).collect_vec();
+    let always = endings.iter().flatten().sorted().dedup().filter_map(|what| {
+        let wanted = endings.iter().map(|ending| match ending {
+            Some(ending) if ending == what => Wanted::Yes,
+            Some(Ending::NoOutcome) => Wanted::Either,
+            _ => Wanted::No,
+        });
+        Some(Claim { what: what.clone(), certainty: Certainty::Always, condition: table.condition(wanted)? })
+    });
+    let may = exceptions.iter().flatten().sorted().dedup().filter_map(|&exception| {
+        let wanted = endings.iter().zip(&exceptions).map(|(ending, thrown)| match ending {
+            None => Wanted::from(thrown.contains(&exception)),
+            Some(Ending::NoOutcome) => Wanted::Either,
+            Some(_) if thrown.contains(&exception) => Wanted::Either,
+            Some(_) => Wanted::No,
+        });
+        let condition = table.condition(wanted)?;
+        Some(Claim { what: Ending::Fails(vec![exception]), certainty: Certainty::May, condition })
+    });
+    always.sorted_by_key(|claim| claim.condition.size()).chain(may).collect()
+}
+
+fn exceptions<'a>(case: &Case<'a>) -> Vec<&'a str> {
+    let exceptions = case.call.outcomes.iter().filter_map(|mapping| match &mapping.exit {
+        Exit::Fails(failure) => Some(failure.exception.as_str()),
+        Exit::Returns(_) | Exit::Throws => None,
+    });
+    exceptions.sorted().dedup().collect()
+}
+
+/// Derives the claims about calls that return.
+struct Claims<'c, 'a> {
+    table: &'c TruthTable<'a>,
+    /// For each case.
+    returning: &'c [Vec<&'c Step<'c, 'a>>],
+}
+
+/// Statements, each with its evidence in every case.
+type Findings<T> = BTreeMap<T, Vec<Evidence>>;
+
+impl<'a> Claims<'_, 'a> {
+    fn results(&self) -> Vec<Claim<'a, Value<'a>>> {
+        let values = self.returning.iter().flatten().filter_map(|step| step.result());
+        let mut findings = self.findings(values, |step, value| step.evidence_for_result(value));
+        drop_implied(&mut findings, |a, b| matches!((a, b), (Value::Null, Value::Object(_))));
+        self.claims(findings, opposite)
+    }
+
+    fn effects(&self) -> Vec<Claim<'a, Effect<'a>>> {
+        let effects = self.returning.iter().flatten().flat_map(|step| step.effects());
+        let mut findings = self.findings(effects, |step, effect| step.evidence(effect));
+        drop_implied(&mut findings, |a, b| (&a.subject, a.attribute) == (&b.subject, b.attribute));
+        self.claims(findings, |effect| Some(Effect { value: opposite(&effect.value)?, ..effect.clone() }))
+    }
+
+    fn findings<T: Ord>(&self, all: impl Iterator<Item = T>, evidence: impl Fn(&Step, &T) -> Evidence) -> Findings<T> {
+        let in_case = |steps: &[&Step], what: &T| Evidence::join(steps.iter().map(|step| evidence(step, what)));
+        let finding = |what| {
+            let evidence = self.returning.iter().map(|steps| in_case(steps, &what)).collect();
+            (what, evidence)
+        };
+        all.collect::<BTreeSet<T>>().into_iter().map(finding).collect()
+    }
+
+    /// `opposite` turns a statement about `true` into the same about `false`.
+    fn claims<T: Ord + Clone>(
+        &self,
+        mut findings: Findings<T>,
+        opposite: impl Fn(&T) -> Option<T>,
+    ) -> Vec<Claim<'a, T>> {
+        let mut claims = Vec::new();
+        // From the last, so that `true` comes before `false`.
+        while let Some((what, evidence)) = findings.pop_last() {
+            let mut claim = |certainty, wanted: &dyn Fn(usize, Evidence) -> Wanted| {
+                let condition = self.table.condition(evidence.iter().enumerate().map(|(case, &e)| wanted(case, e)));
+                claims.extend(condition.map(|condition| Claim { what: what.clone(), certainty, condition }));
+            };
+            if let Some(opposite) = opposite(&what)
+                && let Some(contrary) = findings.get(&opposite)
+                && evidence.iter().zip(contrary).all(|(a, b)| !(a.can_be_false && b.can_be_false))
+            {
+                claim(Certainty::Exactly, &|case, e| wanted(contrary[case].can_be_false, e.can_be_false));
+                findings.remove(&opposite);
+            } else {
+                claim(Certainty::May, &|_, e| wanted(e.comes_true && e.can_be_false, !e.comes_true && e.can_be_false));
+                claim(Certainty::Always, &|_, e| wanted(e.comes_true && !e.can_be_false, e.can_be_false));
+            }
+        }
+        claims.reverse();
+        claims
+    }
+}
+
+fn wanted(yes: bool, no: bool) -> Wanted {
+    if yes || no { Wanted::from(yes) } else { Wanted::Either }
+}
+
+fn opposite<'a>(value: &Value<'a>) -> Option<Value<'a>> {
+    (*value == Value::Boolean(true)).then_some(Value::Boolean(false))
+}
+
+/// Drops a statement if a rival is sure wherever it comes true, as `f = arg0` is where `f = null` does.
+fn drop_implied<T: Ord + Clone>(findings: &mut Findings<T>, are_rivals: impl Fn(&T, &T) -> bool) {
+    for what in findings.keys().rev().cloned().collect_vec() {
+        let implies =
+            |rival: &[Evidence]| findings[&what].iter().zip(rival).all(|(a, b)| !(a.comes_true && b.can_be_false));
+        if findings.iter().any(|(other, evidence)| *other != what && are_rivals(&what, other) && implies(evidence)) {
+            findings.remove(&what);
+        }
+    }
+}

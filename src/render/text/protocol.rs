@@ -1,0 +1,120 @@
+//! The methods of each class, grouped by what they do.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use super::wording::Wording;
+use crate::dpi::{Dpi, Names};
+use crate::render::page::{Page, list};
+use crate::render::rules::{Rule, rules};
+use crate::rule::{EntryKind, MethodId, Signature};
+
+/// A group with more methods than this lists them without their parameters, where that is clear.
+const SPELLED_OUT: usize = 2;
+
+/// Methods of one class of which the same is said.
+struct Group {
+    methods: Vec<MethodId>,
+    clauses: Vec<String>,
+}
+
+pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
+    let (signature, rules) = (&dpi.signature, rules(dpi));
+    let tracked = signature.classes.values().map(|class| class.name.as_str());
+    // For a method's name and what is said of it, the class under which that was said first.
+    let mut said = BTreeMap::new();
+    for class in tracked.chain(signature.methods.values().map(|method| method.class.as_str())).unique() {
+        let rules = rules.iter().filter(|rule| signature.methods[rule.methods[0]].class == class).collect_vec();
+        if !rules.is_empty() {
+            page.heading(names.class(class));
+            let class = Class { signature, names, name: names.class(class), rules };
+            class.write_groups(page, &mut said);
+            class.write_notes(page);
+        }
+    }
+}
+
+struct Class<'c, 'a> {
+    signature: &'a Signature,
+    names: &'c Names<'a>,
+    name: &'a str,
+    rules: Vec<&'c Rule<'a>>,
+}
+
+impl<'a> Class<'_, 'a> {
+    fn write_groups(&self, page: &mut Page, said: &mut BTreeMap<(String, Vec<String>), &'a str>) {
+        let mut repeated: BTreeMap<&str, Vec<MethodId>> = BTreeMap::new();
+        for Group { mut methods, clauses } in self.groups() {
+            methods.retain(|&method| {
+                let first = *said.entry((self.names.member(method), clauses.clone())).or_insert(self.name);
+                let is_repeated = first != self.name && !clauses.is_empty();
+                if is_repeated {
+                    repeated.entry(first).or_default().push(method);
+                }
+                !is_repeated
+            });
+            let nothing = ["no protocol failure and no change".to_owned()];
+            self.write_entry(page, &methods, if clauses.is_empty() { &nothing } else { &clauses });
+        }
+        for (class, methods) in repeated {
+            self.write_entry(page, &methods, &[format!("as for {class}")]);
+        }
+    }
+
+    fn write_entry(&self, page: &mut Page, methods: &[MethodId], clauses: &[String]) {
+        if let ([_, ..], [first @ .., last]) = (methods, clauses) {
+            let heading = format!("{}:", self.methods(methods).join(", "));
+            let clauses = first.iter().map(|clause| format!("{clause};")).chain([last.clone()]);
+            page.clauses(2, [heading].into_iter().chain(clauses));
+        }
+    }
+
+    /// Constructors come first, and the methods of which nothing is said last.
+    fn groups(&self) -> Vec<Group> {
+        let is_constructor = |method: MethodId| self.signature.methods[method].kind == EntryKind::Constructor;
+        let mut by_words: BTreeMap<(bool, Vec<String>), Vec<MethodId>> = BTreeMap::new();
+        for rule in &self.rules {
+            let key = (is_constructor(rule.methods[0]), self.wording(rule).clauses());
+            by_words.entry(key).or_default().extend(&rule.methods);
+        }
+        let groups = by_words.into_iter().map(|((_, clauses), methods)| Group { methods, clauses });
+        let order =
+            |group: &Group| (!is_constructor(group.methods[0]), group.clauses.is_empty(), self.methods(&group.methods));
+        groups.sorted_by_cached_key(order).collect()
+    }
+
+    fn write_notes(&self, page: &mut Page) {
+        let mut note = |title: &str, applies: &dyn Fn(&Rule) -> bool| {
+            let methods = self.rules.iter().filter(|rule| applies(rule)).flat_map(|rule| &rule.methods);
+            let methods = methods.map(|&method| self.names.bare(&self.signature.methods[method])).sorted().dedup();
+            match methods.collect_vec() {
+                none if none.is_empty() => {}
+                methods => page.paragraph(2, &format!("* {title}: {}", methods.join(", "))),
+            }
+        };
+        note("may change state even if it throws", &|rule| !rule.effects_on_throw.is_empty());
+        note("may call foreign code", &|rule| !rule.foreign_calls.is_empty());
+        let exposed = |rule: &Rule| rule.exposed.iter().map(|object| self.wording(rule).subject(object)).collect_vec();
+        let all: BTreeSet<Vec<String>> = self.rules.iter().map(|rule| exposed(rule)).collect();
+        for objects in all.iter().filter(|objects| !objects.is_empty()) {
+            note(&format!("may leave {} with foreign code", list(objects, "and")), &|rule| exposed(rule) == *objects);
+        }
+    }
+
+    /// Sorted names. A name without parameters stands for all its overloads.
+    fn methods(&self, methods: &[MethodId]) -> Vec<String> {
+        let bare = |method: &MethodId| self.names.bare(&self.signature.methods[*method]);
+        let overloads = self.rules.iter().flat_map(|rule| &rule.methods).map(bare).counts();
+        let listed = methods.iter().map(bare).counts();
+        let name = |method: &MethodId| match bare(method) {
+            name if methods.len() > SPELLED_OUT && overloads[&name] == listed[&name] => name,
+            _ => self.names.member(*method),
+        };
+        methods.iter().map(name).sorted().dedup().collect()
+    }
+
+    fn wording<'w>(&'w self, rule: &'w Rule<'a>) -> Wording<'w, 'a> {
+        Wording { signature: self.signature, names: self.names, rule }
+    }
+}
