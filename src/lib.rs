@@ -10,11 +10,13 @@ mod dpi;
 
 mod render;
 
+mod ideal;
 #[cfg(test)]
 mod testing;
-mod ideal;
 
 mod rule;
+
+mod spec;
 
 mod text;
 

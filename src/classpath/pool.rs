@@ -87,6 +87,13 @@ impl Pool {
         if is_valid { Ok(name) } else { malformed!("`{name}` is not a class name") }
     }
 
+    /// Every class that the pool names.
+    pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
+        let classes =
+            self.entries.iter().zip(1..=u16::MAX).filter(|(entry, _)| matches!(entry, ConstantInfo::Class(_)));
+        classes.filter_map(|(_, index)| self.class(index).ok())
+    }
+
     /// Like [`Pool::class`], where index zero stands for no class.
     pub(super) fn optional_class(&self, index: u16) -> Result<Option<Name>, Malformed> {
         (index != 0).then(|| self.class(index)).transpose()

@@ -1,0 +1,32 @@
+# Containers may keep an element, and may compare or hash it, but do not change it.
+format: 1
+models:
+  java.util.Collection.add: &holds {calls-back: false}
+  java.util.Collection.remove: *holds
+  java.util.Collection.contains: *holds
+  java.util.List.add: *holds
+  java.util.List.set: *holds
+  java.util.List.indexOf: *holds
+  java.util.List.lastIndexOf: *holds
+  java.util.Queue.offer: *holds
+  java.util.Deque.addFirst: *holds
+  java.util.Deque.addLast: *holds
+  java.util.Deque.offerFirst: *holds
+  java.util.Deque.offerLast: *holds
+  java.util.Deque.push: *holds
+  java.util.Deque.removeFirstOccurrence: *holds
+  java.util.Deque.removeLastOccurrence: *holds
+  java.util.Map.put: *holds
+  java.util.Map.putIfAbsent: *holds
+  java.util.Map.get: *holds
+  java.util.Map.getOrDefault: *holds
+  java.util.Map.remove: *holds
+  java.util.Map.containsKey: *holds
+  java.util.Map.containsValue: *holds
+
+  java.lang.ref.WeakReference.<init>: &stores {throws: [], calls-back: false}
+  java.util.concurrent.atomic.AtomicReference.<init>: *stores
+  java.util.concurrent.atomic.AtomicReference.set: *stores
+  java.util.concurrent.atomic.AtomicReference.lazySet: *stores
+  java.util.concurrent.atomic.AtomicReference.getAndSet: *stores
+  java.util.concurrent.atomic.AtomicReference.compareAndSet: *stores

@@ -1,0 +1,33 @@
+//! Specs and models: what to track, and what opaque calls do. `docs/specs.md` is the user's view.
+//!
+//! ```text
+//! SpecSource -yaml-> Node -document-> drafts -resolve, models-> Spec, Models
+//!                                     conditions -lexer, syntax-> Syntax -typing, paths-> Expr
+//! ```
+//!
+//! Every step keeps the [`Place`] of what it reads, so that a mistake is shown where it was made.
+
+mod document;
+mod error;
+mod expr;
+mod lexer;
+mod methods;
+mod models;
+mod names;
+mod node;
+mod paths;
+mod print;
+mod resolve;
+mod resolved;
+mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod typing;
+mod yaml;
+
+pub(crate) use error::{Place, SpecError};
+pub(crate) use expr::{Expr, Operator};
+pub(crate) use models::Models;
+pub(crate) use resolved::{Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
+pub(crate) use source::SpecSource;

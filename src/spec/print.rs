@@ -1,0 +1,85 @@
+//! Prints expressions in the predicate language, with no more parentheses than it needs.
+
+use std::fmt;
+
+use super::names::simple_name;
+use super::syntax::{UNARY, level};
+use super::{Expr, Operator, TrackedClass};
+use crate::classpath::{FieldRef, Type};
+
+impl fmt::Display for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&print(self, 0, &|field| field.name.to_string()))
+    }
+}
+
+impl TrackedClass {
+    /// A name for a field of this class that no other tracked reference has: `Itr.this$0` if one hides it.
+    pub(crate) fn field_name(&self, field: FieldRef) -> String {
+        let namesakes: Vec<FieldRef> =
+            self.references.iter().map(|reference| reference.field).filter(|other| other.name == field.name).collect();
+        let short = |field: &FieldRef| simple_name(field.class).rsplit('$').next();
+        if field.class == self.name || namesakes.last().is_none_or(|visible| *visible == field) {
+            field.name.to_string()
+        } else if let Some(class) = short(&field).filter(|class| class.starts_with(char::is_alphabetic))
+            && namesakes.iter().all(|other| *other == field || short(other) != Some(class))
+        {
+            format!("{class}.{}", field.name)
+        } else {
+            format!("{}.{}", Type::Reference(field.class), field.name)
+        }
+    }
+
+    /// Prints an expression about an object of this class. Unlike `Display`, it tells hidden references apart.
+    pub(crate) fn show(&self, expr: &Expr) -> String {
+        print(expr, 0, &|field| self.field_name(field))
+    }
+}
+
+/// The text of `expr` as an operand of level `lowest`. `own` names the fields of `this`.
+fn print(expr: &Expr, lowest: usize, own: &dyn Fn(FieldRef) -> String) -> String {
+    let infix = |symbol: &str, left: &Expr, right: &dyn Fn(usize) -> String| {
+        let level = level(symbol).expect("every operator has a level");
+        let text = format!("{} {symbol} {}", print(left, level, own), right(level + 1));
+        if level < lowest { format!("({text})") } else { text }
+    };
+    match expr {
+        Expr::This => "this".into(),
+        Expr::Argument(index) => format!("arg{index}"),
+        Expr::Result => "result".into(),
+        Expr::Null => "null".into(),
+        Expr::Bool(value) => value.to_string(),
+        Expr::Int(i64::MIN) => "Long.MIN_VALUE".into(),
+        Expr::Int(value) => value.to_string(),
+        Expr::Static(field) => format!("{}.{}", simple_name(field.class), field.name),
+        Expr::Field(object, field) if **object == Expr::This => own(*field),
+        Expr::Field(object, field) => format!("{}.{}", print(object, UNARY, own), field.name),
+        Expr::Length(array) => format!("{}.length", print(array, UNARY, own)),
+        Expr::InstanceOf(value, class) => infix("instanceof", value, &|_| Type::Reference(*class).to_string()),
+        Expr::Not(operand) => format!("!{}", print(operand, UNARY, own)),
+        Expr::Binary(operator, left, right) => infix(operator.symbol(), left, &|level| print(right, level, own)),
+    }
+}
+
+impl Operator {
+    pub(super) fn symbol(self) -> &'static str {
+        match self {
+            Operator::And => "&&",
+            Operator::Or => "||",
+            Operator::Iff | Operator::Eq => "==",
+            Operator::Ne => "!=",
+            Operator::Lt => "<",
+            Operator::Le => "<=",
+            Operator::Add => "+",
+            Operator::Sub => "-",
+            Operator::Mul => "*",
+            Operator::Div => "/",
+            Operator::Rem => "%",
+            Operator::BitAnd => "&",
+            Operator::BitOr => "|",
+            Operator::BitXor => "^",
+            Operator::Shl => "<<",
+            Operator::Shr => ">>",
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The text of a spec, and where it comes from.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::document::Document;
+use super::error::{Mistake, Place, SpecError};
+use super::names::conventional_name;
+use super::{Models, Spec, resolve, yaml};
+use crate::classpath::{ClassPath, Name, binary_name};
+use crate::text;
+
+const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/predicates.rs"));
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SpecSource {
+    /// A file's path, or a bundled spec's name.
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+impl SpecSource {
+    /// Reads a file or, if there is none, finds the bundled spec of that name.
+    pub(crate) fn load(name_or_path: &Path) -> Result<SpecSource, SpecError> {
+        let name = name_or_path.display().to_string();
+        if name_or_path.exists() && !name_or_path.is_dir() {
+            return Ok(SpecSource { text: read(name_or_path, &name)?, name });
+        }
+        Self::bundled().into_iter().find(|spec| spec.name.eq_ignore_ascii_case(&name)).ok_or_else(|| {
+            let problem = if name_or_path.is_dir() { "a folder" } else { "not a file" };
+            let names = BUNDLED.iter().map(|(name, _)| name).join(", ");
+            let help = format!("give the path of a YAML file, or one of the bundled specs: {names}");
+            SpecError::new(format!("the spec `{name}` is {problem}, and is not bundled"), help)
+        })
+    }
+
+    /// The specs in `predicates/`, sorted by name.
+    pub(crate) fn bundled() -> Vec<SpecSource> {
+        BUNDLED.iter().map(|&(name, text)| SpecSource { name: name.into(), text: text.into() }).collect()
+    }
+
+    /// A spec that tracks these classes with no predicates.
+    pub(crate) fn bare(classes: &[Name]) -> SpecSource {
+        let quoted = |&class| serde_json::Value::from(binary_name(class));
+        let keys = classes.iter().unique().map(|class| format!("  {}:\n", quoted(class))).join("");
+        SpecSource { name: "(the selected classes)".into(), text: format!("format: 1\nclasses:\n{keys}") }
+    }
+
+    /// The listed classes, taking the first capitalised word of a name for the outermost class.
+    /// Empty if the spec is malformed.
+    pub(crate) fn class_names(&self) -> Vec<Name> {
+        let Ok(document) = self.document() else { return Vec::new() };
+        let package = document.package.as_ref().map_or("", |package| &package.value);
+        document.classes.iter().map(|class| conventional_name(package, &class.name.value)).collect()
+    }
+
+    pub(crate) fn description(&self) -> Option<String> {
+        Some(self.document().ok()?.description?.value.trim().to_owned())
+    }
+
+    /// Binds every name to a class, field or method. Stops at the first mistake.
+    pub(crate) fn resolve(&self, classpath: &ClassPath) -> Result<(Spec, Models), SpecError> {
+        resolve::resolve(self.document()?, classpath).map_err(|mistake| self.explain(mistake))
+    }
+
+    /// An error that shows a place in this spec.
+    pub(crate) fn error_at(&self, place: &Place, message: String, help: String) -> SpecError {
+        SpecError::new(message, help).at(&self.name, &self.text, yaml::locate(&self.text, place))
+    }
+
+    pub(super) fn explain(&self, mistake: Mistake) -> SpecError {
+        self.error_at(&mistake.place, mistake.message, mistake.help)
+    }
+
+    fn document(&self) -> Result<Document, SpecError> {
+        Document::read(&yaml::parse(&self.name, &self.text)?).map_err(|mistake| self.explain(mistake))
+    }
+}
+
+fn read(path: &Path, name: &str) -> Result<String, SpecError> {
+    let unreadable = |cause: &dyn std::error::Error| {
+        SpecError::new(format!("cannot read the spec {name}: {cause}"), "a spec is a YAML text file")
+    };
+    let mut bytes = Vec::new();
+    let limit = yaml::MAX_BYTES as u64 + 1;
+    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(|error| unreadable(&error))?;
+    if bytes.len() > yaml::MAX_BYTES {
+        return Err(yaml::too_large(name));
+    }
+    text::decode(&bytes).map_err(|error| unreadable(&error))
+}
