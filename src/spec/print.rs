@@ -19,7 +19,7 @@ impl TrackedClass {
         let namesakes: Vec<FieldRef> =
             self.references.iter().map(|reference| reference.field).filter(|other| other.name == field.name).collect();
         let short = |field: &FieldRef| simple_name(field.class).rsplit('$').next();
-        if field.class == self.name || namesakes.last().is_none_or(|visible| *visible == field) {
+        if field.class == self.name || namesakes.iter().all(|other| *other == field) {
             field.name.to_string()
         } else if let Some(class) = short(&field).filter(|class| class.starts_with(char::is_alphabetic))
             && namesakes.iter().all(|other| *other == field || short(other) != Some(class))
