@@ -1,5 +1,22 @@
 //! Control-flow automata: bytecode in register form, with exception edges and source lines.
+//!
+//! Exception edges leave only blocks in which something [may throw](Statement::may_throw).
+//! Monitors are taken to be balanced, so `monitorexit` and the returns never throw, and the handler
+//! with which javac covers the end of a `synchronized` block makes no loop. Asynchronous exceptions
+//! are left out.
 
+mod build;
+mod cache;
+mod display;
 mod ir;
+mod liveness;
+mod query;
+mod schedule;
+#[cfg(test)]
+mod tests;
+mod verify;
 
+pub(crate) use cache::{Cfas, Error};
 pub(crate) use ir::*;
+pub(crate) use liveness::Liveness;
+pub(crate) use schedule::{Item, Loop, Schedule};

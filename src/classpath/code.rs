@@ -9,7 +9,6 @@ use super::{Malformed, Method, Name, Pool, malformed};
 
 /// The bytecode of a method. Branch targets and operands are not checked yet.
 pub(crate) struct Code {
-    pub(crate) max_stack: u16,
     pub(crate) max_locals: u16,
     /// Each instruction after its offset. There is at least one.
     pub(crate) instructions: Vec<(u32, Instruction)>,
@@ -36,7 +35,6 @@ impl Code {
         });
         let line_tables = attribute.attributes.iter().filter(|table| is_named(pool, table, "LineNumberTable"));
         Ok(Code {
-            max_stack: attribute.max_stack,
             max_locals: attribute.max_locals,
             instructions: instructions(&attribute.code)?,
             exception_table: exception_table.collect::<Result<_, Malformed>>()?,

@@ -1,0 +1,54 @@
+//! Builds each method's CFA once.
+
+use std::path::{Path, PathBuf};
+
+use elsa::sync::FrozenMap;
+
+use super::Cfa;
+use super::build::build;
+use super::verify::verify;
+use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Printable};
+
+/// Why a method has no CFA.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("{0} is abstract or native")]
+    NoCode(MethodRef),
+    #[error("{}: cannot read the code of {method}: {cause}", Printable(file.display()))]
+    Malformed { file: PathBuf, method: MethodRef, cause: Malformed },
+}
+
+/// The CFAs of the methods on a class path.
+pub(crate) struct Cfas<'cp> {
+    class_path: &'cp ClassPath,
+    built: FrozenMap<MethodRef, Box<Result<Cfa, Error>>>,
+}
+
+impl<'cp> Cfas<'cp> {
+    pub(crate) fn new(class_path: &'cp ClassPath) -> Self {
+        Cfas { class_path, built: FrozenMap::new() }
+    }
+
+    /// Every CFA handed out has passed the verifier.
+    pub(crate) fn get(&self, method: &Method) -> Result<&Cfa, &Error> {
+        let key = method.reference;
+        self.built.get(&key).unwrap_or_else(|| self.built.insert(key, Box::new(self.load(method)))).as_ref()
+    }
+
+    fn load(&self, method: &Method) -> Result<Cfa, Error> {
+        if !method.has_code() {
+            return Err(Error::NoCode(method.reference));
+        }
+        self.translate(method).map_err(|cause| {
+            let file = self.class_path.source_of(method.reference.class).map(Path::to_owned).unwrap_or_default();
+            Error::Malformed { file, method: method.reference, cause }
+        })
+    }
+
+    fn translate(&self, method: &Method) -> Result<Cfa, Malformed> {
+        let pool = &self.class_path.class(method.reference.class).map_err(Malformed::new)?.pool;
+        let cfa = build(method, &Code::decode(method, pool)?, pool)?;
+        verify(&cfa, method)?;
+        Ok(cfa)
+    }
+}

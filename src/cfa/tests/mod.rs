@@ -1,0 +1,1 @@
+mod java_base;
