@@ -13,6 +13,9 @@ mod render;
 mod ideal;
 #[cfg(test)]
 mod testing;
+mod cover;
+
+mod ideal;
 
 mod rule;
 

@@ -93,6 +93,12 @@ impl<'a> Cast<'a> {
         self.instances.iter().map(|instance| instance.node)
     }
 
+    /// The nodes of the source that the callee and the arguments are copies of.
+    pub(crate) fn participants(&self) -> impl Iterator<Item = Node> {
+        let takes_part = |place| place == 0 || self.footprint.arguments.contains(&Target::Object(place));
+        self.sources().enumerate().filter_map(move |(place, node)| takes_part(place).then_some(node))
+    }
+
     /// The unfolded graph. It means the same as the source.
     pub(crate) fn graph(&self) -> &NestedGraph {
         &self.unfolded().graph
@@ -128,7 +134,7 @@ impl<'a> Cast<'a> {
     /// Adds the members of a copy to the root, then its starred scopes, then the copies within it.
     fn unfold(&self, copy: usize, image: &mut [usize], unfolded: &mut Unfolded) {
         let (scope, root) = (self.copies[copy].scope, unfolded.graph.root());
-        copy_members(self.source, scope, image, &mut unfolded.graph, root);
+        unfolded.graph.add_copies(root, self.source, self.source.members(scope), image);
         for (instance, node) in self.instances.iter().zip(&mut unfolded.footprint) {
             if instance.copy == copy {
                 *node = Node::new(image[instance.node.index()]);
@@ -143,19 +149,9 @@ impl<'a> Cast<'a> {
     }
 }
 
-/// `image` gives the latest copy of each node, which is the right one for all enclosing scopes.
-fn copy_members(source: &NestedGraph, scope: Scope, image: &mut [usize], graph: &mut NestedGraph, into: Scope) {
-    for (offset, member) in source.members(scope).iter().enumerate() {
-        image[member.index()] = graph.node_count() + offset;
-    }
-    for &member in source.members(scope) {
-        graph.add_node(into, renumbered(source.object(member), |index| image[index]));
-    }
-}
-
 fn copy_starred(source: &NestedGraph, scope: Scope, image: &mut [usize], graph: &mut NestedGraph, parent: Scope) {
     let starred = graph.add_scope(parent);
-    copy_members(source, scope, image, graph, starred);
+    graph.add_copies(starred, source, source.members(scope), image);
     for &child in source.children(scope) {
         copy_starred(source, child, image, graph, starred);
     }

@@ -97,6 +97,17 @@ impl NestedGraph {
         shifted(other.root())
     }
 
+    /// Adds copies of nodes of `source`. `image` gives the latest copy of each node, and is updated.
+    /// When scopes are copied in preorder, the latest copy is the one in the enclosing scope.
+    pub(super) fn add_copies(&mut self, scope: Scope, source: &Self, nodes: &[Node], image: &mut [usize]) {
+        for (offset, node) in nodes.iter().enumerate() {
+            image[node.index()] = self.node_count() + offset;
+        }
+        for &node in nodes {
+            self.add_node(scope, renumbered(source.object(node), |index| image[index]));
+        }
+    }
+
     /// Every other operation relies on this.
     pub(crate) fn check(&self) -> Result<(), Malformed> {
         for (node, data) in &self.nodes {

@@ -37,8 +37,10 @@ impl Part {
 }
 
 /// One copy of a scope of the larger graph, while it is being filled.
-struct ScopeCopy {
+struct ScopeCopy<'a> {
     scope: Scope,
+    /// If given, the only nodes of the copy that may be used.
+    bounds: Option<&'a [Node]>,
     /// The only scope of the smaller graph whose nodes can go to the members.
     home: Scope,
     taken: Vec<Node>,
@@ -46,9 +48,13 @@ struct ScopeCopy {
     banned: Vec<Node>,
 }
 
-impl ScopeCopy {
+impl ScopeCopy<'_> {
     fn new(scope: Scope, home: Scope) -> Self {
-        Self { scope, home, taken: Vec::new(), banned: Vec::new() }
+        Self { scope, bounds: None, home, taken: Vec::new(), banned: Vec::new() }
+    }
+
+    fn offers(&self, node: Node) -> bool {
+        self.bounds.is_none_or(|bounds| bounds.contains(&node))
     }
 }
 
@@ -76,6 +82,12 @@ impl<'a> Matcher<'a> {
     /// Whether one more copy of the starred `scope` can stand in for the part.
     pub(super) fn absorbs(&mut self, scope: Scope, part: &Part) -> bool {
         self.may_hold(scope, part) && self.moving(&part.nodes, |matcher| matcher.enter(scope, part))
+    }
+
+    /// Whether one part of the scope is included in another.
+    pub(super) fn fits_over(&mut self, scope: Scope, small: &[Node], large: &[Node]) -> bool {
+        let mut copy = ScopeCopy { bounds: Some(large), ..ScopeCopy::new(scope, scope) };
+        self.moving(small, |matcher| matcher.fill(&mut copy, small, &[]))
     }
 
     /// Where the members of `from` go if they are the same as those of its sibling `to`.
@@ -107,16 +119,22 @@ impl<'a> Matcher<'a> {
     fn enter(&mut self, scope: Scope, part: &Part) -> bool {
         let outermost = part.nodes.iter().copied().min_by_key(|&node| self.small.level(node));
         let Some(outermost) = outermost else { return true };
-        self.enter_child(scope, part) || self.solve(&mut ScopeCopy::new(scope, self.small.scope_of(outermost)), &[part])
+        let mut copy = ScopeCopy::new(scope, self.small.scope_of(outermost));
+        self.enter_child(&copy, part) || self.solve(&mut copy, &[part])
     }
 
     /// A fresh copy takes nothing from any other part, so a success here is never reconsidered.
-    fn enter_child(&mut self, scope: Scope, part: &Part) -> bool {
-        self.large.children(scope).iter().any(|&child| self.may_hold(child, part) && self.enter(child, part))
+    fn enter_child(&mut self, copy: &ScopeCopy<'_>, part: &Part) -> bool {
+        let large = self.large;
+        large.children(copy.scope).iter().any(|&child| {
+            self.may_hold(child, part)
+                && large.members(child).first().is_none_or(|&member| copy.offers(member))
+                && self.enter(child, part)
+        })
     }
 
     /// Maps the rest of `nodes`, and the `stuck` parts, into the copy. The caller undoes a failure.
-    fn fill(&mut self, copy: &mut ScopeCopy, nodes: &[Node], stuck: &[&Part]) -> bool {
+    fn fill(&mut self, copy: &mut ScopeCopy<'_>, nodes: &[Node], stuck: &[&Part]) -> bool {
         let small = self.small;
         let rest: Vec<Node> = nodes.iter().copied().filter(|node| self.image[node.index()].is_none()).collect();
         if rest.is_empty() {
@@ -125,7 +143,7 @@ impl<'a> Matcher<'a> {
         let mut parts = Vec::new();
         for nodes in self.splitter.split(&rest, |node| small.object(node)) {
             let part = Part::new(small, nodes);
-            if self.enter_child(copy.scope, &part) {
+            if self.enter_child(copy, &part) {
                 continue;
             }
             if part.nodes.iter().all(|&node| small.scope_of(node) != copy.home) {
@@ -137,7 +155,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Maps parts that fit into no child scope, so that each needs a member of the copy itself.
-    fn solve(&mut self, copy: &mut ScopeCopy, stuck: &[&Part]) -> bool {
+    fn solve(&mut self, copy: &mut ScopeCopy<'_>, stuck: &[&Part]) -> bool {
         let Some((part, others)) = stuck.split_first() else { return true };
         let banned = copy.banned.len();
         for &node in &part.nodes {
@@ -158,7 +176,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Maps all of `nodes` to members of the copy.
-    fn place_all(&mut self, copy: &mut ScopeCopy, nodes: &[Node]) -> bool {
+    fn place_all(&mut self, copy: &mut ScopeCopy<'_>, nodes: &[Node]) -> bool {
         match nodes.iter().find(|node| self.image[node.index()].is_none()) {
             Some(&node) => self.try_members(copy, node, |matcher, copy| matcher.place_all(copy, nodes)),
             None => true,
@@ -168,9 +186,9 @@ impl<'a> Matcher<'a> {
     /// Places the node on each member in turn until `proceed` succeeds, or changes nothing.
     fn try_members(
         &mut self,
-        copy: &mut ScopeCopy,
+        copy: &mut ScopeCopy<'_>,
         node: Node,
-        proceed: impl Fn(&mut Self, &mut ScopeCopy) -> bool,
+        proceed: impl Fn(&mut Self, &mut ScopeCopy<'_>) -> bool,
     ) -> bool {
         let (mapped, taken) = (self.trail.len(), copy.taken.len());
         for &member in self.large.members(copy.scope) {
@@ -188,7 +206,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Maps `node` to `target`, which decides the image of all that it reaches.
-    fn place(&mut self, copy: &mut ScopeCopy, node: Node, target: Node) -> bool {
+    fn place(&mut self, copy: &mut ScopeCopy<'_>, node: Node, target: Node) -> bool {
         if let Some(image) = self.image[node.index()] {
             return image == target;
         }
@@ -196,6 +214,7 @@ impl<'a> Matcher<'a> {
         if from.label != to.label
             || from.references.len() != to.references.len()
             || self.large.scope_of(target) != copy.scope
+            || !copy.offers(target)
             || copy.taken.contains(&target)
             || copy.banned.contains(&node)
         {

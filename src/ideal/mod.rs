@@ -6,12 +6,18 @@
 //!
 //! Nothing here knows what a label means. `docs/ideals.md` explains the algorithms.
 
+mod canonical;
 mod cast;
+mod depth;
+mod fold;
 mod graph;
 mod include;
 mod nest;
 mod reduce;
+#[cfg(test)]
+mod tests;
 mod text;
+mod widen;
 
 pub(crate) use cast::{Cast, Footprint, Slot, Slots};
-pub(crate) use graph::{Malformed, NestedGraph, Node, Scope};
+pub(crate) use graph::{Malformed, NestedGraph, Node, Scope, renumbered};

@@ -48,7 +48,7 @@ pub(crate) struct MethodSignature {
     pub(crate) parameters: Vec<Parameter>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum EntryKind {
     /// Has no callee, and returns the new object.
     Constructor,
