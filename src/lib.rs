@@ -15,8 +15,6 @@ mod ideal;
 mod testing;
 mod cover;
 
-mod ideal;
-
 mod rule;
 
 mod spec;
