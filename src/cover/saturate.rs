@@ -14,7 +14,7 @@ use crate::ideal::{Cast, Footprint, NestedGraph, Scope, renumbered};
 use crate::rule::{BroadcastId, Package, Signature, Target};
 
 /// The work after which widening turns coarse, counted in nodes of the graphs that were built.
-pub(super) const BUDGET: usize = 5_000_000;
+const BUDGET: usize = 2_000_000;
 
 /// A broadcast can split a scope into exponentially many in the number of its members.
 /// So widening also turns coarse when a scope has more than these.
@@ -110,20 +110,22 @@ impl Saturation<'_> {
 
     /// Tries the calls on a state, and goes on with the larger one whenever it grows. Gives the last.
     fn explore(&mut self, mut state: StateId) -> Result<StateId, Unbounded> {
-        let (mut agenda, mut growth) = (Agenda::default(), None);
+        let (mut agenda, mut growth, mut next_check) = (Agenda::default(), None, 0);
         loop {
-            self.check_depth(state)?;
+            // The search for long paths is costly, so it waits until the state has grown by an eighth.
+            let graph = self.states.graph(state);
+            if graph.node_count() >= next_check {
+                next_check = graph.node_count() + graph.node_count() / 8;
+                if let Some((class, reference)) = graph.runaway_reference() {
+                    return Err(Unbounded { class, reference });
+                }
+            }
             growth = self.advance(state, &mut agenda, growth);
             if growth.is_none() {
                 return Ok(state);
             }
             state = self.states.latest(state);
         }
-    }
-
-    fn check_depth(&self, state: StateId) -> Result<(), Unbounded> {
-        let runaway = self.states.live().find(|&(id, _)| id == state).and_then(|(_, graph)| graph.runaway_reference());
-        runaway.map_or(Ok(()), |(class, reference)| Err(Unbounded { class, reference }))
     }
 
     /// Repeats the last growth and then works through the agenda, until the state is replaced.

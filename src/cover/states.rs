@@ -16,6 +16,7 @@ entity_impl!(StateId, "state");
 pub(super) struct States {
     /// For every state that there ever was, the one that replaced it.
     successors: PrimaryMap<StateId, Option<StateId>>,
+    /// Sorted by id.
     live: Vec<(StateId, NestedGraph)>,
     heap: Rc<Heap>,
 }
@@ -56,6 +57,11 @@ impl States {
 
     pub(super) fn live(&self) -> impl Iterator<Item = (StateId, &NestedGraph)> {
         self.live.iter().map(|(id, graph)| (*id, graph))
+    }
+
+    /// The graph of a live state.
+    pub(super) fn graph(&self, state: StateId) -> &NestedGraph {
+        &self.live[self.live.partition_point(|&(id, _)| id < state)].1
     }
 
     pub(super) fn is_live(&self, state: StateId) -> bool {

@@ -8,7 +8,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use super::saturate::saturate_within;
 use super::toys::{self, Jdbc, Toy};
 use super::{Cover, saturate, slots};
-use crate::ideal::{NestedGraph, renumbered};
+use crate::ideal::{Footprint, NestedGraph, renumbered};
 use crate::rule::{BroadcastId, Call, Exit, Mappings, MethodId, Object, Outcome, Package, Target};
 
 /// Asserts the meaning and the size of the covering set, and holds it against runs of the package.
@@ -16,8 +16,25 @@ fn assert_heap(mut toy: Toy, expected: &str) -> Cover {
     let (cover, expected) = (toy.saturate().unwrap(), NestedGraph::parse(expected));
     assert_eq!(cover.heap, expected.canonical());
     assert!(!cover.coarse);
+    assert_inductive(&mut toy, &cover.heap);
     assert_runs_are_covered(&toy, &cover);
     cover
+}
+
+/// Rewrites the whole covering set with every outcome, with none of the shortcuts of `saturate`.
+fn assert_inductive(toy: &mut Toy, heap: &NestedGraph) {
+    for (method, signature) in &toy.signature.methods.clone() {
+        for cast in heap.casts(&slots(signature)) {
+            let Footprint { objects, arguments } = cast.footprint().clone();
+            for outcome in toy.outcomes(&[Call { method, objects, arguments }])[0].iter() {
+                let graphs = match outcome.broadcast {
+                    Some(broadcast) => cast.rewrite(&outcome.after, |view| toy.bystanders(broadcast, view)),
+                    None => vec![cast.replace(&outcome.after)],
+                };
+                assert!(graphs.iter().all(|graph| graph.is_included_in(heap)), "{graphs:?}");
+            }
+        }
+    }
 }
 
 fn mappings<'a>(toy: &Toy, cover: &'a Cover, name: &str) -> Vec<&'a Mappings> {
@@ -210,7 +227,7 @@ fn a_list_with_sixty_iterator_labels_is_cheap() {
 #[test]
 fn a_driver_with_five_hundred_methods_is_cheap() {
     let mut toy = toys::jdbc(Jdbc::DRIVER);
-    let cover = saturate_within(&toy.signature.clone(), &mut toy, 500_000).unwrap();
+    let cover = saturate_within(&toy.signature.clone(), &mut toy, 200_000).unwrap();
     assert!(!cover.coarse);
     let (open_result, no_result) = (2 + 5, 1 + 5);
     assert_eq!(cover.heap.node_count(), (1 + 3 * (5 * open_result + 2 * no_result)) + (1 + 3 * no_result));
@@ -260,4 +277,16 @@ fn answers_of_an_old_revision_are_asked_again() {
     let mut toy = toys::set_and_iterator();
     let mut optimist = Optimist { toy: toys::set_and_iterator(), refuted: false };
     assert_eq!(saturate(&toy.signature, &mut optimist), toy.saturate());
+}
+
+#[test]
+fn random_packages_get_inductive_covers() {
+    for seed in 0..24 {
+        for budget in [100, 50_000] {
+            let mut toy = toys::random(seed);
+            let cover = saturate_within(&toy.signature.clone(), &mut toy, budget).unwrap();
+            assert_inductive(&mut toy, &cover.heap);
+            assert_runs_are_covered(&toy, &cover);
+        }
+    }
 }

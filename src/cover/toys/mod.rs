@@ -1,6 +1,7 @@
 //! Packages whose abstract semantics is written by hand, for tests that need no Java and no solver.
 
 mod paper;
+mod random;
 mod shapes;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use crate::rule::{
 };
 
 pub(crate) use paper::{Jdbc, jdbc, large_list, set_and_iterator, viewer_and_label};
+pub(super) use random::random;
 pub(super) use shapes::*;
 
 /// The states that bystander `i` can take, in a list that starts with the objects after the call.
