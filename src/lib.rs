@@ -10,10 +10,10 @@ mod dpi;
 
 mod render;
 
+mod cover;
 mod ideal;
 #[cfg(test)]
 mod testing;
-mod cover;
 
 mod rule;
 

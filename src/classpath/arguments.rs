@@ -24,8 +24,9 @@ fn list_file(entry: &Path) -> Option<&Path> {
 }
 
 fn expand_list(file: &Path, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
-    let text = fs::read_to_string(file).map_err(|error| Error::file(file, error))?;
-    for entry in text.trim_start_matches('\u{FEFF}').lines().map(str::trim).flat_map(env::split_paths) {
+    let bytes = fs::read(file).map_err(|error| Error::file(file, error))?;
+    let text = crate::text::decode(&bytes).map_err(|error| Error::file(file, error))?;
+    for entry in text.lines().map(str::trim).flat_map(env::split_paths) {
         if list_file(&entry).is_some() {
             return Err(Error::file(file, "an @file cannot name another @file"));
         }

@@ -1,7 +1,7 @@
 //! A parsed class and its members.
 
 use super::pool::Pool;
-use super::{FieldRef, MethodRef, Name};
+use super::{FieldRef, Malformed, MethodRef, Name};
 
 /// The access flags of a class, field or method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +67,10 @@ pub(crate) struct Method {
 }
 
 impl Class {
+    pub(crate) fn parse(bytes: Vec<u8>) -> Result<Class, Malformed> {
+        super::parse::parse(bytes)
+    }
+
     /// Whether the constant pool has this text. A class that does not mention a member's name
     /// has no instruction that refers to it.
     pub(crate) fn mentions(&self, name: &str) -> bool {

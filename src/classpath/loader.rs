@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::hierarchy::Ancestry;
 use super::names::is_class_name;
 use super::source::Source;
-use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of, parse};
+use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of};
 
 /// The newest Java whose class files are known to be read in full.
 const NEWEST_RELEASE: u16 = 25;
@@ -131,7 +131,7 @@ impl ClassPath {
 }
 
 fn read_class(source: &Source, name: Name) -> Result<Class, Malformed> {
-    let class = parse::parse(source.container.read(name)?)?;
+    let class = Class::parse(source.container.read(name)?)?;
     if class.name != name {
         return malformed!(
             "the file declares {}, so its path does not match its package",

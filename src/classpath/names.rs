@@ -150,10 +150,7 @@ pub(crate) struct Printable<T>(pub(crate) T);
 
 impl<T: fmt::Display> fmt::Display for Printable<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.to_string().chars().try_for_each(|c| match c {
-            '\\' | '\'' | '"' => write!(f, "{c}"),
-            _ => write!(f, "{}", c.escape_debug()),
-        })
+        f.write_str(&crate::text::printable(&self.0.to_string()))
     }
 }
 

@@ -16,7 +16,8 @@ impl Terms {
 
     /// Whether `a` is, by its form, the negation of `b`.
     pub(crate) fn are_opposite(&self, a: Term, b: Term) -> bool {
-        matches!(*self.node(a), Node::Not(inner) if inner == b) || matches!(*self.node(b), Node::Not(inner) if inner == a)
+        matches!(*self.node(a), Node::Not(inner) if inner == b)
+            || matches!(*self.node(b), Node::Not(inner) if inner == a)
     }
 
     pub(crate) fn all(&mut self, conjuncts: impl IntoIterator<Item = Term>) -> Term {

@@ -151,7 +151,8 @@ impl Terms {
             return only;
         }
         let start = Range::new(sum.constant, sum.constant);
-        let range = sum.terms.iter().fold(start, |range, &(term, factor)| range.plus_multiple(factor, self.range(term)));
+        let range =
+            sum.terms.iter().fold(start, |range, &(term, factor)| range.plus_multiple(factor, self.range(term)));
         self.intern(Node::Sum(sum), Some(range))
     }
 }

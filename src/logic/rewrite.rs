@@ -81,7 +81,10 @@ impl Terms {
             Node::Apply(function, _) => self.apply(function, operands[0]),
             Node::Sum(sum) => {
                 let start = self.int(sum.constant);
-                sum.terms.iter().zip(operands).fold(start, |total, (&(_, factor), a)| self.plus_multiple(total, factor, a))
+                sum.terms
+                    .iter()
+                    .zip(operands)
+                    .fold(start, |total, (&(_, factor), a)| self.plus_multiple(total, factor, a))
             }
             Node::Quotient(_, divisor) => self.floor_div(operands[0], divisor),
             Node::Wrap(_, range) => self.wrap(operands[0], range),

@@ -105,7 +105,11 @@ impl Solver<'_> {
             };
             match solver.model() {
                 Some(None) => Verdict::AllHold,
-                model => model.flatten().and_then(refuted).filter(|all| !all.is_empty()).map_or(Verdict::GaveUp, Verdict::Refuted),
+                model => model
+                    .flatten()
+                    .and_then(refuted)
+                    .filter(|all| !all.is_empty())
+                    .map_or(Verdict::GaveUp, Verdict::Refuted),
             }
         })
     }

@@ -110,7 +110,12 @@ impl Translation {
         let sum = terms.as_sum(a);
         let side = |sign: i128, constant: i128| Sum {
             constant,
-            terms: sum.terms.iter().map(|&(term, factor)| (term, sign * factor)).filter(|&(_, factor)| factor > 0).collect(),
+            terms: sum
+                .terms
+                .iter()
+                .map(|&(term, factor)| (term, sign * factor))
+                .filter(|&(_, factor)| factor > 0)
+                .collect(),
         };
         (self.sum(terms, &side(1, 0)), self.sum(terms, &side(-1, -sum.constant)))
     }

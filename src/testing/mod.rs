@@ -1,5 +1,7 @@
 //! Support for tests: JDKs, and Java compiled at test time.
 
+mod assemble;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -7,6 +9,7 @@ use std::{env, fs};
 use itertools::Itertools;
 use tempfile::TempDir;
 
+pub(crate) use self::assemble::{Assembler, Bytecode, jar};
 use crate::classpath::{ClassPath, Jdk};
 
 /// The JDK that compiles and runs the tests' Java: JDK 17.
@@ -29,8 +32,9 @@ fn find_jdk(release: u32, tool: &str) -> Jdk {
 }
 
 fn usual_homes() -> Vec<PathBuf> {
-    let set_up = Path::new(env!("CARGO_MANIFEST_DIR")).join(".tools");
-    let sdkman = env::home_dir().unwrap_or_default().join(".sdkman/candidates/java");
+    let home = env::home_dir().unwrap_or_default();
+    let set_up = env::var_os("JDPI_TOOLS").map_or_else(|| home.join(".local/share/jdpi"), PathBuf::from);
+    let sdkman = home.join(".sdkman/candidates/java");
     let folders = [set_up, "/usr/lib/jvm".into(), "/Library/Java/JavaVirtualMachines".into(), sdkman];
     let installed = folders
         .iter()

@@ -12,7 +12,7 @@ use self::archive::Archive;
 use self::folder::Folder;
 use self::image::Image;
 use super::names::is_class_name;
-use super::{Error, Jdk, Malformed, Name, malformed, package_of, parse};
+use super::{Class, Error, Jdk, Malformed, Name, malformed, package_of};
 
 /// No entry is read beyond this size, whatever its archive claims.
 const ENTRY_LIMIT: u64 = 64 << 20;
@@ -71,7 +71,7 @@ fn open_container(path: &Path, release: u32) -> Result<(Box<dyn Container>, bool
         [b'J', b'M', 1, 0] => (Box::new(Archive::open_jmod(file)?), true),
         _ if magic == [0xCA, 0xFE, 0xBA, 0xBE] || path.extension().is_some_and(|extension| extension == "class") => {
             let bytes = read_limited(file)?;
-            let name = Some(parse::parse(bytes.clone())?.name).filter(|name| !is_declaration(name));
+            let name = Some(Class::parse(bytes.clone())?.name).filter(|name| !is_declaration(name));
             (Box::new(SingleClass { name, bytes }), false)
         }
         _ => (Box::new(Archive::open_jar(file, magic.starts_with(b"PK"), release)?), false),
