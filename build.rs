@@ -1,4 +1,5 @@
-//! Embeds every YAML file of `predicates/` and `jdk-models/`, each folder as a table of `(stem, text)`.
+//! Embeds every YAML file of `predicates/` and `jdk-models/`, each folder as a table of `(stem, text)`,
+//! and links the Z3 that `scripts/setup` installs where the system has none.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -9,7 +10,19 @@ fn main() -> io::Result<()> {
         println!("cargo::rerun-if-changed={folder}");
         fs::write(out.join(format!("{folder}.rs")), table(Path::new(folder))?)?;
     }
+    link_private_z3();
     Ok(())
+}
+
+/// The run path lets the binary find the library from any folder, with no variable set.
+fn link_private_z3() {
+    println!("cargo::rerun-if-env-changed=JDPI_TOOLS");
+    let tools =
+        env::var_os("JDPI_TOOLS").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".local/share/jdpi")));
+    if let Some(z3) = tools.and_then(|tools| tools.join("z3").canonicalize().ok()) {
+        println!("cargo::rustc-link-search=native={}", z3.display());
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", z3.display());
+    }
 }
 
 fn table(folder: &Path) -> io::Result<String> {

@@ -1,0 +1,24 @@
+# Each target installs what it needs first. See docs/building.md.
+
+.PHONY: demo test test-current-z3 lint bench install setup
+
+demo:
+	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
+
+test:
+	scripts/setup z3 jdk17 jdk25 -- cargo test --locked
+
+test-current-z3:
+	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3
+
+lint:
+	scripts/setup z3 jdk17 linters -- scripts/lint
+
+bench:
+	scripts/setup z3 jdk17 jdk25 -- cargo bench --locked
+
+install:
+	scripts/setup z3 -- cargo install --locked --path .
+
+setup:
+	scripts/setup z3 jdk17 jdk25
