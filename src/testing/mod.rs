@@ -17,7 +17,7 @@ pub(crate) fn jdk() -> Jdk {
     find_jdk(17, "javac")
 }
 
-/// JDK 17 and JDK 25. The latter may have no tool but `java`.
+/// JDK 17 and JDK 25. The latter may have no `javac`, and no line numbers or source names in its classes.
 pub(crate) fn jdks() -> Vec<Jdk> {
     vec![jdk(), find_jdk(25, "java")]
 }

@@ -68,6 +68,7 @@ fn loads_and_stores_leave_no_copies() {
     assert_eq!(cfa.size(), 11);
     assert_eq!(cfa.blocks.values().map(|block| block.terminator.line.unwrap()).collect_vec(), [5, 5, 5, 6]);
     assert_eq!(cfa.blocks[cfa.entry()].statements[0].line, Some(4));
+    assert_eq!(CLASS.source_file.unwrap(), "A.java");
 }
 
 #[test]

@@ -14,7 +14,6 @@ fn reads_the_classes_of_each_jdk() {
         let class = cp.class(list).unwrap();
         assert_eq!(u32::from(class.version), jdk.release().unwrap() + 44);
         assert_eq!(class.superclass.unwrap(), "java/util/AbstractList");
-        assert_eq!(class.source_file.unwrap(), "ArrayList.java");
         assert!(class.mentions("modCount") && !class.mentions("threshold"));
         assert!(cp.in_jdk(list) && cp.source_of(list).unwrap().ends_with("lib/modules"));
 
