@@ -38,6 +38,11 @@ impl Malformed {
     pub(crate) fn new(cause: impl Display) -> Self {
         Malformed(cause.to_string())
     }
+
+    /// Says where the fault is: "at offset 3".
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Malformed(format!("{place}, {}", self.0))
+    }
 }
 
 impl From<std::io::Error> for Malformed {

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::decode::{decode, position};
 use super::limits::Budget;
 use super::op::{Jump, Op, Position};
-use crate::classpath::{Code, Malformed, Name, Pool, malformed};
+use crate::classpath::{Code, Malformed, Name, Pool};
 
 pub(super) struct Body {
     pub(super) ops: Vec<Op>,
@@ -26,7 +28,7 @@ pub(super) struct Catch {
 impl Body {
     pub(super) fn new(code: &Code, pool: &Pool, budget: &mut Budget) -> Result<Body, Malformed> {
         let ops = decode(code, pool)?;
-        let catches = catches(code).or_else(|cause| malformed!("in the exception table, {cause}"))?;
+        let catches = catches(code).map_err(|cause| cause.at("in the exception table"))?;
         let mut starts_block = vec![false; ops.len() + 1];
         for op in &ops {
             if let Op::Jump(jump) = op {
@@ -43,9 +45,7 @@ impl Body {
     /// The rows that apply at a position, up to the first that catches everything.
     pub(super) fn catches_at(&self, position: Position) -> impl Iterator<Item = &Catch> {
         let rows = self.catches.iter().filter(move |catch| catch.covers.contains(&position));
-        itertools::Itertools::take_while_inclusive(rows, |catch| {
-            catch.class.is_some_and(|class| class != "java/lang/Throwable")
-        })
+        rows.take_while_inclusive(|catch| catch.class.is_some_and(|class| class != "java/lang/Throwable"))
     }
 }
 

@@ -20,14 +20,14 @@ pub(super) fn decode(code: &Code, pool: &Pool) -> Result<Vec<Op>, Malformed> {
         }
     };
     let ops = code.instructions.iter().map(|(offset, instruction)| {
-        decode_one(*offset, instruction).or_else(|cause| malformed!("at offset {offset}, {cause}"))
+        decode_one(*offset, instruction).map_err(|cause| cause.at(format_args!("at offset {offset}")))
     });
     ops.collect()
 }
 
 pub(super) fn position(code: &Code, offset: i64) -> Result<Position, Malformed> {
     let found = code.instructions.binary_search_by_key(&offset, |&(start, _)| start.into());
-    found.or_else(|_| malformed!("the target {offset} is not the start of an instruction"))
+    found.map_err(|_| Malformed::new(format_args!("the target {offset} is not the start of an instruction")))
 }
 
 #[rustfmt::skip]

@@ -99,7 +99,7 @@ impl Builder<'_> {
     fn translate(&mut self, start: &Start) -> Result<BlockData, Malformed> {
         let mut frame = Frame::new(self.code, &start.stack);
         let terminator =
-            self.run(&mut frame, start).or_else(|cause| malformed!("at offset {}, {cause}", frame.offset))?;
+            self.run(&mut frame, start).map_err(|cause| cause.at(format_args!("at offset {}", frame.offset)))?;
         let terminator = frame.locate(terminator);
         let mut block = BlockData { statements: frame.statements, terminator, handlers: Vec::new() };
         if block.may_throw() {

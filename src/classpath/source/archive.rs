@@ -74,7 +74,7 @@ fn is_nested(file: &mut File, offset: u64) -> Result<bool, Malformed> {
 
 fn is_multi_release(zip: &mut Zip) -> Result<bool, Malformed> {
     let Some(index) = zip.index_for_name("META-INF/MANIFEST.MF") else { return Ok(false) };
-    let manifest = read_entry(zip, index).or_else(|cause| malformed!("cannot read the manifest: {cause}"))?;
+    let manifest = read_entry(zip, index).map_err(|cause| cause.at("in the manifest"))?;
     let manifest = String::from_utf8_lossy(&manifest);
     let mut main_section = manifest.lines().take_while(|line| !line.is_empty());
     Ok(main_section.any(|line| line.trim_end().eq_ignore_ascii_case("Multi-Release: true")))
