@@ -1,17 +1,26 @@
 //! Infers the usage protocols of Java libraries from their bytecode.
+//!
+//! The supported interface is the command line, which [`run`] embeds, and the files that it writes.
+//! `docs/architecture.md` maps the modules.
 
 #![allow(dead_code, unused_imports)]
 
 mod cfa;
-
 mod classpath;
-
+mod cli;
+mod cover;
 mod dpi;
 
 mod render;
 
 mod cover;
 mod ideal;
+mod infer;
+mod logic;
+mod render;
+mod rule;
+mod spec;
+mod summary;
 #[cfg(test)]
 mod testing;
 
@@ -21,4 +30,4 @@ mod spec;
 
 mod text;
 
-mod logic;
+pub use cli::run;

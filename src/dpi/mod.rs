@@ -8,8 +8,6 @@ mod json;
 mod names;
 mod reach;
 mod role;
-#[cfg(test)]
-pub(crate) mod samples;
 mod sources;
 mod structure;
 mod verify;

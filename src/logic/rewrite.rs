@@ -66,6 +66,14 @@ impl Terms {
         sum.terms.iter().fold(start, |total, &(term, factor)| self.plus_multiple(total, factor, self.unwrapped(term)))
     }
 
+    /// Whether `term` is a sum of some of the `variables`, of terms as old as `epoch`, and of a small number.
+    pub(crate) fn is_affine_in(&self, term: Term, variables: &[Term], epoch: Epoch) -> bool {
+        let sum = self.as_sum(term);
+        sum.constant.abs() < 1 << 30
+            && sum.terms.iter().any(|(term, _)| variables.contains(term))
+            && sum.terms.iter().all(|&(term, _)| variables.contains(&term) || self.is_as_old_as(term, epoch))
+    }
+
     /// Replaces variables, all made after `epoch`, by their `images`, and simplifies again.
     pub(crate) fn substitute(&mut self, term: Term, epoch: Epoch, images: &mut FxHashMap<Term, Term>) -> Term {
         if self.is_as_old_as(term, epoch) {

@@ -24,6 +24,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod typing;
+mod walk;
 mod yaml;
 
 pub(crate) use error::{Place, SpecError};

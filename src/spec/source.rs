@@ -49,6 +49,11 @@ impl SpecSource {
         SpecSource { name: "(the selected classes)".into(), text: format!("format: 1\nclasses:\n{keys}") }
     }
 
+    /// The name without its folders, so that an output does not depend on where the spec is.
+    pub(crate) fn short_name(&self) -> String {
+        Path::new(&self.name).file_name().map_or_else(|| self.name.clone(), |name| name.to_string_lossy().into_owned())
+    }
+
     /// The listed classes, taking the first capitalised word of a name for the outermost class.
     /// Empty if the spec is malformed.
     pub(crate) fn class_names(&self) -> Vec<Name> {

@@ -105,14 +105,14 @@ impl Checker<'_> {
         };
         let (a, b) = (self.convert(first, left, sort)?, self.demand(right, sort)?);
         Ok(boolean(match (symbol, sort) {
-            ("&&" | "&", Sort::Boolean) => binary(Operator::And, a, b),
-            ("||" | "|", Sort::Boolean) => binary(Operator::Or, a, b),
-            ("^", Sort::Boolean) => not(binary(Operator::Iff, a, b)),
-            ("=>", _) => binary(Operator::Or, not(a), b),
-            ("<", _) => binary(Operator::Lt, a, b),
-            ("<=", _) => binary(Operator::Le, a, b),
-            (">", _) => binary(Operator::Lt, b, a),
-            (">=", _) => binary(Operator::Le, b, a),
+            ("&&" | "&", Sort::Boolean) => Expr::binary(Operator::And, a, b),
+            ("||" | "|", Sort::Boolean) => Expr::binary(Operator::Or, a, b),
+            ("^", Sort::Boolean) => not(Expr::binary(Operator::Iff, a, b)),
+            ("=>", _) => Expr::binary(Operator::Or, not(a), b),
+            ("<", _) => Expr::binary(Operator::Lt, a, b),
+            ("<=", _) => Expr::binary(Operator::Le, a, b),
+            (">", _) => Expr::binary(Operator::Lt, b, a),
+            (">=", _) => Expr::binary(Operator::Le, b, a),
             ("<<" | ">>", _) if !matches!(b, Expr::Int(0..=63)) => {
                 return Err(self.mistake(&right.span, "cannot shift by this", "shift by a constant from 0 to 63"));
             }
@@ -124,7 +124,9 @@ impl Checker<'_> {
         if matches!(operator, Operator::Div | Operator::Rem) && right == Expr::Int(0) {
             return Err(self.mistake(span, "division by zero", "divide by something else"));
         }
-        let (&Expr::Int(a), &Expr::Int(b)) = (&left, &right) else { return Ok(number(binary(operator, left, right))) };
+        let (&Expr::Int(a), &Expr::Int(b)) = (&left, &right) else {
+            return Ok(number(Expr::binary(operator, left, right)));
+        };
         let value = i64::try_from(fold(operator, a.into(), b.into())).map_err(|_| {
             self.mistake(span, "this constant does not fit a `long`", "arithmetic does not wrap around here")
         })?;
@@ -148,10 +150,10 @@ impl Checker<'_> {
             return Err(self.mistake(span, message, "they are never equal; both sides must have the same type"));
         }
         Ok(boolean(match (a.sort, equal) {
-            (Sort::Boolean, true) => binary(Operator::Iff, a.expr, b.expr),
-            (Sort::Boolean, false) => not(binary(Operator::Iff, a.expr, b.expr)),
-            (_, true) => binary(Operator::Eq, a.expr, b.expr),
-            (_, false) => binary(Operator::Ne, a.expr, b.expr),
+            (Sort::Boolean, true) => Expr::binary(Operator::Iff, a.expr, b.expr),
+            (Sort::Boolean, false) => not(Expr::binary(Operator::Iff, a.expr, b.expr)),
+            (_, true) => Expr::binary(Operator::Eq, a.expr, b.expr),
+            (_, false) => Expr::binary(Operator::Ne, a.expr, b.expr),
         }))
     }
 
@@ -235,8 +237,4 @@ pub(super) fn number(expr: Expr) -> Typed {
 
 fn not(expr: Expr) -> Expr {
     Expr::Not(Box::new(expr))
-}
-
-fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {
-    Expr::Binary(operator, Box::new(left), Box::new(right))
 }

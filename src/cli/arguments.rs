@@ -1,0 +1,100 @@
+//! The options of each command.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::classpath::{self, ClassPath, Jdk, parse_class_path};
+
+/// Works out the usage rules of a Java library from its bytecode.
+#[derive(Parser)]
+#[command(
+    name = "jdpi",
+    version,
+    after_help = "Exit codes: 0 nothing found, 1 a verification failed, 2 the job could not be done."
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+    #[command(flatten)]
+    pub(super) environment: Environment,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(super) threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Infer the Dynamic Package Interface (DPI) of a library
+    Infer(Infer),
+    /// Check that a stored DPI is well-formed and inductive
+    Verify(Verify),
+}
+
+#[derive(Args)]
+pub(super) struct Infer {
+    /// JARs, class folders, jmods or a `lib/modules` file [default: the JDK alone]
+    #[arg(value_name = "INPUT")]
+    pub(super) inputs: Vec<PathBuf>,
+    /// What to track: a YAML file, or a bundled spec such as `arraylist`
+    #[arg(long, value_name = "NAME|FILE")]
+    pub(super) spec: Option<PathBuf>,
+    /// Select a package
+    #[arg(long = "package", value_name = "NAME")]
+    pub(super) packages: Vec<String>,
+    /// Select a class
+    #[arg(long = "class", value_name = "NAME")]
+    pub(super) classes: Vec<String>,
+    /// Store the DPI as JSON. A FILE that does not end in `.json` gets the chosen --format instead
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    /// How to print the DPI [default: text]
+    #[arg(long)]
+    pub(super) format: Option<Format>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    /// The rules, for reading
+    Text,
+    /// Every object mapping, for reading
+    Mappings,
+    /// The whole DPI
+    Json,
+    /// Heaps and mappings for Graphviz
+    Dot,
+    /// The counter program
+    Counter,
+}
+
+#[derive(Args)]
+pub(super) struct Verify {
+    /// A file written by `jdpi infer -o`
+    pub(super) dpi: PathBuf,
+    /// The library. With it, or with --classpath or --jdk, the DPI is held against the bytecode too
+    #[arg(value_name = "INPUT")]
+    pub(super) inputs: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Environment {
+    /// What the inputs depend on: paths, `dir/*` or `@file`, joined by the platform's separator
+    #[arg(long, global = true, value_name = "PATHS")]
+    classpath: Vec<OsString>,
+    /// The JDK's home folder [default: JAVA_HOME, then the `java` on PATH]
+    #[arg(long, global = true, value_name = "DIR")]
+    jdk: Option<PathBuf>,
+}
+
+impl Environment {
+    pub(super) fn is_given(&self) -> bool {
+        self.jdk.is_some() || !self.classpath.is_empty()
+    }
+
+    pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<ClassPath, classpath::Error> {
+        let class_path: Vec<Vec<PathBuf>> =
+            self.classpath.iter().map(|paths| parse_class_path(paths)).collect::<Result<_, _>>()?;
+        ClassPath::open(inputs, &class_path.concat(), &Jdk::locate(self.jdk.as_deref())?)
+    }
+}

@@ -1,0 +1,57 @@
+//! The command line: arguments, messages and exit codes.
+
+mod arguments;
+mod infer;
+mod output;
+mod verify;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command};
+
+/// Terms are walked recursively, and a long method makes deep ones. Only the pages in use cost memory.
+const STACK_SIZE: usize = 512 << 20;
+
+/// Why a job could not be done. Its text is the whole message.
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// How a job that was done came out.
+enum Verdict {
+    Clean,
+    Rejected,
+}
+
+/// Runs the `jdpi` command with these arguments, of which the first is the program's name.
+///
+/// Results go to standard output and messages to standard error. The exit code is 0 if nothing was
+/// found, 1 if a verification failed, and 2 if the job could not be done.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(message) => {
+            // There is nowhere left to report that printing failed.
+            _ = message.print();
+            return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
+        }
+    };
+    match execute(&arguments) {
+        Ok(Verdict::Clean) => ExitCode::SUCCESS,
+        Ok(Verdict::Rejected) => ExitCode::from(1),
+        Err(failure) => {
+            output::message("error", &failure);
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
+    let threads = arguments.threads.map_or(0, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build()?;
+    pool.install(|| match &arguments.command {
+        Command::Infer(options) => infer::run(options, &arguments.environment),
+        Command::Verify(options) => verify::run(options, &arguments.environment),
+    })
+}

@@ -1,0 +1,51 @@
+//! `jdpi verify`.
+
+use itertools::Itertools;
+
+use super::arguments::{Environment, Verify};
+use super::{Failure, Verdict, output};
+use crate::dpi::{self, Dpi, ReadError};
+use crate::infer;
+use crate::text::printable;
+
+/// One fault tends to break many mappings.
+const MAX_SHOWN: usize = 20;
+
+pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict, Failure> {
+    let path = options.dpi.to_string_lossy();
+    let name = printable(&path);
+    let dpi = match Dpi::read(&options.dpi) {
+        Ok(dpi) => dpi,
+        Err(ReadError::IllFormed { violation, .. }) => return reject(&name, &[violation]),
+        Err(unreadable) => return Err(unreadable.into()),
+    };
+    let violations = dpi::verify(&dpi);
+    if !violations.is_empty() {
+        return reject(&name, &violations);
+    }
+    if options.inputs.is_empty() && !environment.is_given() {
+        output::print(&format!("{name} is well-formed and inductive.\n"))?;
+        return Ok(Verdict::Clean);
+    }
+
+    let classes = environment.open(&options.inputs)?;
+    let violations = infer::hold_against(&dpi, &classes);
+    output::notes(&classes);
+    match violations? {
+        None => reject(&name, &["the library has other classes or public methods than the DPI"]),
+        Some(violations) if !violations.is_empty() => reject(&name, &violations),
+        Some(_) => {
+            output::print(&format!(
+                "{name} is well-formed and inductive, and allows for all that the bytecode does.\n"
+            ))?;
+            Ok(Verdict::Clean)
+        }
+    }
+}
+
+fn reject(name: &str, violations: &[impl std::fmt::Display]) -> Result<Verdict, Failure> {
+    let shown = violations.iter().take(MAX_SHOWN).map(ToString::to_string);
+    let rest = (violations.len() > MAX_SHOWN).then(|| format!("and {} more", violations.len() - MAX_SHOWN));
+    output::print(&format!("{name} is rejected:\n  - {}\n", shown.chain(rest).join("\n  - ")))?;
+    Ok(Verdict::Rejected)
+}

@@ -1,0 +1,76 @@
+//! From classes and a spec to an interface: the stages, put together.
+
+mod selection;
+
+use std::collections::BTreeSet;
+
+use cranelift_entity::EntityRef;
+pub(crate) use selection::{Selection, SelectionError};
+
+use crate::cfa::Cfas;
+use crate::classpath::{ClassPath, binary_name};
+use crate::cover::{self, Unbounded};
+use crate::dpi::{self, Dpi, StoredSpec, Violation};
+use crate::ideal::NestedGraph;
+use crate::rule::{ClassId, Imprecision, Reason};
+use crate::spec::{Spec, SpecError, SpecSource};
+use crate::summary::{Library, Summaries};
+
+pub(crate) fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
+    with_summaries(classes, source, |spec, summaries| {
+        let signature = summaries.signature();
+        let cover = cover::saturate(&signature, summaries).map_err(|fault| too_deep(source, spec, fault))?;
+        let mut caveats = summaries.caveats(&classes_in(&cover.heap));
+        caveats.imprecisions.extend(cover.coarse.then(|| Imprecision {
+            reason: Reason::CoarseWidening,
+            place: source.short_name(),
+            text: "There were too many heaps to keep apart, so any object may occur any number of times.".to_owned(),
+        }));
+        let spec = StoredSpec { name: source.short_name(), text: source.text.clone() };
+        Ok(Dpi { signature, heap: cover.heap, transitions: cover.transitions, caveats, spec })
+    })?
+}
+
+/// What the bytecode can do and the interface does not allow for. `None` if the interface is about
+/// other classes or methods.
+pub(crate) fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<Violation>>, SpecError> {
+    let source = SpecSource { name: dpi.spec.name.clone(), text: dpi.spec.text.clone() };
+    with_summaries(classes, &source, |_, summaries| {
+        (summaries.signature() == dpi.signature).then(|| dpi::verify_against(dpi, summaries))
+    })
+}
+
+/// The tracked classes of which no client can make an object.
+pub(crate) fn never_created(dpi: &Dpi) -> impl Iterator<Item = &str> {
+    let created = classes_in(&dpi.heap);
+    dpi.signature.classes.iter().filter(move |(id, _)| !created.contains(id)).map(|(_, class)| class.name.as_str())
+}
+
+fn classes_in(heap: &NestedGraph) -> BTreeSet<ClassId> {
+    heap.nodes().map(|node| heap.object(node).label.class).collect()
+}
+
+fn with_summaries<T>(
+    classes: &ClassPath,
+    source: &SpecSource,
+    work: impl FnOnce(&Spec, &mut Summaries) -> T,
+) -> Result<T, SpecError> {
+    let (spec, models) = source.resolve(classes)?;
+    let cfas = Cfas::new(classes);
+    let library = Library::new(classes, &cfas, &spec, &models);
+    Ok(work(&spec, &mut Summaries::new(&library)))
+}
+
+fn too_deep(source: &SpecSource, spec: &Spec, fault: Unbounded) -> SpecError {
+    let class = &spec.classes[fault.class.index()];
+    let reference = &class.references[fault.reference];
+    let field = class.field_name(reference.field);
+    source.error_at(
+        &reference.place,
+        format!(
+            "`{field}` makes depth unbounded: clients can link any number of `{}` objects through it",
+            binary_name(class.name)
+        ),
+        format!("remove `{field}` from `references`; predicates can still read it"),
+    )
+}

@@ -1,0 +1,105 @@
+//! Which spec to use for the packages and classes that the user picked.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use crate::classpath::{ClassPath, Name, binary_name};
+use crate::spec::{SpecError, SpecSource};
+use crate::text::printable;
+
+/// Packages and classes as the user spelled them: `java.util`, `java.util.ArrayList.Itr`.
+pub(crate) struct Selection<'s> {
+    pub(crate) packages: &'s [String],
+    pub(crate) classes: &'s [String],
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SelectionError {
+    #[error("no class is in the package `{}`", printable(.0))]
+    NoSuchPackage(String),
+    #[error("{}", printable(.0))]
+    NoSuchClass(String),
+    #[error("the spec `{}` tracks none of the selected classes", printable(.0))]
+    Mismatch(String),
+    #[error("none of the selected classes is public and can have instances")]
+    NothingToTrack,
+    #[error(
+        "nothing says what to track\n  = help: pass `--spec FILE`, `--class NAME` or `--package NAME`; the bundled specs are: {}",
+        SpecSource::bundled().iter().map(|spec| &spec.name).join(", ")
+    )]
+    NothingSelected,
+    #[error(transparent)]
+    Spec(#[from] SpecError),
+}
+
+impl Selection<'_> {
+    /// The given spec; else a bundled one for the selection or the inputs; else one without predicates.
+    /// The flag tells the last case.
+    pub(crate) fn spec(&self, given: Option<&Path>, classes: &ClassPath) -> Result<(SpecSource, bool), SelectionError> {
+        let selected = self.resolve(classes)?;
+        let tracks = |spec: &SpecSource, names: &[Name]| spec.class_names().iter().any(|name| names.contains(name));
+        if let Some(path) = given {
+            let spec = SpecSource::load(path)?;
+            // A malformed spec names no class, and has a better message of its own.
+            if !selected.is_empty() && !spec.class_names().is_empty() && !tracks(&spec, &selected) {
+                return Err(SelectionError::Mismatch(spec.name));
+            }
+            return Ok((spec, false));
+        }
+        let wanted = if selected.is_empty() { classes.input_classes() } else { selected.clone() };
+        if let Some(spec) = SpecSource::bundled().into_iter().find(|spec| tracks(spec, &wanted)) {
+            return Ok((spec, false));
+        }
+        let is_usable =
+            |&name: &Name| classes.class(name).is_ok_and(|class| class.flags.is_public() && !class.flags.is_abstract());
+        match selected.iter().copied().filter(is_usable).collect_vec() {
+            _ if selected.is_empty() => Err(SelectionError::NothingSelected),
+            usable if usable.is_empty() => Err(SelectionError::NothingToTrack),
+            usable => Ok((SpecSource::bare(&usable), true)),
+        }
+    }
+
+    fn resolve(&self, classes: &ClassPath) -> Result<Vec<Name>, SelectionError> {
+        let mut selected = Vec::new();
+        for package in self.packages {
+            let members = classes.package(&package.replace('.', "/"));
+            if members.is_empty() {
+                return Err(SelectionError::NoSuchPackage(package.clone()));
+            }
+            selected.extend(members.into_iter().filter(|_| self.classes.is_empty()));
+        }
+        for class in self.classes {
+            selected.push(self.find(class, classes)?);
+        }
+        Ok(selected.into_iter().unique().collect())
+    }
+
+    /// A class by its full name, or by its name within a selected package or an input.
+    fn find(&self, written: &str, classes: &ClassPath) -> Result<Name, SelectionError> {
+        let spelled = written.replace(['/', '$'], ".");
+        let packages =
+            spelled.match_indices('.').map(|(at, _)| &spelled[..at]).chain(self.packages.iter().map(String::as_str));
+        let known =
+            packages.flat_map(|package| classes.package(&package.replace('.', "/"))).chain(classes.input_classes());
+        let known = known.unique().map(|name| (name, binary_name(name).replace('$', "."))).collect_vec();
+        let suffix = format!(".{spelled}");
+        let exact = known.iter().filter(|(_, name)| *name == spelled).collect_vec();
+        let found =
+            if exact.is_empty() { known.iter().filter(|(_, name)| name.ends_with(&suffix)).collect() } else { exact };
+        let message = match found[..] {
+            [&(name, _)] => match classes.class(name) {
+                Ok(_) => return Ok(name),
+                Err(damaged) => damaged.to_string(),
+            },
+            [] => match known.iter().min_by_key(|(_, name)| strsim::levenshtein(name, &spelled)) {
+                Some((_, near)) if strsim::levenshtein(near, &spelled) <= 3 => {
+                    format!("no class is called `{written}`; did you mean `{near}`?")
+                }
+                _ => format!("no class is called `{written}`"),
+            },
+            _ => format!("`{written}` could be any of: {}", found.iter().map(|(_, name)| name).join(", ")),
+        };
+        Err(SelectionError::NoSuchClass(message))
+    }
+}

@@ -1,0 +1,48 @@
+//! Building expressions and taking them apart.
+
+use super::{Expr, Operator};
+use crate::classpath::FieldRef;
+
+impl Expr {
+    pub(crate) fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {
+        Expr::Binary(operator, Box::new(left), Box::new(right))
+    }
+
+    pub(crate) fn field(self, field: FieldRef) -> Expr {
+        Expr::Field(Box::new(self), field)
+    }
+
+    pub(crate) fn negated(self) -> Expr {
+        match self {
+            Expr::Not(operand) => *operand,
+            other => Expr::Not(Box::new(other)),
+        }
+    }
+
+    /// The conditions that the connectives of this one join.
+    pub(crate) fn atoms(&self) -> Vec<&Expr> {
+        match self {
+            Expr::Not(operand) => operand.atoms(),
+            Expr::Binary(Operator::And | Operator::Or | Operator::Iff, left, right) => {
+                [left.atoms(), right.atoms()].concat()
+            }
+            atom => vec![atom],
+        }
+    }
+
+    /// Each instance field that is read, with the object that it is read from.
+    pub(crate) fn field_reads(&self) -> Vec<(&Expr, FieldRef)> {
+        match self {
+            Expr::Field(object, field) => [object.field_reads(), vec![(&**object, *field)]].concat(),
+            Expr::Length(operand) | Expr::InstanceOf(operand, _) | Expr::Not(operand) => operand.field_reads(),
+            Expr::Binary(_, left, right) => [left.field_reads(), right.field_reads()].concat(),
+            Expr::This
+            | Expr::Argument(_)
+            | Expr::Result
+            | Expr::Null
+            | Expr::Bool(_)
+            | Expr::Int(_)
+            | Expr::Static(_) => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What a step does to objects that it never touches.
+//!
+//! The objects of one view are added to the step afterwards. Their predicates are read in its first
+//! and its last heap, and their invariants must survive it like those of its own objects.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::execution::Step;
+use super::form::{Form, LabelQuestion, ObjectQuestion};
+use super::invariant::{CandidateId, Invariants, Prover};
+use super::world::{Heap, Shape, Slot};
+use crate::logic::Term;
+use crate::rule::{Label, Object};
+
+/// A view with up to this many predicates is solved for all its labels at once.
+const MAX_PREDICATES_AT_ONCE: usize = 8;
+
+/// The destinations of each labelling of a view.
+type Moves = BTreeMap<Vec<Label>, Vec<Vec<Object>>>;
+
+/// A step, and a view of some shape beside it. Objects are numbered as the step's instances.
+pub(super) struct Bystanders<'a> {
+    pub(super) step: Step<'a>,
+    prover: Prover,
+    /// The position of the view's first object.
+    first: usize,
+    form: Form,
+    before: Vec<LabelQuestion>,
+    after: Vec<ObjectQuestion>,
+    is_untouched: bool,
+    /// By the condition that they were asked under.
+    moves: FxHashMap<Term, Moves>,
+    gave_up: bool,
+}
+
+impl<'a> Bystanders<'a> {
+    pub(super) fn new(mut step: Step<'a>, view: &[Shape], invariants: &Invariants) -> Bystanders<'a> {
+        let first = step.instances.len();
+        step.world.instantiate(view, &mut step.instances);
+        let (own, mut form) = (first..step.instances.len(), Form::default());
+        let instances = step.instances[first..].to_vec();
+        let before = instances
+            .iter()
+            .map(|instance| LabelQuestion::new(&mut form, &mut step, instance, &Heap::default()))
+            .collect();
+        let after = own.clone().map(|position| ObjectQuestion::new(&mut form, &mut step, position, first)).collect();
+        let is_untouched = instances.iter().all(|instance| {
+            let [before, after] = [&Heap::default(), &step.after].map(|heap| {
+                let references = step.world.library.tracked(instance.class).references.iter();
+                let references =
+                    references.map(|reference| step.world.read(heap, Slot::Field(reference.field), instance.object));
+                (references.collect_vec(), step.world.predicates(instance, heap))
+            });
+            before == after
+        });
+        let prover = Prover::new(&mut step, own, invariants);
+        Bystanders {
+            step,
+            prover,
+            first,
+            form,
+            before,
+            after,
+            is_untouched,
+            moves: FxHashMap::default(),
+            gave_up: false,
+        }
+    }
+
+    /// The candidates that the step does not preserve in the view's objects.
+    pub(super) fn prove(&mut self, invariants: &Invariants) -> Vec<CandidateId> {
+        if self.prover.is_current(invariants) {
+            return Vec::new();
+        }
+        self.moves.clear();
+        self.prover.prove(&mut self.step, invariants)
+    }
+
+    pub(super) fn gave_up(&self) -> bool {
+        self.gave_up || self.prover.gave_up
+    }
+
+    /// What the view can become when the step meets `condition`. It must be proved first.
+    pub(super) fn destinations(&mut self, view: &[Object], mut condition: Term) -> Vec<Vec<Object>> {
+        if self.is_untouched {
+            return vec![view.to_vec()];
+        }
+        let library = self.step.world.library;
+        if view.iter().map(|object| library.tracked(object.label.class).predicates.len()).sum::<usize>()
+            > MAX_PREDICATES_AT_ONCE
+        {
+            let has_labels = self.step.starts_from(view, self.first);
+            condition = self.step.world.terms.and(condition, has_labels);
+        }
+        if !self.moves.contains_key(&condition) {
+            let moves = self.solve(condition);
+            self.moves.insert(condition, moves);
+        }
+        self.moves[&condition].get(&view.iter().map(|object| object.label).collect_vec()).cloned().unwrap_or_default()
+    }
+
+    fn solve(&mut self, condition: Term) -> Moves {
+        let premises = self.step.world.terms.and(self.prover.premises(), self.step.ends);
+        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, &[condition]);
+        self.gave_up |= gave_up;
+        let (mut moves, positions) = (Moves::new(), (0..self.step.instances.len()).map(Some).collect_vec());
+        for solution in solutions.iter().flatten() {
+            let labels = self.before.iter().map(|label| label.answer(solution)).collect();
+            moves
+                .entry(labels)
+                .or_default()
+                .push(self.after.iter().map(|object| object.answer(solution, &positions)).collect());
+        }
+        moves
+    }
+}

@@ -1,0 +1,151 @@
+//! What other objects can see of a call, said without its code.
+//!
+//! A bystander notices a call only through the fields that its predicates and invariants read in
+//! other objects. Mostly it is enough to know which way those moved, and the labels around them.
+//! Dozens of methods then have one and the same effect, and its bystanders are worked out once.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::execution::Step;
+use super::form::renumbered;
+use super::invariant::Invariants;
+use super::library::Library;
+use super::world::{Heap, Instance, Shape, Slot, World};
+use crate::classpath::{FieldRef, Type};
+use crate::logic::Term;
+use crate::rule::{Object, Target};
+use crate::spec::Expr;
+
+/// The fields through which objects see each other.
+pub(super) struct Visibility {
+    pub(super) fields: BTreeSet<FieldRef>,
+    /// Those whose direction of change says too little: references that are not tracked, and numbers
+    /// that are compared with constants.
+    pub(super) needs_values: BTreeSet<FieldRef>,
+}
+
+impl Visibility {
+    pub(super) fn new(library: &Library, invariants: &Invariants) -> Visibility {
+        let fields = invariants.fields_read(library, true);
+        let classes = &library.spec.classes;
+        let is_tracked =
+            |field: &FieldRef| classes.iter().flat_map(|class| &class.references).any(|r| r.field == *field);
+        let untracked =
+            fields.iter().filter(|field| matches!(field.ty, Type::Reference(_)) && !is_tracked(field)).copied();
+        let atoms =
+            classes.iter().flat_map(|class| &class.predicates).flat_map(|predicate| predicate.condition.expr.atoms());
+        let is_value = |field: &FieldRef| !matches!(field.ty, Type::Reference(_) | Type::Boolean);
+        let absolute = atoms
+            .map(Expr::field_reads)
+            .filter(|reads| !reads.iter().any(|(object, field)| **object == Expr::This && is_value(field)));
+        let needs_values = untracked.chain(absolute.flatten().map(|(_, field)| field).filter(is_value)).collect();
+        Visibility { fields, needs_values }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Change {
+    None,
+    Up,
+    Down,
+    /// Another reference.
+    Other,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Effect {
+    pub(super) before: Vec<Object>,
+    /// The same objects, then new ones.
+    pub(super) after: Vec<Object>,
+    /// The visible fields that changed, by the position of their object.
+    pub(super) changes: Vec<(usize, FieldRef, Change)>,
+}
+
+impl Effect {
+    /// The part of the effect that a view can notice, and the old position of each object in it.
+    pub(super) fn around(&self, view: &[Object]) -> (Effect, Vec<usize>) {
+        let targets = |object: &Object| {
+            object
+                .references
+                .iter()
+                .filter_map(|&target| match target {
+                    Target::Object(position) if position < self.after.len() => Some(position),
+                    _ => None,
+                })
+                .collect_vec()
+        };
+        let mut kept =
+            self.changes.iter().map(|&(object, ..)| object).chain(view.iter().flat_map(targets)).unique().collect_vec();
+        let mut next = 0;
+        while let Some(&position) = kept.get(next) {
+            let reached = self.before.get(position).into_iter().chain([&self.after[position]]).flat_map(targets);
+            kept = kept.into_iter().chain(reached).unique().collect();
+            next += 1;
+        }
+        kept.sort_by_key(|&position| position >= self.before.len());
+        let positions =
+            (0..self.after.len()).map(|old| kept.iter().position(|&position| position == old)).collect_vec();
+        let pick = |objects: &[Object]| {
+            kept.iter().filter_map(|&old| Some(renumbered(objects.get(old)?, &positions))).collect()
+        };
+        let changes =
+            self.changes.iter().filter_map(|&(object, field, change)| Some((positions[object]?, field, change)));
+        (Effect { before: pick(&self.before), after: pick(&self.after), changes: changes.collect() }, kept)
+    }
+
+    /// A step that does anything that fits the effect.
+    pub(super) fn step<'a>(&self, library: &'a Library<'a>, visibility: &Visibility) -> Step<'a> {
+        let (mut world, mut instances) = (World::new(library), Vec::new());
+        world.instantiate(&Shape::of(&self.before), &mut instances);
+        for object in &self.after[self.before.len()..] {
+            let class = object.label.class;
+            instances.push(Instance {
+                object: world.allocate(library.tracked(class).name),
+                class,
+                references: None,
+                survives: Term::TRUE,
+            });
+        }
+        let mut step = Step { world, instances, ends: Term::TRUE, after: Heap::default(), cycles: Vec::new() };
+        let mut conditions = vec![step.starts_from(&self.before, 0)];
+        for (position, object) in self.after.iter().enumerate() {
+            for field in library.state_of(library.tracked(object.label.class).name) {
+                conditions.push(self.change_field(&mut step, position, field, visibility));
+            }
+        }
+        for (instance, object) in step.instances.iter().zip(&self.after) {
+            conditions.push(step.world.has_label(instance, object.label, &step.after));
+        }
+        step.ends = step.world.terms.all(conditions);
+        step
+    }
+
+    /// Gives a field its new value, and tells what is known of that value.
+    fn change_field(&self, step: &mut Step, position: usize, field: FieldRef, visibility: &Visibility) -> Term {
+        let (world, instance) = (&mut step.world, &step.instances[position]);
+        let change = self.changes.iter().find(|&&(object, changed, _)| (object, changed) == (position, field));
+        let is_known = visibility.fields.contains(&field) || world.library.is_final(field);
+        if change.is_none() && is_known && instance.references.is_some() {
+            return Term::TRUE;
+        }
+        let value = match world
+            .library
+            .tracked(instance.class)
+            .references
+            .iter()
+            .position(|reference| reference.field == field)
+        {
+            Some(index) => world.target(self.after[position].references[index], field.ty, &step.instances),
+            None => world.any(field.ty, world.newest()),
+        };
+        let old = world.read(&Heap::default(), Slot::Field(field), instance.object);
+        world.write(&mut step.after, Slot::Field(field), instance.object, value);
+        match change {
+            Some((.., Change::Up)) => world.terms.lt(old, value),
+            Some((.., Change::Down)) => world.terms.lt(value, old),
+            _ => Term::TRUE,
+        }
+    }
+}

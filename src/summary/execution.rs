@@ -1,0 +1,122 @@
+//! What symbolic execution leaves behind: one formula for all the paths of a call.
+
+use std::collections::BTreeSet;
+
+use super::world::{Heap, Instance, World};
+use crate::cfa::Lambda;
+use crate::classpath::{FieldRef, MethodRef, Name};
+use crate::logic::Term;
+use crate::rule::{Failure, ForeignCall, Imprecision, Object};
+
+/// A relation between the heap at the start of a call and the heap at its end.
+#[derive(Clone)]
+pub(super) struct Step<'a> {
+    pub(super) world: World<'a>,
+    /// The footprint, then the new objects.
+    pub(super) instances: Vec<Instance>,
+    /// Holds when the call ends, in whichever way.
+    pub(super) ends: Term,
+    pub(super) after: Heap,
+    pub(super) cycles: Vec<Cycle>,
+}
+
+impl Step<'_> {
+    /// Whether the instances from position `first` on have the labels of these objects at the start.
+    pub(super) fn starts_from(&mut self, objects: &[Object], first: usize) -> Term {
+        let pairs = self.instances[first..].iter().zip(objects);
+        let each: Vec<Term> =
+            pairs.map(|(instance, object)| self.world.has_label(instance, object.label, &Heap::default())).collect();
+        self.world.terms.all(each)
+    }
+}
+
+/// A place where the executor forgot what may have been written: a loop, a recursion, or foreign
+/// code that may call back. What holds at all its arrivals may be assumed at its heads.
+#[derive(Clone)]
+pub(super) struct Cycle {
+    pub(super) arrivals: Vec<Point>,
+    pub(super) heads: Vec<Point>,
+    /// Guesses about the values that change.
+    pub(super) lemmas: Vec<Lemma>,
+    pub(super) invariants: CycleInvariants,
+}
+
+/// How the invariants of the tracked classes fare in a [`Cycle`].
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum CycleInvariants {
+    /// It writes no old object.
+    Untouched,
+    /// Each one is a lemma.
+    Guessed,
+    /// Public methods may run in it, so each must hold on arrival, of these local objects too.
+    Required(Vec<Term>),
+}
+
+#[derive(Clone)]
+pub(super) struct Point {
+    /// Holds when execution gets here.
+    pub(super) reached: Term,
+    pub(super) heap: Heap,
+    pub(super) values: Vec<Term>,
+}
+
+/// A guess that may be assumed as long as its obligation cannot be refuted.
+#[derive(Clone, Copy)]
+pub(super) struct Lemma {
+    pub(super) assumption: Term,
+    pub(super) obligation: Term,
+}
+
+/// What the client sees of a call.
+pub(super) struct Report {
+    /// Each way of ending, and when it is the one.
+    pub(super) endings: Vec<(Ending, Term)>,
+    pub(super) result: Term,
+    pub(super) foreign_calls: Vec<(ForeignCall, Term)>,
+    /// For each instance, when an untracked object may hold it.
+    pub(super) exposed: Vec<Term>,
+    /// When the state of an object outside the instances is written.
+    pub(super) writes_others: Term,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Ending {
+    Returns,
+    Fails(Failure),
+    /// A throw in which the state has a part. It is a protocol failure in those states from which the
+    /// call cannot return.
+    MayBeFailure(Failure),
+    Throws,
+}
+
+/// An object that leads to a tracked one, and that the library has put where it can meet it again
+/// under a general type.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Carrier {
+    Class(Name),
+    Lambda(Lambda),
+}
+
+impl Carrier {
+    pub(super) fn types(&self) -> &[Name] {
+        match self {
+            Carrier::Class(class) => std::slice::from_ref(class),
+            Carrier::Lambda(lambda) => &lambda.interfaces,
+        }
+    }
+}
+
+/// What an execution relied on and came across.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub(super) models: BTreeSet<String>,
+    /// The fields that were taken not to overflow.
+    pub(super) counters: BTreeSet<FieldRef>,
+    pub(super) imprecisions: BTreeSet<Imprecision>,
+    pub(super) inlined: BTreeSet<MethodRef>,
+    pub(super) carriers: Vec<Carrier>,
+    /// Untracked objects that hold a tracked one and leave the call, to the client or otherwise.
+    pub(super) holders: Vec<Carrier>,
+    /// The types on which calls were dispatched among the carriers known at the time.
+    pub(super) consulted: BTreeSet<Name>,
+}

@@ -1,0 +1,99 @@
+//! The methods that the most general client calls.
+
+use cranelift_entity::PrimaryMap;
+
+use super::{Library, OBJECT};
+use crate::classpath::{Method, Name, Type, binary_name};
+use crate::rule::{
+    ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,
+};
+
+pub(in crate::summary) struct Entry<'a> {
+    /// The class that it is called on, which may inherit it.
+    pub(in crate::summary) class: Name,
+    pub(in crate::summary) method: &'a Method,
+    pub(in crate::summary) kind: EntryKind,
+    pub(in crate::summary) parameters: Vec<Parameter>,
+}
+
+impl<'a> Library<'a> {
+    pub(in crate::summary) fn entries(&self) -> PrimaryMap<MethodId, Entry<'a>> {
+        let own = self.class_ids().flat_map(|class| self.entries_of(class));
+        let listed = self.spec.entries.iter().filter(|method| self.class_id(method.class).is_none());
+        let listed = listed.filter_map(|&method| {
+            let resolved = self.classes.resolve_method(method)?;
+            Some(self.entry(method.class, resolved, EntryKind::Static))
+        });
+        own.chain(listed).collect()
+    }
+
+    fn entries_of(&self, id: ClassId) -> Vec<Entry<'a>> {
+        let name = self.tracked(id).name;
+        let mut declared: Vec<&Method> =
+            self.classes.class(name).into_iter().flat_map(|class| &class.methods).collect();
+        declared.sort_by_key(|method| method.reference);
+        let without_callee = declared.into_iter().filter_map(|method| {
+            let kind = match method.reference.name.as_str() {
+                "<init>" if method.flags.is_public() => EntryKind::Constructor,
+                // Constants of a tracked class are made here.
+                "<clinit>" if !self.effects(method.reference).allocates.is_empty() => EntryKind::Static,
+                _ if method.flags.is_public() && method.flags.is_static() => EntryKind::Static,
+                _ => return None,
+            };
+            Some(self.entry(name, method, kind))
+        });
+        // What `Object` itself implements does not touch a subclass's fields.
+        let inherited = self.classes.public_methods(name).into_iter().filter(|method| method.reference.class != OBJECT);
+        without_callee.chain(inherited.map(|method| self.entry(name, method, EntryKind::Instance(id)))).collect()
+    }
+
+    fn entry(&self, class: Name, method: &'a Method, kind: EntryKind) -> Entry<'a> {
+        let parameters = method.reference.parameters().into_iter().enumerate();
+        let parameters = parameters.filter_map(|(index, ty)| match ty {
+            Type::Reference(ty) => self.parameter(index, ty),
+            _ => None,
+        });
+        Entry { class, method, kind, parameters: parameters.collect() }
+    }
+
+    /// Tracked objects get a role where the parameter is meant for them. Passed as a plain `Object`
+    /// or through a general interface, they are arguments like any other.
+    fn parameter(&self, index: usize, ty: Name) -> Option<Parameter> {
+        let mut references = self.spec.classes.iter().flat_map(|class| &class.references);
+        let is_meant =
+            self.is_related(ty) && self.in_scope(ty) || references.any(|r| r.field.ty == Type::Reference(ty));
+        let classes = self.tracked_subtypes(ty);
+        let accepts_foreign = self.class_id(ty).is_none_or(|_| self.has_untracked_subclass(ty));
+        (is_meant && !classes.is_empty()).then_some(Parameter { index, classes, accepts_foreign })
+    }
+
+    fn has_untracked_subclass(&self, ty: Name) -> bool {
+        self.implementers(ty).iter().any(|&class| self.class_id(class).is_none())
+    }
+
+    pub(in crate::summary) fn signature(&self, entries: &PrimaryMap<MethodId, Entry>) -> Signature {
+        let classes = self.spec.classes.iter().map(|class| {
+            let mut supertypes: Vec<String> =
+                self.classes.supertypes(class.name).iter().map(|&s| binary_name(s)).collect();
+            supertypes.sort();
+            let predicates = class.predicates.iter().map(|predicate| PredicateSignature {
+                name: predicate.name.clone(),
+                definition: predicate.condition.text.clone(),
+            });
+            ClassSignature {
+                name: binary_name(class.name),
+                supertypes,
+                predicates: predicates.collect(),
+                references: class.references.iter().map(|reference| class.field_name(reference.field)).collect(),
+            }
+        });
+        let methods = entries.values().map(|entry| MethodSignature {
+            class: binary_name(entry.class),
+            name: entry.method.reference.name.to_string(),
+            descriptor: entry.method.reference.descriptor.to_string(),
+            kind: entry.kind,
+            parameters: entry.parameters.clone(),
+        });
+        Signature { classes: classes.collect(), methods: methods.collect() }
+    }
+}

@@ -1,0 +1,193 @@
+//! The analysed library: which classes and fields are tracked, and what can be told about its
+//! methods without running them.
+
+mod body;
+mod entries;
+mod relevance;
+mod statics;
+mod writers;
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+pub(super) use body::Body;
+use cranelift_entity::EntityRef;
+pub(super) use entries::Entry;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(super) use statics::StaticValue;
+
+use crate::cfa::{self, Cfas, Terminator};
+use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type};
+use crate::rule::ClassId;
+use crate::spec::{Expr, Models, Spec, TrackedClass};
+
+pub(super) const OBJECT: &str = "java/lang/Object";
+pub(super) const STRING: &str = "java/lang/String";
+pub(super) const THROWABLE: &str = "java/lang/Throwable";
+
+/// A value that is worked out once, by whichever thread needs it first.
+type Memo<K, V> = elsa::sync::FrozenMap<K, Box<V>>;
+
+fn memoized<K: Eq + std::hash::Hash, V>(memo: &Memo<K, V>, key: K, compute: impl FnOnce() -> V) -> &V {
+    memo.get(&key).unwrap_or_else(|| memo.insert(key, Box::new(compute())))
+}
+
+pub(crate) struct Library<'a> {
+    pub(super) classes: &'a ClassPath,
+    pub(super) spec: &'a Spec,
+    pub(super) models: &'a Models,
+    cfas: &'a Cfas<'a>,
+    ids: FxHashMap<Name, ClassId>,
+    /// The fields whose values are followed exactly: those of the tracked classes, and those that
+    /// predicates read. Any other field of an object that the call did not create may hold anything.
+    state: BTreeSet<FieldRef>,
+    /// The tracked classes, and the other classes whose fields predicates read.
+    stateful: BTreeSet<Name>,
+    /// The classes that were shipped with the stateful ones.
+    scope: FxHashSet<Name>,
+    flows: Memo<MethodRef, body::Flow>,
+    accesses: Memo<MethodRef, relevance::Access>,
+    effects: Memo<MethodRef, relevance::Effects>,
+    implementers: Memo<Name, Vec<Name>>,
+    statics: Memo<Name, FxHashMap<FieldRef, StaticValue>>,
+    writers: OnceLock<Vec<MethodRef>>,
+}
+
+impl<'a> Library<'a> {
+    pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, spec: &'a Spec, models: &'a Models) -> Library<'a> {
+        let mut library = Library {
+            classes,
+            spec,
+            models,
+            cfas,
+            ids: spec.classes.iter().enumerate().map(|(id, class)| (class.name, ClassId::new(id))).collect(),
+            state: BTreeSet::new(),
+            stateful: spec.classes.iter().map(|class| class.name).collect(),
+            scope: FxHashSet::default(),
+            flows: Memo::new(),
+            accesses: Memo::new(),
+            effects: Memo::new(),
+            implementers: Memo::new(),
+            statics: Memo::new(),
+            writers: OnceLock::new(),
+        };
+        for class in &spec.classes {
+            let fields = library.instance_fields(class.name);
+            let is_state =
+                |field: &FieldRef| !matches!(field.ty, Type::Float | Type::Double) && !library.is_open(*field);
+            let fields: Vec<FieldRef> = fields.into_iter().filter(is_state).collect();
+            library.state.extend(fields);
+            library.state.extend(class.references.iter().map(|reference| reference.field));
+            let conditions = class.predicates.iter().map(|predicate| &predicate.condition).chain(&class.invariants);
+            for (object, field) in conditions.flat_map(|condition| condition.expr.field_reads()) {
+                library.state.insert(field);
+                if *object != Expr::This && !library.stateful.iter().any(|&name| library.is_subtype(name, field.class))
+                {
+                    library.stateful.insert(field.class);
+                }
+            }
+        }
+        for &class in &library.stateful {
+            if !library.scope.contains(&class) {
+                library.scope.extend(classes.neighbours(class));
+            }
+        }
+        library
+    }
+
+    pub(super) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.spec.classes.len()).map(ClassId::new)
+    }
+
+    pub(super) fn tracked(&self, class: ClassId) -> &'a TrackedClass {
+        &self.spec.classes[class.index()]
+    }
+
+    pub(super) fn class_id(&self, class: Name) -> Option<ClassId> {
+        self.ids.get(&class).copied()
+    }
+
+    /// The tracked classes whose instances fit this type.
+    pub(super) fn tracked_subtypes(&self, ty: Name) -> Vec<ClassId> {
+        self.class_ids().filter(|&class| self.is_subtype(self.tracked(class).name, ty)).collect()
+    }
+
+    pub(super) fn is_state(&self, field: FieldRef) -> bool {
+        self.state.contains(&field)
+    }
+
+    pub(super) fn state(&self) -> impl Iterator<Item = FieldRef> {
+        self.state.iter().copied()
+    }
+
+    /// The state fields that instances of this class have.
+    pub(super) fn state_of(&self, class: Name) -> Vec<FieldRef> {
+        self.state().filter(|field| self.is_subtype(class, field.class)).collect()
+    }
+
+    /// Whether any client can write the field.
+    pub(super) fn is_open(&self, field: FieldRef) -> bool {
+        self.classes.resolve_field(field).is_some_and(|field| field.flags.is_public() && !field.flags.is_final())
+    }
+
+    pub(super) fn is_final(&self, field: FieldRef) -> bool {
+        self.classes.resolve_field(field).is_some_and(|field| field.flags.is_final())
+    }
+
+    pub(super) fn instance_fields(&self, class: Name) -> Vec<FieldRef> {
+        let hierarchy = self.classes.supertypes(class).iter().copied().chain([class]);
+        let fields = hierarchy.filter_map(|name| self.classes.class(name).ok()).flat_map(|class| &class.fields);
+        fields.filter(|field| !field.flags.is_static()).map(|field| field.reference).collect()
+    }
+
+    /// Whether `sub` is known to be a subtype of `sup`.
+    pub(super) fn is_subtype(&self, sub: Name, sup: Name) -> bool {
+        self.classes.is_subtype(sub, sup) == Some(true)
+    }
+
+    /// Whether a value of this static type is the library's own business: the type is stateful, or
+    /// a hidden supertype of a stateful class. A value of a public supertype may be the client's.
+    pub(super) fn is_stateful(&self, ty: Name) -> bool {
+        self.stateful.iter().any(|&class| {
+            self.is_subtype(ty, class)
+                || self.is_subtype(class, ty) && self.classes.class(ty).is_ok_and(|ty| !ty.flags.is_public())
+        })
+    }
+
+    /// Whether this is a class that a stateful class extends, or the other way round.
+    pub(super) fn is_related(&self, ty: Name) -> bool {
+        let is_class = || ty != OBJECT && self.classes.class(ty).is_ok_and(|ty| !ty.flags.is_interface());
+        self.is_stateful(ty) || self.stateful.iter().any(|&class| self.is_subtype(class, ty)) && is_class()
+    }
+
+    pub(super) fn in_scope(&self, class: Name) -> bool {
+        self.scope.contains(&class)
+    }
+
+    /// The library's concrete classes that fit this type, sorted.
+    pub(super) fn implementers(&self, ty: Name) -> &[Name] {
+        memoized::<_, Vec<Name>>(&self.implementers, ty, || {
+            let is_concrete = |name| self.classes.class(name).is_ok_and(|class| !class.flags.is_abstract());
+            let fits = |&name: &Name| self.is_subtype(name, ty) && is_concrete(name);
+            let mut found: Vec<Name> = self.scope.iter().copied().filter(fits).collect();
+            found.sort();
+            found
+        })
+    }
+
+    /// The code of a method, or why there is none.
+    pub(super) fn body(&self, method: &'a Method) -> Result<Body<'_>, &cfa::Error> {
+        let cfa = self.cfas.get(method)?;
+        let flow = memoized(&self.flows, method.reference, || body::Flow::of(cfa, |callee| self.only_throws(callee)));
+        Ok(Body { cfa, flow })
+    }
+
+    /// Whether this is a helper like `void fail()`. It only guides which branch is blamed for a throw.
+    fn only_throws(&self, method: MethodRef) -> bool {
+        let helper =
+            (method.result().is_none() && self.in_scope(method.class)).then(|| self.classes.resolve_method(method));
+        let helper = helper.flatten().filter(|helper| !helper.flags.is_public() || helper.flags.is_static());
+        let cfa = helper.and_then(|helper| self.cfas.get(helper).ok());
+        cfa.is_some_and(|cfa| !cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Return(_))))
+    }
+}

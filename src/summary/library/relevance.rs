@@ -1,0 +1,166 @@
+//! Which methods can affect tracked objects that they are not handed.
+//!
+//! Such a method must first get hold of one, by loading or casting it. So the question is whether
+//! the method can reach, through calls that stay in the library, one that both gets hold of a
+//! stateful object and can write state. Calls through public interfaces are not followed here: the
+//! executor resolves those, since it knows which objects the library has let out of its hands.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::{Library, OBJECT, memoized};
+use crate::cfa::{BlockData, Cfa, Dispatch, Reg, Statement};
+use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
+use crate::rule::ClassId;
+
+/// What one method does by itself.
+#[derive(Default)]
+pub(super) struct Access {
+    /// The state fields that it writes, other than those of the object that it constructs.
+    pub(super) writes: BTreeSet<FieldRef>,
+    pub(super) allocates: BTreeSet<ClassId>,
+    pub(super) callees: BTreeSet<MethodRef>,
+    acquires: bool,
+}
+
+/// What a method can do through its callees as well.
+#[derive(Default)]
+pub(in crate::summary) struct Effects {
+    /// Whether it can write the state of an existing object.
+    pub(in crate::summary) changes: bool,
+    pub(in crate::summary) allocates: BTreeSet<ClassId>,
+    acquirers: Vec<MethodRef>,
+}
+
+impl<'a> Library<'a> {
+    /// Whether a call must be followed even if it is handed no tracked object: it may change one,
+    /// or return a new one.
+    pub(in crate::summary) fn is_relevant(&self, method: MethodRef) -> bool {
+        let effects = self.effects(method);
+        let may_return = |ty| effects.allocates.iter().any(|&class| self.is_subtype(self.tracked(class).name, ty));
+        matches!(method.result(), Some(Type::Reference(ty)) if may_return(ty))
+            || effects.changes && effects.acquirers.iter().any(|&acquirer| self.effects(acquirer).changes)
+    }
+
+    pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
+        memoized(&self.effects, method, || {
+            let mut effects = Effects::default();
+            let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
+            while let Some(method) = pending.pop() {
+                let access = self.access(method);
+                effects.changes |= !access.writes.is_empty();
+                effects.allocates.extend(&access.allocates);
+                effects.acquirers.extend(access.acquires.then_some(method));
+                pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
+            }
+            effects
+        })
+    }
+
+    pub(super) fn access(&self, method: MethodRef) -> &Access {
+        memoized(&self.accesses, method, || {
+            let is_near = self.in_scope(method.class) || self.is_related(method.class);
+            let resolved = is_near.then(|| self.classes.resolve_method(method)).flatten();
+            let Some((resolved, cfa)) = resolved.and_then(|method| Some((method, self.cfas.get(method).ok()?))) else {
+                return Access::default();
+            };
+            let receiver =
+                (!resolved.flags.is_static() && method.name != "<init>").then_some(Type::Reference(method.class));
+            let acquires = method.parameters().into_iter().chain(receiver).any(|ty| self.may_hold_state(ty));
+            let mut access = Access { acquires, ..Access::default() };
+            let constructed = constructed(method, cfa);
+            for block in cfa.blocks.values() {
+                self.scan(block, method.class, constructed, &mut access);
+            }
+            access
+        })
+    }
+
+    fn scan(&self, block: &BlockData, class: Name, constructed: Option<Reg>, access: &mut Access) {
+        let mut copies: Vec<Reg> = constructed.into_iter().collect();
+        for statement in &block.statements {
+            match statement.op {
+                Statement::PutField { object, field, .. }
+                    if !copies.contains(&object) && self.is_related(field.class) =>
+                {
+                    let field = self.classes.resolve_field(field).map(|field| field.reference);
+                    access.writes.extend(field.filter(|&field| self.is_state(field)));
+                }
+                Statement::GetField { field, .. } | Statement::GetStatic { field, .. } => {
+                    access.acquires |= self.may_hold_state(field.ty);
+                }
+                Statement::CheckCast { class, .. } => access.acquires |= self.may_hold_state(Type::Reference(class)),
+                Statement::New { class, .. } => access.allocates.extend(self.class_id(class)),
+                Statement::Invoke { dispatch, method, .. } => {
+                    access.acquires |= method.result().is_some_and(|ty| self.may_hold_state(ty));
+                    access.callees.extend(self.callees(class, dispatch, method));
+                }
+                Statement::Lambda { ref lambda, .. } => {
+                    access
+                        .allocates
+                        .extend(self.class_id(lambda.target.class).filter(|_| lambda.target.name == "<init>"));
+                    access.callees.extend(self.callees(class, lambda.dispatch, lambda.target));
+                }
+                _ => {}
+            }
+            let is_copy = matches!(statement.op, Statement::Copy { from, .. } if copies.contains(&from));
+            if let Some(to) = statement.op.destination() {
+                copies.retain(|&copy| copy != to);
+                copies.extend(is_copy.then_some(to));
+            }
+        }
+    }
+
+    fn may_hold_state(&self, ty: Type) -> bool {
+        matches!(ty, Type::Reference(ty) if self.is_related(Name::from(element_class(&ty))))
+    }
+
+    fn callees(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Vec<MethodRef> {
+        if !self.in_scope(method.class) && !self.is_related(method.class) {
+            return Vec::new();
+        }
+        let resolved = match dispatch {
+            Dispatch::Special => self.classes.select_special(caller, method),
+            _ => self.classes.resolve_method(method),
+        };
+        let Some(resolved) = resolved else { return Vec::new() };
+        if matches!(dispatch, Dispatch::Static | Dispatch::Special) || self.is_monomorphic(method.class, resolved) {
+            return vec![resolved.reference];
+        }
+        let receivers = if self.is_own_type(method.class) { self.implementers(method.class) } else { &[] };
+        let selected = receivers.iter().filter_map(|&class| self.classes.select(class, resolved));
+        selected.map(|method| method.reference).collect()
+    }
+
+    /// Whether a virtual call on this type always runs `method`.
+    pub(in crate::summary) fn is_monomorphic(&self, ty: Name, method: &Method) -> bool {
+        let is_final = || self.classes.class(ty).is_ok_and(|class| class.flags.is_final());
+        method.flags.is_private() || method.flags.is_final() || is_final()
+    }
+
+    /// Whether values of this type are taken to be made by the library. Public interfaces, and
+    /// public classes above the stateful ones, are how clients pass in objects of their own.
+    pub(in crate::summary) fn is_own_type(&self, ty: Name) -> bool {
+        let Ok(class) = self.classes.class(ty) else { return false };
+        let is_open = class.flags.is_public() && (class.flags.is_interface() || self.is_related(ty));
+        self.is_stateful(ty) || self.in_scope(ty) && ty != OBJECT && !is_open
+    }
+}
+
+/// The register that holds the object under construction throughout a constructor.
+fn constructed(method: MethodRef, cfa: &Cfa) -> Option<Reg> {
+    let this = *cfa.parameters.first().filter(|_| method.name == "<init>")?;
+    let mut statements = cfa.blocks.values().flat_map(|block| &block.statements);
+    statements.all(|statement| statement.op.destination() != Some(this)).then_some(this)
+}
+
+/// The class of an array's innermost elements, or the class itself.
+fn element_class(class: &str) -> &str {
+    let element = class.trim_start_matches('[');
+    if element.len() == class.len() {
+        class
+    } else {
+        element.strip_prefix('L').and_then(|name| name.strip_suffix(';')).unwrap_or(class)
+    }
+}

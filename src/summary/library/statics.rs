@@ -1,0 +1,82 @@
+//! What static initializers show about `static final` fields.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Library, memoized};
+use crate::cfa::{Cfa, Constant, Reg, Statement};
+use crate::classpath::{FieldRef, Name};
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::summary) enum StaticValue {
+    Number(i64),
+    /// An object made by the initializer, and named by the first field that it is stored in.
+    Object {
+        home: FieldRef,
+        class: Name,
+        length: Option<i64>,
+    },
+}
+
+/// A register's value within one block.
+#[derive(Clone, Copy)]
+enum Content {
+    Number(i64),
+    New { offset: u32, class: Name, length: Option<i64> },
+}
+
+impl Library<'_> {
+    /// The value of a resolved `static final` field, if it is plain to see.
+    pub(in crate::summary) fn static_value(&self, field: FieldRef) -> Option<StaticValue> {
+        if let Some(number) = self.classes.resolve_field(field)?.constant {
+            return Some(StaticValue::Number(number));
+        }
+        let values = memoized(&self.statics, field.class, || {
+            let methods = self.classes.class(field.class).into_iter().flat_map(|class| &class.methods);
+            let mut initializers = methods.filter(|method| method.reference.name == "<clinit>");
+            initializers.find_map(|method| self.cfas.get(method).ok()).map(stored_values).unwrap_or_default()
+        });
+        values.get(&field).copied()
+    }
+}
+
+fn stored_values(initializer: &Cfa) -> FxHashMap<FieldRef, StaticValue> {
+    let (mut values, mut written) = (FxHashMap::default(), FxHashSet::default());
+    let mut homes: FxHashMap<u32, FieldRef> = FxHashMap::default();
+    for block in initializer.blocks.values() {
+        let mut registers: FxHashMap<Reg, Content> = FxHashMap::default();
+        for statement in &block.statements {
+            let offset = statement.offset;
+            let content = match statement.op {
+                Statement::Constant { value: Constant::Int(number), .. } => Some(Content::Number(number.into())),
+                Statement::Constant { value: Constant::Long(number), .. } => Some(Content::Number(number)),
+                Statement::Copy { from, .. } => registers.get(&from).copied(),
+                Statement::New { class, .. } => Some(Content::New { offset, class, length: None }),
+                Statement::NewArray { class, ref lengths, .. } => {
+                    let length = match lengths.first().and_then(|length| registers.get(length)) {
+                        Some(&Content::Number(length)) => Some(length),
+                        _ => None,
+                    };
+                    Some(Content::New { offset, class, length })
+                }
+                Statement::PutStatic { field, value } => {
+                    match registers.get(&value).filter(|_| !written.contains(&field)) {
+                        Some(&Content::Number(number)) => values.insert(field, StaticValue::Number(number)),
+                        Some(&Content::New { offset, class, length }) => {
+                            let home = *homes.entry(offset).or_insert(field);
+                            values.insert(field, StaticValue::Object { home, class, length })
+                        }
+                        None => values.remove(&field),
+                    };
+                    written.insert(field);
+                    None
+                }
+                _ => None,
+            };
+            if let Some(to) = statement.op.destination() {
+                registers.remove(&to);
+                registers.extend(content.map(|content| (to, content)));
+            }
+        }
+    }
+    values
+}

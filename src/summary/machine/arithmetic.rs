@@ -1,0 +1,82 @@
+//! The JVM's arithmetic. Integers wrap around; floating-point results may be anything.
+
+use super::Machine;
+use super::state::{State, Value, type_of};
+use crate::cfa::{BinaryOp, Kind};
+use crate::classpath::Type;
+use crate::logic::{Range, Term};
+use crate::summary::world::range_of;
+
+fn width(kind: Kind) -> Option<u32> {
+    match kind {
+        Kind::Int => Some(32),
+        Kind::Long => Some(64),
+        Kind::Float | Kind::Double | Kind::Reference => None,
+    }
+}
+
+impl Machine<'_, '_> {
+    pub(super) fn negate(&mut self, kind: Kind, operand: Value) -> Value {
+        let Some(width) = width(kind) else { return self.any(type_of(kind), operand.taint) };
+        let negated = self.world.terms.scale(operand.term, -1);
+        Value { term: self.world.terms.wrap(negated, Range::signed(width)), ..operand }
+    }
+
+    pub(super) fn convert(&mut self, from: Kind, into: Type, operand: Value) -> Value {
+        if width(from).is_none() || matches!(into, Type::Float | Type::Double) {
+            return self.any(into, operand.taint);
+        }
+        Value::of_type(self.world.terms.wrap(operand.term, range_of(into, 0)), into, operand.taint)
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        state: &mut State,
+        op: BinaryOp,
+        kind: Kind,
+        left: Value,
+        right: Value,
+    ) -> Option<Value> {
+        let taint = left.taint | right.taint;
+        let is_comparison = matches!(op, BinaryOp::CompareLow | BinaryOp::CompareHigh);
+        let result_kind = if is_comparison { Kind::Int } else { kind };
+        if width(kind).is_some() && matches!(op, BinaryOp::Div | BinaryOp::Rem) {
+            let is_divisor = self.world.terms.ne(right.term, Term::ZERO);
+            self.require(state, is_divisor, "java/lang/ArithmeticException", right.taint)?;
+        }
+        let exact = width(kind).and_then(|width| Some((self.exact(op, width, left.term, right.term)?, width)));
+        Some(match exact {
+            Some((exact, width)) => {
+                Value { term: self.world.terms.wrap(exact, Range::signed(width)), kind: result_kind, taint }
+            }
+            None => self.any(type_of(result_kind), taint),
+        })
+    }
+
+    /// The result on unbounded integers, unless it is a shift by an unknown distance.
+    fn exact(&mut self, op: BinaryOp, width: u32, left: Term, right: Term) -> Option<Term> {
+        let terms = &mut self.world.terms;
+        let power = terms.number(right).map(|distance| 1 << (distance & i128::from(width - 1)));
+        Some(match op {
+            BinaryOp::Add => terms.add(left, right),
+            BinaryOp::Sub => terms.sub(left, right),
+            BinaryOp::Mul => terms.mul(left, right),
+            BinaryOp::Div => terms.div(left, right),
+            BinaryOp::Rem => terms.rem(left, right),
+            BinaryOp::And => terms.bit_and(left, right),
+            BinaryOp::Or => terms.bit_or(left, right),
+            BinaryOp::Xor => terms.bit_xor(left, right),
+            BinaryOp::Shl => terms.scale(left, power?),
+            BinaryOp::Shr => terms.floor_div(left, power?),
+            BinaryOp::UnsignedShr => {
+                let unsigned = terms.wrap(left, Range::new(0, (1 << width) - 1));
+                terms.floor_div(unsigned, power?)
+            }
+            BinaryOp::CompareLow | BinaryOp::CompareHigh => {
+                let (less, greater, minus_one) = (terms.lt(left, right), terms.lt(right, left), terms.int(-1));
+                let otherwise = terms.bit(greater);
+                terms.ite(less, minus_one, otherwise)
+            }
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! Calls whose target is known: whether to follow one, and following it.
+
+use super::blame::{Grade, Taint};
+use super::state::{State, Value};
+use super::{Machine, describe};
+use crate::classpath::{Method, MethodRef, Name, Type};
+use crate::logic::Term;
+use crate::rule::Reason;
+use crate::summary::library::{Body, OBJECT, STRING, THROWABLE};
+
+/// The operations of one execution after which no more calls are followed.
+const OPERATION_BUDGET: usize = 200_000;
+const MAX_DEPTH: usize = 60;
+/// A helper is a callee that touches no tracked object, but may compute or throw for its caller.
+const MAX_HELPER_DEPTH: usize = 6;
+const MAX_HELPER_SIZE: usize = 150;
+/// Helpers this small are followed whatever they are passed, to see that they do not throw.
+const TINY: usize = 30;
+
+pub(super) struct Activation {
+    pub(super) method: MethodRef,
+    receiver: Option<Term>,
+    is_helper: bool,
+}
+
+impl<'a> Machine<'a, '_> {
+    pub(super) fn call_entry(&mut self, state: &mut State, method: &'a Method, arguments: &[Value]) -> Option<Value> {
+        match self.library.body(method) {
+            Ok(body) => self.enter(state, method, body, arguments, false),
+            Err(_) => self.call(state, method, arguments),
+        }
+    }
+
+    pub(super) fn call(&mut self, state: &mut State, method: &'a Method, arguments: &[Value]) -> Option<Value> {
+        if let Some(result) = self.intrinsic(state, method.reference, arguments) {
+            return result;
+        }
+        let (reference, has_receiver) = (method.reference, !method.flags.is_static());
+        let acts_on_state = has_receiver
+            && self.carries(arguments[0])
+            && (method.has_code() || self.library.is_related(reference.class));
+        // A model of an overridden method does not speak for an override that is known to matter.
+        let model = self.library.models.find(self.library.classes, reference);
+        let is_modelled = model.is_some_and(|model| {
+            let is_own = model.name == describe(reference);
+            if acts_on_state { is_own && !method.has_code() } else { is_own || !self.library.is_relevant(reference) }
+        });
+        if is_modelled {
+            return self.opaque(state, reference, has_receiver, arguments);
+        }
+        if !self.matters(method, arguments) {
+            return match self.helper(state, method, arguments) {
+                Some(body) => self.enter(state, method, body, arguments, true),
+                None => self.opaque(state, reference, has_receiver, arguments),
+            };
+        }
+        match self.library.body(method) {
+            Ok(body) => self.follow(state, method, body, arguments),
+            Err(_) if !acts_on_state && !method.has_code() => self.opaque(state, reference, has_receiver, arguments),
+            Err(cause) => self.give_up(state, reference, arguments, Reason::MissingClass, &cause.to_string()),
+        }
+    }
+
+    /// Whether a call can touch a tracked object.
+    pub(super) fn matters(&self, method: &Method, arguments: &[Value]) -> bool {
+        arguments.iter().any(|&argument| self.carries(argument)) || self.library.is_relevant(method.reference)
+    }
+
+    /// The code of a callee that is worth following though it touches no tracked object: it makes an
+    /// exception, or it is passed state and so may feed a guard or be one.
+    fn helper(&self, state: &State, method: &'a Method, arguments: &[Value]) -> Option<Body<'a>> {
+        let reference = method.reference;
+        let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
+        let makes_exception = match reference.result() {
+            Some(Type::Reference(result)) => is_exception(result),
+            _ => reference.name == "<init>" && is_exception(reference.class),
+        };
+        let is_near = self.library.in_scope(reference.class);
+        let reads_state = arguments.iter().any(|argument| argument.taint.has(Taint::STATE));
+        let limit = match state.blame.cause {
+            _ if makes_exception => MAX_HELPER_SIZE,
+            _ if reads_state && is_near => MAX_HELPER_SIZE,
+            None if reads_state && method.flags.is_static() => MAX_HELPER_SIZE,
+            _ if is_near => TINY,
+            _ => return None,
+        };
+        let depth = self.stack.iter().filter(|activation| activation.is_helper).count();
+        let is_running = self.stack.iter().any(|activation| activation.method == reference);
+        let body = (depth < MAX_HELPER_DEPTH && !is_running).then(|| self.library.body(method))?.ok()?;
+        (body.cfa.size() <= limit && !body.flow.has_loop() && self.operations < 2 * OPERATION_BUDGET).then_some(body)
+    }
+
+    fn follow(&mut self, state: &mut State, method: &'a Method, body: Body, arguments: &[Value]) -> Option<Value> {
+        if self.operations > OPERATION_BUDGET || self.stack.len() > MAX_DEPTH {
+            return self.give_up(
+                state,
+                method.reference,
+                arguments,
+                Reason::Budget,
+                "there is too much code to follow",
+            );
+        }
+        // The same method on another object of the footprint is no recursion: there are few of those.
+        let receiver = self.named_receiver(method, arguments);
+        let is_same =
+            |other: &Activation| other.method == method.reference && (receiver.is_none() || other.receiver == receiver);
+        if self.stack.iter().any(is_same) {
+            self.recurse(state, method, body, arguments)
+        } else {
+            self.enter(state, method, body, arguments, false)
+        }
+    }
+
+    fn named_receiver(&self, method: &Method, arguments: &[Value]) -> Option<Term> {
+        let receiver = arguments.first().filter(|_| !method.flags.is_static())?.term;
+        self.footprint.contains(&receiver).then_some(receiver)
+    }
+
+    pub(super) fn enter(
+        &mut self,
+        state: &mut State,
+        method: &Method,
+        body: Body,
+        arguments: &[Value],
+        is_helper: bool,
+    ) -> Option<Value> {
+        self.notes.inlined.insert(method.reference);
+        self.stack.push(Activation {
+            method: method.reference,
+            receiver: self.named_receiver(method, arguments),
+            is_helper,
+        });
+        let result = self.run(state, body, arguments);
+        self.stack.pop();
+        result
+    }
+
+    /// Runs a method whose meaning is the JVM's own. The outer `None` says that it is not one.
+    fn intrinsic(&mut self, state: &mut State, method: MethodRef, arguments: &[Value]) -> Option<Option<Value>> {
+        let receiver = *arguments.first()?;
+        let result = match (method.class.as_str(), method.name.as_str()) {
+            (OBJECT, "<init>") => Value::NOTHING,
+            (OBJECT, "getClass") => Value { term: self.world.class_of(receiver.term), ..receiver },
+            (OBJECT, "wait" | "notify" | "notifyAll") => {
+                self.may_throw(state, Grade::Unrelated);
+                Value::NOTHING
+            }
+            (OBJECT, "clone") if self.carries(receiver) => return Some(self.clone_object(state, method, receiver)),
+            (_, "<init>") if self.is_plain_exception(method) => {
+                self.inherit_cause(state, receiver.term, &arguments[1..]);
+                Value::NOTHING
+            }
+            _ => return None,
+        };
+        Some(Some(result))
+    }
+
+    /// Whether this constructs one of the JDK's exceptions from no more than a message and a cause.
+    fn is_plain_exception(&self, constructor: MethodRef) -> bool {
+        let is_plain = |ty: &Type| matches!(ty, Type::Reference(class) if *class == STRING || *class == THROWABLE);
+        self.is_jdk_exception(constructor.class) && constructor.parameters().iter().all(is_plain)
+    }
+
+    pub(super) fn is_jdk_exception(&self, class: Name) -> bool {
+        self.library.is_subtype(class, THROWABLE.into())
+            && self.library.classes.in_jdk(class)
+            && !self.library.is_related(class)
+    }
+
+    fn clone_object(&mut self, state: &mut State, method: MethodRef, original: Value) -> Option<Value> {
+        let Some(class) = self.world.exact_class(original.term).filter(|class| !class.starts_with('[')) else {
+            return self.give_up(state, method, &[original], Reason::Budget, "the class of the clone is not known");
+        };
+        let is_cloneable = self.world.is_instance(original.term, "java/lang/Cloneable".into());
+        self.require(state, is_cloneable, "java/lang/CloneNotSupportedException", Taint::NONE)?;
+        let copy = Value::reference(self.allocate(state, class), Taint::NONE);
+        for field in self.library.instance_fields(class) {
+            let value = self.get_field(state, original, field)?;
+            self.put_field(state, copy, field, value)?;
+        }
+        Some(copy)
+    }
+}

@@ -1,0 +1,126 @@
+//! Reading and writing fields.
+//!
+//! State fields are followed on every object. Other fields are followed only while the object is
+//! local and has not escaped; after that, code out of sight may change all but the final ones.
+
+use super::blame::Taint;
+use super::escape::Local;
+use super::state::{State, Value};
+use super::{Happening, Machine};
+use crate::classpath::{FieldRef, Name, Type};
+use crate::logic::Term;
+use crate::rule::Origin;
+use crate::summary::world::{Heap, Slot, range_of};
+
+impl Machine<'_, '_> {
+    fn resolve(&self, field: FieldRef) -> FieldRef {
+        self.library.classes.resolve_field(field).map_or(field, |field| field.reference)
+    }
+
+    pub(super) fn get_static(&mut self, field: FieldRef) -> Value {
+        let field = self.resolve(field);
+        // An initializer sees its own fields before they are set.
+        let is_constant = self.library.is_final(field) && self.entry.name != "<clinit>";
+        if is_constant && !matches!(field.ty, Type::Float | Type::Double) {
+            Value::of_type(self.world.constant(field), field.ty, Taint::NONE)
+        } else {
+            self.any(field.ty, Taint::ENVIRONMENT)
+        }
+    }
+
+    pub(super) fn get_field(&mut self, state: &mut State, object: Value, named: FieldRef) -> Option<Value> {
+        self.require_not_null(state, object)?;
+        let field = self.resolve(named);
+        let is_state = self.library.is_state(field) && self.may_be_stateful(object.term, named);
+        let term = if is_state {
+            self.note_origin(object.term, field);
+            self.world.read(&state.heap, Slot::Field(field), object.term)
+        } else {
+            let leaves = self.world.terms.leaves(object.term).into_iter();
+            let mut values = leaves.map(|leaf| (leaf, self.other_field(state, leaf, field))).collect();
+            self.world.terms.with_leaves(object.term, &mut values)
+        };
+        let is_own = is_state || self.world.tracked_class(object.term).is_some();
+        let taint = self.stored_taints.get(&(field, term)).copied();
+        Some(Value::of_type(term, field.ty, taint.unwrap_or(if is_own { Taint::STATE } else { object.taint })))
+    }
+
+    /// Whether a field that a stateful class has is used on such a class, and not on a sibling that
+    /// inherits it too.
+    fn may_be_stateful(&self, object: Term, named: FieldRef) -> bool {
+        let may_be = |leaf| self.library.is_related(self.world.exact_class(leaf).unwrap_or(named.class));
+        self.world.terms.leaves(object).into_iter().any(may_be)
+    }
+
+    fn other_field(&mut self, state: &State, object: Term, field: FieldRef) -> Term {
+        let is_final = self.library.is_final(field);
+        // The constructors of exceptions are not run.
+        let is_followed = |local: &Local| (is_final || !local.escaped) && !self.is_jdk_exception(field.class);
+        if self.locals.get(&object).is_some_and(is_followed) {
+            return self.world.read(&state.heap, Slot::Field(field), object);
+        }
+        if let Some(&known) = self.finals.get(&(object, field)) {
+            return known;
+        }
+        let value = self.any(field.ty, Taint::NONE).term;
+        if is_final {
+            self.finals.insert((object, field), value);
+        }
+        value
+    }
+
+    fn note_origin(&mut self, object: Term, field: FieldRef) {
+        if let (Some(position), Type::Reference(_)) = (self.footprint.iter().position(|&own| own == object), field.ty) {
+            let initial = self.world.read(&Heap::default(), Slot::Field(field), object);
+            self.origins
+                .entry(initial)
+                .or_insert_with(|| Origin::Field { object: position, field: field.name.to_string() });
+        }
+    }
+
+    pub(super) fn put_field(&mut self, state: &mut State, object: Value, named: FieldRef, value: Value) -> Option<()> {
+        self.require_not_null(state, object)?;
+        let field = self.resolve(named);
+        let is_state = self.library.is_state(field) && self.may_be_stateful(object.term, named);
+        let term = match field.ty {
+            Type::Reference(_) => value.term,
+            Type::Int | Type::Long if is_state => self.counted(state, object.term, field, value.term)?,
+            ty => self.world.terms.wrap(value.term, range_of(ty, 0)),
+        };
+        if self.is_tracked_reference(object.term, field) {
+            self.link(state, value.term, field.ty);
+        } else if value.is_reference() {
+            self.store_in(state, object.term, value, field.ty);
+        }
+        if self.world.terms.number(term).is_none() || !is_state {
+            self.stored_taints.insert((field, term), value.taint);
+        }
+        if is_state || self.world.terms.leaves(object.term).into_iter().any(|leaf| self.world.is_local(leaf)) {
+            self.write(state, field, named.class, object.term, term);
+        }
+        Some(())
+    }
+
+    pub(super) fn write(&mut self, state: &mut State, field: FieldRef, owner: Name, object: Term, value: Term) {
+        self.world.write(&mut state.heap, Slot::Field(field), object, value);
+        self.record(state, Happening::Write { field, owner, object: Some(object), value: Some(value) });
+    }
+
+    fn is_tracked_reference(&self, object: Term, field: FieldRef) -> bool {
+        let tracks = |class| self.library.tracked(class).references.iter().any(|reference| reference.field == field);
+        self.world.terms.leaves(object).into_iter().all(|leaf| self.world.tracked_class(leaf).is_some_and(tracks))
+    }
+
+    /// A field that gets its own value plus something is a counter, and is assumed not to overflow.
+    fn counted(&mut self, state: &mut State, object: Term, field: FieldRef, value: Term) -> Option<Term> {
+        let (old, exact) =
+            (self.world.read(&state.heap, Slot::Field(field), object), self.world.terms.unwrapped(value));
+        if exact == value || !self.world.terms.is_step_from(exact, old) {
+            return Some(value);
+        }
+        self.notes.counters.insert(field);
+        let fits = self.world.terms.is_within(exact, range_of(field.ty, 0));
+        self.assume(state, fits)?;
+        Some(exact)
+    }
+}

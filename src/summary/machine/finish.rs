@@ -1,0 +1,157 @@
+//! Merges all the ways in which a call ends into one formula.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::escape::Flight;
+use super::state::{State, Value};
+use super::throw::Thrown;
+use super::{Happening, Machine};
+use crate::logic::Term;
+use crate::rule::ForeignCall;
+use crate::summary::execution::{Ending, Notes, Report, Step};
+use crate::summary::world::{Heap, Instance, Slot};
+
+/// The number of an ending, and the result.
+type Exit = [Term; 2];
+
+impl<'a> Machine<'a, '_> {
+    pub(super) fn finish(
+        mut self,
+        returned: Option<(State, Value)>,
+        mut instances: Vec<Instance>,
+    ) -> (Step<'a>, Report, Notes) {
+        let mut endings = vec![Ending::Returns];
+        let mut exits: Vec<(State, Exit)> = Vec::new();
+        for thrown in std::mem::take(&mut self.thrown) {
+            let ending = self.ending_of(&thrown, &mut endings);
+            self.give_to_client(&thrown.state, thrown.exception);
+            exits.push((thrown.state, [ending, Term::ZERO]));
+        }
+        let returns_reference = returned.as_ref().is_some_and(|(_, result)| result.is_reference());
+        if let Some((state, result)) = returned {
+            if returns_reference {
+                self.give_to_client(&state, result.term);
+            }
+            exits.push((state, [Term::ZERO, result.term]));
+        }
+        let merged = self.merge(exits, |machine, is_a, a, b| [0, 1].map(|i| machine.world.terms.ite(is_a, a[i], b[i])));
+        let (ends, after, [ending, result]) = match merged {
+            Some((state, exit)) => (self.paths.condition(state.path), state.heap, exit),
+            None => (Term::FALSE, Heap::default(), [Term::ZERO; 2]),
+        };
+
+        instances.extend(self.new_instances(&instances, &after, if returns_reference { result } else { Term::ZERO }));
+        let numbered = endings.into_iter().enumerate().map(|(number, kind)| {
+            let number = self.world.terms.int(number as i128);
+            (kind, self.world.terms.eq(ending, number))
+        });
+        let report = Report {
+            endings: numbered.filter(|&(_, when)| when != Term::FALSE).collect(),
+            result,
+            foreign_calls: self.foreign_calls(),
+            exposed: instances
+                .iter()
+                .map(|i| self.when(|what| matches!(*what, Happening::Exposed(o) if o == i.object)))
+                .collect(),
+            writes_others: self.writes_others(),
+        };
+        let cycles = self.log.into_iter().filter_map(|event| match event.what {
+            Happening::Cycle(cycle) => Some(cycle),
+            _ => None,
+        });
+        (Step { world: self.world, instances, ends, after, cycles: cycles.collect() }, report, self.notes)
+    }
+
+    fn give_to_client(&mut self, state: &State, reference: Term) {
+        for object in self.world.terms.leaves(reference) {
+            if self.world.tracked_class(object).is_none() {
+                self.escape(state, object, Flight { disguised: false, stays: false, exposed: true });
+            }
+        }
+    }
+
+    /// A choice among positions in `endings`, which grows as needed.
+    fn ending_of(&mut self, thrown: &Thrown, endings: &mut Vec<Ending>) -> Term {
+        let cause = self.world.read(&thrown.state.heap, Slot::Cause, thrown.exception);
+        let mut by_cause = FxHashMap::default();
+        for leaf in self.world.terms.leaves(cause) {
+            let mut by_exception = FxHashMap::default();
+            for exception in self.world.terms.leaves(thrown.exception) {
+                let ending = self.site(leaf).map_or(Ending::Throws, |site| self.ending(site, exception));
+                let position = endings.iter().position(|known| *known == ending).unwrap_or(endings.len());
+                endings.extend((position == endings.len()).then_some(ending));
+                by_exception.insert(exception, self.world.terms.int(position as i128));
+            }
+            by_cause.insert(leaf, self.world.terms.with_leaves(thrown.exception, &mut by_exception));
+        }
+        self.world.terms.with_leaves(cause, &mut by_cause)
+    }
+
+    /// The new tracked objects that can outlive the call: those that are kept or returned, and
+    /// those that tracked references lead to.
+    fn new_instances(&mut self, footprint: &[Instance], after: &Heap, result: Term) -> Vec<Instance> {
+        let allocations = self.log.iter().filter_map(|event| match event.what {
+            Happening::Allocation(object) => Some((object, self.world.tracked_class(object)?, event.when)),
+            _ => None,
+        });
+        let allocations: Vec<_> = allocations.collect();
+        let mut new: Vec<Instance> = Vec::new();
+        for &(object, class, _) in &allocations {
+            let kept = self.when(|what| matches!(*what, Happening::Kept(kept) if kept == object));
+            let is_result = self.is_by_name(result, object);
+            new.push(Instance { object, class, references: None, survives: self.world.terms.or(kept, is_result) });
+        }
+        for _ in 0..new.len() {
+            for holder in footprint.iter().cloned().chain(new.clone()) {
+                for reference in &self.library.tracked(holder.class).references {
+                    let target = self.world.read(after, Slot::Field(reference.field), holder.object);
+                    for instance in &mut new {
+                        let is_target = self.is_by_name(target, instance.object);
+                        let is_held = self.world.terms.and(holder.survives, is_target);
+                        instance.survives = self.world.terms.or(instance.survives, is_held);
+                    }
+                }
+            }
+        }
+        for (instance, (_, _, allocated)) in new.iter_mut().zip(allocations) {
+            instance.survives = self.world.terms.and(instance.survives, allocated);
+        }
+        new.retain(|instance| instance.survives != Term::FALSE);
+        new
+    }
+
+    /// Whether a reference is this object, if the object can flow there at all.
+    fn is_by_name(&mut self, reference: Term, object: Term) -> Term {
+        let may_be = self.locals[&object].escaped || self.world.terms.leaves(reference).contains(&object);
+        if may_be { self.world.terms.eq(reference, object) } else { Term::FALSE }
+    }
+
+    fn when(&mut self, is_wanted: impl Fn(&Happening) -> bool) -> Term {
+        self.world.terms.any(self.log.iter().filter(|event| is_wanted(&event.what)).map(|event| event.when))
+    }
+
+    fn foreign_calls(&mut self) -> Vec<(ForeignCall, Term)> {
+        let mut calls: BTreeMap<_, Vec<Term>> = BTreeMap::new();
+        for event in &self.log {
+            if let Happening::ForeignCall(call) = &event.what {
+                calls.entry(call.clone()).or_default().push(event.when);
+            }
+        }
+        calls.into_iter().map(|(call, whens)| (call, self.world.terms.any(whens))).collect()
+    }
+
+    fn writes_others(&mut self) -> Term {
+        let is_other =
+            |object: Term| object != Term::ZERO && !self.footprint.contains(&object) && !self.world.is_local(object);
+        let writes = self.log.iter().filter(|event| match event.what {
+            Happening::Write { field, object, .. } if self.library.is_state(field) => {
+                object.is_none_or(|object| self.world.terms.leaves(object).into_iter().any(is_other))
+            }
+            _ => false,
+        });
+        let whens: Vec<Term> = writes.map(|event| event.when).collect();
+        self.world.terms.any(whens)
+    }
+}

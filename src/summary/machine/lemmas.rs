@@ -1,0 +1,94 @@
+//! Guesses at what stays true of the values that a cycle changes. The solver sorts them out later.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Machine;
+use crate::logic::{Epoch, Term};
+use crate::summary::execution::{Lemma, Point};
+
+/// With more changing numbers than this, they are not related in pairs.
+const MAX_PAIRED: usize = 6;
+const MAX_TESTS: usize = 12;
+
+impl Machine<'_, '_> {
+    /// `tested` are conditions from within the cycle, which began at `epoch`.
+    pub(super) fn lemmas(
+        &mut self,
+        arrivals: &[Point],
+        heads: &[Point],
+        are_numbers: &[bool],
+        tested: &[Term],
+        epoch: Epoch,
+    ) -> Vec<Lemma> {
+        let (variables, initial) = (&heads[0].values, &arrivals[0].values);
+        let mut guesses = self.guesses_from_values(variables, initial, are_numbers);
+        guesses.extend(self.guesses_from_tests(variables, are_numbers, tested, epoch));
+
+        let terms = &mut self.world.terms;
+        let images = |point: &Point| -> FxHashMap<Term, Term> {
+            variables.iter().copied().zip(point.values.iter().copied()).collect()
+        };
+        let (mut at_heads, mut at_arrivals) =
+            (heads.iter().map(images).collect_vec(), arrivals.iter().map(images).collect_vec());
+        let lemmas = guesses.into_iter().unique().filter_map(|guess| {
+            let mut holds_at = |points: &[Point], images: &mut [FxHashMap<Term, Term>]| {
+                let each = points.iter().zip(images).map(|(point, images)| {
+                    let holds = terms.substitute(guess, epoch, images);
+                    (holds != Term::FALSE).then(|| terms.implies(point.reached, holds))
+                });
+                each.collect::<Option<Vec<Term>>>().map(|each| terms.all(each))
+            };
+            Some(Lemma {
+                obligation: holds_at(arrivals, &mut at_arrivals)?,
+                assumption: holds_at(heads, &mut at_heads)?,
+            })
+        });
+        lemmas.filter(|lemma| lemma.assumption != Term::TRUE).collect()
+    }
+
+    /// A value moves one way only; two values move in step; a reference stays, or is never null.
+    fn guesses_from_values(&mut self, variables: &[Term], initial: &[Term], are_numbers: &[bool]) -> Vec<Term> {
+        let terms = &mut self.world.terms;
+        let (mut guesses, mut steps) = (Vec::new(), Vec::new());
+        for ((&variable, &initial), &is_number) in variables.iter().zip(initial).zip(are_numbers) {
+            if is_number {
+                steps.push(terms.sub(variable, initial));
+                guesses.push(terms.le(Term::ZERO, variable));
+            } else {
+                guesses.extend([terms.eq(variable, initial), terms.ne(variable, Term::ZERO)]);
+            }
+        }
+        let mut signed = steps.clone();
+        for [&a, &b] in steps.iter().array_combinations().filter(|_| steps.len() <= MAX_PAIRED) {
+            signed.extend([terms.sub(a, b), terms.add(a, b)]);
+            let (a_stays, b_stays) = (terms.is_zero(a), terms.is_zero(b));
+            guesses.extend([terms.implies(a_stays, b_stays), terms.implies(b_stays, a_stays)]);
+        }
+        guesses.extend(signed.into_iter().flat_map(|step| [terms.le(step, Term::ZERO), terms.le(Term::ZERO, step)]));
+        guesses
+    }
+
+    /// What the cycle compares stays on one side of its bound, or at most reaches it.
+    fn guesses_from_tests(
+        &mut self,
+        variables: &[Term],
+        are_numbers: &[bool],
+        tested: &[Term],
+        epoch: Epoch,
+    ) -> Vec<Term> {
+        let terms = &mut self.world.terms;
+        let numbers: Vec<Term> =
+            variables.iter().zip(are_numbers).filter(|&(_, &is)| is).map(|(&number, _)| number).collect();
+        let compared =
+            terms.compared_since(tested, epoch).into_iter().map(|compared| terms.without_wraps(compared)).collect_vec();
+        let bounds = compared.into_iter().filter(|&compared| terms.is_affine_in(compared, &numbers, epoch)).unique();
+        let bounds = bounds.take(MAX_TESTS).collect_vec();
+        let mut guesses = Vec::new();
+        for (bound, slack) in bounds.into_iter().cartesian_product([-1, 0, 1]) {
+            let shifted = terms.offset(bound, slack);
+            guesses.extend([terms.le(shifted, Term::ZERO), terms.le(Term::ZERO, shifted)]);
+        }
+        guesses
+    }
+}

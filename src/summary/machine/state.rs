@@ -1,0 +1,125 @@
+//! Values and states, and how they fork and merge.
+
+use super::Machine;
+use super::blame::{Blame, Taint};
+use super::path::Path;
+use crate::cfa::Kind;
+use crate::classpath::Type;
+use crate::logic::Term;
+use crate::summary::world::Heap;
+
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub(super) term: Term,
+    pub(super) kind: Kind,
+    pub(super) taint: Taint,
+}
+
+impl Value {
+    /// The result of a `void` method.
+    pub(super) const NOTHING: Value = Value { term: Term::ZERO, kind: Kind::Int, taint: Taint::NONE };
+
+    pub(super) fn reference(term: Term, taint: Taint) -> Value {
+        Value { term, kind: Kind::Reference, taint }
+    }
+
+    pub(super) fn of_type(term: Term, ty: Type, taint: Taint) -> Value {
+        Value { term, kind: kind_of(ty), taint }
+    }
+
+    pub(super) fn is_reference(&self) -> bool {
+        self.kind == Kind::Reference
+    }
+}
+
+pub(super) fn kind_of(ty: Type) -> Kind {
+    match ty {
+        Type::Boolean | Type::Byte | Type::Char | Type::Short | Type::Int => Kind::Int,
+        Type::Long => Kind::Long,
+        Type::Float => Kind::Float,
+        Type::Double => Kind::Double,
+        Type::Reference(_) => Kind::Reference,
+    }
+}
+
+pub(super) fn type_of(kind: Kind) -> Type {
+    match kind {
+        Kind::Int => Type::Int,
+        Kind::Long => Type::Long,
+        Kind::Float => Type::Float,
+        Kind::Double => Type::Double,
+        Kind::Reference => Type::Reference(crate::summary::library::OBJECT.into()),
+    }
+}
+
+/// All but the registers of a set of paths. No two states that are alive at once share a path.
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) path: Path,
+    pub(super) heap: Heap,
+    pub(super) blame: Blame,
+}
+
+impl Machine<'_, '_> {
+    pub(super) fn initial_state(&self) -> State {
+        State { path: Path::START, heap: Heap::default(), blame: Blame::default() }
+    }
+
+    /// Keeps only the paths on which the condition holds.
+    pub(super) fn assume(&mut self, state: &mut State, condition: Term) -> Option<()> {
+        match self.paths.decides(&self.world.terms, state.path, condition) {
+            Some(holds) => holds.then_some(()),
+            None => {
+                state.path = self.paths.extend(&mut self.world.terms, state.path, condition);
+                Some(())
+            }
+        }
+    }
+
+    /// The paths on which the condition holds, and the others.
+    pub(super) fn fork(&mut self, state: &State, condition: Term) -> (Option<State>, Option<State>) {
+        let opposite = self.world.terms.not(condition);
+        let [then, otherwise] = [condition, opposite].map(|condition| {
+            let mut state = state.clone();
+            self.assume(&mut state, condition).map(|()| state)
+        });
+        (then, otherwise)
+    }
+
+    /// Splits off some of the paths, chosen freely.
+    pub(super) fn fork_freely(&mut self, state: &mut State) -> State {
+        let chosen = self.world.terms.bool_variable();
+        let passed_over = self.world.terms.not(chosen);
+        let path = self.paths.extend(&mut self.world.terms, state.path, chosen);
+        state.path = self.paths.extend(&mut self.world.terms, state.path, passed_over);
+        State { path, ..state.clone() }
+    }
+
+    /// Merges states, and with `combine` what they carry. It gets a condition that tells the first.
+    pub(super) fn merge<T>(
+        &mut self,
+        mut states: Vec<(State, T)>,
+        mut combine: impl FnMut(&mut Self, Term, T, T) -> T,
+    ) -> Option<(State, T)> {
+        // The states that parted last are merged first, so that their conditions cancel.
+        states.sort_by_key(|(state, _)| state.path.as_u32());
+        states.into_iter().rev().reduce(|(b, from_b), (a, from_a)| {
+            let (path, is_a) = self.paths.join(&mut self.world.terms, a.path, b.path);
+            let heap = self.world.merge(is_a, &a.heap, &b.heap);
+            let blame = self.merge_blames(is_a, a.blame, b.blame);
+            (State { path, heap, blame }, combine(self, is_a, from_a, from_b))
+        })
+    }
+
+    pub(super) fn choose(&mut self, condition: Term, then: Value, otherwise: Value) -> Value {
+        let term = self.world.terms.ite(condition, then.term, otherwise.term);
+        Value { term, kind: then.kind, taint: then.taint | otherwise.taint }
+    }
+
+    /// Continues `state` from the results of the alternatives that it was forked into.
+    pub(super) fn rejoin(&mut self, state: &mut State, results: Vec<(State, Value)>) -> Option<Value> {
+        let (merged, value) = self.merge(results, Self::choose)?;
+        *state = State { blame: state.blame, ..merged };
+        Some(value)
+    }
+}

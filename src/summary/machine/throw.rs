@@ -1,0 +1,84 @@
+//! Raising exceptions.
+
+use super::Machine;
+use super::blame::{Grade, Site, Taint};
+use super::state::{State, Value};
+use crate::classpath::{Name, Type};
+use crate::logic::Term;
+use crate::summary::library::THROWABLE;
+use crate::summary::world::Slot;
+
+pub(super) struct Thrown {
+    pub(super) state: State,
+    /// Its [`Slot::Cause`] is set in the state's heap.
+    pub(super) exception: Term,
+}
+
+impl Machine<'_, '_> {
+    /// Throws an exception. `cause` counts unless the exception has one from an earlier throw.
+    pub(super) fn throw(&mut self, mut state: State, exception: Term, cause: Term) {
+        let earlier = self.world.read(&state.heap, Slot::Cause, exception);
+        let is_first = self.world.terms.is_zero(earlier);
+        let cause = self.world.terms.ite(is_first, cause, earlier);
+        let leaves = self.world.terms.leaves(exception).into_iter();
+        let mut listed = leaves.map(|leaf| (leaf, Term::bool(self.is_listed(leaf)))).collect();
+        let (is_listed, as_listed) = (self.world.terms.with_leaves(exception, &mut listed), self.as_listed(cause));
+        let cause = self.world.terms.ite(is_listed, as_listed, cause);
+        self.world.write(&mut state.heap, Slot::Cause, exception, cause);
+        self.thrown.push(Thrown { state, exception });
+    }
+
+    fn as_listed(&mut self, cause: Term) -> Term {
+        let leaves = self.world.terms.leaves(cause).into_iter();
+        let mut listed = leaves
+            .map(|leaf| (leaf, self.site(leaf).map_or(leaf, |site| self.cause(Site { listed: true, ..site }))))
+            .collect();
+        self.world.terms.with_leaves(cause, &mut listed)
+    }
+
+    /// Throws a new exception of this class unless the condition holds. `taint` is the condition's.
+    pub(super) fn require(&mut self, state: &mut State, condition: Term, class: &str, taint: Taint) -> Option<()> {
+        let (passed, failed) = self.fork(state, condition);
+        if let Some(failed) = failed {
+            let exception = self.allocate(&failed, class.into());
+            let cause = self.cause_here(Grade::of_mixture(taint));
+            self.throw(failed, exception, cause);
+        }
+        *state = passed?;
+        Some(())
+    }
+
+    pub(super) fn require_not_null(&mut self, state: &mut State, value: Value) -> Option<()> {
+        let not_null = self.world.is_not_null(value.term);
+        self.require(state, not_null, "java/lang/NullPointerException", value.taint)
+    }
+
+    /// Lets the state throw anything.
+    pub(super) fn may_throw(&mut self, state: &mut State, grade: Grade) {
+        let mut throwing = self.fork_freely(state);
+        let exception = self.any(Type::Reference(THROWABLE.into()), Taint::NONE).term;
+        let is_object = self.world.is_not_null(exception);
+        throwing.path = self.paths.extend(&mut self.world.terms, throwing.path, is_object);
+        let cause = self.cause(Site { grade, method: self.current(), listed: true });
+        self.world.write(&mut throwing.heap, Slot::Cause, exception, cause);
+        self.thrown.push(Thrown { state: throwing, exception });
+    }
+
+    /// An exception that is made from another one has that one's cause.
+    pub(super) fn inherit_cause(&mut self, state: &mut State, exception: Term, arguments: &[Value]) {
+        for argument in arguments.iter().filter(|argument| argument.is_reference()) {
+            let is_exception =
+                |leaf| self.world.type_of(leaf).is_some_and(|ty| self.library.is_subtype(ty, THROWABLE.into()));
+            if self.world.terms.leaves(argument.term).into_iter().any(is_exception) {
+                let cause = self.world.read(&state.heap, Slot::Cause, argument.term);
+                self.world.write(&mut state.heap, Slot::Cause, exception, cause);
+            }
+        }
+    }
+
+    /// The class of an exception, or a superclass.
+    pub(super) fn exception_class(&self, exception: Term) -> Name {
+        let is_throwable = |&class: &Name| self.library.classes.is_subtype(class, THROWABLE.into()) != Some(false);
+        self.world.type_of(exception).filter(is_throwable).unwrap_or_else(|| THROWABLE.into())
+    }
+}
