@@ -81,7 +81,7 @@ impl<'a> Machine<'a, '_> {
             _ if makes_exception => MAX_HELPER_SIZE,
             _ if reads_state && is_near => MAX_HELPER_SIZE,
             None if reads_state && method.flags.is_static() => MAX_HELPER_SIZE,
-            _ if is_near => TINY,
+            _ if is_near || reference.name == "<init>" && state.blame.cause.is_none() => TINY,
             _ => return None,
         };
         let depth = self.stack.iter().filter(|activation| activation.is_helper).count();

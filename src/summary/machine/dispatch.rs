@@ -182,12 +182,14 @@ impl<'a> Machine<'a, '_> {
         let suspected = self.types_of_any(receivers).into_iter().flat_map(|own| library.implementers(own)).copied();
         let mut classes: BTreeSet<Name> = suspected.collect();
         let is_complete = !classes.is_empty() && receivers.iter().all(is_final_word);
+        // What a call on a tracked object reads is left to that call's own mapping.
+        let may_pass_on = |class| ty != OBJECT && library.class_id(class).is_none();
         let carried = self.carriers.iter().filter_map(|carrier| match *carrier {
-            Carrier::Class(class) => with_method(class).filter(|found| ty != OBJECT || changes(found)),
+            Carrier::Class(class) => with_method(class).filter(|found| changes(found) || may_pass_on(class)),
             Carrier::Lambda(_) => None,
         });
         classes.extend(carried.filter(|_| !is_complete).map(|(class, _)| class));
-        // A client can pass any tracked object. What a call on it reads is left to that call's mapping.
+        // A client can pass any tracked object.
         if receivers.iter().any(|receiver| matches!(self.origins.get(receiver), Some(Origin::Argument(_)))) {
             let tracked = library.class_ids().filter_map(|class| with_method(library.tracked(class).name));
             classes.extend(tracked.filter(changes).map(|(class, _)| class));

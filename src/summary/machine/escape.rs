@@ -108,6 +108,9 @@ impl Machine<'_, '_> {
                 Flight { disguised: self.disguises(ty), stays: true, exposed: !holders.iter().all(is_stateful) };
             self.escape(state, value.term, flight);
         }
+        if self.disguises(ty) {
+            self.disguised.extend(self.world.terms.leaves(value.term));
+        }
         for holder in holders {
             if let Some(local) = self.locals.get_mut(&holder).filter(|_| self.world.tracked_class(holder).is_none()) {
                 local.holds.push(value.term);
@@ -158,7 +161,8 @@ impl Machine<'_, '_> {
                 if self.stateful_types(object).is_empty() && !self.notes.holders.contains(&carrier) {
                     self.notes.holders.push(carrier.clone());
                 }
-                let is_disguised = if is_held { flight.stays } else { flight.disguised };
+                let is_disguised =
+                    if is_held { flight.stays && self.disguised.contains(&object) } else { flight.disguised };
                 if is_disguised && !self.notes.carriers.contains(&carrier) {
                     self.notes.carriers.push(carrier);
                 }
@@ -185,7 +189,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn disguises(&self, ty: Type) -> bool {
+    pub(super) fn disguises(&self, ty: Type) -> bool {
         !matches!(ty, Type::Reference(ty) if self.library.is_own_type(ty))
     }
 

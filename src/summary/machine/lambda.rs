@@ -10,6 +10,11 @@ use crate::summary::library::{OBJECT, STRING};
 impl Machine<'_, '_> {
     pub(super) fn new_lambda(&mut self, lambda: &Lambda, captures: Vec<Value>) -> Value {
         let object = self.world.allocate_some(lambda.interfaces.first().copied().unwrap_or_else(|| OBJECT.into()));
+        for (capture, ty) in captures.iter().zip(parameters(lambda)) {
+            if capture.is_reference() && self.disguises(ty) {
+                self.disguised.extend(self.world.terms.leaves(capture.term));
+            }
+        }
         let local = self.locals.entry(object).or_default();
         local.holds.extend(captures.iter().filter(|capture| capture.is_reference()).map(|capture| capture.term));
         local.lambda = Some((lambda.clone(), captures));

@@ -26,7 +26,7 @@ mod state;
 mod statement;
 mod throw;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::blame::{Site, Taint};
 use self::state::{State, Value};
@@ -74,6 +74,8 @@ struct Machine<'a, 'c> {
     log: Vec<Event>,
     notes: Notes,
     locals: FxHashMap<Term, escape::Local>,
+    /// The references that were stored under a type that says nothing about them.
+    disguised: FxHashSet<Term>,
     /// The lowest number that a reference from out of sight can have.
     newest_escaped: i128,
     /// Classes that a reference may well have, by a cast or by what flowed into it.
@@ -130,6 +132,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             log: Vec::new(),
             notes: Notes::default(),
             locals: FxHashMap::default(),
+            disguised: FxHashSet::default(),
             newest_escaped: 0,
             suspects: FxHashMap::default(),
             origins: FxHashMap::default(),

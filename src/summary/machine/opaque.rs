@@ -27,7 +27,8 @@ impl Machine<'_, '_> {
         self.notes.models.extend(model.map(|model| model.name.clone()));
         let (receiver, arguments) = values.split_at(usize::from(has_receiver));
         let receiver = receiver.first().copied();
-        if let Some(receiver) = receiver {
+        // A call that a model describes in full is no one else's business.
+        if let Some(receiver) = receiver.filter(|_| model.is_none_or(|model| model.throws.is_none())) {
             self.note_foreign_call(state, method, receiver);
         }
         self.hand_over(state, method, model, receiver, arguments);
