@@ -10,10 +10,6 @@ mod classpath;
 mod cli;
 mod cover;
 mod dpi;
-
-mod render;
-
-mod cover;
 mod ideal;
 mod infer;
 mod logic;
@@ -23,11 +19,6 @@ mod spec;
 mod summary;
 #[cfg(test)]
 mod testing;
-
-mod rule;
-
-mod spec;
-
 mod text;
 
 pub use cli::run;
