@@ -8,6 +8,8 @@ mod json;
 mod names;
 mod reach;
 mod role;
+#[cfg(test)]
+pub(crate) mod samples;
 mod sources;
 mod structure;
 mod verify;

@@ -16,7 +16,7 @@ const LEGEND: [&str; 7] = [
     "A counter is the number of objects that its node stands for. All start at 0, in H0.",
     "`a|b` is either counter. A transition's updates happen at once, on the old values.",
     "`move 1` moves an object of the call, `move all` all others, and each picks its destination.",
-    "`move some` moves just those that refer to the call's objects. Counters do not know how many",
+    "`move some` moves only a part, such as the callee's own iterators. Counters do not know how many",
     "that is, so it may be any number: the program allows more than the mappings do.",
     "An error location has H0's counters and marks the failed objects among them.",
     "The client may catch the exception.",

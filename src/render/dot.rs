@@ -1,7 +1,7 @@
 //! The paper's pictures, for Graphviz.
 //!
-//! The output is several graphs: H0, each error heap, and each call with its mappings. One graph
-//! for all would be too large to lay out or to read.
+//! One graph has a cluster for H0, for each error heap, and for each call with its mappings.
+//! They are laid out one by one and then stacked, which keeps Graphviz quick.
 
 use cranelift_entity::EntityRef;
 use itertools::Itertools;
@@ -20,17 +20,8 @@ const MOST_LINES: usize = 16;
 pub(crate) fn dot(dpi: &Dpi) -> String {
     let errors = ErrorHeaps::of(dpi);
     let mut dot = Dot { dpi, names: Names::new(&dpi.signature), errors: &errors, text: String::new(), depth: 0 };
-    dot.graph("H0", &[format!("H0 of {}", dpi.spec.name)], Dot::covering_heap);
-    for (name, heap) in errors.iter() {
-        dot.graph(&name, &[format!("{name}: {}", heap.exception)], |dot| dot.error_heap(heap));
-    }
-    let mut first = 1;
-    for (index, call) in dpi.transitions.calls.iter().enumerate() {
-        let title = call.methods.iter().map(|&method| dot.names.method(method)).chunks(4);
-        let title = title.into_iter().map(|mut line| line.join(", ")).collect_vec();
-        dot.graph(&format!("call{}", index + 1), &title, |dot| dot.call(call, first));
-        first += call.outcomes.len();
-    }
+    let layout = r#"compound=true; ranksep=0.25; pack=20; packmode="array_il1"; fontname=Helvetica"#;
+    dot.block("digraph dpi", &[], layout, Dot::interface);
     dot.text
 }
 
@@ -56,12 +47,26 @@ impl Dot<'_> {
         self.line("}");
     }
 
-    fn graph(&mut self, id: &str, title: &[String], body: impl FnOnce(&mut Self)) {
-        self.block(&format!("digraph {id}"), title, "labelloc=t; rankdir=RL; fontname=Helvetica", |dot| {
-            dot.line("node [shape=box, style=filled, fillcolor=white, fontname=Helvetica, fontsize=11];");
-            dot.line("edge [fontname=Helvetica, fontsize=10];");
-            body(dot);
-        });
+    fn cluster(&mut self, id: &str, title: &[String], body: impl FnOnce(&mut Self)) {
+        self.block(&format!("subgraph cluster_{id}"), title, "labeljust=l; style=solid", body);
+    }
+
+    fn interface(&mut self) {
+        let (dpi, errors) = (self.dpi, self.errors);
+        self.line("node [shape=box, style=filled, fillcolor=white, fontname=Helvetica, fontsize=11];");
+        // When it packs, Graphviz drops the label of an edge that spans just one rank.
+        self.line("edge [minlen=2, fontname=Helvetica, fontsize=10];");
+        self.cluster("H0", &[format!("H0 of {}", dpi.spec.name)], Self::covering_heap);
+        for (name, heap) in errors.iter() {
+            self.cluster(&name, &[format!("{name}: {}", heap.exception)], |dot| dot.error_heap(&name, heap));
+        }
+        let mut first = 1;
+        for (index, call) in dpi.transitions.calls.iter().enumerate() {
+            let lines = call.methods.chunks(4).map(|line| line.iter().map(|&m| self.names.method(m)).join(", "));
+            let id = format!("call{index}");
+            self.cluster(&id, &lines.collect_vec(), |dot| dot.call(&format!("{id}_source"), call, first));
+            first += call.outcomes.len();
+        }
     }
 
     /// A box with the object's class, its state, and the references that no edge shows.
@@ -93,41 +98,39 @@ impl Dot<'_> {
         heap.members(scope).iter().for_each(|&node| self.node(&node.to_string(), "", heap.object(node), ""));
         for &child in heap.children(scope) {
             let head = format!("subgraph cluster_{}", child.index());
-            self.block(&head, &["*".to_owned()], "labeljust=r; style=dashed", |dot| dot.scope(child));
+            self.block(&head, &["*".to_owned()], "style=dashed", |dot| dot.scope(child));
         }
     }
 
-    fn error_heap(&mut self, heap: &ErrorHeap) {
-        self.line(r#"H0 [label="all of H0", style=dashed];"#);
+    fn error_heap(&mut self, name: &str, heap: &ErrorHeap) {
+        let id = |object| format!("{name}_{object}");
+        self.line(&format!(r#"{name} [label="all of H0", style=dashed];"#));
         for (index, object) in heap.instances.iter().enumerate() {
-            self.node(&format!("n{index}"), "", object, if heap.has_callee && index == 0 { FAILED } else { INSTANCE });
-            self.edges(&format!("n{index}"), object, |to| format!("n{to}"));
+            self.node(&id(index), "", object, if heap.has_callee && index == 0 { FAILED } else { INSTANCE });
+            self.edges(&id(index), object, id);
         }
     }
 
     /// The source, and a destination for each outcome. `first` is the number of the first mapping.
-    fn call(&mut self, call: &Mappings, first: usize) {
+    fn call(&mut self, source: &str, call: &Mappings, first: usize) {
         let roles = Roles::of(&self.dpi.signature, call);
         let title = if call.outcomes.is_empty() { "source, with no outcome" } else { "source" };
         let arguments =
             roles.arguments().map(|(role, to)| format!("{role} = {}", target(to, |o| roles.role(o).to_string())));
         let title = [title.to_owned()].into_iter().chain(arguments.filter(|text| !text.split(" = ").all_equal()));
-        self.line("rankdir=TB; compound=true;");
-        self.block("subgraph cluster_source", &title.collect_vec(), "style=solid", |dot| {
-            dot.instances("source", &roles, &call.objects, false);
-        });
+        self.cluster(source, &title.collect_vec(), |dot| dot.instances(source, &roles, &call.objects, false));
         for (mapping, number) in call.outcomes.iter().zip(first..) {
             self.mapping(&format!("m{number}"), &roles, mapping);
-            let ends = format!("ltail=cluster_source, lhead=cluster_m{number}");
+            let ends = format!("ltail=cluster_{source}, lhead=cluster_m{number}");
             let last = call.objects.len().saturating_sub(1);
-            self.line(&format!("source_{last} -> m{number}_0 [{ends}, label=\"#{number}\", style=bold, minlen=2];"));
+            self.line(&format!("{source}_{last} -> m{number}_0 [{ends}, label=\"#{number}\", style=bold, minlen=4];"));
         }
     }
 
     fn mapping(&mut self, id: &str, roles: &Roles, mapping: &ObjectMapping) {
         let heap = self.errors.reached_by(roles, mapping).map(|heap| format!(" ({heap})")).unwrap_or_default();
         let title = format!("{}{heap}", self.names.exit(roles, &mapping.exit));
-        self.block(&format!("subgraph cluster_{id}"), &[title], "style=solid", |dot| {
+        self.cluster(id, &[title], |dot| {
             dot.instances(id, roles, &mapping.after, matches!(mapping.exit, Exit::Fails(_)));
             let Some(broadcast) = mapping.broadcast.map(|moves| &dot.dpi.transitions.broadcasts[moves]) else { return };
             let view = |view| dot.names.view(view, broadcast.instances, |object| roles.role(object).to_string());

@@ -51,7 +51,7 @@ fn write_details(page: &mut Page, roles: &Roles, mapping: &ObjectMapping) {
         page.paragraph(4, &format!("may call {class}.{name} on {receiver}"));
     }
     for &object in &mapping.exposed {
-        page.paragraph(4, &format!("may leave {} with foreign code", roles.role(object)));
+        page.paragraph(4, &format!("may let an untracked object keep {}", roles.role(object)));
     }
 }
 

@@ -71,6 +71,14 @@ pub(super) fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
     }
 }
 
+/// As `a` and `|| (b && c)`: the pieces of a disjunction of conjunctions.
+pub(super) fn disjunction(cubes: &[Vec<String>]) -> impl Iterator<Item = String> {
+    cubes.iter().enumerate().map(|(index, cube)| {
+        let (or, all) = (if index == 0 { "" } else { "|| " }, cube.join(" && "));
+        if cubes.len() > 1 && cube.len() > 1 { format!("{or}({all})") } else { format!("{or}{all}") }
+    })
+}
+
 /// As `1 class` or `2 classes`.
 pub(super) fn count(number: usize, noun: &str) -> String {
     let ending = if noun.ends_with('s') { "es" } else { "s" };

@@ -21,8 +21,8 @@ pub(crate) enum Atom<'a> {
     Null(Path<'a>),
     Predicate(Path<'a>, &'a str),
     Same(Path<'a>, Path<'a>),
-    Class(Path<'a>, ClassId),
     Foreign(Path<'a>),
+    Class(Path<'a>, ClassId),
     Unknown(Path<'a>),
 }
 
@@ -90,7 +90,7 @@ impl<'a> Atom<'a> {
 }
 
 /// What a condition must say in one case.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Wanted {
     Yes,
     No,
@@ -179,6 +179,35 @@ fn drop_needless<T>(items: &mut Vec<T>, enough: impl Fn(&[T]) -> bool) {
         let item = items.remove(index);
         if !enough(items) {
             items.insert(index, item);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::dpi::samples;
+
+    #[test]
+    fn a_condition_is_as_wanted_in_every_case() {
+        for dpi in samples::small_toys().map(samples::of).into_iter().chain([samples::list()]) {
+            for calls in dpi.transitions.calls.chunk_by(|a, b| a.methods == b.methods) {
+                let cases = calls.iter().map(|call| Case::new(&dpi.signature, call)).collect_vec();
+                let table = TruthTable::new(&cases);
+                let want = prop::sample::select(&[Wanted::Yes, Wanted::No, Wanted::Either][..]);
+                let config =
+                    Config { cases: 20, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+                proptest!(config, |(wanted in prop::collection::vec(want, cases.len()))| {
+                    let cubes = table.condition(wanted.clone()).map(|condition| condition.cubes).unwrap_or_default();
+                    for (case, want) in cases.iter().zip(wanted) {
+                        let holds = cubes.iter().any(|cube| cube.iter().all(|l| l.atom.answer(case) == Some(l.holds)));
+                        prop_assert!(want == Wanted::Either || want == Wanted::from(holds));
+                    }
+                });
+            }
         }
     }
 }

@@ -16,7 +16,6 @@ pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
 use effect::{Evidence, Step};
 use itertools::Itertools;
 use path::Case;
-pub(crate) use path::Path;
 
 use crate::dpi::{Dpi, Sources};
 use crate::rule::{ClassId, Exit, ForeignCall, MethodId, Object, ObjectMapping};

@@ -5,12 +5,15 @@ use itertools::Itertools;
 
 use crate::dpi::{Dpi, Names, literal, target};
 use crate::ideal::{NestedGraph, Node, Scope};
-use crate::render::page::{Page, count};
+use crate::render::page::{Page, count, disjunction};
 use crate::rule::Label;
 
 pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
     page.heading(&format!("Reachable heaps (H0, {})", count(dpi.heap.node_count(), "node")));
-    page.paragraph(2, "X@n is any number of X at nesting level n, for each object that it is listed under.");
+    page.paragraph(
+        2,
+        "X@n stands for any number of X, for each object that it is listed under; n is its nesting level.",
+    );
     Tree { heap: &dpi.heap, names }.write(page, dpi.heap.root(), 2);
 }
 
@@ -51,13 +54,11 @@ impl Tree<'_> {
     /// Writes nodes that differ in nothing but their predicates.
     fn write_nodes(&self, page: &mut Page, indent: usize, tie: &str, nodes: &[Node]) {
         let labels = nodes.iter().map(|&node| self.heap.object(node).label).collect_vec();
-        let states = merged_states(self.names, &labels);
-        let states =
-            states.iter().enumerate().map(|(i, state)| if i == 0 { state.clone() } else { format!("|| {state}") });
         let look = self.look(nodes[0]);
-        match self.names.state(labels[0]).next() {
-            Some(_) => page.clauses(indent, [format!("{tie}{look}:")].into_iter().chain(states)),
-            None => page.paragraph(indent, &format!("{tie}{look}")),
+        match &states(self.names, &labels)[..] {
+            _ if self.names.state(labels[0]).next().is_none() => page.paragraph(indent, &format!("{tie}{look}")),
+            [any] if any.is_empty() => page.paragraph(indent, &format!("{tie}{look}: in any state")),
+            cubes => page.clauses(indent, [format!("{tie}{look}:")].into_iter().chain(disjunction(cubes))),
         }
     }
 
@@ -82,19 +83,25 @@ impl Tree<'_> {
     }
 }
 
-/// Conjunctions that together hold in exactly these states of one class.
-fn merged_states(names: &Names, labels: &[Label]) -> Vec<String> {
-    let predicates = names.state(labels[0]).map(|(name, _)| name).collect_vec();
-    let cube = |&label: &Label| names.state(label).map(|(_, holds)| Some(holds)).collect_vec();
-    let mut cubes = labels.iter().map(cube).sorted().dedup().collect_vec();
-    for index in (0..predicates.len()).rev() {
-        let with = |cube: &[Option<bool>], value| [&cube[..index], &[value], &cube[index + 1..]].concat();
-        let has_both = |cube: &[_]| [true, false].iter().all(|&v| cubes.binary_search(&with(cube, Some(v))).is_ok());
-        cubes = cubes.iter().map(|c| if has_both(c) { with(c, None) } else { c.clone() }).sorted().dedup().collect();
+/// Short conjunctions that together hold in exactly these states of one class.
+fn states(names: &Names, labels: &[Label]) -> Vec<Vec<String>> {
+    let valuations = labels.iter().map(|label| label.valuation).sorted().dedup().collect_vec();
+    let predicates = names.state(labels[0]).count();
+    // A state, and the mask of the predicates whose values are left free.
+    let mut cubes: Vec<(Label, u32)> = Vec::new();
+    let within = |(label, free): (Label, u32), valuation: u32| (label.valuation ^ valuation) & !free == 0;
+    for &label in labels {
+        if !cubes.iter().any(|&cube| within(cube, label.valuation)) {
+            let is_full = |free: &u32| {
+                valuations.iter().filter(|&&v| within((label, *free), v)).count() as u64 == 1 << free.count_ones()
+            };
+            let widen = |free: u32, bit: usize| Some(free | 1 << bit).filter(is_full).unwrap_or(free);
+            cubes.push((label, (0..predicates).rev().fold(0, widen)));
+        }
     }
-    let spell = |cube: &Vec<Option<bool>>| {
-        let mut literals = predicates.iter().zip(cube).filter_map(|(name, holds)| Some(literal(name, (*holds)?)));
-        Some(literals.join(" && ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "in any state".to_owned())
+    let spell = |(label, free): (Label, u32)| {
+        let fixed = names.state(label).enumerate().filter(|(bit, _)| free >> bit & 1 == 0);
+        fixed.map(|(_, (name, holds))| literal(name, holds)).collect()
     };
-    cubes.iter().map(spell).collect()
+    cubes.into_iter().map(spell).collect()
 }

@@ -48,7 +48,7 @@ impl<'a> Class<'_, 'a> {
         for Group { mut methods, clauses } in self.groups() {
             methods.retain(|&method| {
                 let first = *said.entry((self.names.member(method), clauses.clone())).or_insert(self.name);
-                let is_repeated = first != self.name && !clauses.is_empty();
+                let is_repeated = first != self.name && clauses.len() > 1;
                 if is_repeated {
                     repeated.entry(first).or_default().push(method);
                 }
@@ -94,11 +94,13 @@ impl<'a> Class<'_, 'a> {
             }
         };
         note("may change state even if it throws", &|rule| !rule.effects_on_throw.is_empty());
-        note("may call foreign code", &|rule| !rule.foreign_calls.is_empty());
+        note("may call untracked objects, such as a callback", &|rule| !rule.foreign_calls.is_empty());
         let exposed = |rule: &Rule| rule.exposed.iter().map(|object| self.wording(rule).subject(object)).collect_vec();
         let all: BTreeSet<Vec<String>> = self.rules.iter().map(|rule| exposed(rule)).collect();
         for objects in all.iter().filter(|objects| !objects.is_empty()) {
-            note(&format!("may leave {} with foreign code", list(objects, "and")), &|rule| exposed(rule) == *objects);
+            note(&format!("may let an untracked object keep {}", list(objects, "and")), &|rule| {
+                exposed(rule) == *objects
+            });
         }
     }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::dpi::{Names, Role, literal};
-use crate::render::page::list;
+use crate::render::page::{disjunction, list};
 use crate::render::rules::{
     Atom, Attribute, Certainty, Claim, Condition, Effect, Ending, Link, Literal, Rule, Subject, Value,
 };
@@ -18,6 +18,14 @@ pub(super) struct Wording<'w, 'a> {
     pub(super) signature: &'a Signature,
     pub(super) names: &'w Names<'a>,
     pub(super) rule: &'w Rule<'a>,
+}
+
+/// One thing that happens to a subject: `becomes` `removable` ` if sync`.
+struct Change {
+    certainty: Certainty,
+    verb: &'static str,
+    fact: String,
+    proviso: String,
 }
 
 impl Wording<'_, '_> {
@@ -42,7 +50,7 @@ impl Wording<'_, '_> {
                 format!("{verb} {}", list(&exceptions.iter().map(|name| self.names.class(name)).collect_vec(), "or"))
             }
             Ending::Throws => "never returns normally".to_owned(),
-            Ending::NoOutcome => "never ends, or cannot occur".to_owned(),
+            Ending::NoOutcome => "has no outcome (it never ends, or cannot occur)".to_owned(),
         };
         let always = if claim.condition.is_true() && what.starts_with("throws") { "always " } else { "" };
         format!("{always}{what}{}", self.proviso(claim.certainty, &claim.condition))
@@ -56,7 +64,10 @@ impl Wording<'_, '_> {
             Value::Foreign | Value::Unknown => false,
         };
         let phrases = self.rule.results.iter().filter(is_news).map(|claim| {
-            let (certainty, proviso) = self.shortened(claim);
+            let (certainty, proviso) = match claim.certainty {
+                Certainty::May => self.shortened(claim),
+                sure => (sure, self.proviso(sure, &claim.condition)),
+            };
             let verb = if certainty == Certainty::May { "may return" } else { "returns" };
             (verb, format!("{}{proviso}", self.value(&claim.what)))
         });
@@ -161,32 +172,21 @@ impl Wording<'_, '_> {
 
     /// What happens to one subject: `becomes removable and may become !mover`.
     fn changes<'c, 'e: 'c>(&self, claims: impl IntoIterator<Item = &'c Claim<'e, Effect<'e>>>) -> String {
-        let parts = claims.into_iter().filter_map(|claim| {
-            let (certainty, proviso) = self.shortened(claim);
-            let Effect { subject, attribute, value } = &claim.what;
-            let (is_new, may) = (matches!(subject, Subject::New(_)), certainty == Certainty::May);
-            let (verb, fact) = match *attribute {
-                Attribute::Predicate(_) if is_new && may => return None,
-                Attribute::Predicate(name) => (
-                    [["becomes", "may become"], ["is", "may be"]][usize::from(is_new)][usize::from(may)],
-                    literal(name, *value == Value::Boolean(true)),
-                ),
-                Attribute::Reference(field) => (
-                    [["gets", "may get"], ["has", "may have"]][usize::from(is_new)][usize::from(may)],
-                    format!("{field} = {}", self.value(value)),
-                ),
-            };
-            Some(((may, matches!(attribute, Attribute::Reference(_)), proviso, verb), fact))
+        let claims = claims.into_iter().sorted_by_key(|claim| match claim.what.attribute {
+            Attribute::Predicate(name) => self.rank(name),
+            Attribute::Reference(_) => usize::MAX,
         });
-        let parts = parts.sorted_by(|a, b| a.0.cmp(&b.0)).chunk_by(|(key, _)| key.clone());
-        let phrases = parts.into_iter().flat_map(|((may, _, proviso, verb), facts)| {
-            let mut facts = facts.map(|(_, fact)| fact).unique();
-            // `a && b exactly if c` would not say that both fail without `c`.
-            let facts = match proviso.starts_with(" exactly") {
-                true => facts.collect(),
-                false => vec![facts.join(if may { " or " } else { " && " })],
-            };
-            facts.into_iter().map(move |facts| format!("{verb} {facts}{proviso}"))
+        let by_attribute = claims.chunk_by(|claim| claim.what.attribute);
+        let changes = by_attribute.into_iter().flat_map(|(_, claims)| self.attribute_changes(claims));
+        let changes = changes.sorted_by_key(|c| (c.certainty == Certainty::May, !c.proviso.is_empty())).collect_vec();
+        // `a && b exactly if c` would not say that both fail without `c`.
+        let alike =
+            |a: &Change, b: &Change| (a.verb, &a.proviso) == (b.verb, &b.proviso) && a.certainty != Certainty::Exactly;
+        let phrases = changes.chunk_by(alike).map(|all| {
+            let Change { certainty, verb, proviso, .. } = &all[0];
+            let facts =
+                all.iter().map(|change| &change.fact).join(if *certainty == Certainty::May { " or " } else { " && " });
+            format!("{verb} {facts}{proviso}")
         });
         match list(&phrases.collect_vec(), "and") {
             nothing if nothing.is_empty() => "may be in any state".to_owned(),
@@ -194,22 +194,74 @@ impl Wording<'_, '_> {
         }
     }
 
+    /// A predicate that may go either way is mentioned once, and for a new object not at all.
+    fn attribute_changes<'c, 'e: 'c>(&self, claims: impl Iterator<Item = &'c Claim<'e, Effect<'e>>>) -> Vec<Change> {
+        let (mut changes, mut open) = (Vec::new(), Vec::new());
+        for claim in claims {
+            let change = self.change(claim);
+            match &claim.what {
+                Effect { attribute: Attribute::Reference(_), .. } => changes.push(change),
+                _ if change.certainty != Certainty::May => changes.push(change),
+                Effect { subject: Subject::New(_), .. } => {}
+                Effect { attribute: Attribute::Predicate(name), .. } => open.push((*name, claim.certainty, change)),
+            }
+        }
+        let goes_both_ways =
+            open.iter().any(|(_, certainty, change)| *certainty == Certainty::Exactly || change.fact != open[0].2.fact);
+        changes.extend(open.pop().map(|(name, _, change)| match (goes_both_ways, open.is_empty()) {
+            (true, _) => Change { fact: format!("{name} or !{name}"), proviso: String::new(), ..change },
+            (false, true) => change,
+            (false, false) => Change { proviso: String::new(), ..change },
+        }));
+        changes
+    }
+
+    fn change(&self, claim: &Claim<Effect>) -> Change {
+        let (certainty, proviso) = self.shortened(claim);
+        let Effect { subject, attribute, value } = &claim.what;
+        let (sure, unsure) = match (subject, attribute) {
+            (Subject::New(_), Attribute::Predicate(_)) => ("is", "may be"),
+            (Subject::New(_), Attribute::Reference(_)) => ("has", "may have"),
+            (_, Attribute::Predicate(_)) => ("becomes", "may become"),
+            (_, Attribute::Reference(_)) => ("gets", "may get"),
+        };
+        let fact = match attribute {
+            Attribute::Predicate(name) => literal(name, *value == Value::Boolean(true)),
+            Attribute::Reference(field) => format!("{field} = {}", self.value(value)),
+        };
+        Change { certainty, verb: if certainty == Certainty::May { unsure } else { sure }, fact, proviso }
+    }
+
     /// A claim's certainty and its ` if ...`, weakened if the condition is too long to be of use.
     fn shortened<T>(&self, claim: &Claim<T>) -> (Certainty, String) {
-        match claim.certainty {
-            Certainty::May if claim.condition.size() > LONGEST_HINT => (Certainty::May, String::new()),
-            Certainty::Always if claim.condition.size() > LONGEST_CONDITION => (Certainty::May, String::new()),
-            certainty => (certainty, self.proviso(certainty, &claim.condition)),
+        let longest = if claim.certainty == Certainty::May { LONGEST_HINT } else { LONGEST_CONDITION };
+        if claim.condition.size() > longest {
+            (Certainty::May, String::new())
+        } else {
+            (claim.certainty, self.proviso(claim.certainty, &claim.condition))
         }
     }
 
     fn proviso(&self, certainty: Certainty, condition: &Condition) -> String {
-        let mut cubes = condition.cubes.iter().map(|cube| cube.iter().map(|part| self.literal(part)).join(" && "));
+        let spell = |cube: &Vec<Literal>| {
+            let in_order = cube.iter().sorted_by_key(|literal| match &literal.atom {
+                Atom::Predicate(path, name) => Some((path, self.rank(name))),
+                _ => None,
+            });
+            in_order.map(|literal| self.literal(literal)).collect()
+        };
+        let text = disjunction(&condition.cubes.iter().map(spell).collect_vec()).join(" ");
         match certainty {
             _ if condition.is_true() => String::new(),
-            Certainty::Exactly => format!(" exactly if {}", cubes.join(" || ")),
-            Certainty::Always | Certainty::May => format!(" if {}", cubes.join(" || ")),
+            Certainty::Exactly => format!(" exactly if {text}"),
+            Certainty::Always | Certainty::May => format!(" if {text}"),
         }
+    }
+
+    /// Predicates are mentioned in the order of the spec.
+    fn rank(&self, predicate: &str) -> usize {
+        let mut all = self.signature.classes.values().flat_map(|class| &class.predicates);
+        all.position(|other| other.name == predicate).unwrap_or(usize::MAX)
     }
 
     fn literal(&self, Literal { atom, holds }: &Literal) -> String {
@@ -219,7 +271,7 @@ impl Wording<'_, '_> {
             Atom::Null(path) => format!("{path} {equals} null"),
             Atom::Same(a, b) => format!("{a} {equals} {b}"),
             Atom::Class(path, class) => format!("{path} {is} of class {}", self.class(*class)),
-            Atom::Foreign(path) => format!("{path} {is} foreign"),
+            Atom::Foreign(path) => format!("{path} {is} untracked"),
             Atom::Unknown(path) => format!("{path} {is} unknown"),
         }
     }
@@ -230,7 +282,7 @@ impl Wording<'_, '_> {
             Value::New(class) => format!("a new {}", self.class(*class)),
             Value::Object(path) => path.to_string(),
             Value::Null => "null".to_owned(),
-            Value::Foreign => "a foreign object".to_owned(),
+            Value::Foreign => "an untracked object".to_owned(),
             Value::Unknown => "an unknown object".to_owned(),
         }
     }
