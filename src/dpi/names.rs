@@ -32,6 +32,18 @@ impl<'a> Names<'a> {
         self.classes.get(binary_name).copied().unwrap_or_else(|| simple_name(binary_name))
     }
 
+    /// As `ArrayList and Itr in java.util`, or with just the number of many classes.
+    pub(crate) fn title(&self) -> String {
+        let tracked = self.signature.classes.values().map(|class| class.name.as_str());
+        let classes = match &tracked.clone().map(|name| self.class(name)).collect_vec()[..] {
+            [only] => (*only).to_owned(),
+            [first @ .., last] if first.len() < 4 => format!("{} and {last}", first.join(", ")),
+            all => format!("{} classes", all.len()),
+        };
+        let packages = tracked.filter_map(|name| Some(name.rsplit_once('.')?.0)).unique().join(", ");
+        if packages.is_empty() { classes } else { format!("{classes} in {packages}") }
+    }
+
     pub(crate) fn class_of(&self, label: Label) -> &'a str {
         self.class(&self.signature.classes[label.class].name)
     }

@@ -1,7 +1,7 @@
 //! The paper's pictures, for Graphviz.
 //!
 //! One graph has a cluster for H0, for each error heap, and for each call with its mappings.
-//! They are laid out one by one and then stacked, which keeps Graphviz quick.
+//! They are laid out one by one and then put in a grid, which keeps Graphviz quick.
 
 use cranelift_entity::EntityRef;
 use itertools::Itertools;
@@ -20,8 +20,9 @@ const MOST_LINES: usize = 16;
 pub(crate) fn dot(dpi: &Dpi) -> String {
     let errors = ErrorHeaps::of(dpi);
     let mut dot = Dot { dpi, names: Names::new(&dpi.signature), errors: &errors, text: String::new(), depth: 0 };
-    let layout = r#"compound=true; ranksep=0.25; pack=20; packmode="array_il1"; fontname=Helvetica"#;
-    dot.block("digraph dpi", &[], layout, Dot::interface);
+    let columns = (1 + errors.iter().count() + dpi.transitions.calls.len()).isqrt();
+    let layout = format!(r#"compound=true; ranksep=0.25; pack=60; packmode="array_it{columns}"; fontname=Helvetica"#);
+    dot.block("digraph dpi", &[], &layout, Dot::interface);
     dot.text
 }
 
@@ -56,7 +57,7 @@ impl Dot<'_> {
         self.line("node [shape=box, style=filled, fillcolor=white, fontname=Helvetica, fontsize=11];");
         // When it packs, Graphviz drops the label of an edge that spans just one rank.
         self.line("edge [minlen=2, fontname=Helvetica, fontsize=10];");
-        self.cluster("H0", &[format!("H0 of {}", dpi.spec.name)], Self::covering_heap);
+        self.cluster("H0", &[format!("H0 of {}", self.names.title())], Self::covering_heap);
         for (name, heap) in errors.iter() {
             self.cluster(&name, &[format!("{name}: {}", heap.exception)], |dot| dot.error_heap(&name, heap));
         }
@@ -134,8 +135,9 @@ impl Dot<'_> {
             dot.instances(id, roles, &mapping.after, matches!(mapping.exit, Exit::Fails(_)));
             let Some(broadcast) = mapping.broadcast.map(|moves| &dot.dpi.transitions.broadcasts[moves]) else { return };
             let view = |view| dot.names.view(view, broadcast.instances, |object| roles.role(object).to_string());
-            let moves = broadcast.moves.iter().filter(|moved| !moved.destinations.is_empty()).map(|moved| {
-                format!("* {} => {}", view(&moved.view), moved.destinations.iter().map(|to| view(to)).join(" | "))
+            let moves = broadcast.moves.iter().map(|moved| match &moved.destinations[..] {
+                [] => format!("no {}", view(&moved.view)),
+                all => format!("* {} => {}", view(&moved.view), all.iter().map(|to| view(to)).join(" | ")),
             });
             let title = format!("broadcast {}", mapping.broadcast.map_or(0, EntityRef::index));
             let label = quote(&[title].into_iter().chain(moves).collect_vec());

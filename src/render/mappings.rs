@@ -10,22 +10,25 @@ use crate::rule::{Exit, ForeignCall, ObjectMapping, Origin};
 pub(crate) fn mappings(dpi: &Dpi) -> String {
     let (mut page, names, errors) = (Page::default(), Names::new(&dpi.signature), ErrorHeaps::of(dpi));
     let mut number = 0;
+    let mut methods = None;
     for call in &dpi.transitions.calls {
         let roles = Roles::of(&dpi.signature, call);
-        page.heading(&call.methods.iter().map(|&method| names.method(method)).join(", "));
+        if methods.replace(&call.methods) != Some(&call.methods) {
+            page.heading(&call.methods.iter().map(|&method| names.method(method)).join(", "));
+        }
         match names.source(&roles, &call.objects).as_str() {
             "" => {}
             source => page.paragraph(2, &format!("on {source}")),
         }
         if call.outcomes.is_empty() {
-            page.paragraph(2, "has no outcome: these objects cannot exist together, or the call never ends");
+            page.paragraph(4, "has no outcome: these objects cannot exist together, or the call never ends");
         }
         for mapping in &call.outcomes {
             number += 1;
             let heap = errors.reached_by(&roles, mapping).map(|heap| format!(" (heap {heap})")).unwrap_or_default();
-            page.paragraph(2, &format!("#{number} {}{heap}", names.exit(&roles, &mapping.exit)));
+            page.paragraph(4, &format!("#{number} {}{heap}", names.exit(&roles, &mapping.exit)));
             if mapping.after != call.objects {
-                page.paragraph(4, &format!("then {}", names.instances(&roles, &mapping.after)));
+                page.paragraph(6, &format!("then {}", names.instances(&roles, &mapping.after)));
             }
             write_details(&mut page, &roles, mapping);
         }
@@ -36,11 +39,11 @@ pub(crate) fn mappings(dpi: &Dpi) -> String {
 
 fn write_details(page: &mut Page, roles: &Roles, mapping: &ObjectMapping) {
     if let Exit::Fails(failure) = &mapping.exit {
-        page.paragraph(4, &format!("thrown in {}", failure.thrown_in));
+        page.paragraph(6, &format!("thrown in {}", failure.thrown_in));
     }
     if let Some(id) = mapping.broadcast {
         let instances = (0..mapping.after.len()).map(|object| roles.role(object)).join(", ");
-        page.paragraph(4, &format!("other objects change by broadcast {}({instances})", id.index()));
+        page.paragraph(6, &format!("other objects change by broadcast {}({instances})", id.index()));
     }
     for ForeignCall { receiver, class, name, .. } in &mapping.foreign_calls {
         let receiver = match receiver {
@@ -48,10 +51,10 @@ fn write_details(page: &mut Page, roles: &Roles, mapping: &ObjectMapping) {
             Origin::Field { object, field } => format!("{}.{field}", roles.role(*object)),
             Origin::Elsewhere => "another object".to_owned(),
         };
-        page.paragraph(4, &format!("may call {class}.{name} on {receiver}"));
+        page.paragraph(6, &format!("may call {class}.{name} on {receiver}"));
     }
     for &object in &mapping.exposed {
-        page.paragraph(4, &format!("may let an untracked object keep {}", roles.role(object)));
+        page.paragraph(6, &format!("may let an untracked object keep {}", roles.role(object)));
     }
 }
 
@@ -64,7 +67,7 @@ fn write_broadcasts(page: &mut Page, dpi: &Dpi, names: &Names) {
             let fates = moved.destinations.iter().enumerate();
             let fates = fates.map(|(i, to)| format!("{} {}", if i == 0 { "becomes" } else { "or" }, view(to)));
             let impossible = moved.destinations.is_empty().then(|| "cannot be there".to_owned());
-            page.clauses(2, [format!("every {}", view(&moved.view))].into_iter().chain(fates).chain(impossible));
+            page.list(2, &format!("every {}", view(&moved.view)), fates.chain(impossible));
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::text::printable;
 
 const WIDTH: usize = 100;
 /// How much further a wrapped line's continuation is indented.
-const HANG: usize = 4;
+pub(super) const HANG: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Page(String);
@@ -28,22 +28,43 @@ impl Page {
         }
     }
 
+    /// A lead and its items below it, if there are any.
+    pub(super) fn list(&mut self, indent: usize, lead: &str, items: impl IntoIterator<Item = String>) {
+        for (index, item) in items.into_iter().enumerate() {
+            if index == 0 {
+                self.paragraph(indent, lead);
+            }
+            self.paragraph(indent + 2, &item);
+        }
+    }
+
+    /// Items with a mark between them, broken only there if they fit. `hang` indents further lines.
+    pub(super) fn series(&mut self, indent: usize, hang: usize, items: &[String], mark: char) {
+        if let [first @ .., last] = items {
+            self.wrap(indent, hang, first.iter().map(|item| format!("{item}{mark}")).chain([last.clone()]));
+        }
+    }
+
     pub(super) fn paragraph(&mut self, indent: usize, text: &str) {
         self.clauses(indent, [text]);
     }
 
     /// A paragraph that is broken between its clauses where that helps, and else between words.
     pub(super) fn clauses(&mut self, indent: usize, clauses: impl IntoIterator<Item = impl AsRef<str>>) {
+        self.wrap(indent, HANG, clauses);
+    }
+
+    fn wrap(&mut self, indent: usize, hang: usize, clauses: impl IntoIterator<Item = impl AsRef<str>>) {
         let mut column = None;
         for clause in clauses {
             let clause = printable(clause.as_ref());
-            let is_short = indent + HANG + clause.chars().count() <= WIDTH;
+            let is_short = indent + hang + clause.chars().count() <= WIDTH;
             for piece in clause.splitn(if is_short { 1 } else { usize::MAX }, ' ') {
                 let width = piece.chars().count();
                 let (gap, start) = match column {
                     None => (" ".repeat(indent), indent),
                     Some(column) if column + 1 + width <= WIDTH => (" ".to_owned(), column + 1),
-                    Some(_) => (format!("\n{}", " ".repeat(indent + HANG)), indent + HANG),
+                    Some(_) => (format!("\n{}", " ".repeat(indent + hang)), indent + hang),
                 };
                 self.0.extend([&gap, piece]);
                 column = Some(start + width);

@@ -3,7 +3,7 @@ use itertools::Itertools;
 use super::{counter, dot, mappings, text};
 use crate::cover::toys::{self, Jdbc};
 use crate::dpi::{Dpi, samples};
-use crate::rule::{Exit, Failure, Returned};
+use crate::rule::{Assumption, AssumptionKind, Exit, Failure, Returned};
 
 /// Compares words, so that it does not matter where lines break.
 #[track_caller]
@@ -22,10 +22,11 @@ fn the_protocol_of_a_list_reads_as_java() {
 #[test]
 fn rules_follow_references_and_arguments() {
     let expected = [
-        "run(): throws IllegalStateException if f.disposed set(Label):",
-        "set(Label): throws IllegalStateException if f.disposed; otherwise this gets f = arg0;
-         the old f becomes disposed if f != null",
-        "Viewer@1 (f = null) Label@1: !disposed Viewer@2 (f = Label@1) Label@1: disposed Viewer@2 (f = Label@1)",
+        "run() throws IllegalStateException if its Label is disposed set(Label)",
+        "this gets f = arg0 its old Label becomes disposed if f != null",
+        "any number of Viewer@1 (f = null) any number of Label@1: !disposed each with any number of Viewer@2",
+        "Thrown by done, run and set on a Viewer that refers to it.
+         It becomes `disposed` after done or set on a Viewer that refers to it. Once it is `disposed`, it stays so.",
     ];
     assert_says(&text(&samples::of(toys::viewer_and_label())), &expected);
 }
@@ -33,9 +34,11 @@ fn rules_follow_references_and_arguments() {
 #[test]
 fn rules_reach_bystanders_two_references_away() {
     let expected = [
-        "close(): this becomes closed; every Statement of this Connection becomes closed;
-         every ResultSet whose statement.connection is this becomes closed",
-        "with one ResultSet@2 (statement = Statement@2): !closed ResultSet@3 (statement = Statement@2): closed",
+        "close() this becomes closed every ResultSet and Statement of this Connection becomes closed",
+        "every other ResultSet of this Statement becomes closed",
+        "SQLException when a ResultSet is `closed`",
+        "each with at most one ResultSet@2: !closed each with any number of ResultSet@3: closed",
+        "- close on it - close on its Connection - close or executeQuery on its Statement",
     ];
     assert_says(&text(&samples::of(toys::jdbc(Jdbc::PAPER))), &expected);
 }
@@ -56,7 +59,43 @@ fn one_bystander_that_stays_makes_an_effect_uncertain() {
         let broadcast = dpi.transitions.calls[call].outcomes[0].broadcast.unwrap();
         dpi.transitions.broadcasts[broadcast].moves.pop();
     });
-    assert_says(&output, &["every Iterator of this Set becomes !sync if empty and may become !sync or mover"]);
+    let expected = [
+        "every Iterator of this Set may become !sync or mover every Iterator of this Set becomes !sync if empty",
+        "It becomes not `sync` after remove on another Iterator of its Set. It may become not `sync` after add on its Set.",
+    ];
+    assert_says(&output, &expected);
+}
+
+#[test]
+fn one_bystander_that_recovers_makes_a_state_no_longer_final() {
+    const FINAL: &str = "No call makes it `sync` again.";
+    assert_says(&text_after("add", |_, _| {}), &[FINAL, "hasNext() returning true shows that it is `mover`."]);
+    let output = text_after("add", |dpi, call| {
+        let broadcast = dpi.transitions.calls[call].outcomes[0].broadcast.unwrap();
+        let moves = &mut dpi.transitions.broadcasts[broadcast].moves;
+        let stale = moves.iter_mut().find(|moved| !moved.view[0].label.holds(0)).unwrap();
+        stale.destinations[0][0].label.valuation |= 1;
+    });
+    assert!(!output.contains(FINAL), "{output}");
+}
+
+#[test]
+fn a_test_that_is_wrong_for_stale_objects_says_so() {
+    let mut dpi = samples::of(toys::set_and_iterator());
+    for call in dpi.transitions.calls.iter_mut().filter(|c| dpi.signature.methods[c.methods[0]].name == "hasNext") {
+        if !call.objects[0].label.holds(0) {
+            call.outcomes[0].exit = Exit::Returns(Returned::Boolean(true));
+        }
+    }
+    assert_says(&text(&dpi), &["hasNext() returning true shows that it is `mover`, if sync."]);
+}
+
+#[test]
+fn assumptions_of_one_kind_share_a_sentence() {
+    let mut dpi = samples::of(toys::viewer_and_label());
+    let model = |name| Assumption { kind: AssumptionKind::Model, text: format!("`{name}` behaves as its model says.") };
+    dpi.caveats.assumptions = vec![model("a.b.C.min"), model("D.max")];
+    assert_says(&text(&dpi), &["These methods behave as their models say: C.min, D.max."]);
 }
 
 #[test]
@@ -69,9 +108,9 @@ fn one_more_outcome_makes_a_result_or_a_return_uncertain() {
         })
     };
     let either = with_exit("hasNext", Exit::Returns(Returned::Anything));
-    assert_says(&either, &["hasNext(): returns false if (sync && !mover) || iter_of.empty, true if mover"]);
+    assert_says(&either, &["hasNext() returns false if its Set is empty returns true if mover"]);
     let failure = Failure { exception: "a.Oops".to_owned(), thrown_in: String::new() };
-    assert_says(&with_exit("next", Exit::Fails(failure)), &["may throw Oops if sync && mover;"]);
+    assert_says(&with_exit("next", Exit::Fails(failure)), &["may throw Oops if sync && mover"]);
 }
 
 #[test]
@@ -82,17 +121,17 @@ fn a_change_that_only_a_throw_makes_is_spelled_out() {
         outcomes[0].exit = Exit::Throws;
         outcomes[0].after[1].label.valuation = 1;
     });
-    assert_says(&output, &["hasNext(): returns true exactly if mover; if it throws, iter_of may become empty"]);
+    assert_says(&output, &["hasNext() returns true exactly if mover if it throws, its Set may become empty"]);
 }
 
 #[test]
 fn every_mapping_is_listed_in_full() {
     let dpi = samples::list();
     let output = mappings(&dpi);
-    let listed = output.lines().filter(|line| line.starts_with("  #")).count();
+    let listed = output.lines().filter(|line| line.starts_with("    #")).count();
     assert_eq!(listed, dpi.transitions.calls.iter().map(|call| call.outcomes.len()).sum::<usize>());
     let expected = [
-        "List.spin() on callee: List{empty} has no outcome:",
+        "on callee: List{empty} has no outcome:",
         "returns then callee: List{empty} other objects change by broadcast",
         "may call demo.Sink.accept on arg0 may call demo.Sink.accept on callee.log",
         "every Itr{sync, mover, removable, this$0 = instance0} becomes Itr{!sync, !mover, removable, this$0 = instance0}",
@@ -131,7 +170,6 @@ fn dot_nests_stars_and_names_roles() {
 fn text_from_class_files_stays_text() {
     const HOSTILE: &str = "\"];\n\u{1b}[2J\u{202e}\\N&lt;";
     let mut dpi = samples::list();
-    dpi.spec.name.push_str(HOSTILE);
     for class in dpi.signature.classes.values_mut() {
         let predicates = class.predicates.iter_mut().flat_map(|p| [&mut p.name, &mut p.definition]);
         predicates.chain(&mut class.references).chain([&mut class.name]).for_each(|name| name.push_str(HOSTILE));
@@ -142,6 +180,6 @@ fn text_from_class_files_stays_text() {
         assert!(!output.contains(['\u{1b}', '\u{202e}']) && output.contains("u{1b}[2J"));
     }
     let graph = dot(&dpi);
-    assert!(graph.contains(r#"H0 of sample\"];\\n\\u{1b}[2J\\u{202e}\\N&amp;lt;""#));
+    assert!(graph.contains(r#"H0 of List\"];\\n\\u{1b}[2J\\u{202e}\\N&amp;lt;, Itr"#));
     assert!(graph.lines().all(|line| line.replace(r"\\", "").replace(r#"\""#, "").matches('"').count() % 2 == 0));
 }

@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::path::{self, Case, Path};
-use crate::rule::{ClassId, Target};
+use crate::rule::{ClassId, Signature, Target};
 
 /// How many cases are tried as the start of each cube. More can only shorten a condition.
 const SEEDS: usize = 16;
@@ -33,7 +33,7 @@ pub(crate) struct Literal<'a> {
     pub(crate) holds: bool,
 }
 
-/// A disjunction of conjunctions.
+/// A disjunction of conjunctions, the plainest first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Condition<'a> {
     pub(crate) cubes: Vec<Vec<Literal<'a>>>,
@@ -42,6 +42,12 @@ pub(crate) struct Condition<'a> {
 impl Condition<'_> {
     pub(crate) fn is_true(&self) -> bool {
         self.cubes.iter().any(Vec::is_empty)
+    }
+
+    /// A condition that implies this one: its single literals, or else its plainest conjunction.
+    pub(super) fn plainest(mut self) -> Self {
+        self.cubes.truncate(self.cubes.iter().filter(|cube| cube.len() == 1).count().max(1));
+        self
     }
 
     /// The number of its literals.
@@ -71,6 +77,16 @@ impl<'a> Atom<'a> {
             }
         }
         atoms
+    }
+
+    /// Puts predicates in the order of the spec, and leaves the order of all else.
+    fn rank(&self, signature: &Signature) -> (bool, Option<(Path<'a>, Option<usize>)>) {
+        let mut all = signature.classes.values().flat_map(|class| &class.predicates);
+        match self {
+            Atom::Null(_) => (false, None),
+            Atom::Predicate(path, name) => (false, Some((path.clone(), all.position(|other| other.name == *name)))),
+            _ => (true, None),
+        }
     }
 
     fn answer(&self, case: &Case) -> Option<bool> {
@@ -116,11 +132,12 @@ impl<'a> TruthTable<'a> {
     pub(super) fn new(cases: &[Case<'a>]) -> Self {
         let paths = cases.iter().flat_map(Case::paths).collect();
         let atoms: BTreeSet<Atom> = cases.iter().flat_map(|case| Atom::of(case, &paths)).collect();
+        let atoms = atoms.into_iter().sorted_by_cached_key(|atom| atom.rank(cases[0].signature));
         let literal = |(atom, holds): (Atom<'a>, bool)| {
             let cases = cases.iter().positions(|case| atom.answer(case) == Some(holds)).collect();
             (Literal { atom, holds }, cases)
         };
-        Self { cases: cases.len(), literals: atoms.into_iter().cartesian_product([true, false]).map(literal).collect() }
+        Self { cases: cases.len(), literals: atoms.cartesian_product([true, false]).map(literal).collect() }
     }
 
     /// A condition that is as wanted in each case, or `None` if no case wants it to hold.
@@ -140,7 +157,7 @@ impl<'a> TruthTable<'a> {
         drop_needless(&mut cubes, |rest| {
             yes.is_subset(&rest.iter().flat_map(|c| self.extent(c).into_ones()).collect())
         });
-        cubes.sort();
+        cubes.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         let spell = |cube: &Cube| cube.iter().map(|&literal| self.literals[literal].0.clone()).collect();
         (!cubes.is_empty()).then(|| Condition { cubes: cubes.iter().map(spell).collect() })
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::path::{self, Case, Path};
-use crate::dpi::{Dpi, position};
+use crate::dpi::position;
 use crate::rule::{ClassId, Exit, Object, ObjectMapping, Returned, Target};
 
 /// That some objects end the call with a value in a predicate or a field.
@@ -79,11 +79,10 @@ impl Evidence {
 
 /// One outcome of one case.
 pub(super) struct Step<'s, 'a> {
-    pub(super) dpi: &'a Dpi,
     pub(super) case: &'s Case<'a>,
     pub(super) mapping: &'a ObjectMapping,
-    /// The views of all its bystanders, whether they move or not.
-    pub(super) views: &'s [Vec<Object>],
+    /// The view of each bystander, whether it moves or not, with its destinations.
+    pub(super) fates: Vec<(&'s [Object], &'s [Vec<Object>])>,
 }
 
 impl<'a> Step<'_, 'a> {
@@ -93,10 +92,11 @@ impl<'a> Step<'_, 'a> {
         for (object, after) in self.mapping.after.iter().enumerate() {
             effects.extend(self.changes(&self.subject(object), self.case.call.objects.get(object), after));
         }
-        for view in self.views {
-            for destination in self.dpi.destinations(self.mapping, view).iter().filter(|to| to[0] != view[0]) {
+        for &(view, destinations) in &self.fates {
+            let mut changed = destinations.iter().filter(|to| to[0] != view[0]).peekable();
+            if changed.peek().is_some() {
                 let subject = Subject::Others(self.link(view), view[0].label.class);
-                effects.extend(self.changes(&subject, Some(&view[0]), &destination[0]));
+                effects.extend(changed.flat_map(|to| self.changes(&subject, Some(&view[0]), &to[0])));
             }
         }
         effects
@@ -141,10 +141,13 @@ impl<'a> Step<'_, 'a> {
             },
             Subject::Others(Some(link), _) if self.case.object(&link.to).is_none() => Evidence::of(false, false),
             Subject::Others(link, class) => {
-                let views = self.views.iter().filter(|view| view[0].label.class == *class && self.has_link(view, link));
-                Evidence::join(views.flat_map(|view| {
-                    self.dpi.destinations(self.mapping, view).iter().map(|to| change(&view[0], &to[0]))
-                }))
+                let end = link.as_ref().map(|link| (&link.fields[..], self.case.value(&link.to)));
+                let fates = self.fates.iter().filter(|(view, _)| view[0].label.class == *class);
+                let fates = fates.filter(|(view, _)| match end {
+                    Some((fields, end)) => self.follow(view, fields) == end,
+                    None => self.link(view).is_none(),
+                });
+                Evidence::join(fates.flat_map(|(view, all)| all.iter().map(|to| change(&view[0], &to[0]))))
             }
         }
     }
@@ -213,10 +216,10 @@ impl<'a> Step<'_, 'a> {
         None
     }
 
-    fn has_link(&self, view: &[Object], link: &Option<Link>) -> bool {
-        let Some(link) = link else { return self.link(view).is_none() };
+    /// Where the fields lead from a bystander when the call begins.
+    fn follow(&self, view: &[Object], fields: &[&str]) -> Option<Target> {
         let instances = self.mapping.after.len();
         let object = |i: usize| i.checked_sub(instances).map_or_else(|| &self.case.call.objects[i], |i| &view[i]);
-        path::follow(self.case.signature, Target::Object(instances), &link.fields, object) == self.case.value(&link.to)
+        path::follow(self.case.signature, Target::Object(instances), fields, object)
     }
 }

@@ -6,6 +6,8 @@
 
 mod condition;
 mod effect;
+mod hazard;
+mod owners;
 mod path;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,17 +16,23 @@ pub(crate) use condition::{Atom, Condition, Literal};
 use condition::{TruthTable, Wanted};
 pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
 use effect::{Evidence, Step};
+pub(crate) use hazard::{Calls, Danger, Hazard, Receiver, Strength, hazards};
 use itertools::Itertools;
+pub(crate) use owners::Owners;
 use path::Case;
+pub(crate) use path::Path;
 
-use crate::dpi::{Dpi, Sources};
+use crate::dpi::{Dpi, Role, Sources};
 use crate::rule::{ClassId, Exit, ForeignCall, MethodId, Object, ObjectMapping};
 
 /// What some methods of one class do.
 pub(crate) struct Rule<'a> {
     pub(crate) methods: Vec<MethodId>,
-    /// The classes of the objects that can take part in a call. These objects are no bystanders.
-    pub(crate) participants: BTreeSet<ClassId>,
+    /// The classes that each object of a call can have. These objects are no bystanders.
+    pub(crate) classes: BTreeMap<Path<'a>, BTreeSet<ClassId>>,
+    /// The classes of the objects that a call can create.
+    pub(crate) created: BTreeSet<ClassId>,
+    /// The sure protocol failures come first, and each applies only where those before it do not.
     pub(crate) failures: Vec<Claim<'a, Ending<'a>>>,
     /// About the calls that return.
     pub(crate) results: Vec<Claim<'a, Value<'a>>>,
@@ -34,6 +42,17 @@ pub(crate) struct Rule<'a> {
     pub(crate) effects_on_throw: BTreeSet<Effect<'a>>,
     pub(crate) foreign_calls: BTreeSet<&'a ForeignCall>,
     pub(crate) exposed: BTreeSet<Subject<'a>>,
+}
+
+impl Rule<'_> {
+    pub(crate) fn callee(&self) -> Option<ClassId> {
+        self.classes.iter().find(|(path, _)| path.is_callee())?.1.first().copied()
+    }
+
+    /// The class `C` for which the object at `path` is the callee's one `C`.
+    pub(crate) fn owner(&self, owners: &Owners, path: &Path) -> Option<ClassId> {
+        owners.owner(self.callee().filter(|_| path.root == Role::Callee)?, &path.fields)
+    }
 }
 
 pub(crate) struct Claim<'a, T> {
@@ -84,7 +103,11 @@ fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[us
     let all = || steps.iter().flatten();
     Rule {
         methods,
-        participants: cases.iter().flat_map(|case| &case.call.objects).map(|object| object.label.class).collect(),
+        classes: classes(&cases),
+        created: all()
+            .flat_map(|step| &step.mapping.after[step.case.call.objects.len()..])
+            .map(|o| o.label.class)
+            .collect(),
         failures: failures(&table, &cases),
         results: claims.results(),
         effects: claims.effects(),
@@ -92,6 +115,12 @@ fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[us
         foreign_calls: all().flat_map(|step| &step.mapping.foreign_calls).collect(),
         exposed: all().flat_map(|step| step.mapping.exposed.iter().map(|&object| step.subject(object))).collect(),
     }
+}
+
+fn classes<'a>(cases: &[Case<'a>]) -> BTreeMap<Path<'a>, BTreeSet<ClassId>> {
+    let paths: BTreeSet<Path> = cases.iter().flat_map(Case::paths).collect();
+    let at = |path: &Path| cases.iter().filter_map(|case| Some(case.object(path)?.label.class)).collect();
+    paths.into_iter().map(|path| (path.clone(), at(&path))).collect()
 }
 
 /// The views of a call's bystanders, by the number of instances that an outcome has.
@@ -103,11 +132,9 @@ fn views(sources: &Sources, case: &Case) -> Views {
 }
 
 fn steps<'s, 'a>(dpi: &'a Dpi, case: &'s Case<'a>, views: &'s Views) -> Vec<Step<'s, 'a>> {
-    let step = |mapping: &'a ObjectMapping| Step {
-        dpi,
-        case,
-        mapping,
-        views: views.get(&mapping.after.len()).map_or(&[], Vec::as_slice),
+    let step = |mapping: &'a ObjectMapping| {
+        let views = views.get(&mapping.after.len()).into_iter().flatten();
+        Step { case, mapping, fates: views.map(|view| (&view[..], dpi.destinations(mapping, view))).collect() }
     };
     case.call.outcomes.iter().map(step).collect()
 }
@@ -125,14 +152,22 @@ fn failures<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<Claim<'a, End
         _ => Some(Ending::Fails(exceptions.clone())),
     };
     let endings = cases.iter().zip(&exceptions).map(ending).collect_vec();
-    let always = endings.iter().flatten().sorted().dedup().filter_map(|what| {
+    let claim = |what: &Ending<'a>, earlier: &[Claim<Ending>]| {
         let wanted = endings.iter().map(|ending| match ending {
             Some(ending) if ending == what => Wanted::Yes,
             Some(Ending::NoOutcome) => Wanted::Either,
+            Some(ending) if earlier.iter().any(|claim| claim.what == *ending) => Wanted::Either,
             _ => Wanted::No,
         });
         Some(Claim { what: what.clone(), certainty: Certainty::Always, condition: table.condition(wanted)? })
-    });
+    };
+    let (fails, others): (Vec<_>, Vec<_>) =
+        endings.iter().flatten().sorted().dedup().partition(|what| matches!(what, Ending::Fails(_)));
+    let mut always = Vec::new();
+    for what in fails.into_iter().sorted_by_cached_key(|what| claim(what, &[]).map(|claim| claim.condition.size())) {
+        always.extend(claim(what, &always));
+    }
+    always.extend(others.into_iter().filter_map(|what| claim(what, &[])));
     let may = exceptions.iter().flatten().sorted().dedup().filter_map(|&exception| {
         let wanted = endings.iter().zip(&exceptions).map(|(ending, thrown)| match ending {
             None => Wanted::from(thrown.contains(&exception)),
@@ -143,7 +178,7 @@ fn failures<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<Claim<'a, End
         let condition = table.condition(wanted)?;
         Some(Claim { what: Ending::Fails(vec![exception]), certainty: Certainty::May, condition })
     });
-    always.sorted_by_key(|claim| claim.condition.size()).chain(may).collect()
+    always.into_iter().chain(may).collect()
 }
 
 fn exceptions<'a>(case: &Case<'a>) -> Vec<&'a str> {
@@ -169,7 +204,11 @@ impl<'a> Claims<'_, 'a> {
         let values = self.returning.iter().flatten().filter_map(|step| step.result());
         let mut findings = self.findings(values, |step, value| step.evidence_for_result(value));
         drop_implied(&mut findings, |a, b| matches!((a, b), (Value::Null, Value::Object(_))));
-        self.claims(findings, opposite)
+        let simplified = |claim: Claim<'a, _>| match claim.certainty {
+            Certainty::Always => Claim { condition: claim.condition.plainest(), ..claim },
+            Certainty::Exactly | Certainty::May => claim,
+        };
+        self.claims(findings, opposite).into_iter().map(simplified).collect()
     }
 
     fn effects(&self) -> Vec<Claim<'a, Effect<'a>>> {

@@ -6,15 +6,12 @@ use itertools::Itertools;
 use crate::dpi::{Dpi, Names, literal, target};
 use crate::ideal::{NestedGraph, Node, Scope};
 use crate::render::page::{Page, count, disjunction};
-use crate::rule::Label;
+use crate::rule::{Label, Target};
 
 pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
     page.heading(&format!("Reachable heaps (H0, {})", count(dpi.heap.node_count(), "node")));
-    page.paragraph(
-        2,
-        "X@n stands for any number of X, for each object that it is listed under; n is its nesting level.",
-    );
-    Tree { heap: &dpi.heap, names }.write(page, dpi.heap.root(), 2);
+    page.paragraph(2, "@n is the nesting level. References to the object that one is listed under are left out.");
+    Tree { heap: &dpi.heap, names }.write(page, dpi.heap.root(), None, 2);
 }
 
 struct Tree<'t> {
@@ -23,22 +20,24 @@ struct Tree<'t> {
 }
 
 impl Tree<'_> {
-    fn write(&self, page: &mut Page, scope: Scope, indent: usize) {
-        let members = self.heap.members(scope);
-        for (index, &node) in members.iter().enumerate() {
-            let tie = if index == 0 { "" } else { "with one " };
-            self.write_nodes(page, indent, tie, &[node]);
+    /// `above` is the node that the scope is listed under. Its first member heads all else that it has.
+    fn write(&self, page: &mut Page, scope: Scope, mut above: Option<Node>, mut indent: usize) {
+        let mut members = self.heap.members(scope).iter();
+        if scope != self.heap.root()
+            && let Some(&head) = members.next()
+        {
+            self.write_nodes(page, indent, above, "any number of", &[head]);
+            (above, indent) = (Some(head), indent + 2);
         }
-        let indent = if members.is_empty() { indent } else { indent + 2 };
+        members.for_each(|&node| self.write_nodes(page, indent, above, "at most one", &[node]));
         let children = self.heap.children(scope);
         let leaves = children.iter().filter_map(|&child| self.leaf(child));
-        let mut leaves = leaves.into_group_map_by(|&node| self.look(node));
+        let mut leaves = leaves.into_group_map_by(|&node| self.look(node, above));
         for &child in children {
-            match self.leaf(child) {
-                Some(node) => {
-                    leaves.remove(&self.look(node)).iter().for_each(|n| self.write_nodes(page, indent, "", n))
-                }
-                None => self.write(page, child, indent),
+            match self.leaf(child).map(|node| leaves.remove(&self.look(node, above))) {
+                Some(Some(alike)) => self.write_nodes(page, indent, above, "any number of", &alike),
+                Some(None) => {}
+                None => self.write(page, child, above, indent),
             }
         }
     }
@@ -52,19 +51,21 @@ impl Tree<'_> {
     }
 
     /// Writes nodes that differ in nothing but their predicates.
-    fn write_nodes(&self, page: &mut Page, indent: usize, tie: &str, nodes: &[Node]) {
+    fn write_nodes(&self, page: &mut Page, indent: usize, above: Option<Node>, number: &str, nodes: &[Node]) {
         let labels = nodes.iter().map(|&node| self.heap.object(node).label).collect_vec();
-        let look = self.look(nodes[0]);
+        let each = if above.is_some() { "each with " } else { "" };
+        let look = format!("{each}{number} {}", self.look(nodes[0], above));
         match &states(self.names, &labels)[..] {
-            _ if self.names.state(labels[0]).next().is_none() => page.paragraph(indent, &format!("{tie}{look}")),
-            [any] if any.is_empty() => page.paragraph(indent, &format!("{tie}{look}: in any state")),
-            cubes => page.clauses(indent, [format!("{tie}{look}:")].into_iter().chain(disjunction(cubes))),
+            _ if self.names.state(labels[0]).next().is_none() => page.paragraph(indent, &look),
+            [any] if any.is_empty() => page.paragraph(indent, &format!("{look}: in any state")),
+            cubes => page.clauses(indent, [format!("{look}:")].into_iter().chain(disjunction(cubes))),
         }
     }
 
-    /// As `Itr@2 (this$0 = ArrayList@1)`.
-    fn look(&self, node: Node) -> String {
-        let references = self.names.references(self.heap.object(node));
+    /// As `Itr@2`, or `Viewer@1 (f = null)` if a reference leads elsewhere than to `above`.
+    fn look(&self, node: Node, above: Option<Node>) -> String {
+        let above = above.map(|above| Target::Object(above.index()));
+        let references = self.names.references(self.heap.object(node)).filter(|&(_, to)| Some(to) != above);
         let mut references =
             references.map(|(field, to)| format!("{field} = {}", target(to, |i| self.name(Node::new(i)))));
         match references.join(", ").as_str() {

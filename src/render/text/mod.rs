@@ -1,40 +1,33 @@
 //! The protocol in plain text, for a Java programmer.
 
+mod caveats;
 mod heap;
+mod overview;
 mod protocol;
+mod vocabulary;
 mod wording;
 
 use cranelift_entity::EntityRef;
 use itertools::Itertools;
+use vocabulary::Vocabulary;
 
 use super::page::{Page, count, list};
+use super::rules::rules;
 use crate::dpi::{Dpi, Names};
 use crate::ideal::Node;
-use crate::rule::{Caveats, ClassId, Exit, Target};
+use crate::rule::{ClassId, Target};
 
 pub(crate) fn text(dpi: &Dpi) -> String {
-    let (mut page, names) = (Page::default(), Names::new(&dpi.signature));
-    introduce(&mut page, dpi);
-    write_classes(&mut page, dpi, &names);
-    protocol::write(&mut page, dpi, &names);
-    heap::write(&mut page, dpi, &names);
-    write_caveats(&mut page, &dpi.caveats, &names);
+    let (mut page, words, rules) = (Page::default(), Vocabulary::new(dpi), rules(dpi));
+    let methods = count(dpi.signature.methods.len(), "method");
+    let mappings = count(dpi.transitions.calls.iter().map(|call| call.outcomes.len()).sum(), "object mapping");
+    page.heading(&format!("Protocol of {} ({methods}, {mappings})", words.names.title()));
+    overview::write(&mut page, dpi, &words, &rules);
+    write_classes(&mut page, dpi, &words.names);
+    protocol::write(&mut page, &words, &rules);
+    heap::write(&mut page, dpi, &words.names);
+    caveats::write(&mut page, &dpi.caveats, &words.names);
     page.finish()
-}
-
-fn introduce(page: &mut Page, dpi: &Dpi) {
-    let mappings = || dpi.transitions.calls.iter().flat_map(|call| &call.outcomes);
-    page.heading(&format!(
-        "Protocol of {}: {}, {}, {}",
-        dpi.spec.name,
-        count(dpi.signature.classes.len(), "class"),
-        count(dpi.signature.methods.len(), "method"),
-        count(mappings().count(), "object mapping"),
-    ));
-    page.paragraph(2, "A condition is about the state before the call. What is not mentioned stays as it is.");
-    if mappings().any(|mapping| mapping.exit == Exit::Throws) {
-        page.paragraph(2, "A call may also throw for a reason other than state, such as a bad argument or a callback.");
-    }
 }
 
 fn write_classes(page: &mut Page, dpi: &Dpi, names: &Names) {
@@ -68,16 +61,4 @@ fn fields(dpi: &Dpi, names: &Names, class: ClassId) -> Vec<String> {
         if objects.is_empty() { "a reference".to_owned() } else { list(&kinds.collect_vec(), "or") }
     };
     (0..dpi.signature.classes[class].references.len()).map(field).collect()
-}
-
-fn write_caveats(page: &mut Page, caveats: &Caveats, names: &Names) {
-    let invariants = caveats.invariants.chunk_by(|a, b| a.class == b.class);
-    let invariants =
-        invariants.map(|all| format!("{}: {}", names.class(&all[0].class), all.iter().map(|i| &i.text).join("; ")));
-    page.section("Invariants, which hold between calls", invariants);
-    let writers = caveats.other_writers.iter().map(|writer| format!("{}: {}", writer.class, writer.methods.join(", ")));
-    page.section("Other writers, which can change this state but are not covered above", writers);
-    let imprecisions = caveats.imprecisions.iter().map(|at| format!("{}: {}", at.place, at.text));
-    page.section("Imprecisions, where the rules allow for more than can happen", imprecisions);
-    page.section("Assumptions", caveats.assumptions.iter().map(|assumption| assumption.text.clone()));
 }

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::vocabulary::Vocabulary;
 use super::wording::Wording;
-use crate::dpi::{Dpi, Names};
 use crate::render::page::{Page, list};
-use crate::render::rules::{Rule, rules};
-use crate::rule::{EntryKind, MethodId, Signature};
+use crate::render::rules::Rule;
+use crate::rule::{EntryKind, MethodId};
 
 /// A group with more methods than this lists them without their parameters, where that is clear.
 const SPELLED_OUT: usize = 2;
@@ -19,8 +19,11 @@ struct Group {
     clauses: Vec<String>,
 }
 
-pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
-    let (signature, rules) = (&dpi.signature, rules(dpi));
+pub(super) fn write<'a>(page: &mut Page, words: &Vocabulary<'a>, rules: &[Rule<'a>]) {
+    let (signature, names) = (words.signature, &words.names);
+    page.heading("Methods");
+    page.paragraph(2, "A condition is about the state before the call, and a change is made if the call returns.");
+    page.paragraph(2, "State that is not mentioned stays as it is.");
     let tracked = signature.classes.values().map(|class| class.name.as_str());
     // For a method's name and what is said of it, the class under which that was said first.
     let mut said = BTreeMap::new();
@@ -28,7 +31,7 @@ pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
         let rules = rules.iter().filter(|rule| signature.methods[rule.methods[0]].class == class).collect_vec();
         if !rules.is_empty() {
             page.heading(names.class(class));
-            let class = Class { signature, names, name: names.class(class), rules };
+            let class = Class { words, name: class, rules };
             class.write_groups(page, &mut said);
             class.write_notes(page);
         }
@@ -36,8 +39,8 @@ pub(super) fn write(page: &mut Page, dpi: &Dpi, names: &Names) {
 }
 
 struct Class<'c, 'a> {
-    signature: &'a Signature,
-    names: &'c Names<'a>,
+    words: &'c Vocabulary<'a>,
+    /// The binary name.
     name: &'a str,
     rules: Vec<&'c Rule<'a>>,
 }
@@ -47,7 +50,7 @@ impl<'a> Class<'_, 'a> {
         let mut repeated: BTreeMap<&str, Vec<MethodId>> = BTreeMap::new();
         for Group { mut methods, clauses } in self.groups() {
             methods.retain(|&method| {
-                let first = *said.entry((self.names.member(method), clauses.clone())).or_insert(self.name);
+                let first = *said.entry((self.words.names.member(method), clauses.clone())).or_insert(self.name);
                 let is_repeated = first != self.name && clauses.len() > 1;
                 if is_repeated {
                     repeated.entry(first).or_default().push(method);
@@ -58,21 +61,20 @@ impl<'a> Class<'_, 'a> {
             self.write_entry(page, &methods, if clauses.is_empty() { &nothing } else { &clauses });
         }
         for (class, methods) in repeated {
-            self.write_entry(page, &methods, &[format!("as for {class}")]);
+            self.write_entry(page, &methods, &[format!("as for {}", self.words.names.class(class))]);
         }
     }
 
     fn write_entry(&self, page: &mut Page, methods: &[MethodId], clauses: &[String]) {
-        if let ([_, ..], [first @ .., last]) = (methods, clauses) {
-            let heading = format!("{}:", self.methods(methods).join(", "));
-            let clauses = first.iter().map(|clause| format!("{clause};")).chain([last.clone()]);
-            page.clauses(2, [heading].into_iter().chain(clauses));
+        if !methods.is_empty() {
+            page.series(2, 0, &self.methods(methods), ',');
+            clauses.iter().for_each(|clause| page.paragraph(6, clause));
         }
     }
 
     /// Constructors come first, and the methods of which nothing is said last.
     fn groups(&self) -> Vec<Group> {
-        let is_constructor = |method: MethodId| self.signature.methods[method].kind == EntryKind::Constructor;
+        let is_constructor = |method: MethodId| self.words.signature.methods[method].kind == EntryKind::Constructor;
         let mut by_words: BTreeMap<(bool, Vec<String>), Vec<MethodId>> = BTreeMap::new();
         for rule in &self.rules {
             let key = (is_constructor(rule.methods[0]), self.wording(rule).clauses());
@@ -87,7 +89,8 @@ impl<'a> Class<'_, 'a> {
     fn write_notes(&self, page: &mut Page) {
         let mut note = |title: &str, applies: &dyn Fn(&Rule) -> bool| {
             let methods = self.rules.iter().filter(|rule| applies(rule)).flat_map(|rule| &rule.methods);
-            let methods = methods.map(|&method| self.names.bare(&self.signature.methods[method])).sorted().dedup();
+            let methods =
+                methods.map(|&method| self.words.names.bare(&self.words.signature.methods[method])).sorted().dedup();
             match methods.collect_vec() {
                 none if none.is_empty() => {}
                 methods => page.paragraph(2, &format!("* {title}: {}", methods.join(", "))),
@@ -106,17 +109,13 @@ impl<'a> Class<'_, 'a> {
 
     /// Sorted names. A name without parameters stands for all its overloads.
     fn methods(&self, methods: &[MethodId]) -> Vec<String> {
-        let bare = |method: &MethodId| self.names.bare(&self.signature.methods[*method]);
-        let overloads = self.rules.iter().flat_map(|rule| &rule.methods).map(bare).counts();
-        let listed = methods.iter().map(bare).counts();
-        let name = |method: &MethodId| match bare(method) {
-            name if methods.len() > SPELLED_OUT && overloads[&name] == listed[&name] => name,
-            _ => self.names.member(*method),
-        };
-        methods.iter().map(name).sorted().dedup().collect()
+        match methods.len() > SPELLED_OUT {
+            true => self.words.methods(&methods.iter().copied().collect(), &[self.name]),
+            false => methods.iter().map(|&method| self.words.names.member(method)).sorted().dedup().collect(),
+        }
     }
 
     fn wording<'w>(&'w self, rule: &'w Rule<'a>) -> Wording<'w, 'a> {
-        Wording { signature: self.signature, names: self.names, rule }
+        Wording { words: self.words, rule }
     }
 }

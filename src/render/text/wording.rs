@@ -1,13 +1,12 @@
 //! Rules in English. To be brief it may say less than a rule does, but never more.
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
-use crate::dpi::{Names, Role, literal};
+use super::vocabulary::Vocabulary;
+use crate::dpi::{Role, literal};
 use crate::render::page::{disjunction, list};
-use crate::render::rules::{
-    Atom, Attribute, Certainty, Claim, Condition, Effect, Ending, Link, Literal, Rule, Subject, Value,
-};
-use crate::rule::{ClassId, Signature};
+use crate::render::rules::{Attribute, Certainty, Claim, Condition, Effect, Ending, Link, Path, Rule, Subject, Value};
+use crate::rule::ClassId;
 
 /// An effect whose condition has more literals than this is only said to be possible.
 const LONGEST_CONDITION: usize = 6;
@@ -15,8 +14,7 @@ const LONGEST_CONDITION: usize = 6;
 const LONGEST_HINT: usize = 2;
 
 pub(super) struct Wording<'w, 'a> {
-    pub(super) signature: &'a Signature,
-    pub(super) names: &'w Names<'a>,
+    pub(super) words: &'w Vocabulary<'a>,
     pub(super) rule: &'w Rule<'a>,
 }
 
@@ -28,35 +26,38 @@ struct Change {
     proviso: String,
 }
 
+/// What happens to one subject. Each condition gets a sentence, so that its reach is clear.
+#[derive(PartialEq)]
+struct Changes {
+    always: Option<String>,
+    conditional: Vec<String>,
+}
+
 impl Wording<'_, '_> {
     /// What the rule's methods do. Empty if they neither fail nor change or tell anything.
     pub(super) fn clauses(&self) -> Vec<String> {
-        let mut clauses = self.rule.failures.iter().map(|claim| self.failure(claim)).collect_vec();
-        let mut on_return = self.results().into_iter().chain(self.effects()).collect_vec();
-        if let Some(first) = on_return.first_mut()
-            && !clauses.is_empty()
-        {
-            *first = format!("otherwise {first}");
-        }
-        clauses.extend(on_return);
-        clauses.extend(self.effects_only_on_throw());
-        clauses
+        let failures = self.rule.failures.iter().enumerate().map(|(index, claim)| self.failure(claim, index == 0));
+        failures.chain(self.results()).chain(self.effects()).chain(self.effects_only_on_throw()).collect()
     }
 
-    fn failure(&self, claim: &Claim<Ending>) -> String {
+    fn failure(&self, claim: &Claim<Ending>, is_first: bool) -> String {
         let what = match &claim.what {
             Ending::Fails(exceptions) => {
-                let verb = if claim.certainty == Certainty::May { "may throw" } else { "throws" };
-                format!("{verb} {}", list(&exceptions.iter().map(|name| self.names.class(name)).collect_vec(), "or"))
+                let verb = match claim.certainty {
+                    Certainty::May => "may throw",
+                    _ if !is_first => "else throws",
+                    _ if claim.condition.is_true() => "always throws",
+                    _ => "throws",
+                };
+                format!("{verb} {}", self.words.exceptions(exceptions))
             }
             Ending::Throws => "never returns normally".to_owned(),
             Ending::NoOutcome => "has no outcome (it never ends, or cannot occur)".to_owned(),
         };
-        let always = if claim.condition.is_true() && what.starts_with("throws") { "always " } else { "" };
-        format!("{always}{what}{}", self.proviso(claim.certainty, &claim.condition))
+        format!("{what}{}", self.proviso(claim.certainty, &claim.condition))
     }
 
-    fn results(&self) -> Option<String> {
+    fn results(&self) -> Vec<String> {
         let is_news = |claim: &&Claim<Value>| match claim.what {
             Value::New(class) => self.created() != Some(class),
             Value::Object(_) => true,
@@ -69,11 +70,9 @@ impl Wording<'_, '_> {
                 sure => (sure, self.proviso(sure, &claim.condition)),
             };
             let verb = if certainty == Certainty::May { "may return" } else { "returns" };
-            (verb, format!("{}{proviso}", self.value(&claim.what)))
+            format!("{verb} {}{proviso}", self.value(&claim.what))
         });
-        let by_verb = phrases.sorted_by_key(|&(verb, _)| verb != "returns").chunk_by(|&(verb, _)| verb);
-        let text = by_verb.into_iter().map(|(verb, all)| format!("{verb} {}", all.map(|p| p.1).join(", "))).join("; ");
-        (!text.is_empty()).then_some(text)
+        phrases.sorted_by_key(|phrase| phrase.starts_with("may")).collect()
     }
 
     /// The class of the new object that the methods return whenever they return.
@@ -87,17 +86,32 @@ impl Wording<'_, '_> {
     }
 
     fn effects(&self) -> Vec<String> {
-        let by_subject = self.rule.effects.iter().chunk_by(|claim| &claim.what.subject);
+        let (ties, claims): (Vec<_>, Vec<_>) = self.rule.effects.iter().partition(|claim| self.is_tie(claim));
+        let by_subject = claims.into_iter().chunk_by(|claim| &claim.what.subject);
         let mut phrases = by_subject.into_iter().map(|(subject, claims)| (subject, self.changes(claims))).collect_vec();
         let created = self.created().map(|class| {
-            let found = phrases.extract_if(.., |(subject, _)| **subject == Subject::New(class)).next();
-            let state = found.map(|(_, changes)| format!(" that {changes}")).unwrap_or_default();
-            format!("returns {}{state}", self.value(&Value::New(class)))
+            let found = phrases.iter_mut().find(|(subject, _)| **subject == Subject::New(class));
+            let always = found.and_then(|(_, changes)| changes.always.take());
+            let state = always.map(|changes| format!(" that {changes}")).unwrap_or_default();
+            let callee = self.rule.callee().filter(|_| !ties.is_empty());
+            let owner = callee.map(|callee| format!(" of this {}", self.class(callee))).unwrap_or_default();
+            format!("returns {}{owner}{state}", self.value(&Value::New(class)))
         });
         created.into_iter().chain(self.sentences(phrases)).collect()
     }
 
-    fn effects_only_on_throw(&self) -> Option<String> {
+    /// Whether the claim only says that the object created is one "of" the callee.
+    fn is_tie(&self, Claim { what, certainty, condition }: &Claim<Effect>) -> bool {
+        let Effect { subject: Subject::New(class), attribute: Attribute::Reference(field), value: Value::Object(to) } =
+            what
+        else {
+            return false;
+        };
+        let is_sure = *certainty == Certainty::Always && condition.is_true() && self.created() == Some(*class);
+        is_sure && to.is_callee() && self.words.owners.owner(*class, &[field]).is_some()
+    }
+
+    fn effects_only_on_throw(&self) -> Vec<String> {
         let on_return = |effect: &Effect| {
             self.rule.effects.iter().any(|Claim { what, certainty, .. }| {
                 let is_opposite = (&what.subject, what.attribute) == (&effect.subject, effect.attribute);
@@ -112,57 +126,78 @@ impl Wording<'_, '_> {
         let claims = claims.collect_vec();
         let by_subject = claims.chunk_by(|a, b| a.what.subject == b.what.subject);
         let sentences = self.sentences(by_subject.map(|all| (&all[0].what.subject, self.changes(all))).collect());
-        (!sentences.is_empty()).then(|| format!("if it throws, {}", sentences.join(", and ")))
+        sentences.iter().map(|sentence| format!("if it throws, {sentence}")).collect()
     }
 
     /// Puts subjects before what happens to them, once for all bystanders that fare alike.
-    fn sentences(&self, mut phrases: Vec<(&Subject, String)>) -> Vec<String> {
+    fn sentences(&self, mut phrases: Vec<(&Subject, Changes)>) -> Vec<String> {
         let mut sentences = Vec::new();
         while !phrases.is_empty() {
             let (subject, changes) = phrases.remove(0);
             let subject = match subject {
                 Subject::Others(link, class) => {
-                    let alike = |(other, same): &mut (&Subject, String)| {
-                        *same == changes && matches!(other, Subject::Others(other, _) if other == link)
+                    let relation = self.relation(link, *class);
+                    let alike = |(other, same): &mut (&Subject, Changes)| {
+                        *same == changes && matches!(other, Subject::Others(l, c) if self.relation(l, *c) == relation)
                     };
                     let more = phrases.extract_if(.., alike).filter_map(|(other, _)| other.class());
-                    self.others(link, &[*class].into_iter().chain(more).collect_vec())
+                    self.others(&[*class].into_iter().chain(more).sorted().dedup().collect_vec(), &relation)
                 }
                 _ => self.subject(subject),
             };
-            sentences.push(format!("{subject} {changes}"));
+            let all = changes.always.iter().chain(&changes.conditional);
+            sentences.extend(all.map(|change| format!("{subject} {change}")));
         }
         sentences
     }
 
     pub(super) fn subject(&self, subject: &Subject) -> String {
         match subject {
-            Subject::New(class) => format!("any new {}", self.class(*class)),
-            Subject::Others(link, class) => self.others(link, &[*class]),
-            Subject::Object(path) => {
-                let is_reassigned = self.rule.effects.iter().any(|claim| match &claim.what {
-                    Effect { subject: Subject::Object(owner), attribute: Attribute::Reference(field), .. } => {
-                        owner.then(field) == *path
-                    }
-                    _ => false,
-                });
-                if is_reassigned { format!("the old {path}") } else { path.to_string() }
+            Subject::New(class) if self.created() == Some(*class) => {
+                format!("the new {}", self.class(*class))
             }
+            Subject::New(class) => format!("any new {}", self.class(*class)),
+            Subject::Others(link, class) => self.others(&[*class], &self.relation(link, *class)),
+            Subject::Object(path) => self.object(path),
         }
     }
 
-    fn others(&self, link: &Option<Link>, classes: &[ClassId]) -> String {
-        let other = if classes.iter().any(|class| self.rule.participants.contains(class)) { "other " } else { "" };
-        let every = format!("every {other}{}", list(&classes.iter().map(|&c| self.class(c)).collect_vec(), "and"));
-        let Some(Link { to, fields }) = link else { return format!("{every} that is not linked to the call") };
-        let is_only_field =
-            fields.len() == 1 && classes.iter().all(|&c| self.signature.classes[c].references.len() == 1);
-        if to.is_callee() && is_only_field {
-            format!("{every} of this {}", self.names.class(&self.signature.methods[self.rule.methods[0]].class))
-        } else if to.root == Role::Callee && to.fields == *fields && !self.changes_references() {
-            format!("{every} with the same {to}")
-        } else {
-            format!("{every} whose {} is {}", fields.join("."), self.subject(&Subject::Object(to.clone())))
+    fn object(&self, path: &Path) -> String {
+        let is_reassigned = self.rule.effects.iter().any(|claim| match &claim.what {
+            Effect { subject: Subject::Object(owner), attribute: Attribute::Reference(field), .. } => {
+                let field = owner.then(field);
+                field.root == path.root && path.fields.starts_with(&field.fields)
+            }
+            _ => false,
+        });
+        match (self.owner(path), is_reassigned) {
+            (Some(class), false) => format!("its {}", self.class(class)),
+            (Some(class), true) => format!("its old {}", self.class(class)),
+            (None, false) => path.to_string(),
+            (None, true) => format!("the old {path}"),
+        }
+    }
+
+    fn owner(&self, path: &Path) -> Option<ClassId> {
+        self.rule.owner(&self.words.owners, path)
+    }
+
+    fn others(&self, classes: &[ClassId], relation: &str) -> String {
+        let takes_part = self.rule.classes.values().flatten().chain(&self.rule.created).any(|c| classes.contains(c));
+        let other = if takes_part { "other " } else { "" };
+        format!("every {other}{} {relation}", self.words.classes(classes.iter().copied(), "and"))
+    }
+
+    /// What sets the bystanders with this link apart from the others of their class.
+    fn relation(&self, link: &Option<Link>, class: ClassId) -> String {
+        let Some(Link { to, fields }) = link else { return "that is not linked to the call".to_owned() };
+        match self.words.owners.owner(class, fields) {
+            Some(owner) if to.is_callee() => format!("of this {}", self.class(owner)),
+            Some(_) => format!("of {}", self.object(to)),
+            None if to.root == Role::Callee && to.fields == *fields && !self.changes_references() => {
+                format!("with the same {to}")
+            }
+            None => format!("whose {} is {}", fields.join("."), self.object(to)),
         }
     }
 
@@ -170,8 +205,7 @@ impl Wording<'_, '_> {
         self.rule.effects.iter().any(|claim| matches!(claim.what.attribute, Attribute::Reference(_)))
     }
 
-    /// What happens to one subject: `becomes removable and may become !mover`.
-    fn changes<'c, 'e: 'c>(&self, claims: impl IntoIterator<Item = &'c Claim<'e, Effect<'e>>>) -> String {
+    fn changes<'c, 'e: 'c>(&self, claims: impl IntoIterator<Item = &'c Claim<'e, Effect<'e>>>) -> Changes {
         let claims = claims.into_iter().sorted_by_key(|claim| match claim.what.attribute {
             Attribute::Predicate(name) => self.rank(name),
             Attribute::Reference(_) => usize::MAX,
@@ -186,12 +220,15 @@ impl Wording<'_, '_> {
             let Change { certainty, verb, proviso, .. } = &all[0];
             let facts =
                 all.iter().map(|change| &change.fact).join(if *certainty == Certainty::May { " or " } else { " && " });
-            format!("{verb} {facts}{proviso}")
+            (format!("{verb} {facts}{proviso}"), proviso.is_empty())
         });
-        match list(&phrases.collect_vec(), "and") {
-            nothing if nothing.is_empty() => "may be in any state".to_owned(),
-            changes => changes,
-        }
+        let (always, conditional): (Vec<_>, Vec<_>) =
+            phrases.partition_map(|(phrase, always)| if always { Either::Left(phrase) } else { Either::Right(phrase) });
+        let always = match (always.is_empty(), conditional.is_empty()) {
+            (true, true) => Some("may be in any state".to_owned()),
+            (is_empty, _) => (!is_empty).then(|| list(&always, "and")),
+        };
+        Changes { always, conditional }
     }
 
     /// A predicate that may go either way is mentioned once, and for a new object not at all.
@@ -243,14 +280,9 @@ impl Wording<'_, '_> {
     }
 
     fn proviso(&self, certainty: Certainty, condition: &Condition) -> String {
-        let spell = |cube: &Vec<Literal>| {
-            let in_order = cube.iter().sorted_by_key(|literal| match &literal.atom {
-                Atom::Predicate(path, name) => Some((path, self.rank(name))),
-                _ => None,
-            });
-            in_order.map(|literal| self.literal(literal)).collect()
-        };
-        let text = disjunction(&condition.cubes.iter().map(spell).collect_vec()).join(" ");
+        let literal = |literal| self.words.literal(literal, |path| self.owner(path));
+        let text =
+            disjunction(&condition.cubes.iter().map(|cube| cube.iter().map(literal).collect()).collect_vec()).join(" ");
         match certainty {
             _ if condition.is_true() => String::new(),
             Certainty::Exactly => format!(" exactly if {text}"),
@@ -260,20 +292,8 @@ impl Wording<'_, '_> {
 
     /// Predicates are mentioned in the order of the spec.
     fn rank(&self, predicate: &str) -> usize {
-        let mut all = self.signature.classes.values().flat_map(|class| &class.predicates);
+        let mut all = self.words.signature.classes.values().flat_map(|class| &class.predicates);
         all.position(|other| other.name == predicate).unwrap_or(usize::MAX)
-    }
-
-    fn literal(&self, Literal { atom, holds }: &Literal) -> String {
-        let (equals, is) = if *holds { ("==", "is") } else { ("!=", "is not") };
-        match atom {
-            Atom::Predicate(path, name) => literal(&path.then(name).to_string(), *holds),
-            Atom::Null(path) => format!("{path} {equals} null"),
-            Atom::Same(a, b) => format!("{a} {equals} {b}"),
-            Atom::Class(path, class) => format!("{path} {is} of class {}", self.class(*class)),
-            Atom::Foreign(path) => format!("{path} {is} untracked"),
-            Atom::Unknown(path) => format!("{path} {is} unknown"),
-        }
     }
 
     fn value(&self, value: &Value) -> String {
@@ -288,6 +308,6 @@ impl Wording<'_, '_> {
     }
 
     fn class(&self, class: ClassId) -> &str {
-        self.names.class(&self.signature.classes[class].name)
+        self.words.class(class)
     }
 }
