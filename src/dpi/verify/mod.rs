@@ -4,6 +4,7 @@
 //! in every ideal, so an inductive H0 includes every heap that the mappings can reach.
 
 mod against;
+mod effort;
 #[cfg(test)]
 mod tests;
 
@@ -38,6 +39,8 @@ pub(crate) enum ViolationKind {
     NotInductive,
     /// The package can do something that no mapping allows.
     Unsound,
+    /// Induction was not checked, because that could take exponential time.
+    TooComplex,
 }
 
 impl Violation {
@@ -94,6 +97,12 @@ impl<'a> Checker<'a> {
     }
 
     fn escapes(&self) -> Vec<Violation> {
+        if let Some(text) = self.complexity() {
+            return vec![Violation {
+                kind: ViolationKind::TooComplex,
+                text: format!("it is too complex to check: {text}"),
+            }];
+        }
         let (mut violations, mut verdicts) = (Vec::new(), FxHashMap::default());
         for call in &self.dpi.transitions.calls {
             let casts = self.sources.casts(call);
@@ -107,6 +116,19 @@ impl<'a> Checker<'a> {
             }
         }
         violations
+    }
+
+    fn complexity(&self) -> Option<String> {
+        if effort::has_too_many_twins(&self.dpi.heap) {
+            return Some("a scope of H0 has too many nodes that look alike".to_owned());
+        }
+        let explodes = |call: &&Mappings| {
+            let broadcasts = call.outcomes.iter().filter_map(|mapping| mapping.broadcast).unique();
+            let mut pairs = broadcasts.cartesian_product(self.sources.casts(call));
+            pairs.any(|(id, cast)| effort::has_too_many_results(cast, &self.dpi.transitions.broadcasts[id]))
+        };
+        let call = self.dpi.transitions.calls.iter().find(explodes)?;
+        Some(format!("{} leaves other objects in too many combinations of states", self.call(call)))
     }
 
     /// Describes a heap that the mapping makes of the cast and that H0 does not include.

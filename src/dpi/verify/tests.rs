@@ -161,3 +161,31 @@ fn asks_again_until_the_revision_is_stable() {
     first_call(&mut dpi, "run").outcomes.clear();
     assert_eq!(kinds(&verify_against(&dpi, &mut Late(toys::viewer_and_label(), 0))), [Unsound]);
 }
+
+#[test]
+fn refuses_twins_whose_every_order_would_be_tried() {
+    let mut dpi = samples::of(toys::viewer_and_label());
+    let label = dpi.heap.nodes().map(|node| dpi.heap.object(node).clone()).find(|o| o.references.is_empty()).unwrap();
+    dpi.heap = NestedGraph::new();
+    for _ in 0..30 {
+        dpi.heap.add_node(dpi.heap.root(), label.clone());
+    }
+    assert!(kinds(&verify(&dpi)).contains(&TooComplex));
+}
+
+#[test]
+fn refuses_bystanders_whose_every_combination_would_be_listed() {
+    let mut dpi = samples::of(toys::set_and_iterator());
+    let mut heap = NestedGraph::new();
+    let call = first_call(&mut dpi, "add").clone();
+    let set = heap.add_node(heap.root(), call.objects[0].clone());
+    let moves = &mut dpi.transitions.broadcasts[call.outcomes[0].broadcast.unwrap()].moves;
+    moves[0].destinations = vec![moves[0].view.clone(); 40];
+    let iterator = Object { references: [Target::Object(set.index())][..].into(), ..moves[0].view[0].clone() };
+    for _ in 0..8 {
+        heap.add_node(heap.root(), iterator.clone());
+    }
+    dpi.heap = heap;
+    let refusal = verify(&dpi).pop().unwrap();
+    assert!(refusal.kind == TooComplex && refusal.to_string().contains("Set.add"), "{refusal}");
+}
