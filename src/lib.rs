@@ -3,8 +3,6 @@
 //! The supported interface is the command line, which [`run`] embeds, and the files that it writes.
 //! `docs/architecture.md` maps the modules.
 
-#![allow(dead_code, unused_imports)]
-
 mod cfa;
 mod classpath;
 mod cli;

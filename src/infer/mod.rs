@@ -12,6 +12,7 @@ use crate::classpath::{ClassPath, binary_name};
 use crate::cover::{self, Unbounded};
 use crate::dpi::{self, Dpi, StoredSpec, Violation};
 use crate::ideal::NestedGraph;
+use crate::logic::Solver;
 use crate::rule::{ClassId, Imprecision, Reason};
 use crate::spec::{Spec, SpecError, SpecSource};
 use crate::summary::{Library, Summaries};
@@ -55,6 +56,7 @@ fn with_summaries<T>(
     source: &SpecSource,
     work: impl FnOnce(&Spec, &mut Summaries) -> T,
 ) -> Result<T, SpecError> {
+    rayon::spawn_broadcast(|_| Solver::warm_up());
     let (spec, models) = source.resolve(classes)?;
     let cfas = Cfas::new(classes);
     let library = Library::new(classes, &cfas, &spec, &models);

@@ -1,5 +1,7 @@
 //! Arithmetic. Sums are kept in a normal form, so `x + 1 - x` is the term `1`.
 
+use std::collections::BTreeMap;
+
 use super::term::{Node, Nonlinear, Sum};
 use super::{Range, Term, Terms};
 
@@ -96,6 +98,34 @@ impl Terms {
             let either = self.ite(fits, a, wrapped);
             if either == wrapped { wrapped } else { self.intern(Node::Wrap(either, range), Some(range)) }
         }
+    }
+
+    /// The range of `a`, narrowed by a condition that holds.
+    pub(crate) fn range_given(&self, a: Term, condition: Term) -> Range {
+        // The condition as `sign * bounded + slack <= 0`.
+        let (bounded, sign, slack) = match *self.node(condition) {
+            Node::AtMostZero(bounded) => (bounded, 1, 0),
+            Node::Not(inner) if let Node::AtMostZero(bounded) = *self.node(inner) => (bounded, -1, 1),
+            _ => return self.range(a),
+        };
+        let (own, bounded, mut range) = (self.as_sum(a), self.as_sum(bounded), self.range(a));
+        for direction in [1, -1] {
+            // `direction * a` is at most itself minus the left side of the condition.
+            let mut rest =
+                own.terms.iter().map(|&(term, factor)| (term, direction * factor)).collect::<BTreeMap<_, _>>();
+            bounded.terms.iter().for_each(|&(term, factor)| *rest.entry(term).or_default() -= sign * factor);
+            let start = direction * own.constant - sign * bounded.constant - slack;
+            let limit = rest
+                .into_iter()
+                .fold(Range::new(start, start), |sum, (term, factor)| sum.plus_multiple(factor, self.range(term)))
+                .high;
+            range = if direction == 1 {
+                Range { high: range.high.min(limit), ..range }
+            } else {
+                Range { low: range.low.max(-limit), ..range }
+            };
+        }
+        range
     }
 
     /// The operand of a [`Terms::wrap`], or the term itself if it is not one.

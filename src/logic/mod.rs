@@ -13,6 +13,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod translate;
+mod valuation;
 
 pub(crate) use range::Range;
 pub(crate) use solver::{Choice, Solution, Solver, Verdict};

@@ -26,6 +26,10 @@ impl Range {
         self.low <= other.low && other.high <= self.high
     }
 
+    pub(crate) fn intersection(self, other: Range) -> Range {
+        Range::new(self.low.max(other.low), self.high.min(other.high))
+    }
+
     pub(super) fn count(self) -> i128 {
         self.high - self.low + 1
     }

@@ -59,6 +59,13 @@ impl Terms {
         compared
     }
 
+    /// Adds a term and all that it is made of to `parts`.
+    pub(crate) fn collect_parts(&self, term: Term, parts: &mut FxHashSet<Term>) {
+        if parts.insert(term) {
+            self.node(term).operands().into_iter().for_each(|operand| self.collect_parts(operand, parts));
+        }
+    }
+
     /// A sum with the wrap-around of its terms left out. It equals the sum when nothing overflows.
     pub(crate) fn without_wraps(&mut self, term: Term) -> Term {
         let sum = self.as_sum(term);

@@ -5,10 +5,12 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use z3::ast::Bool;
-use z3::{Model, Params, SatResult};
+use z3::{Params, SatResult};
 
 use super::translate::Translation;
+use super::valuation::Valuation;
 use super::{Term, Terms};
 
 /// Z3's resource limit for one question. Ordinary questions take a thousandth of it.
@@ -22,6 +24,7 @@ fn new_z3(step_limit: u32) -> z3::Solver {
     let solver = z3::Solver::new();
     let mut params = Params::new();
     params.set_u32("rlimit", step_limit);
+    // The older simplex solver, without relevancy filtering, is twice as fast on formulas this small.
     params.set_u32("arith.solver", 2);
     params.set_u32("relevancy", 0);
     solver.set_params(&params);
@@ -33,7 +36,7 @@ fn new_z3(step_limit: u32) -> z3::Solver {
 pub(crate) type Choice = Vec<Term>;
 
 /// Values that the choices of [`Solver::solutions`] can take together.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Solution {
     pub(crate) values: Vec<usize>,
     /// For each event, whether it can happen with these values.
@@ -59,6 +62,11 @@ impl Solver<'_> {
     /// Runs `work` with a solver that knows no facts. Calls must not nest.
     pub(crate) fn with<T>(work: impl FnOnce(&mut Solver) -> T) -> T {
         Z3.with(|z3| Solver { z3, translation: Translation::default() }.scoped(work))
+    }
+
+    /// Starts this thread's Z3, which takes as long as a small analysis.
+    pub(crate) fn warm_up() {
+        Solver::with(|_| ());
     }
 
     /// Like [`Solver::with`], but blind to arithmetic. It finds more solutions, at little cost.
@@ -91,54 +99,73 @@ impl Solver<'_> {
         }
     }
 
-    /// Looks for a way to make some of the claims false.
-    pub(crate) fn refute(&mut self, terms: &Terms, claims: &[Term]) -> Verdict {
-        if claims.iter().all(|&claim| claim == Term::TRUE) {
+    /// Looks for a way to make one of the first `asked` claims false. The others follow from those,
+    /// and are only held against the counterexample.
+    pub(crate) fn refute(&mut self, terms: &Terms, claims: &[Term], asked: usize) -> Verdict {
+        if claims[..asked].iter().all(|&claim| claim == Term::TRUE) {
             return Verdict::AllHold;
         }
         self.scoped(|solver| {
-            let claims: Vec<Bool> = claims.iter().map(|&claim| solver.translate(terms, claim)).collect();
-            solver.z3.assert(Bool::and(&claims).not());
-            let refuted = |model: Model| -> Option<Vec<usize>> {
-                let values: Vec<bool> = claims.iter().map(|claim| holds(&model, claim)).collect::<Option<_>>()?;
-                Some((0..claims.len()).filter(|&claim| !values[claim]).collect())
-            };
-            match solver.model() {
+            let all: Vec<Bool> = claims[..asked].iter().map(|&claim| solver.translate(terms, claim)).collect();
+            solver.z3.assert(Bool::and(&all).not());
+            match solver.model(terms) {
                 Some(None) => Verdict::AllHold,
-                model => model
-                    .flatten()
-                    .and_then(refuted)
-                    .filter(|all| !all.is_empty())
-                    .map_or(Verdict::GaveUp, Verdict::Refuted),
+                Some(Some(mut model)) => {
+                    let refuted: Vec<usize> =
+                        (0..claims.len()).filter(|&at| model.holds(claims[at]) == Some(false)).collect();
+                    if refuted.is_empty() { Verdict::GaveUp } else { Verdict::Refuted(refuted) }
+                }
+                None => Verdict::GaveUp,
             }
         })
     }
 
-    /// Every combination of values that the choices can take, sorted. `None` if the solver gives up.
-    pub(crate) fn solutions(&mut self, terms: &Terms, choices: &[Choice], events: &[Term]) -> Option<Vec<Solution>> {
+    /// Every combination of values that the choices can take, sorted, on top of the `known` ones.
+    /// `None` if the solver gives up.
+    pub(crate) fn solutions(
+        &mut self,
+        terms: &Terms,
+        choices: &[Choice],
+        events: &[Term],
+        known: &[Solution],
+    ) -> Option<Vec<Solution>> {
         self.scoped(|solver| {
-            let mut translate = |conditions: &[Term]| -> Vec<Question> {
-                conditions.iter().map(|&term| Question { term, condition: solver.translate(terms, term) }).collect()
-            };
-            let choices: Vec<Vec<Question>> = choices.iter().map(|choice| translate(choice)).collect();
-            let events = translate(events);
-            let mut found: BTreeMap<Vec<usize>, Vec<bool>> = BTreeMap::new();
-            while let Some(model) = solver.model()? {
-                // The next model must change a value, or show a new event.
-                let mut news = Vec::new();
-                let values = choices.iter().map(|choice| value(&model, choice, &mut news)).collect::<Option<_>>()?;
-                let seen = found.entry(values).or_insert_with(|| vec![false; events.len()]);
-                for (event, seen) in events.iter().zip(seen) {
-                    *seen = *seen || event.answer(&model)?;
-                    news.extend((!*seen).then(|| event.differs(false)).flatten());
+            solver.prepare(terms, choices.iter().flatten().chain(events).copied());
+            let mut found = BTreeMap::new();
+            for solution in known {
+                solver.exclude(terms, choices, events, solution);
+                found.insert(solution.values.clone(), solution.events.clone());
+            }
+            while let Some(mut model) = solver.model(terms)? {
+                let values: Vec<usize> = choices.iter().map(|choice| model.choose(choice)).collect::<Option<_>>()?;
+                let seen = found.get(&values);
+                let happened = |(at, &event)| Some(seen.is_some_and(|seen| seen[at]) || model.holds(event)?);
+                let happened: Vec<bool> = events.iter().enumerate().map(happened).collect::<Option<_>>()?;
+                if seen == Some(&happened) {
+                    // It was excluded, so Z3 and the valuation disagree. Do not ask forever.
+                    return None;
                 }
-                if news.is_empty() {
-                    break;
-                }
-                solver.z3.assert(Bool::or(&news));
+                let solution = Solution { values, events: happened };
+                solver.exclude(terms, choices, events, &solution);
+                found.insert(solution.values, solution.events);
             }
             Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect())
         })
+    }
+
+    /// Requires another value for some choice, or an event that the solution lacks.
+    fn exclude(&mut self, terms: &Terms, choices: &[Choice], events: &[Term], solution: &Solution) {
+        let answers = choices.iter().zip(&solution.values).flat_map(|(choice, &value)| {
+            choice.iter().take(value + 1).enumerate().map(move |(at, &condition)| (condition, at == value))
+        });
+        let missing = events.iter().zip(&solution.events).filter(|&(_, &seen)| !seen).map(|(&event, _)| (event, false));
+        let news = answers.chain(missing).filter(|&(condition, answer)| condition != Term::bool(answer));
+        let news = news.unique().map(|(condition, answer)| {
+            let condition = self.translate(terms, condition);
+            if answer { condition.not() } else { condition }
+        });
+        let news: Vec<Bool> = news.collect();
+        self.z3.assert(Bool::or(&news));
     }
 
     fn translate(&mut self, terms: &Terms, condition: Term) -> Bool {
@@ -150,46 +177,11 @@ impl Solver<'_> {
     }
 
     /// A model of the facts if there is one, or `None` if the solver gives up.
-    fn model(&self) -> Option<Option<Model>> {
+    fn model<'v>(&'v self, terms: &'v Terms) -> Option<Option<Valuation<'v>>> {
         match self.z3.check() {
             SatResult::Unsat => Some(None),
-            SatResult::Sat => self.z3.get_model().map(Some),
+            SatResult::Sat => self.z3.get_model().map(|model| Some(Valuation::new(terms, &self.translation, model))),
             SatResult::Unknown => None,
         }
     }
-}
-
-struct Question {
-    term: Term,
-    condition: Bool,
-}
-
-impl Question {
-    fn answer(&self, model: &Model) -> Option<bool> {
-        match self.term {
-            Term::TRUE | Term::FALSE => Some(self.term == Term::TRUE),
-            _ => holds(model, &self.condition),
-        }
-    }
-
-    /// The condition under which the answer is not `answer`, if there can be one.
-    fn differs(&self, answer: bool) -> Option<Bool> {
-        (self.term != Term::bool(answer)).then(|| if answer { self.condition.not() } else { self.condition.clone() })
-    }
-}
-
-/// The value of a choice in a model. Adds the conditions for another value to `news`.
-fn value(model: &Model, choice: &[Question], news: &mut Vec<Bool>) -> Option<usize> {
-    for (position, alternative) in choice.iter().enumerate() {
-        let answer = alternative.answer(model)?;
-        news.extend(alternative.differs(answer));
-        if answer {
-            return Some(position);
-        }
-    }
-    Some(choice.len())
-}
-
-fn holds(model: &Model, condition: &Bool) -> Option<bool> {
-    model.eval(condition, true)?.as_bool()
 }

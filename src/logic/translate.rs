@@ -9,7 +9,7 @@ use super::term::{Node, Nonlinear, Sum};
 use super::{Function, Range, Term, Terms};
 
 #[derive(Clone)]
-enum Expression {
+pub(super) enum Expression {
     Bool(Bool),
     Int(Int),
 }
@@ -42,6 +42,10 @@ impl Translation {
         for term in self.order.drain(len..) {
             self.expressions[term] = None;
         }
+    }
+
+    pub(super) fn known(&self, term: Term) -> Option<&Expression> {
+        self.expressions[term].as_ref()
     }
 
     pub(super) fn bool(&mut self, terms: &Terms, term: Term) -> Bool {

@@ -19,6 +19,13 @@ impl Expr {
         }
     }
 
+    pub(crate) fn has_conjunct(&self, wanted: &Expr) -> bool {
+        match self {
+            Expr::Binary(Operator::And, left, right) => left.has_conjunct(wanted) || right.has_conjunct(wanted),
+            _ => self == wanted,
+        }
+    }
+
     /// The conditions that the connectives of this one join.
     pub(crate) fn atoms(&self) -> Vec<&Expr> {
         match self {

@@ -8,15 +8,13 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::MAX_PREDICATES_AT_ONCE;
 use super::execution::Step;
 use super::form::{Form, LabelQuestion, ObjectQuestion};
 use super::invariant::{CandidateId, Invariants, Prover};
 use super::world::{Heap, Shape, Slot};
 use crate::logic::Term;
 use crate::rule::{Label, Object};
-
-/// A view with up to this many predicates is solved for all its labels at once.
-const MAX_PREDICATES_AT_ONCE: usize = 8;
 
 /// The destinations of each labelling of a view.
 type Moves = BTreeMap<Vec<Label>, Vec<Vec<Object>>>;
@@ -104,10 +102,10 @@ impl<'a> Bystanders<'a> {
 
     fn solve(&mut self, condition: Term) -> Moves {
         let premises = self.step.world.terms.and(self.prover.premises(), self.step.ends);
-        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, &[condition]);
+        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, condition, &[]);
         self.gave_up |= gave_up;
         let (mut moves, positions) = (Moves::new(), (0..self.step.instances.len()).map(Some).collect_vec());
-        for solution in solutions.iter().flatten() {
+        for solution in &solutions {
             let labels = self.before.iter().map(|label| label.answer(solution)).collect();
             moves
                 .entry(labels)

@@ -1,7 +1,5 @@
 //! Questions about the end of a step, and the abstract objects that their answers describe.
 
-use itertools::Itertools;
-
 use super::execution::Step;
 use super::world::{Heap, Instance, Slot};
 use crate::logic::{Choice, Solution, Solver, Term, Terms};
@@ -65,23 +63,27 @@ impl Form {
         terms.all(conjuncts)
     }
 
-    /// The solutions under the premises and each of the cases, and whether the solver gave up on
-    /// any. It then lists all that the form's boolean structure allows.
-    pub(super) fn solve(&self, terms: &Terms, premises: Term, cases: &[Term]) -> (Vec<Vec<Solution>>, bool) {
-        let solve_case = |solver: &mut Solver, case: Term| {
-            solver.scoped(|solver| {
-                solver.assume(terms, case);
-                solver.solutions(terms, &self.choices, &self.events)
-            })
-        };
-        let exact = Solver::with(|solver| {
+    /// The solutions under the premises and a condition, and whether the solver gave up. It then lists
+    /// all that the boolean structure of the form and the condition allows. The `known` solutions are
+    /// kept without asking.
+    pub(super) fn solve(
+        &self,
+        terms: &Terms,
+        premises: Term,
+        condition: Term,
+        known: &[Solution],
+    ) -> (Vec<Solution>, bool) {
+        let solve = |solver: &mut Solver, premises: Term| {
             solver.assume(terms, premises);
-            solver.prepare(terms, self.choices.iter().flatten().chain(&self.events).copied());
-            cases.iter().map(|&case| solve_case(solver, case)).collect_vec()
-        });
-        let gave_up = exact.iter().any(Option::is_none);
-        let rough = |case| Solver::propositional(|solver| solve_case(solver, case)).expect("this solver has no limit");
-        (exact.into_iter().zip(cases).map(|(exact, &case)| exact.unwrap_or_else(|| rough(case))).collect(), gave_up)
+            solver.assume(terms, condition);
+            solver.solutions(terms, &self.choices, &self.events, known)
+        };
+        match Solver::with(|solver| solve(solver, premises)) {
+            Some(solutions) => (solutions, false),
+            None => {
+                (Solver::propositional(|solver| solve(solver, Term::TRUE)).expect("this solver has no limit"), true)
+            }
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::effect::{Change, Effect, Visibility};
 use super::execution::{Ending, Notes, Report, Step};
-use super::form::{Form, ObjectQuestion, Possibility, Question, renumber};
+use super::form::{Form, LabelQuestion, ObjectQuestion, Possibility, Question, renumber};
 use super::invariant::{Invariants, Prover};
 use super::library::Entry;
 use super::world::{Heap, Slot};
@@ -20,10 +20,13 @@ pub(super) struct Summary<'a> {
     pub(super) notes: Notes,
     pub(super) form: Form,
     questions: Questions,
+    /// Those found so far. They stay possible when invariants are dropped.
+    solutions: Vec<Solution>,
     pub(super) gave_up: bool,
 }
 
 struct Questions {
+    before: Vec<LabelQuestion>,
     ending: Question<Ending>,
     result: Question<Returned>,
     objects: Vec<ObjectQuestion>,
@@ -59,7 +62,12 @@ impl<'a> Summary<'a> {
         visibility: &Visibility,
     ) -> Summary<'a> {
         let (mut form, count) = (Form::default(), step.instances.len());
+        let footprint = step.instances.iter().filter(|instance| instance.references.is_some()).cloned().collect_vec();
         let questions = Questions {
+            before: footprint
+                .iter()
+                .map(|old| LabelQuestion::new(&mut form, &mut step, old, &Heap::default()))
+                .collect(),
             ending: form.ask(report.endings.iter().cloned(), Ending::Throws),
             result: ask_result(&mut form, &mut step, entry, &report),
             objects: (0..count).map(|position| ObjectQuestion::new(&mut form, &mut step, position, count)).collect(),
@@ -69,7 +77,7 @@ impl<'a> Summary<'a> {
             exposed: report.exposed.into_iter().map(|when| form.watch(when)).collect(),
         };
         let prover = Prover::new(&mut step, 0..count, invariants);
-        Summary { step, prover, notes, form, questions, gave_up: false }
+        Summary { step, prover, notes, form, questions, solutions: Vec::new(), gave_up: false }
     }
 
     /// The outcomes for each footprint, which has the summary's shape. The summary must be proved.
@@ -79,21 +87,25 @@ impl<'a> Summary<'a> {
         visibility: &Visibility,
     ) -> Vec<Vec<(Outcome, Option<Influence>)>> {
         let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
-        let premises = self.step.world.terms.and(self.prover.premises(), self.step.ends);
-        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, &cases);
+        let terms = &mut self.step.world.terms;
+        let (premises, any_case) = (terms.and(self.prover.premises(), self.step.ends), terms.any(cases));
+        let gave_up;
+        (self.solutions, gave_up) = self.form.solve(terms, premises, any_case, &self.solutions);
         self.gave_up |= gave_up;
-        solutions
-            .iter()
-            .zip(footprints)
-            .map(|(solutions, before)| self.questions.outcomes(solutions, before, visibility))
-            .collect()
+        let labels =
+            |solution: &&Solution| self.questions.before.iter().map(|label| label.answer(solution)).collect_vec();
+        let by_labels = self.solutions.iter().into_group_map_by(labels);
+        let solutions = |before: &[Object]| {
+            by_labels.get(&before.iter().map(|object| object.label).collect_vec()).map_or(&[][..], Vec::as_slice)
+        };
+        footprints.iter().map(|before| self.questions.outcomes(solutions(before), before, visibility)).collect()
     }
 }
 
 impl Questions {
     fn outcomes(
         &self,
-        solutions: &[Solution],
+        solutions: &[&Solution],
         before: &[Object],
         visibility: &Visibility,
     ) -> Vec<(Outcome, Option<Influence>)> {

@@ -36,11 +36,17 @@ use self::library::Entry;
 use self::method::{Influence, Summary};
 use self::world::Shape;
 use crate::logic::Term;
-use crate::rule::{BroadcastId, Call, MethodId, Object, Outcome, Package, Signature, Target};
+use crate::rule::{BroadcastId, Call, Label, MethodId, Object, Outcome, Package, Signature, Target};
+
+/// Objects with up to this many predicates among them are solved for all their labels at once.
+const MAX_PREDICATES_AT_ONCE: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct SummaryId(u32);
 entity_impl!(SummaryId);
+
+/// The summary that outcomes come from, and the stamp of the invariants at the time.
+type Version = (SummaryId, u64);
 
 /// A call without its labels.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,8 +79,7 @@ pub(crate) struct Summaries<'a> {
     summaries: PrimaryMap<SummaryId, Summary<'a>>,
     /// A summary is replaced when a new carrier may change where its calls go.
     current: BTreeMap<ShapedCall, SummaryId>,
-    /// With the summary and the stamp that they were found under.
-    outcomes: FxHashMap<Call, ((SummaryId, u64), Arc<[Outcome]>)>,
+    outcomes: FxHashMap<Call, (Version, Arc<[Outcome]>)>,
     /// Indexed by [`BroadcastId`]. An effect is the same whichever summary has it.
     broadcasts: IndexSet<(Option<SummaryId>, Influence)>,
     bystanders: FxHashMap<(Source, Vec<Shape>), Bystanders<'a>>,
@@ -127,18 +132,21 @@ impl<'a> Summaries<'a> {
     /// Drops candidates until every summary preserves the rest.
     fn settle(&mut self) {
         loop {
-            let unproved = self
+            let mut unproved = self
                 .summaries
                 .values_mut()
                 .filter(|summary| !summary.prover.is_current(&self.invariants))
                 .collect_vec();
-            let refuted = unproved
-                .into_par_iter()
-                .flat_map_iter(|summary| summary.prover.prove(&mut summary.step, &self.invariants));
-            let refuted = refuted.collect();
-            if !self.refute(refuted) {
+            // Code without loops is quick to prove, and refutes most of what there is to refute.
+            if unproved.iter().any(|summary| summary.step.cycles.is_empty()) {
+                unproved.retain(|summary| summary.step.cycles.is_empty());
+            } else if unproved.is_empty() {
                 return;
             }
+            let proofs = unproved.into_par_iter().with_max_len(1);
+            let refuted =
+                proofs.flat_map_iter(|summary| summary.prover.prove(&mut summary.step, &self.invariants)).collect();
+            self.refute(refuted);
         }
     }
 
@@ -153,7 +161,7 @@ impl<'a> Summaries<'a> {
         true
     }
 
-    fn version(&self, call: &Call) -> (SummaryId, u64) {
+    fn version(&self, call: &Call) -> Version {
         let id = self.current[&ShapedCall::of(call)];
         (id, self.summaries[id].prover.stamp(&self.invariants))
     }
@@ -161,16 +169,14 @@ impl<'a> Summaries<'a> {
     /// Finds the outcomes of the calls that have none, or outdated ones.
     fn enumerate(&mut self, calls: &[Call]) {
         let is_open = |call: &&Call| self.outcomes.get(*call).is_none_or(|(version, _)| *version != self.version(call));
-        let mut open = calls.iter().filter(is_open).unique().into_group_map_by(|call| self.version(call).0);
+        let open = calls.iter().filter(is_open).flat_map(|call| self.with_other_labels(call)).unique();
+        let mut open = open.into_group_map_by(|call| self.version(call).0);
         let work =
             self.summaries.iter_mut().filter_map(|(id, summary)| Some((id, summary, open.remove(&id)?))).collect_vec();
-        let answers = work.into_par_iter().flat_map_iter(|(id, summary, calls)| {
-            let footprints = calls.iter().map(|call| &call.objects[..]).collect_vec();
-            summary
-                .outcomes(&footprints, &self.visibility)
-                .into_iter()
-                .zip(calls)
-                .map(move |(outcomes, call)| (id, call, outcomes))
+        let answers = work.into_par_iter().with_max_len(1).flat_map_iter(|(id, summary, calls)| {
+            let outcomes =
+                summary.outcomes(&calls.iter().map(|call| &call.objects[..]).collect_vec(), &self.visibility);
+            calls.into_iter().zip(outcomes).map(move |(call, outcomes)| (id, call, outcomes))
         });
         for (id, call, outcomes) in answers.collect::<Vec<_>>() {
             let outcomes = outcomes.into_iter().map(|(outcome, influence)| {
@@ -179,8 +185,21 @@ impl<'a> Summaries<'a> {
                 Outcome { broadcast: key.map(|key| BroadcastId::new(self.broadcasts.insert_full(key).0)), ..outcome }
             });
             let outcomes = outcomes.sorted().collect();
-            self.outcomes.insert(call.clone(), (self.version(call), outcomes));
+            self.outcomes.insert(call.clone(), (self.version(&call), outcomes));
         }
+    }
+
+    /// The call, and if that makes few, the same call with any other labels. They are cheaper together.
+    fn with_other_labels(&self, call: &Call) -> Vec<Call> {
+        let predicates = |object: &Object| self.library.tracked(object.label.class).predicates.len();
+        if call.objects.iter().map(predicates).sum::<usize>() > MAX_PREDICATES_AT_ONCE {
+            return vec![call.clone()];
+        }
+        let relabelled = call.objects.iter().map(|object| {
+            (0..1 << predicates(object))
+                .map(|valuation| Object { label: Label { valuation, ..object.label }, ..object.clone() })
+        });
+        relabelled.multi_cartesian_product().map(|objects| Call { objects, ..call.clone() }).collect()
     }
 
     /// The bystanders of this shape beside a step, once the step preserves their invariants.
@@ -230,13 +249,7 @@ impl Package for Summaries<'_> {
         let form = summary.map(|id| self.summaries[id].form.clone());
         let bystanders = self.proved_bystanders(source, &view);
         let condition = match (&influence, form) {
-            (Influence::Exact(case), Some(form)) => {
-                let parts = [
-                    bystanders.step.starts_from(&case.before, 0),
-                    form.condition(&mut bystanders.step.world.terms, &case.values),
-                ];
-                bystanders.step.world.terms.all(parts)
-            }
+            (Influence::Exact(case), Some(form)) => form.condition(&mut bystanders.step.world.terms, &case.values),
             _ => Term::TRUE,
         };
         let destinations = bystanders.destinations(&view, condition).into_iter();

@@ -1,6 +1,6 @@
 //! Checks that one step preserves the candidates, and tells the solver what may be assumed of it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use itertools::Itertools;
@@ -27,6 +27,15 @@ enum Guess {
     },
 }
 
+impl Guess {
+    fn invariant(self) -> Option<CandidateId> {
+        match self {
+            Guess::Invariant(invariant) | Guess::InCycle { invariant, .. } => Some(invariant),
+            Guess::Lemma { .. } => None,
+        }
+    }
+}
+
 /// An object to which the invariants of a class apply under a condition.
 #[derive(Clone, Copy)]
 struct Subject {
@@ -48,7 +57,8 @@ pub(in crate::summary) struct Prover {
     /// One old object of each class, to stand for all of them in cycles.
     arbitrary: Vec<Subject>,
     classes: BTreeSet<ClassId>,
-    refuted: BTreeSet<Guess>,
+    /// The guesses that stand.
+    guesses: BTreeMap<Guess, Lemma>,
     /// The invariants' stamp at the last proof, and what it allows to be assumed.
     proved: Option<(u64, Term)>,
     pub(in crate::summary) gave_up: bool,
@@ -83,7 +93,10 @@ impl Prover {
             .map(|subject| subject.class)
             .chain(step.instances.iter().map(|instance| instance.class))
             .collect();
-        Prover { checked, old, arbitrary, classes, refuted: BTreeSet::new(), proved: None, gave_up: false }
+        let mut prover =
+            Prover { checked, old, arbitrary, classes, guesses: BTreeMap::new(), proved: None, gave_up: false };
+        prover.guesses = prover.all_guesses(step, invariants).into_iter().collect();
+        prover
     }
 
     /// A number that changes whenever the step must be proved again.
@@ -102,69 +115,93 @@ impl Prover {
 
     /// The candidates that the step does not preserve. If there are none, it is proved.
     pub(in crate::summary) fn prove(&mut self, step: &mut Step, invariants: &Invariants) -> Vec<CandidateId> {
-        let mut guesses = self.guesses(step, invariants);
+        self.guesses
+            .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
         let (facts, terms) = (step.world.facts(), &mut step.world.terms);
         let mut refuted = Vec::new();
-        let premises = |terms: &mut Terms, guesses: &[(Guess, Lemma)], refuted: &BTreeSet<Guess>| {
-            let stands = |&&(guess, _): &&(Guess, Lemma)| is_worth_assuming(guess, refuted, invariants);
-            terms.all(guesses.iter().filter(stands).map(|(_, lemma)| lemma.assumption))
-        };
-        if guesses.iter().any(|(_, lemma)| lemma.obligation != Term::TRUE) {
+        if !self.open_guesses(invariants).0.is_empty() {
             Solver::with(|solver| {
                 solver.assume(terms, facts);
-                solver.prepare(terms, guesses.iter().map(|(_, lemma)| lemma.obligation));
-                loop {
-                    let premises = premises(terms, &guesses, &self.refuted);
-                    let open = (0..guesses.len()).filter(|&at| guesses[at].1.obligation != Term::TRUE).collect_vec();
-                    let claims = open.iter().map(|&at| guesses[at].1.obligation).collect_vec();
-                    let failed = solver.scoped(|solver| {
-                        solver.assume(terms, premises);
-                        self.failing(solver, terms, &claims)
-                    });
-                    if failed.is_empty() {
-                        break;
-                    }
-                    for (guess, lemma) in guesses
-                        .iter_mut()
-                        .enumerate()
-                        .filter(|(at, _)| failed.iter().any(|&f| open[f] == *at))
-                        .map(|(_, g)| g)
-                    {
-                        lemma.obligation = Term::TRUE;
-                        if let Guess::Invariant(id) = *guess {
-                            refuted.push(id);
-                        }
-                        if !matches!(*guess, Guess::Invariant(id) if invariants.candidates[id].status == Status::Stated)
-                        {
-                            self.refuted.insert(*guess);
-                        }
-                    }
+                while let Some(failed) = self.refute_some(solver, terms, invariants) {
+                    refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
                 }
             });
         }
-        let premises = premises(terms, &guesses, &self.refuted);
+        let premises = self.assumptions(terms, invariants);
         self.proved = Some((self.stamp(invariants), terms.and(facts, premises)));
         refuted
     }
 
-    /// Some of the claims that may be false, if there are any. A claim that the solver cannot settle may be.
-    fn failing(&mut self, solver: &mut Solver, terms: &Terms, claims: &[Term]) -> Vec<usize> {
-        match solver.refute(terms, claims) {
-            Verdict::AllHold => Vec::new(),
-            Verdict::Refuted(failed) => failed,
-            Verdict::GaveUp if claims.len() == 1 => {
-                self.gave_up = true;
-                vec![0]
-            }
-            Verdict::GaveUp => {
-                let (first, second) = claims.split_at(claims.len() / 2);
-                let later = self.failing(solver, terms, second).into_iter().map(|at| at + first.len());
-                self.failing(solver, terms, first).into_iter().chain(later).collect()
+    /// Guesses that may be false even if all are assumed. `None` if there are none.
+    fn refute_some(&mut self, solver: &mut Solver, terms: &mut Terms, invariants: &Invariants) -> Option<Vec<Guess>> {
+        let (open, strongest) = self.open_guesses(invariants);
+        let claims = open.iter().map(|guess| self.guesses[guess].obligation).collect_vec();
+        let assumptions = self.assumptions(terms, invariants);
+        solver.prepare(terms, claims[..strongest].iter().copied());
+        let failed = solver.scoped(|solver| {
+            solver.assume(terms, assumptions);
+            self.failing(solver, terms, &claims, strongest)
+        });
+        (!failed.is_empty()).then(|| failed.into_iter().map(|at| open[at]).collect())
+    }
+
+    /// The guesses with something to prove, and how many come first because no other implies them.
+    fn open_guesses(&self, invariants: &Invariants) -> (Vec<Guess>, usize) {
+        let is_assumed = |guess: &Guess| matches!(*guess, Guess::Invariant(id) if invariants.candidates[id].status == Status::Assumed);
+        let open = self.guesses.iter().filter(|(guess, lemma)| lemma.obligation != Term::TRUE && !is_assumed(guess));
+        let (strongest, implied): (Vec<Guess>, Vec<Guess>) =
+            open.map(|(&guess, _)| guess).partition(|&guess| self.is_strongest(guess, invariants));
+        ([&strongest[..], &implied].concat(), strongest.len())
+    }
+
+    fn assumptions(&self, terms: &mut Terms, invariants: &Invariants) -> Term {
+        terms.all(
+            self.guesses
+                .iter()
+                .filter(|&(&guess, _)| self.is_strongest(guess, invariants))
+                .map(|(_, lemma)| lemma.assumption),
+        )
+    }
+
+    fn is_strongest(&self, guess: Guess, invariants: &Invariants) -> bool {
+        let stands = |guess| self.guesses.contains_key(&guess);
+        match guess {
+            Guess::Lemma { .. } => true,
+            Guess::Invariant(id) => invariants.is_strongest(id, |id| stands(Guess::Invariant(id))),
+            Guess::InCycle { cycle, invariant } => {
+                invariants.is_strongest(invariant, |invariant| stands(Guess::InCycle { cycle, invariant }))
             }
         }
     }
 
-    fn guesses(&self, step: &mut Step, invariants: &Invariants) -> Vec<(Guess, Lemma)> {
+    /// Drops a guess, and tells the candidate that this refutes. What the spec states stays assumed.
+    fn drop_guess(&mut self, guess: Guess, invariants: &Invariants) -> Option<CandidateId> {
+        let lemma = self.guesses.remove(&guess)?;
+        let Guess::Invariant(id) = guess else { return None };
+        if invariants.candidates[id].status == Status::Stated {
+            self.guesses.insert(guess, Lemma { obligation: Term::TRUE, ..lemma });
+        }
+        Some(id)
+    }
+
+    /// Some of the claims that may be false, if there are any. A claim that the solver cannot settle may be.
+    fn failing(&mut self, solver: &mut Solver, terms: &Terms, claims: &[Term], asked: usize) -> Vec<usize> {
+        match solver.refute(terms, claims, asked) {
+            Verdict::AllHold => Vec::new(),
+            Verdict::Refuted(failed) => failed,
+            Verdict::GaveUp if asked == 1 => {
+                self.gave_up = true;
+                vec![0]
+            }
+            Verdict::GaveUp => {
+                let (first, second) = claims[..asked].split_at(asked / 2);
+                let later = self.failing(solver, terms, second, second.len()).into_iter().map(|at| at + first.len());
+                self.failing(solver, terms, first, first.len()).into_iter().chain(later).collect()
+            }
+        }
+    }
+
+    fn all_guesses(&self, step: &mut Step, invariants: &Invariants) -> Vec<(Guess, Lemma)> {
         let mut guesses = Vec::new();
         for (cycle, data) in step.cycles.iter().enumerate() {
             guesses.extend(data.lemmas.iter().enumerate().map(|(lemma, &data)| (Guess::Lemma { cycle, lemma }, data)));
@@ -200,13 +237,9 @@ impl Prover {
                         lemma.obligation = step.world.terms.and(lemma.obligation, inner.obligation);
                     }
                 }
-                if candidate.status == Status::Assumed {
-                    lemma.obligation = Term::TRUE;
-                }
                 guesses.push((Guess::Invariant(id), lemma));
             }
         }
-        guesses.retain(|(guess, _)| !self.refuted.contains(guess));
         guesses
     }
 
@@ -225,16 +258,6 @@ impl Prover {
             }
         }
         Lemma { assumption: step.world.terms.all(assumed), obligation: step.world.terms.all(required) }
-    }
-}
-
-fn is_worth_assuming(guess: Guess, refuted: &BTreeSet<Guess>, invariants: &Invariants) -> bool {
-    match guess {
-        Guess::Lemma { .. } => !refuted.contains(&guess),
-        Guess::Invariant(id) => invariants.is_strongest(id, |id| !refuted.contains(&Guess::Invariant(id))),
-        Guess::InCycle { cycle, invariant } => {
-            invariants.is_strongest(invariant, |invariant| !refuted.contains(&Guess::InCycle { cycle, invariant }))
-        }
     }
 }
 

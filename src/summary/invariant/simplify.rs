@@ -28,7 +28,7 @@ impl Invariants {
                 let (candidate, claim) = kept.remove(at);
                 let others = world.terms.all(kept.iter().map(|&(_, claim)| claim));
                 let follows = world.terms.implies(others, claim);
-                if solver.refute(&world.terms, &[follows]) != Verdict::AllHold {
+                if solver.refute(&world.terms, &[follows], 1) != Verdict::AllHold {
                     kept.insert(at, (candidate, claim));
                 }
             }

@@ -137,7 +137,9 @@ impl Templates<'_> {
         let pairs = pairs.filter(|((a, _), (b, _))| is_small || self.measures.are_related(*a, *b));
         let both_ways = pairs.flat_map(|((field, a), (_, b))| {
             let ladder = |a: &Expr, b: &Expr| {
-                [Operator::Lt, Operator::Le].map(|less| Expr::binary(less, a.clone(), b.clone())).into()
+                let next = Expr::binary(Operator::Add, b.clone(), Expr::Int(1));
+                let rungs = [(Operator::Lt, b), (Operator::Le, b), (Operator::Le, &next)];
+                rungs.map(|(less, bound)| Expr::binary(less, a.clone(), bound.clone())).into()
             };
             [ladder(a, b), ladder(b, a)].map(|ladder: Ladder| (ladder, self.is_near_predicate(*field)))
         });

@@ -7,6 +7,8 @@ use crate::classpath::Type;
 use crate::logic::{Range, Term};
 use crate::summary::world::range_of;
 
+const TESTS_CONSULTED: usize = 24;
+
 fn width(kind: Kind) -> Option<u32> {
     match kind {
         Kind::Int => Some(32),
@@ -47,10 +49,23 @@ impl Machine<'_, '_> {
         let exact = width(kind).and_then(|width| Some((self.exact(op, width, left.term, right.term)?, width)));
         Some(match exact {
             Some((exact, width)) => {
-                Value { term: self.world.terms.wrap(exact, Range::signed(width)), kind: result_kind, taint }
+                Value { term: self.wrap(state, exact, Range::signed(width)), kind: result_kind, taint }
             }
             None => self.any(type_of(result_kind), taint),
         })
+    }
+
+    /// Wraps a result around, unless the path plainly rules that out, as `i < n` does for `i + 1`.
+    fn wrap(&mut self, state: &State, exact: Term, range: Range) -> Term {
+        let terms = &self.world.terms;
+        let mut known = terms.range(exact);
+        for condition in self.paths.latest(state.path).take(TESTS_CONSULTED) {
+            if range.covers(known) {
+                break;
+            }
+            known = known.intersection(terms.range_given(exact, condition));
+        }
+        if range.covers(known) { exact } else { self.world.terms.wrap(exact, range) }
     }
 
     /// The result on unbounded integers, unless it is a shift by an unknown distance.

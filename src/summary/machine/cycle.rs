@@ -129,7 +129,7 @@ impl Machine<'_, '_> {
         }
         for event in &self.log[start.events..] {
             if let Happening::Allocation(object) = event.what
-                && self.locals[&object].escaped
+                && self.escaped.contains(&object)
             {
                 changes.strays.extend(self.world.exact_class(object));
             }
@@ -154,6 +154,7 @@ impl Machine<'_, '_> {
         for event in &mut events {
             match event.what {
                 Happening::Allocation(object) | Happening::Kept(object) if self.is_made_since(object, start) => {}
+                Happening::Fact(_) => {}
                 _ => tested.push(std::mem::replace(&mut event.when, when)),
             }
         }
@@ -161,7 +162,7 @@ impl Machine<'_, '_> {
 
         let Some(are_numbers) = are_numbers else { return };
         let are_numbers: Vec<bool> = are_numbers.iter().copied().chain(changes.are_numbers()).collect();
-        let lemmas = self.lemmas(&arrivals, &heads, &are_numbers, &tested, start.epoch);
+        let lemmas = self.lemmas(&arrivals, &heads, &are_numbers, changes.places.len(), &tested, start.epoch);
         let writes_old =
             !changes.regions.is_empty() || changes.places.iter().any(|&(_, object)| !self.world.is_local(object));
         let invariants = if writes_old { CycleInvariants::Guessed } else { CycleInvariants::Untouched };
@@ -179,6 +180,6 @@ impl Machine<'_, '_> {
     }
 
     fn escaped_before(&self, start: Start) -> usize {
-        self.locals.iter().filter(|&(&object, local)| local.escaped && !self.is_made_since(object, start)).count()
+        self.escaped.iter().filter(|&&object| !self.is_made_since(object, start)).count()
     }
 }

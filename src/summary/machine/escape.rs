@@ -16,8 +16,6 @@ use crate::summary::execution::Carrier;
 /// An object made by the code at hand.
 #[derive(Default)]
 pub(super) struct Local {
-    /// Whether it may turn up under another name.
-    pub(super) escaped: bool,
     /// The references that were stored in it.
     pub(super) holds: Vec<Term>,
     pub(super) lambda: Option<(Lambda, Vec<Value>)>,
@@ -102,7 +100,7 @@ impl Machine<'_, '_> {
         let holders = self.world.terms.leaves(holder);
         let is_stateful = |&holder: &Term| !self.stateful_types(holder).is_empty();
         let is_private =
-            |holder: &Term| self.locals.get(holder).is_some_and(|local| !local.escaped) && !is_stateful(holder);
+            |holder: &Term| self.world.is_local(*holder) && !self.escaped.contains(holder) && !is_stateful(holder);
         if !holders.iter().all(is_private) {
             let flight =
                 Flight { disguised: self.disguises(ty), stays: true, exposed: !holders.iter().all(is_stateful) };
@@ -183,21 +181,22 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn mark_escaped(&mut self, object: Term) {
-        if let (Some(local), Some(number)) = (self.locals.get_mut(&object), self.world.terms.number(object)) {
-            local.escaped = true;
-            self.newest_escaped = self.newest_escaped.min(number);
+        if self.world.is_local(object) {
+            self.escaped.insert(object);
         }
+    }
+
+    /// The lowest number that a reference of this type from out of sight can have.
+    pub(super) fn newest_of_type(&self, ty: Type) -> i128 {
+        let Type::Reference(ty) = ty else { return 0 };
+        let may_fit = |object: Term| {
+            self.world.exact_class(object).is_none_or(|class| self.library.classes.is_subtype(class, ty) != Some(false))
+        };
+        let fitting = self.escaped.iter().filter(|&&object| may_fit(object));
+        fitting.filter_map(|&object| self.world.terms.number(object)).min().unwrap_or(0)
     }
 
     pub(super) fn disguises(&self, ty: Type) -> bool {
         !matches!(ty, Type::Reference(ty) if self.library.is_own_type(ty))
-    }
-
-    /// The local objects that may turn up under another name.
-    pub(super) fn escaped_locals(&self) -> Vec<Term> {
-        let mut escaped: Vec<Term> =
-            self.locals.iter().filter(|(_, local)| local.escaped).map(|(&object, _)| object).collect();
-        escaped.sort_unstable();
-        escaped
     }
 }

@@ -4,7 +4,6 @@
 //! local and has not escaped; after that, code out of sight may change all but the final ones.
 
 use super::blame::Taint;
-use super::escape::Local;
 use super::state::{State, Value};
 use super::{Happening, Machine};
 use crate::classpath::{FieldRef, Name, Type};
@@ -55,8 +54,10 @@ impl Machine<'_, '_> {
     fn other_field(&mut self, state: &State, object: Term, field: FieldRef) -> Term {
         let is_final = self.library.is_final(field);
         // The constructors of exceptions are not run.
-        let is_followed = |local: &Local| (is_final || !local.escaped) && !self.is_jdk_exception(field.class);
-        if self.locals.get(&object).is_some_and(is_followed) {
+        if self.world.is_local(object)
+            && (is_final || !self.escaped.contains(&object))
+            && !self.is_jdk_exception(field.class)
+        {
             return self.world.read(&state.heap, Slot::Field(field), object);
         }
         if let Some(&known) = self.finals.get(&(object, field)) {
@@ -84,7 +85,7 @@ impl Machine<'_, '_> {
         let is_state = self.library.is_state(field) && self.may_be_stateful(object.term, named);
         let term = match field.ty {
             Type::Reference(_) => value.term,
-            Type::Int | Type::Long if is_state => self.counted(state, object.term, field, value.term)?,
+            Type::Int | Type::Long if is_state => self.counted(state, object.term, field, value.term),
             ty => self.world.terms.wrap(value.term, range_of(ty, 0)),
         };
         if self.is_tracked_reference(object.term, field) {
@@ -112,15 +113,15 @@ impl Machine<'_, '_> {
     }
 
     /// A field that gets its own value plus something is a counter, and is assumed not to overflow.
-    fn counted(&mut self, state: &mut State, object: Term, field: FieldRef, value: Term) -> Option<Term> {
+    fn counted(&mut self, state: &State, object: Term, field: FieldRef, value: Term) -> Term {
         let (old, exact) =
             (self.world.read(&state.heap, Slot::Field(field), object), self.world.terms.unwrapped(value));
         if exact == value || !self.world.terms.is_step_from(exact, old) {
-            return Some(value);
+            return value;
         }
         self.notes.counters.insert(field);
         let fits = self.world.terms.is_within(exact, range_of(field.ty, 0));
-        self.assume(state, fits)?;
-        Some(exact)
+        self.record(state, Happening::Fact(fits));
+        exact
     }
 }

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::escape::Flight;
 use super::state::{State, Value};
 use super::throw::Thrown;
 use super::{Happening, Machine};
+use crate::classpath::Type;
 use crate::logic::Term;
 use crate::rule::ForeignCall;
-use crate::summary::execution::{Ending, Notes, Report, Step};
+use crate::summary::execution::{Cycle, CycleInvariants, Ending, Notes, Report, Step};
 use crate::summary::world::{Heap, Instance, Slot};
 
 /// The number of an ending, and the result.
@@ -24,7 +25,11 @@ impl<'a> Machine<'a, '_> {
     ) -> (Step<'a>, Report, Notes) {
         let mut endings = vec![Ending::Returns];
         let mut exits: Vec<(State, Exit)> = Vec::new();
+        let mut at_stake = Vec::new();
         for thrown in std::mem::take(&mut self.thrown) {
+            if self.is_protocol_failure(&thrown.state, thrown.exception) {
+                at_stake.push(self.paths.condition(thrown.state.path));
+            }
             let ending = self.ending_of(&thrown, &mut endings);
             self.give_to_client(&thrown.state, thrown.exception);
             exits.push((thrown.state, [ending, Term::ZERO]));
@@ -57,11 +62,42 @@ impl<'a> Machine<'a, '_> {
                 .collect(),
             writes_others: self.writes_others(),
         };
-        let cycles = self.log.into_iter().filter_map(|event| match event.what {
-            Happening::Cycle(cycle) => Some(cycle),
-            _ => None,
-        });
-        (Step { world: self.world, instances, ends, after, cycles: cycles.collect() }, report, self.notes)
+        at_stake.extend((self.entry.result() == Some(Type::Boolean)).then_some(result));
+        let cycles = self.cycles_that_matter(at_stake);
+        for event in &self.log {
+            if let Happening::Fact(fact) = event.what {
+                let fact = self.world.terms.implies(event.when, fact);
+                self.world.assume(fact);
+            }
+        }
+        (Step { world: self.world, instances, ends, after, cycles }, report, self.notes)
+    }
+
+    /// The cycles on which a write depends, or a term at stake. No lemma about the others is of use.
+    fn cycles_that_matter(&self, mut at_stake: Vec<Term>) -> Vec<Cycle> {
+        let mut cycles = Vec::new();
+        for event in &self.log {
+            match &event.what {
+                Happening::Write { field, value, .. } if self.library.is_state(*field) => {
+                    at_stake.extend(value.iter().chain([&event.when]))
+                }
+                Happening::Cycle(cycle) => cycles.push(cycle),
+                _ => {}
+            }
+        }
+        let mut parts = FxHashSet::default();
+        let mut relevant = Vec::new();
+        // Inner and earlier cycles are logged first, and may matter to those that follow.
+        for cycle in cycles.into_iter().rev() {
+            at_stake.drain(..).for_each(|term| self.world.terms.collect_parts(term, &mut parts));
+            let mut variables = cycle.heads.iter().flat_map(|head| head.values.iter().chain([&head.reached]));
+            if cycle.invariants != CycleInvariants::Untouched || variables.any(|variable| parts.contains(variable)) {
+                at_stake
+                    .extend(cycle.arrivals.iter().flat_map(|arrival| arrival.values.iter().chain([&arrival.reached])));
+                relevant.push(cycle.clone());
+            }
+        }
+        relevant
     }
 
     fn give_to_client(&mut self, state: &State, reference: Term) {
@@ -124,7 +160,7 @@ impl<'a> Machine<'a, '_> {
 
     /// Whether a reference is this object, if the object can flow there at all.
     fn is_by_name(&mut self, reference: Term, object: Term) -> Term {
-        let may_be = self.locals[&object].escaped || self.world.terms.leaves(reference).contains(&object);
+        let may_be = self.escaped.contains(&object) || self.world.terms.leaves(reference).contains(&object);
         if may_be { self.world.terms.eq(reference, object) } else { Term::FALSE }
     }
 

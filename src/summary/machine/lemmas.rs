@@ -12,17 +12,18 @@ const MAX_PAIRED: usize = 6;
 const MAX_TESTS: usize = 12;
 
 impl Machine<'_, '_> {
-    /// `tested` are conditions from within the cycle, which began at `epoch`.
+    /// The last `fields` values are those of fields. `tested` are conditions from within the cycle, which began at `epoch`.
     pub(super) fn lemmas(
         &mut self,
         arrivals: &[Point],
         heads: &[Point],
         are_numbers: &[bool],
+        fields: usize,
         tested: &[Term],
         epoch: Epoch,
     ) -> Vec<Lemma> {
         let (variables, initial) = (&heads[0].values, &arrivals[0].values);
-        let mut guesses = self.guesses_from_values(variables, initial, are_numbers);
+        let mut guesses = self.guesses_from_values(variables, initial, are_numbers, fields);
         guesses.extend(self.guesses_from_tests(variables, are_numbers, tested, epoch));
 
         let terms = &mut self.world.terms;
@@ -48,22 +49,33 @@ impl Machine<'_, '_> {
     }
 
     /// A value moves one way only; two values move in step; a reference stays, or is never null.
-    fn guesses_from_values(&mut self, variables: &[Term], initial: &[Term], are_numbers: &[bool]) -> Vec<Term> {
+    fn guesses_from_values(
+        &mut self,
+        variables: &[Term],
+        initial: &[Term],
+        are_numbers: &[bool],
+        fields: usize,
+    ) -> Vec<Term> {
         let terms = &mut self.world.terms;
         let (mut guesses, mut steps) = (Vec::new(), Vec::new());
-        for ((&variable, &initial), &is_number) in variables.iter().zip(initial).zip(are_numbers) {
-            if is_number {
-                steps.push(terms.sub(variable, initial));
+        for (at, (&variable, &initial)) in variables.iter().zip(initial).enumerate() {
+            if are_numbers[at] {
+                steps.push((terms.sub(variable, initial), at + fields >= variables.len()));
                 guesses.push(terms.le(Term::ZERO, variable));
             } else {
                 guesses.extend([terms.eq(variable, initial), terms.ne(variable, Term::ZERO)]);
             }
         }
-        let mut signed = steps.clone();
-        for [&a, &b] in steps.iter().array_combinations().filter(|_| steps.len() <= MAX_PAIRED) {
-            signed.extend([terms.sub(a, b), terms.add(a, b)]);
-            let (a_stays, b_stays) = (terms.is_zero(a), terms.is_zero(b));
-            guesses.extend([terms.implies(a_stays, b_stays), terms.implies(b_stays, a_stays)]);
+        let mut signed = steps.iter().map(|&(step, _)| step).collect_vec();
+        for [&(a, a_is_field), &(b, b_is_field)] in
+            steps.iter().array_combinations().filter(|_| steps.len() <= MAX_PAIRED)
+        {
+            signed.push(terms.sub(a, b));
+            signed.extend(b_is_field.then(|| terms.add(a, b)));
+            if a_is_field {
+                let (a_stays, b_stays) = (terms.is_zero(a), terms.is_zero(b));
+                guesses.extend([terms.implies(a_stays, b_stays), terms.implies(b_stays, a_stays)]);
+            }
         }
         guesses.extend(signed.into_iter().flat_map(|step| [terms.le(step, Term::ZERO), terms.le(Term::ZERO, step)]));
         guesses

@@ -26,6 +26,8 @@ mod state;
 mod statement;
 mod throw;
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::blame::{Site, Taint};
@@ -76,8 +78,8 @@ struct Machine<'a, 'c> {
     locals: FxHashMap<Term, escape::Local>,
     /// The references that were stored under a type that says nothing about them.
     disguised: FxHashSet<Term>,
-    /// The lowest number that a reference from out of sight can have.
-    newest_escaped: i128,
+    /// The local objects that may turn up under another name.
+    escaped: BTreeSet<Term>,
     /// Classes that a reference may well have, by a cast or by what flowed into it.
     suspects: FxHashMap<Term, Vec<Name>>,
     origins: FxHashMap<Term, Origin>,
@@ -108,6 +110,8 @@ enum Happening {
     Kept(Term),
     Exposed(Term),
     ForeignCall(ForeignCall),
+    /// Something is taken to be true. Kept out of the path, it lets more paths cancel where they join.
+    Fact(Term),
     /// A nested call of the recursion at this position begins or ends.
     RecursiveCall {
         recursion: usize,
@@ -133,7 +137,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             notes: Notes::default(),
             locals: FxHashMap::default(),
             disguised: FxHashSet::default(),
-            newest_escaped: 0,
+            escaped: BTreeSet::new(),
             suspects: FxHashMap::default(),
             origins: FxHashMap::default(),
             finals: FxHashMap::default(),
@@ -170,7 +174,7 @@ impl<'a, 'c> Machine<'a, 'c> {
 
     /// Any value of a type, as code out of sight could make it.
     fn any(&mut self, ty: Type, taint: Taint) -> Value {
-        Value::of_type(self.world.any(ty, self.newest_escaped), ty, taint)
+        Value::of_type(self.world.any(ty, self.newest_of_type(ty)), ty, taint)
     }
 
     fn record(&mut self, state: &State, what: Happening) {

@@ -10,7 +10,7 @@ use super::{Happening, Machine, describe};
 use crate::classpath::{FieldRef, MethodRef, Name, Type, binary_name};
 use crate::logic::Term;
 use crate::rule::{ForeignCall, Origin, Reason};
-use crate::spec::Model;
+use crate::spec::{Expr, Model, Operator};
 use crate::summary::execution::{Cycle, CycleInvariants, Point};
 use crate::summary::library::{STRING, THROWABLE};
 use crate::summary::world::{Reach, Scope, Slot};
@@ -53,7 +53,7 @@ impl Machine<'_, '_> {
         let result = self.opaque_result(state, method, model, taint, values);
         if let Some(ensures) = model.and_then(|model| model.ensures.as_ref()) {
             let ensured = self.world.condition(ensures, Scope { result: result.term, ..scope });
-            self.assume(state, ensured)?;
+            self.record(state, Happening::Fact(ensured));
         }
         Some(result)
     }
@@ -66,12 +66,18 @@ impl Machine<'_, '_> {
         taint: Taint,
         values: &[Value],
     ) -> Value {
-        let is_described = model.is_some_and(|model| model.ensures.is_some());
-        let taint = if is_described { taint } else { taint | Taint::ENVIRONMENT };
+        let ensures = model.and_then(|model| model.ensures.as_ref());
+        let promises =
+            |operator, other| ensures.is_some_and(|all| all.has_conjunct(&Expr::binary(operator, Expr::Result, other)));
+        let taint = if ensures.is_some() { taint } else { taint | Taint::ENVIRONMENT };
         let result = match method.result() {
             None => Value::NOTHING,
             Some(Type::Reference(ty)) if model.is_some_and(|model| model.fresh) && !self.library.is_stateful(ty) => {
                 Value::reference(self.world.some(Type::Reference(ty)), taint)
+            }
+            Some(Type::Reference(_)) if promises(Operator::Eq, Expr::This) => values[0],
+            Some(ty @ Type::Reference(_)) if promises(Operator::Ne, Expr::Null) && self.newest_of_type(ty) == 0 => {
+                Value::reference(self.world.any_object(ty), taint)
             }
             Some(ty) => self.any(ty, taint),
         };
@@ -139,7 +145,7 @@ impl Machine<'_, '_> {
         let arrival = Point { reached: self.paths.condition(state.path), heap: state.heap.clone(), values: Vec::new() };
         self.scramble_state(state);
         let head = Point { reached: self.pass_head(state), heap: state.heap.clone(), values: Vec::new() };
-        let mut locals = self.escaped_locals();
+        let mut locals = self.escaped.iter().copied().collect::<Vec<_>>();
         locals.retain(|&local| self.world.tracked_class(local).is_some());
         let invariants = CycleInvariants::Required(locals);
         self.record(
@@ -191,13 +197,8 @@ impl Machine<'_, '_> {
         self.escape(state, representative, Flight { disguised: true, stays: true, exposed: false });
         let fields = self.library.state_of(class);
         for &field in &fields {
-            self.world.scramble(
-                &mut state.heap,
-                Slot::Field(field),
-                Reach::Numbered(numbers),
-                self.newest_escaped,
-                None,
-            );
+            let newest = self.newest_of_type(field.ty);
+            self.world.scramble(&mut state.heap, Slot::Field(field), Reach::Numbered(numbers), newest, None);
         }
         self.overwrite(state, representative, &fields);
     }
@@ -217,8 +218,9 @@ impl Machine<'_, '_> {
 
     /// Gives a field of any instances of `owner` any value, or `only` that one.
     pub(super) fn scramble(&mut self, state: &mut State, field: FieldRef, owner: Name, only: Option<Term>) {
-        let reach = Reach::Instances { class: owner, locals: self.escaped_locals() };
-        self.world.scramble(&mut state.heap, Slot::Field(field), reach, self.newest_escaped, only);
+        let reach = Reach::Instances { class: owner, locals: self.escaped.iter().copied().collect::<Vec<_>>() };
+        let newest = self.newest_of_type(field.ty);
+        self.world.scramble(&mut state.heap, Slot::Field(field), reach, newest, only);
         self.record(state, Happening::Write { field, owner, object: None, value: only });
     }
 }

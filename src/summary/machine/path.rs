@@ -4,7 +4,8 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::logic::{Term, Terms};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// A parent is less than its children.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Path(u32);
 entity_impl!(Path);
 
@@ -38,9 +39,19 @@ impl Paths {
         if condition == Term::TRUE || condition == Term::FALSE {
             return Some(condition == Term::TRUE);
         }
-        let ancestors = std::iter::successors(Some(path), |&path| (path != Path::START).then(|| self.0[path].parent));
-        let mut conjuncts = ancestors.take(MEMORY).map(|path| self.0[path].own);
-        conjuncts.find(|&own| own == condition || terms.are_opposite(own, condition)).map(|own| own == condition)
+        self.latest(path)
+            .find(|&own| own == condition || terms.are_opposite(own, condition))
+            .map(|own| own == condition)
+    }
+
+    /// The latest conjuncts of a path.
+    pub(super) fn latest(&self, path: Path) -> impl Iterator<Item = Term> {
+        let ancestors = std::iter::successors(Some(path), |&path| (path != Path::START).then(|| self.parent(path)));
+        ancestors.take(MEMORY).map(|path| self.0[path].own)
+    }
+
+    pub(super) fn parent(&self, path: Path) -> Path {
+        self.0[path].parent
     }
 
     pub(super) fn extend(&mut self, terms: &mut Terms, parent: Path, own: Term) -> Path {
@@ -53,9 +64,8 @@ impl Paths {
     /// The union of two paths that exclude each other, and a condition that tells the first.
     pub(super) fn join(&mut self, terms: &mut Terms, mut a: Path, mut b: Path) -> (Path, Term) {
         let (mut only_a, mut only_b) = (Vec::new(), Vec::new());
-        // A parent is older than its children.
         while a != b {
-            let (later, own) = if a.0 > b.0 { (&mut a, &mut only_a) } else { (&mut b, &mut only_b) };
+            let (later, own) = if a > b { (&mut a, &mut only_a) } else { (&mut b, &mut only_b) };
             own.push(self.0[*later].own);
             *later = self.0[*later].parent;
         }

@@ -142,7 +142,7 @@ impl Machine<'_, '_> {
         calls.collect()
     }
 
-    fn is_protocol_failure(&mut self, state: &State, exception: Term) -> bool {
+    pub(super) fn is_protocol_failure(&mut self, state: &State, exception: Term) -> bool {
         let cause = self.world.read(&state.heap, Slot::Cause, exception);
         let sites = self.world.terms.leaves(cause).into_iter().filter_map(|cause| self.site(cause));
         let exceptions = self.world.terms.leaves(exception);

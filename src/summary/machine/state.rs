@@ -1,5 +1,7 @@
 //! Values and states, and how they fork and merge.
 
+use std::collections::BTreeMap;
+
 use super::Machine;
 use super::blame::{Blame, Taint};
 use super::path::Path;
@@ -98,17 +100,33 @@ impl Machine<'_, '_> {
     /// Merges states, and with `combine` what they carry. It gets a condition that tells the first.
     pub(super) fn merge<T>(
         &mut self,
-        mut states: Vec<(State, T)>,
+        states: Vec<(State, T)>,
         mut combine: impl FnMut(&mut Self, Term, T, T) -> T,
     ) -> Option<(State, T)> {
-        // The states that parted last are merged first, so that their conditions cancel.
-        states.sort_by_key(|(state, _)| state.path.as_u32());
-        states.into_iter().rev().reduce(|(b, from_b), (a, from_a)| {
-            let (path, is_a) = self.paths.join(&mut self.world.terms, a.path, b.path);
-            let heap = self.world.merge(is_a, &a.heap, &b.heap);
-            let blame = self.merge_blames(is_a, a.blame, b.blame);
-            (State { path, heap, blame }, combine(self, is_a, from_a, from_b))
-        })
+        // Each climbs the tree of paths until it meets another. Those that parted last meet first,
+        // so their conditions cancel.
+        let mut climbing = BTreeMap::new();
+        let mut arriving = states.into_iter().map(|state| (state.0.path, state));
+        let mut next = arriving.next();
+        while let Some((at, (mut a, mut from_a))) = next {
+            if let Some((b, from_b)) = climbing.remove(&at) {
+                let is_b;
+                (a, is_b) = self.merge_two(b, a);
+                from_a = combine(self, is_b, from_b, from_a);
+            }
+            climbing.insert(at, (a, from_a));
+            next = arriving.next().or_else(|| {
+                let (at, state) = (climbing.len() > 1).then(|| climbing.pop_last()).flatten()?;
+                Some((self.paths.parent(at), state))
+            });
+        }
+        climbing.into_values().next()
+    }
+
+    fn merge_two(&mut self, a: State, b: State) -> (State, Term) {
+        let (path, is_a) = self.paths.join(&mut self.world.terms, a.path, b.path);
+        let heap = self.world.merge(is_a, &a.heap, &b.heap);
+        (State { path, heap, blame: self.merge_blames(is_a, a.blame, b.blame) }, is_a)
     }
 
     pub(super) fn choose(&mut self, condition: Term, then: Value, otherwise: Value) -> Value {

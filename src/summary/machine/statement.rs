@@ -47,7 +47,8 @@ impl Machine<'_, '_> {
             }
             Statement::GetStatic { field, .. } => Some(self.get_static(field)),
             Statement::PutStatic { field, value } => {
-                Some(nothing(self.store_out_of_sight(state, read(value), field.ty)))
+                self.store_out_of_sight(state, read(value), field.ty);
+                Some(Value::NOTHING)
             }
             Statement::CheckCast { object, class } => self.cast(state, read(object), class).map(nothing),
             Statement::InstanceOf { object, class, .. } => {

@@ -56,9 +56,7 @@ impl Machine<'_, '_> {
     /// Lets the state throw anything.
     pub(super) fn may_throw(&mut self, state: &mut State, grade: Grade) {
         let mut throwing = self.fork_freely(state);
-        let exception = self.any(Type::Reference(THROWABLE.into()), Taint::NONE).term;
-        let is_object = self.world.is_not_null(exception);
-        throwing.path = self.paths.extend(&mut self.world.terms, throwing.path, is_object);
+        let exception = self.world.any_object(Type::Reference(THROWABLE.into()));
         let cause = self.cause(Site { grade, method: self.current(), listed: true });
         self.world.write(&mut throwing.heap, Slot::Cause, exception, cause);
         self.thrown.push(Thrown { state: throwing, exception });

@@ -126,6 +126,13 @@ impl<'a> World<'a> {
         value
     }
 
+    /// Any object of a type that is not local.
+    pub(super) fn any_object(&mut self, ty: Type) -> Term {
+        let object = self.terms.int_variable(Range { low: 1, ..OLD });
+        self.declare(object, ty);
+        object
+    }
+
     /// An object of this type that has no other name.
     pub(super) fn some(&mut self, ty: Type) -> Term {
         self.anonymous += 1;
@@ -192,6 +199,10 @@ impl<'a> World<'a> {
         self.classes.insert(object, class);
         let class = self.class_object(class);
         self.pin(Slot::Class, object, class);
+    }
+
+    pub(super) fn assume(&mut self, fact: Term) {
+        self.facts.push(fact);
     }
 
     /// Notes the static type of a reference.

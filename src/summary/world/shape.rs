@@ -76,8 +76,7 @@ impl World<'_> {
 
     /// Any old object of a tracked class. What is proved of it is proved of them all.
     pub(in crate::summary) fn arbitrary(&mut self, class: ClassId) -> Term {
-        let object = self.terms.int_variable(Range::new(1, LAST_OBJECT));
-        self.declare(object, Type::Reference(self.library.tracked(class).name));
+        let object = self.any_object(Type::Reference(self.library.tracked(class).name));
         let fact = self.has_tracked_class(object, class);
         self.facts.push(fact);
         object
