@@ -21,7 +21,6 @@ flags! {
     is_protected = 0x0004,
     is_static = 0x0008,
     is_final = 0x0010,
-    is_bridge = 0x0040,
     is_varargs = 0x0080,
     is_native = 0x0100,
     is_interface = 0x0200,

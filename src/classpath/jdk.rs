@@ -11,6 +11,7 @@ use super::arguments::jars_in;
 /// A JDK or a JRE.
 #[derive(Clone, Debug)]
 pub(crate) struct Jdk {
+    #[cfg_attr(not(test), expect(dead_code, reason = "tests run the JDK's tools"))]
     home: PathBuf,
     /// `lib/modules`, or `rt.jar` up to Java 8.
     runtime: PathBuf,
@@ -63,6 +64,7 @@ impl Jdk {
         })
     }
 
+    #[cfg(test)]
     pub(crate) fn home(&self) -> &Path {
         &self.home
     }

@@ -78,6 +78,7 @@ impl NestedGraph {
     }
 
     /// The distinct footprints of the casts, sorted.
+    #[cfg(test)]
     pub(crate) fn footprints(&self, slots: &Slots) -> Vec<Footprint> {
         self.casts(slots).into_iter().map(|cast| cast.footprint).sorted().dedup().collect()
     }

@@ -20,4 +20,4 @@ mod text;
 mod widen;
 
 pub(crate) use cast::{Cast, Footprint, Slot, Slots};
-pub(crate) use graph::{Malformed, NestedGraph, Node, Scope, renumbered};
+pub(crate) use graph::{NestedGraph, Node, Scope, renumbered};

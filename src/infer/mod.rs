@@ -5,7 +5,7 @@ mod selection;
 use std::collections::BTreeSet;
 
 use cranelift_entity::EntityRef;
-pub(crate) use selection::{Selection, SelectionError};
+pub(crate) use selection::Selection;
 
 use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, binary_name};

@@ -26,7 +26,7 @@ pub(crate) enum SelectionError {
     NothingToTrack,
     #[error(
         "nothing says what to track\n  = help: pass `--spec FILE`, `--class NAME` or `--package NAME`; the bundled specs are: {}",
-        SpecSource::bundled().iter().map(|spec| &spec.name).join(", ")
+        SpecSource::catalogue()
     )]
     NothingSelected,
     #[error(transparent)]

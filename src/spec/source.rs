@@ -31,8 +31,7 @@ impl SpecSource {
         }
         Self::bundled().into_iter().find(|spec| spec.name.eq_ignore_ascii_case(&name)).ok_or_else(|| {
             let problem = if name_or_path.is_dir() { "a folder" } else { "not a file" };
-            let names = BUNDLED.iter().map(|(name, _)| name).join(", ");
-            let help = format!("give the path of a YAML file, or one of the bundled specs: {names}");
+            let help = format!("give the path of a YAML file, or one of the bundled specs: {}", Self::catalogue());
             SpecError::new(format!("the spec `{name}` is {problem}, and is not bundled"), help)
         })
     }
@@ -40,6 +39,12 @@ impl SpecSource {
     /// The specs in `predicates/`, sorted by name.
     pub(crate) fn bundled() -> Vec<SpecSource> {
         BUNDLED.iter().map(|&(name, text)| SpecSource { name: name.into(), text: text.into() }).collect()
+    }
+
+    /// The bundled specs with their descriptions, for a message.
+    pub(crate) fn catalogue() -> String {
+        let entry = |spec: SpecSource| format!("{} ({})", spec.name, spec.description().unwrap_or_default());
+        Self::bundled().into_iter().map(entry).join(", ")
     }
 
     /// A spec that tracks these classes with no predicates.

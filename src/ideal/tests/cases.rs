@@ -4,7 +4,8 @@ use cranelift_entity::EntityRef;
 use itertools::Itertools;
 
 use super::brute::object;
-use crate::ideal::{Malformed, NestedGraph, Node, Slot, Slots};
+use crate::ideal::graph::Malformed;
+use crate::ideal::{NestedGraph, Node, Slot, Slots};
 use crate::rule::{ClassId, Object, Target};
 
 fn includes(large: &str, small: &str) -> bool {
