@@ -1,8 +1,13 @@
 //! Tests of the `jdpi` binary, as a user runs it. They are one program, so that they link once and share DPIs.
 
+mod arraylist;
 mod classpath;
+mod cli;
+mod edits;
 mod jvm;
+mod paper;
 mod support;
 #[allow(dead_code, unused_imports, reason = "the unit tests use the rest")]
 #[path = "../../src/testing/mod.rs"]
 mod testing;
+mod verify;

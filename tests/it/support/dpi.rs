@@ -169,8 +169,9 @@ impl Dpi {
         self.labels.iter().find(|label| label.id == id).expect("the label is listed")
     }
 
-    pub(crate) fn mappings_of<'d>(&'d self, method: &str) -> impl Iterator<Item = &'d Mapping> {
-        self.mappings.iter().filter(move |mapping| mapping.methods.iter().any(|id| id == method))
+    pub(crate) fn mappings_of<'d>(&'d self, method: &str) -> impl Iterator<Item = &'d Mapping> + use<'d> {
+        let method = method.to_owned();
+        self.mappings.iter().filter(move |mapping| mapping.methods.contains(&method))
     }
 
     pub(crate) fn moves(&self, mapping: &Mapping) -> &[Move] {

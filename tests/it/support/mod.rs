@@ -3,6 +3,7 @@
 pub(crate) mod dpi;
 pub(crate) mod java;
 pub(crate) mod run;
+pub(crate) mod show;
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
