@@ -43,6 +43,7 @@ pub(crate) struct Class {
     pub(crate) methods: Vec<Method>,
     /// The class whose private members this one shares, if it is another.
     pub(crate) nest_host: Option<Name>,
+    #[expect(dead_code, reason = "findings in client code will name it")]
     pub(crate) source_file: Option<Name>,
     /// The major version of the class file: 45 for Java 1.1, 69 for Java 25.
     pub(crate) version: u16,

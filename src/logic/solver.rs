@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use z3::ast::Bool;
 use z3::{Params, SatResult};
@@ -56,12 +57,13 @@ pub(crate) enum Verdict {
 pub(crate) struct Solver<'z> {
     z3: &'z z3::Solver,
     translation: Translation,
+    switches: IndexMap<(Term, bool), Bool>,
 }
 
 impl Solver<'_> {
     /// Runs `work` with a solver that knows no facts. Calls must not nest.
     pub(crate) fn with<T>(work: impl FnOnce(&mut Solver) -> T) -> T {
-        Z3.with(|z3| Solver { z3, translation: Translation::default() }.scoped(work))
+        Z3.with(|z3| Solver { z3, translation: Translation::default(), switches: IndexMap::new() }.scoped(work))
     }
 
     /// Starts this thread's Z3, which takes as long as a small analysis.
@@ -73,16 +75,17 @@ impl Solver<'_> {
     pub(crate) fn propositional<T>(work: impl FnOnce(&mut Solver) -> T) -> T {
         let mut translation = Translation::default();
         translation.propositional = true;
-        Solver { z3: &new_z3(0), translation }.scoped(work)
+        Solver { z3: &new_z3(0), translation, switches: IndexMap::new() }.scoped(work)
     }
 
     /// Runs `work`, and then forgets the facts that it assumed.
     pub(crate) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let known = self.translation.len();
+        let (known, switches) = (self.translation.len(), self.switches.len());
         self.z3.push();
         let result = work(self);
         self.z3.pop(1);
         self.translation.truncate(known);
+        self.switches.truncate(switches);
         result
     }
 
@@ -92,51 +95,66 @@ impl Solver<'_> {
         }
     }
 
-    /// Translates terms that many scopes will use.
-    pub(crate) fn prepare(&mut self, terms: &Terms, conditions: impl IntoIterator<Item = Term>) {
-        for condition in conditions {
-            self.translate(terms, condition);
-        }
-    }
-
-    /// Looks for a way to make one of the first `asked` claims false. The others follow from those,
-    /// and are only held against the counterexample.
-    pub(crate) fn refute(&mut self, terms: &Terms, claims: &[Term], asked: usize) -> Verdict {
-        if claims[..asked].iter().all(|&claim| claim == Term::TRUE) {
+    /// Looks for a way to make one of the first `asked` claims false while the premises hold. The other
+    /// claims follow from those, and are only held against the counterexample.
+    ///
+    /// Each premise and claim is given to Z3 once, behind a switch, so that a series of similar
+    /// questions shares the work.
+    pub(crate) fn refute(&mut self, terms: &Terms, premises: &[Term], claims: &[Term], asked: usize) -> Verdict {
+        let denials = claims[..asked].iter().filter(|&&claim| claim != Term::TRUE);
+        let mut denials: Vec<Bool> = denials.map(|&claim| self.switch(terms, claim, false)).collect();
+        if denials.is_empty() {
             return Verdict::AllHold;
         }
-        self.scoped(|solver| {
-            let all: Vec<Bool> = claims[..asked].iter().map(|&claim| solver.translate(terms, claim)).collect();
-            solver.z3.assert(Bool::and(&all).not());
-            match solver.model(terms) {
-                Some(None) => Verdict::AllHold,
-                Some(Some(mut model)) => {
-                    let refuted: Vec<usize> =
-                        (0..claims.len()).filter(|&at| model.holds(claims[at]) == Some(false)).collect();
-                    if refuted.is_empty() { Verdict::GaveUp } else { Verdict::Refuted(refuted) }
-                }
-                None => Verdict::GaveUp,
+        let question = Bool::fresh_const("question");
+        denials.push(question.not());
+        self.z3.assert(Bool::or(&denials));
+        let premises = premises.iter().filter(|&&premise| premise != Term::TRUE);
+        let switches: Vec<Bool> =
+            premises.map(|&premise| self.switch(terms, premise, true)).chain([question]).collect();
+        match self.model(terms, &switches) {
+            Some(None) => Verdict::AllHold,
+            Some(Some(mut model)) => {
+                let refuted: Vec<usize> =
+                    (0..claims.len()).filter(|&at| model.holds(claims[at]) == Some(false)).collect();
+                if refuted.is_empty() { Verdict::GaveUp } else { Verdict::Refuted(refuted) }
             }
-        })
+            None => Verdict::GaveUp,
+        }
     }
 
-    /// Every combination of values that the choices can take, sorted, on top of the `known` ones.
-    /// `None` if the solver gives up.
+    /// A variable that, if true, gives the condition this value.
+    fn switch(&mut self, terms: &Terms, condition: Term, value: bool) -> Bool {
+        if let Some(known) = self.switches.get(&(condition, value)) {
+            return known.clone();
+        }
+        let (switch, translated) = (Bool::fresh_const("switch"), self.translate(terms, condition));
+        self.z3.assert(switch.implies(if value { translated } else { translated.not() }));
+        self.switches.insert((condition, value), switch.clone());
+        switch
+    }
+
+    /// Every combination of values that the choices can take under a condition, sorted, on top of the
+    /// `known` ones. `None` if the solver gives up.
     pub(crate) fn solutions(
         &mut self,
         terms: &Terms,
+        condition: Term,
         choices: &[Choice],
         events: &[Term],
         known: &[Solution],
     ) -> Option<Vec<Solution>> {
+        for &question in choices.iter().flatten().chain(events) {
+            self.translate(terms, question);
+        }
         self.scoped(|solver| {
-            solver.prepare(terms, choices.iter().flatten().chain(events).copied());
+            solver.assume(terms, condition);
             let mut found = BTreeMap::new();
             for solution in known {
                 solver.exclude(terms, choices, events, solution);
                 found.insert(solution.values.clone(), solution.events.clone());
             }
-            while let Some(mut model) = solver.model(terms)? {
+            while let Some(mut model) = solver.model(terms, &[])? {
                 let values: Vec<usize> = choices.iter().map(|choice| model.choose(choice)).collect::<Option<_>>()?;
                 let seen = found.get(&values);
                 let happened = |(at, &event)| Some(seen.is_some_and(|seen| seen[at]) || model.holds(event)?);
@@ -177,8 +195,8 @@ impl Solver<'_> {
     }
 
     /// A model of the facts if there is one, or `None` if the solver gives up.
-    fn model<'v>(&'v self, terms: &'v Terms) -> Option<Option<Valuation<'v>>> {
-        match self.z3.check() {
+    fn model<'v>(&'v self, terms: &'v Terms, switches: &[Bool]) -> Option<Option<Valuation<'v>>> {
+        match self.z3.check_assumptions(switches) {
             SatResult::Unsat => Some(None),
             SatResult::Sat => self.z3.get_model().map(|model| Some(Valuation::new(terms, &self.translation, model))),
             SatResult::Unknown => None,

@@ -59,7 +59,7 @@ proptest! {
         }).collect();
         let all = terms.all(equalities);
         let impossible = terms.not(all);
-        prop_assert_ne!(Solver::with(|solver| solver.refute(&terms, &[impossible], 1)), Verdict::AllHold);
+        prop_assert_ne!(Solver::with(|solver| solver.refute(&terms, &[], &[impossible], 1)), Verdict::AllHold);
     }
 }
 
@@ -82,8 +82,8 @@ fn addition_wraps_and_masks_are_exact() {
     let tested = terms.bit_and(set, four);
     let is_set = terms.eq(tested, four);
     Solver::with(|solver| {
-        assert_eq!(solver.refute(&terms, &[is_set, grows], 2), Verdict::Refuted(vec![1]));
-        assert_eq!(solver.refute(&terms, &[is_set], 1), Verdict::AllHold);
+        assert_eq!(solver.refute(&terms, &[], &[is_set, grows], 2), Verdict::Refuted(vec![1]));
+        assert_eq!(solver.refute(&terms, &[], &[is_set], 1), Verdict::AllHold);
     });
 }
 
@@ -94,9 +94,9 @@ fn solutions_list_each_combination_with_its_possible_events() {
     let sign = vec![terms.lt(x, Term::ZERO), terms.is_zero(x)];
     let events = [terms.eq(x, five)];
     let solution = |value, event| Solution { values: vec![value], events: vec![event] };
-    let exact = Solver::with(|solver| solver.solutions(&terms, std::slice::from_ref(&sign), &events, &[]));
+    let exact = Solver::with(|solver| solver.solutions(&terms, Term::TRUE, std::slice::from_ref(&sign), &events, &[]));
     assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
-    let rough = Solver::propositional(|solver| solver.solutions(&terms, &[sign], &events, &[]));
+    let rough = Solver::propositional(|solver| solver.solutions(&terms, Term::TRUE, &[sign], &events, &[]));
     assert_eq!(rough.unwrap(), [solution(0, true), solution(1, true), solution(2, true)]);
 }
 
@@ -111,9 +111,9 @@ fn a_scope_takes_its_facts_with_it_but_not_the_ranges() {
         for _ in 0..2 {
             solver.scoped(|solver| {
                 solver.assume(&terms, equal);
-                assert_eq!(solver.refute(&terms, &[claim], 1), Verdict::AllHold);
+                assert_eq!(solver.refute(&terms, &[], &[claim], 1), Verdict::AllHold);
             });
-            assert_eq!(solver.refute(&terms, &[claim], 1), Verdict::Refuted(vec![0]));
+            assert_eq!(solver.refute(&terms, &[], &[claim], 1), Verdict::Refuted(vec![0]));
         }
     });
 }

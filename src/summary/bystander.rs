@@ -81,37 +81,51 @@ impl<'a> Bystanders<'a> {
         self.gave_up || self.prover.gave_up
     }
 
-    /// What the view can become when the step meets `condition`. It must be proved first.
-    pub(super) fn destinations(&mut self, view: &[Object], mut condition: Term) -> Vec<Vec<Object>> {
+    /// What the view can become when the step meets the first of the conditions. The others are
+    /// likely to be asked about next. The step must be proved.
+    pub(super) fn destinations(&mut self, view: &[Object], conditions: &[Term]) -> Vec<Vec<Object>> {
         if self.is_untouched {
             return vec![view.to_vec()];
         }
         let library = self.step.world.library;
-        if view.iter().map(|object| library.tracked(object.label.class).predicates.len()).sum::<usize>()
-            > MAX_PREDICATES_AT_ONCE
-        {
-            let has_labels = self.step.starts_from(view, self.first);
-            condition = self.step.world.terms.and(condition, has_labels);
+        let predicates = view.iter().map(|object| library.tracked(object.label.class).predicates.len());
+        let has_labels = if predicates.sum::<usize>() > MAX_PREDICATES_AT_ONCE {
+            self.step.starts_from(view, self.first)
+        } else {
+            Term::TRUE
+        };
+        let conditions =
+            conditions.iter().map(|&condition| self.step.world.terms.and(condition, has_labels)).collect_vec();
+        if !self.moves.contains_key(&conditions[0]) {
+            self.solve(
+                &conditions
+                    .iter()
+                    .copied()
+                    .filter(|condition| !self.moves.contains_key(condition))
+                    .unique()
+                    .collect_vec(),
+            );
         }
-        if !self.moves.contains_key(&condition) {
-            let moves = self.solve(condition);
-            self.moves.insert(condition, moves);
-        }
-        self.moves[&condition].get(&view.iter().map(|object| object.label).collect_vec()).cloned().unwrap_or_default()
+        self.moves[&conditions[0]]
+            .get(&view.iter().map(|object| object.label).collect_vec())
+            .cloned()
+            .unwrap_or_default()
     }
 
-    fn solve(&mut self, condition: Term) -> Moves {
+    fn solve(&mut self, conditions: &[Term]) {
         let premises = self.step.world.terms.and(self.prover.premises(), self.step.ends);
-        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, condition, &[]);
+        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, conditions, &[]);
         self.gave_up |= gave_up;
-        let (mut moves, positions) = (Moves::new(), (0..self.step.instances.len()).map(Some).collect_vec());
-        for solution in &solutions {
-            let labels = self.before.iter().map(|label| label.answer(solution)).collect();
-            moves
-                .entry(labels)
-                .or_default()
-                .push(self.after.iter().map(|object| object.answer(solution, &positions)).collect());
+        let positions = (0..self.step.instances.len()).map(Some).collect_vec();
+        for (&condition, solutions) in conditions.iter().zip(solutions) {
+            let moves = self.moves.entry(condition).or_default();
+            for solution in &solutions {
+                let labels = self.before.iter().map(|label| label.answer(solution)).collect();
+                moves
+                    .entry(labels)
+                    .or_default()
+                    .push(self.after.iter().map(|object| object.answer(solution, &positions)).collect());
+            }
         }
-        moves
     }
 }

@@ -63,27 +63,34 @@ impl Form {
         terms.all(conjuncts)
     }
 
-    /// The solutions under the premises and a condition, and whether the solver gave up. It then lists
-    /// all that the boolean structure of the form and the condition allows. The `known` solutions are
-    /// kept without asking.
+    /// The solutions under the premises and each of the conditions, and whether the solver gave up on
+    /// one. It then lists all that the boolean structure of the form and the condition allows.
+    /// The `known` solutions are kept without asking.
     pub(super) fn solve(
         &self,
         terms: &Terms,
         premises: Term,
-        condition: Term,
+        conditions: &[Term],
         known: &[Solution],
-    ) -> (Vec<Solution>, bool) {
-        let solve = |solver: &mut Solver, premises: Term| {
-            solver.assume(terms, premises);
-            solver.assume(terms, condition);
-            solver.solutions(terms, &self.choices, &self.events, known)
+    ) -> (Vec<Vec<Solution>>, bool) {
+        let solve = |solver: &mut Solver, condition: Term| {
+            solver.solutions(terms, condition, &self.choices, &self.events, known)
         };
-        match Solver::with(|solver| solve(solver, premises)) {
-            Some(solutions) => (solutions, false),
-            None => {
-                (Solver::propositional(|solver| solve(solver, Term::TRUE)).expect("this solver has no limit"), true)
-            }
-        }
+        let exact: Vec<_> = Solver::with(|solver| {
+            solver.assume(terms, premises);
+            conditions.iter().map(|&condition| solve(solver, condition)).collect()
+        });
+        let gave_up = exact.iter().any(Option::is_none);
+        let rough =
+            |condition| Solver::propositional(|solver| solve(solver, condition)).expect("this solver has no limit");
+        (
+            exact
+                .into_iter()
+                .zip(conditions)
+                .map(|(exact, &condition)| exact.unwrap_or_else(|| rough(condition)))
+                .collect(),
+            gave_up,
+        )
     }
 }
 

@@ -89,8 +89,8 @@ impl<'a> Summary<'a> {
         let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
         let terms = &mut self.step.world.terms;
         let (premises, any_case) = (terms.and(self.prover.premises(), self.step.ends), terms.any(cases));
-        let gave_up;
-        (self.solutions, gave_up) = self.form.solve(terms, premises, any_case, &self.solutions);
+        let (solutions, gave_up) = self.form.solve(terms, premises, &[any_case], &self.solutions);
+        self.solutions = solutions.concat();
         self.gave_up |= gave_up;
         let labels =
             |solution: &&Solution| self.questions.before.iter().map(|label| label.answer(solution)).collect_vec();

@@ -202,6 +202,16 @@ impl<'a> Summaries<'a> {
         relabelled.multi_cartesian_product().map(|objects| Call { objects, ..call.clone() }).collect()
     }
 
+    /// The solution behind an exact influence, then those behind the summary's others.
+    fn cases(&self, summary: SummaryId, first: &Influence) -> Vec<Vec<usize>> {
+        let others = self.broadcasts.iter().filter(|(id, _)| *id == Some(summary)).map(|(_, influence)| influence);
+        let cases = [first].into_iter().chain(others).filter_map(|influence| match influence {
+            Influence::Exact(case) => Some(case.values.clone()),
+            Influence::Effect(_) => None,
+        });
+        cases.collect()
+    }
+
     /// The bystanders of this shape beside a step, once the step preserves their invariants.
     fn proved_bystanders(&mut self, source: Source, view: &[Object]) -> &mut Bystanders<'a> {
         let key = (source, Shape::of(view));
@@ -246,13 +256,15 @@ impl Package for Summaries<'_> {
             (0..instances + view.len()).map(|asked| positions.iter().position(|&at| at == Some(asked))).collect_vec();
         let view = view.iter().map(|object| renumbered(object, &inverse)).collect_vec();
 
-        let form = summary.map(|id| self.summaries[id].form.clone());
+        let cases = summary.map(|id| (self.summaries[id].form.clone(), self.cases(id, &influence)));
         let bystanders = self.proved_bystanders(source, &view);
-        let condition = match (&influence, form) {
-            (Influence::Exact(case), Some(form)) => form.condition(&mut bystanders.step.world.terms, &case.values),
-            _ => Term::TRUE,
+        let conditions = match cases {
+            Some((form, cases)) => {
+                cases.iter().map(|values| form.condition(&mut bystanders.step.world.terms, values)).collect()
+            }
+            None => vec![Term::TRUE],
         };
-        let destinations = bystanders.destinations(&view, condition).into_iter();
+        let destinations = bystanders.destinations(&view, &conditions).into_iter();
         destinations
             .map(|objects| objects.iter().map(|object| renumbered(object, &positions)).collect_vec())
             .sorted()

@@ -127,21 +127,16 @@ impl Prover {
                 }
             });
         }
-        let premises = self.assumptions(terms, invariants);
+        let premises = terms.all(self.assumptions(invariants));
         self.proved = Some((self.stamp(invariants), terms.and(facts, premises)));
         refuted
     }
 
     /// Guesses that may be false even if all are assumed. `None` if there are none.
-    fn refute_some(&mut self, solver: &mut Solver, terms: &mut Terms, invariants: &Invariants) -> Option<Vec<Guess>> {
+    fn refute_some(&mut self, solver: &mut Solver, terms: &Terms, invariants: &Invariants) -> Option<Vec<Guess>> {
         let (open, strongest) = self.open_guesses(invariants);
         let claims = open.iter().map(|guess| self.guesses[guess].obligation).collect_vec();
-        let assumptions = self.assumptions(terms, invariants);
-        solver.prepare(terms, claims[..strongest].iter().copied());
-        let failed = solver.scoped(|solver| {
-            solver.assume(terms, assumptions);
-            self.failing(solver, terms, &claims, strongest)
-        });
+        let failed = self.failing(solver, terms, &self.assumptions(invariants), &claims, strongest);
         (!failed.is_empty()).then(|| failed.into_iter().map(|at| open[at]).collect())
     }
 
@@ -154,13 +149,12 @@ impl Prover {
         ([&strongest[..], &implied].concat(), strongest.len())
     }
 
-    fn assumptions(&self, terms: &mut Terms, invariants: &Invariants) -> Term {
-        terms.all(
-            self.guesses
-                .iter()
-                .filter(|&(&guess, _)| self.is_strongest(guess, invariants))
-                .map(|(_, lemma)| lemma.assumption),
-        )
+    fn assumptions(&self, invariants: &Invariants) -> Vec<Term> {
+        self.guesses
+            .iter()
+            .filter(|&(&guess, _)| self.is_strongest(guess, invariants))
+            .map(|(_, lemma)| lemma.assumption)
+            .collect()
     }
 
     fn is_strongest(&self, guess: Guess, invariants: &Invariants) -> bool {
@@ -185,8 +179,15 @@ impl Prover {
     }
 
     /// Some of the claims that may be false, if there are any. A claim that the solver cannot settle may be.
-    fn failing(&mut self, solver: &mut Solver, terms: &Terms, claims: &[Term], asked: usize) -> Vec<usize> {
-        match solver.refute(terms, claims, asked) {
+    fn failing(
+        &mut self,
+        solver: &mut Solver,
+        terms: &Terms,
+        premises: &[Term],
+        claims: &[Term],
+        asked: usize,
+    ) -> Vec<usize> {
+        match solver.refute(terms, premises, claims, asked) {
             Verdict::AllHold => Vec::new(),
             Verdict::Refuted(failed) => failed,
             Verdict::GaveUp if asked == 1 => {
@@ -195,8 +196,9 @@ impl Prover {
             }
             Verdict::GaveUp => {
                 let (first, second) = claims[..asked].split_at(asked / 2);
-                let later = self.failing(solver, terms, second, second.len()).into_iter().map(|at| at + first.len());
-                self.failing(solver, terms, first, first.len()).into_iter().chain(later).collect()
+                let later =
+                    self.failing(solver, terms, premises, second, second.len()).into_iter().map(|at| at + first.len());
+                self.failing(solver, terms, premises, first, first.len()).into_iter().chain(later).collect()
             }
         }
     }

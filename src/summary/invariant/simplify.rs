@@ -23,12 +23,10 @@ impl Invariants {
         let facts = world.facts();
         Solver::with(|solver| {
             solver.assume(&world.terms, facts);
-            solver.prepare(&world.terms, kept.iter().map(|&(_, claim)| claim));
             for at in (0..kept.len()).rev() {
                 let (candidate, claim) = kept.remove(at);
-                let others = world.terms.all(kept.iter().map(|&(_, claim)| claim));
-                let follows = world.terms.implies(others, claim);
-                if solver.refute(&world.terms, &[follows], 1) != Verdict::AllHold {
+                let others = kept.iter().map(|&(_, claim)| claim).collect_vec();
+                if solver.refute(&world.terms, &others, &[claim], 1) != Verdict::AllHold {
                     kept.insert(at, (candidate, claim));
                 }
             }

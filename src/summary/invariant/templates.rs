@@ -13,8 +13,8 @@ use crate::rule::ClassId;
 use crate::spec::{Expr, Operator, TrackedClass};
 use crate::summary::library::Library;
 
-/// A class with this few numbers has them all compared, whatever its code does.
-const FEW: usize = 4;
+/// A class with this few numbers, and no neighbour, has them all compared, whatever its code does.
+const FEW: usize = 3;
 
 /// Claims of which each implies the next.
 type Ladder = Vec<Expr>;
@@ -128,13 +128,14 @@ impl Templates<'_> {
             numbers.map(move |field| (field, object.clone().field(field)))
         });
         let remote = remote.collect_vec();
-        let is_small = own.len() + remote.len() <= FEW;
-        let pairs = own
+        let are_related = |((a, _), (b, _)): &(&(FieldRef, Expr), &(FieldRef, Expr))| self.measures.are_related(*a, *b);
+        let within = own
             .iter()
             .array_combinations()
             .map(|[a, b]| (a, b))
-            .chain(own.iter().filter(|(field, _)| is_number(*field)).cartesian_product(&remote));
-        let pairs = pairs.filter(|((a, _), (b, _))| is_small || self.measures.are_related(*a, *b));
+            .filter(|pair| remote.is_empty() && own.len() <= FEW || are_related(pair));
+        let across = own.iter().filter(|(field, _)| is_number(*field)).cartesian_product(&remote).filter(are_related);
+        let pairs = within.chain(across);
         let both_ways = pairs.flat_map(|((field, a), (_, b))| {
             let ladder = |a: &Expr, b: &Expr| {
                 let next = Expr::binary(Operator::Add, b.clone(), Expr::Int(1));

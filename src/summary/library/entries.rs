@@ -31,7 +31,8 @@ impl<'a> Library<'a> {
         let name = self.tracked(id).name;
         let mut declared: Vec<&Method> =
             self.classes.class(name).into_iter().flat_map(|class| &class.methods).collect();
-        let is_private = self.classes.class(name).is_ok_and(|class| class.inner_flags.is_some_and(|flags| flags.is_private()));
+        let is_private =
+            self.classes.class(name).is_ok_and(|class| class.inner_flags.is_some_and(|flags| flags.is_private()));
         declared.sort_by_key(|method| method.reference);
         let without_callee = declared.into_iter().filter_map(|method| {
             let kind = match method.reference.name.as_str() {
