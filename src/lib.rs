@@ -4,6 +4,7 @@
 //! `docs/architecture.md` maps the modules.
 
 mod cfa;
+mod check;
 mod classpath;
 mod cli;
 mod cover;
@@ -11,6 +12,7 @@ mod dpi;
 mod ideal;
 mod infer;
 mod logic;
+mod memo;
 mod render;
 mod rule;
 mod spec;

@@ -56,6 +56,11 @@ impl ClassPath {
         self.classes.get(&name).unwrap_or_else(|| self.classes.insert(name, Box::new(self.load(name)))).as_ref()
     }
 
+    /// Whether there is a class file for this class. It is not read.
+    pub(crate) fn contains(&self, name: Name) -> bool {
+        self.find(name).is_some()
+    }
+
     fn load(&self, name: Name) -> Result<Class, Missing> {
         let (_, source) = self.find(name).ok_or(Missing::NotFound(name))?;
         let class = read_class(source, name)

@@ -1,0 +1,73 @@
+//! What a check finds, as data.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::classpath::{MethodRef, Name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    /// Not proved safe, and nothing in the program is to blame.
+    Note,
+    /// On some path, the program's own earlier calls lead to a state in which the call throws.
+    Warning,
+    /// The call throws whenever it is reached.
+    Error,
+}
+
+/// A call in the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct CallSite {
+    /// The method that the call is in. It belongs to one of the inputs.
+    pub(crate) method: MethodRef,
+    pub(crate) offset: u32,
+    pub(crate) line: Option<u32>,
+    /// The callee as the instruction names it.
+    pub(crate) callee: MethodRef,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Finding {
+    /// The call that may throw.
+    pub(crate) call: CallSite,
+    pub(crate) level: Level,
+    /// A stable name for the broken rule, in lower case with hyphens: `arraylist-itr-not-sync`.
+    pub(crate) rule: String,
+    /// The rule in one sentence, the same for all its findings.
+    pub(crate) rule_text: String,
+    /// The binary name of the exception.
+    pub(crate) exception: String,
+    /// One sentence without a full stop, with code in backticks. It may hold any text from class files.
+    pub(crate) message: String,
+    /// The calls that lead from where the analysis began to the method of `call`, outermost first.
+    pub(crate) callers: Vec<CallSite>,
+    /// The earlier call to blame, last, after the calls that lead to its method. Empty if there is none.
+    pub(crate) cause: Vec<CallSite>,
+    /// A way that works, if the interface shows one. Worded like `message`.
+    pub(crate) help: Option<String>,
+}
+
+/// Why a call that could break a protocol was not checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Unchecked {
+    /// The receiver is of a class that no interface covers.
+    NoInterface,
+    /// The calling method has too many paths or states.
+    Budget,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Report {
+    /// Sorted by call. A call has at most one.
+    pub(crate) findings: Vec<Finding>,
+    /// Calls that can fail in some state, and are proved not to here.
+    pub(crate) safe: usize,
+    /// The same, but the receiver may also be of a class that no interface covers.
+    pub(crate) safe_if_covered: usize,
+    pub(crate) unchecked: BTreeMap<Unchecked, usize>,
+    /// The classes that were checked.
+    pub(crate) classes: usize,
+    /// Classes that the program needs and that are not on the class path, or are damaged.
+    pub(crate) missing: BTreeSet<Name>,
+    /// Classes and methods of the inputs that could not be read, each with its cause.
+    pub(crate) skipped: Vec<String>,
+}

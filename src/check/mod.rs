@@ -1,0 +1,67 @@
+//! Checks client bytecode against interfaces. It knows no library by name.
+//!
+//! Each method that uses a protocol is analysed on its own, from unknown arguments. The analysis is
+//! forward, and its state is a small set of abstract heaps ([`world`]). A call on a tracked object
+//! applies the interface's object mappings; other code is stepped into if it matters, and else
+//! may do anything to the objects that it can reach.
+
+mod advice;
+mod fields;
+mod finding;
+mod join;
+mod program;
+mod protocol;
+mod verdict;
+mod walk;
+mod world;
+mod worlds;
+
+pub(crate) use finding::{CallSite, Finding, Level, Report, Unchecked};
+use rayon::prelude::*;
+
+use self::program::Program;
+use self::protocol::Protocols;
+use self::verdict::Verdicts;
+use crate::cfa::Cfas;
+use crate::classpath::{ClassPath, Name};
+use crate::dpi::Dpi;
+
+/// Checks the `targets`, which are among the inputs. Of two interfaces for one class, the first counts.
+pub(crate) fn check(classes: &ClassPath, interfaces: &[Dpi], targets: &[Name]) -> Report {
+    let (cfas, protocols) = (Cfas::new(classes), Protocols::new(interfaces, classes));
+    let program = Program::new(classes, &cfas, &protocols);
+    let results: Vec<(Verdicts, Report)> = targets.par_iter().map(|&name| check_class(&program, name)).collect();
+    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
+    for (found, own) in results {
+        verdicts.absorb(found);
+        report.classes += own.classes;
+        report.missing.extend(own.missing);
+        report.skipped.extend(own.skipped);
+    }
+    verdicts.conclude(&protocols, &targets.iter().copied().collect(), report)
+}
+
+fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
+    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
+    let class = match program.classes.class(name) {
+        Ok(class) => class,
+        Err(damaged) => {
+            report.skipped.push(damaged.to_string());
+            return (verdicts, report);
+        }
+    };
+    report.classes = 1;
+    if program.protocols.is_own_code(class) || !program.protocols.may_be_used_by(class) {
+        return (verdicts, report);
+    }
+    let needed = class.pool.classes().filter(|name| !name.starts_with('['));
+    report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
+    for method in class.methods.iter().filter(|method| method.has_code()) {
+        match program.cfas.get(method) {
+            Ok(cfa) if program.uses_protocol(cfa) => verdicts.absorb(walk::analyze(program, method, cfa)),
+            Ok(_) => {}
+            Err(error) => report.skipped.push(error.to_string()),
+        }
+    }
+    (verdicts, report)
+}

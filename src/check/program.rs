@@ -1,0 +1,142 @@
+//! The checked program: where its calls go, and which of its methods matter.
+
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fields::FieldFacts;
+use super::protocol::Protocols;
+use crate::cfa::{Cfa, Cfas, Dispatch, Liveness, Statement};
+use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
+use crate::memo::Memo;
+
+/// How many calls deep a method is searched for a change to a tracked object.
+const SEARCH_DEPTH: u8 = 3;
+
+pub(super) struct Program<'p> {
+    pub(super) classes: &'p ClassPath,
+    pub(super) cfas: &'p Cfas<'p>,
+    pub(super) protocols: &'p Protocols<'p>,
+    inputs: FxHashSet<Name>,
+    subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
+    nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
+    liveness: Memo<MethodRef, Liveness>,
+    touches: Memo<(MethodRef, u8), bool>,
+    pub(super) fields: Memo<Name, FxHashMap<FieldRef, FieldFacts>>,
+}
+
+impl<'p> Program<'p> {
+    pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
+        let (subclasses, nests, liveness, touches, fields) = Default::default();
+        let inputs = classes.input_classes().into_iter().collect();
+        Program { classes, cfas, protocols, inputs, subclasses, nests, liveness, touches, fields }
+    }
+
+    pub(super) fn is_input(&self, class: Name) -> bool {
+        self.inputs.contains(&class)
+    }
+
+    pub(super) fn liveness(&self, method: MethodRef, cfa: &Cfa) -> &Liveness {
+        self.liveness.get(method, || Liveness::of(cfa))
+    }
+
+    /// Whether a method makes a tracked object or a call that can fail. No other has anything to report.
+    pub(super) fn uses_protocol(&self, cfa: &Cfa) -> bool {
+        calls(cfa).any(|(_, method)| self.protocols.traits(method).is_some_and(|traits| traits.fails || traits.creates))
+    }
+
+    /// Whether a method makes or changes a tracked object, itself or in a near callee.
+    pub(super) fn touches(&self, method: &Method) -> bool {
+        self.touches_within(method, SEARCH_DEPTH)
+    }
+
+    fn touches_within(&self, method: &Method, depth: u8) -> bool {
+        *self.touches.get((method.reference, depth), || {
+            self.cfas.get(method).into_iter().flat_map(calls).any(|(dispatch, callee)| {
+                match self.protocols.traits(callee) {
+                    Some(traits) => traits.changes || traits.creates,
+                    None if depth == 0 || !self.is_input(callee.class) => false,
+                    None => {
+                        let target = self.only_target(method.reference.class, dispatch, callee);
+                        target.is_some_and(|target| self.touches_within(target, depth - 1))
+                    }
+                }
+            })
+        })
+    }
+
+    /// The method that a call runs whatever its receiver is. A class of the inputs is taken to have
+    /// no subclasses outside them.
+    pub(super) fn only_target(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Option<&'p Method> {
+        if dispatch == Dispatch::Special && method.name != "<init>" {
+            return self.classes.select_special(caller, method);
+        }
+        let resolved =
+            self.classes.resolve_method(method).filter(|found| found.reference.descriptor == method.descriptor)?;
+        let class = self.classes.class(method.class).ok()?;
+        let is_fixed = resolved.flags.is_private() || resolved.flags.is_final() || class.flags.is_final();
+        if is_fixed || matches!(dispatch, Dispatch::Static | Dispatch::Special) {
+            return Some(resolved);
+        }
+        let subclasses = (self.is_input(method.class) && !class.flags.is_interface())
+            .then(|| self.concrete_subclasses(method.class))?;
+        let targets = subclasses.iter().map(|&class| self.classes.select(class, resolved));
+        targets.unique_by(|target| target.map(|target| target.reference)).exactly_one().ok()?
+    }
+
+    fn concrete_subclasses(&self, class: Name) -> &[Name] {
+        let subclasses = self.subclasses.get_or_init(|| {
+            let concrete = self
+                .inputs
+                .iter()
+                .copied()
+                .filter(|&name| self.classes.class(name).is_ok_and(|c| !c.flags.is_abstract()));
+            let pairs = concrete.flat_map(|name| {
+                self.classes.supertypes(name).iter().copied().chain([name]).map(move |above| (above, name))
+            });
+            pairs.filter(|&(above, _)| self.is_input(above)).into_group_map().into_iter().collect()
+        });
+        subclasses.get(&class).map_or(&[], Vec::as_slice)
+    }
+
+    /// The classes that can use the private members of a class of the inputs, itself included.
+    pub(super) fn nest(&self, class: Name) -> &[Name] {
+        let host = |name| self.classes.class(name).ok().and_then(|class| class.nest_host).unwrap_or(name);
+        let nests = self
+            .nests
+            .get_or_init(|| self.inputs.iter().copied().into_group_map_by(|&name| host(name)).into_iter().collect());
+        nests.get(&host(class)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether values of a type are plain data, through which no call reaches the program's objects.
+    pub(super) fn is_data(&self, ty: Type) -> bool {
+        let Type::Reference(class) = ty else { return true };
+        package_of(class) == "java/lang"
+            && !self.protocols.is_protocol_type(class)
+            && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
+    }
+
+    /// Whether a call is taken to leave alone all that it is not handed: `equals`, `hashCode` and
+    /// `toString`, and the JDK's operations on plain data.
+    pub(super) fn is_harmless(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        let object = object_class();
+        if self.classes.class(object).is_ok_and(|class| class.method(method.name, method.descriptor).is_some())
+            && method.name != "<init>"
+        {
+            return true;
+        }
+        let is_inert = |ty: Type| self.is_data(ty) || ty == Type::Reference(object);
+        self.classes.in_jdk(method.class)
+            && (dispatch == Dispatch::Static || method.name == "<init>" || self.is_data(Type::Reference(method.class)))
+            && method.parameters().into_iter().all(is_inert)
+    }
+}
+
+fn calls(cfa: &Cfa) -> impl Iterator<Item = (Dispatch, MethodRef)> {
+    cfa.blocks.values().flat_map(|block| &block.statements).filter_map(|statement| match statement.op {
+        Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
+        Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),
+        _ => None,
+    })
+}

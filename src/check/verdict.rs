@@ -1,0 +1,130 @@
+//! What was seen at each call, and the findings that follow.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::advice;
+use super::finding::{CallSite, Finding, Level, Report, Unchecked};
+use super::protocol::{Kind, Protocols};
+use crate::classpath::Name;
+
+/// A chain of calls that ends in one to blame, by its position in the analysis of one method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Cause(pub(super) usize);
+
+/// A way in which a call may fail.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Suspicion {
+    pub(super) exception: String,
+    pub(super) danger: Danger,
+    pub(super) callers: Vec<CallSite>,
+    pub(super) cause: Vec<CallSite>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Danger {
+    /// An object of the call has this value of a predicate.
+    State { kind: Kind, predicate: usize, value: bool },
+    /// No one predicate decides it.
+    Undecided,
+    /// The call runs other code, which may change the object under it.
+    Callback(Kind),
+    /// The objects are linked in a way that the interface does not describe.
+    Unfamiliar,
+}
+
+/// All that was seen at one call.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Verdict {
+    /// Whether it was held against an interface.
+    pub(super) checked: bool,
+    /// Whether the receiver may be of a class that no interface covers.
+    pub(super) uncovered: bool,
+    pub(super) over_budget: bool,
+    /// Whether it can return, when its own method is analysed.
+    pub(super) returns: bool,
+    /// Whether its own method catches the very exception, as a test of it would.
+    pub(super) expected: bool,
+    /// The weightiest, and whether the call cannot return in that state.
+    suspicion: Option<(bool, Suspicion)>,
+}
+
+#[derive(Default)]
+pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
+
+impl Verdict {
+    pub(super) fn suspect(&mut self, is_fatal: bool, suspicion: Suspicion) {
+        let weight =
+            |(is_fatal, it): &(bool, Suspicion)| (it.cause.is_empty(), !is_fatal, it.callers.len(), it.cause.len());
+        let both = self.suspicion.take().into_iter().chain([(is_fatal, suspicion)]);
+        self.suspicion = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
+    }
+
+    fn level(&self) -> Option<Level> {
+        let (is_fatal, suspicion) = self.suspicion.as_ref()?;
+        Some(match () {
+            () if self.expected => Level::Note,
+            () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
+            () if !suspicion.cause.is_empty() => Level::Warning,
+            () => Level::Note,
+        })
+    }
+
+    fn absorb(&mut self, other: Verdict) {
+        self.checked |= other.checked;
+        self.uncovered |= other.uncovered;
+        self.over_budget |= other.over_budget;
+        self.returns |= other.returns;
+        self.expected |= other.expected;
+        other.suspicion.into_iter().for_each(|(is_fatal, suspicion)| self.suspect(is_fatal, suspicion));
+    }
+}
+
+impl Verdicts {
+    pub(super) fn at(&mut self, site: CallSite) -> &mut Verdict {
+        self.0.entry(site).or_default()
+    }
+
+    pub(super) fn absorb(&mut self, other: Verdicts) {
+        other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
+    }
+
+    /// Drops the calls about which there is nothing to say.
+    pub(super) fn prune(&mut self) {
+        self.0.retain(|_, verdict| {
+            verdict.checked || verdict.uncovered || verdict.over_budget || verdict.suspicion.is_some()
+        });
+    }
+
+    pub(super) fn conclude(self, protocols: &Protocols, targets: &FxHashSet<Name>, mut report: Report) -> Report {
+        let verdicts = self.0.into_iter().filter(|(site, _)| targets.contains(&site.method.class)).collect_vec();
+        // A compiler copies a `finally` block. It is only an error if each copy is.
+        let line = |site: &CallSite| (site.method, site.line, site.callee);
+        let returning: BTreeSet<_> = verdicts
+            .iter()
+            .filter(|(site, it)| it.returns && site.line.is_some())
+            .map(|(site, _)| line(site))
+            .collect();
+        let mut reported = BTreeSet::new();
+        for (site, verdict) in verdicts {
+            match (verdict.level(), verdict.suspicion) {
+                (Some(mut level), Some((_, suspicion))) => {
+                    if level == Level::Error && returning.contains(&line(&site)) {
+                        level = if suspicion.cause.is_empty() { Level::Note } else { Level::Warning };
+                    }
+                    let finding = advice::finding(protocols, site, level, suspicion);
+                    let is_repeat = level == Level::Warning
+                        && !reported.insert((finding.rule.clone(), finding.cause.last().map(line)));
+                    report.findings.push(Finding { level: if is_repeat { Level::Note } else { level }, ..finding });
+                }
+                _ if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
+                _ if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
+                _ if verdict.uncovered => report.safe_if_covered += 1,
+                _ => report.safe += 1,
+            }
+        }
+        report
+    }
+}

@@ -1,0 +1,186 @@
+//! Applying object mappings to a world.
+//!
+//! Each tracked thing has its own set of states. A row of the interface applies if the things of the
+//! call can have its labels, and every other thing can exist beside those.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::Walk;
+use super::flow::THROWABLE;
+use super::library::LibraryCall;
+use super::step::{Effect, Ending, Step, bystanders, index};
+use crate::check::protocol::Kind;
+use crate::check::verdict::Danger;
+use crate::check::world::{Body, Class, Id, Thing, Tracked, Value, World, retarget};
+use crate::classpath::Type;
+use crate::rule::{EntryKind, Exit, Object, Returned, Target};
+
+impl<'p> Walk<'p> {
+    /// `arguments` number objects by [`Id`].
+    pub(super) fn apply(&mut self, world: World<'p>, call: LibraryCall, arguments: &[Target]) -> Vec<World<'p>> {
+        let protocol = &self.protocols[call.protocol];
+        let callee = matches!(call.kind, EntryKind::Instance(_)).then(|| world.top()[0].thing().unwrap_or_default());
+        let roots =
+            callee.into_iter().chain(arguments.iter().filter_map(|&target| crate::dpi::position(target))).collect_vec();
+        if roots.iter().any(|&id| world.things[id].tracked().is_none()) {
+            return self.unfamiliar(world);
+        }
+        let footprint = world.reach(roots);
+        let objects = footprint.iter().map(|&id| world.object(id, 0, |id| index(&footprint, id))).collect_vec();
+        let arguments = arguments.iter().map(|&target| retarget(target, |id| index(&footprint, id))).collect_vec();
+        let rows = protocol.rows(call.id, &objects, &arguments);
+        let shared = footprint.iter().filter(|&&id| world.things[id].shared);
+        // Two shared things of one class may be one object, and that call has other rows.
+        if rows.is_empty() || !shared.map(|&id| world.tracked(id).kind).all_unique() {
+            return self.unfamiliar(world);
+        }
+
+        let is_tentative = footprint.iter().any(|&id| !world.tracked(id).certain);
+        if let Some(verdict) = self.own_verdict().filter(|_| protocol.traits[call.id].fails) {
+            verdict.checked = true;
+            verdict.uncovered |= is_tentative;
+        }
+        let cause = protocol.traits[call.id].changes.then(|| self.cause_here());
+        let mut effects: BTreeMap<Ending, Effect> = BTreeMap::new();
+        for &row in rows {
+            let fits = footprint
+                .iter()
+                .zip(&row.objects)
+                .all(|(&id, object)| world.tracked(id).states.0.contains_key(&object.label.valuation));
+            if let Some(bystanders) =
+                fits.then(|| bystanders(&world, protocol, call.protocol, &footprint, row)).flatten()
+            {
+                self.judge(&world, &footprint, row, rows);
+                let step = Step { world: &world, protocol, footprint: &footprint, row, bystanders: &bystanders, cause };
+                row.outcomes.iter().for_each(|outcome| step.add(outcome, &mut effects));
+            }
+        }
+
+        let mut worlds =
+            if is_tentative { self.as_other_class(&world, call, &footprint, &effects) } else { Vec::new() };
+        for (ending, effect) in effects {
+            let (after, ids) = self.after(&world, call, &footprint, &ending, effect, is_tentative);
+            match *ending.exit {
+                Exit::Returns(result) => worlds.push(returning(after, call, result, &ids)),
+                Exit::Fails(ref failure) => self.throw(&after, &failure.exception.replace('.', "/")),
+                Exit::Throws => self.throw(&after, THROWABLE),
+            }
+        }
+        worlds
+    }
+
+    fn unfamiliar(&mut self, world: World<'p>) -> Vec<World<'p>> {
+        self.suspect("java.lang.RuntimeException", Danger::Unfamiliar, false, None);
+        vec![self.out_of_sight(world, false)]
+    }
+
+    /// The worlds in which the objects are of other classes, where no world of the interface stands for them.
+    fn as_other_class(
+        &mut self,
+        world: &World<'p>,
+        call: LibraryCall,
+        footprint: &[Id],
+        effects: &BTreeMap<Ending, Effect>,
+    ) -> Vec<World<'p>> {
+        let has = |result: Returned| effects.keys().any(|ending| *ending.exit == Exit::Returns(result));
+        let missing = match call.named.result() {
+            _ if has(Returned::Anything) || has(Returned::Reference(Target::Object(footprint.len()))) => Vec::new(),
+            Some(Type::Boolean) => [false, true]
+                .into_iter()
+                .filter(|&answer| !has(Returned::Boolean(answer)))
+                .map(|it| Value::Int(it.into()))
+                .collect(),
+            _ => vec![Value::Any],
+        };
+        let mut other = world.clone();
+        other
+            .top()
+            .to_vec()
+            .into_iter()
+            .filter(|value| value.thing().is_none_or(|id| !footprint.contains(&id)))
+            .for_each(|it| other.share(it));
+        self.forget(&mut other, footprint);
+        self.throw(&other, THROWABLE);
+        if missing.is_empty() {
+            return Vec::new();
+        }
+        let tentative = footprint.iter().copied().filter(|&id| !world.tracked(id).certain).collect_vec();
+        tentative.iter().for_each(|&id| other.untrack(id, self.protocols));
+        if matches!(call.kind, EntryKind::Instance(_)) && tentative.contains(&footprint[0]) {
+            other.things[footprint[0]].body = Body::plain(Class::Untracked);
+        }
+        let other = self.out_of_sight(other, false);
+        missing.into_iter().map(|result| other.clone().returning(result)).collect()
+    }
+
+    /// The world after an ending, and the things that its objects are.
+    fn after(
+        &self,
+        world: &World<'p>,
+        call: LibraryCall,
+        footprint: &[Id],
+        ending: &Ending,
+        effect: Effect,
+        is_tentative: bool,
+    ) -> (World<'p>, Vec<Id>) {
+        let mut world = world.clone();
+        let mut ids = footprint.to_vec();
+        for position in footprint.len()..ending.after.len() {
+            let is_constructed = call.kind == EntryKind::Constructor
+                && *ending.exit == Exit::Returns(Returned::Reference(Target::Object(position)));
+            let new = Thing { may_be_null: is_tentative, ..Thing::new(Body::plain(Class::Unknown)) };
+            ids.extend(if is_constructed { world.top()[0] } else { world.add(new) }.thing());
+        }
+        for (position, (object, states)) in ending.after.iter().zip(effect.states).enumerate() {
+            let before = world.things[ids[position]].tracked();
+            world.things[ids[position]].body = Body::Tracked(Tracked {
+                kind: Kind { protocol: call.protocol, class: object.label.class },
+                certain: before.map_or(!is_tentative, |before| before.certain),
+                states,
+                references: object.references.iter().map(|&target| retarget(target, |at| ids[at])).collect(),
+                disturbed: before.is_some_and(|before| before.disturbed) || effect.changed.contains(&position),
+            });
+        }
+        for (id, states) in effect.bystanders {
+            world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.states = states.clone());
+        }
+
+        // The library may keep any argument that has no role, and what a shared object refers to is shared.
+        let kept =
+            world.top()[call.first..].iter().filter_map(|value| value.thing()).filter(|id| !footprint.contains(id));
+        let is_lost = |object: &Object| object.references.contains(&Target::Unknown);
+        let is_out = |&(position, &id): &(usize, &Id)| {
+            effect.exposed.contains(&position) || world.things[id].shared || ending.after.iter().any(is_lost)
+        };
+        for id in kept.chain(ids.iter().enumerate().filter(is_out).map(|(_, &id)| id)).collect_vec() {
+            world.share(Value::Thing(id));
+        }
+        if is_tentative || effect.calls_out {
+            self.forget(&mut world, &ids);
+        } else if effect.changed.iter().any(|&position| world.things[ids[position]].shared) {
+            world.drift(self.protocols, |id, kind| kind.protocol == call.protocol && !ids.contains(&id));
+        }
+        effect.relinked.into_iter().for_each(|id| world.untrack(id, self.protocols));
+        (world, ids)
+    }
+}
+
+fn returning<'p>(mut world: World<'p>, call: LibraryCall, result: Returned, ids: &[Id]) -> World<'p> {
+    let result = match result {
+        _ if call.kind == EntryKind::Constructor => Value::Any,
+        Returned::Boolean(answer) => Value::Int(answer.into()),
+        Returned::Reference(Target::Null) => Value::NULL,
+        Returned::Reference(Target::Object(position)) => Value::Thing(ids[position]),
+        Returned::Reference(Target::Foreign) => world.add(Thing::unknown(Class::Untracked)),
+        Returned::Reference(Target::Unknown) => {
+            // It may be any object of the library, also one that the program thought was its own.
+            let own = world.tracked_ids().filter(|&id| world.tracked(id).kind.protocol == call.protocol).collect_vec();
+            own.into_iter().for_each(|id| world.share(Value::Thing(id)));
+            Value::Any
+        }
+        Returned::Anything => Value::Any,
+    };
+    world.returning(result)
+}

@@ -1,0 +1,177 @@
+//! The meaning of each statement.
+
+use cranelift_entity::EntityRef;
+
+use super::Walk;
+use super::flow::THROWABLE;
+use crate::cfa::{Constant, Reg, Statement};
+use crate::check::world::{Body, Cell, Class, Id, STATICS, Thing, Value, World};
+use crate::classpath::{FieldRef, Name, Type};
+
+impl<'p> Walk<'p> {
+    /// Adds the worlds after a statement to `after`.
+    pub(super) fn statement(&mut self, mut world: World<'p>, statement: &'p Statement, after: &mut Vec<World<'p>>) {
+        let mut finish = |mut world: World<'p>, value: Value| {
+            if let Some(to) = statement.destination() {
+                world.top_mut()[to.index()] = value;
+            }
+            after.push(world);
+        };
+        self.may_fail(&world, statement);
+        let value = match *statement {
+            Statement::Constant { value: Constant::Null, .. } => Value::NULL,
+            Statement::Constant { value: Constant::Int(number), .. } => Value::Int(number),
+            Statement::Copy { from, .. } => world.top()[from.index()],
+            Statement::New { class, .. } => world.add(Thing::new(Body::plain(Class::Exact(class)))),
+            Statement::GetField { object, field, .. } => {
+                let Some(holder) = identify(&mut world, object).thing() else { return };
+                return self.load(world, holder, field, &mut finish);
+            }
+            Statement::GetStatic { field, .. } => return self.load(world, STATICS, field, &mut finish),
+            Statement::PutField { object, field, value } => {
+                let Some(holder) = identify(&mut world, object).thing() else { return };
+                self.store(&mut world, holder, field, value)
+            }
+            Statement::PutStatic { field, value } => self.store(&mut world, STATICS, field, value),
+            Statement::ArrayStore { value, .. } => {
+                world.share(world.top()[value.index()]);
+                Value::Any
+            }
+            Statement::ArrayLoad { element, .. } => self.unknown(&mut world, element),
+            Statement::InstanceOf { object, class, .. } => self.is_instance(&world, world.top()[object.index()], class),
+            Statement::Lambda { ref lambda, ref captures, .. } => {
+                let captures = captures.iter().map(|capture| world.top()[capture.index()]).collect();
+                world.add(Thing::new(Body::Lambda { lambda, captures }))
+            }
+            Statement::Invoke { dispatch, method, ref arguments, .. } => {
+                let values = arguments.iter().map(|argument| world.top()[argument.index()]).collect();
+                world.frames.push(values);
+                for mut world in self.invoke(world, dispatch, method) {
+                    let result = world.frames.pop().map_or(Value::Any, |frame| frame[0]);
+                    let result = if result == Value::Any {
+                        method.result().map_or(result, |ty| self.unknown(&mut world, ty))
+                    } else {
+                        result
+                    };
+                    finish(world, result);
+                }
+                return;
+            }
+            Statement::Dynamic { site, ref arguments, .. } => {
+                arguments.iter().for_each(|argument| world.share(world.top()[argument.index()]));
+                self.forget(&mut world, &[]);
+                self.throw(&world, THROWABLE);
+                site.result().map_or(Value::Any, |ty| self.unknown(&mut world, ty))
+            }
+            _ => Value::Any,
+        };
+        finish(world, value);
+    }
+
+    /// Lets a statement other than a call throw. No earlier call is blamed on such a path.
+    fn may_fail(&mut self, world: &World<'p>, statement: &Statement) {
+        if statement.may_throw() && !matches!(statement, Statement::Invoke { .. }) {
+            let before = self.thrown.len();
+            self.throw(world, THROWABLE);
+            let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| &mut world.things);
+            things
+                .filter_map(Thing::tracked_mut)
+                .flat_map(|tracked| tracked.states.0.values_mut())
+                .for_each(|causes| causes.clear());
+        }
+    }
+
+    /// Any value of a type. A reference gets an identity, so that its copies are known to be one object.
+    pub(super) fn unknown(&self, world: &mut World<'p>, ty: Type) -> Value {
+        if self.is_followed(ty) { world.add(Thing::unknown(Class::Unknown)) } else { Value::Any }
+    }
+
+    fn is_followed(&self, ty: Type) -> bool {
+        !self.program.is_data(ty) && !matches!(ty, Type::Reference(class) if class.starts_with('['))
+    }
+
+    fn resolve(&self, field: FieldRef) -> FieldRef {
+        self.program.classes.resolve_field(field).map_or(field, |field| field.reference)
+    }
+
+    fn load(&mut self, mut world: World<'p>, holder: Id, field: FieldRef, finish: &mut impl FnMut(World<'p>, Value)) {
+        let (field, shared) = (self.resolve(field), world.things[holder].shared);
+        let known = match &world.things[holder].body {
+            Body::Plain { fields, .. } => {
+                fields.get(&field).copied().or((!shared).then_some(Cell { value: Value::NULL, doubtful: false }))
+            }
+            // A field of a tracked object may lead to what it refers to.
+            _ => {
+                world.share(Value::Thing(holder));
+                None
+            }
+        };
+        match known {
+            Some(Cell { value, doubtful: false }) => return finish(world, value),
+            // It is likely to be the same object, and that case is the one in which a mistake shows.
+            Some(Cell { value: Value::Thing(id), .. })
+                if world.reach([id]).iter().any(|&id| world.things[id].tracked().is_some()) =>
+            {
+                let mut same = world.clone();
+                set(&mut same, holder, field, Value::Thing(id));
+                finish(same, Value::Thing(id));
+            }
+            _ => {}
+        }
+        let mut value = Value::Any;
+        if self.is_followed(field.ty) {
+            value = world.add(Thing::unknown(self.program.field_facts(field).class()));
+            set(&mut world, holder, field, value);
+        }
+        finish(world, value);
+    }
+
+    fn store(&mut self, world: &mut World<'p>, holder: Id, field: FieldRef, register: Reg) -> Value {
+        let (field, value) = (self.resolve(field), world.top()[register.index()]);
+        if world.things[holder].tracked().is_some() {
+            world.untrack(holder, self.protocols);
+        }
+        if world.things[holder].shared {
+            world.share(value);
+            world.doubt_fields(|_, other| other == field);
+        }
+        set(world, holder, field, value);
+        Value::Any
+    }
+
+    fn is_instance(&self, world: &World, value: Value, ty: Name) -> Value {
+        let Some(thing) = value.thing().map(|id| &world.things[id]) else {
+            return if value == Value::NULL { value } else { Value::Any };
+        };
+        let Class::Exact(class) = thing.class(self.protocols) else { return Value::Any };
+        match self.program.classes.is_subtype(class, ty) {
+            Some(false) => Value::Int(0),
+            Some(true) if !thing.may_be_null => Value::Int(1),
+            _ => Value::Any,
+        }
+    }
+
+    /// Allows for code out of sight, which leaves the `spared` tracked things alone.
+    pub(super) fn forget(&self, world: &mut World<'p>, spared: &[Id]) {
+        world.drift(self.protocols, |id, _| !spared.contains(&id));
+        world.doubt_fields(|_, field| !self.program.field_facts(field).is_stable);
+    }
+}
+
+/// The value of a register that holds a reference, with an identity unless it is `null`.
+fn identify(world: &mut World, register: Reg) -> Value {
+    identify_at(world, register.index())
+}
+
+pub(super) fn identify_at(world: &mut World, position: usize) -> Value {
+    if matches!(world.top()[position], Value::Any | Value::NonZero) {
+        world.top_mut()[position] = world.add(Thing::unknown(Class::Unknown));
+    }
+    world.top()[position]
+}
+
+fn set(world: &mut World, holder: Id, field: FieldRef, value: Value) {
+    if let Body::Plain { fields, .. } = &mut world.things[holder].body {
+        fields.insert(field, Cell { value, doubtful: false });
+    }
+}

@@ -1,0 +1,321 @@
+//! One abstract heap of the program, with the registers that point into it.
+//!
+//! A *thing* is one object. It is *shared* if code out of sight may hold it. Two shared things may be
+//! the same object, and [`Value::Any`] may be any shared one; all other things are distinct.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::protocol::{Kind, Protocols};
+use super::verdict::Cause;
+use crate::cfa::Lambda;
+use crate::classpath::{FieldRef, Name};
+use crate::rule::{Label, Object, Target};
+
+/// A position in [`World::things`].
+pub(super) type Id = usize;
+
+/// The thing whose fields are the static fields.
+pub(super) const STATICS: Id = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Value {
+    Any,
+    /// `Int(0)` is also `null`.
+    Int(i32),
+    NonZero,
+    Thing(Id),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct World<'p> {
+    /// The registers of each method that is running, and the arguments of the call at hand.
+    pub(super) frames: Vec<Vec<Value>>,
+    pub(super) things: Vec<Thing<'p>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Thing<'p> {
+    pub(super) shared: bool,
+    pub(super) may_be_null: bool,
+    pub(super) body: Body<'p>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Body<'p> {
+    /// A field that is not listed is unknown in a shared thing, and zero in any other.
+    Plain {
+        class: Class,
+        fields: BTreeMap<FieldRef, Cell>,
+    },
+    Lambda {
+        lambda: &'p Lambda,
+        captures: Vec<Value>,
+    },
+    Tracked(Tracked),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Exact(Name),
+    Untracked,
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Cell {
+    pub(super) value: Value,
+    /// Whether something else may have been stored since.
+    pub(super) doubtful: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Tracked {
+    pub(super) kind: Kind,
+    /// If not, it may instead be of a class that no interface covers.
+    pub(super) certain: bool,
+    pub(super) states: States,
+    /// Objects are numbered by [`Id`].
+    pub(super) references: SmallVec<[Target; 2]>,
+    /// Whether it may have been changed since this was last cleared.
+    pub(super) disturbed: bool,
+}
+
+/// The valuations that an object may have, each with the calls that certainly gave predicates their value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct States(pub(super) BTreeMap<u32, Causes>);
+
+/// By the position of the predicate.
+pub(super) type Causes = BTreeMap<usize, Cause>;
+
+impl States {
+    pub(super) fn add(&mut self, valuation: u32, causes: &Causes) {
+        let known = self.0.entry(valuation).or_default();
+        for (&predicate, &cause) in causes {
+            known.entry(predicate).and_modify(|known| *known = cause.min(*known)).or_insert(cause);
+        }
+    }
+
+    pub(super) fn blameless(valuations: impl IntoIterator<Item = u32>) -> States {
+        States(valuations.into_iter().map(|valuation| (valuation, Causes::new())).collect())
+    }
+}
+
+impl Class {
+    pub(super) fn join(self, other: Class, protocols: &Protocols) -> Class {
+        let is_untracked = |class| match class {
+            Class::Exact(name) => protocols.kind(name).is_none(),
+            other => other == Class::Untracked,
+        };
+        match (self, other) {
+            _ if self == other => self,
+            _ if is_untracked(self) && is_untracked(other) => Class::Untracked,
+            _ => Class::Unknown,
+        }
+    }
+}
+
+impl<'p> Thing<'p> {
+    pub(super) fn new(body: Body<'p>) -> Thing<'p> {
+        Thing { shared: false, may_be_null: false, body }
+    }
+
+    pub(super) fn unknown(class: Class) -> Thing<'p> {
+        Thing { shared: true, may_be_null: true, body: Body::plain(class) }
+    }
+
+    pub(super) fn tracked(&self) -> Option<&Tracked> {
+        match &self.body {
+            Body::Tracked(tracked) => Some(tracked),
+            _ => None,
+        }
+    }
+
+    pub(super) fn tracked_mut(&mut self) -> Option<&mut Tracked> {
+        match &mut self.body {
+            Body::Tracked(tracked) => Some(tracked),
+            _ => None,
+        }
+    }
+
+    pub(super) fn class(&self, protocols: &Protocols) -> Class {
+        match &self.body {
+            Body::Plain { class, .. } => *class,
+            Body::Tracked(tracked) if tracked.certain => Class::Exact(protocols.facts(tracked.kind).name),
+            Body::Tracked(_) => Class::Unknown,
+            Body::Lambda { .. } => Class::Untracked,
+        }
+    }
+
+    /// The things that it refers to.
+    pub(super) fn links(&self) -> SmallVec<[Id; 4]> {
+        match &self.body {
+            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).collect(),
+            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).collect(),
+            Body::Tracked(tracked) => {
+                tracked.references.iter().filter_map(|&target| crate::dpi::position(target)).collect()
+            }
+        }
+    }
+
+    fn renumber(&mut self, new: &[Id]) {
+        match &mut self.body {
+            Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
+            Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),
+            Body::Tracked(tracked) => {
+                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]))
+            }
+        }
+    }
+}
+
+impl Body<'_> {
+    pub(super) fn plain(class: Class) -> Self {
+        Body::Plain { class, fields: BTreeMap::new() }
+    }
+}
+
+impl Value {
+    pub(super) const NULL: Value = Value::Int(0);
+
+    pub(super) fn thing(self) -> Option<Id> {
+        match self {
+            Value::Thing(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    fn renumber(&mut self, new: &[Id]) {
+        if let Value::Thing(id) = self {
+            *id = new[*id];
+        }
+    }
+}
+
+pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Target {
+    match target {
+        Target::Object(position) => Target::Object(new(position)),
+        other => other,
+    }
+}
+
+impl<'p> World<'p> {
+    pub(super) fn new() -> World<'p> {
+        World { frames: Vec::new(), things: vec![Thing::unknown(Class::Untracked)] }
+    }
+
+    pub(super) fn add(&mut self, thing: Thing<'p>) -> Value {
+        self.things.push(thing);
+        Value::Thing(self.things.len() - 1)
+    }
+
+    pub(super) fn top(&self) -> &[Value] {
+        self.frames.last().map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn top_mut(&mut self) -> &mut Vec<Value> {
+        self.frames.last_mut().expect("a method is running")
+    }
+
+    /// Ends a call: its arguments give way to its result.
+    pub(super) fn returning(mut self, result: Value) -> World<'p> {
+        *self.top_mut() = vec![result];
+        self
+    }
+
+    /// The things that these lead to, themselves included, in depth-first order.
+    pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.things.len()]);
+        let mut pending: Vec<Id> = roots.into_iter().collect();
+        pending.reverse();
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut seen[id], true) {
+                order.push(id);
+                pending.extend(self.things[id].links().into_iter().rev());
+            }
+        }
+        order
+    }
+
+    pub(super) fn share(&mut self, value: Value) {
+        if let Some(id) = value.thing() {
+            self.reach([id]).into_iter().for_each(|id| self.things[id].shared = true);
+        }
+    }
+
+    /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.
+    pub(super) fn normalize(&mut self) {
+        let order =
+            self.reach([STATICS].into_iter().chain(self.frames.iter().flatten().filter_map(|value| value.thing())));
+        if order.iter().copied().eq(0..self.things.len()) {
+            return;
+        }
+        let mut new = vec![0; self.things.len()];
+        order.iter().enumerate().for_each(|(position, &id)| new[id] = position);
+        let mut things: Vec<Option<Thing>> = std::mem::take(&mut self.things).into_iter().map(Some).collect();
+        self.things = order.iter().filter_map(|&id| things[id].take()).collect();
+        self.things.iter_mut().for_each(|thing| thing.renumber(&new));
+        self.frames.iter_mut().flatten().for_each(|value| value.renumber(&new));
+    }
+
+    /// A tracked thing as an interface sees it, with references numbered by `position`.
+    pub(super) fn object(&self, id: Id, valuation: u32, position: impl Fn(Id) -> usize) -> Object {
+        let tracked = self.tracked(id);
+        let references = tracked.references.iter().map(|&target| retarget(target, &position)).collect();
+        Object { label: Label { class: tracked.kind.class, valuation }, references }
+    }
+
+    /// A thing that must be tracked. All that a tracked thing refers to is.
+    pub(super) fn tracked(&self, id: Id) -> &Tracked {
+        self.things[id].tracked().expect("tracked things refer to tracked things")
+    }
+
+    pub(super) fn tracked_ids(&self) -> impl Iterator<Item = Id> {
+        (0..self.things.len()).filter(|&id| self.things[id].tracked().is_some())
+    }
+
+    /// Gives up all knowledge of a tracked thing but its class, and so of those that refer to it.
+    pub(super) fn untrack(&mut self, id: Id, protocols: &Protocols) {
+        let dependents: Vec<Id> = self.tracked_ids().filter(|&other| self.reach([other]).contains(&id)).collect();
+        dependents.iter().for_each(|&dependent| self.share(Value::Thing(dependent)));
+        for dependent in dependents {
+            self.things[dependent].body = Body::plain(self.things[dependent].class(protocols));
+        }
+    }
+
+    /// Allows for any calls on the shared tracked things that `may_move` picks.
+    pub(super) fn drift(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
+        let moving: Vec<Id> =
+            self.tracked_ids().filter(|&id| self.things[id].shared && may_move(id, self.tracked(id).kind)).collect();
+        if moving.is_empty() {
+            return;
+        }
+        let affected: Vec<Id> =
+            self.tracked_ids().filter(|&id| self.reach([id]).iter().any(|id| moving.contains(id))).collect();
+        for id in affected {
+            let Some(tracked) = self.things[id].tracked_mut() else { continue };
+            let facts = protocols.facts(tracked.kind);
+            let drift = if moving.contains(&id) { &facts.active } else { &facts.passive };
+            let reached: Vec<u32> =
+                tracked.states.0.keys().filter_map(|from| drift.get(from)).flatten().copied().collect();
+            reached.into_iter().for_each(|valuation| tracked.states.add(valuation, &Causes::new()));
+            tracked.disturbed = true;
+            if facts.relinks {
+                self.untrack(id, protocols);
+            }
+        }
+    }
+
+    /// Allows for stores to the fields of shared things that `may_change` picks.
+    pub(super) fn doubt_fields(&mut self, may_change: impl Fn(Id, FieldRef) -> bool) {
+        for (id, thing) in self.things.iter_mut().enumerate().filter(|(_, thing)| thing.shared) {
+            if let Body::Plain { fields, .. } = &mut thing.body {
+                fields.retain(|&field, cell| {
+                    cell.doubtful = cell.doubtful || may_change(id, field);
+                    !cell.doubtful || cell.value.thing().is_some()
+                });
+            }
+        }
+    }
+}
