@@ -1,6 +1,7 @@
 //! Embeds every YAML file of `predicates/` and `jdk-models/`, each folder as a table of `(stem, text)`,
-//! and links the Z3 that `scripts/setup` installs where the system has none.
+//! identifies the build by its sources, and links the Z3 that `scripts/setup` installs where the system has none.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
@@ -10,7 +11,30 @@ fn main() -> io::Result<()> {
         println!("cargo::rerun-if-changed={folder}");
         fs::write(out.join(format!("{folder}.rs")), table(Path::new(folder))?)?;
     }
+    identify_build()?;
     link_private_z3();
+    Ok(())
+}
+
+/// A cached DPI is good only for the code and the models that inferred it.
+fn identify_build() -> io::Result<()> {
+    let mut hasher = DefaultHasher::new();
+    for path in ["src", "jdk-models", "Cargo.lock"].map(Path::new).into_iter().filter(|path| path.exists()) {
+        println!("cargo::rerun-if-changed={}", path.display());
+        hash_tree(path, &mut hasher)?;
+    }
+    println!("cargo::rustc-env=JDPI_BUILD={:016x}", hasher.finish());
+    Ok(())
+}
+
+fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_file() {
+        (path, fs::read(path)?).hash(hasher);
+    } else if path.is_dir() {
+        let mut children = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        children.sort();
+        children.iter().try_for_each(|child| hash_tree(child, hasher))?;
+    }
     Ok(())
 }
 

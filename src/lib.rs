@@ -8,17 +8,21 @@ mod check;
 mod classpath;
 mod cli;
 mod cover;
+mod digest;
 mod dpi;
 mod ideal;
 mod infer;
 mod logic;
 mod memo;
+mod policy;
 mod render;
+mod report;
 mod rule;
 mod spec;
 mod summary;
 #[cfg(test)]
 mod testing;
 mod text;
+mod yaml;
 
 pub use cli::run;

@@ -1,5 +1,7 @@
 //! A parsed class and its members.
 
+use classfile_parser::attribute_info::AttributeInfo;
+
 use super::pool::Pool;
 use super::{FieldRef, Malformed, MethodRef, Name};
 
@@ -43,11 +45,12 @@ pub(crate) struct Class {
     pub(crate) methods: Vec<Method>,
     /// The class whose private members this one shares, if it is another.
     pub(crate) nest_host: Option<Name>,
-    #[expect(dead_code, reason = "findings in client code will name it")]
     pub(crate) source_file: Option<Name>,
     /// The major version of the class file: 45 for Java 1.1, 69 for Java 25.
     pub(crate) version: u16,
     pub(crate) pool: Pool,
+    /// The attributes that say how it was written, which are decoded on demand.
+    pub(super) metadata: Vec<AttributeInfo>,
 }
 
 #[derive(Debug)]
@@ -64,6 +67,7 @@ pub(crate) struct Method {
     pub(crate) flags: Flags,
     /// The `Code` attribute, which is decoded on demand.
     pub(super) code: Option<Vec<u8>>,
+    pub(super) metadata: Vec<AttributeInfo>,
 }
 
 impl Class {

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use elsa::sync::FrozenMap;
 use itertools::Itertools;
 
 use super::hierarchy::Ancestry;
+use super::journal::{Journal, Query, class_digest, listing_digest};
 use super::names::is_class_name;
 use super::source::Source;
 use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of};
+use crate::digest::Digest;
 
 /// The newest Java whose class files are known to be read in full.
 const NEWEST_RELEASE: u16 = 25;
@@ -19,13 +21,14 @@ const VERSION_OFFSET: u16 = 44;
 
 /// The inputs, then the class path, then the JDK. Of classes with one name, the first counts.
 pub(crate) struct ClassPath {
-    sources: Vec<Source>,
+    sources: Arc<[Source]>,
     inputs: Vec<Name>,
     classes: FrozenMap<Name, Box<Result<Class, Missing>>>,
     /// The classes of a source: those of one package, or all.
     listings: FrozenMap<(usize, Option<Name>), Vec<Name>>,
     pub(super) ancestries: FrozenMap<Name, Box<Ancestry>>,
     notes: Mutex<BTreeSet<String>>,
+    pub(super) journal: Option<Journal>,
 }
 
 impl ClassPath {
@@ -41,14 +44,24 @@ impl ClassPath {
         let inputs = sorted(listings.flatten_ok().collect::<Result<Vec<_>, _>>()?);
         sources.extend(open(class_path)?);
         sources.extend(Source::open_jdk(jdk)?);
-        Ok(ClassPath {
+        Ok(ClassPath::new(sources.into(), inputs, None))
+    }
+
+    /// The same classes with nothing loaded yet, and with a [journal](Self::journal) of what is asked.
+    pub(crate) fn with_journal(&self) -> ClassPath {
+        ClassPath::new(self.sources.clone(), self.inputs.clone(), Some(Journal::default()))
+    }
+
+    fn new(sources: Arc<[Source]>, inputs: Vec<Name>, journal: Option<Journal>) -> ClassPath {
+        ClassPath {
             sources,
             inputs,
             classes: FrozenMap::new(),
             listings: FrozenMap::new(),
             ancestries: FrozenMap::new(),
             notes: Mutex::default(),
-        })
+            journal,
+        }
     }
 
     /// Array classes have no class file, and are not found.
@@ -58,12 +71,16 @@ impl ClassPath {
 
     /// Whether there is a class file for this class. It is not read.
     pub(crate) fn contains(&self, name: Name) -> bool {
+        self.record(|| (Query::Class(name.to_string()), self.answer(&Query::Class(name.to_string()))));
         self.find(name).is_some()
     }
 
     fn load(&self, name: Name) -> Result<Class, Missing> {
-        let (_, source) = self.find(name).ok_or(Missing::NotFound(name))?;
-        let class = read_class(source, name)
+        let file = self.read(name);
+        self.record(|| (Query::Class(name.to_string()), class_digest(file.as_ref().map(|(_, bytes)| bytes))));
+        let (source, bytes) = file.ok_or(Missing::NotFound(name))?;
+        let class = bytes
+            .and_then(|bytes| parse_class(bytes, name))
             .map_err(|cause| Missing::Damaged { class: name, file: source.path.clone(), cause })
             .inspect_err(|damage| self.note(damage.to_string()))?;
         let release = class.version.saturating_sub(VERSION_OFFSET);
@@ -72,6 +89,10 @@ impl ClassPath {
             self.note(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
         }
         Ok(class)
+    }
+
+    pub(super) fn read(&self, class: Name) -> Option<(&Source, Result<Vec<u8>, Malformed>)> {
+        self.find(class).map(|(_, source)| (source, source.container.read(class)))
     }
 
     fn find(&self, class: Name) -> Option<(usize, &Source)> {
@@ -92,7 +113,18 @@ impl ClassPath {
         if !package.is_empty() && !is_class_name(package) {
             return Vec::new();
         }
-        sorted((0..self.sources.len()).flat_map(|source| self.listing(source, Some(package))).copied())
+        let members = sorted((0..self.sources.len()).flat_map(|source| self.listing(source, Some(package))).copied());
+        self.record(|| (Query::Package(package.to_owned()), listing_digest(&members)));
+        members
+    }
+
+    /// The classes with this simple name in the JDK's `java.*` packages, sorted.
+    pub(crate) fn platform_namesakes(&self, simple_name: &str) -> Vec<Name> {
+        let jdk = self.sources.iter().positions(|source| source.is_jdk).flat_map(|source| self.listing(source, None));
+        let is_meant = |class: &Name| class.starts_with("java/") && class.rsplit('/').next() == Some(simple_name);
+        let namesakes = sorted(jdk.copied().filter(is_meant));
+        self.record(|| (Query::Namesakes(simple_name.to_owned()), listing_digest(&namesakes)));
+        namesakes
     }
 
     /// The classes of the explicit inputs, sorted.
@@ -103,18 +135,22 @@ impl ClassPath {
     /// The classes that were shipped with this one, itself included, sorted: those of its JAR or
     /// folder, or of its package if it is in the JDK or was named as a single file.
     pub(crate) fn neighbours(&self, class: Name) -> Vec<Name> {
-        match self.find(class) {
+        let neighbours = match self.find(class) {
             Some((index, source)) if !source.is_jdk && self.listing(index, None).len() > 1 => {
                 self.listing(index, None).to_vec()
             }
             Some(_) => self.package(package_of(class)),
             None => Vec::new(),
-        }
+        };
+        self.record(|| (Query::Neighbours(class.to_string()), listing_digest(&neighbours)));
+        neighbours
     }
 
     /// Whether the class comes from the JDK, or from any other jmod or runtime image.
     pub(crate) fn in_jdk(&self, class: Name) -> bool {
-        self.find(class).is_some_and(|(_, source)| source.is_jdk)
+        let in_jdk = self.find(class).is_some_and(|(_, source)| source.is_jdk);
+        self.record(|| (Query::InJdk(class.to_string()), Digest::of([u8::from(in_jdk)])));
+        in_jdk
     }
 
     /// The archive, folder or file that the class comes from.
@@ -135,8 +171,8 @@ impl ClassPath {
     }
 }
 
-fn read_class(source: &Source, name: Name) -> Result<Class, Malformed> {
-    let class = Class::parse(source.container.read(name)?)?;
+fn parse_class(bytes: Vec<u8>, name: Name) -> Result<Class, Malformed> {
+    let class = Class::parse(bytes)?;
     if class.name != name {
         return malformed!(
             "the file declares {}, so its path does not match its package",

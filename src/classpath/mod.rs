@@ -6,11 +6,14 @@ mod code;
 mod error;
 mod hierarchy;
 mod jdk;
+mod journal;
 mod loader;
+mod metadata;
 mod names;
 mod parse;
 mod pool;
 mod resolve;
+mod smap;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -20,7 +23,9 @@ pub(crate) use class::{Class, Field, Flags, Method};
 pub(crate) use code::Code;
 pub(crate) use error::{Error, Malformed, Missing, malformed};
 pub(crate) use jdk::Jdk;
+pub(crate) use journal::Query;
 pub(crate) use loader::ClassPath;
+pub(crate) use metadata::{Annotation, Declaration};
 pub(crate) use names::{
     FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, object_class, package_of,
 };

@@ -5,6 +5,7 @@ use classfile_parser::field_info::FieldInfo;
 use classfile_parser::method_info::MethodInfo;
 use itertools::Itertools;
 
+use super::metadata::is_metadata;
 use super::pool::{Loadable, Pool};
 use super::{Class, Field, FieldRef, Flags, Malformed, Method, MethodRef, Name, malformed, object_class};
 
@@ -41,6 +42,7 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Class, Malformed> {
         nest_host: index("NestHost")?.map(|index| pool.class(index)).transpose()?,
         source_file: index("SourceFile")?.map(|index| pool.name(index)).transpose()?,
         version: file.major_version,
+        metadata: file.attributes.into_iter().filter(|attribute| is_metadata(&pool, attribute)).collect(),
         pool,
     };
     match class.methods.iter().map(|method| method.reference).duplicates().next() {
@@ -96,10 +98,13 @@ fn field(pool: &Pool, class: Name, info: &FieldInfo) -> Result<Field, Malformed>
 
 fn method(pool: &Pool, class: Name, info: MethodInfo) -> Result<Method, Malformed> {
     let descriptor = pool.method_descriptor(info.descriptor_index)?;
+    let (metadata, others): (Vec<_>, Vec<_>) =
+        info.attributes.into_iter().partition(|attribute| is_metadata(pool, attribute));
     Ok(Method {
         reference: MethodRef { class, name: pool.name(info.name_index)?, descriptor },
         flags: Flags(info.access_flags.bits()),
-        code: info.attributes.into_iter().find(|attribute| is_named(pool, attribute, "Code")).map(|code| code.info),
+        metadata,
+        code: others.into_iter().find(|attribute| is_named(pool, attribute, "Code")).map(|code| code.info),
     })
 }
 
@@ -113,7 +118,7 @@ pub(super) fn is_named(pool: &Pool, attribute: &AttributeInfo, name: &str) -> bo
     pool.text(attribute.attribute_name_index).is_ok_and(|text| text == name)
 }
 
-fn attribute<'a>(pool: &Pool, attributes: &'a [AttributeInfo], name: &str) -> Option<&'a [u8]> {
+pub(super) fn attribute<'a>(pool: &Pool, attributes: &'a [AttributeInfo], name: &str) -> Option<&'a [u8]> {
     attributes.iter().find(|attribute| is_named(pool, attribute, name)).map(|attribute| &attribute.info[..])
 }
 
@@ -132,6 +137,6 @@ pub(super) fn truncated(attribute: &str) -> Malformed {
     Malformed::new(format_args!("the {attribute} attribute is truncated"))
 }
 
-fn u16_at(bytes: &[u8], at: usize) -> Option<u16> {
+pub(super) fn u16_at(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
 }

@@ -122,7 +122,7 @@ impl Pool {
         self.method_of(self.class(class)?, name_and_type)
     }
 
-    fn method_of(&self, class: Name, name_and_type: u16) -> Result<MethodRef, Malformed> {
+    pub(super) fn method_of(&self, class: Name, name_and_type: u16) -> Result<MethodRef, Malformed> {
         let (name, descriptor) = self.name_and_type(name_and_type)?;
         Ok(MethodRef { class, name, descriptor: self.method_descriptor(descriptor)? })
     }

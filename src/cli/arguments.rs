@@ -3,16 +3,18 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::classpath::{self, ClassPath, Jdk, parse_class_path};
+use crate::policy::Threshold;
 
 /// Works out the usage rules of a Java library from its bytecode.
 #[derive(Parser)]
 #[command(
     name = "jdpi",
     version,
-    after_help = "Exit codes: 0 nothing found, 1 a verification failed, 2 the job could not be done."
+    after_help = "Exit codes: 0 nothing found, 1 findings or a failed verification, 2 the job could not be done."
 )]
 pub(super) struct Arguments {
     #[command(subcommand)]
@@ -28,6 +30,8 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Infer the Dynamic Package Interface (DPI) of a library
     Infer(Infer),
+    /// Find the calls in a program that break a library's protocol
+    Check(Box<Check>),
     /// Check that a stored DPI is well-formed and inductive
     Verify(Verify),
 }
@@ -66,6 +70,72 @@ pub(super) enum Format {
     Dot,
     /// The counter program
     Counter,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// The program: JARs or class folders
+    #[arg(value_name = "INPUT", required = true)]
+    pub(super) inputs: Vec<PathBuf>,
+    /// Also use a DPI written by `jdpi infer -o`
+    #[arg(long = "dpi", value_name = "FILE")]
+    pub(super) dpis: Vec<PathBuf>,
+    /// Also use the DPI that this spec gives
+    #[arg(long = "spec", value_name = "NAME|FILE")]
+    pub(super) specs: Vec<PathBuf>,
+    /// Use no bundled spec unless --spec names it
+    #[arg(long)]
+    pub(super) no_bundled: bool,
+    /// The lowest level to show [default: warning]
+    #[arg(long, value_parser = threshold(Threshold::LEVELS))]
+    pub(super) level: Option<Threshold>,
+    /// The lowest level that fails the run [default: the lowest one shown]
+    #[arg(long, value_name = "LEVEL", value_parser = threshold(Threshold::NAMES))]
+    pub(super) fail_on: Option<Threshold>,
+    /// How to write the findings [default: by the extension of --output, else text]
+    #[arg(long)]
+    pub(super) format: Option<ReportFormat>,
+    /// Write the findings to a file, and print them as text too
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    /// Look for source files here first
+    #[arg(long, value_name = "DIR")]
+    pub(super) sources: Vec<PathBuf>,
+    /// What paths are relative to [default: the enclosing git work tree, else the current folder]
+    #[arg(long, value_name = "DIR")]
+    pub(super) root: Option<PathBuf>,
+    /// Accept the findings in this file
+    #[arg(long, value_name = "FILE")]
+    pub(super) baseline: Option<PathBuf>,
+    /// Accept all current findings, and store them in this file
+    #[arg(long, value_name = "FILE")]
+    pub(super) write_baseline: Option<PathBuf>,
+    /// Read settings from this file [default: jdpi.yaml in the current folder or the root]
+    #[arg(long, value_name = "FILE")]
+    pub(super) config: Option<PathBuf>,
+    /// Leave out a class or a package; `*` stands for any text
+    #[arg(long, value_name = "PATTERN")]
+    pub(super) exclude: Vec<String>,
+    /// Where inferred DPIs are kept [default: JDPI_CACHE, else the user's cache folder]
+    #[arg(long, value_name = "DIR")]
+    pub(super) cache: Option<PathBuf>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    pub(super) no_cache: bool,
+}
+
+fn threshold(names: &'static [&'static str]) -> impl TypedValueParser<Value = Threshold> {
+    PossibleValuesParser::new(names).try_map(|name| Threshold::named(&name).ok_or("not a level"))
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum ReportFormat {
+    /// For reading
+    Text,
+    /// For scripts
+    Json,
+    /// SARIF 2.1.0, for code scanning services and IDEs
+    Sarif,
 }
 
 #[derive(Args)]

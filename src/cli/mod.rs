@@ -1,6 +1,7 @@
 //! The command line: arguments, messages and exit codes.
 
 mod arguments;
+mod check;
 mod infer;
 mod output;
 mod verify;
@@ -27,7 +28,7 @@ enum Verdict {
 /// Runs the `jdpi` command with these arguments, of which the first is the program's name.
 ///
 /// Results go to standard output and messages to standard error. The exit code is 0 if nothing was
-/// found, 1 if a verification failed, and 2 if the job could not be done.
+/// found, 1 if there are findings or a verification failed, and 2 if the job could not be done.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
@@ -52,6 +53,7 @@ fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build()?;
     pool.install(|| match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
+        Command::Check(options) => check::run(options, &arguments.environment),
         Command::Verify(options) => verify::run(options, &arguments.environment),
     })
 }

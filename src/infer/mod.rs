@@ -1,11 +1,15 @@
 //! From classes and a spec to an interface: the stages, put together.
 
+mod cache;
 mod selection;
+mod supply;
 
 use std::collections::BTreeSet;
 
+pub(crate) use cache::Cache;
 use cranelift_entity::EntityRef;
 pub(crate) use selection::Selection;
+pub(crate) use supply::{Provenance, Supply};
 
 use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, binary_name};

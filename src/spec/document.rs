@@ -1,7 +1,6 @@
 //! The keys of a spec and of a file of models. Names and expressions are still text here.
 
-use super::error::{Checked, Place};
-use super::node::{Node, Text, Value};
+use crate::yaml::{Checked, Node, Text, Value};
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
@@ -43,7 +42,7 @@ pub(super) struct ThrowDraft {
 
 impl Document {
     pub(super) fn read(root: &Node) -> Checked<Self> {
-        check_format(root)?;
+        root.check_format(FORMAT)?;
         let [_, description, package, classes, errors, entries, models] =
             root.record(["format", "description", "package", "classes", "errors", "entries", "models"])?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
@@ -65,26 +64,9 @@ impl Document {
 const MODEL: &str = "ClassName.method: {throws: []}";
 
 pub(super) fn read_models(root: &Node) -> Checked<Vec<ModelDraft>> {
-    check_format(root)?;
+    root.check_format(FORMAT)?;
     let [_, models] = root.record(["format", "models"])?;
     pairs(models, MODEL, ModelDraft::read)
-}
-
-/// Comes before all other checks, since a newer format may have other keys.
-fn check_format(root: &Node) -> Checked<()> {
-    let wanted = format!("format: {FORMAT}");
-    let Some((_, node)) = root.pairs(&wanted)?.iter().find(|(key, _)| key.value == "format") else {
-        return Err(Place::default().mistake("the key `format` is missing", format!("start the file with `{wanted}`")));
-    };
-    let text = node.text("a format number")?.value;
-    match text.parse() {
-        Ok(FORMAT) => Ok(()),
-        Ok(newer) if newer > FORMAT => {
-            let help = format!("this version of jdpi reads format {FORMAT}; install a newer one");
-            Err(node.place.mistake(format!("format {newer} is too new"), help))
-        }
-        _ => Err(node.place.mistake(format!("`{text}` is not a format"), format!("write `{wanted}`"))),
-    }
 }
 
 impl ClassDraft {

@@ -1,9 +1,7 @@
 //! The tokens of the predicate language.
 
+use crate::yaml::{Checked, Text};
 use std::ops::Range;
-
-use super::error::Checked;
-use super::node::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {

@@ -4,10 +4,9 @@ use std::iter;
 
 use itertools::Itertools;
 
-use super::error::{Checked, Place, suggest};
 use super::names::Names;
-use super::node::Text;
 use crate::classpath::{Method, Name, Type};
+use crate::yaml::{Checked, Place, Text, suggest};
 
 const CONSTRUCTOR: &str = "<init>";
 

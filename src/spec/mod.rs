@@ -8,13 +8,11 @@
 //! Every step keeps the [`Place`] of what it reads, so that a mistake is shown where it was made.
 
 mod document;
-mod error;
 mod expr;
 mod lexer;
 mod methods;
 mod models;
 mod names;
-mod node;
 mod paths;
 mod print;
 mod resolve;
@@ -25,10 +23,10 @@ mod syntax;
 mod tests;
 mod typing;
 mod walk;
-mod yaml;
 
-pub(crate) use error::{Place, SpecError};
 pub(crate) use expr::{Expr, Operator};
 pub(crate) use models::Models;
 pub(crate) use resolved::{Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
 pub(crate) use source::SpecSource;
+
+pub(crate) use crate::yaml::{Error as SpecError, Place};

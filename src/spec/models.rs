@@ -8,14 +8,13 @@ use std::sync::{LazyLock, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::document::{self, ModelDraft};
-use super::error::{Checked, Mistake};
 use super::methods::MethodPattern;
 use super::names::{Names, conventional_name};
-use super::node::Text;
 use super::paths::Scope;
 use super::typing::Checker;
-use super::{Expr, Model, ModelThrow, yaml};
+use super::{Expr, Model, ModelThrow};
 use crate::classpath::{ClassPath, Method, MethodRef, Name, binary_name};
+use crate::yaml::{self, Checked, Mistake, Text};
 
 pub(super) const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/jdk-models.rs"));
 

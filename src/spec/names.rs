@@ -4,8 +4,8 @@ use std::iter;
 
 use itertools::Itertools;
 
-use super::error::{Checked, Mistake, Place, suggest};
 use crate::classpath::{Class, ClassPath, Missing, Name, binary_name, package_of};
+use crate::yaml::{Checked, Mistake, Place, suggest};
 
 const LANG: &str = "java/lang";
 /// Each dot in a name may separate packages or classes. This bounds the readings that are tried.
@@ -36,10 +36,17 @@ impl<'a> Names<'a> {
         self.find(written, place)?.ok_or_else(|| self.unknown("class", written, place, |_| true))
     }
 
+    /// A simple name may also be that of one of the platform's exceptions, which the library need not mention.
     pub(super) fn exception(&self, written: &str, place: &Place) -> Checked<Name> {
         let is_throwable = |class| self.classpath.is_subtype(class, Name::from("java/lang/Throwable")) != Some(false);
-        let class =
-            self.find(written, place)?.ok_or_else(|| self.unknown("exception", written, place, is_throwable))?;
+        let found = match self.find(written, place)? {
+            Some(class) => Some(class),
+            None => {
+                let namesakes = self.classpath.platform_namesakes(written).into_iter();
+                self.only(&namesakes.filter(|&class| is_throwable(class)).collect_vec(), written, place)?
+            }
+        };
+        let class = found.ok_or_else(|| self.unknown("exception", written, place, is_throwable))?;
         if !is_throwable(class.name) {
             let message = format!("`{}` is not an exception", binary_name(class.name));
             return Err(place.mistake(message, "name a subclass of Throwable"));
@@ -55,11 +62,15 @@ impl<'a> Names<'a> {
         let is_meant = |import: &&Name| {
             simple_name(**import).strip_suffix(&nested).is_some_and(|outer| outer.is_empty() || outer.ends_with('$'))
         };
-        match self.imports.iter().filter(is_meant).collect::<Vec<_>>()[..] {
+        self.only(&self.imports.iter().filter(is_meant).copied().collect_vec(), written, place)
+    }
+
+    fn only(&self, candidates: &[Name], written: &str, place: &Place) -> Checked<Option<&'a Class>> {
+        match *candidates {
             [] => Ok(None),
-            [&only] => Ok(self.classpath.class(only).ok()),
+            [only] => Ok(self.classpath.class(only).ok()),
             ref several => {
-                let choices = several.iter().map(|&&class| format!("`{}`", binary_name(class))).sorted().join(" or ");
+                let choices = several.iter().map(|&class| format!("`{}`", binary_name(class))).sorted().join(" or ");
                 Err(place.mistake(format!("`{written}` is ambiguous"), format!("write {choices}")))
             }
         }

@@ -7,11 +7,11 @@ use std::iter;
 use itertools::Itertools;
 
 use super::Expr;
-use super::error::{Checked, Mistake, Place, suggest};
 use super::names::{enclosing, simple_name};
 use super::syntax::Word;
 use super::typing::{Checker, Sort, Typed, boolean, number};
 use crate::classpath::{Class, ClassPath, Field, Name, Type, package_of};
+use crate::yaml::{Checked, Mistake, Place, suggest};
 
 /// What a condition can name.
 pub(super) struct Scope {

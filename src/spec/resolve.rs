@@ -3,14 +3,13 @@
 use itertools::Itertools;
 
 use super::document::{ClassDraft, Document};
-use super::error::Checked;
 use super::methods::MethodPattern;
 use super::names::{Names, simple_name};
-use super::node::Text;
 use super::paths::Scope;
 use super::typing::{Checker, Sort};
 use super::{Condition, Expr, Models, Predicate, Reference, Spec, TrackedClass};
 use crate::classpath::{Class, ClassPath, MethodRef, Name, Type, package_of};
+use crate::yaml::{Checked, Text};
 
 /// A class has up to two to this power of states.
 const MAX_PREDICATES: usize = 16;

@@ -1,17 +1,14 @@
 //! The text of a spec, and where it comes from.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use itertools::Itertools;
 
 use super::document::Document;
-use super::error::{Mistake, Place, SpecError};
 use super::names::conventional_name;
-use super::{Models, Spec, resolve, yaml};
+use super::{Models, Spec, SpecError, resolve};
 use crate::classpath::{ClassPath, Name, binary_name};
-use crate::text;
+use crate::yaml::{self, Mistake, Place};
 
 const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/predicates.rs"));
 
@@ -27,7 +24,7 @@ impl SpecSource {
     pub(crate) fn load(name_or_path: &Path) -> Result<SpecSource, SpecError> {
         let name = name_or_path.display().to_string();
         if name_or_path.exists() && !name_or_path.is_dir() {
-            return Ok(SpecSource { text: read(name_or_path, &name)?, name });
+            return Ok(SpecSource { text: yaml::read("the spec", name_or_path)?, name });
         }
         Self::bundled().into_iter().find(|spec| spec.name.eq_ignore_ascii_case(&name)).ok_or_else(|| {
             let problem = if name_or_path.is_dir() { "a folder" } else { "not a file" };
@@ -78,27 +75,14 @@ impl SpecSource {
 
     /// An error that shows a place in this spec.
     pub(crate) fn error_at(&self, place: &Place, message: String, help: String) -> SpecError {
-        SpecError::new(message, help).at(&self.name, &self.text, yaml::locate(&self.text, place))
+        self.explain(place.mistake(message, help))
     }
 
     pub(super) fn explain(&self, mistake: Mistake) -> SpecError {
-        self.error_at(&mistake.place, mistake.message, mistake.help)
+        mistake.in_file(&self.name, &self.text)
     }
 
     fn document(&self) -> Result<Document, SpecError> {
         Document::read(&yaml::parse(&self.name, &self.text)?).map_err(|mistake| self.explain(mistake))
     }
-}
-
-fn read(path: &Path, name: &str) -> Result<String, SpecError> {
-    let unreadable = |cause: &dyn std::error::Error| {
-        SpecError::new(format!("cannot read the spec {name}: {cause}"), "a spec is a YAML text file")
-    };
-    let mut bytes = Vec::new();
-    let limit = yaml::MAX_BYTES as u64 + 1;
-    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(|error| unreadable(&error))?;
-    if bytes.len() > yaml::MAX_BYTES {
-        return Err(yaml::too_large(name));
-    }
-    text::decode(&bytes).map_err(|error| unreadable(&error))
 }

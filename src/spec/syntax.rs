@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::error::{Checked, Mistake};
 use super::lexer::{Token, tokens};
-use super::node::Text;
+use crate::yaml::{Checked, Mistake, Text};
 
 /// How deep an expression's tree may be. Everything that walks one may recurse.
 const MAX_DEPTH: usize = 100;

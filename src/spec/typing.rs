@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::error::{Checked, Mistake, Place};
 use super::names::Names;
-use super::node::Text;
 use super::paths::Scope;
 use super::syntax::{self, Kind, Syntax, Word};
 use super::{Expr, Operator};
 use crate::classpath::{Name, Type};
+use crate::yaml::{Checked, Mistake, Place, Text};
 
 /// The types of the predicate language.
 #[derive(Clone, Copy, PartialEq, Eq)]

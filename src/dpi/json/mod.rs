@@ -43,6 +43,11 @@ impl Dpi {
         layout::to_string(&write::document(self))
     }
 
+    /// Like [`Dpi::read`], for callers to whom the cause of a failure does not matter.
+    pub(crate) fn from_json(text: &str) -> Option<Self> {
+        parse(text).ok()
+    }
+
     /// The result's structure is sound, so it can be rendered. Only [`verify`](super::verify) tells
     /// whether it is complete and inductive.
     pub(crate) fn read(path: &Path) -> Result<Self, ReadError> {

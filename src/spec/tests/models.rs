@@ -1,9 +1,10 @@
 //! Which model a call gets.
 
 use super::super::names::Names;
-use super::super::{document, models, yaml};
+use super::super::{document, models};
 use super::*;
 use crate::classpath::MethodRef;
+use crate::yaml;
 
 fn find<'a>(models: &'a Models, class: &str, name: &str, descriptor: &str) -> Option<&'a Model> {
     models.find(shop(), MethodRef { class: class.into(), name: name.into(), descriptor: descriptor.into() })

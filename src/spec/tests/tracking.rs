@@ -90,3 +90,11 @@ fn the_fixtures_specs_fit_their_classes() {
     assert_eq!(tracked("jdbc/spec.yaml")[1], "jdbc/Statement [connection] [open]");
     assert_eq!(tracked("jdbc/current.yaml")[1], "jdbc/Statement [connection current] [open]");
 }
+
+#[test]
+fn an_exception_of_the_platform_needs_no_mention_in_the_library() {
+    let errors = spec("classes: {Shop: }\nerrors: [ConcurrentModificationException, SQLException]").errors.unwrap();
+    assert_eq!(errors, ["java/util/ConcurrentModificationException", "java/sql/SQLException"]);
+    let ambiguous = resolve("classes: {Shop: }\nerrors: [ConnectException]").unwrap_err().to_string();
+    assert!(ambiguous.contains("`java.net.ConnectException` or `java.rmi.ConnectException`"), "{ambiguous}");
+}

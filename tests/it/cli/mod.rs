@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod errors;
 mod inputs;
 mod outputs;

@@ -1,6 +1,6 @@
 //! The only door to the YAML parser: text to a tree of [`Node`]s, and a [`Place`] back to the text.
 //!
-//! Specs have no use for tags, and `open: !closed` must mean a negation. So the parser sees every `!`
+//! Our files have no use for tags, and `open: !closed` must mean a negation. So the parser sees every `!`
 //! as a private-use character, which is ordinary text to it.
 
 use std::fmt;
@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::error::{Place, SpecError};
+use super::error::{Error, Place};
 use super::node::{Node, Text, Value};
 
 /// The most bytes of text, both as written and with its aliases expanded.
@@ -18,12 +18,12 @@ const MAX_NODES: usize = 100_000;
 /// The parser's time is quadratic in the nesting of brackets.
 const MAX_BRACKETS: usize = 5_000;
 
-pub(super) fn parse(file: &str, text: &str) -> Result<Node, SpecError> {
+pub(crate) fn parse(file: &str, text: &str) -> Result<Node, Error> {
     screen(file, text)?;
     read(text, None).map_err(|failure| {
         let help = advice(&failure.message);
         let start = failure.offset.unwrap_or(0);
-        SpecError::new(failure.message, help).at(file, text, start..start)
+        Error::new(failure.message, help).at(file, text, start..start)
     })
 }
 
@@ -58,26 +58,25 @@ fn align(source: &str, value: &str, span: &Range<usize>) -> Option<Range<usize>>
 }
 
 /// Refuses what the parser would be slow on, or would refuse without a position.
-fn screen(file: &str, text: &str) -> Result<(), SpecError> {
+fn screen(file: &str, text: &str) -> Result<(), Error> {
     if text.len() > MAX_BYTES {
         return Err(too_large(file));
     }
     if let Some((start, _)) = text.match_indices(['[', '{']).nth(MAX_BRACKETS) {
-        let error =
-            SpecError::new(format!("more than {MAX_BRACKETS} brackets"), "write lists with one `- item` a line");
+        let error = Error::new(format!("more than {MAX_BRACKETS} brackets"), "write lists with one `- item` a line");
         return Err(error.at(file, text, start..start));
     }
     let forbidden =
         |c: char| (c.is_control() && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{FFFE}' | '\u{FFFF}');
     if let Some((start, found)) = text.match_indices(forbidden).next() {
-        let error = SpecError::new("a control character", "a spec is a YAML text file");
+        let error = Error::new("a control character", "give a YAML text file");
         return Err(error.at(file, text, start..start + found.len()));
     }
     Ok(())
 }
 
-pub(super) fn too_large(file: &str) -> SpecError {
-    SpecError::new(format!("{file} is too large for a spec"), "a spec is a YAML text file of at most 1 MiB")
+pub(super) fn too_large(file: &str) -> Error {
+    Error::new(format!("{file} is too large"), "give a YAML text file of at most 1 MiB")
 }
 
 fn advice(message: &str) -> &'static str {

@@ -3,13 +3,13 @@
 use super::error::{Checked, Mistake, Place, suggest};
 
 #[derive(Debug)]
-pub(super) struct Node {
-    pub(super) place: Place,
-    pub(super) value: Value,
+pub(crate) struct Node {
+    pub(crate) place: Place,
+    pub(crate) value: Value,
 }
 
 #[derive(Debug)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Nothing,
     Scalar(String),
     List(Vec<Node>),
@@ -18,14 +18,14 @@ pub(super) enum Value {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Text {
-    pub(super) value: String,
-    pub(super) place: Place,
+pub(crate) struct Text {
+    pub(crate) value: String,
+    pub(crate) place: Place,
 }
 
 impl Node {
     /// A scalar. `what` describes it for the message: "a class name".
-    pub(super) fn text(&self, what: &str) -> Checked<Text> {
+    pub(crate) fn text(&self, what: &str) -> Checked<Text> {
         match &self.value {
             Value::Scalar(text) => Ok(Text { value: text.clone(), place: self.place.clone() }),
             Value::Nothing => Err(self.unexpected(what, "write one here")),
@@ -33,13 +33,13 @@ impl Node {
         }
     }
 
-    pub(super) fn flag(&self) -> Checked<bool> {
+    pub(crate) fn flag(&self) -> Checked<bool> {
         let text = self.text("`true` or `false`")?.value;
         text.parse().map_err(|_| self.place.mistake(format!("`{text}` is not a boolean"), "write `true` or `false`"))
     }
 
     /// The items of a list. Anything else counts as a list of one, and nothing as an empty list.
-    pub(super) fn items(&self) -> &[Node] {
+    pub(crate) fn items(&self) -> &[Node] {
         match &self.value {
             Value::Nothing => &[],
             Value::List(items) => items,
@@ -48,7 +48,7 @@ impl Node {
     }
 
     /// The pairs of a mapping. `example` shows one for the message.
-    pub(super) fn pairs(&self, example: &str) -> Checked<&[(Text, Node)]> {
+    pub(crate) fn pairs(&self, example: &str) -> Checked<&[(Text, Node)]> {
         match &self.value {
             Value::Nothing => Ok(&[]),
             Value::Mapping(pairs) => Ok(pairs),
@@ -57,7 +57,7 @@ impl Node {
     }
 
     /// The values of a mapping that may have just these keys.
-    pub(super) fn record<const N: usize>(&self, keys: [&str; N]) -> Checked<[Option<&Node>; N]> {
+    pub(crate) fn record<const N: usize>(&self, keys: [&str; N]) -> Checked<[Option<&Node>; N]> {
         let mut values = [None; N];
         for (key, value) in self.pairs(&format!("{}: ...", keys[0]))? {
             let Some(index) = keys.iter().position(|known| *known == key.value) else {
@@ -67,6 +67,25 @@ impl Node {
             values[index] = Some(value);
         }
         Ok(values)
+    }
+
+    /// Comes before all other checks, since a newer format may have other keys.
+    pub(crate) fn check_format(&self, format: u64) -> Checked<()> {
+        let wanted = format!("format: {format}");
+        let Some((_, node)) = self.pairs(&wanted)?.iter().find(|(key, _)| key.value == "format") else {
+            return Err(
+                Place::default().mistake("the key `format` is missing", format!("start the file with `{wanted}`"))
+            );
+        };
+        let text = node.text("a format number")?.value;
+        match text.parse::<u64>() {
+            Ok(given) if given == format => Ok(()),
+            Ok(newer) if newer > format => {
+                let help = format!("this version of jdpi reads format {format}; install a newer one");
+                Err(node.place.mistake(format!("format {newer} is too new"), help))
+            }
+            _ => Err(node.place.mistake(format!("`{text}` is not a format"), format!("write `{wanted}`"))),
+        }
     }
 
     fn unexpected(&self, what: &str, help: &str) -> Mistake {

@@ -1,4 +1,4 @@
-//! Mistakes in a spec, and how they are shown.
+//! Mistakes in a file, and how they are shown.
 
 use std::fmt;
 use std::ops::Range;
@@ -11,43 +11,43 @@ use crate::text::printable;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Place {
     /// The node's position in a preorder walk of the document, keys included.
-    pub(super) node: usize,
+    pub(crate) node: usize,
     /// Bytes of the scalar's value. Empty for a list or a mapping.
-    pub(super) span: Range<usize>,
+    pub(crate) span: Range<usize>,
 }
 
 impl Place {
-    pub(super) fn part(&self, span: Range<usize>) -> Place {
+    pub(crate) fn part(&self, span: Range<usize>) -> Place {
         Place { node: self.node, span }
     }
 
-    pub(super) fn mistake(&self, message: impl Into<String>, help: impl Into<String>) -> Mistake {
+    pub(crate) fn mistake(&self, message: impl Into<String>, help: impl Into<String>) -> Mistake {
         Mistake { place: self.clone(), message: message.into(), help: help.into() }
     }
 }
 
 /// An error that does not know its file yet.
 #[derive(Clone, Debug)]
-pub(super) struct Mistake {
-    pub(super) place: Place,
-    pub(super) message: String,
-    pub(super) help: String,
+pub(crate) struct Mistake {
+    pub(crate) place: Place,
+    pub(crate) message: String,
+    pub(crate) help: String,
 }
 
-pub(super) type Checked<T> = Result<T, Mistake>;
+pub(crate) type Checked<T> = Result<T, Mistake>;
 
-/// Why a spec cannot be used. It displays as several lines, without a leading `error:`.
+/// Why a file cannot be used. It displays as several lines, without a leading `error:`.
 #[derive(Clone, Debug)]
-pub(crate) struct SpecError {
+pub(crate) struct Error {
     message: String,
     /// The lines that name the file and show the place.
     excerpt: String,
     help: String,
 }
 
-impl SpecError {
-    pub(super) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
-        SpecError { message: message.into(), excerpt: String::new(), help: help.into() }
+impl Error {
+    pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Error { message: message.into(), excerpt: String::new(), help: help.into() }
     }
 
     /// Points at some bytes of a file's text.
@@ -73,16 +73,16 @@ impl SpecError {
     }
 }
 
-impl fmt::Display for SpecError {
+impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}\n  = help: {}", printable(&self.message), self.excerpt, printable(&self.help))
     }
 }
 
-impl std::error::Error for SpecError {}
+impl std::error::Error for Error {}
 
 /// Names the choice that `wrong` probably is a slip for, or else lists the choices, which are `what`: "the keys".
-pub(super) fn suggest<S: AsRef<str>>(wrong: &str, what: &str, choices: impl IntoIterator<Item = S>) -> String {
+pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, what: &str, choices: impl IntoIterator<Item = S>) -> String {
     const SHOWN: usize = 20;
     let choices: Vec<String> = choices.into_iter().map(|choice| choice.as_ref().to_owned()).unique().collect();
     if let Some(choice) = closest(wrong, &choices) {

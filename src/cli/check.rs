@@ -1,0 +1,157 @@
+//! `jdpi check`.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::arguments::{Check, Environment, ReportFormat};
+use super::{Failure, Verdict, output};
+use crate::check::{self, Level};
+use crate::classpath::{ClassPath, Name};
+use crate::infer::{Cache, Provenance, Supply};
+use crate::policy::{Baseline, Config, Filter, Pattern, Threshold, Triage};
+use crate::report::{self, Document, Sources, Summary};
+use crate::spec::SpecSource;
+use crate::text::printable;
+
+/// The options, then the config file, then the defaults. Lists add up.
+struct Settings {
+    root: PathBuf,
+    shown: Threshold,
+    fail_on: Threshold,
+    baseline: Baseline,
+    dpis: Vec<PathBuf>,
+    specs: Vec<SpecSource>,
+    sources: Vec<PathBuf>,
+    filter: Filter,
+}
+
+pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict, Failure> {
+    let settings = Settings::new(options)?;
+    let classes = environment.open(&options.inputs)?;
+    let (excluded, targets): (Vec<Name>, Vec<Name>) =
+        inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
+    let supply = supply(options, &settings, &classes, &targets)?;
+    let report = check::check(&classes, &supply.interfaces, &targets);
+    notes(&classes, &supply, &report.skipped);
+
+    let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.shown);
+    let mut baseline = settings.baseline;
+    if let Some(path) = &options.write_baseline {
+        baseline = triage.as_baseline();
+        output::write_file(path, &baseline.to_json())?;
+    }
+    triage.accept(baseline);
+
+    let summary = Summary::new(&report, &triage, &supply.interfaces, excluded.len());
+    let mut sources = Sources::new(&classes, &settings.root, &settings.sources);
+    publish(options, &Document::new(&triage.open, summary, &mut sources))?;
+    let fails = triage.open.iter().any(|(finding, _)| settings.fail_on.admits(finding.level));
+    Ok(if fails { Verdict::Rejected } else { Verdict::Clean })
+}
+
+impl Settings {
+    fn new(options: &Check) -> Result<Settings, Failure> {
+        let root = match &options.root {
+            Some(root) => folder(root)?,
+            None => work_tree().map_err(|error| format!("cannot find the current folder: {error}"))?,
+        };
+        let usual = [Config::FILE_NAME.into(), root.join(Config::FILE_NAME)].into_iter().find(|file| file.is_file());
+        let config = options.config.clone().or(usual).map(|file| Config::read(&file));
+        let mut config = config.transpose()?.unwrap_or_default();
+        config.filter.excluded.extend(options.exclude.iter().map(|text| Pattern::new(text)));
+        let level = options.level.or(config.level).unwrap_or(Threshold::At(Level::Warning));
+        let fail_on = options.fail_on.or(config.fail_on).unwrap_or(level);
+        let baseline = options.baseline.clone().or(config.baseline).filter(|_| options.write_baseline.is_none());
+        Ok(Settings {
+            root,
+            // What fails the run is never hidden.
+            shown: level.min(fail_on),
+            fail_on,
+            baseline: baseline.map(|file| Baseline::read(&file)).transpose()?.unwrap_or_default(),
+            dpis: [options.dpis.clone(), config.dpis].concat(),
+            specs: options.specs.iter().chain(&config.specs).map(|spec| SpecSource::load(spec)).try_collect()?,
+            sources: [options.sources.clone(), config.sources].concat(),
+            filter: config.filter,
+        })
+    }
+}
+
+fn folder(path: &Path) -> Result<PathBuf, Failure> {
+    let canonical = fs::read_dir(path).and_then(|_| path.canonicalize());
+    canonical.map_err(|error| format!("{}: {error}", printable(&path.to_string_lossy())).into())
+}
+
+fn work_tree() -> io::Result<PathBuf> {
+    let current = env::current_dir()?.canonicalize()?;
+    Ok(current.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&current).to_owned())
+}
+
+/// The classes of the inputs, of which one at least can be read.
+fn inputs(options: &Check, classes: &ClassPath) -> Result<Vec<Name>, Failure> {
+    let inputs = classes.input_classes();
+    if inputs.iter().any(|&class| classes.class(class).is_ok()) {
+        return Ok(inputs);
+    }
+    let help = "give the compiled program: a JAR, or the folder that holds its packages, such as `target/classes`";
+    let problem = match inputs.first().and_then(|&class| classes.class(class).err()) {
+        Some(damage) => damage.to_string(),
+        None => format!("no class files are in {}", options.inputs.iter().map(|input| input.display()).join(", ")),
+    };
+    Err(format!("{}\n  = help: {help}", printable(&problem)).into())
+}
+
+fn supply<'a>(
+    options: &Check,
+    settings: &Settings,
+    classes: &'a ClassPath,
+    targets: &[Name],
+) -> Result<Supply<'a>, Failure> {
+    let cache = Cache::locate(options.cache.as_deref()).filter(|_| !options.no_cache);
+    if cache.is_none() && !options.no_cache {
+        output::message("note", &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE");
+    }
+    let mut supply = Supply::new(classes, cache);
+    settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
+    settings.specs.iter().try_for_each(|spec| supply.add_spec(spec))?;
+    if !options.no_bundled {
+        supply.add_bundled(targets);
+    }
+    for (dpi, provenance) in supply.interfaces.iter().zip(&supply.provenances) {
+        let how = match provenance {
+            Provenance::Given => "given",
+            Provenance::Cached => "cached",
+            Provenance::Inferred => "inferred",
+        };
+        output::message("dpi", &format!("{} ({how})", printable(&dpi.spec.name)));
+    }
+    Ok(supply)
+}
+
+/// Prints what the report does not say already.
+fn notes(classes: &ClassPath, supply: &Supply, skipped: &[String]) {
+    let loading = classes.notes();
+    for note in supply.notes.iter().chain(&loading).unique().filter(|note| !skipped.contains(note)) {
+        output::message("note", &printable(note));
+    }
+}
+
+fn publish(options: &Check, document: &Document) -> Result<(), Failure> {
+    let rendered = |format| match format {
+        ReportFormat::Text => report::text(document),
+        ReportFormat::Json => report::json(document),
+        ReportFormat::Sarif => report::sarif(document),
+    };
+    let Some(path) = &options.output else {
+        return output::print(&rendered(options.format.unwrap_or(ReportFormat::Text)));
+    };
+    let implied = match path.to_string_lossy().rsplit('.').collect_vec()[..] {
+        ["sarif", _, ..] | ["json", "sarif", _, ..] => ReportFormat::Sarif,
+        ["json", _, ..] => ReportFormat::Json,
+        _ => ReportFormat::Text,
+    };
+    output::write_file(path, &rendered(options.format.unwrap_or(implied)))?;
+    output::print(&rendered(ReportFormat::Text))
+}

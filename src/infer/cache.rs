@@ -1,0 +1,84 @@
+//! Inferred interfaces, kept by what they were inferred from.
+//!
+//! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
+//! An entry is a line with the checksum of the rest, a line with the journal of what inference asked of
+//! the class path, and the interface. It applies wherever the class path gives the same answers.
+//! Entries appear in one step and never change, so runs need no lock.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use itertools::Itertools;
+
+use crate::classpath::{ClassPath, Query};
+use crate::digest::Digest;
+use crate::dpi::Dpi;
+use crate::spec::SpecSource;
+
+/// How many versions of a library are kept for one spec. A miss reads them all.
+const MAX_VERSIONS: usize = 16;
+const EXTENSION: &str = "entry";
+
+pub(crate) struct Cache {
+    pub(super) folder: PathBuf,
+}
+
+impl Cache {
+    /// In `explicit`, else in `JDPI_CACHE`, else in the user's cache folder if there is one.
+    pub(crate) fn locate(explicit: Option<&Path>) -> Option<Cache> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let below_home = |path| Some(env::home_dir().filter(|home| home.is_dir())?.join(path));
+        let users = || {
+            variable("XDG_CACHE_HOME").filter(|folder| folder.is_absolute()).or_else(|| match env::consts::OS {
+                "windows" => variable("LOCALAPPDATA"),
+                "macos" => below_home("Library/Caches"),
+                _ => below_home(".cache"),
+            })
+        };
+        let chosen = explicit.map(Path::to_owned).or_else(|| variable("JDPI_CACHE"));
+        Some(Cache { folder: chosen.or_else(|| Some(users()?.join("jdpi")))? })
+    }
+
+    /// The interface that inference would give, if a whole entry has it.
+    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Dpi> {
+        entries(&self.shelf(spec)).iter().find_map(|path| {
+            let text = fs::read_to_string(path).ok()?;
+            let (_, body) = text.split_once('\n').filter(|(sum, body)| *sum == Digest::of(body).to_string())?;
+            let (journal, dpi) = body.split_once('\n')?;
+            let journal: Vec<(Query, Digest)> = serde_json::from_str(journal).ok()?;
+            journal.iter().all(|(query, answer)| classes.answer(query) == *answer).then(|| Dpi::from_json(dpi))?
+        })
+    }
+
+    /// Replaces a damaged entry for the same journal.
+    pub(super) fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], dpi: &Dpi) -> io::Result<()> {
+        let shelf = self.shelf(spec);
+        fs::create_dir_all(&shelf)?;
+        let journal = serde_json::to_string(journal)?;
+        let body = format!("{journal}\n{}", dpi.to_json());
+        let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
+        write!(file, "{}\n{body}", Digest::of(&body))?;
+        file.persist(shelf.join(format!("{}.{EXTENSION}", Digest::of(&journal))))?;
+        for old in entries(&shelf).iter().skip(MAX_VERSIONS) {
+            // Another run may have been first.
+            _ = fs::remove_file(old);
+        }
+        Ok(())
+    }
+
+    /// The build's identity covers the bundled models.
+    fn shelf(&self, spec: &SpecSource) -> PathBuf {
+        let key = Digest::of_parts([env!("CARGO_PKG_VERSION"), env!("JDPI_BUILD"), &spec.short_name(), &spec.text]);
+        self.folder.join(key.to_string())
+    }
+}
+
+/// The newest first.
+fn entries(shelf: &Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(shelf).into_iter().flatten().flatten().map(|file| file.path());
+    let entries =
+        files.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION) && path.is_file());
+    entries.sorted_by_cached_key(|path| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok())).collect()
+}

@@ -1,0 +1,89 @@
+//! Which findings a team wants to see: levels, exclusion, suppression and the baseline.
+
+mod baseline;
+mod config;
+mod fingerprint;
+mod pattern;
+mod suppress;
+
+use std::cmp::Reverse;
+
+pub(crate) use baseline::Baseline;
+pub(crate) use config::Config;
+pub(crate) use fingerprint::Fingerprint;
+pub(crate) use pattern::Pattern;
+pub(crate) use suppress::Filter;
+
+use crate::check::{Finding, Level};
+use crate::classpath::ClassPath;
+
+/// The lowest level that counts. A higher threshold admits less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Threshold {
+    At(Level),
+    Never,
+}
+
+impl Threshold {
+    pub(crate) const NAMES: &[&str] = &["error", "warning", "note", "never"];
+    pub(crate) const LEVELS: &[&str] = Self::NAMES.split_at(3).0;
+
+    pub(crate) fn named(name: &str) -> Option<Threshold> {
+        match name {
+            "error" => Some(Threshold::At(Level::Error)),
+            "warning" => Some(Threshold::At(Level::Warning)),
+            "note" => Some(Threshold::At(Level::Note)),
+            "never" => Some(Threshold::Never),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn admits(self, level: Level) -> bool {
+        self <= Threshold::At(level)
+    }
+}
+
+/// The findings that are left to show, and how many went which other way.
+pub(crate) struct Triage<'a> {
+    pub(crate) open: Vec<(&'a Finding, Fingerprint)>,
+    pub(crate) suppressed: usize,
+    /// Below the level that is shown.
+    pub(crate) hidden: usize,
+    pub(crate) baselined: usize,
+    /// Findings that the baseline accepts and that no longer occur.
+    pub(crate) stale: usize,
+    /// The fingerprints of the hidden findings, which keep a baseline's entries from being stale.
+    below: Vec<Fingerprint>,
+}
+
+impl<'a> Triage<'a> {
+    pub(crate) fn new(classes: &ClassPath, findings: &'a [Finding], filter: &Filter, shown: Threshold) -> Self {
+        let kept = findings.iter().filter(|finding| !filter.suppresses(classes, finding));
+        let (mut open, below): (Vec<_>, Vec<_>) = kept
+            .map(|finding| (finding, Fingerprint::of(classes, finding)))
+            .partition(|(finding, _)| shown.admits(finding.level));
+        // Of findings that look alike, a baseline takes the gravest and then the earliest.
+        open.sort_by_key(|(finding, _)| (Reverse(finding.level), finding.call.line));
+        Triage {
+            suppressed: findings.len() - open.len() - below.len(),
+            hidden: below.len(),
+            baselined: 0,
+            stale: 0,
+            open,
+            below: below.into_iter().map(|(_, fingerprint)| fingerprint).collect(),
+        }
+    }
+
+    /// The baseline that accepts all open findings.
+    pub(crate) fn as_baseline(&self) -> Baseline {
+        self.open.iter().map(|(_, fingerprint)| (fingerprint.clone(), 1)).collect()
+    }
+
+    pub(crate) fn accept(&mut self, mut baseline: Baseline) {
+        self.baselined += self.open.extract_if(.., |(_, fingerprint)| baseline.take(fingerprint)).count();
+        for fingerprint in &self.below {
+            baseline.take(fingerprint);
+        }
+        self.stale = baseline.remaining();
+    }
+}

@@ -1,0 +1,50 @@
+//! Patterns for the names of classes, methods and rules.
+
+use crate::classpath::Name;
+
+/// A name in which `*` stands for any text. `.`, `$` and `/` are alike.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern(String);
+
+impl Pattern {
+    pub(crate) fn new(text: &str) -> Pattern {
+        Pattern(dotted(text.trim()))
+    }
+
+    pub(super) fn matches(&self, name: &str) -> bool {
+        self.matches_dotted(&dotted(name))
+    }
+
+    /// Whether it matches the class, or a class or package that the class is in.
+    pub(super) fn covers(&self, class: Name) -> bool {
+        let name = dotted(&class);
+        name.match_indices('.').map(|(end, _)| end).chain([name.len()]).any(|end| self.matches_dotted(&name[..end]))
+    }
+
+    fn matches_dotted(&self, name: &str) -> bool {
+        let mut pieces = self.0.split('*');
+        let Some(rest) = name.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
+        let Some(last) = pieces.next_back() else { return rest.is_empty() };
+        pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)).is_some_and(|rest| rest.ends_with(last))
+    }
+}
+
+fn dotted(name: &str) -> String {
+    name.replace(['$', '/'], ".")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn covers_classes_with_what_is_nested_in_them() {
+        let covers = |pattern| Pattern::new(pattern).covers("shop/gen/Cart$Line".into());
+        for pattern in ["shop", "shop.gen.*", "*.gen", "shop.gen.Cart", "*Cart", "*.Cart.Line", "*Cart$L*", "s**e"] {
+            assert!(covers(pattern), "{pattern}");
+        }
+        for pattern in ["", "sho", "gen", "Cart", "shop.gen.Car", "*.Line.*", "shop*shop", "*Line*Line"] {
+            assert!(!covers(pattern), "{pattern}");
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! YAML files that people write, read so that a mistake is shown where it was made.
+
+mod error;
+mod node;
+mod parse;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub(crate) use error::{Checked, Error, Mistake, Place, suggest};
+pub(crate) use node::{Node, Text, Value};
+pub(crate) use parse::parse;
+
+/// The text of a file. `what` describes it for the message: "the spec".
+pub(crate) fn read(what: &str, path: &Path) -> Result<String, Error> {
+    let name = path.display().to_string();
+    let unreadable = |cause: &dyn std::error::Error| {
+        Error::new(format!("cannot read {what} {name}: {cause}"), "give a YAML text file")
+    };
+    let mut bytes = Vec::new();
+    let limit = parse::MAX_BYTES as u64 + 1;
+    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(|error| unreadable(&error))?;
+    if bytes.len() > parse::MAX_BYTES {
+        return Err(parse::too_large(&name));
+    }
+    crate::text::decode(&bytes).map_err(|error| unreadable(&error))
+}
+
+impl Mistake {
+    /// The error that shows this mistake in the text that it was made in.
+    pub(crate) fn in_file(self, file: &str, text: &str) -> Error {
+        Error::new(self.message, self.help).at(file, text, parse::locate(text, &self.place))
+    }
+}

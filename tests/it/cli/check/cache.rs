@@ -1,0 +1,95 @@
+//! What is inferred again, and what is not.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::{fs, thread};
+
+use walkdir::WalkDir;
+
+use super::{CART, Project, assert_has, library_jar};
+use crate::support::java::{compile, sources};
+use crate::support::run::Run;
+
+const INFERRED: &str = "dpi: set.yaml (inferred)\n";
+const CACHED: &str = "dpi: set.yaml (cached)\n";
+
+fn check(project: &Project, library: &str) -> Command {
+    project.run(&format!("target/classes --classpath {library} --spec set.yaml --no-bundled --fail-on never"))
+}
+
+fn provenance(project: &Project, library: &str) -> String {
+    check(project, library).exits_with(0).err
+}
+
+fn files(folder: PathBuf) -> Vec<PathBuf> {
+    let paths = WalkDir::new(folder).into_iter().map(|entry| entry.unwrap().path().to_owned());
+    paths.filter(|path| path.is_file()).collect()
+}
+
+#[test]
+fn only_a_change_in_the_library_or_the_spec_infers_again() {
+    let project = Project::new(CART);
+    let [first, second] = [(); 2].map(|()| check(&project, "set.jar").exits_with(0));
+    assert_eq!((&*first.err, &*second.err, first.out), (INFERRED, CACHED, second.out));
+
+    project.build(&format!("{CART} class Added {{}}"));
+    project.rename("set.jar", "lib/moved.jar");
+    assert_eq!(provenance(&project, "lib/moved.jar"), CACHED);
+
+    let original = sources(&crate::support::project("fixtures/set"));
+    let (mut changed, mut grown) = (original.clone(), original);
+    changed.values_mut().for_each(|text| *text = text.replace("sver++;", ""));
+    grown.insert("Writer.java".into(), "package set; class Writer { void reset(Set set) { set.size = 0; } }".into());
+    for library in [changed, grown] {
+        project.write("other.jar", library_jar(&compile(&library)));
+        assert_eq!(provenance(&project, "other.jar"), INFERRED);
+    }
+    assert_eq!(provenance(&project, "lib/moved.jar"), CACHED);
+
+    project.write("set.yaml", project.read("set.yaml").replace("size == 0", "size <= 0"));
+    assert_eq!(provenance(&project, "lib/moved.jar"), INFERRED);
+}
+
+#[test]
+fn a_damaged_entry_is_rebuilt() {
+    let project = Project::new(CART);
+    let expected = check(&project, "set.jar").succeeds();
+    let [entry] = &files(project.path("cache"))[..] else { panic!("there is one entry") };
+    let whole = fs::read_to_string(entry).unwrap();
+    for damaged in
+        [b"", b"\xFF\n\n".as_slice(), &whole.as_bytes()[..whole.len() / 2], whole.replace("sync", "sink").as_bytes()]
+    {
+        fs::write(entry, damaged).unwrap();
+        let printed = check(&project, "set.jar").exits_with(0);
+        assert_eq!((&*printed.err, &printed.out), (INFERRED, &expected));
+    }
+    assert_eq!(provenance(&project, "set.jar"), CACHED);
+}
+
+#[test]
+fn runs_at_once_leave_a_whole_cache() {
+    let project = Project::new(CART);
+    let outputs = thread::scope(|scope| {
+        [(); 3].map(|()| scope.spawn(|| check(&project, "set.jar").succeeds())).map(|run| run.join().unwrap())
+    });
+    let warm = check(&project, "set.jar").exits_with(0);
+    assert_eq!(warm.err, CACHED);
+    assert!(outputs.iter().all(|out| *out == warm.out));
+    assert!(files(project.path("cache")).iter().all(|file| file.extension().is_some_and(|it| it == "entry")));
+}
+
+#[test]
+fn the_cache_can_be_moved_or_done_without() {
+    let project = Project::new(CART);
+    check(&project, "set.jar --no-cache").succeeds();
+    assert!(!project.path("cache").exists());
+    assert_has(&provenance(&project, "set.jar --cache set.jar/below"), &[INFERRED, "note: cannot write the cache"]);
+
+    let mut command = check(&project, "set.jar");
+    command.env_remove("JDPI_CACHE").env("XDG_CACHE_HOME", project.path("xdg")).succeeds();
+    assert_eq!(files(project.path("xdg/jdpi")).len(), 1);
+    if cfg!(unix) {
+        let homeless = command.env_remove("XDG_CACHE_HOME").env("HOME", project.path("absent")).exits_with(0);
+        assert_has(&homeless.err, &[INFERRED, "note: there is no home folder"]);
+    }
+}

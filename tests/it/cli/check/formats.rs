@@ -1,0 +1,131 @@
+//! Text, JSON and SARIF, with sources and without.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use super::{CART, Project, SOURCE, assert_has, lines};
+use crate::support::JDK17;
+use crate::support::run::Run;
+
+const SNIPPET: &str = "
+  --> src/main/java/shop/Cart.java:9
+ 8 |         items.add(2);
+   |         ------------ after this call
+ 9 |         int größe = it.next();
+   |                     ^^^^^^^^^ this call fails
+";
+
+fn sarif(project: &Project, options: &str) -> Value {
+    let log: Value = serde_json::from_str(&project.check(options).arg("--format=sarif").exits_with(1).out).unwrap();
+    assert_eq!(log["version"], "2.1.0");
+    log["runs"][0].clone()
+}
+
+fn artifact(run: &Value) -> &Value {
+    &run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]
+}
+
+#[test]
+fn text_shows_both_calls_in_their_lines() {
+    let out = Project::new(CART).check("").exits_with(1).out;
+    assert!(out.starts_with("error["), "{out}");
+    assert_has(&out, &[SNIPPET, "\nwarning[", "Checked 1 class.", "findings: 1 error, 1 warning"]);
+}
+
+#[test]
+fn sources_may_be_odd_stale_or_absent() {
+    let project = Project::new(CART);
+    project.write(SOURCE, CART.replace('\n', "\r\n").chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert_has(&project.check("").exits_with(1).out, &[SNIPPET]);
+
+    project.write(SOURCE, CART.replace("größe", "\x1B[2J"));
+    assert_has(&project.check("").exits_with(1).out, &[r"int \u{1b}[2J = it.next();"]);
+
+    project.write(SOURCE, "package shop;\n");
+    assert_has(
+        &project.check("").exits_with(1).out,
+        &["`Iterator.next()` in `shop.Cart.always()`, at bytecode offset"],
+    );
+
+    fs::remove_file(project.path(SOURCE)).unwrap();
+    let after = "it comes after `Set.add()` in `shop.Cart.always()`, at shop/Cart.java:8";
+    assert_has(&project.check("").exits_with(1).out, &["--> shop/Cart.java:9\n", after]);
+    assert_eq!(artifact(&sarif(&project, "")), &json!({"uri": "shop/Cart.java"}));
+}
+
+#[test]
+fn classes_without_debug_information() {
+    let project = Project::new(CART);
+    let options = ["-g:none", "-encoding", "UTF-8", "-cp", "set.jar", "-d", "target/classes", SOURCE];
+    JDK17.tool("javac").args(options).current_dir(project.path("")).succeeds();
+    assert_has(&project.check("").exits_with(1).out, &["Cart.java\n", "in `shop.Cart.always()`, at bytecode offset"]);
+    let run = sarif(&project, "");
+    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"].get("region"), None);
+}
+
+#[test]
+fn sources_are_found_by_layout() {
+    for (classes, source, options) in [
+        ("app/build/classes/java/main", "app/src/main/java/shop/Cart.java", ""),
+        ("app/build/classes/kotlin/test", "app/src/test/kotlin/Cart.java", ""),
+        ("target/scala-2.13/test-classes", "src/test/scala/shop/Cart.java", ""),
+        ("work/classes", "work/shop/Cart.java", ""),
+        ("out", "elsewhere/shop/Cart.java", "--sources elsewhere"),
+    ] {
+        let project = Project::new(CART);
+        project.rename("target/classes", classes);
+        project.rename(SOURCE, source);
+        project.write("app/src/main/kotlin/Cart.java", "package other;\n");
+        let mut command = project.run(&format!("{classes} --classpath set.jar --dpi set.json --no-bundled {options}"));
+        assert_has(&command.exits_with(1).out, &[&format!("--> {source}:9\n"), "it.next();"]);
+    }
+}
+
+#[test]
+fn json_has_calls_and_the_summary() {
+    let report = Project::new(CART).json("", 1);
+    assert_eq!((&report["format"], lines(&report)), (&json!(1), vec![9, 16]));
+    let finding = &report["findings"][0];
+    assert_eq!(finding["exception"], "java.util.ConcurrentModificationException");
+    assert_eq!(finding["call"]["file"], SOURCE);
+    assert_eq!(finding["call"]["callee"], "set.Iterator.next()");
+    assert_eq!(finding["cause"][0]["line"], 8);
+    assert_eq!(report["summary"]["dpis"], json!(["spec.yaml"]));
+}
+
+#[test]
+fn sarif_has_rules_regions_and_flows() {
+    let run = sarif(&Project::new(CART), "");
+    let result = &run["results"][0];
+    assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], result["ruleId"]);
+    assert_eq!(artifact(&run), &json!({"uri": SOURCE, "uriBaseId": "%SRCROOT%"}));
+    let region = json!({"startLine": 9, "startColumn": 21, "endColumn": 30, "snippet": {"text": "it.next()"}});
+    assert_eq!(result["locations"][0]["physicalLocation"]["region"], region);
+    let line = |location: &Value| location["physicalLocation"]["region"]["startLine"].as_u64().unwrap();
+    let steps = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
+    assert_eq!(steps.iter().map(|step| line(&step["location"])).collect::<Vec<_>>(), [8, 9]);
+    assert_eq!(line(&result["relatedLocations"][0]), 8);
+    assert_eq!(run["properties"]["summary"]["errors"], 1);
+}
+
+#[test]
+fn uris_lead_from_the_root_and_are_encoded() {
+    let project = Project::new(CART);
+    project.rename("src/main/java", "my café#1");
+    project.write(".git/HEAD", "");
+    let mut inside = project.run("classes --classpath ../set.jar --dpi ../set.json --no-bundled --format sarif");
+    let out = inside.args(["--sources", "../my café#1"]).current_dir(project.path("target")).exits_with(1).out;
+    assert_has(&out, &[r#""uri": "my%20caf%C3%A9%231/shop/Cart.java""#]);
+
+    let out = inside.args(["--root", "."]).exits_with(1).out;
+    assert_has(&out, &[r#""uri": "file:///"#, "/my%20caf%C3%A9%231/shop/Cart.java"]);
+}
+
+#[test]
+fn an_output_file_leaves_the_text_on_the_console() {
+    let project = Project::new(CART);
+    assert_eq!(project.check("-o out.sarif").exits_with(1).out, project.check("--threads 1").exits_with(1).out);
+    assert_eq!(project.read("out.sarif"), project.check("--format sarif").exits_with(1).out);
+    assert_has(&project.check("-o absent/out.sarif").exits_with(2).err, &["cannot write absent/out.sarif"]);
+}
