@@ -83,7 +83,12 @@ impl<'a> Bystanders<'a> {
 
     /// What the view can become when the step meets the first of the conditions. The others are
     /// likely to be asked about next. The step must be proved.
-    pub(super) fn destinations(&mut self, view: &[Object], conditions: &[Term]) -> Vec<Vec<Object>> {
+    pub(super) fn destinations(
+        &mut self,
+        view: &[Object],
+        conditions: &[Term],
+        invariants: &Invariants,
+    ) -> Vec<Vec<Object>> {
         if self.is_untouched {
             return vec![view.to_vec()];
         }
@@ -104,6 +109,7 @@ impl<'a> Bystanders<'a> {
                     .filter(|condition| !self.moves.contains_key(condition))
                     .unique()
                     .collect_vec(),
+                invariants,
             );
         }
         self.moves[&conditions[0]]
@@ -112,8 +118,8 @@ impl<'a> Bystanders<'a> {
             .unwrap_or_default()
     }
 
-    fn solve(&mut self, conditions: &[Term]) {
-        let premises = self.step.world.terms.and(self.prover.premises(), self.step.ends);
+    fn solve(&mut self, conditions: &[Term], invariants: &Invariants) {
+        let premises = self.prover.premises(&mut self.step, invariants);
         let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, conditions, &[]);
         self.gave_up |= gave_up;
         let positions = (0..self.step.instances.len()).map(Some).collect_vec();

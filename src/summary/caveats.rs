@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::Summaries;
 use super::execution::{Carrier, Notes};
@@ -34,8 +33,7 @@ impl Summaries<'_> {
     pub(crate) fn caveats(&self, created: &BTreeSet<ClassId>) -> Caveats {
         let notes = self.current.values().map(|&id| &self.summaries[id].notes).collect_vec();
         let significant = self.significant_fields();
-        let (invariants, other_writers) =
-            rayon::join(|| self.proved_invariants(created), || self.other_writers(&notes, &significant));
+        let (invariants, other_writers) = (self.proved_invariants(created), self.other_writers(&notes, &significant));
         let mut imprecisions: BTreeSet<Imprecision> =
             notes.iter().flat_map(|notes| &notes.imprecisions).cloned().collect();
         imprecisions.extend(self.solver_limits());
@@ -57,13 +55,10 @@ impl Summaries<'_> {
     fn proved_invariants(&self, created: &BTreeSet<ClassId>) -> Vec<Invariant> {
         let of_class = |&class: &ClassId| {
             self.invariants
-                .essential(self.library, class)
-                .into_iter()
-                .map(move |text| Invariant { class: self.class_name(class), text })
+                .essential(class)
+                .map(move |text| Invariant { class: self.class_name(class), text: text.to_owned() })
         };
-        let mut invariants: Vec<Invariant> = created.par_iter().flat_map_iter(of_class).collect();
-        invariants.sort();
-        invariants
+        created.iter().flat_map(of_class).sorted().collect()
     }
 
     fn assumptions(

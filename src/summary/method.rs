@@ -84,11 +84,12 @@ impl<'a> Summary<'a> {
     pub(super) fn outcomes(
         &mut self,
         footprints: &[&[Object]],
+        invariants: &Invariants,
         visibility: &Visibility,
     ) -> Vec<Vec<(Outcome, Option<Influence>)>> {
         let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
-        let terms = &mut self.step.world.terms;
-        let (premises, any_case) = (terms.and(self.prover.premises(), self.step.ends), terms.any(cases));
+        let (premises, terms) = (self.prover.premises(&mut self.step, invariants), &mut self.step.world.terms);
+        let any_case = terms.any(cases);
         let (solutions, gave_up) = self.form.solve(terms, premises, &[any_case], &self.solutions);
         self.solutions = solutions.concat();
         self.gave_up |= gave_up;

@@ -141,7 +141,8 @@ impl<'a> Summaries<'a> {
             if unproved.iter().any(|summary| summary.step.cycles.is_empty()) {
                 unproved.retain(|summary| summary.step.cycles.is_empty());
             } else if unproved.is_empty() {
-                return;
+                let instances = self.summaries.values().flat_map(|summary| &summary.step.instances);
+                return self.invariants.reduce(self.library, instances.map(|instance| instance.class));
             }
             let proofs = unproved.into_par_iter().with_max_len(1);
             let refuted =
@@ -174,8 +175,11 @@ impl<'a> Summaries<'a> {
         let work =
             self.summaries.iter_mut().filter_map(|(id, summary)| Some((id, summary, open.remove(&id)?))).collect_vec();
         let answers = work.into_par_iter().with_max_len(1).flat_map_iter(|(id, summary, calls)| {
-            let outcomes =
-                summary.outcomes(&calls.iter().map(|call| &call.objects[..]).collect_vec(), &self.visibility);
+            let outcomes = summary.outcomes(
+                &calls.iter().map(|call| &call.objects[..]).collect_vec(),
+                &self.invariants,
+                &self.visibility,
+            );
             calls.into_iter().zip(outcomes).map(move |(call, outcomes)| (id, call, outcomes))
         });
         for (id, call, outcomes) in answers.collect::<Vec<_>>() {
@@ -213,7 +217,7 @@ impl<'a> Summaries<'a> {
     }
 
     /// The bystanders of this shape beside a step, once the step preserves their invariants.
-    fn proved_bystanders(&mut self, source: Source, view: &[Object]) -> &mut Bystanders<'a> {
+    fn proved_bystanders(&mut self, source: Source, view: &[Object]) -> (&mut Bystanders<'a>, &Invariants) {
         let key = (source, Shape::of(view));
         let mut bystanders = self.bystanders.remove(&key).unwrap_or_else(|| {
             let step = match &key.0 {
@@ -225,7 +229,7 @@ impl<'a> Summaries<'a> {
         while self.refute(bystanders.prove(&self.invariants)) {
             self.settle();
         }
-        self.bystanders.entry(key).insert_entry(bystanders).into_mut()
+        (self.bystanders.entry(key).insert_entry(bystanders).into_mut(), &self.invariants)
     }
 }
 
@@ -257,14 +261,14 @@ impl Package for Summaries<'_> {
         let view = view.iter().map(|object| renumbered(object, &inverse)).collect_vec();
 
         let cases = summary.map(|id| (self.summaries[id].form.clone(), self.cases(id, &influence)));
-        let bystanders = self.proved_bystanders(source, &view);
+        let (bystanders, invariants) = self.proved_bystanders(source, &view);
         let conditions = match cases {
             Some((form, cases)) => {
                 cases.iter().map(|values| form.condition(&mut bystanders.step.world.terms, values)).collect()
             }
             None => vec![Term::TRUE],
         };
-        let destinations = bystanders.destinations(&view, &conditions).into_iter();
+        let destinations = bystanders.destinations(&view, &conditions, invariants).into_iter();
         destinations
             .map(|objects| objects.iter().map(|object| renumbered(object, &positions)).collect_vec())
             .sorted()

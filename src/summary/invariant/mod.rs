@@ -3,14 +3,14 @@
 //! They are found by Houdini's method. Many candidates are assumed at once, each call is asked to
 //! preserve them, and those that one does not preserve are dropped. What remains is inductive.
 
+mod basis;
 mod measures;
 mod prover;
-mod simplify;
 mod templates;
 
 use std::collections::BTreeSet;
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub(super) use prover::Prover;
 
 use super::library::Library;
@@ -45,12 +45,18 @@ enum Status {
 pub(super) struct Invariants {
     candidates: PrimaryMap<CandidateId, Candidate>,
     /// For each class, how many of its candidates were refuted.
-    losses: Vec<u64>,
+    losses: SecondaryMap<ClassId, u64>,
+    /// For each class, a basis, if one was found since its last loss.
+    bases: SecondaryMap<ClassId, Option<Vec<CandidateId>>>,
 }
 
 impl Invariants {
     pub(super) fn guess(library: &Library) -> Invariants {
-        Invariants { candidates: templates::candidates(library), losses: vec![0; library.spec.classes.len()] }
+        Invariants {
+            candidates: templates::candidates(library),
+            losses: SecondaryMap::new(),
+            bases: SecondaryMap::new(),
+        }
     }
 
     /// Records that a call does not preserve a candidate.
@@ -59,7 +65,8 @@ impl Invariants {
         match candidate.status {
             Status::Guessed => {
                 candidate.status = Status::Refuted;
-                self.losses[candidate.class.index()] += 1;
+                self.losses[candidate.class] += 1;
+                self.bases[candidate.class] = None;
             }
             Status::Stated => candidate.status = Status::Assumed,
             Status::Assumed | Status::Refuted => {}
@@ -68,7 +75,7 @@ impl Invariants {
 
     /// A number that grows whenever one of these classes loses a candidate.
     pub(super) fn stamp(&self, classes: impl IntoIterator<Item = ClassId>) -> u64 {
-        classes.into_iter().map(|class| self.losses[class.index()]).sum()
+        classes.into_iter().map(|class| self.losses[class]).sum()
     }
 
     /// The spec's invariants that could not be proved, with their classes.
@@ -93,6 +100,11 @@ impl Invariants {
 
     /// Whether a candidate says more than the others that hold.
     fn is_strongest(&self, id: CandidateId, holds: impl Fn(CandidateId) -> bool) -> bool {
+        if let Some(basis) =
+            self.bases[self.candidates[id].class].as_ref().filter(|basis| basis.iter().all(|&id| holds(id)))
+        {
+            return basis.contains(&id);
+        }
         let stands = |&other: &CandidateId| self.candidates[other].status != Status::Refuted && holds(other);
         holds(id) && !self.candidates[id].stronger.iter().any(stands)
     }

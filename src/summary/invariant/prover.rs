@@ -59,8 +59,8 @@ pub(in crate::summary) struct Prover {
     classes: BTreeSet<ClassId>,
     /// The guesses that stand.
     guesses: BTreeMap<Guess, Lemma>,
-    /// The invariants' stamp at the last proof, and what it allows to be assumed.
-    proved: Option<(u64, Term)>,
+    /// The invariants' stamp at the last proof.
+    proved: Option<u64>,
     pub(in crate::summary) gave_up: bool,
 }
 
@@ -105,19 +105,20 @@ impl Prover {
     }
 
     pub(in crate::summary) fn is_current(&self, invariants: &Invariants) -> bool {
-        self.proved.is_some_and(|(stamp, _)| stamp == self.stamp(invariants))
+        self.proved == Some(self.stamp(invariants))
     }
 
-    /// All that is known of the step, once it is proved.
-    pub(in crate::summary) fn premises(&self) -> Term {
-        self.proved.map_or(Term::TRUE, |(_, premises)| premises)
+    /// All that is known when the step ends, once it is proved.
+    pub(in crate::summary) fn premises(&self, step: &mut Step, invariants: &Invariants) -> Term {
+        let facts = step.world.facts();
+        step.world.terms.all(self.assumptions(invariants).into_iter().chain([facts, step.ends]))
     }
 
     /// The candidates that the step does not preserve. If there are none, it is proved.
     pub(in crate::summary) fn prove(&mut self, step: &mut Step, invariants: &Invariants) -> Vec<CandidateId> {
         self.guesses
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
-        let (facts, terms) = (step.world.facts(), &mut step.world.terms);
+        let (facts, terms) = (step.world.facts(), &step.world.terms);
         let mut refuted = Vec::new();
         if !self.open_guesses(invariants).0.is_empty() {
             Solver::with(|solver| {
@@ -127,8 +128,7 @@ impl Prover {
                 }
             });
         }
-        let premises = terms.all(self.assumptions(invariants));
-        self.proved = Some((self.stamp(invariants), terms.and(facts, premises)));
+        self.proved = Some(self.stamp(invariants));
         refuted
     }
 
