@@ -1,6 +1,6 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-current-z3 lint bench install setup
+.PHONY: demo test test-current-z3 lint bench corpus install setup
 
 demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
@@ -15,7 +15,10 @@ lint:
 	scripts/setup z3 jdk17 linters -- scripts/lint
 
 bench:
-	scripts/setup z3 jdk17 jdk25 -- cargo bench --locked
+	scripts/setup z3 jdk17 jdk25 -- cargo bench --locked --bench infer
+
+corpus:
+	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench corpus
 
 install:
 	scripts/setup z3 -- cargo install --locked --path .

@@ -3,6 +3,7 @@
 mod arraylist;
 mod classpath;
 mod cli;
+mod clients;
 mod edits;
 mod jvm;
 mod paper;

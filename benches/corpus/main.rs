@@ -1,0 +1,81 @@
+//! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`.
+//! See `docs/performance.md`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+use std::{env, fs};
+
+use itertools::Itertools;
+use serde_json::Value;
+
+const FETCH: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
+/// There must be fewer false warnings than one for this many classes.
+const CLASSES_PER_FALSE_WARNING: u64 = 1000;
+
+fn main() -> ExitCode {
+    let Some(jdk) = env::var_os("JDPI_TEST_JDK17").map(PathBuf::from) else {
+        println!("Run this as `make corpus`.");
+        return ExitCode::SUCCESS;
+    };
+    let (folder, work) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/corpus"), Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let labels = fs::read_to_string(folder.join("labels.tsv")).unwrap();
+    let rows = labels.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split('\t').next_array());
+    let mut labels: BTreeMap<&str, bool> = rows.map(|[verdict, finding]| (finding, verdict == "true")).collect();
+
+    println!("| Input | Classes | Time | Errors | Warnings | False | Notes | Safe | Safe if covered | Not checked |");
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
+    let (mut classes, mut false_warnings, mut faults) = (0, 0, Vec::new());
+    for input in fetch(&folder, &work.join("corpus")).into_iter().chain([jdk.join("jmods/java.base.jmod")]) {
+        let start = Instant::now();
+        let report = check(&input, &jdk, &work.join("corpus-cache"));
+        let (time, summary) = (start.elapsed(), &report["summary"]);
+        let findings = report["findings"].as_array().unwrap();
+        let mut wrong = 0;
+        for finding in findings.iter().filter(|finding| finding["level"] != "note").map(describe).unique() {
+            match labels.remove(finding.as_str()) {
+                None => faults.push(format!("not labelled: {finding}")),
+                Some(false) if finding.starts_with("error") => faults.push(format!("a false error: {finding}")),
+                Some(is_true) => wrong += u64::from(!is_true),
+            }
+        }
+        let [errors, warnings, notes] = ["error", "warning", "note"].map(|level| findings.iter().filter(|it| it["level"] == level).count());
+        let (name, count) = (input.file_stem().unwrap().display(), summary["classes"].as_u64().unwrap());
+        let calls = ["safe", "safeIfCovered", "unchecked"].map(|key| total(&summary[key])).iter().join(" | ");
+        println!("| {name} | {count} | {time:.1?} | {errors} | {warnings} | {wrong} | {notes} | {calls} |");
+        (classes, false_warnings) = (classes + count, false_warnings + wrong);
+    }
+    println!("\n{false_warnings} false warnings in {classes} classes");
+    faults.extend(labels.keys().map(|finding| format!("no longer found: {finding}")));
+    faults.extend((false_warnings * CLASSES_PER_FALSE_WARNING >= classes).then(|| "too many false warnings".to_owned()));
+    faults.iter().for_each(|fault| println!("{fault}"));
+    if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn fetch(project: &Path, jars: &Path) -> Vec<PathBuf> {
+    _ = fs::remove_dir_all(jars);
+    let mut maven = Command::new("mvn");
+    maven.current_dir(project).args(["-q", "-B", FETCH, "-DexcludeTransitive"]).arg(format!("-DoutputDirectory={}", jars.display()));
+    assert!(maven.status().expect("mvn starts").success(), "{maven:?} failed");
+    fs::read_dir(jars).unwrap().map(|entry| entry.unwrap().path()).sorted().collect()
+}
+
+fn check(input: &Path, jdk: &Path, cache: &Path) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_jdpi"));
+    command.args(["check", "--level", "note", "--fail-on", "never", "--format", "json"]).arg(input);
+    let output = command.arg("--jdk").arg(jdk).arg("--cache").arg(cache).output().expect("jdpi starts");
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// Without a line number, which differs between builds of the JDK.
+fn describe(finding: &Value) -> String {
+    let words = [&finding["level"], &finding["rule"], &finding["call"]["class"], &finding["call"]["method"]];
+    words.iter().filter_map(|word| word.as_str()).join(" ")
+}
+
+/// A number, or the sum of those in a table.
+fn total(value: &Value) -> u64 {
+    value.as_u64().unwrap_or_else(|| value.as_object().expect("a count").values().map(total).sum())
+}

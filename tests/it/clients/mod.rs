@@ -1,0 +1,77 @@
+//! What `jdpi check` finds in programs.
+
+mod walks;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::support::run::{Run, jdpi};
+use crate::support::{java, project};
+
+#[derive(Deserialize)]
+struct Output {
+    findings: Vec<Finding>,
+}
+
+#[derive(Deserialize)]
+struct Finding {
+    level: String,
+    rule: String,
+    help: Option<String>,
+    call: Call,
+    cause: Vec<Call>,
+}
+
+#[derive(Deserialize)]
+struct Call {
+    class: String,
+    line: usize,
+}
+
+impl Call {
+    /// The source file without its extension, and the line.
+    fn place(&self) -> (String, usize) {
+        (self.class.split('$').next().unwrap().replace('.', "/"), self.line)
+    }
+}
+
+fn findings(classes: &Path) -> Vec<Finding> {
+    let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", "--cache"]);
+    let printed = check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg(classes).succeeds();
+    serde_json::from_str::<Output>(&printed).unwrap().findings
+}
+
+/// A line of `tests/clients` that ends in `// LEVEL: RULE` has that finding, and no other line has any.
+/// The lines that end in `// cause` are those that are blamed.
+#[test]
+fn findings_are_where_the_comments_say() {
+    let sources = java::sources(&project("tests/clients"));
+    let mut expected = BTreeMap::new();
+    for (path, text) in &sources {
+        let comments = text.lines().zip(1..).filter_map(|(line, number)| Some((line.split_once(" // ")?.1, number)));
+        let file = path.with_extension("").to_str().unwrap().replace('\\', "/");
+        expected.extend(comments.map(|(comment, number)| ((file.clone(), number), comment.to_owned())));
+    }
+    let mut actual = BTreeMap::new();
+    for finding in findings(&java::compile(&sources)) {
+        actual.extend(finding.cause.last().map(|cause| (cause.place(), "cause".to_owned())));
+        actual.insert(finding.call.place(), format!("{}: {}", finding.level, finding.rule));
+    }
+    let places = expected.keys().chain(actual.keys()).filter(|place| expected.get(place) != actual.get(place));
+    let wrong: BTreeMap<_, _> = places.map(|place| (place, (expected.get(place), actual.get(place)))).collect();
+    assert!(wrong.is_empty(), "expected and actual differ:\n{}", wrong.iter().map(|it| format!("{it:?}\n")).collect::<String>());
+}
+
+#[test]
+fn the_help_comes_from_the_interface() {
+    let findings = findings(&java::compile(&java::sources(&project("tests/clients"))));
+    let help = |class: &str, rule: &str| {
+        let finding = findings.iter().find(|finding| finding.call.class == class && finding.rule == rule);
+        finding.unwrap().help.as_deref().unwrap()
+    };
+    assert_eq!(help("clients.Flow", "arraylist-itr-not-sync"), "the ArrayList.Itr's own `remove()` keeps it `sync`");
+    assert_eq!(help("clients.Levels", "arraylist-itr-not-mover"), "make the call only when `hasNext()` returns true");
+    assert_eq!(help("clients.Levels", "arraylist-itr-not-removable"), "`next()` makes the ArrayList.Itr `removable`");
+}
