@@ -19,7 +19,8 @@ fn main() -> ExitCode {
         println!("Run this as `make corpus`.");
         return ExitCode::SUCCESS;
     };
-    let (folder, work) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/corpus"), Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let (folder, work) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/corpus"), Path::new(env!("CARGO_TARGET_TMPDIR")));
     let labels = fs::read_to_string(folder.join("labels.tsv")).unwrap();
     let rows = labels.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split('\t').next_array());
     let mut labels: BTreeMap<&str, bool> = rows.map(|[verdict, finding]| (finding, verdict == "true")).collect();
@@ -40,7 +41,8 @@ fn main() -> ExitCode {
                 Some(is_true) => wrong += u64::from(!is_true),
             }
         }
-        let [errors, warnings, notes] = ["error", "warning", "note"].map(|level| findings.iter().filter(|it| it["level"] == level).count());
+        let [errors, warnings, notes] =
+            ["error", "warning", "note"].map(|level| findings.iter().filter(|it| it["level"] == level).count());
         let (name, count) = (input.file_stem().unwrap().display(), summary["classes"].as_u64().unwrap());
         let calls = ["safe", "safeIfCovered", "unchecked"].map(|key| total(&summary[key])).iter().join(" | ");
         println!("| {name} | {count} | {time:.1?} | {errors} | {warnings} | {wrong} | {notes} | {calls} |");
@@ -48,7 +50,8 @@ fn main() -> ExitCode {
     }
     println!("\n{false_warnings} false warnings in {classes} classes");
     faults.extend(labels.keys().map(|finding| format!("no longer found: {finding}")));
-    faults.extend((false_warnings * CLASSES_PER_FALSE_WARNING >= classes).then(|| "too many false warnings".to_owned()));
+    faults
+        .extend((false_warnings * CLASSES_PER_FALSE_WARNING >= classes).then(|| "too many false warnings".to_owned()));
     faults.iter().for_each(|fault| println!("{fault}"));
     if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
@@ -56,7 +59,10 @@ fn main() -> ExitCode {
 fn fetch(project: &Path, jars: &Path) -> Vec<PathBuf> {
     _ = fs::remove_dir_all(jars);
     let mut maven = Command::new("mvn");
-    maven.current_dir(project).args(["-q", "-B", FETCH, "-DexcludeTransitive"]).arg(format!("-DoutputDirectory={}", jars.display()));
+    maven
+        .current_dir(project)
+        .args(["-q", "-B", FETCH, "-DexcludeTransitive"])
+        .arg(format!("-DoutputDirectory={}", jars.display()));
     assert!(maven.status().expect("mvn starts").success(), "{maven:?} failed");
     fs::read_dir(jars).unwrap().map(|entry| entry.unwrap().path()).sorted().collect()
 }

@@ -19,7 +19,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             let (class, is) = (state.class_name(), state.described(value));
             let because = match cause.last() {
                 Some(blamed) => format!("after {}, the {class} is {is}", code(blamed.callee)),
-                None if level == Level::Note => format!("the {class} may be {is}"),
+                None if level == Level::Note => format!("the {class} is not known to be {}", state.described(!value)),
                 None => format!("the {class} is {is}"),
             };
             let rule_text = format!("A call throws {thrown} when the {class} is {is}.");

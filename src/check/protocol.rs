@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classpath::{Class, ClassPath, MethodRef, Name, object_class};
 use crate::dpi::{Dpi, shape};
-use crate::rule::{ClassId, EntryKind, Exit, Label, Mappings, MethodId, Object, Target};
+use crate::rule::{Call, ClassId, EntryKind, Exit, Label, Mappings, MethodId, Object, Target};
 
 /// A tracked class of one of the interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,18 +47,21 @@ pub(super) struct Protocol<'d> {
     pub(super) dpi: &'d Dpi,
     pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
     pub(super) traits: SecondaryMap<MethodId, Traits>,
-    /// By method, unlabelled footprint and arguments.
-    rows: FxHashMap<(MethodId, Vec<Object>, Vec<Target>), Vec<&'d Mappings>>,
+    /// By the call without its valuations.
+    rows: FxHashMap<Call, Vec<&'d Mappings>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
 }
+
+/// A method: the class that it is called on, its protocol, and its id there.
+type Namesake = (Name, usize, MethodId);
 
 pub(super) struct Protocols<'d> {
     classes: &'d ClassPath,
     all: Vec<Protocol<'d>>,
     kinds: FxHashMap<Name, Kind>,
-    /// By name and descriptor, with the class that each is called on.
-    methods: FxHashMap<(Name, Name), Vec<(Name, usize, MethodId)>>,
+    /// By name and descriptor.
+    methods: FxHashMap<(Name, Name), Vec<Namesake>>,
     /// The types through which a program can use a tracked object.
     types: FxHashSet<Name>,
 }
@@ -147,7 +150,7 @@ impl<'d> Protocols<'d> {
         })
     }
 
-    fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = (Name, usize, MethodId)> {
+    fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
         self.methods.get(&(method.name, method.descriptor)).into_iter().flatten().copied()
     }
 }
@@ -180,7 +183,9 @@ impl<'d> Protocol<'d> {
 
     /// The mappings of a method for each labelling of a footprint.
     pub(super) fn rows(&self, method: MethodId, objects: &[Object], arguments: &[Target]) -> &[&'d Mappings] {
-        self.rows.get(&(method, unlabelled(objects), arguments.to_vec())).map_or(&[], Vec::as_slice)
+        self.rows
+            .get(&Call { method, objects: unlabelled(objects), arguments: arguments.to_vec() })
+            .map_or(&[], Vec::as_slice)
     }
 
     fn find_forms(&mut self) {
@@ -196,7 +201,10 @@ impl<'d> Protocol<'d> {
 
     fn add_row(&mut self, row: &'d Mappings) {
         for &method in &row.methods {
-            self.rows.entry((method, unlabelled(&row.objects), row.arguments.clone())).or_default().push(row);
+            self.rows
+                .entry(Call { method, objects: unlabelled(&row.objects), arguments: row.arguments.clone() })
+                .or_default()
+                .push(row);
             for outcome in &row.outcomes {
                 let traits = &mut self.traits[method];
                 traits.fails |= matches!(outcome.exit, Exit::Fails(_));

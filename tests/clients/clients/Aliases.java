@@ -44,7 +44,7 @@ final class Aliases {
     }
 
     void concurrentList() {
-        for (String item : concurrent) { // note: arraylist-itr-not-sync
+        for (String item : concurrent) {
             concurrent.remove(item);
         }
     }

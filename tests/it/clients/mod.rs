@@ -61,7 +61,11 @@ fn findings_are_where_the_comments_say() {
     }
     let places = expected.keys().chain(actual.keys()).filter(|place| expected.get(place) != actual.get(place));
     let wrong: BTreeMap<_, _> = places.map(|place| (place, (expected.get(place), actual.get(place)))).collect();
-    assert!(wrong.is_empty(), "expected and actual differ:\n{}", wrong.iter().map(|it| format!("{it:?}\n")).collect::<String>());
+    assert!(
+        wrong.is_empty(),
+        "expected and actual differ:\n{}",
+        wrong.iter().map(|it| format!("{it:?}\n")).collect::<String>()
+    );
 }
 
 #[test]

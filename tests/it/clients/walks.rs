@@ -89,7 +89,11 @@ fn program(steps: &[&str], random: &mut TestRng) -> String {
             let (step, same) = (steps[pick(steps.len())], pick(2));
             let words = step.split_inclusive(|c: char| !c.is_alphanumeric()).map(|word| match word.split_at(1) {
                 (hole @ ("L" | "I"), rest) if rest.len() == 1 => {
-                    format!("{}{}{rest}", hole.to_lowercase(), if step.contains("= L;") || step.contains(" ? ") { pick(2) } else { same })
+                    format!(
+                        "{}{}{rest}",
+                        hole.to_lowercase(),
+                        if step.contains("= L;") || step.contains(" ? ") { pick(2) } else { same }
+                    )
                 }
                 _ => word.to_owned(),
             });
@@ -109,15 +113,37 @@ fn judge(steps: &[&str]) -> (usize, usize) {
     let log = java::java(&JDK17, Some(&classes)).args(["Walks", &PROGRAMS.to_string()]).succeeds();
     let lines = |word| log.lines().filter_map(|row| row.strip_prefix(word)?.parse().ok()).collect::<BTreeSet<usize>>();
     let (passed, threw) = (lines("passed "), lines("threw "));
-    assert!(passed.len() > PROGRAMS && threw.len() > PROGRAMS / 3, "{} lines passed and {} threw", passed.len(), threw.len());
+    assert!(
+        passed.len() > PROGRAMS && threw.len() > PROGRAMS / 3,
+        "{} lines passed and {} threw",
+        passed.len(),
+        threw.len()
+    );
 
-    let levels: BTreeMap<usize, String> = findings(&classes).into_iter().map(|finding| (finding.call.line, finding.level)).collect();
+    let levels: BTreeMap<usize, String> =
+        findings(&classes).into_iter().map(|finding| (finding.call.line, finding.level)).collect();
     let is_error = |line: &&usize| levels.get(line).is_some_and(|level| level == "error");
-    let walk_up_to = |&line: &usize| source.lines().take(line).collect_vec().into_iter().rev().take_while(|it| !it.starts_with("static")).collect_vec().into_iter().rev().join("\n");
+    let walk_up_to = |&line: &usize| {
+        source
+            .lines()
+            .take(line)
+            .collect_vec()
+            .into_iter()
+            .rev()
+            .take_while(|it| !it.starts_with("static"))
+            .collect_vec()
+            .into_iter()
+            .rev()
+            .join("\n")
+    };
     assert_eq!(threw.iter().find(|line| !levels.contains_key(line)).map(walk_up_to), None, "a failure was missed");
     // A guarded call may be an error on a line that passes, since the JVM need not reach it.
     let is_guarded = |&&line: &&usize| source.lines().nth(line - 1).unwrap().contains("(i");
-    assert_eq!(passed.iter().filter(|line| !is_guarded(line)).find(is_error).map(walk_up_to), None, "an error is false");
+    assert_eq!(
+        passed.iter().filter(|line| !is_guarded(line)).find(is_error).map(walk_up_to),
+        None,
+        "an error is false"
+    );
     let clean = passed.iter().filter(|line| !levels.contains_key(line)).count();
     (100 * threw.iter().filter(is_error).count() / threw.len(), 100 * clean / passed.len())
 }
