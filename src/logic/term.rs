@@ -128,6 +128,11 @@ impl Terms {
         self.intern(Node::Apply(function, argument), Some(self.functions[function].0))
     }
 
+    /// How many terms there are.
+    pub(crate) fn count(&self) -> usize {
+        self.ids.len()
+    }
+
     pub(crate) fn now(&self) -> Epoch {
         self.now
     }

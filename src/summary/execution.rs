@@ -89,7 +89,7 @@ pub(super) enum Ending {
     Throws,
 }
 
-/// An object that leads to a tracked one, and that the library has put where it can meet it again
+/// An object that leads to a tracked one or acts on one, and that the library has put where it can meet it again
 /// under a general type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Carrier {

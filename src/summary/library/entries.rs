@@ -1,9 +1,10 @@
 //! The methods that the most general client calls.
 
 use cranelift_entity::PrimaryMap;
+use itertools::Itertools;
 
 use super::{Library, OBJECT};
-use crate::classpath::{Method, Name, Type, binary_name};
+use crate::classpath::{Field, Method, Name, Type, binary_name};
 use crate::rule::{
     ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,
 };
@@ -24,7 +25,20 @@ impl<'a> Library<'a> {
             let resolved = self.classes.resolve_method(method)?;
             Some(self.entry(method.class, resolved, EntryKind::Static))
         });
-        own.chain(listed).collect()
+        let holders = self.holder_initializers().map(|it| self.entry(it.reference.class, it, EntryKind::Static));
+        own.chain(listed).chain(holders).collect()
+    }
+
+    /// The initializers of classes that are nested in a tracked one and keep a constant of it, as lazy singletons do.
+    fn holder_initializers(&self) -> impl Iterator<Item = &'a Method> {
+        let is_nested =
+            |name: &Name| name.rsplit_once('$').is_some_and(|(outer, _)| self.class_id(outer.into()).is_some());
+        let nested = self.scope.iter().copied().filter(is_nested).filter(|&name| self.class_id(name).is_none());
+        let is_tracked =
+            |field: &Field| matches!(field.reference.ty, Type::Reference(ty) if self.class_id(ty).is_some());
+        let classes = nested.sorted().filter_map(|name| self.classes.class(name).ok());
+        let holders = classes.filter(move |class| class.fields.iter().any(|it| it.flags.is_static() && is_tracked(it)));
+        holders.filter_map(|class| class.method("<clinit>".into(), "()V".into()))
     }
 
     fn entries_of(&self, id: ClassId) -> Vec<Entry<'a>> {

@@ -3,6 +3,7 @@
 
 mod body;
 mod entries;
+mod enums;
 mod relevance;
 mod statics;
 mod writers;
@@ -41,6 +42,8 @@ pub(crate) struct Library<'a> {
     /// The fields whose values are followed exactly: those of the tracked classes, and those that
     /// predicates read. Any other field of an object that the call did not create may hold anything.
     state: BTreeSet<FieldRef>,
+    /// Those that the spec's conditions read.
+    observed: BTreeSet<FieldRef>,
     /// The tracked classes, and the other classes whose fields predicates read.
     stateful: BTreeSet<Name>,
     /// The classes that were shipped with the stateful ones.
@@ -48,6 +51,7 @@ pub(crate) struct Library<'a> {
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
     effects: Memo<MethodRef, relevance::Effects>,
+    active: Memo<Name, bool>,
     implementers: Memo<Name, Vec<Name>>,
     statics: Memo<Name, FxHashMap<FieldRef, StaticValue>>,
     writers: OnceLock<Vec<MethodRef>>,
@@ -62,11 +66,13 @@ impl<'a> Library<'a> {
             cfas,
             ids: spec.classes.iter().enumerate().map(|(id, class)| (class.name, ClassId::new(id))).collect(),
             state: BTreeSet::new(),
+            observed: BTreeSet::new(),
             stateful: spec.classes.iter().map(|class| class.name).collect(),
             scope: FxHashSet::default(),
             flows: Memo::new(),
             accesses: Memo::new(),
             effects: Memo::new(),
+            active: Memo::new(),
             implementers: Memo::new(),
             statics: Memo::new(),
             writers: OnceLock::new(),
@@ -81,6 +87,7 @@ impl<'a> Library<'a> {
             let conditions = class.predicates.iter().map(|predicate| &predicate.condition).chain(&class.invariants);
             for (object, field) in conditions.flat_map(|condition| condition.expr.field_reads()) {
                 library.state.insert(field);
+                library.observed.insert(field);
                 if *object != Expr::This && !library.stateful.iter().any(|&name| library.is_subtype(name, field.class))
                 {
                     library.stateful.insert(field.class);

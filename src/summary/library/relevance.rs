@@ -2,7 +2,7 @@
 //!
 //! Such a method must first get hold of one, by loading or casting it. So the question is whether
 //! the method can reach, through calls that stay in the library, one that both gets hold of a
-//! stateful object and can write state. Calls through public interfaces are not followed here: the
+//! stateful object and can write or test its state. Calls through public interfaces are not followed here: the
 //! executor resolves those, since it knows which objects the library has let out of its hands.
 
 use std::collections::BTreeSet;
@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::{Library, OBJECT, memoized};
-use crate::cfa::{BlockData, Cfa, Dispatch, Reg, Statement};
+use crate::cfa::{BlockData, Cfa, Dispatch, Lambda, Reg, Statement};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use crate::rule::ClassId;
 
@@ -21,6 +21,10 @@ pub(super) struct Access {
     pub(super) writes: BTreeSet<FieldRef>,
     pub(super) allocates: BTreeSet<ClassId>,
     pub(super) callees: BTreeSet<MethodRef>,
+    /// The calls that it makes through general types.
+    open_calls: BTreeSet<MethodRef>,
+    /// Whether it reads a field that a predicate reads.
+    observes: bool,
     acquires: bool,
 }
 
@@ -30,17 +34,58 @@ pub(in crate::summary) struct Effects {
     /// Whether it can write the state of an existing object.
     pub(in crate::summary) changes: bool,
     pub(in crate::summary) allocates: BTreeSet<ClassId>,
+    /// The calls through general types, behind which the library may meet its own objects.
+    pub(in crate::summary) open_calls: BTreeSet<MethodRef>,
+    observes: bool,
     acquirers: Vec<MethodRef>,
 }
 
 impl<'a> Library<'a> {
     /// Whether a call must be followed even if it is handed no tracked object: it may change one,
-    /// or return a new one.
+    /// depend on the state of one, or make one that outlives it.
     pub(in crate::summary) fn is_relevant(&self, method: MethodRef) -> bool {
         let effects = self.effects(method);
         let may_return = |ty| effects.allocates.iter().any(|&class| self.is_subtype(self.tracked(class).name, ty));
+        let uses_state = |effects: &Effects| effects.changes || effects.observes;
         matches!(method.result(), Some(Type::Reference(ty)) if may_return(ty))
-            || effects.changes && effects.acquirers.iter().any(|&acquirer| self.effects(acquirer).changes)
+            || !effects.allocates.is_empty() && self.is_related(method.class)
+            || uses_state(effects) && effects.acquirers.iter().any(|&acquirer| uses_state(self.effects(acquirer)))
+    }
+
+    /// The tracked classes that a method, or an override of it, can make objects of.
+    pub(in crate::summary) fn allocations(&self, method: MethodRef) -> BTreeSet<ClassId> {
+        let resolved =
+            self.classes.resolve_method(method).filter(|it| !it.flags.is_static() && method.name != "<init>");
+        let overrides = self.implementers(method.class).iter().filter_map(|&it| self.classes.select(it, resolved?));
+        let methods = overrides.map(|method| method.reference).chain([method]);
+        methods.flat_map(|method| &self.effects(method).allocates).copied().collect()
+    }
+
+    /// Whether an untracked class has a relevant method that can be called through a supertype.
+    pub(in crate::summary) fn is_active(&self, class: Name) -> bool {
+        let is_relevant = |method: &Method| method.reference.class != OBJECT && self.is_relevant(method.reference);
+        self.in_scope(class)
+            && *memoized(&self.active, class, || self.classes.public_methods(class).into_iter().any(is_relevant))
+    }
+
+    /// Whether a lambda runs a relevant method.
+    pub(in crate::summary) fn is_active_lambda(&self, lambda: &Lambda) -> bool {
+        let target = lambda.target;
+        target.name == "<init>" && self.class_id(target.class).is_some()
+            || self.callees(target.class, lambda.dispatch, target).into_iter().any(|callee| self.is_relevant(callee))
+    }
+
+    /// The calls through general types that a lambda may make.
+    pub(in crate::summary) fn open_calls_of(&self, lambda: &Lambda) -> Vec<MethodRef> {
+        let callees = self.callees(lambda.target.class, lambda.dispatch, lambda.target).into_iter();
+        let own = self.is_open_call(lambda.dispatch, lambda.target).then_some(lambda.target);
+        callees.flat_map(|callee| &self.effects(callee).open_calls).copied().chain(own).collect()
+    }
+
+    fn is_open_call(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        !matches!(dispatch, Dispatch::Static | Dispatch::Special)
+            && method.class != OBJECT
+            && !self.is_own_type(method.class)
     }
 
     pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
@@ -50,7 +95,9 @@ impl<'a> Library<'a> {
             while let Some(method) = pending.pop() {
                 let access = self.access(method);
                 effects.changes |= !access.writes.is_empty();
+                effects.observes |= access.observes;
                 effects.allocates.extend(&access.allocates);
+                effects.open_calls.extend(&access.open_calls);
                 effects.acquirers.extend(access.acquires.then_some(method));
                 pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
             }
@@ -89,18 +136,23 @@ impl<'a> Library<'a> {
                 }
                 Statement::GetField { field, .. } | Statement::GetStatic { field, .. } => {
                     access.acquires |= self.may_hold_state(field.ty);
+                    access.observes |= self.is_stateful(field.class) && self.is_observed(field);
                 }
                 Statement::CheckCast { class, .. } => access.acquires |= self.may_hold_state(Type::Reference(class)),
                 Statement::New { class, .. } => access.allocates.extend(self.class_id(class)),
                 Statement::Invoke { dispatch, method, .. } => {
                     access.acquires |= method.result().is_some_and(|ty| self.may_hold_state(ty));
                     access.callees.extend(self.callees(class, dispatch, method));
+                    access.open_calls.extend(self.is_open_call(dispatch, method).then_some(method));
                 }
                 Statement::Lambda { ref lambda, .. } => {
                     access
                         .allocates
                         .extend(self.class_id(lambda.target.class).filter(|_| lambda.target.name == "<init>"));
                     access.callees.extend(self.callees(class, lambda.dispatch, lambda.target));
+                    access
+                        .open_calls
+                        .extend(self.is_open_call(lambda.dispatch, lambda.target).then_some(lambda.target));
                 }
                 _ => {}
             }
@@ -110,6 +162,10 @@ impl<'a> Library<'a> {
                 copies.extend(is_copy.then_some(to));
             }
         }
+    }
+
+    fn is_observed(&self, field: FieldRef) -> bool {
+        self.classes.resolve_field(field).is_some_and(|field| self.observed.contains(&field.reference))
     }
 
     fn may_hold_state(&self, ty: Type) -> bool {

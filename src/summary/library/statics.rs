@@ -1,5 +1,6 @@
 //! What static initializers show about `static final` fields.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Library, memoized};
@@ -30,12 +31,18 @@ impl Library<'_> {
         if let Some(number) = self.classes.resolve_field(field)?.constant {
             return Some(StaticValue::Number(number));
         }
-        let values = memoized(&self.statics, field.class, || {
-            let methods = self.classes.class(field.class).into_iter().flat_map(|class| &class.methods);
-            let mut initializers = methods.filter(|method| method.reference.name == "<clinit>");
-            initializers.find_map(|method| self.cfas.get(method).ok()).map(stored_values).unwrap_or_default()
-        });
-        values.get(&field).copied()
+        let stored = || self.initializer(field.class).map(stored_values).unwrap_or_default();
+        memoized(&self.statics, field.class, stored).get(&field).copied()
+    }
+
+    /// The statements of a class's initializer, in the order of the bytecode.
+    pub(in crate::summary) fn initialization(&self, class: Name) -> impl Iterator<Item = &Statement> {
+        let blocks = self.initializer(class).into_iter().flat_map(|cfa| cfa.blocks.values());
+        blocks.flat_map(|block| &block.statements).sorted_by_key(|statement| statement.offset).map(|at| &at.op)
+    }
+
+    fn initializer(&self, class: Name) -> Option<&Cfa> {
+        self.cfas.get(self.classes.class(class).ok()?.method("<clinit>".into(), "()V".into())?).ok()
     }
 }
 

@@ -10,6 +10,8 @@ use crate::summary::library::{Body, OBJECT, STRING, THROWABLE};
 
 /// The operations of one execution after which no more calls are followed.
 const OPERATION_BUDGET: usize = 200_000;
+/// The same for its terms, which can grow much faster.
+const TERM_BUDGET: usize = 200_000;
 const MAX_DEPTH: usize = 60;
 /// A helper is a callee that touches no tracked object, but may compute or throw for its caller.
 const MAX_HELPER_DEPTH: usize = 6;
@@ -61,9 +63,23 @@ impl<'a> Machine<'a, '_> {
         }
     }
 
-    /// Whether a call can touch a tracked object.
-    pub(super) fn matters(&self, method: &Method, arguments: &[Value]) -> bool {
-        arguments.iter().any(|&argument| self.carries(argument)) || self.library.is_relevant(method.reference)
+    /// Whether a call can touch a tracked object, or fail because of one.
+    pub(super) fn matters(&mut self, method: &'a Method, arguments: &[Value]) -> bool {
+        arguments.iter().any(|&argument| self.carries(argument))
+            || self.library.is_relevant(method.reference)
+            || self.is_check(method, arguments)
+            || self.meets_carrier(self.library.effects(method.reference).open_calls.iter().copied().collect())
+    }
+
+    /// Whether this is like `check(!closed, message)`: it is passed a fact about the state, and has a way to throw.
+    fn is_check(&self, method: &'a Method, arguments: &[Value]) -> bool {
+        let mut parameters = method.reference.parameters().into_iter().rev().zip(arguments.iter().rev());
+        parameters.any(|(ty, argument)| ty == Type::Boolean && argument.taint.has(Taint::STATE))
+            && (method.flags.is_static() || self.library.in_scope(method.reference.class))
+            && self
+                .library
+                .body(method)
+                .is_ok_and(|body| body.cfa.blocks.keys().any(|block| body.flow.is_doomed(block)))
     }
 
     /// The code of a callee that is worth following though it touches no tracked object: it makes an
@@ -87,11 +103,15 @@ impl<'a> Machine<'a, '_> {
         let depth = self.stack.iter().filter(|activation| activation.is_helper).count();
         let is_running = self.stack.iter().any(|activation| activation.method == reference);
         let body = (depth < MAX_HELPER_DEPTH && !is_running).then(|| self.library.body(method))?.ok()?;
-        (body.cfa.size() <= limit && !body.flow.has_loop() && self.operations < 2 * OPERATION_BUDGET).then_some(body)
+        (body.cfa.size() <= limit && !body.flow.has_loop() && !self.has_spent(2)).then_some(body)
+    }
+
+    fn has_spent(&self, budgets: usize) -> bool {
+        self.operations > budgets * OPERATION_BUDGET || self.world.terms.count() > budgets * TERM_BUDGET
     }
 
     fn follow(&mut self, state: &mut State, method: &'a Method, body: Body, arguments: &[Value]) -> Option<Value> {
-        if self.operations > OPERATION_BUDGET || self.stack.len() > MAX_DEPTH {
+        if self.has_spent(1) || self.stack.len() > MAX_DEPTH {
             return self.give_up(
                 state,
                 method.reference,

@@ -24,6 +24,8 @@ pub(super) struct Changes {
     regions: BTreeMap<(FieldRef, Name), Option<Term>>,
     /// The stateful classes of the objects that one round makes and leaves behind.
     strays: BTreeSet<Name>,
+    /// The stateful types that rounds store in each local object from before the cycle.
+    held: BTreeSet<(Term, Name)>,
     /// How many of the objects from before the cycle have escaped.
     escaped: usize,
 }
@@ -50,6 +52,7 @@ impl Machine<'_, '_> {
             places: BTreeSet::new(),
             regions: BTreeMap::new(),
             strays: BTreeSet::new(),
+            held: BTreeSet::new(),
             escaped: self.escaped_before(start),
         }
     }
@@ -79,6 +82,13 @@ impl Machine<'_, '_> {
             }
             let value = self.any(field.ty, Taint::NONE).term;
             self.suspect_like(value, &[before]);
+            if let Type::Reference(ty) = field.ty {
+                let held = changes
+                    .held
+                    .iter()
+                    .filter(|&&(holder, class)| holder == object && self.library.is_subtype(class, ty));
+                held.for_each(|&(_, class)| self.suspect(value, class));
+            }
             self.write(state, field, field.class, object, value);
         }
         let reached = self.pass_head(state);
@@ -124,6 +134,14 @@ impl Machine<'_, '_> {
                 }
             }
         }
+        for event in &self.log[start.events..] {
+            if let Happening::Hold { holder, value } = event.what
+                && !self.is_made_since(holder, start)
+            {
+                changes.held.extend(self.types_of_any(&[value]).into_iter().map(|class| (holder, class)));
+                stored.push(value);
+            }
+        }
         for reference in stored {
             self.blur(state, reference);
         }
@@ -154,7 +172,7 @@ impl Machine<'_, '_> {
         for event in &mut events {
             match event.what {
                 Happening::Allocation(object) | Happening::Kept(object) if self.is_made_since(object, start) => {}
-                Happening::Fact(_) => {}
+                Happening::Fact(_) | Happening::Hold { .. } => {}
                 _ => tested.push(std::mem::replace(&mut event.when, when)),
             }
         }

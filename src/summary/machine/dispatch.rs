@@ -17,6 +17,8 @@ use crate::summary::library::OBJECT;
 
 /// A receiver that is one of up to this many known objects is split among them all.
 const FEW: usize = 4;
+/// A call with more targets that change state than this is an interpreter's, whose nodes all call each other.
+const MAX_CHANGING_TARGETS: usize = 12;
 
 enum Callee<'a> {
     /// The receiver is this known object.
@@ -24,6 +26,8 @@ enum Callee<'a> {
     Method(&'a Method),
     Lambda(Lambda),
     Foreign,
+    /// Any of too many methods.
+    Many,
 }
 
 impl<'a> Machine<'a, '_> {
@@ -54,6 +58,9 @@ impl<'a> Machine<'a, '_> {
         if matches!(dispatch, Dispatch::Static | Dispatch::Special) {
             return self.call(state, resolved, arguments);
         }
+        if let Some(result) = self.enum_method(state, named.class, resolved.reference, arguments) {
+            return Some(result);
+        }
         self.suspect(arguments[0].term, named.class);
 
         let mut results = Vec::new();
@@ -68,6 +75,7 @@ impl<'a> Machine<'a, '_> {
                 Callee::Method(method) => self.call(&mut taken, method, arguments),
                 Callee::Lambda(lambda) => self.call_stored_lambda(&mut taken, &lambda, named, &arguments[1..]),
                 Callee::Foreign => self.opaque(&mut taken, named, true, arguments),
+                Callee::Many => self.give_up(&mut taken, named, arguments, Reason::Budget, "it has too many overrides"),
             };
             results.extend(result.map(|result| (taken, result)));
         }
@@ -99,7 +107,7 @@ impl<'a> Machine<'a, '_> {
         self.library.classes.select(self.world.type_of(object)?, resolved)
     }
 
-    fn lambda(&self, object: Term) -> Option<&(Lambda, Vec<Value>)> {
+    pub(super) fn lambda(&self, object: Term) -> Option<&(Lambda, Vec<Value>)> {
         self.locals.get(&object)?.lambda.as_ref()
     }
 
@@ -134,6 +142,10 @@ impl<'a> Machine<'a, '_> {
                 .or_insert((method, Vec::new()))
                 .1
                 .push(self.world.has_class(receiver.term, class));
+        }
+        if tests.keys().filter(|&&method| self.library.effects(method).changes).count() > MAX_CHANGING_TARGETS {
+            callees.push((Term::TRUE, Callee::Many));
+            return callees;
         }
         callees
             .extend(tests.into_values().map(|(method, tests)| (self.world.terms.any(tests), Callee::Method(method))));
@@ -188,7 +200,8 @@ impl<'a> Machine<'a, '_> {
             Carrier::Class(class) => with_method(class).filter(|found| changes(found) || may_pass_on(class)),
             Carrier::Lambda(_) => None,
         });
-        classes.extend(carried.filter(|_| !is_complete).map(|(class, _)| class));
+        let carried = carried.map(|(class, _)| class);
+        classes.extend(carried.filter(|&class| !is_complete && !self.wraps_own_kind(receivers, class)));
         // A client can pass any tracked object.
         if receivers.iter().any(|receiver| matches!(self.origins.get(receiver), Some(Origin::Argument(_)))) {
             let tracked = library.class_ids().filter_map(|class| with_method(library.tracked(class).name));
@@ -196,8 +209,17 @@ impl<'a> Machine<'a, '_> {
         }
         (classes.into_iter().filter_map(with_method).collect(), is_complete)
     }
+
+    /// Whether the receivers are what an object of this tracked class wraps. Wrappers nest to any depth,
+    /// so the call stays a foreign one, which has the inner object's own mapping on top.
+    fn wraps_own_kind(&self, receivers: &[Term], class: Name) -> bool {
+        receivers.iter().all(|receiver| match self.origins.get(receiver) {
+            Some(&Origin::Field { object, .. }) => self.world.exact_class(self.footprint[object]) == Some(class),
+            _ => false,
+        })
+    }
 }
 
-fn implements(lambda: &Lambda, method: MethodRef) -> bool {
+pub(super) fn implements(lambda: &Lambda, method: MethodRef) -> bool {
     lambda.method == method.name && lambda.descriptors.contains(&method.descriptor)
 }

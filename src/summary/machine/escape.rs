@@ -112,6 +112,7 @@ impl Machine<'_, '_> {
         for holder in holders {
             if let Some(local) = self.locals.get_mut(&holder).filter(|_| self.world.tracked_class(holder).is_none()) {
                 local.holds.push(value.term);
+                self.record(state, Happening::Hold { holder, value: value.term });
             }
         }
     }
@@ -168,16 +169,20 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn as_carriers(&self, object: Term) -> Vec<Carrier> {
-        match (self.locals.get(&object).and_then(|local| local.lambda.as_ref()), self.world.exact_class(object)) {
-            _ if !self.carries(Value::reference(object, Taint::NONE)) => Vec::new(),
-            (Some((lambda, _)), _) => vec![Carrier::Lambda(lambda.clone())],
-            (None, Some(class)) => vec![Carrier::Class(class)],
+    fn as_carriers(&mut self, object: Term) -> Vec<Carrier> {
+        let carrier = match (self.lambda(object), self.world.exact_class(object)) {
+            (Some((lambda, _)), _) => Carrier::Lambda(lambda.clone()),
+            (None, Some(class)) => Carrier::Class(class),
             (None, None) => {
                 let types = self.stateful_types(object).into_iter();
-                types.flat_map(|ty| self.library.implementers(ty)).map(|&class| Carrier::Class(class)).collect()
+                return types
+                    .flat_map(|ty| self.library.implementers(ty))
+                    .map(|&class| Carrier::Class(class))
+                    .collect();
             }
-        }
+        };
+        let matters = self.carries(Value::reference(object, Taint::NONE)) || self.is_active(&carrier);
+        matters.then_some(carrier).into_iter().collect()
     }
 
     pub(super) fn mark_escaped(&mut self, object: Term) {

@@ -18,10 +18,15 @@ impl Machine<'_, '_> {
 
     pub(super) fn get_static(&mut self, field: FieldRef) -> Value {
         let field = self.resolve(field);
+        if matches!(field.ty, Type::Reference(_)) && self.disguises(field.ty) && self.library.in_scope(field.class) {
+            self.note_static_carriers(field.class);
+        }
         // An initializer sees its own fields before they are set.
         let is_constant = self.library.is_final(field) && self.entry.name != "<clinit>";
         if is_constant && !matches!(field.ty, Type::Float | Type::Double) {
-            Value::of_type(self.world.constant(field), field.ty, Taint::NONE)
+            let constant = self.world.constant(field);
+            self.switch_tables.extend(self.library.switch_table(field).map(|cases| (constant, cases)));
+            Value::of_type(constant, field.ty, Taint::NONE)
         } else {
             self.any(field.ty, Taint::ENVIRONMENT)
         }

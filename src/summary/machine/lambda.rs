@@ -29,10 +29,18 @@ impl Machine<'_, '_> {
         named: MethodRef,
         arguments: &[Value],
     ) -> Option<Value> {
+        // A method reference that only forwards to one like itself adds nothing to what the innermost does.
+        let call = (lambda.clone(), self.stack.len());
+        if self.stored_calls.contains(&call) {
+            return None;
+        }
         let parameters = parameters(lambda);
         let captured = &parameters[..parameters.len().saturating_sub(arguments.len())];
         let captures: Vec<Value> = captured.iter().map(|&ty| self.any(ty, Taint::STATE)).collect();
-        self.call_lambda(state, lambda, &captures, named, arguments)
+        self.stored_calls.push(call);
+        let result = self.call_lambda(state, lambda, &captures, named, arguments);
+        self.stored_calls.pop();
+        result
     }
 
     pub(super) fn call_lambda(

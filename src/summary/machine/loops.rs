@@ -8,12 +8,15 @@ use super::flow::{Frame, Registers};
 use super::state::{State, Value, type_of};
 use crate::cfa::{Kind, Loop, Reg};
 use crate::classpath::{Name, Type};
+use crate::logic::Term;
 
 /// What is known of the values that a register takes at the head of a loop.
 #[derive(Clone, Default, PartialEq)]
 struct Varying {
     taint: Taint,
     suspects: BTreeSet<Name>,
+    /// Why the exceptions among them were thrown.
+    causes: BTreeSet<Term>,
 }
 
 impl Machine<'_, '_> {
@@ -29,7 +32,7 @@ impl Machine<'_, '_> {
         let mut changes = self.no_changes();
         loop {
             let (mut state, mut generic) = (before.clone(), registers.clone());
-            let kinds = self.generalize(&mut generic, &varying, cycle);
+            let kinds = self.generalize(&mut state, &mut generic, &varying, cycle);
             let values =
                 |registers: &Registers| varying.keys().map(|&register| registers.read(register).term).collect();
             let head = self.forget(&mut state, &changes, values(&generic));
@@ -75,12 +78,19 @@ impl Machine<'_, '_> {
             if value.is_reference() {
                 self.blur(state, value.term);
                 varying.suspects.extend(self.types_of_any(&[value.term]));
+                varying.causes.extend(self.causes_of(state, value.term));
             }
         }
     }
 
     /// Gives the varying registers any values, and tells their kinds.
-    fn generalize(&mut self, registers: &mut Registers, varying: &BTreeMap<Reg, Varying>, cycle: &Loop) -> Vec<Kind> {
+    fn generalize(
+        &mut self,
+        state: &mut State,
+        registers: &mut Registers,
+        varying: &BTreeMap<Reg, Varying>,
+        cycle: &Loop,
+    ) -> Vec<Kind> {
         let generalize = |(&register, varying): (&Reg, &Varying)| {
             let value = match registers.get(register).filter(|_| cycle.entries == [cycle.head]) {
                 Some(initial) => self.any(type_of(initial.kind), varying.taint),
@@ -88,6 +98,7 @@ impl Machine<'_, '_> {
                 None => Value { kind: Kind::Reference, ..self.any(Type::Long, varying.taint) },
             };
             varying.suspects.iter().for_each(|&class| self.suspect(value.term, class));
+            self.allow_causes(state, value.term, &varying.causes);
             registers.write(register, value);
             value.kind
         };

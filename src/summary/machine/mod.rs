@@ -10,8 +10,10 @@
 mod arithmetic;
 mod blame;
 mod call;
+mod callback;
 mod cycle;
 mod dispatch;
+mod enums;
 mod escape;
 mod field;
 mod finish;
@@ -35,6 +37,7 @@ use self::state::{State, Value};
 use super::execution::{Carrier, Cycle, Notes, Point, Report, Step};
 use super::library::{Entry, Library};
 use super::world::{Instance, Shape, World};
+use crate::cfa::Lambda;
 use crate::classpath::{FieldRef, MethodRef, Name, Type, binary_name};
 use crate::logic::Term;
 use crate::rule::{EntryKind, ForeignCall, Imprecision, Origin, Reason, Target};
@@ -84,6 +87,10 @@ struct Machine<'a, 'c> {
     suspects: FxHashMap<Term, Vec<Name>>,
     origins: FxHashMap<Term, Origin>,
     finals: FxHashMap<(Term, FieldRef), Term>,
+    /// The case numbers, by ordinal, of the arrays that are switch tables.
+    switch_tables: FxHashMap<Term, Vec<(i64, i32)>>,
+    /// The stored lambdas that are running, each with the depth of the stack at which it was called.
+    stored_calls: Vec<(Lambda, usize)>,
     stored_taints: FxHashMap<(FieldRef, Term), Taint>,
     /// The sites that causes of exceptions stand for, from 1.
     sites: Vec<Site>,
@@ -105,6 +112,11 @@ enum Happening {
         owner: Name,
         object: Option<Term>,
         value: Option<Term>,
+    },
+    /// A reference is stored in a local object that is not tracked.
+    Hold {
+        holder: Term,
+        value: Term,
     },
     /// A tracked object is put where no tracked reference shows it.
     Kept(Term),
@@ -141,6 +153,8 @@ impl<'a, 'c> Machine<'a, 'c> {
             suspects: FxHashMap::default(),
             origins: FxHashMap::default(),
             finals: FxHashMap::default(),
+            switch_tables: FxHashMap::default(),
+            stored_calls: Vec::new(),
             stored_taints: FxHashMap::default(),
             sites: Vec::new(),
             operations: 0,

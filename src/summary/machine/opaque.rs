@@ -2,6 +2,7 @@
 //!
 //! Code out of sight returns anything and may throw anything, unless a model says otherwise. It
 //! leaves tracked objects alone, unless it is handed one: then it may call any public methods.
+//! It may also call the lambdas that it is handed.
 
 use super::blame::{Grade, Taint};
 use super::escape::Flight;
@@ -133,15 +134,15 @@ impl Machine<'_, '_> {
         } else if let Some(receiver) = receiver {
             self.blur(state, receiver.term);
         }
-        if calls_back && handed.iter().any(|&value| self.carries(value)) {
-            let text = format!("`{}` is handed a tracked object, and may call any of its methods.", describe(method));
-            self.note_imprecision(Reason::Reentry, text);
-            self.reenter(state);
+        if calls_back {
+            self.call_back(state, method, &handed);
         }
     }
 
-    /// Lets any number of public calls happen.
-    fn reenter(&mut self, state: &mut State) {
+    /// Lets `method` make any number of public calls.
+    pub(super) fn reenter(&mut self, state: &mut State, method: MethodRef) {
+        let text = format!("`{}` is handed a tracked object, and may call any of its methods.", describe(method));
+        self.note_imprecision(Reason::Reentry, text);
         let arrival = Point { reached: self.paths.condition(state.path), heap: state.heap.clone(), values: Vec::new() };
         self.scramble_state(state);
         let head = Point { reached: self.pass_head(state), heap: state.heap.clone(), values: Vec::new() };
@@ -173,7 +174,7 @@ impl Machine<'_, '_> {
         let cloned = self.types_of_any(&values.iter().map(|value| value.term).collect::<Vec<_>>());
         let cloned =
             cloned.into_iter().filter(|_| method.name == "clone").flat_map(|ty| self.library.tracked_subtypes(ty));
-        for class in self.library.effects(method).allocates.iter().copied().chain(cloned) {
+        for class in self.library.allocations(method).into_iter().chain(cloned) {
             self.allocate_strays(state, self.library.tracked(class).name);
         }
         if method.name == "<init>" {

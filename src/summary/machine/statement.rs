@@ -111,8 +111,11 @@ impl Machine<'_, '_> {
         self.require(state, is_within, "java/lang/ArrayIndexOutOfBoundsException", array.taint | index.taint)
     }
 
-    /// The contents of arrays are not followed.
+    /// The contents of arrays are not followed, apart from switch tables.
     fn load_element(&mut self, state: &mut State, element: Type, array: Value, index: Value) -> Option<Value> {
+        if let Some(case) = self.switch_case(array, index) {
+            return Some(case);
+        }
         self.check_index(state, array, index)?;
         let held = self.held_by(array.term);
         for &object in &held {

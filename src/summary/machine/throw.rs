@@ -1,5 +1,7 @@
 //! Raising exceptions.
 
+use std::collections::BTreeSet;
+
 use super::Machine;
 use super::blame::{Grade, Site, Taint};
 use super::state::{State, Value};
@@ -65,13 +67,38 @@ impl Machine<'_, '_> {
     /// An exception that is made from another one has that one's cause.
     pub(super) fn inherit_cause(&mut self, state: &mut State, exception: Term, arguments: &[Value]) {
         for argument in arguments.iter().filter(|argument| argument.is_reference()) {
-            let is_exception =
-                |leaf| self.world.type_of(leaf).is_some_and(|ty| self.library.is_subtype(ty, THROWABLE.into()));
-            if self.world.terms.leaves(argument.term).into_iter().any(is_exception) {
+            if self.may_be_exception(argument.term) {
                 let cause = self.world.read(&state.heap, Slot::Cause, argument.term);
                 self.world.write(&mut state.heap, Slot::Cause, exception, cause);
             }
         }
+    }
+
+    /// The causes that a reference may have if it is an exception that was thrown before.
+    pub(super) fn causes_of(&mut self, state: &State, reference: Term) -> Vec<Term> {
+        if !self.may_be_exception(reference) {
+            return Vec::new();
+        }
+        let cause = self.world.read(&state.heap, Slot::Cause, reference);
+        self.world.terms.leaves(cause).into_iter().filter(|&leaf| self.site(leaf).is_some()).collect()
+    }
+
+    /// Gives a reference any one of these causes, or none.
+    pub(super) fn allow_causes(&mut self, state: &mut State, reference: Term, causes: &BTreeSet<Term>) {
+        let terms = &mut self.world.terms;
+        let any = causes.iter().fold(Term::ZERO, |otherwise, &cause| {
+            let chosen = terms.bool_variable();
+            terms.ite(chosen, cause, otherwise)
+        });
+        if any != Term::ZERO {
+            self.world.write(&mut state.heap, Slot::Cause, reference, any);
+        }
+    }
+
+    fn may_be_exception(&self, reference: Term) -> bool {
+        let is_exception =
+            |leaf| self.world.type_of(leaf).is_some_and(|ty| self.library.is_subtype(ty, THROWABLE.into()));
+        self.world.terms.leaves(reference).into_iter().any(is_exception)
     }
 
     /// The class of an exception, or a superclass.
