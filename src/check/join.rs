@@ -4,10 +4,12 @@
 //! that is met with several partners, or beside something that is no thing, loses its identity, and
 //! so becomes shared.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
 use super::protocol::Protocols;
 use super::world::{Body, Cell, Id, STATICS, Thing, Tracked, Value, World};
@@ -15,16 +17,16 @@ use crate::classpath::FieldRef;
 use crate::rule::Target;
 
 pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> World<'p> {
-    let (mut a, mut b) = (a.clone(), b.clone());
+    let (mut a, mut b) = (Cow::Borrowed(a), Cow::Borrowed(b));
     loop {
         let mut product =
-            Product { worlds: [&a, &b], protocols, pairs: IndexSet::new(), lost: [Vec::new(), Vec::new()] };
+            Product { worlds: [&a, &b], protocols, pairs: IndexSet::default(), lost: [Vec::new(), Vec::new()] };
         let mut joined = product.build();
         let lost = product.lost;
         let mut is_settled = true;
         for (world, lost) in [&mut a, &mut b].into_iter().zip(lost) {
             for id in lost.into_iter().filter(|&id| !world.things[id].shared).collect_vec() {
-                world.share(Value::Thing(id));
+                world.to_mut().share(Value::Thing(id));
                 is_settled = false;
             }
         }
@@ -48,7 +50,7 @@ fn untrack_dangling(world: &mut World, protocols: &Protocols) {
 struct Product<'j, 'p> {
     worlds: [&'j World<'p>; 2],
     protocols: &'j Protocols<'j>,
-    pairs: IndexSet<(Id, Id)>,
+    pairs: IndexSet<(Id, Id), FxBuildHasher>,
     /// In each world, the things that must be shared.
     lost: [Vec<Id>; 2],
 }
@@ -69,8 +71,10 @@ impl<'p> Product<'_, 'p> {
                 .unwrap_or_else(|| Body::plain(a.class(self.protocols).join(b.class(self.protocols), self.protocols)));
             things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body });
         }
-        self.lost[0].extend(self.pairs.iter().map(|pair| pair.0).duplicates());
-        self.lost[1].extend(self.pairs.iter().map(|pair| pair.1).duplicates());
+        let mut met = self.worlds.map(|world| vec![false; world.things.len()]);
+        for (side, id) in self.pairs.iter().flat_map(|&(a, b)| [(0, a), (1, b)]) {
+            self.lost[side].extend(std::mem::replace(&mut met[side][id], true).then_some(id));
+        }
         World { frames, things }
     }
 

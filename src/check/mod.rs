@@ -58,8 +58,7 @@ fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
     report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
     for method in class.methods.iter().filter(|method| method.has_code()) {
         match program.cfas.get(method) {
-            Ok(cfa) if program.uses_protocol(cfa) => verdicts.absorb(walk::analyze(program, method, cfa)),
-            Ok(_) => {}
+            Ok(cfa) => verdicts.absorb(walk::analyze(program, method, cfa)),
             Err(error) => report.skipped.push(error.to_string()),
         }
     }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fields::FieldFacts;
-use super::protocol::Protocols;
+use super::protocol::{Protocols, Traits};
 use crate::cfa::{Cfa, Cfas, Dispatch, Liveness, Statement};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
 use crate::memo::Memo;
@@ -22,15 +22,15 @@ pub(super) struct Program<'p> {
     subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
     nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
     liveness: Memo<MethodRef, Liveness>,
-    touches: Memo<(MethodRef, u8), bool>,
+    changes: Memo<(MethodRef, u8), bool>,
     pub(super) fields: Memo<Name, FxHashMap<FieldRef, FieldFacts>>,
 }
 
 impl<'p> Program<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
-        let (subclasses, nests, liveness, touches, fields) = Default::default();
+        let (subclasses, nests, liveness, changes, fields) = Default::default();
         let inputs = classes.input_classes().into_iter().collect();
-        Program { classes, cfas, protocols, inputs, subclasses, nests, liveness, touches, fields }
+        Program { classes, cfas, protocols, inputs, subclasses, nests, liveness, changes, fields }
     }
 
     pub(super) fn is_input(&self, class: Name) -> bool {
@@ -41,25 +41,25 @@ impl<'p> Program<'p> {
         self.liveness.get(method, || Liveness::of(cfa))
     }
 
-    /// Whether a method makes a tracked object or a call that can fail. No other has anything to report.
-    pub(super) fn uses_protocol(&self, cfa: &Cfa) -> bool {
-        calls(cfa).any(|(_, method)| self.protocols.traits(method).is_some_and(|traits| traits.fails || traits.creates))
+    /// What the calls that a method makes on protocols can do, if it makes any.
+    pub(super) fn traits(&self, cfa: &Cfa) -> Option<Traits> {
+        calls(cfa).filter_map(|(_, method)| self.protocols.traits(method)).reduce(Traits::or)
     }
 
-    /// Whether a method makes or changes a tracked object, itself or in a near callee.
-    pub(super) fn touches(&self, method: &Method) -> bool {
-        self.touches_within(method, SEARCH_DEPTH)
+    /// Whether a method constructs or changes a tracked object, itself or in a near callee.
+    pub(super) fn may_change(&self, method: &Method) -> bool {
+        self.changes_within(method, SEARCH_DEPTH)
     }
 
-    fn touches_within(&self, method: &Method, depth: u8) -> bool {
-        *self.touches.get((method.reference, depth), || {
+    fn changes_within(&self, method: &Method, depth: u8) -> bool {
+        *self.changes.get((method.reference, depth), || {
             self.cfas.get(method).into_iter().flat_map(calls).any(|(dispatch, callee)| {
                 match self.protocols.traits(callee) {
-                    Some(traits) => traits.changes || traits.creates,
+                    Some(traits) => traits.changes || callee.name == "<init>",
                     None if depth == 0 || !self.is_input(callee.class) => false,
                     None => {
                         let target = self.only_target(method.reference.class, dispatch, callee);
-                        target.is_some_and(|target| self.touches_within(target, depth - 1))
+                        target.is_some_and(|target| self.changes_within(target, depth - 1))
                     }
                 }
             })

@@ -25,6 +25,16 @@ pub(super) struct Traits {
     pub(super) creates: bool,
 }
 
+impl Traits {
+    pub(super) fn or(self, other: Traits) -> Traits {
+        Traits {
+            fails: self.fails || other.fails,
+            changes: self.changes || other.changes,
+            creates: self.creates || other.creates,
+        }
+    }
+}
+
 /// A form that an object and all that it reaches can have, with the valuations that each can have there.
 pub(super) type Form = Vec<(Object, BTreeSet<u32>)>;
 
@@ -143,11 +153,7 @@ impl<'d> Protocols<'d> {
     pub(super) fn traits(&self, method: MethodRef) -> Option<Traits> {
         let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
         let all = virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| self[protocol].traits[id]);
-        all.reduce(|a, b| Traits {
-            fails: a.fails || b.fails,
-            changes: a.changes || b.changes,
-            creates: a.creates || b.creates,
-        })
+        all.reduce(Traits::or)
     }
 
     fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {

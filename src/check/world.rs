@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::protocol::{Kind, Protocols};
 use super::verdict::Cause;
@@ -226,8 +226,9 @@ impl<'p> World<'p> {
 
     /// The things that these lead to, themselves included, in depth-first order.
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        let (mut order, mut seen) = (Vec::new(), vec![false; self.things.len()]);
-        let mut pending: Vec<Id> = roots.into_iter().collect();
+        let (mut order, mut seen): (_, SmallVec<[bool; 64]>) =
+            (Vec::with_capacity(self.things.len()), smallvec![false; self.things.len()]);
+        let mut pending: SmallVec<[Id; 32]> = roots.into_iter().collect();
         pending.reverse();
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut seen[id], true) {
@@ -246,6 +247,7 @@ impl<'p> World<'p> {
 
     /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.
     pub(super) fn normalize(&mut self) {
+        self.drop_blank_fields();
         let order =
             self.reach([STATICS].into_iter().chain(self.frames.iter().flatten().filter_map(|value| value.thing())));
         if order.iter().copied().eq(0..self.things.len()) {
@@ -257,6 +259,30 @@ impl<'p> World<'p> {
         self.things = order.iter().filter_map(|&id| things[id].take()).collect();
         self.things.iter_mut().for_each(|thing| thing.renumber(&new));
         self.frames.iter_mut().flatten().for_each(|value| value.renumber(&new));
+    }
+
+    /// Drops the fields of shared things that lead only to things about which nothing is known.
+    fn drop_blank_fields(&mut self) {
+        let mut holders: SmallVec<[u32; 32]> = smallvec![0; self.things.len()];
+        let held = self
+            .frames
+            .iter()
+            .flatten()
+            .filter_map(|value| value.thing())
+            .chain(self.things.iter().flat_map(Thing::links));
+        held.for_each(|id| holders[id] += 1);
+        // A thing mostly comes after the one that holds it.
+        for id in (0..self.things.len()).rev().filter(|&id| self.things[id].shared).collect::<SmallVec<[Id; 32]>>() {
+            let Body::Plain { fields, .. } = &mut self.things[id].body else { continue };
+            let mut kept = std::mem::take(fields);
+            let is_blank = |held: Id| matches!(&self.things[held].body, Body::Plain { class: Class::Unknown, fields } if fields.is_empty() && held != id);
+            kept.retain(|_, cell| {
+                cell.value != Value::Any && !cell.value.thing().is_some_and(|held| holders[held] == 1 && is_blank(held))
+            });
+            if let Body::Plain { fields, .. } = &mut self.things[id].body {
+                *fields = kept;
+            }
+        }
     }
 
     /// A tracked thing as an interface sees it, with references numbered by `position`.
@@ -296,9 +322,15 @@ impl<'p> World<'p> {
         for id in affected {
             let Some(tracked) = self.things[id].tracked_mut() else { continue };
             let facts = protocols.facts(tracked.kind);
-            let drift = if moving.contains(&id) { &facts.active } else { &facts.passive };
-            let reached: Vec<u32> =
-                tracked.states.0.keys().filter_map(|from| drift.get(from)).flatten().copied().collect();
+            let is_moving = moving.contains(&id);
+            let drift = if is_moving { &facts.active } else { &facts.passive };
+            let mut reached = Vec::new();
+            for (from, causes) in &mut tracked.states.0 {
+                let onward = drift.get(from).into_iter().flatten();
+                // What the unseen calls may have put right is no longer anyone's fault.
+                causes.retain(|predicate, _| !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0));
+                reached.extend(onward);
+            }
             reached.into_iter().for_each(|valuation| tracked.states.add(valuation, &Causes::new()));
             tracked.disturbed = true;
             if facts.relinks {

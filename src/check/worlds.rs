@@ -45,8 +45,10 @@ impl<'p> Worlds<'p> {
         let is_close = |entry: &Entry| {
             is_alike(entry) && (entry.digest.states == digest.states || entry.digest.flags == digest.flags)
         };
-        // One of them may have grown past it already.
-        let covers = |entry: &Entry<'p>| is_alike(entry) && join(&entry.world, &world, protocols) == entry.world;
+        // One of them may have grown past it already, and lost its flags on the way.
+        let covers = |entry: &Entry<'p>| {
+            is_alike(entry) && entry.digest.flags == 0 && join(&entry.world, &world, protocols) == entry.world
+        };
         let partner = match self.0.iter().position(is_close) {
             None if self.0.iter().any(covers) => return false,
             None if self.0.len() < MAX_WORLDS => {

@@ -28,6 +28,8 @@ pub(super) struct Bystanders<'a> {
     form: Form,
     before: Vec<LabelQuestion>,
     after: Vec<ObjectQuestion>,
+    /// That the view does not change, and whether that is proved.
+    stays: Term,
     is_untouched: bool,
     /// By the condition that they were asked under.
     moves: FxHashMap<Term, Moves>,
@@ -45,15 +47,17 @@ impl<'a> Bystanders<'a> {
             .map(|instance| LabelQuestion::new(&mut form, &mut step, instance, &Heap::default()))
             .collect();
         let after = own.clone().map(|position| ObjectQuestion::new(&mut form, &mut step, position, first)).collect();
-        let is_untouched = instances.iter().all(|instance| {
-            let [before, after] = [&Heap::default(), &step.after].map(|heap| {
-                let references = step.world.library.tracked(instance.class).references.iter();
-                let references =
-                    references.map(|reference| step.world.read(heap, Slot::Field(reference.field), instance.object));
-                (references.collect_vec(), step.world.predicates(instance, heap))
-            });
-            before == after
-        });
+        let mut stays = Vec::new();
+        for instance in &instances {
+            let (world, heaps) = (&mut step.world, [&Heap::default(), &step.after]);
+            for reference in &world.library.tracked(instance.class).references {
+                let [before, after] = heaps.map(|heap| world.read(heap, Slot::Field(reference.field), instance.object));
+                stays.push(world.terms.eq(before, after));
+            }
+            let [before, after] = heaps.map(|heap| world.predicates(instance, heap));
+            stays.extend(before.into_iter().zip(after).map(|(before, after)| world.terms.iff(before, after)));
+        }
+        let stays = step.world.terms.all(stays);
         let prover = Prover::new(&mut step, own, invariants);
         Bystanders {
             step,
@@ -62,7 +66,8 @@ impl<'a> Bystanders<'a> {
             form,
             before,
             after,
-            is_untouched,
+            stays,
+            is_untouched: false,
             moves: FxHashMap::default(),
             gave_up: false,
         }
@@ -74,7 +79,9 @@ impl<'a> Bystanders<'a> {
             return Vec::new();
         }
         self.moves.clear();
-        self.prover.prove(&mut self.step, invariants)
+        let refuted;
+        (refuted, self.is_untouched) = self.prover.prove_with(&mut self.step, invariants, self.stays);
+        refuted
     }
 
     pub(super) fn gave_up(&self) -> bool {

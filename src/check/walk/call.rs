@@ -4,11 +4,13 @@ use super::Walk;
 use super::flow::THROWABLE;
 use super::statement::identify_at;
 use crate::cfa::{Cfa, Dispatch, Lambda};
-use crate::check::world::{Body, Class, Id, Thing, Value, World};
+use crate::check::world::{Body, Class, Id, STATICS, Thing, Value, World};
 use crate::classpath::{Method, MethodRef, object_class};
 
 /// The operations of the largest method that is stepped into.
 const MAX_SIZE: usize = 400;
+/// The same for a constructor that may set up tracked objects.
+const SMALL: usize = 60;
 /// Methods this small are accessors and factories.
 const TINY: usize = 16;
 
@@ -25,6 +27,7 @@ impl<'p> Walk<'p> {
             self.throw(&world, "java/lang/NullPointerException");
         }
         let Some(receiver) = receiver else { return Vec::new() };
+        world.things[receiver].may_be_null = false;
         let class = world.things[receiver].class(self.protocols);
         match (&world.things[receiver].body, dispatch) {
             _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
@@ -114,18 +117,21 @@ impl<'p> Walk<'p> {
         };
         let is_handed = arguments().any(|id| is_tracked(id) || is_closure(id))
             || world.reach(arguments()).into_iter().any(|id| is_tracked(id) && !world.things[id].shared);
-        let (is_input, has_tracked) = (program.is_input(method.class), world.tracked_ids().next().is_some());
-        let makes = program.may_return_tracked(method);
+        // Only a change to an object that the callee can reach by a known way would be blamed on it.
+        let is_in_reach = || world.reach(arguments().chain([STATICS])).into_iter().any(is_tracked);
+        let constructs = method.name == "<init>" && arguments().next().is_some_and(|id| !world.things[id].shared);
+        let (is_input, makes) = (program.is_input(method.class), program.may_return_tracked(method));
         let limit = match () {
             () if is_handed => MAX_SIZE,
-            () if is_input && (has_tracked || makes || method.name == "<init>") && program.touches(target) => MAX_SIZE,
-            () if makes || is_input && has_tracked => TINY,
-            () if method.name == "<init>"
-                && arguments().take(1).any(|id| !world.things[id].shared)
-                && self.stack.len() > 1 =>
-            {
-                TINY
+            () if is_input && is_in_reach() => {
+                if program.may_change(target) {
+                    MAX_SIZE
+                } else {
+                    TINY
+                }
             }
+            () if is_input && constructs && self.stack.len() == 1 && program.may_change(target) => SMALL,
+            () if makes || constructs && self.stack.len() > 1 => TINY,
             () => return None,
         };
         let is_library = program.classes.class(method.class).is_ok_and(|class| self.protocols.is_own_code(class));

@@ -104,18 +104,13 @@ impl<'p> Walk<'p> {
         'thrown: for (mut world, class) in std::mem::take(&mut self.thrown) {
             world.frames.truncate(frame.depth);
             for handler in &block.handlers {
-                let fits = |sub, sup| self.program.classes.is_subtype(sub, sup);
-                let is_sure = handler.catches.is_none_or(|caught| fits(class, caught) == Some(true));
-                if is_sure
-                    || handler
-                        .catches
-                        .is_some_and(|caught| fits(caught, class) != Some(false) || fits(class, caught).is_none())
-                {
+                let catches = self.catches(handler, class);
+                if catches != Some(false) {
                     let mut caught = world.clone();
                     caught.top_mut()[handler.exception.index()] = Value::Any;
                     self.jump(frame, handler.target, caught);
                 }
-                if is_sure {
+                if catches == Some(true) {
                     continue 'thrown;
                 }
             }

@@ -27,7 +27,13 @@ const BUDGET: usize = 30_000;
 
 /// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
 pub(super) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
-    for max_depth in [5, 1, 0] {
+    let attempts: &[(usize, usize)] = match program.traits(cfa) {
+        Some(traits) if traits.fails => &[(5, BUDGET / 4), (1, BUDGET / 2), (0, BUDGET.max(20 * cfa.size()))],
+        // It has no call of its own to judge, but may pass a new object to a helper that does.
+        Some(traits) if traits.creates => &[(3, BUDGET / 20)],
+        _ => &[],
+    };
+    for &(max_depth, budget) in attempts {
         let mut walk = Walk {
             program,
             protocols: program.protocols,
@@ -35,7 +41,7 @@ pub(super) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p
             thrown: Vec::new(),
             causes: IndexSet::new(),
             verdicts: Verdicts::default(),
-            budget: BUDGET.max(20 * cfa.size()),
+            budget,
             max_depth,
             nesting: 0,
         };
@@ -122,8 +128,17 @@ impl<'p> Walk<'p> {
 
     /// Lets a world throw, if anything could catch it.
     fn throw(&mut self, world: &World<'p>, class: &str) {
-        if self.stack.iter().any(|activation| !activation.handlers.is_empty()) {
-            self.thrown.push((world.clone(), class.into()));
+        let class = Name::from(class);
+        let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
+        if handlers.any(|handler| self.catches(handler, class) != Some(false)) {
+            self.thrown.push((world.clone(), class));
         }
+    }
+
+    /// Whether a handler catches all exceptions of this class, or none. `None` if it may catch some.
+    fn catches(&self, handler: &Handler, class: Name) -> Option<bool> {
+        let Some(caught) = handler.catches else { return Some(true) };
+        let classes = self.program.classes;
+        classes.is_subtype(class, caught).filter(|&all| all || classes.is_subtype(caught, class) == Some(false))
     }
 }

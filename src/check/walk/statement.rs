@@ -24,12 +24,12 @@ impl<'p> Walk<'p> {
             Statement::Copy { from, .. } => world.top()[from.index()],
             Statement::New { class, .. } => world.add(Thing::new(Body::plain(Class::Exact(class)))),
             Statement::GetField { object, field, .. } => {
-                let Some(holder) = identify(&mut world, object).thing() else { return };
+                let Some(holder) = dereference(&mut world, object) else { return };
                 return self.load(world, holder, field, &mut finish);
             }
             Statement::GetStatic { field, .. } => return self.load(world, STATICS, field, &mut finish),
             Statement::PutField { object, field, value } => {
-                let Some(holder) = identify(&mut world, object).thing() else { return };
+                let Some(holder) = dereference(&mut world, object) else { return };
                 self.store(&mut world, holder, field, value)
             }
             Statement::PutStatic { field, value } => self.store(&mut world, STATICS, field, value),
@@ -70,9 +70,21 @@ impl<'p> Walk<'p> {
 
     /// Lets a statement other than a call throw. No earlier call is blamed on such a path.
     fn may_fail(&mut self, world: &World<'p>, statement: &Statement) {
-        if statement.may_throw() && !matches!(statement, Statement::Invoke { .. }) {
+        let is_there =
+            |register: Reg| world.top()[register.index()].thing().is_some_and(|id| !world.things[id].may_be_null);
+        let may_fail = match *statement {
+            Statement::GetField { object, .. } | Statement::PutField { object, .. } => !is_there(object),
+            // These fail only if a class does not link, or in a way of their own.
+            Statement::New { .. } | Statement::GetStatic { .. } | Statement::PutStatic { .. } => false,
+            Statement::InstanceOf { .. }
+            | Statement::Constant { .. }
+            | Statement::Lambda { .. }
+            | Statement::Invoke { .. } => false,
+            _ => statement.may_throw(),
+        };
+        if may_fail {
             let before = self.thrown.len();
-            self.throw(world, THROWABLE);
+            self.throw(world, "java/lang/RuntimeException");
             let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| &mut world.things);
             things
                 .filter_map(Thing::tracked_mut)
@@ -158,11 +170,14 @@ impl<'p> Walk<'p> {
     }
 }
 
-/// The value of a register that holds a reference, with an identity unless it is `null`.
-fn identify(world: &mut World, register: Reg) -> Value {
-    identify_at(world, register.index())
+/// The thing in a register whose field is used. It is not `null` from here on.
+fn dereference(world: &mut World, register: Reg) -> Option<Id> {
+    let id = identify_at(world, register.index()).thing()?;
+    world.things[id].may_be_null = false;
+    Some(id)
 }
 
+/// The reference at a position of the top frame, with an identity unless it is `null`.
 pub(super) fn identify_at(world: &mut World, position: usize) -> Value {
     if matches!(world.top()[position], Value::Any | Value::NonZero) {
         world.top_mut()[position] = world.add(Thing::unknown(Class::Unknown));

@@ -116,6 +116,17 @@ impl Prover {
 
     /// The candidates that the step does not preserve. If there are none, it is proved.
     pub(in crate::summary) fn prove(&mut self, step: &mut Step, invariants: &Invariants) -> Vec<CandidateId> {
+        self.prove_with(step, invariants, Term::FALSE).0
+    }
+
+    /// Also tells whether a claim is sure to hold when the step ends. It is cheap to ask on the way.
+    pub(in crate::summary) fn prove_with(
+        &mut self,
+        step: &mut Step,
+        invariants: &Invariants,
+        claim: Term,
+    ) -> (Vec<CandidateId>, bool) {
+        let (mut holds, at_end) = (claim == Term::TRUE, step.world.terms.implies(step.ends, claim));
         self.guesses
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
         let (facts, terms) = (step.world.facts(), &step.world.terms);
@@ -126,10 +137,13 @@ impl Prover {
                 while let Some(failed) = self.refute_some(solver, terms, invariants) {
                     refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
                 }
+                holds = holds
+                    || claim != Term::FALSE
+                        && solver.refute(terms, &self.assumptions(invariants), &[at_end], 1) == Verdict::AllHold;
             });
         }
         self.proved = Some(self.stamp(invariants));
-        refuted
+        (refuted, holds)
     }
 
     /// Guesses that may be false even if all are assumed. `None` if there are none.

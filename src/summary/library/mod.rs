@@ -19,19 +19,13 @@ pub(super) use statics::StaticValue;
 
 use crate::cfa::{self, Cfas, Terminator};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type};
+use crate::memo::Memo;
 use crate::rule::ClassId;
 use crate::spec::{Expr, Models, Spec, TrackedClass};
 
 pub(super) const OBJECT: &str = "java/lang/Object";
 pub(super) const STRING: &str = "java/lang/String";
 pub(super) const THROWABLE: &str = "java/lang/Throwable";
-
-/// A value that is worked out once, by whichever thread needs it first.
-type Memo<K, V> = elsa::sync::FrozenMap<K, Box<V>>;
-
-fn memoized<K: Eq + std::hash::Hash, V>(memo: &Memo<K, V>, key: K, compute: impl FnOnce() -> V) -> &V {
-    memo.get(&key).unwrap_or_else(|| memo.insert(key, Box::new(compute())))
-}
 
 pub(crate) struct Library<'a> {
     pub(super) classes: &'a ClassPath,
@@ -69,12 +63,12 @@ impl<'a> Library<'a> {
             observed: BTreeSet::new(),
             stateful: spec.classes.iter().map(|class| class.name).collect(),
             scope: FxHashSet::default(),
-            flows: Memo::new(),
-            accesses: Memo::new(),
-            effects: Memo::new(),
-            active: Memo::new(),
-            implementers: Memo::new(),
-            statics: Memo::new(),
+            flows: Memo::default(),
+            accesses: Memo::default(),
+            effects: Memo::default(),
+            active: Memo::default(),
+            implementers: Memo::default(),
+            statics: Memo::default(),
             writers: OnceLock::new(),
         };
         for class in &spec.classes {
@@ -173,7 +167,7 @@ impl<'a> Library<'a> {
 
     /// The library's concrete classes that fit this type, sorted.
     pub(super) fn implementers(&self, ty: Name) -> &[Name] {
-        memoized::<_, Vec<Name>>(&self.implementers, ty, || {
+        self.implementers.get(ty, || {
             let is_concrete = |name| self.classes.class(name).is_ok_and(|class| !class.flags.is_abstract());
             let fits = |&name: &Name| self.is_subtype(name, ty) && is_concrete(name);
             let mut found: Vec<Name> = self.scope.iter().copied().filter(fits).collect();
@@ -185,7 +179,7 @@ impl<'a> Library<'a> {
     /// The code of a method, or why there is none.
     pub(super) fn body(&self, method: &'a Method) -> Result<Body<'_>, &cfa::Error> {
         let cfa = self.cfas.get(method)?;
-        let flow = memoized(&self.flows, method.reference, || body::Flow::of(cfa, |callee| self.only_throws(callee)));
+        let flow = self.flows.get(method.reference, || body::Flow::of(cfa, |callee| self.only_throws(callee)));
         Ok(Body { cfa, flow })
     }
 

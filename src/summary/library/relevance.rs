@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::{Library, OBJECT, memoized};
+use super::{Library, OBJECT};
 use crate::cfa::{BlockData, Cfa, Dispatch, Lambda, Reg, Statement};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use crate::rule::ClassId;
@@ -65,7 +65,7 @@ impl<'a> Library<'a> {
     pub(in crate::summary) fn is_active(&self, class: Name) -> bool {
         let is_relevant = |method: &Method| method.reference.class != OBJECT && self.is_relevant(method.reference);
         self.in_scope(class)
-            && *memoized(&self.active, class, || self.classes.public_methods(class).into_iter().any(is_relevant))
+            && *self.active.get(class, || self.classes.public_methods(class).into_iter().any(is_relevant))
     }
 
     /// Whether a lambda runs a relevant method.
@@ -89,7 +89,7 @@ impl<'a> Library<'a> {
     }
 
     pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
-        memoized(&self.effects, method, || {
+        self.effects.get(method, || {
             let mut effects = Effects::default();
             let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
             while let Some(method) = pending.pop() {
@@ -106,7 +106,7 @@ impl<'a> Library<'a> {
     }
 
     pub(super) fn access(&self, method: MethodRef) -> &Access {
-        memoized(&self.accesses, method, || {
+        self.accesses.get(method, || {
             let is_near = self.in_scope(method.class) || self.is_related(method.class);
             let resolved = is_near.then(|| self.classes.resolve_method(method)).flatten();
             let Some((resolved, cfa)) = resolved.and_then(|method| Some((method, self.cfas.get(method).ok()?))) else {

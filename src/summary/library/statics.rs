@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Library, memoized};
+use super::Library;
 use crate::cfa::{Cfa, Constant, Reg, Statement};
 use crate::classpath::{FieldRef, Name};
 
@@ -32,7 +32,7 @@ impl Library<'_> {
             return Some(StaticValue::Number(number));
         }
         let stored = || self.initializer(field.class).map(stored_values).unwrap_or_default();
-        memoized(&self.statics, field.class, stored).get(&field).copied()
+        self.statics.get(field.class, stored).get(&field).copied()
     }
 
     /// The statements of a class's initializer, in the order of the bytecode.
