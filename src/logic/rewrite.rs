@@ -66,6 +66,23 @@ impl Terms {
         }
     }
 
+    /// Which of the `variables`, all made after `epoch`, a term mentions.
+    pub(crate) fn among(&self, term: Term, variables: &[Term], epoch: Epoch) -> Vec<Term> {
+        match self.node(term) {
+            _ if self.is_as_old_as(term, epoch) => Vec::new(),
+            _ if variables.contains(&term) => vec![term],
+            node => node.operands().into_iter().flat_map(|operand| self.among(operand, variables, epoch)).collect(),
+        }
+    }
+
+    /// Adds the numbers that a value is computed from to `sources`. What only chooses among them is left out.
+    pub(crate) fn collect_sources(&self, term: Term, sources: &mut FxHashSet<Term>) {
+        if sources.insert(term) {
+            let operands = self.node(term).operands().into_iter().filter(|&operand| !self.is_bool(operand));
+            operands.for_each(|operand| self.collect_sources(operand, sources));
+        }
+    }
+
     /// A sum with the wrap-around of its terms left out. It equals the sum when nothing overflows.
     pub(crate) fn without_wraps(&mut self, term: Term) -> Term {
         let sum = self.as_sum(term);

@@ -14,8 +14,8 @@ use super::translate::Translation;
 use super::valuation::Valuation;
 use super::{Term, Terms};
 
-/// Z3's resource limit for one question. Ordinary questions take a thousandth of it.
-const STEP_LIMIT: u32 = 3_000_000;
+/// Z3's resource limit for one question. Ordinary questions take less than a hundredth of it.
+const STEP_LIMIT: u32 = 1_000_000;
 
 thread_local! {
     static Z3: z3::Solver = new_z3(STEP_LIMIT);
@@ -78,6 +78,11 @@ impl Solver<'_> {
         Solver { z3: &new_z3(0), translation, switches: IndexMap::new() }.scoped(work)
     }
 
+    /// How many terms Z3 has been given, as a measure of what a question costs.
+    pub(crate) fn load(&self) -> usize {
+        self.translation.len()
+    }
+
     /// Runs `work`, and then forgets the facts that it assumed.
     pub(crate) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (known, switches) = (self.translation.len(), self.switches.len());
@@ -134,12 +139,11 @@ impl Solver<'_> {
         switch
     }
 
-    /// Every combination of values that the choices can take under a condition, sorted, on top of the
-    /// `known` ones. `None` if the solver gives up.
+    /// Every combination of values that the choices can take, sorted, on top of the `known` ones.
+    /// `None` if the solver gives up. Afterwards the facts of this scope contradict each other.
     pub(crate) fn solutions(
         &mut self,
         terms: &Terms,
-        condition: Term,
         choices: &[Choice],
         events: &[Term],
         known: &[Solution],
@@ -147,28 +151,25 @@ impl Solver<'_> {
         for &question in choices.iter().flatten().chain(events) {
             self.translate(terms, question);
         }
-        self.scoped(|solver| {
-            solver.assume(terms, condition);
-            let mut found = BTreeMap::new();
-            for solution in known {
-                solver.exclude(terms, choices, events, solution);
-                found.insert(solution.values.clone(), solution.events.clone());
+        let mut found = BTreeMap::new();
+        for solution in known {
+            self.exclude(terms, choices, events, solution);
+            found.insert(solution.values.clone(), solution.events.clone());
+        }
+        while let Some(mut model) = self.model(terms, &[])? {
+            let values: Vec<usize> = choices.iter().map(|choice| model.choose(choice)).collect::<Option<_>>()?;
+            let seen = found.get(&values);
+            let happened = |(at, &event)| Some(seen.is_some_and(|seen| seen[at]) || model.holds(event)?);
+            let happened: Vec<bool> = events.iter().enumerate().map(happened).collect::<Option<_>>()?;
+            if seen == Some(&happened) {
+                // It was excluded, so Z3 and the valuation disagree. Do not ask forever.
+                return None;
             }
-            while let Some(mut model) = solver.model(terms, &[])? {
-                let values: Vec<usize> = choices.iter().map(|choice| model.choose(choice)).collect::<Option<_>>()?;
-                let seen = found.get(&values);
-                let happened = |(at, &event)| Some(seen.is_some_and(|seen| seen[at]) || model.holds(event)?);
-                let happened: Vec<bool> = events.iter().enumerate().map(happened).collect::<Option<_>>()?;
-                if seen == Some(&happened) {
-                    // It was excluded, so Z3 and the valuation disagree. Do not ask forever.
-                    return None;
-                }
-                let solution = Solution { values, events: happened };
-                solver.exclude(terms, choices, events, &solution);
-                found.insert(solution.values, solution.events);
-            }
-            Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect())
-        })
+            let solution = Solution { values, events: happened };
+            self.exclude(terms, choices, events, &solution);
+            found.insert(solution.values, solution.events);
+        }
+        Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect())
     }
 
     /// Requires another value for some choice, or an event that the solution lacks.

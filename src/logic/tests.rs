@@ -94,9 +94,9 @@ fn solutions_list_each_combination_with_its_possible_events() {
     let sign = vec![terms.lt(x, Term::ZERO), terms.is_zero(x)];
     let events = [terms.eq(x, five)];
     let solution = |value, event| Solution { values: vec![value], events: vec![event] };
-    let exact = Solver::with(|solver| solver.solutions(&terms, Term::TRUE, std::slice::from_ref(&sign), &events, &[]));
+    let exact = Solver::with(|solver| solver.solutions(&terms, std::slice::from_ref(&sign), &events, &[]));
     assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
-    let rough = Solver::propositional(|solver| solver.solutions(&terms, Term::TRUE, &[sign], &events, &[]));
+    let rough = Solver::propositional(|solver| solver.solutions(&terms, &[sign], &events, &[]));
     assert_eq!(rough.unwrap(), [solution(0, true), solution(1, true), solution(2, true)]);
 }
 

@@ -23,7 +23,7 @@ const ALWAYS: [(AssumptionKind, &str); 5] = [
     ),
     (
         AssumptionKind::NoReentry,
-        "Code out of sight does not call back unless it is handed a tracked object. \
+        "Code out of sight does not call back unless that same call hands it a tracked object. \
          A foreign call on a tracked object has that object's own mapping on top.",
     ),
 ];
@@ -123,7 +123,8 @@ impl Summaries<'_> {
         let methods = methods.map(|(key, _)| describe(self.entries[key.method].method.reference));
         let views = self.bystanders.iter().filter(|(_, bystanders)| bystanders.gave_up());
         let classes = views.map(|((_, view), _)| self.class_name(view[0].class));
-        let text = "The solver reached its limit, so outcomes are listed that may not be possible.";
+        let text =
+            "The solver reached its limit, so invariants may be missing, and outcomes listed that are not possible.";
         methods.chain(classes).map(|place| Imprecision { reason: Reason::SolverLimit, place, text: text.to_owned() })
     }
 }

@@ -36,9 +36,17 @@ impl Step<'_> {
 pub(super) struct Cycle {
     pub(super) arrivals: Vec<Point>,
     pub(super) heads: Vec<Point>,
-    /// Guesses about the values that change.
-    pub(super) lemmas: Vec<Lemma>,
+    /// Guesses about the values that change, each with the variables of the first head that it is about.
+    pub(super) lemmas: Vec<(Lemma, Vec<Term>)>,
+    /// The variables of the first head that are compared with each other, or with a number from the state.
+    pub(super) compared: Vec<Comparison>,
     pub(super) invariants: CycleInvariants,
+}
+
+#[derive(Clone)]
+pub(super) struct Comparison {
+    pub(super) variables: Vec<Term>,
+    pub(super) reads_state: bool,
 }
 
 /// How the invariants of the tracked classes fare in a [`Cycle`].
@@ -46,7 +54,9 @@ pub(super) struct Cycle {
 pub(super) enum CycleInvariants {
     /// It writes no old object.
     Untouched,
-    /// Each one is a lemma.
+    /// It writes only these objects, and each invariant of theirs is a lemma.
+    GuessedOf(Vec<Term>),
+    /// Each one, of all objects, is a lemma.
     Guessed,
     /// Public methods may run in it, so each must hold on arrival, of these local objects too.
     Required(Vec<Term>),

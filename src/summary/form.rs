@@ -74,11 +74,15 @@ impl Form {
         known: &[Solution],
     ) -> (Vec<Vec<Solution>>, bool) {
         let solve = |solver: &mut Solver, condition: Term| {
-            solver.solutions(terms, condition, &self.choices, &self.events, known)
+            solver.assume(terms, condition);
+            solver.solutions(terms, &self.choices, &self.events, known)
         };
         let exact: Vec<_> = Solver::with(|solver| {
             solver.assume(terms, premises);
-            conditions.iter().map(|&condition| solve(solver, condition)).collect()
+            match *conditions {
+                [only] => vec![solve(solver, only)],
+                _ => conditions.iter().map(|&condition| solver.scoped(|solver| solve(solver, condition))).collect(),
+            }
         });
         let gave_up = exact.iter().any(Option::is_none);
         let rough =

@@ -9,21 +9,21 @@ use super::{CandidateId, Invariants, Status};
 use crate::logic::{Solver, Term, Terms, Verdict};
 use crate::rule::ClassId;
 use crate::spec::Expr;
-use crate::summary::execution::{CycleInvariants, Lemma, Point, Step};
+use crate::summary::execution::{Cycle, CycleInvariants, Lemma, Point, Step};
 use crate::summary::world::{Heap, World};
 
-/// Something that is assumed until it is refuted.
+/// Something that is assumed until it is refuted. The kinds go from most to least valuable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Guess {
     Invariant(CandidateId),
-    Lemma {
-        cycle: usize,
-        lemma: usize,
-    },
-    /// The invariant holds of all objects in every round of the cycle.
+    /// The invariant holds in every round of the cycle.
     InCycle {
         cycle: usize,
         invariant: CandidateId,
+    },
+    Lemma {
+        cycle: usize,
+        lemma: usize,
     },
 }
 
@@ -44,8 +44,8 @@ struct Subject {
     applies: Term,
 }
 
-/// How far invariants are followed through references that are not tracked.
-const INSTANTIATION_ROUNDS: usize = 2;
+/// The sizes of the questions of one proof, in terms, may add up to this.
+const EFFORT: usize = 100_000;
 const MAX_SUBJECTS: usize = 48;
 
 #[derive(Clone)]
@@ -61,13 +61,18 @@ pub(in crate::summary) struct Prover {
     guesses: BTreeMap<Guess, Lemma>,
     /// The invariants' stamp at the last proof.
     proved: Option<u64>,
+    /// What is left of [`EFFORT`].
+    effort: usize,
     pub(in crate::summary) gave_up: bool,
 }
 
 impl Prover {
     pub(in crate::summary) fn new(step: &mut Step, checked: Range<usize>, invariants: &Invariants) -> Prover {
         let world = &mut step.world;
-        let is_generic = step.cycles.iter().any(|cycle| cycle.invariants != CycleInvariants::Untouched);
+        let is_generic = step
+            .cycles
+            .iter()
+            .any(|cycle| matches!(cycle.invariants, CycleInvariants::Guessed | CycleInvariants::Required(_)));
         let classes = world.library.class_ids().filter(|_| is_generic);
         let arbitrary =
             classes.map(|class| Subject { object: world.arbitrary(class), class, applies: Term::TRUE }).collect_vec();
@@ -76,26 +81,34 @@ impl Prover {
             named.map(|instance| Subject { object: instance.object, class: instance.class, applies: Term::TRUE });
         let mut old = named.chain(arbitrary.iter().copied()).collect_vec();
 
-        let mut done = 0;
-        for _ in 0..INSTANTIATION_ROUNDS {
-            for subject in &old[done..] {
-                for (_, candidate) in
-                    invariants.alive(subject.class).filter(|&(id, _)| invariants.is_strongest(id, |_| true))
-                {
-                    world.holds(&candidate.expr, subject.object, &Heap::default());
-                }
+        // The other objects that the code or the predicates use, and those that their invariants lead to.
+        let (named, used) = (old.len(), world.touched().to_vec());
+        add_touched(world, &mut old);
+        for subject in &old[named..] {
+            for (_, candidate) in
+                invariants.alive(subject.class).filter(|&(id, _)| invariants.is_strongest(id, |_| true))
+            {
+                world.holds(&candidate.expr, subject.object, &Heap::default());
             }
-            done = old.len();
-            add_touched(world, &mut old);
         }
+        add_touched(world, &mut old);
         let classes = old
             .iter()
             .map(|subject| subject.class)
             .chain(step.instances.iter().map(|instance| instance.class))
             .collect();
-        let mut prover =
-            Prover { checked, old, arbitrary, classes, guesses: BTreeMap::new(), proved: None, gave_up: false };
+        let mut prover = Prover {
+            checked,
+            old,
+            arbitrary,
+            classes,
+            guesses: BTreeMap::new(),
+            proved: None,
+            effort: 0,
+            gave_up: false,
+        };
         prover.guesses = prover.all_guesses(step, invariants).into_iter().collect();
+        step.world.reset_touched(used);
         prover
     }
 
@@ -131,19 +144,37 @@ impl Prover {
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
         let (facts, terms) = (step.world.facts(), &step.world.terms);
         let mut refuted = Vec::new();
-        if !self.open_guesses(invariants).0.is_empty() {
-            Solver::with(|solver| {
+        while !self.open_guesses(invariants).0.is_empty() {
+            self.effort = EFFORT;
+            let is_settled = Solver::with(|solver| {
                 solver.assume(terms, facts);
                 while let Some(failed) = self.refute_some(solver, terms, invariants) {
+                    if self.effort == 0 {
+                        return false;
+                    }
                     refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
                 }
-                holds = holds
-                    || claim != Term::FALSE
-                        && solver.refute(terms, &self.assumptions(invariants), &[at_end], 1) == Verdict::AllHold;
+                let is_worth_asking = !holds && claim != Term::FALSE;
+                holds |= is_worth_asking
+                    && solver.refute(terms, &self.assumptions(invariants), &[at_end], 1) == Verdict::AllHold;
+                true
             });
+            if is_settled {
+                break;
+            }
+            refuted.extend(self.retreat(invariants));
         }
         self.proved = Some(self.stamp(invariants));
         (refuted, holds)
+    }
+
+    /// Drops the least valuable kind of guess, because there is no effort left to sort them out.
+    fn retreat(&mut self, invariants: &Invariants) -> Vec<CandidateId> {
+        self.gave_up = true;
+        let open = self.open_guesses(invariants).0;
+        let least = open.iter().max().map(std::mem::discriminant);
+        let dropped = open.into_iter().filter(|guess| Some(std::mem::discriminant(guess)) == least);
+        dropped.filter_map(|guess| self.drop_guess(guess, invariants)).collect()
     }
 
     /// Guesses that may be false even if all are assumed. `None` if there are none.
@@ -201,7 +232,12 @@ impl Prover {
         claims: &[Term],
         asked: usize,
     ) -> Vec<usize> {
-        match solver.refute(terms, premises, claims, asked) {
+        if self.effort == 0 {
+            return (0..asked).collect();
+        }
+        let verdict = solver.refute(terms, premises, claims, asked);
+        self.effort = self.effort.saturating_sub(if verdict == Verdict::GaveUp { EFFORT / 4 } else { solver.load() });
+        match verdict {
             Verdict::AllHold => Vec::new(),
             Verdict::Refuted(failed) => failed,
             Verdict::GaveUp if asked == 1 => {
@@ -220,43 +256,55 @@ impl Prover {
     fn all_guesses(&self, step: &mut Step, invariants: &Invariants) -> Vec<(Guess, Lemma)> {
         let mut guesses = Vec::new();
         for (cycle, data) in step.cycles.iter().enumerate() {
-            guesses.extend(data.lemmas.iter().enumerate().map(|(lemma, &data)| (Guess::Lemma { cycle, lemma }, data)));
+            guesses.extend(
+                data.lemmas.iter().enumerate().map(|(lemma, &(data, _))| (Guess::Lemma { cycle, lemma }, data)),
+            );
         }
         for &class in &self.classes {
             for (id, candidate) in invariants.alive(class) {
                 let mut lemma = self.across_step(step, class, &candidate.expr);
                 for (cycle, data) in step.cycles.iter().enumerate() {
-                    let locals = match &data.invariants {
-                        CycleInvariants::Untouched => continue,
-                        CycleInvariants::Guessed => &[][..],
-                        CycleInvariants::Required(locals) => locals,
+                    let Some(inner) = self.across_cycle(&mut step.world, data, class, &candidate.expr) else {
+                        continue;
                     };
-                    let locals = locals.iter().filter(|&&local| step.world.tracked_class(local) == Some(class));
-                    let locals = locals.map(|&object| Subject { object, class, applies: Term::TRUE }).collect_vec();
-                    let mut at = |points: &[Point], subjects: &[Subject]| {
-                        let subjects = subjects
-                            .iter()
-                            .chain(&locals)
-                            .filter(|subject| subject.class == class)
-                            .copied()
-                            .collect_vec();
-                        holds_at(&mut step.world, &candidate.expr, &subjects, points)
-                    };
-                    let inner = Lemma {
-                        assumption: at(&data.heads, &self.old),
-                        obligation: at(&data.arrivals, &self.arbitrary),
-                    };
-                    if data.invariants == CycleInvariants::Guessed {
-                        guesses.push((Guess::InCycle { cycle, invariant: id }, inner));
-                    } else {
+                    if let CycleInvariants::Required(_) = data.invariants {
                         lemma.assumption = step.world.terms.and(lemma.assumption, inner.assumption);
                         lemma.obligation = step.world.terms.and(lemma.obligation, inner.obligation);
+                    } else {
+                        guesses.push((Guess::InCycle { cycle, invariant: id }, inner));
                     }
                 }
                 guesses.push((Guess::Invariant(id), lemma));
             }
         }
         guesses
+    }
+
+    /// An invariant holds at the heads of a cycle if it holds at its arrivals. `None` if the cycle cannot change it.
+    fn across_cycle(&self, world: &mut World, cycle: &Cycle, class: ClassId, invariant: &Expr) -> Option<Lemma> {
+        let (named, old, arbitrary) = match &cycle.invariants {
+            CycleInvariants::Untouched => return None,
+            CycleInvariants::GuessedOf(named) => (&named[..], &[][..], &[][..]),
+            CycleInvariants::Guessed => (&[][..], &self.old[..], &self.arbitrary[..]),
+            CycleInvariants::Required(locals) => (&locals[..], &self.old[..], &self.arbitrary[..]),
+        };
+        let named = named.iter().filter(|&&object| world.tracked_class(object) == Some(class));
+        let named = named.map(|&object| Subject { object, class, applies: Term::TRUE }).collect_vec();
+        let [old, arbitrary] =
+            [old, arbitrary].map(|all| all.iter().chain(&named).filter(|it| it.class == class).copied().collect_vec());
+        let mut stays = |it: &Subject| {
+            [&cycle.arrivals[0], &cycle.heads[0]]
+                .map(|at| world.holds(invariant, it.object, &at.heap))
+                .iter()
+                .all_equal()
+        };
+        if !matches!(cycle.invariants, CycleInvariants::Required(_)) && arbitrary.iter().all(&mut stays) {
+            return None;
+        }
+        Some(Lemma {
+            assumption: holds_at(world, invariant, &old, &cycle.heads),
+            obligation: holds_at(world, invariant, &arbitrary, &cycle.arrivals),
+        })
     }
 
     /// An invariant holds at the start, and must hold at the end.

@@ -1,12 +1,15 @@
 //! The JVM's arithmetic. Integers wrap around; floating-point results may be anything.
 
 use super::Machine;
+use super::blame::Taint;
 use super::state::{State, Value, type_of};
 use crate::cfa::{BinaryOp, Kind};
 use crate::classpath::Type;
 use crate::logic::{Range, Term};
 use crate::summary::world::range_of;
 
+/// How many products, quotients, shifts and masks of one execution are worked out exactly.
+const MAX_HARD_OPERATIONS: usize = 12;
 const TESTS_CONSULTED: usize = 24;
 
 fn width(kind: Kind) -> Option<u32> {
@@ -46,13 +49,38 @@ impl Machine<'_, '_> {
             let is_divisor = self.world.terms.ne(right.term, Term::ZERO);
             self.require(state, is_divisor, "java/lang/ArithmeticException", right.taint)?;
         }
-        let exact = width(kind).and_then(|width| Some((self.exact(op, width, left.term, right.term)?, width)));
+        let exact = width(kind)
+            .filter(|_| self.is_worth_exactness(op, left, right))
+            .and_then(|width| Some((self.exact(op, width, left.term, right.term)?, width)));
         Some(match exact {
             Some((exact, width)) => {
                 Value { term: self.wrap(state, exact, Range::signed(width)), kind: result_kind, taint }
             }
             None => self.any(type_of(result_kind), taint),
         })
+    }
+
+    /// Sums are cheap, and so are flags. Hashing, which is neither, decides no protocol, and stalls the solver.
+    fn is_worth_exactness(&mut self, op: BinaryOp, left: Value, right: Value) -> bool {
+        let terms = &self.world.terms;
+        let numbers = [left, right].iter().filter(|operand| terms.number(operand.term).is_some()).count();
+        let are_bits = [left, right].iter().all(|operand| Range::BIT.covers(terms.range(operand.term)));
+        match op {
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::CompareLow | BinaryOp::CompareHigh => true,
+            _ if numbers == 2 || are_bits => true,
+            // These give a new unknown, but one whose range is known.
+            BinaryOp::And | BinaryOp::Rem if numbers == 0 => true,
+            _ if numbers == 0 || (left.taint | right.taint).has(Taint::ENVIRONMENT) => false,
+            BinaryOp::And | BinaryOp::Or | BinaryOp::Xor
+                if [left, right].iter().any(|it| self.world.reads_state_number(it.term)) =>
+            {
+                true
+            }
+            _ => {
+                self.hard_operations += 1;
+                self.hard_operations <= MAX_HARD_OPERATIONS
+            }
+        }
     }
 
     /// Wraps a result around, unless the path plainly rules that out, as `i < n` does for `i + 1`.

@@ -180,11 +180,18 @@ impl Machine<'_, '_> {
 
         let Some(are_numbers) = are_numbers else { return };
         let are_numbers: Vec<bool> = are_numbers.iter().copied().chain(changes.are_numbers()).collect();
-        let lemmas = self.lemmas(&arrivals, &heads, &are_numbers, changes.places.len(), &tested, start.epoch);
-        let writes_old =
-            !changes.regions.is_empty() || changes.places.iter().any(|&(_, object)| !self.world.is_local(object));
-        let invariants = if writes_old { CycleInvariants::Guessed } else { CycleInvariants::Untouched };
-        self.log.push(Event { when, what: Happening::Cycle(Cycle { arrivals, heads, lemmas, invariants }) });
+        let (lemmas, compared) =
+            self.lemmas(&arrivals, &heads, &are_numbers, changes.places.len(), &tested, start.epoch);
+        let old: Vec<Term> =
+            changes.places.iter().map(|&(_, object)| object).filter(|&object| !self.world.is_local(object)).collect();
+        let invariants = match () {
+            () if !changes.regions.is_empty() || !old.iter().all(|object| self.footprint.contains(object)) => {
+                CycleInvariants::Guessed
+            }
+            () if old.is_empty() => CycleInvariants::Untouched,
+            () => CycleInvariants::GuessedOf(self.footprint.clone()),
+        };
+        self.log.push(Event { when, what: Happening::Cycle(Cycle { arrivals, heads, lemmas, compared, invariants }) });
     }
 
     fn is_made_since(&self, object: Term, start: Start) -> bool {

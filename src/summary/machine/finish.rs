@@ -9,9 +9,9 @@ use super::state::{State, Value};
 use super::throw::Thrown;
 use super::{Happening, Machine};
 use crate::classpath::Type;
-use crate::logic::Term;
+use crate::logic::{Term, Terms};
 use crate::rule::ForeignCall;
-use crate::summary::execution::{Cycle, CycleInvariants, Ending, Notes, Report, Step};
+use crate::summary::execution::{Comparison, Cycle, CycleInvariants, Ending, Notes, Report, Step};
 use crate::summary::world::{Heap, Instance, Slot};
 
 /// The number of an ending, and the result.
@@ -75,27 +75,30 @@ impl<'a> Machine<'a, '_> {
 
     /// The cycles on which a write depends, or a term at stake. No lemma about the others is of use.
     fn cycles_that_matter(&self, mut at_stake: Vec<Term>) -> Vec<Cycle> {
-        let mut cycles = Vec::new();
+        let (terms, mut cycles, mut sources) = (&self.world.terms, Vec::new(), FxHashSet::default());
         for event in &self.log {
             match &event.what {
                 Happening::Write { field, value, .. } if self.library.is_state(*field) => {
-                    at_stake.extend(value.iter().chain([&event.when]))
+                    at_stake.extend(value.iter().chain([&event.when]));
+                    value.iter().for_each(|&value| terms.collect_sources(value, &mut sources));
                 }
                 Happening::Cycle(cycle) => cycles.push(cycle),
                 _ => {}
             }
         }
-        let mut parts = FxHashSet::default();
-        let mut relevant = Vec::new();
+        let (mut parts, mut relevant) = (FxHashSet::default(), Vec::new());
         // Inner and earlier cycles are logged first, and may matter to those that follow.
         for cycle in cycles.into_iter().rev() {
-            at_stake.drain(..).for_each(|term| self.world.terms.collect_parts(term, &mut parts));
+            at_stake.drain(..).for_each(|term| terms.collect_parts(term, &mut parts));
             let mut variables = cycle.heads.iter().flat_map(|head| head.values.iter().chain([&head.reached]));
-            if cycle.invariants != CycleInvariants::Untouched || variables.any(|variable| parts.contains(variable)) {
-                at_stake
-                    .extend(cycle.arrivals.iter().flat_map(|arrival| arrival.values.iter().chain([&arrival.reached])));
-                relevant.push(cycle.clone());
+            if cycle.invariants == CycleInvariants::Untouched && !variables.any(|variable| parts.contains(variable)) {
+                continue;
             }
+            let telling = telling_variables(terms, cycle, &mut sources);
+            let mut cycle = cycle.clone();
+            cycle.lemmas.retain(|(_, about)| about.iter().all(|variable| telling.contains(variable)));
+            at_stake.extend(cycle.arrivals.iter().flat_map(|arrival| arrival.values.iter().chain([&arrival.reached])));
+            relevant.push(cycle);
         }
         relevant
     }
@@ -189,5 +192,20 @@ impl<'a> Machine<'a, '_> {
         });
         let whens: Vec<Term> = writes.map(|event| event.when).collect();
         self.world.terms.any(whens)
+    }
+}
+
+/// The variables of a cycle that flow into the state, or that are compared with it or with one that does.
+/// What flows into them is added to the `sources` of the state.
+fn telling_variables(terms: &Terms, cycle: &Cycle, sources: &mut FxHashSet<Term>) -> Vec<Term> {
+    let (variables, mut telling) = (&cycle.heads[0].values, Vec::new());
+    loop {
+        let tells = |it: &&Comparison| it.reads_state || it.variables.iter().any(|variable| sources.contains(variable));
+        let compared: Vec<Term> = cycle.compared.iter().filter(tells).flat_map(|it| &it.variables).copied().collect();
+        sources.extend(compared);
+        let is_new = |(_, variable): &(usize, &Term)| sources.contains(variable) && !telling.contains(*variable);
+        let Some((position, &variable)) = variables.iter().enumerate().find(is_new) else { return telling };
+        telling.push(variable);
+        cycle.arrivals.iter().for_each(|arrival| terms.collect_sources(arrival.values[position], sources));
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use crate::logic::{Epoch, Term};
-use crate::summary::execution::{Lemma, Point};
+use crate::summary::execution::{Comparison, Lemma, Point};
 
 /// With more changing numbers than this, they are not related in pairs.
 const MAX_PAIRED: usize = 6;
@@ -21,10 +21,20 @@ impl Machine<'_, '_> {
         fields: usize,
         tested: &[Term],
         epoch: Epoch,
-    ) -> Vec<Lemma> {
+    ) -> (Vec<(Lemma, Vec<Term>)>, Vec<Comparison>) {
         let (variables, initial) = (&heads[0].values, &arrivals[0].values);
         let mut guesses = self.guesses_from_values(variables, initial, are_numbers, fields);
-        guesses.extend(self.guesses_from_tests(variables, are_numbers, tested, epoch));
+        let bounds = self.bounds(variables, are_numbers, tested, epoch);
+        // What the cycle compares stays on one side of its bound, or at most reaches it.
+        for (&bound, slack) in bounds.iter().cartesian_product([-1, 0, 1]) {
+            let shifted = self.world.terms.offset(bound, slack);
+            guesses.extend([self.world.terms.le(shifted, Term::ZERO), self.world.terms.le(Term::ZERO, shifted)]);
+        }
+        let compared = bounds.iter().map(|&bound| Comparison {
+            variables: self.world.terms.among(bound, variables, epoch),
+            reads_state: self.world.reads_state_number(bound),
+        });
+        let compared = compared.collect();
 
         let terms = &mut self.world.terms;
         let images = |point: &Point| -> FxHashMap<Term, Term> {
@@ -40,12 +50,13 @@ impl Machine<'_, '_> {
                 });
                 each.collect::<Option<Vec<Term>>>().map(|each| terms.all(each))
             };
-            Some(Lemma {
+            let lemma = Lemma {
                 obligation: holds_at(arrivals, &mut at_arrivals)?,
                 assumption: holds_at(heads, &mut at_heads)?,
-            })
+            };
+            (lemma.assumption != Term::TRUE).then(|| (lemma, terms.among(guess, variables, epoch)))
         });
-        lemmas.filter(|lemma| lemma.assumption != Term::TRUE).collect()
+        (lemmas.collect(), compared)
     }
 
     /// A value moves one way only; two values move in step; a reference stays, or is never null.
@@ -81,26 +92,14 @@ impl Machine<'_, '_> {
         guesses
     }
 
-    /// What the cycle compares stays on one side of its bound, or at most reaches it.
-    fn guesses_from_tests(
-        &mut self,
-        variables: &[Term],
-        are_numbers: &[bool],
-        tested: &[Term],
-        epoch: Epoch,
-    ) -> Vec<Term> {
+    /// The sums of the changing numbers that the cycle compares with zero.
+    fn bounds(&mut self, variables: &[Term], are_numbers: &[bool], tested: &[Term], epoch: Epoch) -> Vec<Term> {
         let terms = &mut self.world.terms;
         let numbers: Vec<Term> =
             variables.iter().zip(are_numbers).filter(|&(_, &is)| is).map(|(&number, _)| number).collect();
         let compared =
             terms.compared_since(tested, epoch).into_iter().map(|compared| terms.without_wraps(compared)).collect_vec();
         let bounds = compared.into_iter().filter(|&compared| terms.is_affine_in(compared, &numbers, epoch)).unique();
-        let bounds = bounds.take(MAX_TESTS).collect_vec();
-        let mut guesses = Vec::new();
-        for (bound, slack) in bounds.into_iter().cartesian_product([-1, 0, 1]) {
-            let shifted = terms.offset(bound, slack);
-            guesses.extend([terms.le(shifted, Term::ZERO), terms.le(Term::ZERO, shifted)]);
-        }
-        guesses
+        bounds.take(MAX_TESTS).collect()
     }
 }

@@ -22,7 +22,10 @@ struct Varying {
 impl Machine<'_, '_> {
     pub(super) fn run_loop(&mut self, frame: &mut Frame, cycle: &Loop) {
         let entering = cycle.entries.iter().flat_map(|&entry| std::mem::take(&mut frame.arrivals[entry])).collect();
-        let Some((before, registers)) = self.merge_arrivals(entering) else { return };
+        let Some((before, registers)) = self.merge_arrivals(entering).and_then(|entry| self.peel(frame, cycle, entry))
+        else {
+            return;
+        };
         let waiting: Vec<usize> = frame.arrivals.values().map(Vec::len).collect();
         let (returns, uncaught) = (frame.returns.len(), frame.uncaught.len());
 
@@ -68,6 +71,24 @@ impl Machine<'_, '_> {
             frame.returns.truncate(returns);
             frame.uncaught.truncate(uncaught);
         }
+    }
+
+    /// Runs the first round on its own if the loop walks away from an object of the call, as one up a
+    /// chain of parents does. That object is then updated exactly. Gives the state for the other rounds.
+    fn peel(
+        &mut self,
+        frame: &mut Frame,
+        cycle: &Loop,
+        (state, registers): (State, Registers),
+    ) -> Option<(State, Registers)> {
+        let is_named =
+            |register| registers.get(register).is_some_and(|it| it.is_reference() && self.footprint.contains(&it.term));
+        if cycle.entries != [cycle.head] || !written(frame, cycle).any(is_named) {
+            return Some((state, registers));
+        }
+        frame.jump(cycle.head, state, registers);
+        self.run_items(frame, &cycle.body);
+        self.merge_arrivals(std::mem::take(&mut frame.arrivals[cycle.head]))
     }
 
     /// Notes the values that flow into the varying registers.

@@ -95,6 +95,7 @@ struct Machine<'a, 'c> {
     /// The sites that causes of exceptions stand for, from 1.
     sites: Vec<Site>,
     operations: usize,
+    hard_operations: usize,
 }
 
 /// Something that happens whenever `when` holds.
@@ -158,6 +159,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             stored_taints: FxHashMap::default(),
             sites: Vec::new(),
             operations: 0,
+            hard_operations: 0,
         }
     }
 

@@ -151,7 +151,13 @@ impl Machine<'_, '_> {
         let invariants = CycleInvariants::Required(locals);
         self.record(
             state,
-            Happening::Cycle(Cycle { arrivals: vec![arrival], heads: vec![head], lemmas: Vec::new(), invariants }),
+            Happening::Cycle(Cycle {
+                arrivals: vec![arrival],
+                heads: vec![head],
+                lemmas: Vec::new(),
+                compared: Vec::new(),
+                invariants,
+            }),
         );
     }
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use cranelift_entity::entity_impl;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::{FIRST_LITERAL, LAST_OBJECT, World, range_of};
 use crate::classpath::{FieldRef, Name, Type};
@@ -92,7 +93,12 @@ impl Heap {
 
 impl World<'_> {
     pub(in crate::summary) fn read(&mut self, heap: &Heap, slot: Slot, object: Term) -> Term {
-        self.read_version(slot, heap.version(slot), object)
+        let value = self.read_version(slot, heap.version(slot), object);
+        if matches!(slot, Slot::Field(field) if !matches!(field.ty, Type::Reference(_)) && self.library.is_state(field))
+        {
+            self.state_numbers.extend(self.terms.number(value).is_none().then_some(value));
+        }
+        value
     }
 
     pub(in crate::summary) fn class_of(&mut self, object: Term) -> Term {
@@ -158,9 +164,20 @@ impl World<'_> {
         self.terms.all(facts)
     }
 
+    /// Whether a number is computed from a numeric state field.
+    pub(in crate::summary) fn reads_state_number(&self, number: Term) -> bool {
+        let mut sources = FxHashSet::default();
+        self.terms.collect_sources(number, &mut sources);
+        sources.iter().any(|source| self.state_numbers.contains(source))
+    }
+
     /// The references that are not known by name and whose state was used, with the field used.
     pub(in crate::summary) fn touched(&self) -> &[(Term, FieldRef)] {
         &self.touched
+    }
+
+    pub(in crate::summary) fn reset_touched(&mut self, touched: Vec<(Term, FieldRef)>) {
+        self.touched = touched;
     }
 
     fn touch(&mut self, slot: Slot, object: Term) {

@@ -13,7 +13,7 @@ mod types;
 use cranelift_entity::PrimaryMap;
 pub(super) use evaluate::Scope;
 pub(super) use memory::{Heap, Reach, Slot};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use shape::{Instance, Shape};
 
 use super::library::{Library, STRING, StaticValue};
@@ -44,6 +44,8 @@ pub(super) struct World<'a> {
     initial: FxHashMap<Slot, memory::Initial>,
     /// The references that are not known by name and whose state was used, in order.
     touched: Vec<(Term, FieldRef)>,
+    /// The values that numeric state fields were seen to have.
+    state_numbers: FxHashSet<Term>,
     /// What is known to hold, apart from the pins of `initial`.
     facts: Vec<Term>,
     /// The exact class of each object that is known by name.
@@ -67,6 +69,7 @@ impl<'a> World<'a> {
             reads: FxHashMap::default(),
             initial: FxHashMap::default(),
             touched: Vec::new(),
+            state_numbers: FxHashSet::default(),
             facts: Vec::new(),
             classes: FxHashMap::default(),
             declared: FxHashMap::default(),
