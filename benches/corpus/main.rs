@@ -81,7 +81,7 @@ fn describe(finding: &Value) -> String {
     words.iter().filter_map(|word| word.as_str()).join(" ")
 }
 
-/// A number, or the sum of those in a table.
+/// A number of calls, or the sum of those for each reason.
 fn total(value: &Value) -> u64 {
-    value.as_u64().unwrap_or_else(|| value.as_object().expect("a count").values().map(total).sum())
+    value.as_u64().unwrap_or_else(|| value.as_array().expect("a count").iter().map(|it| total(&it["calls"])).sum())
 }

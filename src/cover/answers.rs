@@ -11,8 +11,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::slots;
-use crate::ideal::{Footprint, Slots};
-use crate::rule::{BroadcastId, Call, MethodId, Object, Outcome, Package, Signature};
+use crate::ideal::{Cast, Footprint, Slots};
+use crate::rule::{BroadcastId, Call, Label, MethodId, Object, Outcome, Package, Signature};
 
 /// The methods that have the same slots, and so the same casts.
 pub(super) struct Family {
@@ -74,12 +74,20 @@ pub(super) struct Answers<'a> {
     /// Each behaviour with whether this pass has used it.
     behaviours: SecondaryMap<FamilyId, FxHashMap<Footprint, (Rc<Behaviour>, bool)>>,
     moves: FxHashMap<BroadcastId, FxHashMap<Vec<Object>, Destinations>>,
+    shapes: FxHashSet<Vec<Object>>,
 }
 
 impl<'a> Answers<'a> {
     pub(super) fn new(package: &'a mut dyn Package, families: &'a Families) -> Self {
         let revision = package.revision();
-        Self { package, families, revision, behaviours: SecondaryMap::new(), moves: FxHashMap::default() }
+        Self {
+            package,
+            families,
+            revision,
+            behaviours: SecondaryMap::new(),
+            moves: FxHashMap::default(),
+            shapes: FxHashSet::default(),
+        }
     }
 
     pub(super) fn revision(&self) -> u64 {
@@ -125,6 +133,29 @@ impl<'a> Answers<'a> {
             let outcomes = outcomes.by_ref().take(self.families[family].methods.len()).collect();
             self.behaviours[family].insert(footprint.clone(), (Rc::new(Behaviour::new(footprint, outcomes)), false));
         }
+    }
+
+    /// Announces the questions that a cast will raise, as far as its behaviour was ever asked for.
+    pub(super) fn announce(&mut self, family: FamilyId, cast: &Cast<'_>) {
+        let Some((behaviour, _)) = self.behaviours[family].get(cast.footprint()) else { return };
+        for effect in &behaviour.effects {
+            let Some(broadcast) = effect.broadcast else { continue };
+            cast.keeping(&[]).rewrite(&effect.after, |view| {
+                self.package.expect_bystanders(broadcast, view);
+                Destinations::from([view.to_vec()])
+            });
+        }
+    }
+
+    /// Whether objects linked like these are met for the first time.
+    pub(super) fn is_new_shape(&mut self, footprint: &Footprint) -> bool {
+        self.shapes.insert(
+            footprint
+                .objects
+                .iter()
+                .map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() })
+                .collect(),
+        )
     }
 
     pub(super) fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Destinations {

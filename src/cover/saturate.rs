@@ -132,6 +132,10 @@ impl Saturation<'_> {
     fn advance(&mut self, state: StateId, agenda: &mut Agenda, last: Option<Growth>) -> Option<Growth> {
         let heap = self.states.heap();
         let tasks = agenda.tasks(&heap, state, self.families);
+        // A new kind of object is a bystander to the calls known so far, which may refute its invariants.
+        if tasks.iter().filter(|task| self.answers.is_new_shape(task.cast.footprint())).count() > 0 {
+            tasks.iter().for_each(|task| self.answers.announce(task.family, &task.cast));
+        }
         let behaviours =
             self.answers.behaviours(&tasks.iter().map(|task| (task.family, task.cast.footprint())).collect_vec());
         if let Some(last) = last

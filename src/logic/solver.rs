@@ -25,6 +25,8 @@ fn new_z3(step_limit: u32) -> z3::Solver {
     let solver = z3::Solver::new();
     let mut params = Params::new();
     params.set_u32("rlimit", step_limit);
+    // Z3 would take Ctrl-C for itself, and only give up on the question at hand.
+    params.set_bool("ctrl_c", false);
     // The older simplex solver, without relevancy filtering, is twice as fast on formulas this small.
     params.set_u32("arith.solver", 2);
     params.set_u32("relevancy", 0);

@@ -40,6 +40,9 @@ pub(crate) trait Package {
     /// null, foreign, unknown, or an object of the call.
     fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]>;
 
+    /// Announces a question to [`Package::bystanders`], so that what it refutes is known early.
+    fn expect_bystanders(&mut self, _broadcast: BroadcastId, _view: &[Object]) {}
+
     /// A number that changes whenever earlier answers may have grown.
     fn revision(&self) -> u64;
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::MAX_PREDICATES_AT_ONCE;
 use super::execution::Step;
 use super::form::{Form, LabelQuestion, ObjectQuestion};
-use super::invariant::{CandidateId, Invariants, Prover};
+use super::invariant::{Invariants, Prover};
 use super::world::{Heap, Shape, Slot};
 use crate::logic::Term;
 use crate::rule::{Label, Object};
@@ -22,17 +22,15 @@ type Moves = BTreeMap<Vec<Label>, Vec<Vec<Object>>>;
 /// A step, and a view of some shape beside it. Objects are numbered as the step's instances.
 pub(super) struct Bystanders<'a> {
     pub(super) step: Step<'a>,
-    prover: Prover,
+    /// Its extra claim is that the view does not change.
+    pub(super) prover: Prover,
     /// The position of the view's first object.
     first: usize,
     form: Form,
     before: Vec<LabelQuestion>,
     after: Vec<ObjectQuestion>,
-    /// That the view does not change, and whether that is proved.
-    stays: Term,
-    is_untouched: bool,
-    /// By the condition that they were asked under.
-    moves: FxHashMap<Term, Moves>,
+    /// By the stamp of the invariants, and the condition that they were asked under.
+    moves: FxHashMap<(u64, Term), Moves>,
     gave_up: bool,
 }
 
@@ -58,30 +56,8 @@ impl<'a> Bystanders<'a> {
             stays.extend(before.into_iter().zip(after).map(|(before, after)| world.terms.iff(before, after)));
         }
         let stays = step.world.terms.all(stays);
-        let prover = Prover::new(&mut step, own, invariants);
-        Bystanders {
-            step,
-            prover,
-            first,
-            form,
-            before,
-            after,
-            stays,
-            is_untouched: false,
-            moves: FxHashMap::default(),
-            gave_up: false,
-        }
-    }
-
-    /// The candidates that the step does not preserve in the view's objects.
-    pub(super) fn prove(&mut self, invariants: &Invariants) -> Vec<CandidateId> {
-        if self.prover.is_current(invariants) {
-            return Vec::new();
-        }
-        self.moves.clear();
-        let refuted;
-        (refuted, self.is_untouched) = self.prover.prove_with(&mut self.step, invariants, self.stays);
-        refuted
+        let prover = Prover::new(&mut step, own, stays, invariants);
+        Bystanders { step, prover, first, form, before, after, moves: FxHashMap::default(), gave_up: false }
     }
 
     pub(super) fn gave_up(&self) -> bool {
@@ -96,7 +72,7 @@ impl<'a> Bystanders<'a> {
         conditions: &[Term],
         invariants: &Invariants,
     ) -> Vec<Vec<Object>> {
-        if self.is_untouched {
+        if self.prover.extra_holds {
             return vec![view.to_vec()];
         }
         let library = self.step.world.library;
@@ -108,18 +84,12 @@ impl<'a> Bystanders<'a> {
         };
         let conditions =
             conditions.iter().map(|&condition| self.step.world.terms.and(condition, has_labels)).collect_vec();
-        if !self.moves.contains_key(&conditions[0]) {
-            self.solve(
-                &conditions
-                    .iter()
-                    .copied()
-                    .filter(|condition| !self.moves.contains_key(condition))
-                    .unique()
-                    .collect_vec(),
-                invariants,
-            );
+        let stamp = self.prover.stamp(invariants);
+        let is_open = |&condition: &Term| !self.moves.contains_key(&(stamp, condition));
+        if is_open(&conditions[0]) {
+            self.solve(&conditions.iter().copied().filter(is_open).unique().collect_vec(), invariants);
         }
-        self.moves[&conditions[0]]
+        self.moves[&(stamp, conditions[0])]
             .get(&view.iter().map(|object| object.label).collect_vec())
             .cloned()
             .unwrap_or_default()
@@ -131,7 +101,7 @@ impl<'a> Bystanders<'a> {
         self.gave_up |= gave_up;
         let positions = (0..self.step.instances.len()).map(Some).collect_vec();
         for (&condition, solutions) in conditions.iter().zip(solutions) {
-            let moves = self.moves.entry(condition).or_default();
+            let moves = self.moves.entry((self.prover.stamp(invariants), condition)).or_default();
             for solution in &solutions {
                 let labels = self.before.iter().map(|label| label.answer(solution)).collect();
                 moves

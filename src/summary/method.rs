@@ -45,6 +45,15 @@ pub(super) enum Influence {
     Exact(Case),
 }
 
+impl Influence {
+    pub(super) fn case(&self) -> Option<&Case> {
+        match self {
+            Influence::Exact(case) => Some(case),
+            Influence::Effect(_) => None,
+        }
+    }
+}
+
 /// One solution of a summary's form.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Case {
@@ -76,7 +85,7 @@ impl<'a> Summary<'a> {
             foreign_calls: report.foreign_calls.into_iter().map(|(call, when)| (call, form.watch(when))).collect(),
             exposed: report.exposed.into_iter().map(|when| form.watch(when)).collect(),
         };
-        let prover = Prover::new(&mut step, 0..count, invariants);
+        let prover = Prover::new(&mut step, 0..count, Term::FALSE, invariants);
         Summary { step, prover, notes, form, questions, solutions: Vec::new(), gave_up: false }
     }
 

@@ -6,6 +6,7 @@
 //!
 //! All this happens on demand, so only the shapes and labels that a client can reach cost anything.
 
+mod broadcast;
 mod bystander;
 mod caveats;
 mod effect;
@@ -27,15 +28,14 @@ pub(crate) use library::Library;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use self::broadcast::Source;
 use self::bystander::Bystanders;
-use self::effect::{Effect, Visibility};
+use self::effect::Visibility;
 use self::execution::Carrier;
-use self::form::renumbered;
 use self::invariant::{CandidateId, Invariants};
 use self::library::Entry;
 use self::method::{Influence, Summary};
 use self::world::Shape;
-use crate::logic::Term;
 use crate::rule::{BroadcastId, Call, Label, MethodId, Object, Outcome, Package, Signature, Target};
 
 /// Objects with up to this many predicates among them are solved for all their labels at once.
@@ -60,13 +60,6 @@ impl ShapedCall {
     fn of(call: &Call) -> ShapedCall {
         ShapedCall { method: call.method, shapes: Shape::of(&call.objects), arguments: call.arguments.clone() }
     }
-}
-
-/// A step that bystanders are asked about.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Source {
-    Effect(Effect),
-    Summary(SummaryId),
 }
 
 /// The abstract semantics of a library, from its bytecode.
@@ -129,37 +122,36 @@ impl<'a> Summaries<'a> {
         }
     }
 
-    /// Drops candidates until every summary preserves the rest.
+    /// Drops candidates until every summary, and every step beside bystanders, preserves the rest.
     fn settle(&mut self) {
         loop {
-            let mut unproved = self
-                .summaries
-                .values_mut()
-                .filter(|summary| !summary.prover.is_current(&self.invariants))
-                .collect_vec();
+            let invariants = &self.invariants;
+            let summaries = self.summaries.values_mut().map(|summary| (&mut summary.step, &mut summary.prover));
+            let steps =
+                summaries.chain(self.bystanders.values_mut().map(|beside| (&mut beside.step, &mut beside.prover)));
+            let mut unproved = steps.filter(|(_, prover)| !prover.is_current(invariants)).collect_vec();
             // Code without loops is quick to prove, and refutes most of what there is to refute.
-            if unproved.iter().any(|summary| summary.step.cycles.is_empty()) {
-                unproved.retain(|summary| summary.step.cycles.is_empty());
+            if unproved.iter().any(|(step, _)| step.cycles.is_empty()) {
+                unproved.retain(|(step, _)| step.cycles.is_empty());
             } else if unproved.is_empty() {
-                let instances = self.summaries.values().flat_map(|summary| &summary.step.instances);
-                return self.invariants.reduce(self.library, instances.map(|instance| instance.class));
+                return;
             }
-            let proofs = unproved.into_par_iter().with_max_len(1);
             let refuted =
-                proofs.flat_map_iter(|summary| summary.prover.prove(&mut summary.step, &self.invariants)).collect();
-            self.refute(refuted);
+                unproved.into_par_iter().with_max_len(1).flat_map_iter(|(step, prover)| prover.prove(step, invariants));
+            let refuted: Vec<CandidateId> = refuted.collect();
+            if !refuted.is_empty() {
+                refuted.into_iter().for_each(|candidate| self.invariants.refute(candidate));
+                self.visibility = Visibility::new(self.library, &self.invariants);
+                self.revision += 1;
+            }
         }
     }
 
-    /// Tells whether there was anything to refute.
-    fn refute(&mut self, candidates: Vec<CandidateId>) -> bool {
-        if candidates.is_empty() {
-            return false;
-        }
-        candidates.into_iter().for_each(|candidate| self.invariants.refute(candidate));
-        self.visibility = Visibility::new(self.library, &self.invariants);
-        self.revision += 1;
-        true
+    /// Settles the invariants, and makes them few for the questions that follow.
+    fn settle_and_reduce(&mut self) {
+        self.settle();
+        let instances = self.summaries.values().flat_map(|summary| &summary.step.instances);
+        self.invariants.reduce(self.library, instances.map(|instance| instance.class));
     }
 
     fn version(&self, call: &Call) -> Version {
@@ -205,75 +197,23 @@ impl<'a> Summaries<'a> {
         });
         relabelled.multi_cartesian_product().map(|objects| Call { objects, ..call.clone() }).collect()
     }
-
-    /// The solution behind an exact influence, then those behind the summary's others.
-    fn cases(&self, summary: SummaryId, first: &Influence) -> Vec<Vec<usize>> {
-        let others = self.broadcasts.iter().filter(|(id, _)| *id == Some(summary)).map(|(_, influence)| influence);
-        let cases = [first].into_iter().chain(others).filter_map(|influence| match influence {
-            Influence::Exact(case) => Some(case.values.clone()),
-            Influence::Effect(_) => None,
-        });
-        cases.collect()
-    }
-
-    /// The bystanders of this shape beside a step, once the step preserves their invariants.
-    fn proved_bystanders(&mut self, source: Source, view: &[Object]) -> (&mut Bystanders<'a>, &Invariants) {
-        let key = (source, Shape::of(view));
-        let mut bystanders = self.bystanders.remove(&key).unwrap_or_else(|| {
-            let step = match &key.0 {
-                Source::Effect(effect) => effect.step(self.library, &self.visibility),
-                Source::Summary(id) => self.summaries[*id].step.clone(),
-            };
-            Bystanders::new(step, &key.1, &self.invariants)
-        });
-        while self.refute(bystanders.prove(&self.invariants)) {
-            self.settle();
-        }
-        (self.bystanders.entry(key).insert_entry(bystanders).into_mut(), &self.invariants)
-    }
 }
 
 impl Package for Summaries<'_> {
     fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
         let new = calls.iter().map(ShapedCall::of).filter(|call| !self.current.contains_key(call));
         self.execute(new.sorted().dedup().collect());
-        self.settle();
+        self.settle_and_reduce();
         self.enumerate(calls);
         calls.iter().map(|call| self.outcomes[call].1.clone()).collect()
     }
 
-    fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]> {
-        let (summary, influence) = self.broadcasts[broadcast.index()].clone();
-        // For each of the step's instances, its position in the question.
-        let (source, mut positions, instances) = match (&influence, summary) {
-            (Influence::Exact(case), Some(id)) => {
-                (Source::Summary(id), case.positions.clone(), case.positions.iter().flatten().count())
-            }
-            (Influence::Effect(effect), _) => {
-                let (near, positions) = effect.around(view);
-                (Source::Effect(near), positions.into_iter().map(Some).collect(), effect.after.len())
-            }
-            (Influence::Exact(_), None) => unreachable!("an exact broadcast names its summary"),
-        };
-        positions.extend((instances..instances + view.len()).map(Some));
-        let inverse =
-            (0..instances + view.len()).map(|asked| positions.iter().position(|&at| at == Some(asked))).collect_vec();
-        let view = view.iter().map(|object| renumbered(object, &inverse)).collect_vec();
+    fn expect_bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) {
+        self.translate_question(broadcast, view);
+    }
 
-        let cases = summary.map(|id| (self.summaries[id].form.clone(), self.cases(id, &influence)));
-        let (bystanders, invariants) = self.proved_bystanders(source, &view);
-        let conditions = match cases {
-            Some((form, cases)) => {
-                cases.iter().map(|values| form.condition(&mut bystanders.step.world.terms, values)).collect()
-            }
-            None => vec![Term::TRUE],
-        };
-        let destinations = bystanders.destinations(&view, &conditions, invariants).into_iter();
-        destinations
-            .map(|objects| objects.iter().map(|object| renumbered(object, &positions)).collect_vec())
-            .sorted()
-            .dedup()
-            .collect()
+    fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]> {
+        self.destinations(broadcast, view)
     }
 
     fn revision(&self) -> u64 {

@@ -6,6 +6,7 @@ mod cli;
 mod clients;
 mod edits;
 mod jvm;
+mod layers;
 mod paper;
 mod support;
 #[allow(dead_code, unused_imports, reason = "the unit tests use the rest")]

@@ -4,6 +4,7 @@
 //! preserve them, and those that one does not preserve are dropped. What remains is inductive.
 
 mod basis;
+mod guesses;
 mod measures;
 mod prover;
 mod templates;

@@ -21,7 +21,8 @@ pub(in crate::summary) struct Flow {
 
 impl Flow {
     pub(super) fn of(cfa: &Cfa, never_returns: impl Fn(MethodRef) -> bool) -> Flow {
-        let stops = |statement: &Located<Statement>| matches!(statement.op, Statement::Invoke { method, .. } if never_returns(method));
+        let stops =
+            |it: &Located<Statement>| matches!(it.op, Statement::Invoke { method, .. } if never_returns(method));
         let passable: Vec<_> = cfa.blocks.iter().rev().filter(|(_, data)| !data.statements.iter().any(stops)).collect();
         let mut returning = EntitySet::new();
         let mut grew = true;

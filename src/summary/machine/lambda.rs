@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::blame::{Grade, Taint};
-use super::state::{State, Value, kind_of};
+use super::state::{State, Value};
 use crate::cfa::{Dispatch, Kind, Lambda};
 use crate::classpath::{MethodRef, Type};
 use crate::summary::library::{OBJECT, STRING};
@@ -70,7 +70,7 @@ impl Machine<'_, '_> {
     fn adapt(&mut self, state: &mut State, value: Value, ty: Type) -> Option<Value> {
         match (value.kind, ty) {
             (Kind::Reference, Type::Reference(class)) => self.cast(state, value, class).map(|()| value),
-            (kind, _) if kind == kind_of(ty) => Some(value),
+            (kind, _) if kind == Kind::of(ty) => Some(value),
             (kind, _) => {
                 if kind == Kind::Reference {
                     self.may_throw(state, Grade::Unrelated);

@@ -12,7 +12,8 @@ const MAX_PAIRED: usize = 6;
 const MAX_TESTS: usize = 12;
 
 impl Machine<'_, '_> {
-    /// The last `fields` values are those of fields. `tested` are conditions from within the cycle, which began at `epoch`.
+    /// The last `fields` values are those of fields. `tested` are conditions from within the cycle,
+    /// which began at `epoch`.
     pub(super) fn lemmas(
         &mut self,
         arrivals: &[Point],

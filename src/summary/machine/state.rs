@@ -26,21 +26,11 @@ impl Value {
     }
 
     pub(super) fn of_type(term: Term, ty: Type, taint: Taint) -> Value {
-        Value { term, kind: kind_of(ty), taint }
+        Value { term, kind: Kind::of(ty), taint }
     }
 
     pub(super) fn is_reference(&self) -> bool {
         self.kind == Kind::Reference
-    }
-}
-
-pub(super) fn kind_of(ty: Type) -> Kind {
-    match ty {
-        Type::Boolean | Type::Byte | Type::Char | Type::Short | Type::Int => Kind::Int,
-        Type::Long => Kind::Long,
-        Type::Float => Kind::Float,
-        Type::Double => Kind::Double,
-        Type::Reference(_) => Kind::Reference,
     }
 }
 

@@ -1,0 +1,51 @@
+//! Imports point one way, as `docs/architecture.md` draws them.
+
+use std::fs;
+
+use walkdir::WalkDir;
+
+use crate::support::project;
+
+/// Any module may use these.
+const UTILITIES: [&str; 4] = ["digest", "memo", "text", "yaml"];
+
+const MAY_USE: [(&str, &str); 15] = [
+    ("classpath", ""),
+    ("cfa", "classpath"),
+    ("logic", ""),
+    ("rule", ""),
+    ("spec", "classpath"),
+    ("summary", "classpath cfa logic rule spec"),
+    ("ideal", "rule"),
+    ("cover", "rule ideal"),
+    ("dpi", "rule ideal"),
+    ("render", "rule ideal dpi"),
+    ("infer", "classpath cfa logic rule spec summary ideal cover dpi"),
+    ("check", "classpath cfa rule dpi"),
+    ("policy", "classpath check"),
+    ("report", "classpath dpi check policy"),
+    ("cli", "classpath spec dpi render infer check policy report"),
+];
+
+#[test]
+fn each_module_uses_only_those_below_it() {
+    let mut files = 0;
+    for (module, allowed) in MAY_USE {
+        for entry in WalkDir::new(project("src").join(module)).into_iter().map(Result::unwrap) {
+            let path = entry.path().strip_prefix(project("src")).unwrap().to_str().unwrap();
+            if !path.ends_with(".rs") || ["tests", "samples", "toys"].iter().any(|support| path.contains(support)) {
+                continue;
+            }
+            files += 1;
+            let text = fs::read_to_string(entry.path()).unwrap();
+            assert!(module == "logic" || !text.contains("z3::"), "{path} uses Z3");
+            for rest in text.split("crate::").skip(1) {
+                let used = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap();
+                let is_allowed =
+                    used == module || UTILITIES.contains(&used) || allowed.split(' ').any(|name| name == used);
+                assert!(is_allowed, "{path} uses `{used}`");
+            }
+        }
+    }
+    assert!(files > 100, "only {files} files were read");
+}
