@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::answers::{Answers, Families, stays};
 use crate::rule::{
     Broadcast, BroadcastId, Exit, ForeignCall, Mappings, MethodId, Move, MovesId, Object, ObjectMapping, Outcome,
-    Signature, Transitions,
+    Signature, Store, Transitions,
 };
 
 /// The groups of methods are in the order of their first methods, and their footprints are sorted.
@@ -44,6 +44,7 @@ struct Mapping<'a> {
     broadcast: Option<MovesId>,
     foreign_calls: &'a [ForeignCall],
     exposed: &'a [usize],
+    stores: &'a [Store],
 }
 
 impl Mapping<'_> {
@@ -54,6 +55,7 @@ impl Mapping<'_> {
             broadcast: self.broadcast,
             foreign_calls: self.foreign_calls.to_vec(),
             exposed: self.exposed.to_vec(),
+            stores: self.stores.to_vec(),
         }
     }
 }
@@ -73,9 +75,9 @@ impl<'a, 'p> Broadcasts<'a, 'p> {
 
     /// Sorted, and each once.
     fn mappings<'o>(&mut self, outcomes: &'o [Outcome]) -> Vec<Mapping<'o>> {
-        let mapping = |Outcome { exit, after, broadcast, foreign_calls, exposed }: &'o Outcome| {
+        let mapping = |Outcome { exit, after, broadcast, foreign_calls, exposed, stores }: &'o Outcome| {
             let broadcast = broadcast.and_then(|broadcast| self.resolve(broadcast, after.len()));
-            Mapping { exit, after, broadcast, foreign_calls, exposed }
+            Mapping { exit, after, broadcast, foreign_calls, exposed, stores }
         };
         outcomes.iter().map(mapping).sorted().dedup().collect()
     }

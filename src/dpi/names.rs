@@ -213,6 +213,7 @@ mod tests {
         let class = |name: &str| ClassSignature {
             name: name.into(),
             supertypes: vec![],
+            is_abstract: false,
             predicates: vec![],
             references: vec![],
         };

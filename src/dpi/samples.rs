@@ -81,7 +81,14 @@ impl List {
 
     fn call(&mut self, call: &Call) -> Vec<Outcome> {
         let (exit, after) = (Exit::Returns(Returned::Anything), call.objects.clone());
-        let same = Outcome { exit, after, broadcast: None, foreign_calls: Vec::new(), exposed: Vec::new() };
+        let same = Outcome {
+            exit,
+            after,
+            broadcast: None,
+            foreign_calls: Vec::new(),
+            exposed: Vec::new(),
+            stores: Vec::new(),
+        };
         let ends = |exit| Outcome { exit, ..same.clone() };
         let fails =
             |name: &str| ends(Exit::Fails(Failure { exception: name.into(), thrown_in: "demo.List.check".into() }));
@@ -108,7 +115,7 @@ impl List {
             },
             "clear" => vec![self.modifies(&same, 0, EMPTY)],
             "sort" => vec![self.modifies(&same, 0, state), self.modifies(&ends(Exit::Throws), 0, state)],
-            "forEach" => vec![Outcome { foreign_calls: foreign_calls(), ..same }],
+            "forEach" => vec![Outcome { foreign_calls: foreign_calls(), stores: stores(), ..same }],
             "stream" => vec![Outcome { exposed: vec![0], ..same }],
             "get" if state == EMPTY => vec![ends(Exit::Throws)],
             "spin" if state == EMPTY => Vec::new(),
@@ -141,9 +148,20 @@ fn with(outcome: &Outcome, object: usize, valuation: u32) -> Outcome {
 }
 
 fn foreign_calls() -> Vec<ForeignCall> {
-    let call =
-        |receiver| ForeignCall { receiver, class: "demo.Sink".into(), name: "accept".into(), descriptor: "()V".into() };
+    let call = |receiver| ForeignCall {
+        always: receiver == Origin::Argument(0),
+        receiver,
+        class: "demo.Sink".into(),
+        name: "accept".into(),
+        descriptor: "()V".into(),
+    };
     [Origin::Argument(0), Origin::Field { object: 0, field: "log".into() }, Origin::Elsewhere].map(call).into()
+}
+
+fn stores() -> Vec<Store> {
+    [("last", None), ("log", Some(0))]
+        .map(|(field, argument)| Store { object: 0, field: field.into(), argument })
+        .into()
 }
 
 fn add_class(signature: &mut Signature, name: &str, predicates: &[(&str, &str)], references: &[&str], methods: &str) {
@@ -152,6 +170,7 @@ fn add_class(signature: &mut Signature, name: &str, predicates: &[(&str, &str)],
     let class = signature.classes.push(ClassSignature {
         name: name.into(),
         supertypes: vec!["java.lang.Object".into()],
+        is_abstract: false,
         predicates: predicates.iter().map(predicate).collect(),
         references: references.iter().map(|&field| field.into()).collect(),
     });

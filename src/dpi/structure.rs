@@ -102,6 +102,7 @@ fn mapping(dpi: &Dpi, call: &Mappings, mapping: &ObjectMapping) -> Checked {
     let mut receivers = mapping.foreign_calls.iter().map(|call| &call.receiver);
     let is_known = receivers.all(|to| !matches!(to, Origin::Field { object, .. } if *object >= call.objects.len()));
     require(is_known, "a foreign call goes through no object of the source")?;
+    require(mapping.stores.iter().all(|store| store.object < instances), "a store is to no object of the call")?;
     require(mapping.exposed.iter().all(|&object| object < instances), "an exposed object is no object of the call")
 }
 

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::page::Page;
 use crate::dpi::{Dpi, ErrorHeaps, Names, Roles};
-use crate::rule::{Exit, ForeignCall, ObjectMapping, Origin};
+use crate::rule::{Exit, ForeignCall, ObjectMapping, Origin, Store};
 
 pub(crate) fn mappings(dpi: &Dpi) -> String {
     let (mut page, names, errors) = (Page::default(), Names::new(&dpi.signature), ErrorHeaps::of(dpi));
@@ -45,13 +45,18 @@ fn write_details(page: &mut Page, roles: &Roles, mapping: &ObjectMapping) {
         let instances = (0..mapping.after.len()).map(|object| roles.role(object)).join(", ");
         page.paragraph(6, &format!("other objects change by broadcast {}({instances})", id.index()));
     }
-    for ForeignCall { receiver, class, name, .. } in &mapping.foreign_calls {
+    for ForeignCall { receiver, class, name, always, .. } in &mapping.foreign_calls {
         let receiver = match receiver {
             Origin::Argument(index) => format!("arg{index}"),
             Origin::Field { object, field } => format!("{}.{field}", roles.role(*object)),
             Origin::Elsewhere => "another object".to_owned(),
         };
-        page.paragraph(6, &format!("may call {class}.{name} on {receiver}"));
+        let verb = if *always { "calls" } else { "may call" };
+        page.paragraph(6, &format!("{verb} {class}.{name} on {receiver}"));
+    }
+    for Store { object, field, argument } in &mapping.stores {
+        let value = argument.map_or_else(|| "anything".to_owned(), |index| format!("arg{index}"));
+        page.paragraph(6, &format!("stores {value} in {}.{field}", roles.role(*object)));
     }
     for &object in &mapping.exposed {
         page.paragraph(6, &format!("may let an untracked object keep {}", roles.role(object)));

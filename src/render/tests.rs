@@ -133,7 +133,7 @@ fn every_mapping_is_listed_in_full() {
     let expected = [
         "on callee: List{empty} has no outcome:",
         "returns then callee: List{empty} other objects change by broadcast",
-        "may call demo.Sink.accept on arg0 may call demo.Sink.accept on callee.log",
+        "calls demo.Sink.accept on arg0 may call demo.Sink.accept on callee.log",
         "every Itr{sync, mover, removable, this$0 = instance0} becomes Itr{!sync, !mover, removable, this$0 = instance0}",
     ];
     assert_says(&output, &expected);

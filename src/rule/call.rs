@@ -34,6 +34,8 @@ pub(crate) struct Outcome {
     pub(crate) foreign_calls: Vec<ForeignCall>,
     /// The objects of `after` that an untracked object may hold from now on, as a stream holds its list.
     pub(crate) exposed: Vec<usize>,
+    /// Sorted. A field that is not listed is unchanged or has become null.
+    pub(crate) stores: Vec<Store>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -71,6 +73,20 @@ pub(crate) struct ForeignCall {
     pub(crate) class: String,
     pub(crate) name: String,
     pub(crate) descriptor: String,
+    /// On every execution with this outcome, the call is made on exactly that origin and returns normally.
+    /// Otherwise it may be made any number of times.
+    pub(crate) always: bool,
+}
+
+/// A write to a field through which foreign calls are made.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Store {
+    /// The position in [`Outcome::after`].
+    pub(crate) object: usize,
+    /// As in [`Origin::Field`].
+    pub(crate) field: String,
+    /// The declared parameter that the field certainly holds from now on. `None` if it may hold anything.
+    pub(crate) argument: Option<usize>,
 }
 
 /// Where the receiver of a foreign call came from.

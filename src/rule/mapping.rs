@@ -6,7 +6,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use super::{Exit, ForeignCall, MethodId, Object, Target};
+use super::{Exit, ForeignCall, MethodId, Object, Store, Target};
 
 /// All object mappings of a package.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,7 @@ pub(crate) struct ObjectMapping {
     pub(crate) broadcast: Option<MovesId>,
     pub(crate) foreign_calls: Vec<ForeignCall>,
     pub(crate) exposed: Vec<usize>,
+    pub(crate) stores: Vec<Store>,
 }
 
 /// A [`Broadcast`] in [`Transitions::broadcasts`].

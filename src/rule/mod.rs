@@ -11,7 +11,7 @@ mod signature;
 
 use std::sync::Arc;
 
-pub(crate) use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned};
+pub(crate) use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
 pub(crate) use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
 pub(crate) use mapping::{Broadcast, Mappings, Move, MovesId, ObjectMapping, Transitions};
 pub(crate) use object::{Label, Object, Target};

@@ -25,6 +25,9 @@ pub(crate) struct ClassSignature {
     pub(crate) name: String,
     /// All proper supertypes, sorted.
     pub(crate) supertypes: Vec<String>,
+    /// The class stands for the client's own subclasses. Its protected constructors are entries, and its
+    /// abstract methods are not.
+    pub(crate) is_abstract: bool,
     pub(crate) predicates: Vec<PredicateSignature>,
     /// The names of the tracked reference fields.
     pub(crate) references: Vec<String>,

@@ -155,7 +155,7 @@ impl Questions {
         }
         let outcomes = merged.into_iter().map(|((exit, after, influence), (calls, exposed))| {
             let (foreign_calls, exposed) = (calls.into_iter().collect(), exposed.into_iter().collect());
-            (Outcome { exit, after, broadcast: None, foreign_calls, exposed }, influence)
+            (Outcome { exit, after, broadcast: None, foreign_calls, exposed, stores: Vec::new() }, influence)
         });
         outcomes.collect()
     }

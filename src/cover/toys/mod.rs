@@ -50,6 +50,7 @@ impl Toy {
         self.signature.classes.push(ClassSignature {
             name: name.to_owned(),
             supertypes: vec!["java.lang.Object".to_owned()],
+            is_abstract: false,
             predicates: predicates.iter().map(predicate).collect(),
             references: references.iter().map(|&name| name.to_owned()).collect(),
         })
@@ -87,7 +88,7 @@ impl Toy {
             let entry = self.broadcast_ids.entry((call.objects.clone(), after.clone(), sweep as usize));
             *entry.or_insert_with(|| self.broadcasts.push((after.clone(), sweep)))
         });
-        Outcome { exit, after, broadcast, foreign_calls: Vec::new(), exposed: Vec::new() }
+        Outcome { exit, after, broadcast, foreign_calls: Vec::new(), exposed: Vec::new(), stores: Vec::new() }
     }
 }
 

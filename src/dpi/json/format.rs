@@ -61,6 +61,9 @@ pub(super) struct Class {
     pub(super) name: String,
     /// All proper supertypes.
     pub(super) supertypes: Vec<String>,
+    /// The class is abstract, and stands for the client's own subclasses.
+    #[serde(default, rename = "abstract", skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_abstract: bool,
     pub(super) predicates: Vec<Predicate>,
     /// The names of the tracked reference fields.
     pub(super) references: Vec<String>,
@@ -201,6 +204,18 @@ pub(super) struct Mapping {
     /// The roles of the objects that an untracked object may hold from now on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) exposed: Vec<String>,
+    /// Its writes to fields through which foreign calls are made. Any other is unchanged or has become null.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) stores: Vec<Store>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Store {
+    /// The role of the object whose field it is.
+    pub(super) role: String,
+    pub(super) field: String,
+    /// The position of the declared parameter that the field holds from now on. Null if it may hold anything.
+    pub(super) argument: Option<usize>,
 }
 
 /// An object that takes part in a call.
@@ -258,6 +273,9 @@ pub(super) struct ForeignCall {
     pub(super) class: String,
     pub(super) name: String,
     pub(super) descriptor: String,
+    /// The call is certainly made, and returns normally. Otherwise it may be made any number of times.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) always: bool,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

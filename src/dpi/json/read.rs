@@ -161,6 +161,7 @@ fn class(class: &stored::Class) -> Read<ClassSignature> {
     Ok(ClassSignature {
         name: class.name.clone(),
         supertypes: class.supertypes.clone(),
+        is_abstract: class.is_abstract,
         predicates: convert(&class.predicates, |p| PredicateSignature {
             name: p.name.clone(),
             definition: p.definition.clone(),

@@ -10,7 +10,7 @@ use super::read::{Reader, target};
 use super::table::{Read, Table, each, require};
 use crate::dpi::{ErrorHeap, Names, Role, Roles};
 use crate::rule::{
-    Broadcast, Exit, Failure, ForeignCall, Mappings, MethodId, Move, MovesId, ObjectMapping, Origin, Returned,
+    Broadcast, Exit, Failure, ForeignCall, Mappings, MethodId, Move, MovesId, ObjectMapping, Origin, Returned, Store,
     Transitions,
 };
 
@@ -100,6 +100,7 @@ impl Items<'_> {
             broadcast: item.broadcast.map(broadcast).transpose()?,
             foreign_calls: each("foreign_calls", &item.foreign_calls, |call| foreign_call(call, &names))?,
             exposed: each("exposed", &item.exposed, |role| names.get(role).copied())?,
+            stores: each("stores", &item.stores, |item| store(item, &names))?,
         };
         if let Some(stored::Failure { heap, .. }) = &item.failure {
             require(roles.roots().all(|root| root < call.objects.len()), || "it has no callee".to_owned())?;
@@ -136,7 +137,12 @@ fn foreign_call(call: &stored::ForeignCall, names: &Table<usize>) -> Read<Foreig
         class: call.class.clone(),
         name: call.name.clone(),
         descriptor: call.descriptor.clone(),
+        always: call.always,
     })
+}
+
+fn store(store: &stored::Store, names: &Table<usize>) -> Read<Store> {
+    Ok(Store { object: *names.get(&store.role)?, field: store.field.clone(), argument: store.argument })
 }
 
 fn broadcast(reader: &Reader, broadcast: &stored::Broadcast) -> Read<Broadcast> {

@@ -12,7 +12,7 @@ use crate::dpi::{Dpi, ErrorHeap, ErrorHeaps, Names, Roles};
 use crate::ideal::{Node, Scope};
 use crate::rule::{
     Broadcast, ClassId, ClassSignature, EntryKind, Exit, ForeignCall, Label, Mappings, MethodId, MovesId, Object,
-    ObjectMapping, Origin, Returned, Target,
+    ObjectMapping, Origin, Returned, Store, Target,
 };
 
 pub(super) fn document(dpi: &Dpi) -> Document {
@@ -71,6 +71,7 @@ fn class(class: &ClassSignature) -> stored::Class {
     stored::Class {
         name: class.name.clone(),
         supertypes: class.supertypes.clone(),
+        is_abstract: class.is_abstract,
         predicates: convert(class.predicates.clone(), |p| stored::Predicate { name: p.name, definition: p.definition }),
         references: class.references.clone(),
     }
@@ -203,6 +204,7 @@ impl Writer<'_> {
             broadcast: None,
             foreign_calls: Vec::new(),
             exposed: Vec::new(),
+            stores: Vec::new(),
         };
         if call.outcomes.is_empty() {
             return vec![without_outcome()];
@@ -218,6 +220,11 @@ impl Writer<'_> {
                 broadcast: mapping.broadcast.map(MovesId::index),
                 foreign_calls: convert(mapping.foreign_calls.clone(), |call| foreign_call(&roles, call)),
                 exposed: mapping.exposed.iter().map(|&object| roles.role(object).to_string()).collect(),
+                stores: convert(mapping.stores.clone(), |Store { object, field, argument }| stored::Store {
+                    role: roles.role(object).to_string(),
+                    field,
+                    argument,
+                }),
                 ..without_outcome()
             }
         };
@@ -263,5 +270,11 @@ fn foreign_call(roles: &Roles, call: ForeignCall) -> stored::ForeignCall {
         }
         Origin::Elsewhere => stored::Receiver::Elsewhere,
     };
-    stored::ForeignCall { receiver, class: call.class, name: call.name, descriptor: call.descriptor }
+    stored::ForeignCall {
+        receiver,
+        class: call.class,
+        name: call.name,
+        descriptor: call.descriptor,
+        always: call.always,
+    }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Checker, Violation, ViolationKind};
 use crate::dpi::{Dpi, Roles};
-use crate::rule::{Call, Exit, Mappings, Object, ObjectMapping, Outcome, Package, Returned};
+use crate::rule::{Call, Exit, ForeignCall, Mappings, Object, ObjectMapping, Outcome, Package, Returned, Store};
 
 /// The outcomes and moves of `package` that the interface lacks. It may allow for more than `package` does.
 ///
@@ -77,7 +77,8 @@ impl Checker<'_> {
         let changes = changes.map(|after| format!(" and leaves {after}"));
         let calls = outcome.foreign_calls.iter().map(|call| format!(" and calls {}.{}", call.class, call.name));
         let exposed = outcome.exposed.iter().map(|&object| format!(" and exposes {}", roles.role(object)));
-        changes.into_iter().chain(calls).chain(exposed).collect()
+        let stores = outcome.stores.iter().map(|to| format!(" and writes {}.{}", roles.role(to.object), to.field));
+        changes.into_iter().chain(calls).chain(stores).chain(exposed).collect()
     }
 }
 
@@ -90,8 +91,21 @@ fn allows(mapping: &ObjectMapping, outcome: &Outcome) -> bool {
     };
     ends_alike
         && mapping.after == outcome.after
-        && outcome.foreign_calls.iter().all(|call| mapping.foreign_calls.contains(call))
+        && allows_calls(&mapping.foreign_calls, &outcome.foreign_calls)
+        && allows_stores(&mapping.stores, &outcome.stores)
         && outcome.exposed.iter().all(|object| mapping.exposed.contains(object))
+}
+
+/// Every call that is found is allowed for, and every call that is promised is made.
+fn allows_calls(stored: &[ForeignCall], found: &[ForeignCall]) -> bool {
+    found.iter().all(|call| stored.contains(call) || stored.contains(&ForeignCall { always: false, ..call.clone() }))
+        && stored.iter().all(|call| !call.always || found.contains(call))
+}
+
+/// Likewise for stores.
+fn allows_stores(stored: &[Store], found: &[Store]) -> bool {
+    found.iter().all(|store| stored.contains(store) || stored.contains(&Store { argument: None, ..store.clone() }))
+        && stored.iter().all(|store| store.argument.is_none() || found.contains(store))
 }
 
 fn fates<'v>(package: &mut dyn Package, outcome: &Outcome, view: &'v Vec<Object>) -> Vec<Fate<'v>> {

@@ -99,6 +99,7 @@ impl<'a> Library<'a> {
             ClassSignature {
                 name: binary_name(class.name),
                 supertypes,
+                is_abstract: false,
                 predicates: predicates.collect(),
                 references: class.references.iter().map(|reference| class.field_name(reference.field)).collect(),
             }

@@ -102,6 +102,7 @@ impl Machine<'_, '_> {
                 class: binary_name(method.class),
                 name: method.name.to_string(),
                 descriptor: method.descriptor.to_string(),
+                always: false,
             };
             self.record(state, Happening::ForeignCall(call));
         }
