@@ -1,6 +1,6 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-current-z3 lint bench corpus install setup
+.PHONY: demo test test-current-z3 lint bench corpus models install setup
 
 demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
@@ -19,6 +19,9 @@ bench:
 
 corpus:
 	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench corpus
+
+models:
+	scripts/setup jdk17 -- scripts/build-models
 
 install:
 	scripts/setup z3 -- cargo install --locked --path .

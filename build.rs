@@ -1,4 +1,5 @@
 //! Embeds every YAML file of `predicates/` and `jdk-models/`, each folder as a table of `(stem, text)`,
+//! and the compiled reference implementations as a table of `(class, bytes)`. It also
 //! identifies the build by its sources, and links the Z3 that `scripts/setup` installs where the system has none.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -11,6 +12,10 @@ fn main() -> io::Result<()> {
         println!("cargo::rerun-if-changed={folder}");
         fs::write(out.join(format!("{folder}.rs")), table(Path::new(folder))?)?;
     }
+    let mut classes = Vec::new();
+    class_rows(Path::new("jdk-models/classes"), "", &mut classes)?;
+    classes.sort();
+    fs::write(out.join("classes.rs"), format!("&[{}]", classes.join(",\n")))?;
     identify_build()?;
     link_private_z3();
     Ok(())
@@ -60,4 +65,17 @@ fn table(folder: &Path) -> io::Result<String> {
     }
     rows.sort();
     Ok(format!("&[{}]", rows.join(",\n")))
+}
+
+fn class_rows(folder: &Path, package: &str, rows: &mut Vec<String>) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = format!("{package}{}", path.file_name().unwrap_or_default().display());
+        if path.is_dir() {
+            class_rows(&path, &format!("{name}/"), rows)?;
+        } else if let Some(class) = name.strip_suffix(".class") {
+            rows.push(format!("({class:?}, include_bytes!({:?}))", path.canonicalize()?));
+        }
+    }
+    Ok(())
 }

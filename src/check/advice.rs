@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::finding::{CallSite, Finding, Level};
-use super::protocol::{Kind, Protocols};
+use super::protocol::Kind;
+use super::protocols::Protocols;
 use super::verdict::{Danger, Suspicion};
 use crate::classpath::{MethodRef, binary_name};
 use crate::dpi::Dpi;
@@ -38,6 +39,13 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
                 format!("{callee} runs code that may change the {class} under it"),
                 None,
             )
+        }
+        Danger::Wrapped(Kind { protocol, class }) => {
+            let class = simple(&protocols[protocol].dpi.signature.classes[class].name);
+            let rule_text =
+                "A call on a wrapper fails if the call that it makes on the wrapped object does.".to_owned();
+            let message = format!("{callee} may fail in the object that the {class} wraps, which is not known");
+            ("unknown-wrapped-object".to_owned(), rule_text, message, None)
         }
         Danger::Unfamiliar => {
             let rule_text = "The interface has no mapping for objects that are linked in this way.".to_owned();

@@ -11,9 +11,9 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::protocol::Protocols;
+use super::protocols::Protocols;
 use super::world::{Body, Cell, Id, STATICS, Thing, Tracked, Value, World};
-use crate::classpath::FieldRef;
+use crate::classpath::{FieldRef, Name};
 use crate::rule::Target;
 
 pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> World<'p> {
@@ -40,8 +40,8 @@ pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> W
 
 fn untrack_dangling(world: &mut World, protocols: &Protocols) {
     for id in 0..world.things.len() {
-        let thing = &world.things[id];
-        if thing.tracked().is_some() && thing.links().iter().any(|&link| world.things[link].tracked().is_none()) {
+        let is_untracked = |referent: Id| world.things[referent].tracked().is_none();
+        if world.things[id].tracked().is_some_and(|tracked| tracked.referents().any(is_untracked)) {
             world.untrack(id, protocols);
         }
     }
@@ -125,6 +125,14 @@ impl<'p> Product<'_, 'p> {
         cells.filter(|(_, cell)| cell.value != absent.value).collect()
     }
 
+    fn wrapped(&mut self, both: [&BTreeMap<Name, Id>; 2]) -> BTreeMap<Name, Id> {
+        let held = both[0].keys().merge(both[1].keys()).dedup().filter_map(|&field| {
+            let [a, b] = both.map(|wrapped| wrapped.get(&field).map_or(Value::Any, |&id| Value::Thing(id)));
+            Some((field, self.value(a, b).thing()?))
+        });
+        held.collect()
+    }
+
     fn tracked(&mut self, a: &Tracked, b: &Tracked) -> Option<Tracked> {
         let references = a.references.iter().zip(&b.references).map(|pair| match pair {
             (&Target::Object(a), &Target::Object(b)) => Some(Target::Object(self.pairs.insert_full((a, b)).0)),
@@ -136,8 +144,10 @@ impl<'p> Product<'_, 'p> {
         Some(Tracked {
             kind: a.kind,
             certain: a.certain && b.certain,
+            subclass: a.subclass.filter(|_| a.subclass == b.subclass),
             states,
             references,
+            wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
             disturbed: a.disturbed || b.disturbed,
         })
     }

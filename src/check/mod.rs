@@ -6,11 +6,14 @@
 //! may do anything to the objects that it can reach.
 
 mod advice;
+mod factory;
 mod fields;
 mod finding;
 mod join;
 mod program;
 mod protocol;
+mod protocols;
+mod traits;
 mod verdict;
 mod walk;
 mod world;
@@ -20,7 +23,7 @@ pub(crate) use finding::{CallSite, Finding, Level, Report, Unchecked};
 use rayon::prelude::*;
 
 use self::program::Program;
-use self::protocol::Protocols;
+use self::protocols::Protocols;
 use self::verdict::Verdicts;
 use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, Name};

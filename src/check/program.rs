@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::factory::Factories;
 use super::fields::FieldFacts;
-use super::protocol::{Protocols, Traits};
+use super::protocols::Protocols;
+use super::traits::Traits;
 use crate::cfa::{Cfa, Cfas, Dispatch, Liveness, Statement};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
 use crate::memo::Memo;
@@ -18,6 +20,7 @@ pub(super) struct Program<'p> {
     pub(super) classes: &'p ClassPath,
     pub(super) cfas: &'p Cfas<'p>,
     pub(super) protocols: &'p Protocols<'p>,
+    pub(super) factories: Factories,
     inputs: FxHashSet<Name>,
     subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
     nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
@@ -30,7 +33,8 @@ impl<'p> Program<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
         let (subclasses, nests, liveness, changes, fields) = Default::default();
         let inputs = classes.input_classes().into_iter().collect();
-        Program { classes, cfas, protocols, inputs, subclasses, nests, liveness, changes, fields }
+        let factories = Factories::new(classes, protocols);
+        Program { classes, cfas, protocols, factories, inputs, subclasses, nests, liveness, changes, fields }
     }
 
     pub(super) fn is_input(&self, class: Name) -> bool {
@@ -43,7 +47,8 @@ impl<'p> Program<'p> {
 
     /// What the calls that a method makes on protocols can do, if it makes any.
     pub(super) fn traits(&self, cfa: &Cfa) -> Option<Traits> {
-        calls(cfa).filter_map(|(_, method)| self.protocols.traits(method)).reduce(Traits::or)
+        let made = |method| self.factories.of(method).map(|_| Traits { creates: true, ..Traits::default() });
+        calls(cfa).filter_map(|(_, method)| self.protocols.traits(method).or_else(|| made(method))).reduce(Traits::or)
     }
 
     /// Whether a method constructs or changes a tracked object, itself or in a near callee.
@@ -56,6 +61,7 @@ impl<'p> Program<'p> {
             self.cfas.get(method).into_iter().flat_map(calls).any(|(dispatch, callee)| {
                 match self.protocols.traits(callee) {
                     Some(traits) => traits.changes || callee.name == "<init>",
+                    None if self.factories.of(callee).is_some() => true,
                     None if depth == 0 || !self.is_input(callee.class) => false,
                     None => {
                         let target = self.only_target(method.reference.class, dispatch, callee);
@@ -117,23 +123,26 @@ impl<'p> Program<'p> {
             && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
     }
 
+    /// Whether a method is, or overrides, one of `Object`'s.
+    pub(super) fn is_objects(&self, method: MethodRef) -> bool {
+        let object = self.classes.class(object_class());
+        method.name != "<init>" && object.is_ok_and(|class| class.method(method.name, method.descriptor).is_some())
+    }
+
     /// Whether a call is taken to leave alone all that it is not handed: `equals`, `hashCode` and
     /// `toString`, and the JDK's operations on plain data.
     pub(super) fn is_harmless(&self, dispatch: Dispatch, method: MethodRef) -> bool {
-        let object = object_class();
-        if self.classes.class(object).is_ok_and(|class| class.method(method.name, method.descriptor).is_some())
-            && method.name != "<init>"
-        {
+        if self.is_objects(method) {
             return true;
         }
-        let is_inert = |ty: Type| self.is_data(ty) || ty == Type::Reference(object);
+        let is_inert = |ty: Type| self.is_data(ty) || ty == Type::Reference(object_class());
         self.classes.in_jdk(method.class)
             && (dispatch == Dispatch::Static || method.name == "<init>" || self.is_data(Type::Reference(method.class)))
             && method.parameters().into_iter().all(is_inert)
     }
 }
 
-fn calls(cfa: &Cfa) -> impl Iterator<Item = (Dispatch, MethodRef)> {
+pub(super) fn calls(cfa: &Cfa) -> impl Iterator<Item = (Dispatch, MethodRef)> {
     cfa.blocks.values().flat_map(|block| &block.statements).filter_map(|statement| match statement.op {
         Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
         Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),

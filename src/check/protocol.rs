@@ -1,4 +1,4 @@
-//! Interfaces, indexed for the questions that a check asks.
+//! One interface, indexed for the questions that a check asks.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,33 +6,16 @@ use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::classpath::{Class, ClassPath, MethodRef, Name, object_class};
+use super::traits::Traits;
+use crate::classpath::{MethodRef, Name};
 use crate::dpi::{Dpi, shape};
-use crate::rule::{Call, ClassId, EntryKind, Exit, Label, Mappings, MethodId, Object, Target};
+use crate::rule::{Call, ClassId, ForeignCall, Label, Mappings, MethodId, Object, Target};
 
 /// A tracked class of one of the interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Kind {
     pub(super) protocol: usize,
     pub(super) class: ClassId,
-}
-
-/// What a method can do in any state.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Traits {
-    pub(super) fails: bool,
-    pub(super) changes: bool,
-    pub(super) creates: bool,
-}
-
-impl Traits {
-    pub(super) fn or(self, other: Traits) -> Traits {
-        Traits {
-            fails: self.fails || other.fails,
-            changes: self.changes || other.changes,
-            creates: self.creates || other.creates,
-        }
-    }
 }
 
 /// A form that an object and all that it reaches can have, with the valuations that each can have there.
@@ -44,6 +27,7 @@ pub(super) type Drift = BTreeMap<u32, BTreeSet<u32>>;
 #[derive(Clone, Default)]
 pub(super) struct ClassFacts {
     pub(super) name: Name,
+    pub(super) is_abstract: bool,
     pub(super) forms: Vec<Form>,
     /// By calls on other objects.
     pub(super) passive: Drift,
@@ -51,6 +35,10 @@ pub(super) struct ClassFacts {
     pub(super) active: Drift,
     /// Whether a call can change its references.
     pub(super) relinks: bool,
+    /// The fields in which a call can put one of its arguments.
+    pub(super) wrapping: FxHashSet<Name>,
+    /// The fields that a call can write once the object exists.
+    pub(super) rewrapped: FxHashSet<Name>,
 }
 
 pub(super) struct Protocol<'d> {
@@ -58,111 +46,15 @@ pub(super) struct Protocol<'d> {
     pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
     pub(super) traits: SecondaryMap<MethodId, Traits>,
     /// By the call without its valuations.
-    rows: FxHashMap<Call, Vec<&'d Mappings>>,
+    pub(super) rows: FxHashMap<Call, Vec<&'d Mappings>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
-}
-
-/// A method: the class that it is called on, its protocol, and its id there.
-type Namesake = (Name, usize, MethodId);
-
-pub(super) struct Protocols<'d> {
-    classes: &'d ClassPath,
-    all: Vec<Protocol<'d>>,
-    kinds: FxHashMap<Name, Kind>,
-    /// By name and descriptor.
-    methods: FxHashMap<(Name, Name), Vec<Namesake>>,
-    /// The types through which a program can use a tracked object.
-    types: FxHashSet<Name>,
-}
-
-impl<'d> std::ops::Index<usize> for Protocols<'d> {
-    type Output = Protocol<'d>;
-
-    fn index(&self, protocol: usize) -> &Protocol<'d> {
-        &self.all[protocol]
-    }
-}
-
-impl<'d> Protocols<'d> {
-    pub(super) fn new(interfaces: &'d [Dpi], classes: &'d ClassPath) -> Protocols<'d> {
-        let (kinds, methods, types) = Default::default();
-        let mut protocols = Protocols { classes, all: Vec::new(), kinds, methods, types };
-        for dpi in interfaces {
-            let names = dpi.signature.classes.values().map(|class| internal(&class.name));
-            if !names.into_iter().any(|name| protocols.kinds.contains_key(&name)) {
-                protocols.add(dpi);
-            }
-        }
-        protocols.types.remove(&object_class());
-        protocols
-    }
-
-    fn add(&mut self, dpi: &'d Dpi) {
-        let protocol = self.all.len();
-        for (class, signature) in &dpi.signature.classes {
-            self.kinds.insert(internal(&signature.name), Kind { protocol, class });
-            self.types.extend(signature.supertypes.iter().map(|name| internal(name)));
-        }
-        for (id, method) in &dpi.signature.methods {
-            let (class, key) = (internal(&method.class), (Name::from(&method.name), Name::from(&method.descriptor)));
-            self.methods.entry(key).or_default().push((class, protocol, id));
-            self.types.insert(class);
-        }
-        self.all.push(Protocol::new(dpi));
-    }
-
-    pub(super) fn kind(&self, class: Name) -> Option<Kind> {
-        self.kinds.get(&class).copied()
-    }
-
-    pub(super) fn facts(&self, kind: Kind) -> &ClassFacts {
-        &self[kind.protocol].classes[kind.class]
-    }
-
-    pub(super) fn is_protocol_type(&self, ty: Name) -> bool {
-        self.types.contains(&ty)
-    }
-
-    pub(super) fn may_be_used_by(&self, class: &Class) -> bool {
-        class.pool.classes().any(|name| self.is_protocol_type(name))
-    }
-
-    /// Whether a class is part of a protocol's implementation, where the rules do not apply.
-    pub(super) fn is_own_code(&self, class: &Class) -> bool {
-        self.kinds.contains_key(&class.name) || class.nest_host.is_some_and(|host| self.kinds.contains_key(&host))
-    }
-
-    /// The method as an interface has it for exactly this class.
-    pub(super) fn method(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
-        self.namesakes(method).find(|&(own, ..)| own == class).map(|(_, protocol, id)| (protocol, id))
-    }
-
-    /// The tracked classes on which a virtual call may land, with their methods.
-    pub(super) fn receivers(&self, method: MethodRef) -> impl Iterator<Item = (Kind, MethodId)> {
-        let fitting = self.namesakes(method).filter(move |&(class, ..)| {
-            method.class != object_class() && self.classes.is_subtype(class, method.class) != Some(false)
-        });
-        fitting.filter_map(|(_, protocol, id)| match self[protocol].dpi.signature.methods[id].kind {
-            EntryKind::Instance(class) => Some((Kind { protocol, class }, id)),
-            EntryKind::Constructor | EntryKind::Static => None,
-        })
-    }
-
-    /// What the methods that an instruction may call can do. `None` if no interface has one.
-    pub(super) fn traits(&self, method: MethodRef) -> Option<Traits> {
-        let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
-        let all = virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| self[protocol].traits[id]);
-        all.reduce(Traits::or)
-    }
-
-    fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
-        self.methods.get(&(method.name, method.descriptor)).into_iter().flatten().copied()
-    }
+    /// Whether any call can fail.
+    pub(super) fails: bool,
 }
 
 impl<'d> Protocol<'d> {
-    fn new(dpi: &'d Dpi) -> Protocol<'d> {
+    pub(super) fn new(dpi: &'d Dpi) -> Protocol<'d> {
         let objects = dpi.heap.nodes().map(|node| dpi.heap.object(node).clone()).collect_vec();
         let views: FxHashSet<Vec<Object>> = (0..objects.len()).map(|node| shape(&objects, [node])).collect();
         let mut protocol = Protocol {
@@ -171,11 +63,15 @@ impl<'d> Protocol<'d> {
             traits: SecondaryMap::new(),
             rows: FxHashMap::default(),
             views,
+            fails: false,
         };
         for (class, signature) in &dpi.signature.classes {
             protocol.classes[class].name = internal(&signature.name);
+            protocol.classes[class].is_abstract = signature.is_abstract;
         }
-        protocol.find_forms();
+        for form in forms(&protocol.views) {
+            protocol.classes[form[0].0.label.class].forms.push(form);
+        }
         dpi.transitions.calls.iter().for_each(|row| protocol.add_row(row));
         for step in dpi.transitions.broadcasts.values().flat_map(|broadcast| &broadcast.moves) {
             step.destinations.iter().for_each(|after| protocol.add_step(&step.view[0], &after[0], true));
@@ -184,6 +80,7 @@ impl<'d> Protocol<'d> {
             close(&mut facts.passive);
             close(&mut facts.active);
         }
+        protocol.find_traits();
         protocol
     }
 
@@ -194,32 +91,21 @@ impl<'d> Protocol<'d> {
             .map_or(&[], Vec::as_slice)
     }
 
-    fn find_forms(&mut self) {
-        let by_form = self.views.iter().into_group_map_by(|view| unlabelled(view));
-        for (form, views) in by_form.into_iter().sorted() {
-            let valuations = |at: usize| views.iter().map(|view| view[at].label.valuation).collect();
-            let class = form[0].label.class;
-            self.classes[class]
-                .forms
-                .push(form.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect());
-        }
-    }
-
     fn add_row(&mut self, row: &'d Mappings) {
         for &method in &row.methods {
             self.rows
                 .entry(Call { method, objects: unlabelled(&row.objects), arguments: row.arguments.clone() })
                 .or_default()
                 .push(row);
-            for outcome in &row.outcomes {
-                let traits = &mut self.traits[method];
-                traits.fails |= matches!(outcome.exit, Exit::Fails(_));
-                traits.changes |= outcome.broadcast.is_some() || !outcome.after.starts_with(&row.objects);
-                traits.creates |= outcome.after.len() > row.objects.len();
-            }
         }
         for outcome in &row.outcomes {
             row.objects.iter().zip(&outcome.after).for_each(|(before, after)| self.add_step(before, after, false));
+            for store in &outcome.stores {
+                let (facts, field) =
+                    (&mut self.classes[outcome.after[store.object].label.class], Name::from(&store.field));
+                facts.wrapping.extend(store.argument.map(|_| field));
+                facts.rewrapped.extend((store.object < row.objects.len()).then_some(field));
+            }
         }
     }
 
@@ -230,6 +116,16 @@ impl<'d> Protocol<'d> {
             drift.entry(before.label.valuation).or_default().insert(after.label.valuation);
         }
     }
+}
+
+/// Groups views that differ only in their valuations.
+pub(super) fn forms<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Vec<Form> {
+    let by_form = views.into_iter().into_group_map_by(|view| unlabelled(view));
+    let forms = by_form.into_iter().sorted().map(|(form, views)| {
+        let valuations = |at: usize| views.iter().map(|view| view[at].label.valuation).collect();
+        form.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
+    });
+    forms.collect()
 }
 
 /// Makes a relation transitive.
@@ -246,4 +142,8 @@ fn unlabelled(objects: &[Object]) -> Vec<Object> {
 
 pub(super) fn internal(binary_name: &str) -> Name {
     Name::from(&binary_name.replace('.', "/"))
+}
+
+pub(super) fn callee(call: &ForeignCall) -> MethodRef {
+    MethodRef { class: internal(&call.class), name: Name::from(&call.name), descriptor: Name::from(&call.descriptor) }
 }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::advice;
 use super::finding::{CallSite, Finding, Level, Report, Unchecked};
-use super::protocol::{Kind, Protocols};
+use super::protocol::Kind;
+use super::protocols::Protocols;
 use crate::classpath::Name;
 
 /// A chain of calls that ends in one to blame, by its position in the analysis of one method.
@@ -31,6 +32,8 @@ pub(super) enum Danger {
     Undecided,
     /// The call runs other code, which may change the object under it.
     Callback(Kind),
+    /// The call is passed on to a wrapped object about which nothing is known.
+    Wrapped(Kind),
     /// The objects are linked in a way that the interface does not describe.
     Unfamiliar,
 }
@@ -89,6 +92,11 @@ impl Verdicts {
 
     pub(super) fn absorb(&mut self, other: Verdicts) {
         other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
+    }
+
+    /// The calls that no walk doubts, though their objects may be of other classes.
+    pub(super) fn unsuspected(&self) -> impl Iterator<Item = &CallSite> {
+        self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.suspicion.is_none()).map(|(site, _)| site)
     }
 
     /// Drops the calls about which there is nothing to say.

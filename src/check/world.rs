@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::protocol::{Kind, Protocols};
+use super::protocol::Kind;
+use super::protocols::Protocols;
 use super::verdict::Cause;
 use crate::cfa::Lambda;
 use crate::classpath::{FieldRef, Name};
@@ -75,9 +76,14 @@ pub(super) struct Tracked {
     pub(super) kind: Kind,
     /// If not, it may instead be of a class that no interface covers.
     pub(super) certain: bool,
+    /// The program's class that it is of, if its kind is abstract and that is known.
+    pub(super) subclass: Option<Name>,
     pub(super) states: States,
     /// Objects are numbered by [`Id`].
     pub(super) references: SmallVec<[Target; 2]>,
+    /// The thing in each field through which it makes foreign calls, unless that has become `null`.
+    /// A field that is not listed may hold any shared thing.
+    pub(super) wrapped: BTreeMap<Name, Id>,
     /// Whether it may have been changed since this was last cleared.
     pub(super) disturbed: bool,
 }
@@ -88,6 +94,17 @@ pub(super) struct States(pub(super) BTreeMap<u32, Causes>);
 
 /// By the position of the predicate.
 pub(super) type Causes = BTreeMap<usize, Cause>;
+
+impl Tracked {
+    pub(super) fn new(kind: Kind, certain: bool, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
+        Tracked { kind, certain, subclass: None, states, references, wrapped: BTreeMap::new(), disturbed: false }
+    }
+
+    /// The tracked things that it refers to.
+    pub(super) fn referents(&self) -> impl Iterator<Item = Id> {
+        self.references.iter().filter_map(|&target| crate::dpi::position(target))
+    }
+}
 
 impl States {
     pub(super) fn add(&mut self, valuation: u32, causes: &Causes) {
@@ -142,20 +159,21 @@ impl<'p> Thing<'p> {
     pub(super) fn class(&self, protocols: &Protocols) -> Class {
         match &self.body {
             Body::Plain { class, .. } => *class,
-            Body::Tracked(tracked) if tracked.certain => Class::Exact(protocols.facts(tracked.kind).name),
+            &Body::Tracked(Tracked { subclass: Some(subclass), .. }) => Class::Exact(subclass),
+            &Body::Tracked(Tracked { certain: true, kind, .. }) if !protocols.facts(kind).is_abstract => {
+                Class::Exact(protocols.facts(kind).name)
+            }
             Body::Tracked(_) => Class::Unknown,
             Body::Lambda { .. } => Class::Untracked,
         }
     }
 
-    /// The things that it refers to.
+    /// The things that it holds.
     pub(super) fn links(&self) -> SmallVec<[Id; 4]> {
         match &self.body {
             Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).collect(),
             Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).collect(),
-            Body::Tracked(tracked) => {
-                tracked.references.iter().filter_map(|&target| crate::dpi::position(target)).collect()
-            }
+            Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).collect(),
         }
     }
 
@@ -164,7 +182,8 @@ impl<'p> Thing<'p> {
             Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
             Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),
             Body::Tracked(tracked) => {
-                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]))
+                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]));
+                tracked.wrapped.values_mut().for_each(|id| *id = new[*id]);
             }
         }
     }
@@ -226,6 +245,15 @@ impl<'p> World<'p> {
 
     /// The things that these lead to, themselves included, in depth-first order.
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.search(roots, Thing::links)
+    }
+
+    /// The same by tracked references alone, which is what an interface sees.
+    pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.search(roots, |thing| thing.tracked().into_iter().flat_map(Tracked::referents).collect())
+    }
+
+    fn search(&self, roots: impl IntoIterator<Item = Id>, links: impl Fn(&Thing<'p>) -> SmallVec<[Id; 4]>) -> Vec<Id> {
         let (mut order, mut seen): (_, SmallVec<[bool; 64]>) =
             (Vec::with_capacity(self.things.len()), smallvec![false; self.things.len()]);
         let mut pending: SmallVec<[Id; 32]> = roots.into_iter().collect();
@@ -233,7 +261,7 @@ impl<'p> World<'p> {
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut seen[id], true) {
                 order.push(id);
-                pending.extend(self.things[id].links().into_iter().rev());
+                pending.extend(links(&self.things[id]).into_iter().rev());
             }
         }
         order
@@ -303,7 +331,7 @@ impl<'p> World<'p> {
 
     /// Gives up all knowledge of a tracked thing but its class, and so of those that refer to it.
     pub(super) fn untrack(&mut self, id: Id, protocols: &Protocols) {
-        let dependents: Vec<Id> = self.tracked_ids().filter(|&other| self.reach([other]).contains(&id)).collect();
+        let dependents: Vec<Id> = self.tracked_ids().filter(|&other| self.footprint([other]).contains(&id)).collect();
         dependents.iter().for_each(|&dependent| self.share(Value::Thing(dependent)));
         for dependent in dependents {
             self.things[dependent].body = Body::plain(self.things[dependent].class(protocols));
@@ -318,7 +346,7 @@ impl<'p> World<'p> {
             return;
         }
         let affected: Vec<Id> =
-            self.tracked_ids().filter(|&id| self.reach([id]).iter().any(|id| moving.contains(id))).collect();
+            self.tracked_ids().filter(|&id| self.footprint([id]).iter().any(|id| moving.contains(id))).collect();
         for id in affected {
             let Some(tracked) = self.things[id].tracked_mut() else { continue };
             let facts = protocols.facts(tracked.kind);
@@ -333,6 +361,7 @@ impl<'p> World<'p> {
             }
             reached.into_iter().for_each(|valuation| tracked.states.add(valuation, &Causes::new()));
             tracked.disturbed = true;
+            tracked.wrapped.retain(|field, _| !is_moving || !facts.rewrapped.contains(field));
             if facts.relinks {
                 self.untrack(id, protocols);
             }

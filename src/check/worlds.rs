@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::FxBuildHasher;
 
 use super::join::join;
-use super::protocol::Protocols;
+use super::protocols::Protocols;
 use super::world::{Body, Id, STATICS, Value, World};
 
 /// Beyond this, worlds are joined whatever is lost.
@@ -113,6 +113,9 @@ impl Digest {
             }
             Body::Tracked(tracked) => {
                 tracked.states.0.keys().for_each(|valuation| self.states ^= hash((path, valuation)));
+                for (field, &id) in &tracked.wrapped {
+                    self.visit(world, paths, Value::Thing(id), hash((path, field)));
+                }
                 for (&target, at) in tracked.references.iter().zip(0..) {
                     match crate::dpi::position(target) {
                         Some(id) => self.visit(world, paths, Value::Thing(id), hash((path, at))),

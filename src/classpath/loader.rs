@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::hierarchy::Ancestry;
 use super::journal::{Journal, Query, class_digest, listing_digest};
 use super::names::is_class_name;
-use super::source::Source;
+use super::source::{EMBEDDED, Source};
 use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of};
 use crate::digest::Digest;
 
@@ -19,7 +19,8 @@ const NEWEST_RELEASE: u16 = 25;
 /// The major version of a class file, less its Java release.
 const VERSION_OFFSET: u16 = 44;
 
-/// The inputs, then the class path, then the JDK. Of classes with one name, the first counts.
+/// The inputs, then the class path, then the JDK, then jdpi's own reference implementations.
+/// Of classes with one name, the first counts.
 pub(crate) struct ClassPath {
     sources: Arc<[Source]>,
     inputs: Vec<Name>,
@@ -44,6 +45,7 @@ impl ClassPath {
         let inputs = sorted(listings.flatten_ok().collect::<Result<Vec<_>, _>>()?);
         sources.extend(open(class_path)?);
         sources.extend(Source::open_jdk(jdk)?);
+        sources.push(Source::embedded());
         Ok(ClassPath::new(sources.into(), inputs, None))
     }
 
@@ -156,6 +158,26 @@ impl ClassPath {
     /// The archive, folder or file that the class comes from.
     pub(crate) fn source_of(&self, class: Name) -> Option<&Path> {
         self.find(class).map(|(_, source)| source.path.as_path())
+    }
+
+    /// Whether the class is one of jdpi's own reference implementations.
+    pub(crate) fn is_embedded(&self, class: Name) -> bool {
+        self.source_of(class) == Some(Path::new(EMBEDDED))
+    }
+
+    /// The classes that `META-INF/services` lists for a service, sorted. `None` if a list cannot be read.
+    /// The journal does not record this.
+    pub(crate) fn providers(&self, service: Name) -> Option<Vec<Name>> {
+        let (path, mut providers) = (format!("META-INF/services/{}", super::binary_name(service)), Vec::new());
+        for source in self.sources.iter() {
+            let Some(list) = source.container.resource(&path) else { continue };
+            let note = |cause: &Malformed| self.note(Error::file(&source.path, format!("{path}: {cause}")).to_string());
+            let list = list.inspect_err(note).ok()?;
+            let list = String::from_utf8_lossy(&list);
+            let names = list.lines().filter_map(|line| line.split('#').next()).map(str::trim);
+            providers.extend(names.filter(|name| !name.is_empty()).map(|name| Name::from(&name.replace('.', "/"))));
+        }
+        Some(sorted(providers))
     }
 
     fn listing(&self, index: usize, package: Option<&str>) -> &[Name] {

@@ -94,6 +94,14 @@ impl Pool {
         classes.filter_map(|(_, index)| self.class(index).ok())
     }
 
+    /// Every method that the pool names.
+    pub(crate) fn methods(&self) -> impl Iterator<Item = MethodRef> {
+        let is_method =
+            |entry: &ConstantInfo| matches!(entry, ConstantInfo::MethodRef(_) | ConstantInfo::InterfaceMethodRef(_));
+        let methods = self.entries.iter().zip(1..=u16::MAX).filter(move |(entry, _)| is_method(entry));
+        methods.filter_map(|(_, index)| self.method(index).ok())
+    }
+
     /// Like [`Pool::class`], where index zero stands for no class.
     pub(super) fn optional_class(&self, index: u16) -> Result<Option<Name>, Malformed> {
         (index != 0).then(|| self.class(index)).transpose()

@@ -34,6 +34,14 @@ pub(super) enum Command {
     Check(Box<Check>),
     /// Check that a stored DPI is well-formed and inductive
     Verify(Verify),
+    /// List the bundled specs, or print one
+    Specs(Specs),
+}
+
+#[derive(Args)]
+pub(super) struct Specs {
+    /// The spec to print as YAML, which `--spec` takes back after editing
+    pub(super) name: Option<String>,
 }
 
 #[derive(Args)]

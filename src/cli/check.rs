@@ -10,10 +10,9 @@ use super::arguments::{Check, Environment, ReportFormat};
 use super::{Failure, Verdict, output};
 use crate::check::{self, Level};
 use crate::classpath::{ClassPath, Name};
-use crate::infer::{Cache, Provenance, Supply};
+use crate::infer::{Cache, Provenance, Supply, load_spec};
 use crate::policy::{Baseline, Config, Filter, Pattern, Threshold, Triage};
 use crate::report::{self, Document, Sources, Summary};
-use crate::spec::SpecSource;
 use crate::text::printable;
 
 /// The options, then the config file, then the defaults. Lists add up.
@@ -23,7 +22,7 @@ struct Settings {
     fail_on: Threshold,
     baseline: Baseline,
     dpis: Vec<PathBuf>,
-    specs: Vec<SpecSource>,
+    specs: Vec<PathBuf>,
     sources: Vec<PathBuf>,
     filter: Filter,
 }
@@ -72,7 +71,7 @@ impl Settings {
             fail_on,
             baseline: baseline.map(|file| Baseline::read(&file)).transpose()?.unwrap_or_default(),
             dpis: [options.dpis.clone(), config.dpis].concat(),
-            specs: options.specs.iter().chain(&config.specs).map(|spec| SpecSource::load(spec)).try_collect()?,
+            specs: [options.specs.clone(), config.specs].concat(),
             sources: [options.sources.clone(), config.sources].concat(),
             filter: config.filter,
         })
@@ -115,7 +114,7 @@ fn supply<'a>(
     }
     let mut supply = Supply::new(classes, cache);
     settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
-    settings.specs.iter().try_for_each(|spec| supply.add_spec(spec))?;
+    settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
     if !options.no_bundled {
         supply.add_bundled(targets);
     }

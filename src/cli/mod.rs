@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod infer;
 mod output;
+mod specs;
 mod verify;
 
 use std::ffi::OsString;
@@ -54,6 +55,7 @@ fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
     pool.install(|| match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),
+        Command::Specs(options) => specs::run(options),
         Command::Verify(options) => verify::run(options, &arguments.environment),
     })
 }

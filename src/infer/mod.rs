@@ -1,11 +1,14 @@
 //! From classes and a spec to an interface: the stages, put together.
 
+mod bundle;
 mod cache;
+mod demand;
 mod selection;
 mod supply;
 
 use std::collections::BTreeSet;
 
+pub(crate) use bundle::load_spec;
 pub(crate) use cache::Cache;
 use cranelift_entity::EntityRef;
 pub(crate) use selection::Selection;

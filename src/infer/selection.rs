@@ -4,6 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::bundle::{Family, load_spec};
 use crate::classpath::{ClassPath, Name, binary_name};
 use crate::spec::{SpecError, SpecSource};
 use crate::text::printable;
@@ -40,7 +41,7 @@ impl Selection<'_> {
         let selected = self.resolve(classes)?;
         let tracks = |spec: &SpecSource, names: &[Name]| spec.class_names().iter().any(|name| names.contains(name));
         if let Some(path) = given {
-            let spec = SpecSource::load(path)?;
+            let spec = load_spec(path, classes)?;
             // A malformed spec names no class, and has a better message of its own.
             if !selected.is_empty() && !spec.class_names().is_empty() && !tracks(&spec, &selected) {
                 return Err(SelectionError::Mismatch(spec.name));
@@ -48,8 +49,8 @@ impl Selection<'_> {
             return Ok((spec, false));
         }
         let wanted = if selected.is_empty() { classes.input_classes() } else { selected.clone() };
-        if let Some(spec) = SpecSource::bundled().into_iter().find(|spec| tracks(spec, &wanted)) {
-            return Ok((spec, false));
+        if let Some(family) = Family::all().iter().find(|it| it.variants().iter().any(|spec| tracks(spec, &wanted))) {
+            return Ok((family.fitting(classes)?.clone(), false));
         }
         let is_usable =
             |&name: &Name| classes.class(name).is_ok_and(|class| class.flags.is_public() && !class.flags.is_abstract());

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
-use super::{Cache, infer};
-use crate::classpath::{ClassPath, Missing, Name, binary_name, object_class};
+use super::bundle::Family;
+use super::{Cache, demand, infer};
+use crate::classpath::{ClassPath, Name, binary_name};
 use crate::dpi::{self, Dpi, ReadError, Violation};
+use crate::rule::ClassSignature;
 use crate::spec::{SpecError, SpecSource};
 use crate::text::printable;
 
@@ -52,46 +53,76 @@ impl<'a> Supply<'a> {
     }
 
     pub(crate) fn add_spec(&mut self, spec: &SpecSource) -> Result<(), SpecError> {
-        if let Some(dpi) = self.cache.as_ref().and_then(|cache| cache.find(spec, self.classes)) {
-            self.add(dpi, Provenance::Cached);
-            return Ok(());
-        }
-        let classes = self.classes.with_journal();
-        let inferred = infer(&classes, spec);
-        self.notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
-        let dpi = inferred?;
-        if let Some(cache) = &self.cache
-            && let Err(error) = cache.store(spec, &classes.journal(), &dpi)
-        {
-            self.notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
-        }
-        self.add(dpi, Provenance::Inferred);
-        Ok(())
+        let mut notes = Vec::new();
+        let obtained = self.cached(spec).map_or_else(|| self.inferred(spec, &mut notes), Ok);
+        self.notes.extend(notes);
+        obtained.map(|(dpi, provenance)| self.add(dpi, provenance))
     }
 
-    /// Adds each bundled spec whose library is there, is not covered yet, and may be used by the `targets`.
+    /// Adds each bundled spec that the `targets` need, unless an interface has one of its classes already.
+    /// A reference implementation is added only if no interface has a real one.
     pub(crate) fn add_bundled(&mut self, targets: &[Name]) {
-        let mentioned = mentioned_by(self.classes, targets);
-        for spec in SpecSource::bundled() {
-            let mut tracked = spec.class_names();
-            tracked.retain(|&class| !matches!(self.classes.class(class), Err(Missing::NotFound(_))));
-            let is_used = |&class: &Name| {
-                let mut types = self.classes.supertypes(class).iter().chain([&class]);
-                types.any(|&ty| ty != object_class() && mentioned.contains(&ty))
-            };
-            if tracked.iter().any(|class| is_used(class) && !self.covers(*class))
-                && let Err(misfit) = self.add_spec(&spec)
-            {
-                let (name, misfit) = (&spec.name, misfit.to_string());
-                let cause = misfit.lines().next().unwrap_or_default();
-                self.notes.push(format!("the bundled spec `{name}` does not fit this version of its library: {cause}"));
+        let mut families = demand::needed(self.classes, targets);
+        families.retain(|family| !family.class_names().into_iter().any(|class| self.covers(class)));
+        let is_reference =
+            |family: &Family| family.class_names().into_iter().all(|class| self.classes.is_embedded(class));
+        let (mut references, libraries): (Vec<Family>, Vec<Family>) = families.into_iter().partition(is_reference);
+        self.add_families(&libraries);
+        references.retain(|family| !family.class_names().into_iter().any(|class| self.has_rival(class)));
+        self.add_families(&references);
+    }
+
+    fn add_families(&mut self, families: &[Family]) {
+        let obtain = |family: &Family| {
+            let mut notes = Vec::new();
+            let cached = family.variants().iter().find_map(|spec| self.cached(spec));
+            (cached.map_or_else(|| self.inferred(family.fitting(self.classes)?, &mut notes), Ok), notes)
+        };
+        let results: Vec<_> = families.par_iter().map(obtain).collect();
+        for (family, (obtained, notes)) in families.iter().zip(results) {
+            self.notes.extend(notes);
+            match obtained {
+                Ok((dpi, provenance)) => self.add(dpi, provenance),
+                Err(misfit) => {
+                    let (name, misfit) = (family.name(), misfit.to_string());
+                    let cause = misfit.lines().next().unwrap_or_default();
+                    self.notes
+                        .push(format!("the bundled spec `{name}` does not fit this version of its library: {cause}"));
+                }
             }
         }
     }
 
+    fn cached(&self, spec: &SpecSource) -> Option<(Dpi, Provenance)> {
+        Some((self.cache.as_ref()?.find(spec, self.classes)?, Provenance::Cached))
+    }
+
+    fn inferred(&self, spec: &SpecSource, notes: &mut Vec<String>) -> Result<(Dpi, Provenance), SpecError> {
+        let classes = self.classes.with_journal();
+        let inferred = infer(&classes, spec);
+        notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
+        let dpi = inferred?;
+        if let Some(cache) = &self.cache
+            && let Err(error) = cache.store(spec, &classes.journal(), &dpi)
+        {
+            notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
+        }
+        Ok((dpi, Provenance::Inferred))
+    }
+
     fn covers(&self, class: Name) -> bool {
         let name = binary_name(class);
-        self.interfaces.iter().flat_map(|dpi| dpi.signature.classes.values()).any(|covered| covered.name == name)
+        self.tracked().any(|covered| covered.name == name)
+    }
+
+    /// Whether a tracked class implements an interface that this class declares.
+    fn has_rival(&self, class: Name) -> bool {
+        let mut interfaces = self.classes.class(class).into_iter().flat_map(|class| &class.interfaces);
+        interfaces.any(|&ty| self.tracked().any(|rival| rival.supertypes.contains(&binary_name(ty))))
+    }
+
+    fn tracked(&self) -> impl Iterator<Item = &ClassSignature> {
+        self.interfaces.iter().flat_map(|dpi| dpi.signature.classes.values())
     }
 
     fn add(&mut self, dpi: Dpi, provenance: Provenance) {
@@ -100,9 +131,4 @@ impl<'a> Supply<'a> {
             self.provenances.push(provenance);
         }
     }
-}
-
-fn mentioned_by(classes: &ClassPath, targets: &[Name]) -> FxHashSet<Name> {
-    let loaded = targets.par_iter().filter_map(|&target| classes.class(target).ok());
-    loaded.flat_map_iter(|class| class.pool.classes()).collect()
 }

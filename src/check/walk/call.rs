@@ -19,7 +19,10 @@ impl<'p> Walk<'p> {
         if dispatch == Dispatch::Static {
             return match self.protocols.method(method.class, method) {
                 Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
-                None => self.call_code(world, dispatch, method, None),
+                None => match self.program.factories.of(method) {
+                    Some(factory) => self.call_factory(world, method, factory),
+                    None => self.call_code(world, dispatch, method, None),
+                },
             };
         }
         let receiver = identify_at(&mut world, 0).thing();
@@ -28,19 +31,9 @@ impl<'p> Walk<'p> {
         }
         let Some(receiver) = receiver else { return Vec::new() };
         world.things[receiver].may_be_null = false;
-        let class = world.things[receiver].class(self.protocols);
         match (&world.things[receiver].body, dispatch) {
             _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
-            (_, Dispatch::Special) => match self.protocols.method(method.class, method) {
-                Some((protocol, id))
-                    if method.name == "<init>"
-                        && class == Class::Exact(method.class)
-                        && !world.things[receiver].shared =>
-                {
-                    self.call_library(world, protocol, id, method, dispatch)
-                }
-                _ => self.call_code(world, dispatch, method, None),
-            },
+            (_, Dispatch::Special) => self.call_special(world, receiver, method),
             (&Body::Lambda { lambda, ref captures }, _)
                 if lambda.method == method.name && lambda.descriptors.contains(&method.descriptor) =>
             {
@@ -85,10 +78,7 @@ impl<'p> Walk<'p> {
         method: MethodRef,
         receiver: Option<Id>,
     ) -> Vec<World<'p>> {
-        if receiver.is_some()
-            && self.stack.len() == 1
-            && self.protocols.traits(method).is_some_and(|traits| traits.fails)
-        {
+        if receiver.is_some() && self.stack.len() == 1 && self.protocols.may_fail(method) {
             self.own_verdict().into_iter().for_each(|verdict| verdict.uncovered = true);
         }
         let classes = self.program.classes;
@@ -122,7 +112,7 @@ impl<'p> Walk<'p> {
         let constructs = method.name == "<init>" && arguments().next().is_some_and(|id| !world.things[id].shared);
         let (is_input, makes) = (program.is_input(method.class), program.may_return_tracked(method));
         let limit = match () {
-            () if is_handed => MAX_SIZE,
+            () if is_handed || constructs && self.protocols.kind(method.class).is_some() => MAX_SIZE,
             () if is_input && is_in_reach() => {
                 if program.may_change(target) {
                     MAX_SIZE

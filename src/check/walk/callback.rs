@@ -1,4 +1,4 @@
-//! The program's code that a library method may run: its lambdas, and the foreign calls of the mappings.
+//! The program's code that a library method may run: the lambdas and other untracked objects that it is handed.
 //!
 //! They are run first, any number of times. A mapping holds only if they leave its own objects alone.
 
@@ -7,13 +7,11 @@ use itertools::Itertools;
 use super::Walk;
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
-use crate::cfa::Dispatch;
-use crate::check::protocol::internal;
 use crate::check::verdict::Danger;
 use crate::check::world::{Body, Id, Value, World};
 use crate::check::worlds::Worlds;
 use crate::classpath::{MethodRef, Type, object_class};
-use crate::rule::{EntryKind, Origin};
+use crate::rule::EntryKind;
 
 impl<'p> Walk<'p> {
     pub(super) fn run_callbacks(&mut self, mut world: World<'p>, call: LibraryCall) -> Vec<World<'p>> {
@@ -22,7 +20,7 @@ impl<'p> Walk<'p> {
             return vec![world];
         }
         let own = |world: &World| match call.kind {
-            EntryKind::Instance(_) => world.reach(world.top()[0].thing()),
+            EntryKind::Instance(_) => world.footprint(world.top()[0].thing()),
             _ => Vec::new(),
         };
         for id in own(&world) {
@@ -58,18 +56,20 @@ impl<'p> Walk<'p> {
         worlds
     }
 
-    /// The arguments that the method may call. Those passed as `Object` are taken to be only compared and kept.
+    /// The arguments that the method may call in any way. A tracked or wrapped one gets only the foreign calls.
     fn callback_positions(&self, world: &World, call: LibraryCall) -> Vec<usize> {
-        let roles = &self.protocols[call.protocol].dpi.signature.methods[call.id].parameters;
+        let traits = self.protocols[call.protocol].traits[call.id];
         let parameters = call.named.parameters().into_iter().enumerate().filter(|&(index, ty)| {
             let value = world.top()[call.first + index];
-            let has_role = roles.iter().any(|role| role.index == index)
-                && value.thing().is_some_and(|id| world.things[id].tracked().is_some());
-            let is_callable = !self.program.is_data(ty)
-                && matches!(ty, Type::Reference(class) if class != object_class() && !class.starts_with('['));
-            is_callable && value != Value::NULL && !has_role
+            let is_tracked = value.thing().is_some_and(|id| world.things[id].tracked().is_some());
+            self.is_callable(ty) && value != Value::NULL && !is_tracked && !traits.wraps(index)
         });
         parameters.map(|(index, _)| index).collect()
+    }
+
+    /// What is passed as `Object` is taken to be only compared and kept.
+    pub(super) fn is_callable(&self, ty: Type) -> bool {
+        self.is_followed(ty) && ty != Type::Reference(object_class())
     }
 
     /// One call on the argument at this declared position. The results have one more frame.
@@ -83,34 +83,10 @@ impl<'p> Walk<'p> {
                 world.frames.push(arguments);
                 self.call_lambda(world, lambda)
             }
-            Some(Body::Tracked(_)) => {
-                let calls = self.foreign_calls(call, index).into_iter().flat_map(|method| {
-                    let mut world = world.clone();
-                    world
-                        .frames
-                        .push([argument].into_iter().chain(method.parameters().iter().map(|_| Value::Any)).collect());
-                    self.invoke(world, Dispatch::Interface, method)
-                });
-                calls.collect()
-            }
             _ => {
                 world.frames.push(vec![argument]);
                 vec![self.out_of_sight(world, false)]
             }
         }
-    }
-
-    fn foreign_calls(&self, call: LibraryCall, index: usize) -> Vec<MethodRef> {
-        let rows =
-            self.protocols[call.protocol].dpi.transitions.calls.iter().filter(|row| row.methods.contains(&call.id));
-        let calls = rows.flat_map(|row| &row.outcomes).flat_map(|outcome| &outcome.foreign_calls);
-        let calls = calls.filter(|foreign| foreign.receiver == Origin::Argument(index)).unique();
-        calls
-            .map(|it| MethodRef {
-                class: internal(&it.class),
-                name: it.name.as_str().into(),
-                descriptor: it.descriptor.as_str().into(),
-            })
-            .collect()
     }
 }

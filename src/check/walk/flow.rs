@@ -23,6 +23,20 @@ struct Frame<'p> {
     returns: Worlds<'p>,
 }
 
+impl Frame<'_> {
+    /// Whether nothing reads the result of the statement at a position.
+    fn drops_result(&self, block: &BlockData, position: usize) -> bool {
+        let Some(result) = block.statements[position].op.destination() else { return true };
+        for later in block.statements[position + 1..].iter().map(|statement| &statement.op) {
+            if later.operands().contains(&result) || later.destination() == Some(result) {
+                return !later.operands().contains(&result);
+            }
+        }
+        !block.terminator.op.operands().contains(&result)
+            && !block.edges().any(|next| self.liveness.is_live(next, result))
+    }
+}
+
 impl<'p> Walk<'p> {
     /// Steps into a method.
     pub(super) fn run(&mut self, mut world: World<'p>, method: &'p Method, cfa: &'p Cfa) -> Vec<World<'p>> {
@@ -42,7 +56,12 @@ impl<'p> Walk<'p> {
         let (outer, mut uncaught) = (std::mem::take(&mut self.thrown), Vec::new());
         while let Some(block) = frame.pending.pop_first().filter(|_| self.budget > 0) {
             let data = &cfa.blocks[block];
-            self.stack.push(Activation { method: method.reference, call: None, handlers: &data.handlers });
+            self.stack.push(Activation {
+                method: method.reference,
+                call: None,
+                drops_result: false,
+                handlers: &data.handlers,
+            });
             let worlds = frame.worlds[block].take_new();
             self.run_block(&mut frame, data, worlds);
             self.stack.pop();
@@ -50,14 +69,14 @@ impl<'p> Walk<'p> {
             uncaught.append(&mut self.thrown);
         }
         self.thrown = outer;
-        if self.stack.iter().any(|activation| !activation.handlers.is_empty()) {
+        if !self.delegating.is_empty() || self.stack.iter().any(|activation| !activation.handlers.is_empty()) {
             self.thrown.append(&mut uncaught);
         }
         frame.returns.into_worlds()
     }
 
     fn run_block(&mut self, frame: &mut Frame<'p>, block: &'p BlockData, mut worlds: Vec<World<'p>>) {
-        for statement in &block.statements {
+        for (position, statement) in block.statements.iter().enumerate() {
             let Some(budget) = self.budget.checked_sub(worlds.len()).filter(|_| !worlds.is_empty()) else {
                 self.budget *= usize::from(worlds.is_empty());
                 return;
@@ -71,6 +90,7 @@ impl<'p> Walk<'p> {
                 }
                 _ => None,
             };
+            self.stack[own].drops_result = self.stack[own].call.is_some() && frame.drops_result(block, position);
             let (before, mut after) = (worlds.len(), Vec::new());
             worlds.into_iter().for_each(|world| self.statement(world, &statement.op, &mut after));
             if let Some(site) = self.stack[own].call.filter(|_| own == 0 && !after.is_empty()) {
@@ -162,7 +182,11 @@ impl<'p> Walk<'p> {
 
 /// The result of a comparison, if it is known.
 fn compare(world: &World, comparison: Comparison, left: Value, right: Value) -> Option<bool> {
-    let is_distinct = |id: usize| !world.things[id].shared && !world.things[id].may_be_null;
+    // A library may cache an object that its interface has as a new one each time, such as a view.
+    let is_distinct = |id: usize| {
+        let thing = &world.things[id];
+        !thing.shared && !thing.may_be_null && thing.tracked().is_none()
+    };
     let order = match (left, right) {
         (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),
         (Value::Thing(a), Value::Thing(b)) if a == b => Some(Ordering::Equal),

@@ -1,8 +1,4 @@
 //! Finding the tracked objects of a call.
-//!
-//! An object of unknown origin is taken to be in any state of the covering set. If its class is
-//! unknown too, each tracked class that fits is tried *tentatively*: the world then stands both for
-//! that class and for one that no interface covers, until the two would part.
 
 use itertools::Itertools;
 
@@ -11,8 +7,8 @@ use super::flow::THROWABLE;
 use super::statement::identify_at;
 use crate::cfa::Dispatch;
 use crate::check::protocol::Kind;
-use crate::check::world::{Body, Class, Id, States, Thing, Tracked, Value, World, retarget};
-use crate::classpath::{MethodRef, Type};
+use crate::check::world::{Class, Id, Tracked, Value, World};
+use crate::classpath::{Method, MethodRef};
 use crate::rule::{EntryKind, MethodId, Parameter, Target};
 
 /// A call to a method of an interface.
@@ -40,22 +36,7 @@ impl<'p> Walk<'p> {
         {
             return self.call_library(world, protocol, id, method, dispatch);
         }
-        let class = world.things[receiver].class(self.protocols);
-        let is_worth_knowing = |kind: Kind, id: MethodId| {
-            let traits = self.protocols[kind.protocol].traits[id];
-            match class {
-                Class::Exact(class) => self.protocols.kind(class) == Some(kind),
-                Class::Unknown => {
-                    traits.fails
-                        || traits.creates
-                        || method.result() == Some(Type::Boolean) && method.parameters().is_empty()
-                }
-                Class::Untracked => false,
-            }
-        };
-        let kinds =
-            self.protocols.receivers(method).filter(|&(kind, id)| is_worth_knowing(kind, id)).map(|(kind, _)| kind);
-        let worlds = kinds.flat_map(|kind| self.as_kind(&world, receiver, kind, class != Class::Unknown)).collect_vec();
+        let worlds = self.as_receiver(&world, receiver, method);
         if worlds.is_empty() {
             return self.call_code(world, dispatch, method, Some(receiver));
         }
@@ -69,13 +50,68 @@ impl<'p> Walk<'p> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<World<'p>> {
-        let class = self.protocols.facts(world.tracked(receiver).kind).name;
-        if self.program.classes.is_subtype(class, method.class) == Some(false) {
+        let &Tracked { kind, certain, subclass, .. } = world.tracked(receiver);
+        if !self.protocols.may_be(kind, method.class) && subclass.is_none() {
             world.untrack(receiver, self.protocols);
             return self.call_untracked(world, receiver, dispatch, method);
         }
-        match self.protocols.method(class, method) {
-            Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
+        if !certain {
+            self.note_choices(method);
+        }
+        if self.protocols.facts(kind).is_abstract {
+            let classes = self.program.classes;
+            let resolved = classes.resolve_method(method);
+            let target = subclass.map_or(resolved, |subclass| classes.select(subclass, resolved?));
+            if !target.is_some_and(|target| self.is_inherited(kind, target)) {
+                return self.call_code(world, dispatch, method, Some(receiver));
+            }
+            // A subclass that is not known may override it.
+            if subclass.is_none() && !target.is_some_and(|target| target.flags.is_final()) {
+                world.things[receiver].tracked_mut().into_iter().for_each(|tracked| tracked.certain = false);
+            }
+        }
+        self.call_mapped(world, receiver, dispatch, method)
+    }
+
+    /// A constructor, or a call through `super`.
+    pub(super) fn call_special(&mut self, world: World<'p>, receiver: Id, method: MethodRef) -> Vec<World<'p>> {
+        let (thing, dispatch) = (&world.things[receiver], Dispatch::Special);
+        let Some(kind) = self.protocols.kind(method.class) else {
+            return self.call_code(world, dispatch, method, None);
+        };
+        if method.name == "<init>" {
+            let is_new = !thing.shared
+                && matches!(thing.class(self.protocols), Class::Exact(class) if self.protocols.kind(class) == Some(kind));
+            return match self.protocols.method(method.class, method).filter(|_| is_new) {
+                Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
+                None => self.call_code(world, dispatch, method, None),
+            };
+        }
+        let target = self.program.classes.resolve_method(method);
+        if !self.protocols.facts(kind).is_abstract || !target.is_some_and(|target| self.is_inherited(kind, target)) {
+            return self.call_code(world, dispatch, method, None);
+        }
+        let worlds = if thing.tracked().is_some() { vec![world] } else { self.as_kind(&world, receiver, kind) };
+        worlds.into_iter().flat_map(|world| self.call_mapped(world, receiver, dispatch, method)).collect()
+    }
+
+    /// Whether a method is the library's code, and not that of the program's subclass.
+    fn is_inherited(&self, kind: Kind, method: &Method) -> bool {
+        let tracked = self.protocols.facts(kind).name;
+        !method.flags.is_abstract() && self.program.classes.is_subtype(tracked, method.reference.class) == Some(true)
+    }
+
+    /// A call that runs the tracked class's own method.
+    fn call_mapped(
+        &mut self,
+        mut world: World<'p>,
+        receiver: Id,
+        dispatch: Dispatch,
+        method: MethodRef,
+    ) -> Vec<World<'p>> {
+        let kind = world.tracked(receiver).kind;
+        match self.protocols.method_of(kind, method) {
+            Some(id) => self.call_library(world, kind.protocol, id, method, dispatch),
             // An interface leaves out what `Object` itself implements.
             None if self.program.is_harmless(dispatch, method) => {
                 self.throw(&world, THROWABLE);
@@ -123,46 +159,21 @@ impl<'p> Walk<'p> {
             Some(tracked) if kinds.clone().contains(&tracked.kind) => options.push((world.clone(), Target::Object(id))),
             Some(_) => {}
             None => {
-                let fitting = kinds
-                    .filter(|&kind| class == Class::Unknown || class == Class::Exact(self.protocols.facts(kind).name));
+                let fitting = kinds.filter(|&kind| match class {
+                    Class::Exact(class) => self.protocols.kind(class) == Some(kind),
+                    other => other == Class::Unknown,
+                });
                 options.extend(
-                    fitting
-                        .flat_map(|kind| self.as_kind(&world, id, kind, true))
-                        .map(|world| (world, Target::Object(id))),
+                    fitting.flat_map(|kind| self.as_kind(&world, id, kind)).map(|world| (world, Target::Object(id))),
                 );
             }
         }
-        let may_be_foreign = options.is_empty() || class == Class::Unknown && parameter.accepts_foreign;
+        let is_open = class == Class::Unknown && thing.tracked().is_none_or(|tracked| !tracked.certain);
+        let may_be_foreign = options.is_empty() || is_open && parameter.accepts_foreign;
         let others = [(thing.may_be_null, Target::Null), (may_be_foreign, Target::Foreign)];
         options.extend(
             others.into_iter().filter(|&(is_possible, _)| is_possible).map(|(_, target)| (world.clone(), target)),
         );
         options
-    }
-
-    /// The worlds in which an unknown object has this class, one for each form that it can have.
-    fn as_kind(&self, world: &World<'p>, id: Id, kind: Kind, certain: bool) -> Vec<World<'p>> {
-        let forms = self.protocols.facts(kind).forms.iter().map(|form| {
-            let mut world = world.clone();
-            world.share(Value::Thing(id));
-            let base = world.things.len() - 1;
-            for (position, (object, valuations)) in form.iter().enumerate() {
-                let references =
-                    object.references.iter().map(|&target| retarget(target, |at| if at == 0 { id } else { base + at }));
-                let body = Body::Tracked(Tracked {
-                    kind: Kind { class: object.label.class, ..kind },
-                    certain,
-                    states: States::blameless(valuations.iter().copied()),
-                    references: references.collect(),
-                    disturbed: false,
-                });
-                match position {
-                    0 => world.things[id].body = body,
-                    _ => world.things.push(Thing { shared: true, may_be_null: false, body }),
-                }
-            }
-            world
-        });
-        forms.collect()
     }
 }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::Walk;
+use super::delegate::{Trust, wrap};
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::step::{Effect, Ending, Step, bystanders, index};
@@ -27,7 +28,7 @@ impl<'p> Walk<'p> {
         if roots.iter().any(|&id| world.things[id].tracked().is_none()) {
             return self.unfamiliar(world);
         }
-        let footprint = world.reach(roots);
+        let footprint = world.footprint(roots);
         let objects = footprint.iter().map(|&id| world.object(id, 0, |id| index(&footprint, id))).collect_vec();
         let arguments = arguments.iter().map(|&target| retarget(target, |id| index(&footprint, id))).collect_vec();
         let rows = protocol.rows(call.id, &objects, &arguments);
@@ -38,11 +39,13 @@ impl<'p> Walk<'p> {
         }
 
         let is_tentative = footprint.iter().any(|&id| !world.tracked(id).certain);
-        if let Some(verdict) = self.own_verdict().filter(|_| protocol.traits[call.id].fails) {
+        let traits = protocol.traits[call.id];
+        if let Some(verdict) = self.own_verdict().filter(|_| traits.fails) {
             verdict.checked = true;
             verdict.uncovered |= is_tentative;
         }
-        let cause = protocol.traits[call.id].changes.then(|| self.cause_here());
+        let cause = (traits.changes && self.trust != Trust::None).then(|| self.cause_here());
+        let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
         let mut effects: BTreeMap<Ending, Effect> = BTreeMap::new();
         for &row in rows {
             let fits = footprint
@@ -53,25 +56,38 @@ impl<'p> Walk<'p> {
                 fits.then(|| bystanders(&world, protocol, call.protocol, &footprint, row)).flatten()
             {
                 self.judge(&world, &footprint, row, rows);
-                let step = Step { world: &world, protocol, footprint: &footprint, row, bystanders: &bystanders, cause };
-                row.outcomes.iter().for_each(|outcome| step.add(outcome, &mut effects));
+                let step = Step {
+                    world: &world,
+                    protocol,
+                    footprint: &footprint,
+                    row,
+                    bystanders: &bystanders,
+                    cause,
+                    drops_result,
+                };
+                for outcome in &row.outcomes {
+                    step.add(outcome, self.outreach(&step, call, outcome, is_tentative), &mut effects);
+                }
             }
         }
 
         let mut worlds =
             if is_tentative { self.as_other_class(&world, call, &footprint, &effects) } else { Vec::new() };
-        for (ending, effect) in effects {
+        for (ending, mut effect) in effects {
+            cause.into_iter().for_each(|cause| effect.acquit(cause));
             let (after, ids) = self.after(&world, call, &footprint, &ending, effect, is_tentative);
-            match *ending.exit {
-                Exit::Returns(result) => worlds.push(returning(after, call, result, &ids)),
-                Exit::Fails(ref failure) => self.throw(&after, &failure.exception.replace('.', "/")),
-                Exit::Throws => self.throw(&after, THROWABLE),
+            for (after, ids) in self.delegate(after, ids, &ending.delegations) {
+                match *ending.exit {
+                    Exit::Returns(result) => worlds.push(returning(after, call, result, &ids)),
+                    Exit::Fails(ref failure) => self.throw(&after, &failure.exception.replace('.', "/")),
+                    Exit::Throws => self.throw(&after, THROWABLE),
+                }
             }
         }
         worlds
     }
 
-    fn unfamiliar(&mut self, world: World<'p>) -> Vec<World<'p>> {
+    pub(super) fn unfamiliar(&mut self, world: World<'p>) -> Vec<World<'p>> {
         self.suspect("java.lang.RuntimeException", Danger::Unfamiliar, false, None);
         vec![self.out_of_sight(world, false)]
     }
@@ -134,22 +150,26 @@ impl<'p> Walk<'p> {
             ids.extend(if is_constructed { world.top()[0] } else { world.add(new) }.thing());
         }
         for (position, (object, states)) in ending.after.iter().zip(effect.states).enumerate() {
-            let before = world.things[ids[position]].tracked();
-            world.things[ids[position]].body = Body::Tracked(Tracked {
-                kind: Kind { protocol: call.protocol, class: object.label.class },
-                certain: before.map_or(!is_tentative, |before| before.certain),
-                states,
-                references: object.references.iter().map(|&target| retarget(target, |at| ids[at])).collect(),
-                disturbed: before.is_some_and(|before| before.disturbed) || effect.changed.contains(&position),
-            });
+            let references = object.references.iter().map(|&target| retarget(target, |at| ids[at])).collect();
+            match world.things[ids[position]].tracked_mut() {
+                Some(tracked) => {
+                    (tracked.states, tracked.references) = (states, references);
+                    tracked.disturbed |= effect.changed.contains(&position);
+                }
+                None => {
+                    let kind = Kind { protocol: call.protocol, class: object.label.class };
+                    self.track(&mut world, ids[position], Tracked::new(kind, !is_tentative, states, references));
+                }
+            }
         }
+        let wrapped = wrap(&mut world, call, &ids, ending.stores, is_tentative, effect.leaks);
         for (id, states) in effect.bystanders {
             world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.states = states.clone());
         }
 
-        // The library may keep any argument that has no role, and what a shared object refers to is shared.
-        let kept =
-            world.top()[call.first..].iter().filter_map(|value| value.thing()).filter(|id| !footprint.contains(id));
+        // The library may keep any argument that it does not track or wrap, and what a shared object holds is shared.
+        let kept = world.top()[call.first..].iter().filter_map(|value| value.thing());
+        let kept = kept.filter(|id| !footprint.contains(id) && !wrapped.contains(id));
         let is_lost = |object: &Object| object.references.contains(&Target::Unknown);
         let is_out = |&(position, &id): &(usize, &Id)| {
             effect.exposed.contains(&position) || world.things[id].shared || ending.after.iter().any(is_lost)
@@ -160,7 +180,7 @@ impl<'p> Walk<'p> {
         if is_tentative || effect.calls_out {
             self.forget(&mut world, &ids);
         } else if effect.changed.iter().any(|&position| world.things[ids[position]].shared) {
-            world.drift(self.protocols, |id, kind| kind.protocol == call.protocol && !ids.contains(&id));
+            self.drift(&mut world, &ids, Some(call.protocol));
         }
         effect.relinked.into_iter().for_each(|id| world.untrack(id, self.protocols));
         (world, ids)

@@ -6,68 +6,28 @@
 mod blame;
 mod call;
 mod callback;
+mod delegate;
 mod flow;
 mod library;
 mod mapping;
+mod plan;
 mod statement;
 mod step;
+mod unknown;
 
 use indexmap::IndexSet;
+pub(super) use plan::analyze;
 
+use self::delegate::Trust;
+use self::unknown::{Choices, Guess};
 use super::finding::CallSite;
 use super::program::Program;
-use super::protocol::{Protocols, internal};
+use super::protocol::internal;
+use super::protocols::Protocols;
 use super::verdict::{Cause, Danger, Suspicion, Verdict, Verdicts};
 use super::world::World;
-use crate::cfa::{Cfa, Handler, Statement};
+use crate::cfa::{Cfa, Handler};
 use crate::classpath::{Method, MethodRef, Name, Type};
-
-/// The statements that one analysis may run, counting each once for each world.
-const BUDGET: usize = 30_000;
-
-/// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
-pub(super) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
-    let attempts: &[(usize, usize)] = match program.traits(cfa) {
-        Some(traits) if traits.fails => &[(5, BUDGET / 4), (1, BUDGET / 2), (0, BUDGET.max(20 * cfa.size()))],
-        // It has no call of its own to judge, but may pass a new object to a helper that does.
-        Some(traits) if traits.creates => &[(3, BUDGET / 20)],
-        _ => &[],
-    };
-    for &(max_depth, budget) in attempts {
-        let mut walk = Walk {
-            program,
-            protocols: program.protocols,
-            stack: Vec::new(),
-            thrown: Vec::new(),
-            causes: IndexSet::new(),
-            verdicts: Verdicts::default(),
-            budget,
-            max_depth,
-            nesting: 0,
-        };
-        let mut world = World::new();
-        let receiver = (!method.flags.is_static()).then_some(Type::Reference(method.reference.class));
-        let arguments =
-            receiver.into_iter().chain(method.reference.parameters()).map(|ty| walk.unknown(&mut world, ty)).collect();
-        world.frames.push(arguments);
-        walk.run(world, method, cfa);
-        if walk.budget > 0 {
-            walk.verdicts.prune();
-            return walk.verdicts;
-        }
-    }
-    let mut verdicts = Verdicts::default();
-    for statement in cfa.blocks.values().flat_map(|block| &block.statements) {
-        if let Statement::Invoke { method: callee, .. } = statement.op
-            && program.protocols.traits(callee).is_some_and(|traits| traits.fails)
-        {
-            verdicts
-                .at(CallSite { method: method.reference, offset: statement.offset, line: statement.line, callee })
-                .over_budget = true;
-        }
-    }
-    verdicts
-}
 
 struct Walk<'p> {
     program: &'p Program<'p>,
@@ -81,16 +41,55 @@ struct Walk<'p> {
     max_depth: usize,
     /// How many lambdas and callbacks are running.
     nesting: usize,
+    /// What objects of unknown class are taken for.
+    guess: Guess,
+    /// What else they could have been taken for.
+    choices: Choices,
+    /// The frames that hold the objects of the library calls that are making foreign calls.
+    delegating: Vec<usize>,
+    trust: Trust,
 }
 
 struct Activation<'p> {
     method: MethodRef,
     /// The call that it is making.
     call: Option<CallSite>,
+    /// Whether it drops the result of that call.
+    drops_result: bool,
     handlers: &'p [Handler],
 }
 
 impl<'p> Walk<'p> {
+    fn new(program: &'p Program<'p>, guess: Guess, max_depth: usize, budget: usize) -> Walk<'p> {
+        Walk {
+            program,
+            protocols: program.protocols,
+            stack: Vec::new(),
+            thrown: Vec::new(),
+            causes: IndexSet::new(),
+            verdicts: Verdicts::default(),
+            budget,
+            max_depth,
+            nesting: 0,
+            guess,
+            choices: Choices::default(),
+            delegating: Vec::new(),
+            trust: Trust::Full,
+        }
+    }
+
+    /// Runs a method from unknown arguments. Tells whether the budget was enough.
+    fn start(&mut self, method: &'p Method, cfa: &'p Cfa) -> bool {
+        let mut world = World::new();
+        let receiver = (!method.flags.is_static()).then_some(Type::Reference(method.reference.class));
+        let arguments =
+            receiver.into_iter().chain(method.reference.parameters()).map(|ty| self.unknown(&mut world, ty)).collect();
+        world.frames.push(arguments);
+        self.run(world, method, cfa);
+        self.verdicts.prune();
+        self.budget > 0
+    }
+
     /// The calls of the program that lead to the one at hand, which is the last.
     fn chain(&self) -> Vec<CallSite> {
         let own = self.stack.iter().filter(|activation| self.program.is_input(activation.method.class));
@@ -111,6 +110,7 @@ impl<'p> Walk<'p> {
     }
 
     fn suspect(&mut self, exception: &str, danger: Danger, is_fatal: bool, cause: Option<Cause>) {
+        let (is_fatal, cause) = if self.trust == Trust::Full { (is_fatal, cause) } else { (false, None) };
         let mut callers = self.chain();
         let Some(site) = callers.pop().filter(|_| callers.is_empty() || cause.is_some()) else { return };
         let class = internal(exception);
@@ -130,7 +130,7 @@ impl<'p> Walk<'p> {
     fn throw(&mut self, world: &World<'p>, class: &str) {
         let class = Name::from(class);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
-        if handlers.any(|handler| self.catches(handler, class) != Some(false)) {
+        if !self.delegating.is_empty() || handlers.any(|handler| self.catches(handler, class) != Some(false)) {
             self.thrown.push((world.clone(), class));
         }
     }

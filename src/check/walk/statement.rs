@@ -6,7 +6,7 @@ use super::Walk;
 use super::flow::THROWABLE;
 use crate::cfa::{Constant, Reg, Statement};
 use crate::check::world::{Body, Cell, Class, Id, STATICS, Thing, Value, World};
-use crate::classpath::{FieldRef, Name, Type};
+use crate::classpath::{FieldRef, Name};
 
 impl<'p> Walk<'p> {
     /// Adds the worlds after a statement to `after`.
@@ -93,15 +93,6 @@ impl<'p> Walk<'p> {
         }
     }
 
-    /// Any value of a type. A reference gets an identity, so that its copies are known to be one object.
-    pub(super) fn unknown(&self, world: &mut World<'p>, ty: Type) -> Value {
-        if self.is_followed(ty) { world.add(Thing::unknown(Class::Unknown)) } else { Value::Any }
-    }
-
-    fn is_followed(&self, ty: Type) -> bool {
-        !self.program.is_data(ty) && !matches!(ty, Type::Reference(class) if class.starts_with('['))
-    }
-
     fn resolve(&self, field: FieldRef) -> FieldRef {
         self.program.classes.resolve_field(field).map_or(field, |field| field.reference)
     }
@@ -112,6 +103,7 @@ impl<'p> Walk<'p> {
             Body::Plain { fields, .. } => {
                 fields.get(&field).copied().or((!shared).then_some(Cell { value: Value::NULL, doubtful: false }))
             }
+            _ if self.is_added_field(&world, holder, field) => None,
             // A field of a tracked object may lead to what it refers to.
             _ => {
                 world.share(Value::Thing(holder));
@@ -140,7 +132,9 @@ impl<'p> Walk<'p> {
 
     fn store(&mut self, world: &mut World<'p>, holder: Id, field: FieldRef, register: Reg) -> Value {
         let (field, value) = (self.resolve(field), world.top()[register.index()]);
-        if world.things[holder].tracked().is_some() {
+        if self.is_added_field(world, holder, field) {
+            world.share(value);
+        } else if world.things[holder].tracked().is_some() {
             world.untrack(holder, self.protocols);
         }
         if world.things[holder].shared {
@@ -149,6 +143,14 @@ impl<'p> Walk<'p> {
         }
         set(world, holder, field, value);
         Value::Any
+    }
+
+    /// Whether the program's subclass of a tracked class declares the field.
+    fn is_added_field(&self, world: &World, holder: Id, field: FieldRef) -> bool {
+        world.things[holder].tracked().is_some_and(|tracked| {
+            self.protocols.kind(field.class) == Some(tracked.kind)
+                && field.class != self.protocols.facts(tracked.kind).name
+        })
     }
 
     fn is_instance(&self, world: &World, value: Value, ty: Name) -> Value {
@@ -165,8 +167,18 @@ impl<'p> Walk<'p> {
 
     /// Allows for code out of sight, which leaves the `spared` tracked things alone.
     pub(super) fn forget(&self, world: &mut World<'p>, spared: &[Id]) {
-        world.drift(self.protocols, |id, _| !spared.contains(&id));
+        self.drift(world, spared, None);
         world.doubt_fields(|_, field| !self.program.field_facts(field).is_stable);
+    }
+
+    /// Allows for any calls on the shared things of one protocol, or of all. A foreign call is taken
+    /// not to re-enter the objects that make it.
+    pub(super) fn drift(&self, world: &mut World<'p>, spared: &[Id], protocol: Option<usize>) {
+        let callers = self.delegating.iter().flat_map(|&frame| &world.frames[frame]);
+        let callers: Vec<Id> = callers.filter_map(|value| value.thing()).collect();
+        world.drift(self.protocols, |id, kind| {
+            protocol.is_none_or(|protocol| kind.protocol == protocol) && !spared.contains(&id) && !callers.contains(&id)
+        });
     }
 }
 

@@ -4,17 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::delegate::{Delegation, Outreach};
 use crate::check::protocol::Protocol;
 use crate::check::verdict::Cause;
 use crate::check::world::{Causes, Id, States, World};
-use crate::rule::{Exit, Label, Mappings, Object, ObjectMapping, Origin};
+use crate::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
 
-/// The outcomes that lead to one world: they end alike and link the objects alike.
+/// The outcomes that lead to one world: they end alike, link the objects alike and call known things alike.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ending<'d> {
     pub(super) exit: &'d Exit,
     /// Without valuations.
     pub(super) after: Vec<Object>,
+    pub(super) stores: &'d [Store],
+    pub(super) delegations: Vec<Delegation>,
 }
 
 #[derive(Default)]
@@ -26,8 +29,10 @@ pub(super) struct Effect {
     /// Positions among the objects of the ending.
     pub(super) exposed: BTreeSet<usize>,
     pub(super) changed: BTreeSet<usize>,
-    /// Whether it calls objects that the library holds.
+    /// Whether it calls unknown objects that the library holds.
     pub(super) calls_out: bool,
+    /// Whether other code may get hold of what its objects wrap.
+    pub(super) leaks: bool,
 }
 
 /// A tracked thing outside a call, and the labellings that its view can have.
@@ -45,25 +50,38 @@ pub(super) struct Step<'s, 'p> {
     pub(super) row: &'p Mappings,
     pub(super) bystanders: &'s [Bystander],
     pub(super) cause: Option<Cause>,
+    pub(super) drops_result: bool,
 }
 
 impl<'p> Step<'_, 'p> {
-    pub(super) fn add(&self, outcome: &'p ObjectMapping, effects: &mut BTreeMap<Ending<'p>, Effect>) {
+    pub(super) fn add(
+        &self,
+        outcome: &'p ObjectMapping,
+        outreach: Outreach,
+        effects: &mut BTreeMap<Ending<'p>, Effect>,
+    ) {
         let unlabelled = outcome
             .after
             .iter()
             .map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() });
-        let effect = effects.entry(Ending { exit: &outcome.exit, after: unlabelled.collect() }).or_default();
+        let Outreach { delegations, calls_out, leaks } = outreach;
+        let ending = Ending { exit: &outcome.exit, after: unlabelled.collect(), stores: &outcome.stores, delegations };
+        let effect = effects.entry(ending).or_default();
         effect.states.resize_with(outcome.after.len(), States::default);
         effect.exposed.extend(&outcome.exposed);
-        effect.calls_out |= outcome.foreign_calls.iter().any(|call| matches!(call.receiver, Origin::Field { .. }));
-        let alike = || self.row.outcomes.iter().filter(|other| other.exit == outcome.exit);
+        effect.calls_out |= calls_out;
+        effect.leaks |= leaks;
+        effect.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
+        let alike = |any_result: bool| {
+            self.row.outcomes.iter().filter(move |other| is_alike(&outcome.exit, &other.exit, any_result))
+        };
 
         for (position, object) in outcome.after.iter().enumerate() {
             let after = object.label.valuation;
             let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
                 effect.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
-                let all = alike().map(|other| other.after[position].label.valuation);
+                // Dropping an answer about the call's own objects, such as whether a cursor found a row, is trust in it.
+                let all = alike(self.drops_result).map(|other| other.after[position].label.valuation);
                 self.causes(self.footprint[position], before.label.valuation, after, all, outcome)
             });
             effect.states[position].add(after, &causes);
@@ -73,7 +91,7 @@ impl<'p> Step<'_, 'p> {
             let states = effect.bystanders.entry(id).or_default();
             for valuations in &bystander.valuations {
                 for (after, is_relinked) in self.destinations(bystander, valuations, outcome) {
-                    let all = alike()
+                    let all = alike(false)
                         .flat_map(|other| self.destinations(bystander, valuations, other))
                         .map(|(after, _)| after);
                     states.add(after, &self.causes(id, valuations[0], after, all, outcome));
@@ -125,6 +143,27 @@ impl<'p> Step<'_, 'p> {
     }
 }
 
+impl Effect {
+    /// Takes the blame off a call where it only had its effect from some of the states that were possible.
+    pub(super) fn acquit(&mut self, cause: Cause) {
+        for states in self.states.iter_mut().chain(self.bystanders.values_mut()) {
+            let first = states.0.keys().next().copied().unwrap_or_default();
+            let open = states.0.keys().fold(0, |open, valuation| open | (valuation ^ first));
+            for causes in states.0.values_mut() {
+                causes.retain(|predicate, blamed| *blamed != cause || open >> predicate & 1 == 0);
+            }
+        }
+    }
+}
+
+/// Whether the program may see `other` as it sees `exit`.
+fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
+    match (exit, other) {
+        (Exit::Returns(result), Exit::Returns(other)) => any_result || result == other || *other == Returned::Anything,
+        _ => exit == other,
+    }
+}
+
 /// The tracked things outside a call. `None` if one of them cannot exist beside this row.
 pub(super) fn bystanders(
     world: &World,
@@ -136,7 +175,7 @@ pub(super) fn bystanders(
     let others =
         world.tracked_ids().filter(|&id| world.tracked(id).kind.protocol == number && !footprint.contains(&id));
     let bystander = |id| {
-        let closure = world.reach([id]);
+        let closure = world.footprint([id]);
         let view = closure.iter().copied().filter(|id| !footprint.contains(id)).collect_vec();
         let labellings = view.iter().map(|&id| world.tracked(id).states.0.keys().copied()).multi_cartesian_product();
         let exists = |valuations: &Vec<u32>| {

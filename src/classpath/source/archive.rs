@@ -96,4 +96,10 @@ impl Container for Archive {
     fn list(&self, package: Option<&str>) -> Result<Vec<Name>, Malformed> {
         Ok(in_package(self.entries.keys().copied(), package))
     }
+
+    fn resource(&self, path: &str) -> Option<Result<Vec<u8>, Malformed>> {
+        let mut zip = self.zip.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = zip.index_for_name(path)?;
+        Some(read_entry(&mut zip, index))
+    }
 }

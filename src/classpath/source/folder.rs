@@ -45,6 +45,11 @@ impl Container for Folder {
         }
         Ok(classes)
     }
+
+    fn resource(&self, path: &str) -> Option<Result<Vec<u8>, Malformed>> {
+        let file = self.0.join(path);
+        file.exists().then(|| read_limited(open_file(&file)?))
+    }
 }
 
 /// A link to an ancestor, a dangling link and an absent package hide no class.

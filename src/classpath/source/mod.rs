@@ -1,6 +1,7 @@
 //! The containers that class files come in.
 
 mod archive;
+mod embedded;
 mod folder;
 mod image;
 
@@ -9,6 +10,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use self::archive::Archive;
+use self::embedded::Embedded;
 use self::folder::Folder;
 use self::image::Image;
 use super::names::is_class_name;
@@ -16,6 +18,9 @@ use super::{Class, Error, Jdk, Malformed, Name, malformed, package_of};
 
 /// No entry is read beyond this size, whatever its archive claims.
 const ENTRY_LIMIT: u64 = 64 << 20;
+
+/// Stands for the path of the classes that are part of jdpi.
+pub(super) const EMBEDDED: &str = "(bundled with jdpi)";
 
 /// One entry of a class path.
 pub(super) struct Source {
@@ -33,6 +38,11 @@ pub(super) trait Container: Send + Sync {
 
     /// The classes of one package, or of all, in any order.
     fn list(&self, package: Option<&str>) -> Result<Vec<Name>, Malformed>;
+
+    /// A file that is no class, by its path below the root.
+    fn resource(&self, _path: &str) -> Option<Result<Vec<u8>, Malformed>> {
+        None
+    }
 }
 
 impl Source {
@@ -49,6 +59,11 @@ impl Source {
 
     pub(super) fn open_jdk(jdk: &Jdk) -> Result<Vec<Source>, Error> {
         jdk.libraries()?.iter().map(|path| Ok(Source { is_jdk: true, ..Source::open_one(path, 8)? })).collect()
+    }
+
+    /// The reference implementations that are part of jdpi.
+    pub(super) fn embedded() -> Source {
+        Source { path: EMBEDDED.into(), is_jdk: false, container: Box::new(Embedded) }
     }
 
     fn open_one(path: &Path, release: u32) -> Result<Source, Error> {

@@ -4,6 +4,7 @@ mod check;
 mod errors;
 mod inputs;
 mod outputs;
+mod specs;
 
 use std::process::Command;
 

@@ -1,9 +1,11 @@
 //! What `jdpi check` finds in programs.
 
+mod drivers;
 mod walks;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::process::Command;
 
 use serde::Deserialize;
 
@@ -37,10 +39,18 @@ impl Call {
     }
 }
 
-fn findings(classes: &Path) -> Vec<Finding> {
+fn check(classes: &Path) -> Command {
     let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", "--cache"]);
-    let printed = check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg(classes).succeeds();
-    serde_json::from_str::<Output>(&printed).unwrap().findings
+    check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg(classes);
+    check
+}
+
+fn findings_of(check: &mut Command) -> Vec<Finding> {
+    serde_json::from_str::<Output>(&check.succeeds()).unwrap().findings
+}
+
+fn findings(classes: &Path) -> Vec<Finding> {
+    findings_of(&mut check(classes))
 }
 
 /// A line of `tests/clients` that ends in `// LEVEL: RULE` has that finding, and no other line has any.

@@ -29,6 +29,7 @@
 mod cases;
 mod embed;
 mod explain;
+mod reference;
 mod tests;
 mod trace;
 

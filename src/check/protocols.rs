@@ -1,0 +1,146 @@
+//! All the interfaces of a check, by the classes and methods that a program names.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::protocol::{ClassFacts, Kind, Protocol, internal};
+use super::traits::Traits;
+use crate::classpath::{Class, ClassPath, MethodRef, Name, object_class};
+use crate::dpi::Dpi;
+use crate::memo::Memo;
+use crate::rule::{EntryKind, MethodId};
+
+/// A method: the class that it is called on, its protocol, and its id there.
+type Namesake = (Name, usize, MethodId);
+
+pub(super) struct Protocols<'d> {
+    classes: &'d ClassPath,
+    all: Vec<Protocol<'d>>,
+    /// Of two protocols that track one class, the first has it here.
+    kinds: FxHashMap<Name, Kind>,
+    /// By name and descriptor.
+    methods: FxHashMap<(Name, Name), Vec<Namesake>>,
+    /// The types through which a program can use a tracked object.
+    types: FxHashSet<Name>,
+    receivers: Memo<MethodRef, Vec<(Kind, MethodId)>>,
+}
+
+impl<'d> std::ops::Index<usize> for Protocols<'d> {
+    type Output = Protocol<'d>;
+
+    fn index(&self, protocol: usize) -> &Protocol<'d> {
+        &self.all[protocol]
+    }
+}
+
+impl<'d> Protocols<'d> {
+    pub(super) fn new(interfaces: &'d [Dpi], classes: &'d ClassPath) -> Protocols<'d> {
+        let (kinds, methods, types, receivers) = Default::default();
+        let mut protocols = Protocols { classes, all: Vec::new(), kinds, methods, types, receivers };
+        for dpi in interfaces {
+            if dpi.signature.classes.values().any(|class| !protocols.kinds.contains_key(&internal(&class.name))) {
+                protocols.add(dpi);
+            }
+        }
+        protocols.types.remove(&object_class());
+        protocols
+    }
+
+    fn add(&mut self, dpi: &'d Dpi) {
+        let protocol = self.all.len();
+        for (class, signature) in &dpi.signature.classes {
+            self.kinds.entry(internal(&signature.name)).or_insert(Kind { protocol, class });
+            self.types.extend(signature.supertypes.iter().map(|name| internal(name)));
+        }
+        for (id, method) in &dpi.signature.methods {
+            let (class, key) = (internal(&method.class), (Name::from(&method.name), Name::from(&method.descriptor)));
+            self.methods.entry(key).or_default().push((class, protocol, id));
+            self.types.insert(class);
+        }
+        self.all.push(Protocol::new(dpi));
+    }
+
+    /// What the objects of a class are tracked as: the class itself, or an abstract one that it extends.
+    pub(super) fn kind(&self, class: Name) -> Option<Kind> {
+        self.kinds.get(&class).copied().or_else(|| {
+            let above = self.classes.supertypes(class).iter().filter_map(|above| self.kinds.get(above).copied());
+            let nearest = above.max_by_key(|&kind| self.classes.supertypes(self.facts(kind).name).len());
+            nearest.filter(|&kind| self.facts(kind).is_abstract)
+        })
+    }
+
+    /// The tracked classes whose objects are of this type, in order.
+    pub(super) fn implementations(&self, ty: Name) -> Vec<Kind> {
+        let fitting = self.kinds.iter().filter(|&(&class, _)| self.classes.is_subtype(class, ty) == Some(true));
+        let mut kinds: Vec<Kind> = fitting.map(|(_, &kind)| kind).collect();
+        kinds.sort();
+        kinds
+    }
+
+    pub(super) fn facts(&self, kind: Kind) -> &ClassFacts {
+        &self[kind.protocol].classes[kind.class]
+    }
+
+    pub(super) fn is_protocol_type(&self, ty: Name) -> bool {
+        self.types.contains(&ty) || self.kind(ty).is_some()
+    }
+
+    pub(super) fn may_be_used_by(&self, class: &Class) -> bool {
+        class.pool.classes().any(|name| self.is_protocol_type(name))
+    }
+
+    /// Whether a class is part of a protocol's implementation, where the rules do not apply.
+    pub(super) fn is_own_code(&self, class: &Class) -> bool {
+        self.kinds.contains_key(&class.name) || class.nest_host.is_some_and(|host| self.kinds.contains_key(&host))
+    }
+
+    /// The method as an interface has it for exactly this class.
+    pub(super) fn method(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
+        self.namesakes(method).find(|&(own, ..)| own == class).map(|(_, protocol, id)| (protocol, id))
+    }
+
+    /// The method as the interface of a tracked object has it.
+    pub(super) fn method_of(&self, kind: Kind, method: MethodRef) -> Option<MethodId> {
+        let owner = (self.facts(kind).name, kind.protocol);
+        self.namesakes(method).find(|&(class, protocol, _)| (class, protocol) == owner).map(|(.., id)| id)
+    }
+
+    /// Whether an object of a kind may be of a type.
+    pub(super) fn may_be(&self, kind: Kind, ty: Name) -> bool {
+        let facts = self.facts(kind);
+        self.classes.is_subtype(facts.name, ty) != Some(false) || facts.is_abstract && self.kind(ty) == Some(kind)
+    }
+
+    /// The tracked classes on which a virtual call may land, with their methods.
+    pub(super) fn receivers(&self, method: MethodRef) -> impl Iterator<Item = (Kind, MethodId)> {
+        let find = || {
+            let kinds = self.namesakes(method).filter_map(|(_, protocol, id)| {
+                match self[protocol].dpi.signature.methods[id].kind {
+                    EntryKind::Instance(class) => Some((Kind { protocol, class }, id)),
+                    EntryKind::Constructor | EntryKind::Static => None,
+                }
+            });
+            kinds.filter(|&(kind, _)| self.may_be(kind, method.class)).collect()
+        };
+        let has_any = method.class != object_class() && self.namesakes(method).next().is_some();
+        has_any.then(|| self.receivers.get(method, find)).into_iter().flatten().copied()
+    }
+
+    /// The protocols whose methods an instruction may call, with what each method can do.
+    pub(super) fn callees(&self, method: MethodRef) -> impl Iterator<Item = (usize, Traits)> {
+        let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
+        virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| (protocol, self[protocol].traits[id]))
+    }
+
+    /// What the methods that an instruction may call can do. `None` if no interface has one.
+    pub(super) fn traits(&self, method: MethodRef) -> Option<Traits> {
+        self.callees(method).map(|(_, traits)| traits).reduce(Traits::or)
+    }
+
+    pub(super) fn may_fail(&self, method: MethodRef) -> bool {
+        self.callees(method).any(|(_, traits)| traits.fails)
+    }
+
+    fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
+        self.methods.get(&(method.name, method.descriptor)).into_iter().flatten().copied()
+    }
+}

@@ -1,0 +1,28 @@
+//! `jdpi specs`.
+
+use super::arguments::Specs;
+use super::{Failure, Verdict, output};
+use crate::spec::SpecSource;
+use crate::text::printable;
+use crate::yaml::suggest;
+
+pub(super) fn run(options: &Specs) -> Result<Verdict, Failure> {
+    let specs = SpecSource::bundled();
+    let text = match &options.name {
+        None => listing(&specs),
+        Some(name) => {
+            let spec = specs.iter().find(|spec| spec.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                let help = suggest(name, "the bundled specs", specs.iter().map(|spec| spec.name.as_str()));
+                format!("no bundled spec is called `{}`\n  = help: {help}", printable(name))
+            })?;
+            spec.text.clone()
+        }
+    };
+    output::print(&text)?;
+    Ok(Verdict::Clean)
+}
+
+fn listing(specs: &[SpecSource]) -> String {
+    let width = specs.iter().map(|spec| spec.name.len()).max().unwrap_or_default();
+    specs.iter().map(|spec| format!("{:width$}  {}\n", spec.name, spec.description().unwrap_or_default())).collect()
+}

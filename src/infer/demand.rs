@@ -1,0 +1,59 @@
+//! Which bundled specs a program needs. Inference takes time, so it is only done for those.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::bundle::Family;
+use crate::classpath::{ClassPath, MethodRef, Missing, Name, object_class, package_of};
+
+/// A family whose library is there, with those of its classes that are.
+struct Candidate {
+    family: Family,
+    classes: Vec<Name>,
+}
+
+/// The families whose classes the `targets` name, or may use through a supertype.
+///
+/// A library on the class path is there to be used, so each that implements such a type counts. Of the
+/// JDK's many implementations, one stands for all.
+pub(super) fn needed(classes: &ClassPath, targets: &[Name]) -> Vec<Family> {
+    let candidates = Family::all().into_iter().map(|family| {
+        let is_there = |&class: &Name| !matches!(classes.class(class), Err(Missing::NotFound(_)));
+        Candidate { classes: family.class_names().into_iter().filter(is_there).collect(), family }
+    });
+    let candidates = candidates.collect_vec();
+    let programs = || targets.par_iter().filter_map(|&target| classes.class(target).ok());
+    let named: FxHashSet<Name> = programs().flat_map_iter(|class| class.pool.classes()).collect();
+    let owners = named.iter().filter_map(|class| candidates.iter().position(|it| it.classes.contains(class)));
+    let mut needed: BTreeSet<usize> = owners.collect();
+
+    let tracked = candidates.iter().flat_map(|candidate| &candidate.classes);
+    let supertypes: FxHashSet<Name> = tracked.flat_map(|&class| classes.supertypes(class)).copied().collect();
+    let calls = programs().flat_map_iter(|class| class.pool.methods().filter(|it| supertypes.contains(&it.class)));
+    let calls: FxHashSet<MethodRef> = calls.collect();
+    for ty in calls.into_iter().filter(|&method| may_matter(classes, method)).map(|method| method.class).unique() {
+        let implementers = candidates.iter().enumerate().flat_map(|(position, candidate)| {
+            let fitting = candidate.classes.iter().filter(move |&&class| classes.supertypes(class).contains(&ty));
+            fitting.map(move |&class| (position, class))
+        });
+        let (platform, libraries): (Vec<_>, Vec<_>) = implementers.partition(|&(_, class)| classes.in_jdk(class));
+        let nearest = platform.into_iter().min_by_key(|&(_, class)| package_of(class) != package_of(ty));
+        needed.extend(libraries.into_iter().chain(nearest).map(|(position, _)| position));
+    }
+    candidates.into_iter().enumerate().filter(|(at, _)| needed.contains(at)).map(|(_, it)| it.family).collect()
+}
+
+/// Whether a call through a supertype can be part of a protocol. A type with one abstract method, such as
+/// one that can only be closed, is too general to say which library is behind it.
+fn may_matter(classes: &ClassPath, method: MethodRef) -> bool {
+    let is_virtual = classes.resolve_method(method).is_some_and(|resolved| {
+        !resolved.flags.is_static() && resolved.reference.class != object_class() && method.name != "<init>"
+    });
+    let types = classes.supertypes(method.class).iter().chain([&method.class]).filter_map(|&ty| classes.class(ty).ok());
+    let methods = types.flat_map(|class| &class.methods).filter(|method| method.flags.is_abstract());
+    let is_class = classes.class(method.class).is_ok_and(|class| !class.flags.is_interface());
+    is_virtual && (is_class || !methods.map(|method| method.reference.name).all_equal())
+}

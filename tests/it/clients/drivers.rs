@@ -1,0 +1,61 @@
+//! Which classes a factory may return, by the providers on the class path.
+
+use std::path::Path;
+
+use tempfile::TempDir;
+
+use super::{Finding, check, findings_of};
+use crate::support::java::{compile, sources};
+use crate::support::project;
+use crate::testing::{jar, write};
+
+const SERVICES: &str = "META-INF/services/java.sql.Driver";
+
+const CLIENT: &str = "class Client {
+    void run() throws java.sql.SQLException {
+        java.sql.Connection db = java.sql.DriverManager.getConnection(\"jdbc:\");
+        db.createStatement();
+        db.close();
+        db.commit();
+    }
+}";
+
+/// The level and the rule of the one finding, with these files beside a driver that is a copy of the reference
+/// under other names.
+fn verdict(is_covered: bool, files: &[(&str, &[u8])]) -> String {
+    let rename = |text: &str| text.replace("jdpi.jdbc", "toy").replace("closed", "gone");
+    let mut driver = sources(&project("jdk-models/jdbc"));
+    driver.values_mut().for_each(|text| *text = rename(text));
+    driver.insert("Driver.java".into(), "package toy; class Driver { }".into());
+    let folder = TempDir::new().unwrap();
+    files.iter().for_each(|(path, content)| _ = write(folder.path(), path, content));
+    for entry in compile(&driver).join("toy").read_dir().unwrap().map(Result::unwrap) {
+        let name = format!("driver/toy/{}", entry.file_name().display());
+        write(folder.path(), &name, std::fs::read(entry.path()).unwrap());
+    }
+    let mut command = check(&compile(&[("Client.java".into(), CLIENT.into())].into()));
+    command.current_dir(folder.path()).args(["--classpath", "driver", "--classpath", "*"]);
+    if is_covered {
+        let spec = "{format: 1, classes: {toy.Connection: {predicates: {gone: gone}}}}";
+        command.arg("--spec").arg(write(folder.path(), "toy.yaml", spec));
+    }
+    match &findings_of(&mut command)[..] {
+        [Finding { level, rule, .. }] => format!("{level}: {rule}"),
+        others => panic!("there are {} findings", others.len()),
+    }
+}
+
+#[test]
+fn a_covered_driver_replaces_the_reference() {
+    let services = Path::new("driver").join(SERVICES);
+    let listed = (services.to_str().unwrap(), &b"# The only one.\r\n toy.Driver # Ours.\r\n\r\n"[..]);
+    assert_eq!(verdict(true, &[listed]), "error: connection-gone");
+    assert_eq!(verdict(false, &[listed]), "warning: connection-closed");
+}
+
+#[test]
+fn any_other_provider_makes_the_class_uncertain() {
+    let other = jar(&[(SERVICES, b"other.Driver\n")]);
+    assert_eq!(verdict(true, &[("other.jar", &other)]), "warning: connection-gone");
+    assert_eq!(verdict(true, &[(&format!("driver/{SERVICES}"), b"\xff\x00/../")]), "warning: connection-gone");
+}
