@@ -24,9 +24,25 @@ models:
   java.util.Map.containsKey: *holds
   java.util.Map.containsValue: *holds
 
+  java.util.Collection.containsAll: {keeps: false, calls-back: false}
+  java.util.stream.StreamSupport.stream: *holds
+
   java.lang.ref.WeakReference.<init>: &stores {throws: [], calls-back: false}
   java.util.concurrent.atomic.AtomicReference.<init>: *stores
   java.util.concurrent.atomic.AtomicReference.set: *stores
   java.util.concurrent.atomic.AtomicReference.lazySet: *stores
   java.util.concurrent.atomic.AtomicReference.getAndSet: *stores
   java.util.concurrent.atomic.AtomicReference.compareAndSet: *stores
+
+  # A spec can read these as the observer `get()`.
+  java.util.concurrent.atomic.AtomicBoolean.<init>()V: {throws: [], modifies: [this.get()], ensures: "!this.get()"}
+  java.util.concurrent.atomic.AtomicBoolean.<init>(Z)V: &sets {throws: [], modifies: [this.get()], ensures: this.get() == arg0}
+  java.util.concurrent.atomic.AtomicBoolean.set: *sets
+  java.util.concurrent.atomic.AtomicBoolean.getAndSet:
+    throws: []
+    modifies: [this.get()]
+    ensures: this.get() == arg0 && result == old(this.get())
+  java.util.concurrent.atomic.AtomicBoolean.compareAndSet:
+    throws: []
+    modifies: [this.get()]
+    ensures: result == (old(this.get()) == arg0) && (result => this.get() == arg1) && (!result => this.get() != arg0)

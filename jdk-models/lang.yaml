@@ -10,6 +10,13 @@ models:
   java.lang.Object.hashCode: *only-reads
   java.lang.Object.toString: *only-reads
 
+  java.lang.Class.cast:
+    throws: [{exception: ClassCastException, when: arg0 != null, may: true}]
+    ensures: result == arg0
+    keeps: false
+    calls-back: false
+  java.lang.Class.isInstance: *harmless
+
   java.lang.Math.min(II)I: &min
     throws: []
     ensures: result <= arg0 && result <= arg1 && (result == arg0 || result == arg1)
@@ -78,3 +85,13 @@ models:
   java.lang.StringBuilder.append(J)Ljava/lang/StringBuilder;: *appends
   java.lang.StringBuilder.append(F)Ljava/lang/StringBuilder;: *appends
   java.lang.StringBuilder.append(D)Ljava/lang/StringBuilder;: *appends
+
+  java.lang.Comparable.compareTo: *only-reads
+  java.util.Comparator.compare: *only-reads
+
+  java.lang.invoke.VarHandle.*: &reflects {reflects: true, calls-back: false}
+  jdk.internal.misc.Unsafe.*: *reflects
+  sun.misc.Unsafe.*: *reflects
+  java.util.concurrent.atomic.AtomicIntegerFieldUpdater.*: *reflects
+  java.util.concurrent.atomic.AtomicLongFieldUpdater.*: *reflects
+  java.util.concurrent.atomic.AtomicReferenceFieldUpdater.*: *reflects

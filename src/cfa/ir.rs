@@ -46,7 +46,7 @@ pub(crate) struct Located<T> {
 }
 
 /// An exception edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Handler {
     /// `None` catches everything.
     pub(crate) catches: Option<Name>,

@@ -11,7 +11,7 @@ use crate::dpi::Dpi;
 use crate::rule::{ClassId, EntryKind, Exit, Mappings, MethodId, ObjectMapping, Returned};
 
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspicion: Suspicion) -> Finding {
-    let Suspicion { exception, danger, callers, cause } = suspicion;
+    let Suspicion { exception, danger, callers, cause, is_omission } = suspicion;
     let (callee, thrown) = (code(call.callee), simple(&exception));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
@@ -19,12 +19,20 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             let state = State { dpi: protocols[kind.protocol].dpi, class: kind.class, predicate, value };
             let (class, is) = (state.class_name(), state.described(value));
             let because = match cause.last() {
+                Some(blamed) if is_omission => {
+                    format!("without `-ea`, {} is skipped and the {class} is {is}", code(blamed.callee))
+                }
                 Some(blamed) => format!("after {}, the {class} is {is}", code(blamed.callee)),
                 None if level == Level::Note => format!("the {class} is not known to be {}", state.described(!value)),
                 None => format!("the {class} is {is}"),
             };
             let rule_text = format!("A call throws {thrown} when the {class} is {is}.");
-            (state.rule(), rule_text, format!("{callee} {throws} {thrown}: {because}"), state.way_out(cause.last()))
+            let help = if is_omission {
+                Some("move the call out of the `assert`".to_owned())
+            } else {
+                state.way_out(cause.last())
+            };
+            (state.rule(), rule_text, format!("{callee} {throws} {thrown}: {because}"), help)
         }
         Danger::Undecided => {
             let rule_text = format!("A call may throw {thrown} in states that the predicates do not tell apart.");
@@ -52,7 +60,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             ("no-mapping".to_owned(), rule_text, format!("{callee} is not known to be safe for these objects"), None)
         }
     };
-    Finding { call, level, rule, rule_text, exception, message, callers, cause, help }
+    Finding { call, level, rule, rule_text, exception, message, callers, cause, is_omission, help }
 }
 
 /// A predicate's value in which calls fail.

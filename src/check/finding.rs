@@ -42,6 +42,8 @@ pub(crate) struct Finding {
     pub(crate) callers: Vec<CallSite>,
     /// The earlier call to blame, last, after the calls that lead to its method. Empty if there is none.
     pub(crate) cause: Vec<CallSite>,
+    /// Whether that call is to blame for not being made, since it is in an `assert`.
+    pub(crate) is_omission: bool,
     /// A way that works, if the interface shows one. Worded like `message`.
     pub(crate) help: Option<String>,
 }

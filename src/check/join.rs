@@ -72,8 +72,13 @@ impl<'p> Product<'_, 'p> {
             things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body });
         }
         let mut met = self.worlds.map(|world| vec![false; world.things.len()]);
-        for (side, id) in self.pairs.iter().flat_map(|&(a, b)| [(0, a), (1, b)]) {
-            self.lost[side].extend(std::mem::replace(&mut met[side][id], true).then_some(id));
+        for (thing, &(in_a, in_b)) in things.iter_mut().zip(&self.pairs) {
+            for (side, id) in [(0, in_a), (1, in_b)] {
+                if std::mem::replace(&mut met[side][id], true) {
+                    self.lost[side].push(id);
+                    thing.tracked_mut().into_iter().for_each(|copy| copy.is_original = false);
+                }
+            }
         }
         World { frames, things }
     }
@@ -145,6 +150,7 @@ impl<'p> Product<'_, 'p> {
             kind: a.kind,
             certain: a.certain && b.certain,
             subclass: a.subclass.filter(|_| a.subclass == b.subclass),
+            is_original: a.is_original && b.is_original,
             states,
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),

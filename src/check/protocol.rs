@@ -47,6 +47,7 @@ pub(super) struct Protocol<'d> {
     pub(super) traits: SecondaryMap<MethodId, Traits>,
     /// By the call without its valuations.
     pub(super) rows: FxHashMap<Call, Vec<&'d Mappings>>,
+    pub(super) rows_of: SecondaryMap<MethodId, Vec<&'d Mappings>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
     /// Whether any call can fail.
@@ -62,6 +63,7 @@ impl<'d> Protocol<'d> {
             classes: SecondaryMap::new(),
             traits: SecondaryMap::new(),
             rows: FxHashMap::default(),
+            rows_of: SecondaryMap::new(),
             views,
             fails: false,
         };
@@ -93,6 +95,7 @@ impl<'d> Protocol<'d> {
 
     fn add_row(&mut self, row: &'d Mappings) {
         for &method in &row.methods {
+            self.rows_of[method].push(row);
             self.rows
                 .entry(Call { method, objects: unlabelled(&row.objects), arguments: row.arguments.clone() })
                 .or_default()

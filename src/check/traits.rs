@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::protocol::Protocol;
 use crate::classpath::Name;
-use crate::rule::{ClassId, EntryKind, Exit, ForeignCall, Label, Mappings, Object, ObjectMapping, Origin};
+use crate::rule::{
+    ClassId, EntryKind, Exit, ForeignCall, Label, Mappings, Object, ObjectMapping, Origin, Returned, Target,
+};
 
 /// What a method can do in any state.
 #[derive(Clone, Copy, Default)]
@@ -13,6 +15,7 @@ pub(super) struct Traits {
     pub(super) fails: bool,
     pub(super) changes: bool,
     pub(super) creates: bool,
+    pub(super) returns_new: bool,
     /// It can give a predicate a value with which a later call fails, and so be to blame.
     pub(super) harms: bool,
     /// It can take its callee to a state from which there is no way back, as closing does.
@@ -29,6 +32,7 @@ impl Traits {
             fails: self.fails || other.fails,
             changes: self.changes || other.changes,
             creates: self.creates || other.creates,
+            returns_new: self.returns_new || other.returns_new,
             harms: self.harms || other.harms,
             ends: self.ends || other.ends,
             delegates: self.delegates || other.delegates,
@@ -77,6 +81,7 @@ impl Protocol<'_> {
             fails: matches!(outcome.exit, Exit::Fails(_)),
             changes: outcome.broadcast.is_some() || !outcome.after.starts_with(&row.objects),
             creates: outcome.after.len() > row.objects.len(),
+            returns_new: matches!(outcome.exit, Exit::Returns(Returned::Reference(Target::Object(at))) if at >= row.objects.len()),
             harms: harms || returns && outcome.broadcast.is_some(),
             ends: harms && has_callee && is_one_way(row.objects[0].label, outcome.after[0].label),
             delegates: outcome.foreign_calls.iter().any(is_wrapped),

@@ -22,6 +22,7 @@ pub(super) struct Suspicion {
     pub(super) danger: Danger,
     pub(super) callers: Vec<CallSite>,
     pub(super) cause: Vec<CallSite>,
+    pub(super) is_omission: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! One abstract heap of the program, with the registers that point into it.
 //!
 //! A *thing* is one object. It is *shared* if code out of sight may hold it. Two shared things may be
-//! the same object, and [`Value::Any`] may be any shared one; all other things are distinct.
+//! the same object, unless both are *originals*, and [`Value::Any`] may be any shared one. All other things are distinct.
 
 use std::collections::BTreeMap;
 
@@ -76,6 +76,8 @@ pub(super) struct Tracked {
     pub(super) kind: Kind,
     /// If not, it may instead be of a class that no interface covers.
     pub(super) certain: bool,
+    /// Whether the walk saw it being made, and has kept its identity since.
+    pub(super) is_original: bool,
     /// The program's class that it is of, if its kind is abstract and that is known.
     pub(super) subclass: Option<Name>,
     pub(super) states: States,
@@ -97,7 +99,16 @@ pub(super) type Causes = BTreeMap<usize, Cause>;
 
 impl Tracked {
     pub(super) fn new(kind: Kind, certain: bool, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
-        Tracked { kind, certain, subclass: None, states, references, wrapped: BTreeMap::new(), disturbed: false }
+        Tracked {
+            kind,
+            certain,
+            is_original: false,
+            subclass: None,
+            states,
+            references,
+            wrapped: BTreeMap::new(),
+            disturbed: false,
+        }
     }
 
     /// The tracked things that it refers to.
@@ -271,6 +282,13 @@ impl<'p> World<'p> {
         if let Some(id) = value.thing() {
             self.reach([id]).into_iter().for_each(|id| self.things[id].shared = true);
         }
+    }
+
+    /// Whether two tracked things may be one object.
+    pub(super) fn may_alias(&self, a: Id, b: Id) -> bool {
+        a != b
+            && [a, b].iter().all(|&id| self.things[id].shared)
+            && ![a, b].iter().all(|&id| self.tracked(id).is_original)
     }
 
     /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.

@@ -69,11 +69,12 @@ impl ClassPath {
 
     /// What an `invokespecial` in `caller_class` runs.
     pub(crate) fn select_special(&self, caller_class: Name, method: MethodRef) -> Option<&Method> {
-        if method.name == "<init>" {
+        if method.name == "<init>" || self.resolve_method(method).is_some_and(|it| it.flags.is_private()) {
             return self.resolve_method(method);
         }
         // A `super` call starts at the direct superclass, whichever ancestor it names.
-        let is_super_call = method.class != caller_class && !self.class(method.class).ok()?.flags.is_interface();
+        let is_super_call = self.supertypes(caller_class).contains(&method.class)
+            && !self.class(method.class).ok()?.flags.is_interface();
         let start = if is_super_call { self.class(caller_class).ok()?.superclass? } else { method.class };
         let declared = self.declarations(start, method).find(|method| !method.flags.is_static());
         declared.or_else(|| self.default_method(start, method)).filter(|method| !method.flags.is_abstract())

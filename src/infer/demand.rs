@@ -13,28 +13,41 @@ use crate::classpath::{ClassPath, MethodRef, Missing, Name, object_class, packag
 struct Candidate {
     family: Family,
     classes: Vec<Name>,
+    wanted_by: Vec<Name>,
+}
+
+impl Candidate {
+    fn is_wanted_by(&self, classes: &ClassPath, call: MethodRef) -> bool {
+        self.wanted_by.contains(&call.name)
+            && self.classes.iter().any(|&it| classes.is_subtype(it, call.class) == Some(true))
+    }
 }
 
 /// The families whose classes the `targets` name, or may use through a supertype.
 ///
 /// A library on the class path is there to be used, so each that implements such a type counts. Of the
-/// JDK's many implementations, one stands for all.
+/// JDK's many implementations, one stands for all. A larger family replaces a smaller one only if it is wanted.
 pub(super) fn needed(classes: &ClassPath, targets: &[Name]) -> Vec<Family> {
     let candidates = Family::all().into_iter().map(|family| {
         let is_there = |&class: &Name| !matches!(classes.class(class), Err(Missing::NotFound(_)));
-        Candidate { classes: family.class_names().into_iter().filter(is_there).collect(), family }
+        Candidate {
+            classes: family.class_names().into_iter().filter(is_there).collect(),
+            wanted_by: family.variants()[0].wanted_by(),
+            family,
+        }
     });
-    let candidates = candidates.collect_vec();
+    let (candidates, larger): (Vec<_>, Vec<_>) = candidates.partition(|it| it.wanted_by.is_empty());
     let programs = || targets.par_iter().filter_map(|&target| classes.class(target).ok());
     let named: FxHashSet<Name> = programs().flat_map_iter(|class| class.pool.classes()).collect();
     let owners = named.iter().filter_map(|class| candidates.iter().position(|it| it.classes.contains(class)));
     let mut needed: BTreeSet<usize> = owners.collect();
 
-    let tracked = candidates.iter().flat_map(|candidate| &candidate.classes);
-    let supertypes: FxHashSet<Name> = tracked.flat_map(|&class| classes.supertypes(class)).copied().collect();
+    let tracked = candidates.iter().chain(&larger).flat_map(|candidate| &candidate.classes);
+    let supertypes: FxHashSet<Name> =
+        tracked.flat_map(|class| classes.supertypes(*class).iter().chain([class])).copied().collect();
     let calls = programs().flat_map_iter(|class| class.pool.methods().filter(|it| supertypes.contains(&it.class)));
     let calls: FxHashSet<MethodRef> = calls.collect();
-    for ty in calls.into_iter().filter(|&method| may_matter(classes, method)).map(|method| method.class).unique() {
+    for ty in calls.iter().copied().filter(|&method| may_matter(classes, method)).map(|method| method.class).unique() {
         let implementers = candidates.iter().enumerate().flat_map(|(position, candidate)| {
             let fitting = candidate.classes.iter().filter(move |&&class| classes.supertypes(class).contains(&ty));
             fitting.map(move |&class| (position, class))
@@ -43,7 +56,13 @@ pub(super) fn needed(classes: &ClassPath, targets: &[Name]) -> Vec<Family> {
         let nearest = platform.into_iter().min_by_key(|&(_, class)| package_of(class) != package_of(ty));
         needed.extend(libraries.into_iter().chain(nearest).map(|(position, _)| position));
     }
-    candidates.into_iter().enumerate().filter(|(at, _)| needed.contains(at)).map(|(_, it)| it.family).collect()
+    let mut needed =
+        candidates.into_iter().enumerate().filter(|(at, _)| needed.contains(at)).map(|(_, it)| it).collect_vec();
+    for larger in larger.into_iter().filter(|it| calls.iter().any(|&call| it.is_wanted_by(classes, call))) {
+        needed.retain(|smaller| !smaller.classes.iter().any(|class| larger.classes.contains(class)));
+        needed.push(larger);
+    }
+    needed.into_iter().map(|candidate| candidate.family).collect()
 }
 
 /// Whether a call through a supertype can be part of a protocol. A type with one abstract method, such as

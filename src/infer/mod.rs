@@ -51,7 +51,10 @@ pub(crate) fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<
 /// The tracked classes of which no client can make an object.
 pub(crate) fn never_created(dpi: &Dpi) -> impl Iterator<Item = &str> {
     let created = classes_in(&dpi.heap);
-    dpi.signature.classes.iter().filter(move |(id, _)| !created.contains(id)).map(|(_, class)| class.name.as_str())
+    let classes = &dpi.signature.classes;
+    let is_extended = |name| classes.values().any(|class| class.supertypes.contains(name));
+    let unused = classes.iter().filter(move |(id, class)| !created.contains(id) && !is_extended(&class.name));
+    unused.map(|(_, class)| class.name.as_str())
 }
 
 fn classes_in(heap: &NestedGraph) -> BTreeSet<ClassId> {

@@ -39,6 +39,18 @@ impl Terms {
         self.not(none)
     }
 
+    /// For each condition, that it is the first to hold; and then that none does.
+    pub(crate) fn exclusive(&mut self, conditions: &[Term]) -> Vec<Term> {
+        let (mut cases, mut none) = (Vec::new(), Term::TRUE);
+        for &condition in conditions {
+            let unmet = self.not(condition);
+            cases.push(self.and(none, condition));
+            none = self.and(none, unmet);
+        }
+        cases.push(none);
+        cases
+    }
+
     pub(crate) fn and(&mut self, a: Term, b: Term) -> Term {
         self.all([a, b])
     }
@@ -62,6 +74,7 @@ impl Terms {
         match *self.node(condition) {
             Node::Bool(value) => return if value { then } else { otherwise },
             Node::Not(inner) => return self.ite(inner, otherwise, then),
+            _ if let Some(&value) = self.decided.get(&condition) => return if value { then } else { otherwise },
             _ => {}
         }
         let (then, otherwise) = (self.given(then, condition, true), self.given(otherwise, condition, false));
@@ -89,6 +102,16 @@ impl Terms {
             Node::Ite(test, then, _) if test == condition && value => then,
             Node::Ite(test, _, otherwise) if test == condition => otherwise,
             _ => term,
+        }
+    }
+
+    /// Lets the terms that are made from now on use the value of a condition. The solver must still be told.
+    pub(crate) fn take_as_given(&mut self, condition: Term, value: bool) {
+        self.distributed.clear();
+        match self.node(condition).clone() {
+            Node::Not(operand) => self.take_as_given(operand, !value),
+            Node::And(conjuncts) if value => conjuncts.into_iter().for_each(|it| self.take_as_given(it, true)),
+            _ => _ = self.decided.insert(condition, value),
         }
     }
 
@@ -175,6 +198,7 @@ impl Terms {
             self.distributed.insert(node, result);
             return result;
         }
-        self.intern(node, None)
+        let comparison = self.intern(node, None);
+        self.decided.get(&comparison).map_or(comparison, |&value| Term::bool(value))
     }
 }

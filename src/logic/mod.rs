@@ -3,11 +3,15 @@
 //! Every constructor simplifies, and every integer term knows a range that holds its value. Most
 //! conditions of a program are decided that way and never reach the solver.
 
+mod atom;
 mod bits;
 mod boolean;
+mod circuit;
+mod focus;
 mod integer;
 mod range;
 mod rewrite;
+mod smt;
 mod solver;
 mod term;
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Walks over terms: the leaves of conditionals, comparisons, and substitution.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::term::Node;
@@ -28,6 +30,23 @@ impl Terms {
             }
         }
         leaves
+    }
+
+    /// Each leaf of a tree of conditionals, with the condition under which it is chosen.
+    pub(crate) fn cases(&mut self, term: Term) -> Vec<(Term, Term)> {
+        let (mut cases, mut ways) = (Vec::new(), BTreeMap::from([(term, vec![Term::TRUE])]));
+        // A term is younger than its operands, so all the ways to it are known when it is the youngest.
+        while let Some((term, conditions)) = ways.pop_last() {
+            let when = self.any(conditions);
+            let Some((test, then, otherwise)) = self.as_ite(term) else {
+                cases.push((term, when));
+                continue;
+            };
+            for (branch, taken) in [(then, test), (otherwise, self.not(test))] {
+                ways.entry(branch).or_default().push(self.and(when, taken));
+            }
+        }
+        cases
     }
 
     /// The same tree of conditionals with other leaves. Each leaf must have an image.
@@ -106,9 +125,16 @@ impl Terms {
         if let Some(&image) = images.get(&term) {
             return image;
         }
-        let node = self.node(term).clone();
-        let operands: Vec<Term> = node.operands().into_iter().map(|a| self.substitute(a, epoch, images)).collect();
-        let image = match node {
+        let operands = self.node(term).operands();
+        let operands: Vec<Term> = operands.into_iter().map(|a| self.substitute(a, epoch, images)).collect();
+        let image = self.with_operands(term, &operands);
+        images.insert(term, image);
+        image
+    }
+
+    /// The same operation on other operands.
+    pub(super) fn with_operands(&mut self, term: Term, operands: &[Term]) -> Term {
+        match self.node(term).clone() {
             Node::Bool(_) | Node::Variable(_) => term,
             Node::Apply(function, _) => self.apply(function, operands[0]),
             Node::Sum(sum) => {
@@ -116,18 +142,16 @@ impl Terms {
                 sum.terms
                     .iter()
                     .zip(operands)
-                    .fold(start, |total, (&(_, factor), a)| self.plus_multiple(total, factor, a))
+                    .fold(start, |total, (&(_, factor), &a)| self.plus_multiple(total, factor, a))
             }
             Node::Quotient(_, divisor) => self.floor_div(operands[0], divisor),
             Node::Wrap(_, range) => self.wrap(operands[0], range),
             Node::Nonlinear(operation, _, _, range) => self.nonlinear(operation, operands[0], operands[1], range),
             Node::Ite(..) => self.ite(operands[0], operands[1], operands[2]),
             Node::Not(_) => self.not(operands[0]),
-            Node::And(_) => self.all(operands),
+            Node::And(_) => self.all(operands.iter().copied()),
             Node::AtMostZero(_) => self.at_most_zero(operands[0]),
             Node::IsZero(_) => self.is_zero(operands[0]),
-        };
-        images.insert(term, image);
-        image
+        }
     }
 }

@@ -1,38 +1,16 @@
-//! Questions to Z3.
+//! Questions about terms.
 //!
-//! Each thread keeps one Z3 solver and works in it by push and pop, which is a hundred times
-//! faster than a new one. Effort is limited by counting steps, never by the clock.
+//! Most are about control flow, with little arithmetic. They go to a SAT solver first, which consults Z3
+//! about a few comparisons at a time ([`Circuit`]). When that stops paying, Z3 gets the whole question
+//! ([`Smt`]). Effort is limited by counting steps, never by the clock.
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
-use z3::ast::Bool;
-use z3::{Params, SatResult};
 
-use super::translate::Translation;
-use super::valuation::Valuation;
+use super::circuit::Circuit;
+use super::smt::Smt;
 use super::{Term, Terms};
-
-/// Z3's resource limit for one question. Ordinary questions take less than a hundredth of it.
-const STEP_LIMIT: u32 = 1_000_000;
-
-thread_local! {
-    static Z3: z3::Solver = new_z3(STEP_LIMIT);
-}
-
-fn new_z3(step_limit: u32) -> z3::Solver {
-    let solver = z3::Solver::new();
-    let mut params = Params::new();
-    params.set_u32("rlimit", step_limit);
-    // Z3 would take Ctrl-C for itself, and only give up on the question at hand.
-    params.set_bool("ctrl_c", false);
-    // The older simplex solver, without relevancy filtering, is twice as fast on formulas this small.
-    params.set_u32("arith.solver", 2);
-    params.set_u32("relevancy", 0);
-    solver.set_params(&params);
-    solver
-}
 
 /// Alternatives that exclude each other by order. Its value is the position of the first one that
 /// holds, or their number if none does.
@@ -55,154 +33,118 @@ pub(crate) enum Verdict {
     GaveUp,
 }
 
-/// A stack of facts about the terms of one table.
-pub(crate) struct Solver<'z> {
-    z3: &'z z3::Solver,
-    translation: Translation,
-    switches: IndexMap<(Term, bool), Bool>,
+pub(super) struct GaveUp;
+
+/// For each watched condition, whether it holds in some one model. `None` if there is no model.
+/// A condition that holds may be reported as not holding, unless its negation is watched too.
+pub(super) type Model = Option<Vec<bool>>;
+
+/// A set of facts. Only one solver may be in use on a thread at a time.
+pub(crate) struct Solver {
+    /// A copy, so that the terms of a search go with it.
+    terms: Terms,
+    facts: Vec<Term>,
+    /// `None` once it has given up.
+    circuit: Option<Circuit>,
+    smt: Smt,
+    /// How many of the facts the one at work has been told.
+    told: usize,
 }
 
-impl Solver<'_> {
-    /// Runs `work` with a solver that knows no facts. Calls must not nest.
-    pub(crate) fn with<T>(work: impl FnOnce(&mut Solver) -> T) -> T {
-        Z3.with(|z3| Solver { z3, translation: Translation::default(), switches: IndexMap::new() }.scoped(work))
+impl Solver {
+    pub(crate) fn new(terms: &Terms, facts: Term) -> Solver {
+        Solver {
+            terms: terms.clone(),
+            facts: vec![facts],
+            circuit: Some(Circuit::new(true)),
+            smt: Smt::default(),
+            told: 0,
+        }
+    }
+
+    /// A solver that does not relate one comparison to another. It finds more solutions, and never gives up.
+    pub(crate) fn propositional(terms: &Terms, facts: Term) -> Solver {
+        Solver { circuit: Some(Circuit::new(false)), ..Solver::new(terms, facts) }
+    }
+
+    /// A solver that leaves everything to Z3.
+    #[cfg(test)]
+    pub(super) fn direct(terms: &Terms, facts: Term) -> Solver {
+        Solver { circuit: None, ..Solver::new(terms, facts) }
     }
 
     /// Starts this thread's Z3, which takes as long as a small analysis.
     pub(crate) fn warm_up() {
-        Solver::with(|_| ());
-    }
-
-    /// Like [`Solver::with`], but blind to arithmetic. It finds more solutions, at little cost.
-    pub(crate) fn propositional<T>(work: impl FnOnce(&mut Solver) -> T) -> T {
-        let mut translation = Translation::default();
-        translation.propositional = true;
-        Solver { z3: &new_z3(0), translation, switches: IndexMap::new() }.scoped(work)
+        Smt::warm_up();
     }
 
     /// How many terms Z3 has been given, as a measure of what a question costs.
     pub(crate) fn load(&self) -> usize {
-        self.translation.len()
-    }
-
-    /// Runs `work`, and then forgets the facts that it assumed.
-    pub(crate) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (known, switches) = (self.translation.len(), self.switches.len());
-        self.z3.push();
-        let result = work(self);
-        self.z3.pop(1);
-        self.translation.truncate(known);
-        self.switches.truncate(switches);
-        result
-    }
-
-    pub(crate) fn assume(&mut self, terms: &Terms, fact: Term) {
-        if fact != Term::TRUE {
-            self.z3.assert(self.translate(terms, fact));
-        }
+        self.smt.load()
     }
 
     /// Looks for a way to make one of the first `asked` claims false while the premises hold. The other
     /// claims follow from those, and are only held against the counterexample.
-    ///
-    /// Each premise and claim is given to Z3 once, behind a switch, so that a series of similar
-    /// questions shares the work.
-    pub(crate) fn refute(&mut self, terms: &Terms, premises: &[Term], claims: &[Term], asked: usize) -> Verdict {
-        let denials = claims[..asked].iter().filter(|&&claim| claim != Term::TRUE);
-        let mut denials: Vec<Bool> = denials.map(|&claim| self.switch(terms, claim, false)).collect();
-        if denials.is_empty() {
+    pub(crate) fn refute(&mut self, premises: &[Term], claims: &[Term], asked: usize) -> Verdict {
+        let denials = claims.iter().map(|&claim| self.terms.not(claim)).collect_vec();
+        let question = self.terms.any(denials[..asked].iter().copied());
+        if question == Term::FALSE {
             return Verdict::AllHold;
         }
-        let question = Bool::fresh_const("question");
-        denials.push(question.not());
-        self.z3.assert(Bool::or(&denials));
-        let premises = premises.iter().filter(|&&premise| premise != Term::TRUE);
-        let switches: Vec<Bool> =
-            premises.map(|&premise| self.switch(terms, premise, true)).chain([question]).collect();
-        match self.model(terms, &switches) {
-            Some(None) => Verdict::AllHold,
-            Some(Some(mut model)) => {
-                let refuted: Vec<usize> =
-                    (0..claims.len()).filter(|&at| model.holds(claims[at]) == Some(false)).collect();
-                if refuted.is_empty() { Verdict::GaveUp } else { Verdict::Refuted(refuted) }
+        match self.model(&[premises, &[question]].concat(), &denials) {
+            Ok(None) => Verdict::AllHold,
+            Ok(Some(denied)) if denied.contains(&true) => {
+                Verdict::Refuted(denied.into_iter().positions(|it| it).collect())
             }
-            None => Verdict::GaveUp,
+            _ => Verdict::GaveUp,
         }
     }
 
-    /// A variable that, if true, gives the condition this value.
-    fn switch(&mut self, terms: &Terms, condition: Term, value: bool) -> Bool {
-        if let Some(known) = self.switches.get(&(condition, value)) {
-            return known.clone();
-        }
-        let (switch, translated) = (Bool::fresh_const("switch"), self.translate(terms, condition));
-        self.z3.assert(switch.implies(if value { translated } else { translated.not() }));
-        self.switches.insert((condition, value), switch.clone());
-        switch
-    }
-
-    /// Every combination of values that the choices can take, sorted, on top of the `known` ones.
-    /// `None` if the solver gives up. Afterwards the facts of this scope contradict each other.
+    /// Every combination of values that the choices can take under the condition, sorted, on top of the
+    /// `known` ones. `None` if the solver gives up.
     pub(crate) fn solutions(
         &mut self,
-        terms: &Terms,
+        condition: Term,
         choices: &[Choice],
         events: &[Term],
         known: &[Solution],
     ) -> Option<Vec<Solution>> {
-        for &question in choices.iter().flatten().chain(events) {
-            self.translate(terms, question);
-        }
-        let mut found = BTreeMap::new();
-        for solution in known {
-            self.exclude(terms, choices, events, solution);
-            found.insert(solution.values.clone(), solution.events.clone());
-        }
-        while let Some(mut model) = self.model(terms, &[])? {
-            let values: Vec<usize> = choices.iter().map(|choice| model.choose(choice)).collect::<Option<_>>()?;
+        let options = choices.iter().map(|choice| self.terms.exclusive(choice)).collect_vec();
+        let watched = options.iter().flatten().chain(events).copied().collect_vec();
+        let (search, mut found) = (self.terms.bool_variable(), BTreeMap::new());
+        let mut fresh = known.to_vec();
+        loop {
+            for Solution { values, events: seen } in fresh.drain(..) {
+                let missing =
+                    events.iter().zip(&seen).filter(|&(_, &seen)| !seen).map(|(&event, _)| self.terms.not(event));
+                let same =
+                    options.iter().zip(&values).map(|(options, &value)| options[value]).chain(missing).collect_vec();
+                let again = self.terms.all(same.into_iter().chain([search]));
+                self.facts.push(self.terms.not(again));
+                found.insert(values, seen);
+            }
+            let Some(holds) = self.model(&[search, condition], &watched).ok()? else {
+                return Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect());
+            };
+            let mut holds = holds.into_iter();
+            let chosen = |options: &Vec<Term>| holds.by_ref().take(options.len()).positions(|it| it).exactly_one().ok();
+            let values: Vec<usize> = options.iter().map(chosen).collect::<Option<_>>()?;
             let seen = found.get(&values);
-            let happened = |(at, &event)| Some(seen.is_some_and(|seen| seen[at]) || model.holds(event)?);
-            let happened: Vec<bool> = events.iter().enumerate().map(happened).collect::<Option<_>>()?;
-            if seen == Some(&happened) {
-                // It was excluded, so Z3 and the valuation disagree. Do not ask forever.
+            let events = holds.enumerate().map(|(at, holds)| holds || seen.is_some_and(|seen| seen[at])).collect();
+            if seen == Some(&events) {
+                // It was excluded, so the model is at fault. Do not ask forever.
                 return None;
             }
-            let solution = Solution { values, events: happened };
-            self.exclude(terms, choices, events, &solution);
-            found.insert(solution.values, solution.events);
+            fresh.push(Solution { values, events });
         }
-        Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect())
     }
 
-    /// Requires another value for some choice, or an event that the solution lacks.
-    fn exclude(&mut self, terms: &Terms, choices: &[Choice], events: &[Term], solution: &Solution) {
-        let answers = choices.iter().zip(&solution.values).flat_map(|(choice, &value)| {
-            choice.iter().take(value + 1).enumerate().map(move |(at, &condition)| (condition, at == value))
-        });
-        let missing = events.iter().zip(&solution.events).filter(|&(_, &seen)| !seen).map(|(&event, _)| (event, false));
-        let news = answers.chain(missing).filter(|&(condition, answer)| condition != Term::bool(answer));
-        let news = news.unique().map(|(condition, answer)| {
-            let condition = self.translate(terms, condition);
-            if answer { condition.not() } else { condition }
-        });
-        let news: Vec<Bool> = news.collect();
-        self.z3.assert(Bool::or(&news));
-    }
-
-    fn translate(&mut self, terms: &Terms, condition: Term) -> Bool {
-        let condition = self.translation.bool(terms, condition);
-        for bound in self.translation.bounds.drain(..) {
-            self.z3.assert(bound);
-        }
-        condition
-    }
-
-    /// A model of the facts if there is one, or `None` if the solver gives up.
-    fn model<'v>(&'v self, terms: &'v Terms, switches: &[Bool]) -> Option<Option<Valuation<'v>>> {
-        match self.z3.check_assumptions(switches) {
-            SatResult::Unsat => Some(None),
-            SatResult::Sat => self.z3.get_model().map(|model| Some(Valuation::new(terms, &self.translation, model))),
-            SatResult::Unknown => None,
-        }
+    fn model(&mut self, assumed: &[Term], watched: &[Term]) -> Result<Model, GaveUp> {
+        let news = &self.facts[std::mem::replace(&mut self.told, self.facts.len())..];
+        let Some(circuit) = &mut self.circuit else { return self.smt.model(&self.terms, news, assumed, watched) };
+        circuit.model(&mut self.terms, &mut self.smt, news, assumed, watched).or_else(|GaveUp| {
+            (self.circuit, self.told) = (None, 0);
+            self.model(assumed, watched)
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -88,6 +88,9 @@ pub(crate) struct Terms {
     now: Epoch,
     /// Comparisons that were pushed into the branches of an `Ite`.
     pub(super) distributed: FxHashMap<Node, Term>,
+    pub(super) loose: EntitySet<Term>,
+    /// The comparisons and variables whose values are taken as given.
+    pub(super) decided: FxHashMap<Term, bool>,
 }
 
 impl Terms {
@@ -98,6 +101,8 @@ impl Terms {
             functions: PrimaryMap::new(),
             now: Epoch(0),
             distributed: FxHashMap::default(),
+            loose: EntitySet::new(),
+            decided: FxHashMap::default(),
         };
         let fixed = [terms.intern(Node::Bool(false), None), terms.intern(Node::Bool(true), None), terms.int(0)];
         debug_assert_eq!(fixed, [Term::FALSE, Term::TRUE, Term::ZERO]);

@@ -5,6 +5,8 @@ use super::*;
 
 const INT: Range = Range::signed(32);
 
+const SOLVERS: [fn(&Terms, Term) -> Solver; 2] = [Solver::new, Solver::direct];
+
 /// An operation of the machine, and the same on terms.
 type Operation = (fn(i32, i32) -> i32, fn(&mut Terms, Term, Term) -> Term);
 
@@ -59,7 +61,33 @@ proptest! {
         }).collect();
         let all = terms.all(equalities);
         let impossible = terms.not(all);
-        prop_assert_ne!(Solver::with(|solver| solver.refute(&terms, &[], &[impossible], 1)), Verdict::AllHold);
+        for solver in SOLVERS {
+            prop_assert_ne!(solver(&terms, Term::TRUE).refute(&[], &[impossible], 1), Verdict::AllHold);
+        }
+    }
+
+    /// The circuit, with its conflicts from Z3, finds just what Z3 finds alone.
+    #[test]
+    fn the_two_solvers_agree(steps in prop::collection::vec((0..7, any::<[prop::sample::Index; 3]>()), 1..14)) {
+        let mut terms = Terms::new();
+        let function = terms.function(Range::new(-9, 9));
+        let mut numbers = vec![terms.int(1), terms.int(2), terms.int_variable(INT), terms.int_variable(Range::new(0, 3))];
+        let mut conditions = vec![terms.bool_variable()];
+        for (operation, [a, b, c]) in steps {
+            let (x, y, test) = (*a.get(&numbers), *b.get(&numbers), *c.get(&conditions));
+            match operation {
+                0 => numbers.push(terms.ite(test, x, y)),
+                1 => numbers.push(terms.add(x, y)),
+                2 => numbers.push(terms.apply(function, x)),
+                3 => conditions.push(terms.le(x, y)),
+                4 => conditions.push(terms.implies(test, *a.get(&conditions))),
+                _ => conditions.push(terms.eq(x, y)),
+            }
+        }
+        let choices: Vec<Choice> = conditions.into_iter().map(|condition| vec![condition]).collect();
+        let [lazy, direct] = SOLVERS.map(|solver| solver(&terms, Term::TRUE).solutions(Term::TRUE, &choices, &[], &[]));
+        prop_assert!(lazy.is_some());
+        prop_assert_eq!(lazy, direct);
     }
 }
 
@@ -81,10 +109,11 @@ fn addition_wraps_and_masks_are_exact() {
     let set = terms.bit_or(x, four);
     let tested = terms.bit_and(set, four);
     let is_set = terms.eq(tested, four);
-    Solver::with(|solver| {
-        assert_eq!(solver.refute(&terms, &[], &[is_set, grows], 2), Verdict::Refuted(vec![1]));
-        assert_eq!(solver.refute(&terms, &[], &[is_set], 1), Verdict::AllHold);
-    });
+    for solver in SOLVERS {
+        let mut solver = solver(&terms, Term::TRUE);
+        assert_eq!(solver.refute(&[], &[is_set, grows], 2), Verdict::Refuted(vec![1]));
+        assert_eq!(solver.refute(&[], &[is_set], 1), Verdict::AllHold);
+    }
 }
 
 #[test]
@@ -94,26 +123,35 @@ fn solutions_list_each_combination_with_its_possible_events() {
     let sign = vec![terms.lt(x, Term::ZERO), terms.is_zero(x)];
     let events = [terms.eq(x, five)];
     let solution = |value, event| Solution { values: vec![value], events: vec![event] };
-    let exact = Solver::with(|solver| solver.solutions(&terms, std::slice::from_ref(&sign), &events, &[]));
-    assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
-    let rough = Solver::propositional(|solver| solver.solutions(&terms, &[sign], &events, &[]));
+    for solver in SOLVERS {
+        let exact = solver(&terms, Term::TRUE).solutions(Term::TRUE, std::slice::from_ref(&sign), &events, &[]);
+        assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
+    }
+    let rough = Solver::propositional(&terms, Term::TRUE).solutions(Term::TRUE, &[sign], &events, &[]);
     assert_eq!(rough.unwrap(), [solution(0, true), solution(1, true), solution(2, true)]);
 }
 
 #[test]
-fn a_scope_takes_its_facts_with_it_but_not_the_ranges() {
+fn a_solver_takes_its_facts_with_it_but_not_the_ranges() {
     let mut terms = Terms::new();
     let (x, y) = (terms.int_variable(Range::new(0, 3)), terms.int_variable(Range::new(3, 9)));
     let (equal, both_three) = (terms.eq(x, y), terms.int(6));
     let sum = terms.add(x, y);
     let claim = terms.eq(sum, both_three);
-    Solver::with(|solver| {
-        for _ in 0..2 {
-            solver.scoped(|solver| {
-                solver.assume(&terms, equal);
-                assert_eq!(solver.refute(&terms, &[], &[claim], 1), Verdict::AllHold);
-            });
-            assert_eq!(solver.refute(&terms, &[], &[claim], 1), Verdict::Refuted(vec![0]));
-        }
-    });
+    for solver in SOLVERS.repeat(2) {
+        assert_eq!(solver(&terms, equal).refute(&[], &[claim], 1), Verdict::AllHold);
+        assert_eq!(solver(&terms, Term::TRUE).refute(&[], &[claim], 1), Verdict::Refuted(vec![0]));
+    }
+}
+
+#[test]
+fn only_comparisons_that_no_chain_links_to_an_anchor_are_loosened() {
+    let mut terms = Terms::new();
+    let ([anchor, near, far], five) = ([INT; 3].map(|range| terms.int_variable(range)), terms.int(5));
+    terms.le(anchor, near);
+    let [about_near, about_far] = [near, far].map(|it| [terms.lt(it, Term::ZERO), terms.lt(it, five)]);
+    terms.focus_on([anchor]);
+    let follows = |[premise, claim]: [Term; 2]| Solver::new(&terms, premise).refute(&[], &[claim], 1);
+    assert_eq!(follows(about_near), Verdict::AllHold);
+    assert_eq!(follows(about_far), Verdict::Refuted(vec![0]));
 }

@@ -23,25 +23,16 @@ enum Symbol {
 /// Translates the terms of one table, each once.
 #[derive(Default)]
 pub(super) struct Translation {
-    /// Whether each comparison becomes a boolean variable of its own, which only adds models.
-    pub(super) propositional: bool,
     /// The ranges of the unknowns met lately. They must be asserted.
     pub(super) bounds: Vec<Bool>,
     expressions: SecondaryMap<Term, Option<Expression>>,
-    order: Vec<Term>,
+    count: usize,
     symbols: FxHashMap<Symbol, FuncDecl>,
 }
 
 impl Translation {
     pub(super) fn len(&self) -> usize {
-        self.order.len()
-    }
-
-    /// Forgets all but the first terms, because the solver has dropped the bounds of the others.
-    pub(super) fn truncate(&mut self, len: usize) {
-        for term in self.order.drain(len..) {
-            self.expressions[term] = None;
-        }
+        self.count
     }
 
     pub(super) fn known(&self, term: Term) -> Option<&Expression> {
@@ -72,7 +63,7 @@ impl Translation {
             Expression::Int(self.new_int(terms, term))
         };
         self.expressions[term] = Some(expression.clone());
-        self.order.push(term);
+        self.count += 1;
         expression
     }
 
@@ -82,11 +73,11 @@ impl Translation {
             Node::Not(a) => self.bool(terms, a).not(),
             Node::And(ref conjuncts) => Bool::and(&conjuncts.iter().map(|&a| self.bool(terms, a)).collect::<Vec<_>>()),
             Node::Ite(a, b, c) => self.bool(terms, a).ite(&self.bool(terms, b), &self.bool(terms, c)),
-            Node::AtMostZero(a) if !self.propositional => {
+            Node::AtMostZero(a) if !terms.is_loose(term) => {
                 let (left, right) = self.sides(terms, a);
                 left.le(right)
             }
-            Node::IsZero(a) if !self.propositional => {
+            Node::IsZero(a) if !terms.is_loose(term) => {
                 let (left, right) = self.sides(terms, a);
                 left.eq(right)
             }

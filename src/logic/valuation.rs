@@ -27,16 +27,6 @@ impl<'v> Valuation<'v> {
         self.value(condition).map(|value| value != 0)
     }
 
-    /// The position of the first condition that holds, or their number if none does.
-    pub(super) fn choose(&mut self, conditions: &[Term]) -> Option<usize> {
-        for (position, &condition) in conditions.iter().enumerate() {
-            if self.holds(condition)? {
-                return Some(position);
-            }
-        }
-        Some(conditions.len())
-    }
-
     fn value(&mut self, term: Term) -> Option<i128> {
         if let Some(&known) = self.values.get(&term) {
             return known;
@@ -47,7 +37,7 @@ impl<'v> Valuation<'v> {
     }
 
     fn compute(&mut self, term: Term) -> Option<i128> {
-        let is_exact = !self.translation.propositional;
+        let is_exact = !self.terms.is_loose(term);
         Some(match *self.terms.node(term) {
             Node::Bool(value) => value.into(),
             Node::Not(a) => 1 - self.value(a)?,

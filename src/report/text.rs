@@ -44,7 +44,9 @@ fn displayed(source: &str) -> String {
 fn entry(entry: &Entry) -> Vec<String> {
     let Entry { finding, call, cause, .. } = entry;
     let label = if finding.level == Level::Error { "this call fails" } else { "this call can fail" };
-    let blamed = cause.last().and_then(|blamed| Mark::new(blamed, "-", "after this call"));
+    let blamed = cause.last().and_then(|blamed| {
+        Mark::new(blamed, "-", if finding.is_omission { "if this call is skipped" } else { "after this call" })
+    });
     let mut marks = Mark::new(call, "^", label).into_iter().chain(blamed).collect_vec();
     marks.sort_by_key(|mark| (mark.path != call.path, mark.line));
     let gutter = " ".repeat(marks.iter().map(|mark| mark.line.to_string().len()).fold(2, usize::max));

@@ -16,6 +16,15 @@ pub(crate) struct Call {
     pub(crate) arguments: Vec<Target>,
 }
 
+impl Call {
+    /// The same call with every predicate false.
+    pub(crate) fn unlabelled(&self) -> Call {
+        let mut call = self.clone();
+        call.objects.iter_mut().for_each(|object| object.label.valuation = 0);
+        call
+    }
+}
+
 /// The effect of an outcome on the objects outside its call.
 /// Outcomes with the same id have the same footprint before and after.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

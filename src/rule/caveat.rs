@@ -37,6 +37,8 @@ pub(crate) enum AssumptionKind {
     NoOtherWriter,
     Model,
     Invariant,
+    /// What another key of the spec says of the library.
+    Declared,
 }
 
 /// A place where the analysis gave up and allowed for anything. The interface stays sound.

@@ -4,6 +4,20 @@ use crate::yaml::{Checked, Node, Text, Value};
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
+const KEYS: [&str; 12] = [
+    "format",
+    "description",
+    "package",
+    "classes",
+    "errors",
+    "entries",
+    "hidden",
+    "models",
+    "inside",
+    "local",
+    "guess",
+    "wanted-by",
+];
 
 pub(super) struct Document {
     pub(super) description: Option<Text>,
@@ -13,6 +27,24 @@ pub(super) struct Document {
     pub(super) errors: Option<Vec<Text>>,
     pub(super) entries: Vec<Text>,
     pub(super) models: Vec<ModelDraft>,
+    pub(super) inside: Option<Vec<Text>>,
+    pub(super) hidden: Vec<Text>,
+    pub(super) local: bool,
+    pub(super) guess: bool,
+    pub(super) wanted_by: Vec<Text>,
+}
+
+/// A name or a condition that ends in `?` is left out if this version of the library has no such thing.
+pub(super) fn optional(text: &Text) -> Option<Text> {
+    Some(Text { value: text.value.trim_end().strip_suffix('?')?.trim_end().to_owned(), place: text.place.clone() })
+}
+
+/// Resolves a text that may be [`optional`].
+pub(super) fn if_present<T>(text: &Text, resolve: impl FnOnce(&Text) -> Checked<T>) -> Checked<Option<T>> {
+    match optional(text) {
+        Some(text) => Ok(resolve(&text).ok()),
+        None => resolve(text).map(Some),
+    }
 }
 
 pub(super) struct ClassDraft {
@@ -21,16 +53,33 @@ pub(super) struct ClassDraft {
     pub(super) predicates: Vec<(Text, Text)>,
     pub(super) references: Vec<Text>,
     pub(super) invariants: Vec<Text>,
+    pub(super) owns: Vec<Text>,
+    pub(super) caches: Vec<Text>,
+    pub(super) holds: Vec<Text>,
+    pub(super) ignores: Vec<Text>,
+    pub(super) subclassed: bool,
 }
 
 #[derive(Debug)]
 pub(super) struct ModelDraft {
     pub(super) method: Text,
+    pub(super) caller: Option<Text>,
+    pub(super) runs: Option<Text>,
+    pub(super) children: Option<ChildrenDraft>,
+    pub(super) modifies: Vec<Text>,
     pub(super) throws: Option<Vec<ThrowDraft>>,
     pub(super) ensures: Option<Text>,
     pub(super) fresh: bool,
+    pub(super) reflects: bool,
     pub(super) keeps: bool,
     pub(super) calls_back: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct ChildrenDraft {
+    pub(super) class: Text,
+    pub(super) link: Text,
+    pub(super) all: Option<Text>,
 }
 
 #[derive(Debug)]
@@ -43,8 +92,8 @@ pub(super) struct ThrowDraft {
 impl Document {
     pub(super) fn read(root: &Node) -> Checked<Self> {
         root.check_format(FORMAT)?;
-        let [_, description, package, classes, errors, entries, models] =
-            root.record(["format", "description", "package", "classes", "errors", "entries", "models"])?;
+        let [_, description, package, classes, errors, entries, hidden, models, inside, local, guess, wanted_by] =
+            root.record(KEYS)?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
         if drafts.is_empty() {
             let place = &classes.unwrap_or(root).place;
@@ -57,6 +106,11 @@ impl Document {
             errors: errors.map(|node| texts(Some(node), "an exception class")).transpose()?,
             entries: texts(entries, "a method")?,
             models: pairs(models, MODEL, ModelDraft::read)?,
+            inside: inside.map(|node| texts(Some(node), "a package or a class")).transpose()?,
+            hidden: texts(hidden, "a method")?,
+            local: local.map_or(Ok(false), Node::flag)?,
+            guess: guess.map_or(Ok(true), Node::flag)?,
+            wanted_by: texts(wanted_by, "the name of a method")?,
         })
     }
 }
@@ -71,12 +125,26 @@ pub(super) fn read_models(root: &Node) -> Checked<Vec<ModelDraft>> {
 
 impl ClassDraft {
     fn read(name: &Text, node: &Node) -> Checked<Self> {
-        let [predicates, references, invariants] = node.record(["predicates", "references", "invariants"])?;
+        let [predicates, references, invariants, owns, caches, holds, ignores, subclassed] = node.record([
+            "predicates",
+            "references",
+            "invariants",
+            "owns",
+            "caches",
+            "holds",
+            "ignores",
+            "subclassed",
+        ])?;
         Ok(ClassDraft {
             name: name.clone(),
             predicates: pairs(predicates, "empty: size == 0", predicate)?,
             references: texts(references, "a field name")?,
             invariants: texts(invariants, "a condition")?,
+            owns: texts(owns, "a path of fields")?,
+            caches: texts(caches, "a field name")?,
+            holds: texts(holds, "a field name")?,
+            ignores: texts(ignores, "a field name")?,
+            subclassed: subclassed.map_or(Ok(false), Node::flag)?,
         })
     }
 }
@@ -92,18 +160,46 @@ fn predicate(name: &Text, node: &Node) -> Checked<(Text, Text)> {
 
 impl ModelDraft {
     fn read(method: &Text, node: &Node) -> Checked<Self> {
-        let [throws, ensures, fresh, keeps, calls_back] =
-            node.record(["throws", "ensures", "fresh", "keeps", "calls-back"])?;
+        let [throws, ensures, fresh, keeps, calls_back, modifies, caller, reflects, runs, children] = node.record([
+            "throws",
+            "ensures",
+            "fresh",
+            "keeps",
+            "calls-back",
+            "modifies",
+            "caller",
+            "reflects",
+            "runs",
+            "children",
+        ])?;
         if let Some(Node { value: Value::Nothing, place }) = throws {
             return Err(place.mistake("`throws` is empty", "write `throws: []` if the method never throws"));
         }
         Ok(ModelDraft {
             method: method.clone(),
+            caller: caller.map(|node| node.text("a class name")).transpose()?,
+            runs: runs.map(|node| node.text("a method")).transpose()?,
+            children: children.map(ChildrenDraft::read).transpose()?,
+            modifies: texts(modifies, "a path of fields")?,
             throws: throws.map(|node| node.items().iter().map(ThrowDraft::read).collect()).transpose()?,
             ensures: ensures.map(|node| node.text("a condition")).transpose()?,
             fresh: fresh.map_or(Ok(false), Node::flag)?,
-            keeps: keeps.map_or(Ok(true), Node::flag)?,
-            calls_back: calls_back.map_or(Ok(true), Node::flag)?,
+            reflects: reflects.map_or(Ok(false), Node::flag)?,
+            keeps: keeps.map_or(Ok(runs.is_none()), Node::flag)?,
+            calls_back: calls_back.map_or(Ok(runs.is_none()), Node::flag)?,
+        })
+    }
+}
+
+impl ChildrenDraft {
+    fn read(node: &Node) -> Checked<Self> {
+        let [class, link, all] = node.record(["class", "link", "all"])?;
+        let missing =
+            || node.place.mistake("`children` needs `class` and `link`", "write `{class: Child, link: parent}`");
+        Ok(ChildrenDraft {
+            class: class.ok_or_else(missing)?.text("a class name")?,
+            link: link.ok_or_else(missing)?.text("a field name")?,
+            all: all.map(|node| node.text("a condition")).transpose()?,
         })
     }
 }

@@ -4,7 +4,7 @@
 //! divisor. An *atom* (a comparison of numbers or references, an `instanceof`, or a boolean field)
 //! is false if a path in it runs through `null`, so `!` of it is true.
 
-use crate::classpath::{FieldRef, Name};
+use crate::classpath::{FieldRef, MethodRef, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Expr {
@@ -13,11 +13,16 @@ pub(crate) enum Expr {
     Argument(usize),
     /// In a model: the value returned.
     Result,
+    /// In a model: the object whose method makes the call.
+    Caller,
+    /// In a model: a value before the call.
+    Old(Box<Expr>),
     Null,
     Bool(bool),
     Int(i64),
     /// A `static final` field that is not a compile-time number, such as an enum constant.
     Static(FieldRef),
+    /// A real field, or that of an [observer](observer_field).
     Field(Box<Expr>, FieldRef),
     Length(Box<Expr>),
     InstanceOf(Box<Expr>, Name),
@@ -47,4 +52,22 @@ pub(crate) enum Operator {
     /// The right operand of a shift is a constant from 0 to 63.
     Shl,
     Shr,
+}
+
+/// A field of an object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub(crate) object: Expr,
+    pub(crate) field: FieldRef,
+}
+
+/// An *observer* is a method without parameters, of an object whose code is not followed. It is taken
+/// to read a field of its own, which has the method's name and `()`.
+pub(crate) fn observer_field(method: MethodRef) -> Option<FieldRef> {
+    let ty = method.result().filter(|_| method.descriptor.starts_with("()"))?;
+    Some(FieldRef { class: method.class, name: format!("{}()", method.name).as_str().into(), ty })
+}
+
+pub(crate) fn is_observer(field: FieldRef) -> bool {
+    field.name.ends_with("()")
 }

@@ -24,9 +24,9 @@ mod tests;
 mod typing;
 mod walk;
 
-pub(crate) use expr::{Expr, Operator};
+pub(crate) use expr::{Expr, Location, Operator, is_observer, observer_field};
 pub(crate) use models::Models;
-pub(crate) use resolved::{Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
+pub(crate) use resolved::{Children, Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
 pub(crate) use source::SpecSource;
 
 pub(crate) use crate::yaml::{Error as SpecError, Place};

@@ -6,11 +6,11 @@ use std::iter;
 
 use itertools::Itertools;
 
-use super::Expr;
+use super::expr::{Expr, observer_field};
 use super::names::{enclosing, simple_name};
 use super::syntax::Word;
 use super::typing::{Checker, Sort, Typed, boolean, number};
-use crate::classpath::{Class, ClassPath, Field, Name, Type, package_of};
+use crate::classpath::{Class, ClassPath, Field, FieldRef, Name, Type, package_of};
 use crate::yaml::{Checked, Mistake, Place, suggest};
 
 /// What a condition can name.
@@ -19,14 +19,14 @@ pub(super) struct Scope {
     pub(super) has_this: bool,
     /// In a model: `arg0` and so on, and perhaps `result`.
     pub(super) variables: Vec<(Expr, Type)>,
-    /// Whether any reference has a `.length`, as in a model.
-    pub(super) any_length: bool,
+    /// In a model any reference has a `.length`, and there are old values.
+    pub(super) is_model: bool,
 }
 
 impl Scope {
     /// The scope of a predicate or an invariant.
     pub(super) fn object(class: Name) -> Self {
-        Scope { class, has_this: true, variables: Vec::new(), any_length: false }
+        Scope { class, has_this: true, variables: Vec::new(), is_model: false }
     }
 }
 
@@ -91,14 +91,31 @@ impl<'a> Checker<'a> {
             let message = format!("{} has no field `{}`", object.sort.describe(), word.text);
             return Err(self.mistake(&word.span, message, format!("remove `.{}`", word.text)));
         };
+        if word.is_call {
+            let observer = self.observer(class, word)?;
+            return self.typed(object.expr.field(observer), observer.ty, word);
+        }
         match self.field(class, word.text) {
             Some(field) if field.flags.is_static() => self.constant(field, word),
             Some(field) => self.typed(Expr::Field(Box::new(object.expr), field.reference), field.reference.ty, word),
-            None if word.text == "length" && (class.starts_with('[') || self.scope.any_length) => {
+            None if word.text == "length" && (class.starts_with('[') || self.scope.is_model) => {
                 Ok(number(Expr::Length(Box::new(object.expr))))
             }
             None => Err(self.unknown_field(class, word)),
         }
+    }
+
+    /// The field that stands for a method's result.
+    fn observer(&self, class: Name, word: &Word) -> Checked<FieldRef> {
+        let classpath = self.names.classpath;
+        let types = iter::once(class).chain(classpath.supertypes(class).iter().copied());
+        let methods = types.filter_map(|name| classpath.class(name).ok()).flat_map(|class| &class.methods);
+        let observers = methods.filter(|it| !it.flags.is_static()).filter_map(|it| observer_field(it.reference));
+        let (observers, name) = (observers.collect_vec(), format!("{}()", word.text));
+        observers.iter().copied().find(|observer| observer.name == name.as_str()).ok_or_else(|| {
+            let message = format!("`{}` has no method `{name}` with a result", Type::Reference(class));
+            self.mistake(&word.span, message, suggest(&name, "its observers", observers.iter().map(|it| it.name)))
+        })
     }
 
     fn constant(&self, field: &Field, word: &Word) -> Checked<Typed> {

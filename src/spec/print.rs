@@ -47,6 +47,8 @@ fn print(expr: &Expr, lowest: usize, own: &dyn Fn(FieldRef) -> String) -> String
         Expr::This => "this".into(),
         Expr::Argument(index) => format!("arg{index}"),
         Expr::Result => "result".into(),
+        Expr::Caller => "caller".into(),
+        Expr::Old(value) => format!("old({})", print(value, 0, own)),
         Expr::Null => "null".into(),
         Expr::Bool(value) => value.to_string(),
         Expr::Int(i64::MIN) => "Long.MIN_VALUE".into(),

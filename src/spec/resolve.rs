@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::document::{ClassDraft, Document};
+use super::document::{ClassDraft, Document, if_present};
 use super::methods::MethodPattern;
 use super::names::{Names, simple_name};
 use super::paths::Scope;
-use super::typing::{Checker, Sort};
-use super::{Condition, Expr, Models, Predicate, Reference, Spec, TrackedClass};
-use crate::classpath::{Class, ClassPath, MethodRef, Name, Type, package_of};
+use super::typing::Checker;
+use super::{Condition, Expr, Models, Predicate, Reference, Spec, TrackedClass, is_observer};
+use crate::classpath::{Class, ClassPath, FieldRef, MethodRef, Name, Type, package_of};
 use crate::yaml::{Checked, Text};
 
 /// A class has up to two to this power of states.
@@ -25,12 +25,15 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
     let names = Names::new(classpath, document.package.as_ref().map_or("", |package| &package.value));
     let mut listed: Vec<Listed> = Vec::new();
     for draft in &document.classes {
-        let class = names.class(&draft.name.value, &draft.name.place)?;
+        let Some(class) = if_present(&draft.name, |name| names.class(&name.value, &name.place))? else { continue };
         if let Some(earlier) = listed.iter().find(|earlier| earlier.class.name == class.name) {
             let help = format!("merge this with `{}`", earlier.draft.name.value);
             return Err(draft.name.place.mistake(format!("`{}` is listed twice", Type::Reference(class.name)), help));
         }
         listed.push(Listed { class, draft, own: own_entries(class.name, draft, &names)? });
+    }
+    if let ([], [first, ..]) = (&listed[..], &document.classes[..]) {
+        return Err(first.name.place.mistake("none of the classes is there", "give the library's JAR or folder"));
     }
     let tracked = tracked_classes(&listed, classpath)?;
     let classes: Vec<TrackedClass> = tracked.iter().map(|&class| inherit(class, &listed, classpath)).try_collect()?;
@@ -43,13 +46,19 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
     let names = names.importing(mentioned);
     let exception = |text: &Text| names.exception(&text.value, &text.place);
     let errors: Option<Vec<Name>> = document.errors.map(|errors| errors.iter().map(exception).collect()).transpose()?;
-    let entries: Vec<MethodRef> = document.entries.iter().map(|text| entry(text, &names)).flatten_ok().try_collect()?;
+    let entries: Vec<MethodRef> = each(&document.entries, |text| entry(text, &names))?.concat();
+    let inside = document.inside.map(|all| each(&all, |text| package_or_class(text, &names))).transpose()?;
     let spec = Spec {
         classes,
         errors: errors.map(|errors| errors.into_iter().unique().collect()),
         entries: entries.into_iter().unique().collect(),
+        inside: inside.map(|classes| classes.concat()),
+        hidden: each(&document.hidden, |text| entry(text, &names))?.concat(),
+        is_local: document.local,
+        guesses: document.guess,
     };
-    Ok((spec, Models::new(&document.models, &names)?))
+    let models = Models::new(&document.models, &spec.classes, &names)?;
+    Ok((spec, models))
 }
 
 fn own_entries(name: Name, draft: &ClassDraft, names: &Names) -> Checked<TrackedClass> {
@@ -58,32 +67,57 @@ fn own_entries(name: Name, draft: &ClassDraft, names: &Names) -> Checked<Tracked
         let expr = Checker { names, scope, text }.condition()?;
         Ok(Condition { text: text.value.trim().lines().map(str::trim).join(" "), expr })
     };
-    let predicate =
-        |(name, text): &(Text, Text)| Ok(Predicate { name: name.value.clone(), condition: condition(text)? });
+    let predicate = |(name, text): &(Text, Text)| {
+        let condition = if_present(text, condition).transpose()?;
+        Some(condition.map(|condition| Predicate { name: name.value.clone(), condition }))
+    };
+    let field = |text: &Text| own_field(&Checker { names, scope, text });
+    let reference = |text: &Text| Ok(Reference { field: as_reference(field(text)?, text)?, place: text.place.clone() });
+    let owned = |text: &Text| {
+        let location = Checker { names, scope, text }.location()?;
+        as_reference(location.field, text).map(|_| location)
+    };
     Ok(TrackedClass {
         name,
-        references: draft.references.iter().map(|text| reference(&Checker { names, scope, text })).try_collect()?,
-        predicates: draft.predicates.iter().map(predicate).collect::<Checked<_>>()?,
-        invariants: draft.invariants.iter().map(condition).try_collect()?,
+        is_abstract: draft.subclassed,
+        references: each(&draft.references, reference)?,
+        predicates: draft.predicates.iter().filter_map(predicate).try_collect()?,
+        invariants: each(&draft.invariants, condition)?,
+        owns: each(&draft.owns, owned)?,
+        caches: each(&draft.caches, |text| as_reference(field(text)?, text))?,
+        holds: each(&draft.holds, |text| as_reference(field(text)?, text))?,
+        ignores: each(&draft.ignores, |text| Ok(Checker { names, scope, text }.location()?.field))?,
     })
 }
 
-fn reference(checker: &Checker) -> Checked<Reference> {
-    let Text { value: written, place } = checker.text;
-    let value = checker.expression()?;
-    match (value.expr, value.sort) {
-        (Expr::Field(object, field), Sort::Object(_)) if *object == Expr::This => {
-            Ok(Reference { field, place: place.clone() })
-        }
-        (Expr::Field(object, field), _) if *object == Expr::This => {
-            let message = format!("`{written}` is not a reference: its type is `{}`", field.ty);
-            Err(place.mistake(message, "track its value with a predicate"))
-        }
+fn each<T>(texts: &[Text], resolve: impl Fn(&Text) -> Checked<T>) -> Checked<Vec<T>> {
+    texts.iter().map(|text| if_present(text, &resolve)).flatten_ok().collect()
+}
+
+fn package_or_class(text: &Text, names: &Names) -> Checked<Vec<Name>> {
+    match names.classpath.package(&text.value.replace('.', "/")) {
+        members if members.is_empty() => Ok(vec![names.class(&text.value, &text.place)?.name]),
+        members => Ok(members),
+    }
+}
+
+fn own_field(checker: &Checker) -> Checked<FieldRef> {
+    match checker.expression()?.expr {
+        Expr::Field(object, field) if *object == Expr::This && !is_observer(field) => Ok(field),
         _ => {
+            let Text { value: written, place } = checker.text;
             let message = format!("`{written}` is not an instance field of `{}`", simple_name(checker.scope.class));
             Err(place.mistake(message, "list each reference field under the class that has it"))
         }
     }
+}
+
+fn as_reference(field: FieldRef, text: &Text) -> Checked<FieldRef> {
+    if matches!(field.ty, Type::Reference(_)) {
+        return Ok(field);
+    }
+    let message = format!("`{}` is not a reference: its type is `{}`", text.value, field.ty);
+    Err(text.place.mistake(message, "track its value with a predicate"))
 }
 
 fn check_target(reference: &Reference, tracked: &[Name], classpath: &ClassPath) -> Checked<()> {
@@ -105,13 +139,20 @@ fn tracked_classes(listed: &[Listed], classpath: &ClassPath) -> Checked<Vec<Name
     let is_concrete = |class: &Class| !class.flags.is_abstract() && !class.flags.is_interface();
     let no_objects = |entry: &Listed| {
         let message = format!("`{}` is abstract, and has no concrete subclass in its package", entry.draft.name.value);
-        entry.draft.name.place.mistake(message, "list the classes that implement it")
+        entry
+            .draft
+            .name
+            .place
+            .mistake(message, "list the classes that implement it, or write `subclassed: true` if clients do")
     };
     let mut tracked = Vec::new();
     for entry in listed {
         let extends =
             |class: Name| class != entry.class.name && classpath.supertypes(class).contains(&entry.class.name);
-        if is_concrete(entry.class) {
+        if entry.own.is_abstract && (is_concrete(entry.class) || entry.class.flags.is_interface()) {
+            let message = format!("`{}` is not an abstract class", entry.draft.name.value);
+            return Err(entry.draft.name.place.mistake(message, "remove `subclassed`"));
+        } else if is_concrete(entry.class) || entry.own.is_abstract {
             tracked.push(entry.class.name);
         } else if !listed.iter().any(|other| extends(other.class.name)) {
             let package = classpath.package(package_of(entry.class.name)).into_iter();
@@ -130,9 +171,11 @@ fn tracked_classes(listed: &[Listed], classpath: &ClassPath) -> Checked<Vec<Name
 /// Gathers what the spec says of a class and its supertypes, the most general first.
 fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<TrackedClass> {
     let lenders = listed.iter().filter(|entry| classpath.is_subtype(name, entry.class.name) == Some(true));
-    let mut class = TrackedClass { name, predicates: Vec::new(), references: Vec::new(), invariants: Vec::new() };
+    let is_abstract = listed.iter().any(|entry| entry.class.name == name && entry.own.is_abstract);
+    let mut class = TrackedClass { name, is_abstract, ..TrackedClass::default() };
     for lender in lenders.sorted_by_key(|entry| classpath.supertypes(entry.class.name).len()) {
-        for (predicate, (written, _)) in lender.own.predicates.iter().zip(&lender.draft.predicates) {
+        for (written, _) in &lender.draft.predicates {
+            let Some(predicate) = lender.own.predicates.iter().find(|it| it.name == written.value) else { continue };
             if class.predicates.iter().any(|inherited| inherited.name == predicate.name) {
                 let message = format!("`{}` already inherits a predicate `{}`", simple_name(name), predicate.name);
                 return Err(written.place.mistake(message, "remove this one, or give it another name"));
@@ -147,6 +190,10 @@ fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<Trac
         }
         class.references.extend_from_slice(&lender.own.references);
         class.invariants.extend_from_slice(&lender.own.invariants);
+        class.owns.extend_from_slice(&lender.own.owns);
+        class.caches.extend_from_slice(&lender.own.caches);
+        class.holds.extend_from_slice(&lender.own.holds);
+        class.ignores.extend_from_slice(&lender.own.ignores);
     }
     class.references = class.references.into_iter().unique_by(|reference| reference.field).collect();
     Ok(class)

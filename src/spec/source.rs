@@ -56,12 +56,23 @@ impl SpecSource {
         Path::new(&self.name).file_name().map_or_else(|| self.name.clone(), |name| name.to_string_lossy().into_owned())
     }
 
-    /// The listed classes, taking the first capitalised word of a name for the outermost class.
-    /// Empty if the spec is malformed.
+    /// The listed classes, taking the first capitalised word of a name for the outermost class. One that starts
+    /// with a package is read both in full and as below the spec's own. Empty if the spec is malformed.
     pub(crate) fn class_names(&self) -> Vec<Name> {
         let Ok(document) = self.document() else { return Vec::new() };
         let package = document.package.as_ref().map_or("", |package| &package.value);
-        document.classes.iter().map(|class| conventional_name(package, &class.name.value)).collect()
+        let written = document.classes.iter().map(|class| class.name.value.trim_end_matches('?'));
+        let readings = written.flat_map(|name| {
+            let below =
+                (!package.is_empty() && name.starts_with(char::is_lowercase)).then(|| format!("{package}.{name}"));
+            [conventional_name(package, name)].into_iter().chain(below.map(|name| conventional_name("", &name)))
+        });
+        readings.collect()
+    }
+
+    /// The names of the methods for whose sake this spec is worth its cost, where a smaller one has its classes.
+    pub(crate) fn wanted_by(&self) -> Vec<Name> {
+        self.document().into_iter().flat_map(|it| it.wanted_by).map(|name| Name::from(&name.value)).collect()
     }
 
     pub(crate) fn description(&self) -> Option<String> {

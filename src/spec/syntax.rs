@@ -40,6 +40,7 @@ pub(super) enum Kind<'a> {
     Number(i64),
     /// One or more words joined by dots. `this`, `null` and `true` are words too.
     Path(Vec<Word<'a>>),
+    /// `old(...)` is one too.
     Unary(&'a str, Box<Syntax<'a>>),
     Binary(&'a str, Box<Syntax<'a>>, Box<Syntax<'a>>),
     InstanceOf {
@@ -52,6 +53,8 @@ pub(super) enum Kind<'a> {
 pub(super) struct Word<'a> {
     pub(super) text: &'a str,
     pub(super) span: Range<usize>,
+    /// Whether `()` follows it.
+    pub(super) is_call: bool,
 }
 
 pub(super) fn parse(text: &Text) -> Checked<Syntax<'_>> {
@@ -105,6 +108,10 @@ impl<'a> Parser<'a> {
                 self.next += 1;
                 Kind::Unary(operator, Box::new(self.expression(UNARY)?))
             }
+            Token::Word("old") if self.tokens[self.next + 1].0 == Token::Symbol("(") => {
+                self.next += 1;
+                Kind::Unary("old", Box::new(self.expression(UNARY)?))
+            }
             Token::Symbol("(") => {
                 self.next += 1;
                 let inner = self.expression(0)?;
@@ -122,16 +129,16 @@ impl<'a> Parser<'a> {
         let mut words = Vec::new();
         while words.is_empty() || self.eat(".") {
             let Token::Word(text) = self.peek() else { return Err(self.expected(what)) };
-            words.push(Word { text, span: self.span() });
+            let span = self.span();
             self.next += 1;
-        }
-        match words.last() {
-            Some(word) if self.peek() == Token::Symbol("(") && word.text != "not" => {
-                let message = format!("a condition cannot call `{}()`", word.text);
-                Err(self.text.place.part(word.span.clone()).mistake(message, "use the fields that the method reads"))
+            let is_call = text != "not" && self.eat("(");
+            if is_call && (words.is_empty() || !self.eat(")")) {
+                let help = "use the fields that it reads, or call a method without parameters on a field";
+                return Err(self.text.place.part(span).mistake(format!("a condition cannot call `{text}()`"), help));
             }
-            _ => Ok(words),
+            words.push(Word { text, span, is_call });
         }
+        Ok(words)
     }
 
     fn finish(&self, start: usize, kind: Kind<'a>) -> Checked<Syntax<'a>> {

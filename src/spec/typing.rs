@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::names::Names;
 use super::paths::Scope;
 use super::syntax::{self, Kind, Syntax, Word};
-use super::{Expr, Operator};
+use super::{Expr, Location, Operator};
 use crate::classpath::{Name, Type};
 use crate::yaml::{Checked, Mistake, Place, Text};
 
@@ -57,6 +57,14 @@ impl Checker<'_> {
         self.value(&syntax::parse(self.text)?, None)
     }
 
+    /// Reads the text as a field, or an observer, of some object.
+    pub(super) fn location(&self) -> Checked<Location> {
+        match self.expression()?.expr {
+            Expr::Field(object, field) => Ok(Location { object: *object, field }),
+            _ => Err(self.text.place.mistake("this is not a field of an object", "write a path such as `a.b`")),
+        }
+    }
+
     fn demand(&self, syntax: &Syntax, wanted: Sort) -> Checked<Expr> {
         self.convert(self.value(syntax, None)?, syntax, wanted)
     }
@@ -83,6 +91,12 @@ impl Checker<'_> {
             Kind::Number(value) => Ok(number(Expr::Int(*value))),
             Kind::Path(words) => self.path(words, peer),
             Kind::Unary("!", operand) => Ok(boolean(not(self.demand(operand, Sort::Boolean)?))),
+            Kind::Unary("old", _) if !self.scope.is_model => {
+                Err(self.mistake(&syntax.span, "only a model has old values", "remove `old`"))
+            }
+            Kind::Unary("old", operand) => {
+                self.value(operand, peer).map(|value| Typed { expr: Expr::Old(Box::new(value.expr)), ..value })
+            }
             Kind::Unary("+", operand) => Ok(number(self.demand(operand, Sort::Number)?)),
             Kind::Unary(symbol, operand) => {
                 let minuend = Expr::Int(if *symbol == "~" { -1 } else { 0 });

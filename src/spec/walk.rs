@@ -1,6 +1,6 @@
 //! Building expressions and taking them apart.
 
-use super::{Expr, Operator};
+use super::{Expr, Model, Operator};
 use crate::classpath::FieldRef;
 
 impl Expr {
@@ -41,15 +41,27 @@ impl Expr {
     pub(crate) fn field_reads(&self) -> Vec<(&Expr, FieldRef)> {
         match self {
             Expr::Field(object, field) => [object.field_reads(), vec![(&**object, *field)]].concat(),
-            Expr::Length(operand) | Expr::InstanceOf(operand, _) | Expr::Not(operand) => operand.field_reads(),
+            Expr::Length(operand) | Expr::InstanceOf(operand, _) | Expr::Not(operand) | Expr::Old(operand) => {
+                operand.field_reads()
+            }
             Expr::Binary(_, left, right) => [left.field_reads(), right.field_reads()].concat(),
             Expr::This
             | Expr::Argument(_)
             | Expr::Result
+            | Expr::Caller
             | Expr::Null
             | Expr::Bool(_)
             | Expr::Int(_)
             | Expr::Static(_) => Vec::new(),
         }
+    }
+}
+
+impl Model {
+    /// The fields that its conditions and locations read.
+    pub(crate) fn reads(&self) -> impl Iterator<Item = FieldRef> {
+        let throws = self.throws.iter().flatten().map(|throw| &throw.when);
+        let all = throws.chain(&self.ensures).chain(self.modifies.iter().map(|location| &location.object));
+        all.flat_map(Expr::field_reads).map(|(_, field)| field)
     }
 }

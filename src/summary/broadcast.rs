@@ -12,7 +12,7 @@ use super::method::Influence;
 use super::world::Shape;
 use super::{Summaries, SummaryId};
 use crate::logic::Term;
-use crate::rule::{BroadcastId, Object};
+use crate::rule::{BroadcastId, Object, Target};
 
 /// A step that bystanders are asked about.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,7 +31,9 @@ pub(super) struct Question {
 
 impl Summaries<'_> {
     pub(super) fn destinations(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]> {
-        let Question { key, view, positions } = self.translate_question(broadcast, view);
+        let Some(Question { key, view, positions }) = self.translate_question(broadcast, view) else {
+            return Arc::from([view.to_vec()]);
+        };
         if !self.bystanders[&key].prover.is_current(&self.invariants) {
             self.settle_and_reduce();
         }
@@ -43,7 +45,11 @@ impl Summaries<'_> {
                     self.broadcasts.iter().filter(|(other, _)| *other == Some(id)).map(|(_, influence)| influence);
                 let cases = [asked].into_iter().chain(others).filter_map(Influence::case);
                 cases
-                    .map(|case| self.summaries[id].form.condition(&mut bystanders.step.world.terms, &case.values))
+                    .map(|case| {
+                        self.shelves[id.0].summaries[id.1]
+                            .form
+                            .condition(&mut bystanders.step.world.terms, &case.values)
+                    })
                     .collect()
             }
             (None, _) => vec![Term::TRUE],
@@ -54,10 +60,14 @@ impl Summaries<'_> {
     }
 
     /// Also sets the view beside the step, whose proof is then part of settling the invariants.
-    pub(super) fn translate_question(&mut self, broadcast: BroadcastId, view: &[Object]) -> Question {
+    /// `None` if the view is out of the call's reach.
+    pub(super) fn translate_question(&mut self, broadcast: BroadcastId, view: &[Object]) -> Option<Question> {
         let (source, mut positions, instances) = match &self.broadcasts[broadcast.index()] {
             (_, Influence::Effect(effect)) => {
                 let (near, positions) = effect.around(view);
+                if near.changes.is_empty() && near.elsewhere.is_empty() {
+                    return None;
+                }
                 (Source::Effect(near), positions.into_iter().map(Some).collect(), effect.after.len())
             }
             (summary, Influence::Exact(case)) => {
@@ -65,6 +75,11 @@ impl Summaries<'_> {
                 (Source::Summary(summary), case.positions.clone(), case.positions.iter().flatten().count())
             }
         };
+        let is_link =
+            |&target: &Target| matches!(target, Target::Object(at) if at < instances) || target == Target::Unknown;
+        if self.library.spec.is_local && !view.iter().flat_map(|object| &object.references).any(is_link) {
+            return None;
+        }
         let asked = 0..instances + view.len();
         positions.extend(asked.clone().skip(instances).map(Some));
         let inverse = asked.map(|asked| positions.iter().position(|&at| at == Some(asked))).collect_vec();
@@ -74,10 +89,10 @@ impl Summaries<'_> {
         if !self.bystanders.contains_key(&key) {
             let step = match &key.0 {
                 Source::Effect(effect) => effect.step(self.library, &self.visibility),
-                Source::Summary(id) => self.summaries[*id].step.clone(),
+                Source::Summary(id) => self.summary(*id).step.clone(),
             };
             self.bystanders.insert(key.clone(), Bystanders::new(step, &key.1, &self.invariants));
         }
-        Question { key, view, positions }
+        Some(Question { key, view, positions })
     }
 }

@@ -7,8 +7,10 @@ use itertools::Itertools;
 use super::Summaries;
 use super::execution::{Carrier, Notes};
 use super::machine::describe;
+use super::shelf::Shelf;
 use crate::classpath::{FieldRef, MethodRef, Name, binary_name};
 use crate::rule::{Assumption, AssumptionKind, Caveats, ClassId, Imprecision, Invariant, OtherWriter, Reason};
+use crate::spec::is_observer;
 
 const ALWAYS: [(AssumptionKind, &str); 5] = [
     (AssumptionKind::OneThread, "The tracked objects are used by one thread at a time."),
@@ -31,7 +33,7 @@ const ALWAYS: [(AssumptionKind, &str); 5] = [
 impl Summaries<'_> {
     /// `created` are the classes of which there are objects.
     pub(crate) fn caveats(&self, created: &BTreeSet<ClassId>) -> Caveats {
-        let notes = self.current.values().map(|&id| &self.summaries[id].notes).collect_vec();
+        let notes = self.shelves.values().flat_map(Shelf::current).map(|summary| &summary.notes).collect_vec();
         let significant = self.significant_fields();
         let (invariants, other_writers) = (self.proved_invariants(created), self.other_writers(&notes, &significant));
         let mut imprecisions: BTreeSet<Imprecision> =
@@ -77,7 +79,7 @@ impl Summaries<'_> {
         assumptions.extend(
             open.map(|name| (AssumptionKind::NoDirectWrite, format!("Clients do not assign the public field {name}."))),
         );
-        let models = notes.iter().flat_map(|notes| &notes.models);
+        let models = notes.iter().flat_map(|notes| &notes.models).unique();
         assumptions.extend(models.map(|name| (AssumptionKind::Model, format!("`{name}` behaves as its model says."))));
         assumptions.extend(self.invariants.assumed().map(|(class, text)| {
             (
@@ -85,19 +87,54 @@ impl Summaries<'_> {
                 format!("The spec's invariant `{text}` of `{}` holds. It was not proved.", self.class_name(class)),
             )
         }));
+        assumptions.extend(self.declarations().into_iter().map(|text| (AssumptionKind::Declared, text)));
         let no_others = "The other writers keep the invariants. What they do to an object is in no mapping.";
         assumptions.extend(has_other_writers.then(|| (AssumptionKind::NoOtherWriter, no_others.to_owned())));
         assumptions.into_iter().map(|(kind, text)| Assumption { kind, text }).sorted().dedup().collect()
+    }
+
+    /// What the spec says of the library beside its invariants and models.
+    fn declarations(&self) -> Vec<String> {
+        let (spec, mut said) = (self.library.spec, Vec::new());
+        let outside = "The library's native code, and its code that the spec leaves outside, changes no tracked object, \
+                       and hands one out only from an object that was constructed with it.";
+        said.extend(spec.inside.iter().map(|_| outside.to_owned()));
+        said.extend(spec.is_local.then(|| "A call changes only objects that reach one of its own.".to_owned()));
+        said.extend(spec.hidden.iter().map(|&it| format!("Clients do not call `{it}`.")));
+        for class in &spec.classes {
+            let name = binary_name(class.name);
+            let owned = class.owns.iter().map(|owned| class.show(&owned.object.clone().field(owned.field)));
+            said.extend(owned.map(|path| format!("No two objects of `{name}` have the same `{path}`.")));
+            let claims = [
+                (&class.caches, "can be replaced by a new object"),
+                (&class.holds, "is in a state of the covering set when a call returns it"),
+                (&class.ignores, "decides no protocol failure, and changes no tracked object"),
+            ];
+            for (fields, claim) in claims {
+                said.extend(
+                    fields.iter().map(|it| format!("What `{}.{}` holds {claim}.", binary_name(it.class), it.name)),
+                );
+            }
+        }
+        said.extend(self.library.state().filter(|&field| is_observer(field)).map(|field| {
+            format!(
+                "`{}.{}` changes nothing, and only calls on its object change its answer.",
+                binary_name(field.class),
+                field.name
+            )
+        }));
+        said
     }
 
     fn other_writers(&self, notes: &[&Notes], significant: &BTreeSet<FieldRef>) -> Vec<OtherWriter> {
         let library = self.library;
         let holders = notes.iter().flat_map(|notes| &notes.holders).collect_vec();
         let is_out = |class: Name| holders.contains(&&Carrier::Class(class));
-        let is_followed = |method: &MethodRef| notes.iter().any(|notes| notes.inlined.contains(method));
-        let is_entry = |method: &MethodRef| self.entries.values().any(|entry| entry.method.reference == *method);
+        let inlined: BTreeSet<&MethodRef> = notes.iter().flat_map(|notes| &notes.inlined).collect();
+        let is_entry = |method: &MethodRef| self.shelves.values().any(|shelf| shelf.entry.method.reference == *method);
         let is_covered = |method: &MethodRef| {
-            is_entry(method) || is_followed(method) && !is_out(method.class) && library.is_private_helper(method.class)
+            is_entry(method)
+                || inlined.contains(method) && !is_out(method.class) && library.is_private_helper(method.class)
         };
         let lambdas = holders.iter().filter_map(|holder| match holder {
             Carrier::Lambda(lambda) if library.effects(lambda.target).changes => {
@@ -118,9 +155,8 @@ impl Summaries<'_> {
     }
 
     fn solver_limits(&self) -> impl Iterator<Item = Imprecision> {
-        let methods =
-            self.current.iter().filter(|&(_, &id)| self.summaries[id].gave_up || self.summaries[id].prover.gave_up);
-        let methods = methods.map(|(key, _)| describe(self.entries[key.method].method.reference));
+        let methods = self.shelves.values().filter(|shelf| shelf.current().any(|it| it.gave_up || it.prover.gave_up));
+        let methods = methods.map(|shelf| describe(shelf.entry.method.reference));
         let views = self.bystanders.iter().filter(|(_, bystanders)| bystanders.gave_up());
         let classes = views.map(|((_, view), _)| self.class_name(view[0].class));
         let text =

@@ -8,11 +8,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::execution::Step;
+use super::execution::{Among, Step, Writes};
 use super::form::renumbered;
 use super::invariant::Invariants;
 use super::library::Library;
-use super::world::{Heap, Instance, Shape, Slot, World};
+use super::world::{Heap, Instance, Reach, Shape, Slot, World};
 use crate::classpath::{FieldRef, Type};
 use crate::logic::Term;
 use crate::rule::{Object, Target};
@@ -61,6 +61,8 @@ pub(super) struct Effect {
     pub(super) after: Vec<Object>,
     /// The visible fields that changed, by the position of their object.
     pub(super) changes: Vec<(usize, FieldRef, Change)>,
+    /// What it may write in the objects outside the call.
+    pub(super) elsewhere: Vec<(Among, Writes)>,
 }
 
 impl Effect {
@@ -92,7 +94,22 @@ impl Effect {
         };
         let changes =
             self.changes.iter().filter_map(|&(object, field, change)| Some((positions[object]?, field, change)));
-        (Effect { before: pick(&self.before), after: pick(&self.after), changes: changes.collect() }, kept)
+        let has_child = |parent: &usize| view.iter().flat_map(targets).contains(parent) || view.iter().any(is_lost);
+        let elsewhere = self.elsewhere.iter().cloned().filter_map(|(mut among, writes)| {
+            match &mut among {
+                Among::Children { parent, .. } | Among::EachChild { parent, .. } if has_child(parent) => {
+                    match positions[*parent] {
+                        Some(position) => *parent = position,
+                        None => among = Among::Any,
+                    }
+                }
+                Among::Children { .. } | Among::EachChild { .. } => return None,
+                Among::Any => {}
+            }
+            Some((among, writes))
+        });
+        let elsewhere = elsewhere.collect();
+        (Effect { before: pick(&self.before), after: pick(&self.after), changes: changes.collect(), elsewhere }, kept)
     }
 
     /// A step that does anything that fits the effect.
@@ -110,8 +127,12 @@ impl Effect {
         }
         let mut step = Step { world, instances, ends: Term::TRUE, after: Heap::default(), cycles: Vec::new() };
         let mut conditions = vec![step.starts_from(&self.before, 0)];
+        for (among, writes) in &self.elsewhere {
+            writes.iter().for_each(|(&field, &number)| write_elsewhere(&mut step, among, field, number));
+        }
         for (position, object) in self.after.iter().enumerate() {
-            for field in library.state_of(library.tracked(object.label.class).name) {
+            let fields = library.state_of(library.tracked(object.label.class).name).into_iter();
+            for field in fields.filter(|&field| library.is_significant(field)) {
                 conditions.push(self.change_field(&mut step, position, field, visibility));
             }
         }
@@ -126,8 +147,12 @@ impl Effect {
     fn change_field(&self, step: &mut Step, position: usize, field: FieldRef, visibility: &Visibility) -> Term {
         let (world, instance) = (&mut step.world, &step.instances[position]);
         let change = self.changes.iter().find(|&&(object, changed, _)| (object, changed) == (position, field));
-        let is_known = visibility.fields.contains(&field) || world.library.is_final(field);
+        // The helper that an owned field holds may have changed, which another helper stands for.
+        let is_owned = world.library.tracked(instance.class).owns.iter().any(|owned| owned.field == field);
+        let is_known = !is_owned && (visibility.fields.contains(&field) || world.library.is_final(field));
+        let old = world.read(&Heap::default(), Slot::Field(field), instance.object);
         if change.is_none() && is_known && instance.references.is_some() {
+            world.write(&mut step.after, Slot::Field(field), instance.object, old);
             return Term::TRUE;
         }
         let value = match world
@@ -140,12 +165,35 @@ impl Effect {
             Some(index) => world.target(self.after[position].references[index], field.ty, &step.instances),
             None => world.any(field.ty, world.newest()),
         };
-        let old = world.read(&Heap::default(), Slot::Field(field), instance.object);
         world.write(&mut step.after, Slot::Field(field), instance.object, value);
         match change {
             Some((.., Change::Up)) => world.terms.lt(old, value),
             Some((.., Change::Down)) => world.terms.lt(value, old),
             _ => Term::TRUE,
         }
+    }
+}
+
+fn is_lost(object: &Object) -> bool {
+    object.references.contains(&Target::Unknown)
+}
+
+fn write_elsewhere(step: &mut Step, among: &Among, field: FieldRef, number: Option<i128>) {
+    let Step { world, instances, after, .. } = step;
+    let children = |link, parent: usize, condition| Reach::Children {
+        link,
+        parent: instances[parent].object,
+        condition,
+        locals: Vec::new(),
+    };
+    let (slot, value) = (Slot::Field(field), number.map(|number| world.terms.int(number)));
+    let reach = match *among {
+        Among::Any => Reach::Instances { class: field.class, locals: Vec::new() },
+        Among::Children { link, parent } => children(link, parent, None),
+        Among::EachChild { link, parent, ref condition } => children(link, parent, Some(condition.clone())),
+    };
+    match (among, value) {
+        (Among::EachChild { .. }, Some(value)) => world.assign(after, slot, reach, value),
+        _ => world.scramble(after, slot, reach, world.newest(), value),
     }
 }

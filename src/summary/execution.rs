@@ -1,12 +1,19 @@
 //! What symbolic execution leaves behind: one formula for all the paths of a call.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::world::{Heap, Instance, World};
 use crate::cfa::Lambda;
 use crate::classpath::{FieldRef, MethodRef, Name};
 use crate::logic::Term;
-use crate::rule::{Failure, ForeignCall, Imprecision, Object};
+use crate::rule::{Failure, ForeignCall, Imprecision, Object, Store};
+use crate::spec::Expr;
+
+pub(super) struct Execution<'a> {
+    pub(super) step: Step<'a>,
+    pub(super) report: Report,
+    pub(super) notes: Notes,
+}
 
 /// A relation between the heap at the start of a call and the heap at its end.
 #[derive(Clone)]
@@ -79,14 +86,43 @@ pub(super) struct Lemma {
 
 /// What the client sees of a call.
 pub(super) struct Report {
-    /// Each way of ending, and when it is the one.
+    /// Each way of ending other than a plain throw, and when it is the one.
     pub(super) endings: Vec<(Ending, Term)>,
     pub(super) result: Term,
-    pub(super) foreign_calls: Vec<(ForeignCall, Term)>,
+    pub(super) foreign_calls: Vec<Foreign<Term>>,
+    /// Objects are numbered as the instances.
+    pub(super) stores: Vec<Store>,
     /// For each instance, when an untracked object may hold it.
     pub(super) exposed: Vec<Term>,
-    /// When the state of an object outside the instances is written.
-    pub(super) writes_others: Term,
+    /// The writes to the state of objects outside the instances, and when they happen.
+    pub(super) written_elsewhere: Vec<(Among, Writes, Term)>,
+}
+
+/// The objects that a write may go to. A parent is a position among the instances.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Among {
+    Any,
+    /// Those whose `link` was the parent when the call began.
+    Children {
+        link: FieldRef,
+        parent: usize,
+    },
+    /// The same, but it certainly goes to each of which the condition held.
+    EachChild {
+        link: FieldRef,
+        parent: usize,
+        condition: Expr,
+    },
+}
+
+/// Fields, each with its value if that is always the same number.
+pub(super) type Writes = BTreeMap<FieldRef, Option<i128>>;
+
+/// A foreign call, when it may be made, and when it has not been made with a normal return.
+pub(super) struct Foreign<When> {
+    pub(super) call: ForeignCall,
+    pub(super) made: When,
+    pub(super) missed: When,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,6 +160,10 @@ pub(super) struct Notes {
     pub(super) counters: BTreeSet<FieldRef>,
     pub(super) imprecisions: BTreeSet<Imprecision>,
     pub(super) inlined: BTreeSet<MethodRef>,
+    /// The significant fields that the code read or wrote.
+    pub(super) used: BTreeSet<FieldRef>,
+    /// Those that it wrote in the objects of the footprint.
+    pub(super) written: BTreeSet<FieldRef>,
     pub(super) carriers: Vec<Carrier>,
     /// Untracked objects that hold a tracked one and leave the call, to the client or otherwise.
     pub(super) holders: Vec<Carrier>,

@@ -55,16 +55,13 @@ impl Form {
 
     /// The condition under which the choices have these values.
     pub(super) fn condition(&self, terms: &mut Terms, values: &[usize]) -> Term {
-        let mut conjuncts = Vec::new();
-        for (choice, &value) in self.choices.iter().zip(values) {
-            conjuncts.extend(choice[..value].iter().map(|&passed| terms.not(passed)));
-            conjuncts.extend(choice.get(value));
-        }
-        terms.all(conjuncts)
+        let chosen: Vec<Term> =
+            self.choices.iter().zip(values).map(|(choice, &value)| terms.exclusive(choice)[value]).collect();
+        terms.all(chosen)
     }
 
     /// The solutions under the premises and each of the conditions, and whether the solver gave up on
-    /// one. It then lists all that the boolean structure of the form and the condition allows.
+    /// one. It then lists all that the boolean structure allows.
     /// The `known` solutions are kept without asking.
     pub(super) fn solve(
         &self,
@@ -73,28 +70,14 @@ impl Form {
         conditions: &[Term],
         known: &[Solution],
     ) -> (Vec<Vec<Solution>>, bool) {
-        let solve = |solver: &mut Solver, condition: Term| {
-            solver.assume(terms, condition);
-            solver.solutions(terms, &self.choices, &self.events, known)
-        };
-        let exact: Vec<_> = Solver::with(|solver| {
-            solver.assume(terms, premises);
-            match *conditions {
-                [only] => vec![solve(solver, only)],
-                _ => conditions.iter().map(|&condition| solver.scoped(|solver| solve(solver, condition))).collect(),
-            }
-        });
+        let solve = |solver: &mut Solver, condition| solver.solutions(condition, &self.choices, &self.events, known);
+        let mut solver = Solver::new(terms, premises);
+        let exact: Vec<_> = conditions.iter().map(|&condition| solve(&mut solver, condition)).collect();
+        drop(solver);
         let gave_up = exact.iter().any(Option::is_none);
-        let rough =
-            |condition| Solver::propositional(|solver| solve(solver, condition)).expect("this solver has no limit");
-        (
-            exact
-                .into_iter()
-                .zip(conditions)
-                .map(|(exact, &condition)| exact.unwrap_or_else(|| rough(condition)))
-                .collect(),
-            gave_up,
-        )
+        let rough = |condition| solve(&mut Solver::propositional(terms, premises), condition).expect("it has no limit");
+        let solutions = exact.into_iter().zip(conditions).map(|(exact, &it)| exact.unwrap_or_else(|| rough(it)));
+        (solutions.collect(), gave_up)
     }
 }
 

@@ -2,17 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
+use super::MAX_PREDICATES_AT_ONCE;
 use super::effect::{Change, Effect, Visibility};
-use super::execution::{Ending, Notes, Report, Step};
+use super::execution::{Among, Ending, Execution, Foreign, Notes, Report, Step, Writes};
 use super::form::{Form, LabelQuestion, ObjectQuestion, Possibility, Question, renumber};
 use super::invariant::{Invariants, Prover};
 use super::library::Entry;
-use super::world::{Heap, Slot};
+use super::world::{Heap, Slot, World};
 use crate::classpath::{FieldRef, Type};
 use crate::logic::{Solution, Term};
-use crate::rule::{EntryKind, Exit, ForeignCall, Object, Outcome, Returned, Target};
+use crate::rule::{EntryKind, Exit, Failure, ForeignCall, Label, Object, Outcome, Returned, Store, Target};
 
 pub(super) struct Summary<'a> {
     pub(super) step: Step<'a>,
@@ -20,6 +21,8 @@ pub(super) struct Summary<'a> {
     pub(super) notes: Notes,
     pub(super) form: Form,
     questions: Questions,
+    /// The throws that are failures where the call can end in no other way. The form has them as plain throws.
+    doubts: Vec<(Failure, Term)>,
     /// Those found so far. They stay possible when invariants are dropped.
     solutions: Vec<Solution>,
     pub(super) gave_up: bool,
@@ -32,10 +35,15 @@ struct Questions {
     objects: Vec<ObjectQuestion>,
     /// How each field that other objects can see has changed, by the position of its object.
     changes: Vec<(usize, FieldRef, Question<Change>)>,
-    writes_others: Question<bool>,
-    foreign_calls: Vec<(ForeignCall, Possibility)>,
+    elsewhere: Vec<(Among, Writes, Question<bool>)>,
+    /// Guessed invariants must be proved of other objects, which takes more than the names of the fields.
+    follows_other_writes: bool,
+    foreign_calls: Vec<Foreign<Possibility>>,
+    stores: Vec<Store>,
     exposed: Vec<Possibility>,
 }
+
+type Outcomes = Vec<(Outcome, Option<Influence>)>;
 
 /// How an outcome reaches the objects outside its call.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -66,63 +74,121 @@ pub(super) struct Case {
 impl<'a> Summary<'a> {
     pub(super) fn new(
         entry: &Entry,
-        (mut step, report, notes): (Step<'a>, Report, Notes),
+        Execution { mut step, report, notes }: Execution<'a>,
         invariants: &Invariants,
         visibility: &Visibility,
     ) -> Summary<'a> {
         let (mut form, count) = (Form::default(), step.instances.len());
         let footprint = step.instances.iter().filter(|instance| instance.references.is_some()).cloned().collect_vec();
+        let (doubts, endings): (Vec<_>, Vec<_>) =
+            report.endings.iter().cloned().partition_map(|(ending, when)| match ending {
+                Ending::MayBeFailure(failure) => Either::Left((failure, when)),
+                _ => Either::Right((ending, when)),
+            });
         let questions = Questions {
             before: footprint
                 .iter()
                 .map(|old| LabelQuestion::new(&mut form, &mut step, old, &Heap::default()))
                 .collect(),
-            ending: form.ask(report.endings.iter().cloned(), Ending::Throws),
+            ending: form.ask(endings, Ending::Throws),
             result: ask_result(&mut form, &mut step, entry, &report),
             objects: (0..count).map(|position| ObjectQuestion::new(&mut form, &mut step, position, count)).collect(),
             changes: ask_changes(&mut form, &mut step, &visibility.fields),
-            writes_others: form.ask_whether(report.writes_others),
-            foreign_calls: report.foreign_calls.into_iter().map(|(call, when)| (call, form.watch(when))).collect(),
+            elsewhere: (report.written_elsewhere.into_iter())
+                .map(|(among, writes, when)| (among, writes, form.ask_whether(when)))
+                .collect(),
+            follows_other_writes: step.world.library.spec.guesses,
+            foreign_calls: (report.foreign_calls.into_iter())
+                .map(|it| Foreign { call: it.call, made: form.watch(it.made), missed: form.watch(it.missed) })
+                .collect(),
+            stores: report.stores,
             exposed: report.exposed.into_iter().map(|when| form.watch(when)).collect(),
         };
         let prover = Prover::new(&mut step, 0..count, Term::FALSE, invariants);
-        Summary { step, prover, notes, form, questions, solutions: Vec::new(), gave_up: false }
+        Summary { step, prover, notes, form, questions, doubts, solutions: Vec::new(), gave_up: false }
     }
 
-    /// The outcomes for each footprint, which has the summary's shape. The summary must be proved.
+    /// The outcomes for these footprints, and perhaps for others. The summary must be proved.
     pub(super) fn outcomes(
         &mut self,
-        footprints: &[&[Object]],
+        asked: &[&[Object]],
         invariants: &Invariants,
         visibility: &Visibility,
-    ) -> Vec<Vec<(Outcome, Option<Influence>)>> {
+    ) -> Vec<(Vec<Object>, Outcomes)> {
+        let footprints = self.with_other_labels(asked);
         let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
-        let (premises, terms) = (self.prover.premises(&mut self.step, invariants), &mut self.step.world.terms);
-        let any_case = terms.any(cases);
-        let (solutions, gave_up) = self.form.solve(terms, premises, &[any_case], &self.solutions);
-        self.solutions = solutions.concat();
+        let premises = self.prover.premises(&mut self.step, invariants);
+        let any_case = self.step.world.terms.any(cases.iter().copied());
+        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, &[any_case], &self.solutions);
+        (self.solutions, self.gave_up) = (solutions.concat(), self.gave_up || gave_up);
+
+        let labels = |it: &Solution| self.questions.before.iter().map(|label| label.answer(it)).collect_vec();
+        let mut by_labels = self.solutions.iter().cloned().into_group_map_by(labels);
+        let answers = footprints.into_iter().zip(cases).map(|(before, case)| {
+            let solutions =
+                by_labels.remove(&before.iter().map(|object| object.label).collect_vec()).unwrap_or_default();
+            let solutions = self.resolve_doubts(solutions, premises, case);
+            let outcomes = self.questions.outcomes(&solutions, &before, visibility);
+            (before, outcomes)
+        });
+        let answers = answers.collect_vec();
+        let mut influences = answers.iter().flat_map(|(_, outcomes)| outcomes).flat_map(|(_, influence)| influence);
+        if !self.step.world.library.spec.guesses && influences.all(|influence| influence.case().is_none()) {
+            // Nothing more will be asked of it.
+            self.step.world = World::new(self.step.world.library);
+            (self.step.cycles, self.form, self.solutions) = Default::default();
+        }
+        answers
+    }
+
+    /// The footprints, and if that makes few, the same with any other labels. They are cheaper together.
+    fn with_other_labels(&self, footprints: &[&[Object]]) -> Vec<Vec<Object>> {
+        let library = self.step.world.library;
+        let predicates = |object: &Object| library.tracked(object.label.class).predicates.len();
+        if !library.spec.guesses || footprints[0].iter().map(predicates).sum::<usize>() > MAX_PREDICATES_AT_ONCE {
+            return footprints.iter().map(|footprint| footprint.to_vec()).collect();
+        }
+        let relabelled = footprints[0].iter().map(|object| {
+            (0..1 << predicates(object))
+                .map(|valuation| Object { label: Label { valuation, ..object.label }, ..object.clone() })
+        });
+        relabelled.multi_cartesian_product().collect()
+    }
+
+    /// The solutions for one case, each with the failure that it is if the call can only throw.
+    fn resolve_doubts(
+        &mut self,
+        solutions: Vec<Solution>,
+        premises: Term,
+        case: Term,
+    ) -> Vec<(Solution, Option<Failure>)> {
+        let only_throws = solutions.iter().all(|solution| *self.questions.ending.answer(solution) == Ending::Throws);
+        if !only_throws || solutions.is_empty() || self.doubts.is_empty() {
+            return solutions.into_iter().map(|solution| (solution, None)).collect();
+        }
+        let terms = &mut self.step.world.terms;
+        let ways = terms.exclusive(&self.doubts.iter().map(|&(_, when)| when).collect_vec());
+        let ways = ways.into_iter().map(|when| terms.and(case, when)).collect_vec();
+        let (solutions, gave_up) = self.form.solve(terms, premises, &ways, &[]);
         self.gave_up |= gave_up;
-        let labels =
-            |solution: &&Solution| self.questions.before.iter().map(|label| label.answer(solution)).collect_vec();
-        let by_labels = self.solutions.iter().into_group_map_by(labels);
-        let solutions = |before: &[Object]| {
-            by_labels.get(&before.iter().map(|object| object.label).collect_vec()).map_or(&[][..], Vec::as_slice)
-        };
-        footprints.iter().map(|before| self.questions.outcomes(solutions(before), before, visibility)).collect()
+        let failures = self.doubts.iter().map(|(failure, _)| Some(failure)).chain([None]);
+        solutions
+            .into_iter()
+            .zip(failures)
+            .flat_map(|(all, failure)| all.into_iter().map(move |it| (it, failure.cloned())))
+            .collect()
     }
 }
 
 impl Questions {
     fn outcomes(
         &self,
-        solutions: &[&Solution],
+        solutions: &[(Solution, Option<Failure>)],
         before: &[Object],
         visibility: &Visibility,
-    ) -> Vec<(Outcome, Option<Influence>)> {
-        let is_explained =
-            solutions.iter().any(|s| matches!(self.ending.answer(s), Ending::Returns | Ending::Fails(_)));
-        let mut merged: BTreeMap<_, (BTreeSet<ForeignCall>, BTreeSet<usize>)> = BTreeMap::new();
-        for solution in solutions {
+    ) -> Outcomes {
+        let mut merged: BTreeMap<_, (Vec<&Solution>, BTreeSet<usize>)> = BTreeMap::new();
+        for (solution, doubt) in solutions {
             let mut next = 0..;
             let positions = self
                 .objects
@@ -136,15 +202,14 @@ impl Questions {
                     Exit::Returns(Returned::Reference(renumber(target, &positions)))
                 }
                 (Ending::Returns, result) => Exit::Returns(result),
-                (Ending::MayBeFailure(_), _) if is_explained => Exit::Throws,
-                (Ending::Fails(failure) | Ending::MayBeFailure(failure), _) => Exit::Fails(failure.clone()),
-                (Ending::Throws, _) => Exit::Throws,
+                (Ending::Fails(failure), _) => Exit::Fails(failure.clone()),
+                _ => doubt.clone().map_or(Exit::Throws, Exit::Fails),
             };
             let influence = self.influence(solution, before, &after, &positions, visibility);
-            let (calls, exposed) = merged.entry((exit, after, influence)).or_default();
-            calls.extend(
-                self.foreign_calls.iter().filter(|(_, made)| made.is_possible(solution)).map(|(call, _)| call.clone()),
-            );
+            let stores =
+                self.stores.iter().filter_map(|it| Some(Store { object: positions[it.object]?, ..it.clone() }));
+            let (alike, exposed) = merged.entry((exit, after, influence, stores.sorted().collect_vec())).or_default();
+            alike.push(solution);
             exposed.extend(
                 self.exposed
                     .iter()
@@ -153,9 +218,12 @@ impl Questions {
                     .filter_map(|(_, &at)| at),
             );
         }
-        let outcomes = merged.into_iter().map(|((exit, after, influence), (calls, exposed))| {
-            let (foreign_calls, exposed) = (calls.into_iter().collect(), exposed.into_iter().collect());
-            (Outcome { exit, after, broadcast: None, foreign_calls, exposed, stores: Vec::new() }, influence)
+        let outcomes = merged.into_iter().map(|((exit, after, influence, stores), (alike, exposed))| {
+            let may = |event: Possibility| alike.iter().any(|solution| event.is_possible(solution));
+            let made = self.foreign_calls.iter().filter(|foreign| may(foreign.made));
+            let foreign_calls = made.map(|it| ForeignCall { always: !may(it.missed), ..it.call.clone() }).collect();
+            let exposed = exposed.into_iter().collect();
+            (Outcome { exit, after, broadcast: None, foreign_calls, exposed, stores }, influence)
         });
         outcomes.collect()
     }
@@ -173,12 +241,16 @@ impl Questions {
             .filter(|&(_, field, change)| change != Change::None && visibility.fields.contains(&field))
             .collect_vec();
         let (before, after) = (before.to_vec(), after.to_vec());
-        if *self.writes_others.answer(solution)
+        let elsewhere = self.elsewhere.iter().filter(|(.., happens)| *happens.answer(solution));
+        let elsewhere = elsewhere.map(|(among, writes, _)| (among.clone(), writes.clone())).collect_vec();
+        if changes.is_empty() && elsewhere.is_empty() {
+            None
+        } else if self.follows_other_writes && !elsewhere.is_empty()
             || changes.iter().any(|(_, field, _)| visibility.needs_values.contains(field))
         {
             Some(Influence::Exact(Case { before, values: solution.values.clone(), positions: positions.to_vec() }))
         } else {
-            (!changes.is_empty()).then_some(Influence::Effect(Effect { before, after, changes }))
+            Some(Influence::Effect(Effect { before, after, changes, elsewhere }))
         }
     }
 }
@@ -228,6 +300,9 @@ fn ask_changes(
         for field in fields.into_iter().filter(|field| visible.contains(field)) {
             let [before, after] =
                 [&Heap::default(), &step.after].map(|heap| world.read(heap, Slot::Field(field), instance.object));
+            if before == after {
+                continue;
+            }
             let same = (Change::None, world.terms.eq(before, after));
             let question = match field.ty {
                 Type::Reference(_) => form.ask([same], Change::Other),

@@ -1,7 +1,7 @@
 //! What one public call does to predicates and references.
 //!
-//! A method is executed symbolically once for each shape of objects that it is called on
-//! ([`machine`]). The formula must preserve the class invariants ([`invariant`]), and its solutions
+//! A method is executed symbolically once for each kind of call that it can tell apart ([`shelf`],
+//! [`machine`]). The formula must preserve the class invariants ([`invariant`]), and its solutions
 //! are the outcomes ([`method`]). Other objects are moved by a second query ([`bystander`]).
 //!
 //! All this happens on demand, so only the shapes and labels that a client can reach cost anything.
@@ -16,12 +16,13 @@ mod invariant;
 mod library;
 mod machine;
 mod method;
+mod shelf;
+mod slice;
 mod world;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap};
 use indexmap::IndexSet;
 use itertools::Itertools;
 pub(crate) use library::Library;
@@ -33,63 +34,48 @@ use self::bystander::Bystanders;
 use self::effect::Visibility;
 use self::execution::Carrier;
 use self::invariant::{CandidateId, Invariants};
-use self::library::Entry;
 use self::method::{Influence, Summary};
+use self::shelf::{Found, Shelf, Tools};
 use self::world::Shape;
-use crate::rule::{BroadcastId, Call, Label, MethodId, Object, Outcome, Package, Signature, Target};
+use crate::classpath::Name;
+use crate::rule::{BroadcastId, Call, MethodId, Object, Outcome, Package, Signature};
 
 /// Objects with up to this many predicates among them are solved for all their labels at once.
 const MAX_PREDICATES_AT_ONCE: usize = 6;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct SummaryId(u32);
-entity_impl!(SummaryId);
+/// Without guesses a formula is dropped once it is solved, so this many calls at a time bound the memory.
+const BATCH: usize = 400;
 
-/// The summary that outcomes come from, and the stamp of the invariants at the time.
-type Version = (SummaryId, u64);
-
-/// A call without its labels.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct ShapedCall {
-    method: MethodId,
-    shapes: Vec<Shape>,
-    arguments: Vec<Target>,
-}
-
-impl ShapedCall {
-    fn of(call: &Call) -> ShapedCall {
-        ShapedCall { method: call.method, shapes: Shape::of(&call.objects), arguments: call.arguments.clone() }
-    }
-}
+/// A method, and a position on its shelf.
+type SummaryId = (MethodId, usize);
 
 /// The abstract semantics of a library, from its bytecode.
 pub(crate) struct Summaries<'a> {
     library: &'a Library<'a>,
-    entries: PrimaryMap<MethodId, Entry<'a>>,
+    shelves: PrimaryMap<MethodId, Shelf<'a>>,
     invariants: Invariants,
     visibility: Visibility,
     carriers: Vec<Carrier>,
-    summaries: PrimaryMap<SummaryId, Summary<'a>>,
-    /// A summary is replaced when a new carrier may change where its calls go.
-    current: BTreeMap<ShapedCall, SummaryId>,
-    outcomes: FxHashMap<Call, (Version, Arc<[Outcome]>)>,
+    /// For each summary, the stamp of the invariants, and the outcomes that were found under it.
+    outcomes: FxHashMap<SummaryId, (u64, Outcomes)>,
     /// Indexed by [`BroadcastId`]. An effect is the same whichever summary has it.
     broadcasts: IndexSet<(Option<SummaryId>, Influence)>,
     bystanders: FxHashMap<(Source, Vec<Shape>), Bystanders<'a>>,
     revision: u64,
 }
 
+/// By footprint.
+type Outcomes = FxHashMap<Vec<Object>, Arc<[Outcome]>>;
+
 impl<'a> Summaries<'a> {
     pub(crate) fn new(library: &'a Library<'a>) -> Summaries<'a> {
         let invariants = Invariants::guess(library);
         Summaries {
             library,
-            entries: library.entries(),
+            shelves: library.entries().into_iter().map(Shelf::new).collect(),
             visibility: Visibility::new(library, &invariants),
             invariants,
             carriers: Vec::new(),
-            summaries: PrimaryMap::new(),
-            current: BTreeMap::new(),
             outcomes: FxHashMap::default(),
             broadcasts: IndexSet::new(),
             bystanders: FxHashMap::default(),
@@ -98,35 +84,53 @@ impl<'a> Summaries<'a> {
     }
 
     pub(crate) fn signature(&self) -> Signature {
-        self.library.signature(&self.entries)
+        self.library.signature(self.shelves.values().map(|shelf| &shelf.entry))
     }
 
-    /// Executes these calls, and again any call whose dispatch the carriers that they show may change.
-    fn execute(&mut self, mut pending: Vec<ShapedCall>) {
-        while !pending.is_empty() {
-            let summarize = |call: &ShapedCall| {
-                let entry = &self.entries[call.method];
-                let execution = machine::execute(self.library, &self.carriers, entry, &call.shapes, &call.arguments);
-                Summary::new(entry, execution, &self.invariants, &self.visibility)
-            };
-            let summaries: Vec<Summary> = pending.par_iter().map(summarize).collect();
-            let found = summaries.iter().flat_map(|summary| &summary.notes.carriers);
-            let new = found.unique().filter(|carrier| !self.carriers.contains(carrier)).cloned().collect_vec();
-            for (call, summary) in pending.into_iter().zip(summaries) {
-                self.revision += u64::from(self.current.insert(call, self.summaries.push(summary)).is_some());
+    fn summary(&self, (method, position): SummaryId) -> &Summary<'a> {
+        &self.shelves[method].summaries[position]
+    }
+
+    /// A summary for each call. One is made again if a new carrier may change where its calls go.
+    fn summarize(&mut self, calls: &[Call]) -> Vec<Found> {
+        let by_method = calls.iter().enumerate().into_group_map_by(|(_, call)| call.method);
+        loop {
+            let Summaries { library, ref carriers, ref invariants, ref visibility, .. } = *self;
+            let tools = Tools { library, carriers, invariants, visibility };
+            let work = self.shelves.iter_mut().filter_map(|(method, shelf)| Some((shelf, by_method.get(&method)?)));
+            let results = work.collect_vec().into_par_iter().with_max_len(1).map(|(shelf, calls)| {
+                let known = shelf.summaries.len();
+                let found = calls.iter().map(|&(at, call)| (at, shelf.find_or_make(call, tools))).collect_vec();
+                (found, shelf.summaries[known..].iter().flat_map(|it| it.notes.carriers.clone()).collect_vec())
+            });
+            let (found, shown): (Vec<_>, Vec<_>) = results.unzip();
+            if !self.add_carriers(shown.concat()) {
+                return found.into_iter().flatten().sorted_by_key(|&(at, _)| at).map(|(_, found)| found).collect();
             }
-            let fits = |&ty| new.iter().flat_map(Carrier::types).any(|&class| self.library.is_subtype(class, ty));
-            let outdated = self.current.iter().filter(|&(_, &id)| self.summaries[id].notes.consulted.iter().any(fits));
-            pending = outdated.map(|(call, _)| call.clone()).collect();
-            self.carriers.extend(new);
         }
+    }
+
+    /// Tells whether that has outdated a summary.
+    fn add_carriers(&mut self, shown: Vec<Carrier>) -> bool {
+        let new = shown.into_iter().unique().filter(|carrier| !self.carriers.contains(carrier)).collect_vec();
+        let fits = |&ty: &Name| new.iter().flat_map(Carrier::types).any(|&class| self.library.is_subtype(class, ty));
+        let shelves = self.shelves.values_mut().filter(|_| !new.is_empty());
+        let outdated =
+            shelves.map(|shelf| u64::from(shelf.outdate(|it| it.notes.consulted.iter().any(fits)))).sum::<u64>();
+        self.carriers.extend(new);
+        self.revision += outdated;
+        outdated > 0
     }
 
     /// Drops candidates until every summary, and every step beside bystanders, preserves the rest.
     fn settle(&mut self) {
         loop {
             let invariants = &self.invariants;
-            let summaries = self.summaries.values_mut().map(|summary| (&mut summary.step, &mut summary.prover));
+            let summaries = self
+                .shelves
+                .values_mut()
+                .flat_map(|shelf| &mut shelf.summaries)
+                .map(|summary| (&mut summary.step, &mut summary.prover));
             let steps =
                 summaries.chain(self.bystanders.values_mut().map(|beside| (&mut beside.step, &mut beside.prover)));
             let mut unproved = steps.filter(|(_, prover)| !prover.is_current(invariants)).collect_vec();
@@ -150,62 +154,63 @@ impl<'a> Summaries<'a> {
     /// Settles the invariants, and makes them few for the questions that follow.
     fn settle_and_reduce(&mut self) {
         self.settle();
-        let instances = self.summaries.values().flat_map(|summary| &summary.step.instances);
+        let instances = self.shelves.values().flat_map(|shelf| &shelf.summaries).flat_map(|it| &it.step.instances);
         self.invariants.reduce(self.library, instances.map(|instance| instance.class));
     }
 
-    fn version(&self, call: &Call) -> Version {
-        let id = self.current[&ShapedCall::of(call)];
-        (id, self.summaries[id].prover.stamp(&self.invariants))
-    }
-
-    /// Finds the outcomes of the calls that have none, or outdated ones.
-    fn enumerate(&mut self, calls: &[Call]) {
-        let is_open = |call: &&Call| self.outcomes.get(*call).is_none_or(|(version, _)| *version != self.version(call));
-        let open = calls.iter().filter(is_open).flat_map(|call| self.with_other_labels(call)).unique();
-        let mut open = open.into_group_map_by(|call| self.version(call).0);
-        let work =
-            self.summaries.iter_mut().filter_map(|(id, summary)| Some((id, summary, open.remove(&id)?))).collect_vec();
-        let answers = work.into_par_iter().with_max_len(1).flat_map_iter(|(id, summary, calls)| {
-            let outcomes = summary.outcomes(
-                &calls.iter().map(|call| &call.objects[..]).collect_vec(),
-                &self.invariants,
-                &self.visibility,
-            );
-            calls.into_iter().zip(outcomes).map(move |(call, outcomes)| (id, call, outcomes))
+    /// Finds the outcomes for the footprints that have none, or outdated ones.
+    fn enumerate(&mut self, asked: &[(SummaryId, &[Object])]) {
+        let mut open: FxHashMap<SummaryId, Vec<&[Object]>> = FxHashMap::default();
+        for &(id, footprint) in asked.iter().unique() {
+            let stamp = self.summary(id).prover.stamp(&self.invariants);
+            let known = self.outcomes.entry(id).or_default();
+            if known.0 != stamp {
+                *known = (stamp, Outcomes::default());
+            }
+            if !known.1.contains_key(footprint) {
+                open.entry(id).or_default().push(footprint);
+            }
+        }
+        let summaries = self.shelves.iter_mut().flat_map(|(method, shelf)| {
+            shelf.summaries.iter_mut().enumerate().map(move |(position, summary)| ((method, position), summary))
         });
-        for (id, call, outcomes) in answers.collect::<Vec<_>>() {
+        let work = summaries.filter_map(|(id, summary)| Some((id, summary, open.remove(&id)?))).collect_vec();
+        let answers = work.into_par_iter().with_max_len(1).flat_map_iter(|(id, summary, footprints)| {
+            summary.outcomes(&footprints, &self.invariants, &self.visibility).into_iter().map(move |it| (id, it))
+        });
+        for (id, (footprint, outcomes)) in answers.collect::<Vec<_>>() {
             let outcomes = outcomes.into_iter().map(|(outcome, influence)| {
-                let key =
-                    influence.map(|influence| (matches!(influence, Influence::Exact(_)).then_some(id), influence));
+                let key = influence.map(|it| (matches!(it, Influence::Exact(_)).then_some(id), it));
                 Outcome { broadcast: key.map(|key| BroadcastId::new(self.broadcasts.insert_full(key).0)), ..outcome }
             });
             let outcomes = outcomes.sorted().collect();
-            self.outcomes.insert(call.clone(), (self.version(&call), outcomes));
+            self.outcomes.entry(id).or_default().1.insert(footprint, outcomes);
         }
     }
 
-    /// The call, and if that makes few, the same call with any other labels. They are cheaper together.
-    fn with_other_labels(&self, call: &Call) -> Vec<Call> {
-        let predicates = |object: &Object| self.library.tracked(object.label.class).predicates.len();
-        if call.objects.iter().map(predicates).sum::<usize>() > MAX_PREDICATES_AT_ONCE {
-            return vec![call.clone()];
-        }
-        let relabelled = call.objects.iter().map(|object| {
-            (0..1 << predicates(object))
-                .map(|valuation| Object { label: Label { valuation, ..object.label }, ..object.clone() })
+    fn answer(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
+        let found = self.summarize(calls);
+        let asked = calls.iter().zip(&found).map(|(call, (position, sliced))| {
+            ((call.method, *position), &sliced.as_ref().map_or(call, |sliced| &sliced.call).objects[..])
         });
-        relabelled.multi_cartesian_product().map(|objects| Call { objects, ..call.clone() }).collect()
+        let asked = asked.collect_vec();
+        self.settle_and_reduce();
+        self.enumerate(&asked);
+        let answers = (calls, &found, &asked).into_par_iter().map(|(call, (_, sliced), (id, footprint))| {
+            let outcomes = &self.outcomes[id].1[*footprint];
+            sliced.as_ref().map_or_else(
+                || outcomes.clone(),
+                |it| outcomes.iter().map(|outcome| it.restore(call, outcome)).sorted().collect(),
+            )
+        });
+        answers.collect()
     }
 }
 
 impl Package for Summaries<'_> {
     fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
-        let new = calls.iter().map(ShapedCall::of).filter(|call| !self.current.contains_key(call));
-        self.execute(new.sorted().dedup().collect());
-        self.settle_and_reduce();
-        self.enumerate(calls);
-        calls.iter().map(|call| self.outcomes[call].1.clone()).collect()
+        let batch = if self.library.spec.guesses { usize::MAX } else { BATCH };
+        calls.chunks(batch).flat_map(|calls| self.answer(calls)).collect()
     }
 
     fn expect_bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) {

@@ -31,11 +31,22 @@ fn find_jdk(release: u32, tool: &str) -> Jdk {
     })
 }
 
+/// A JAR that `tests/drivers/pom.xml` pins, such as `newest/h2`.
+#[allow(dead_code, reason = "the integration tests and the benchmarks use it")]
+pub(crate) fn driver(name: &str) -> PathBuf {
+    let jar = tools().join(format!("drivers/{name}.jar"));
+    assert!(jar.is_file(), "the tests need {}: run `make setup`", jar.display());
+    jar
+}
+
+fn tools() -> PathBuf {
+    env::var_os("JDPI_TOOLS")
+        .map_or_else(|| env::home_dir().unwrap_or_default().join(".local/share/jdpi"), PathBuf::from)
+}
+
 fn usual_homes() -> Vec<PathBuf> {
-    let home = env::home_dir().unwrap_or_default();
-    let set_up = env::var_os("JDPI_TOOLS").map_or_else(|| home.join(".local/share/jdpi"), PathBuf::from);
-    let sdkman = home.join(".sdkman/candidates/java");
-    let folders = [set_up, "/usr/lib/jvm".into(), "/Library/Java/JavaVirtualMachines".into(), sdkman];
+    let sdkman = env::home_dir().unwrap_or_default().join(".sdkman/candidates/java");
+    let folders = [tools(), "/usr/lib/jvm".into(), "/Library/Java/JavaVirtualMachines".into(), sdkman];
     let installed = folders
         .iter()
         .flat_map(|folder| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).sorted());

@@ -3,13 +3,52 @@
 use itertools::Itertools;
 
 use super::Walk;
-use crate::check::verdict::Danger;
-use crate::check::world::{Id, World};
-use crate::rule::{Exit, Mappings, ObjectMapping};
+use super::library::LibraryCall;
+use crate::cfa::{BlockData, Located, Statement};
+use crate::check::finding::CallSite;
+use crate::check::protocol::Kind;
+use crate::check::verdict::{Cause, Danger};
+use crate::check::world::{Id, Thing, World};
+use crate::rule::{EntryKind, Exit, Mappings, MethodId, ObjectMapping};
+
+/// The static field that `javac` tests before each `assert`.
+const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
 
 impl Walk<'_> {
+    /// Takes the way around `skipped`. If that is an `assert` whose condition changes an object, as in
+    /// `assert rows.next()`, the call that is left out is to blame for the state that the object stays in.
+    pub(super) fn blame_assert(&mut self, world: &mut World, test: &BlockData, skipped: &BlockData) {
+        let is_assert = |it: &Located<Statement>| matches!(it.op, Statement::GetStatic { field, .. } if field.name == ASSERTIONS_DISABLED);
+        for statement in skipped.statements.iter().filter(|_| test.statements.last().is_some_and(is_assert)) {
+            let Statement::Invoke { method: callee, .. } = statement.op else { continue };
+            let changes = |&(kind, id): &(Kind, MethodId)| self.protocols[kind.protocol].traits[id].changes;
+            let kinds = self.protocols.receivers(callee).filter(changes).map(|(kind, _)| kind).collect_vec();
+            let Some(own) = self.stack.last_mut().filter(|_| !kinds.is_empty()) else { continue };
+            own.call = Some(CallSite { method: own.method, offset: statement.offset, line: statement.line, callee });
+            let cause = Cause(self.causes.insert_full((self.chain(), true)).0);
+            for tracked in world.things.iter_mut().filter_map(Thing::tracked_mut).filter(|it| kinds.contains(&it.kind))
+            {
+                let predicates =
+                    self.protocols[tracked.kind.protocol].dpi.signature.classes[tracked.kind.class].predicates.len();
+                if let Ok(causes) = tracked.states.0.values_mut().exactly_one() {
+                    (0..predicates).for_each(|predicate| _ = causes.entry(predicate).or_insert(cause));
+                }
+            }
+        }
+    }
+
     /// Notes how a row can fail, and who is to blame.
-    pub(super) fn judge(&mut self, world: &World, footprint: &[Id], row: &Mappings, rows: &[&Mappings]) {
+    pub(super) fn judge(
+        &mut self,
+        world: &World,
+        call: LibraryCall,
+        footprint: &[Id],
+        row: &Mappings,
+        rows: &[&Mappings],
+    ) {
+        // Closing an object often unlinks it, so the callee is also compared with those that are linked otherwise.
+        let has_callee = matches!(call.kind, EntryKind::Instance(_));
+        let of_method = &self.protocols[call.protocol].rows_of[call.id];
         let is_fatal = !returns(row);
         for exception in row.outcomes.iter().filter_map(failure).unique() {
             let predicates = footprint.iter().enumerate().flat_map(|(position, &id)| {
@@ -19,7 +58,11 @@ impl Walk<'_> {
             });
             let culprits = predicates.filter_map(|(position, predicate)| {
                 let (tracked, label) = (world.tracked(footprint[position]), row.objects[position].label);
-                let rank = responsibility(row, rows, exception, position, predicate)?;
+                let rank = responsibility(row, rows, exception, position, predicate).or_else(|| {
+                    let returning = of_method.iter().filter(|other| returns(other));
+                    let values = returning.filter_map(|other| Some(other.objects.first()?.label.holds(predicate)));
+                    (has_callee && position == 0 && values.dedup().eq([!label.holds(predicate)])).then_some(u8::MAX)
+                })?;
                 let cause = tracked.states.0[&label.valuation].get(&predicate).copied().filter(|_| is_fatal);
                 Some((
                     cause.is_none(),

@@ -15,6 +15,7 @@ use crate::classpath::Method;
 pub(super) const THROWABLE: &str = "java/lang/Throwable";
 
 struct Frame<'p> {
+    cfa: &'p Cfa,
     liveness: &'p Liveness,
     /// How many frames its worlds have.
     depth: usize,
@@ -46,6 +47,7 @@ impl<'p> Walk<'p> {
             .zip(arguments)
             .for_each(|(register, argument)| world.top_mut()[register.index()] = argument);
         let mut frame = Frame {
+            cfa,
             liveness: self.program.liveness(method.reference, cfa),
             depth: world.frames.len(),
             worlds: SecondaryMap::new(),
@@ -98,7 +100,7 @@ impl<'p> Walk<'p> {
             }
             worlds = if after.len() > before { self.merged(after) } else { after };
         }
-        worlds.into_iter().for_each(|world| self.terminator(frame, world, &block.terminator.op));
+        worlds.into_iter().for_each(|world| self.terminator(frame, world, block));
     }
 
     pub(super) fn merged(&self, worlds: Vec<World<'p>>) -> Vec<World<'p>> {
@@ -138,8 +140,8 @@ impl<'p> Walk<'p> {
         }
     }
 
-    fn terminator(&mut self, frame: &mut Frame<'p>, mut world: World<'p>, terminator: &Terminator) {
-        match *terminator {
+    fn terminator(&mut self, frame: &mut Frame<'p>, mut world: World<'p>, block: &BlockData) {
+        match block.terminator.op {
             Terminator::Goto(target) => self.jump(frame, target, world),
             Terminator::If { comparison, left, right, then, otherwise, .. } => {
                 let values = (world.top()[left.index()], right.map_or(Value::NULL, |right| world.top()[right.index()]));
@@ -150,6 +152,9 @@ impl<'p> Walk<'p> {
                     let mut world = world.clone();
                     if values.1 == Value::NULL && matches!(comparison, Comparison::Eq | Comparison::Ne) {
                         learn(&mut world, left, holds == (comparison == Comparison::Eq));
+                    }
+                    if holds {
+                        self.blame_assert(&mut world, block, &frame.cfa.blocks[otherwise]);
                     }
                     self.jump(frame, target, world);
                 }

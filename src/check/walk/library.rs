@@ -7,7 +7,7 @@ use super::flow::THROWABLE;
 use super::statement::identify_at;
 use crate::cfa::Dispatch;
 use crate::check::protocol::Kind;
-use crate::check::world::{Class, Id, Tracked, Value, World};
+use crate::check::world::{Class, Id, Thing, Tracked, Value, World};
 use crate::classpath::{Method, MethodRef};
 use crate::rule::{EntryKind, MethodId, Parameter, Target};
 
@@ -38,7 +38,14 @@ impl<'p> Walk<'p> {
         }
         let worlds = self.as_receiver(&world, receiver, method);
         if worlds.is_empty() {
-            return self.call_code(world, dispatch, method, Some(receiver));
+            // What an uncovered list makes is an uncovered iterator, and not that of some map.
+            let is_exact = matches!(world.things[receiver].class(self.protocols), Class::Exact(_));
+            let makes = !is_exact && self.protocols.traits(method).is_some_and(|traits| traits.returns_new);
+            let mut worlds = self.call_code(world, dispatch, method, Some(receiver));
+            for world in worlds.iter_mut().filter(|world| makes && world.top()[0] == Value::Any) {
+                world.top_mut()[0] = world.add(Thing::unknown(Class::Untracked));
+            }
+            return worlds;
         }
         worlds.into_iter().flat_map(|world| self.call_tracked(world, receiver, dispatch, method)).collect()
     }

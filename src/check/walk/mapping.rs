@@ -32,9 +32,9 @@ impl<'p> Walk<'p> {
         let objects = footprint.iter().map(|&id| world.object(id, 0, |id| index(&footprint, id))).collect_vec();
         let arguments = arguments.iter().map(|&target| retarget(target, |id| index(&footprint, id))).collect_vec();
         let rows = protocol.rows(call.id, &objects, &arguments);
-        let shared = footprint.iter().filter(|&&id| world.things[id].shared);
-        // Two shared things of one class may be one object, and that call has other rows.
-        if rows.is_empty() || !shared.map(|&id| world.tracked(id).kind).all_unique() {
+        // If two things are one object, that call has other rows.
+        let may_be_one = |(&a, &b): (&Id, &Id)| world.tracked(a).kind == world.tracked(b).kind && world.may_alias(a, b);
+        if rows.is_empty() || footprint.iter().cartesian_product(&footprint).any(may_be_one) {
             return self.unfamiliar(world);
         }
 
@@ -55,7 +55,7 @@ impl<'p> Walk<'p> {
             if let Some(bystanders) =
                 fits.then(|| bystanders(&world, protocol, call.protocol, &footprint, row)).flatten()
             {
-                self.judge(&world, &footprint, row, rows);
+                self.judge(&world, call, &footprint, row, rows);
                 let step = Step {
                     world: &world,
                     protocol,
@@ -158,7 +158,8 @@ impl<'p> Walk<'p> {
                 }
                 None => {
                     let kind = Kind { protocol: call.protocol, class: object.label.class };
-                    self.track(&mut world, ids[position], Tracked::new(kind, !is_tentative, states, references));
+                    let new = Tracked::new(kind, !is_tentative, states, references);
+                    self.track(&mut world, ids[position], Tracked { is_original: !is_tentative, ..new });
                 }
             }
         }
@@ -180,7 +181,9 @@ impl<'p> Walk<'p> {
         if is_tentative || effect.calls_out {
             self.forget(&mut world, &ids);
         } else if effect.changed.iter().any(|&position| world.things[ids[position]].shared) {
-            self.drift(&mut world, &ids, Some(call.protocol));
+            let is_apart = |&id: &Id| !ids.iter().any(|&own| world.may_alias(own, id));
+            let spared = world.tracked_ids().filter(is_apart).chain(ids.iter().copied()).collect_vec();
+            self.drift(&mut world, &spared, Some(call.protocol));
         }
         effect.relinked.into_iter().for_each(|id| world.untrack(id, self.protocols));
         (world, ids)

@@ -35,7 +35,8 @@ struct Walk<'p> {
     stack: Vec<Activation<'p>>,
     /// Worlds that no handler has been offered yet, each with its exception's class or a superclass.
     thrown: Vec<(World<'p>, Name)>,
-    causes: IndexSet<Vec<CallSite>>,
+    /// Each with whether its last call is one that was left out.
+    causes: IndexSet<(Vec<CallSite>, bool)>,
     verdicts: Verdicts,
     budget: usize,
     max_depth: usize,
@@ -97,7 +98,7 @@ impl<'p> Walk<'p> {
     }
 
     fn cause_here(&mut self) -> Cause {
-        Cause(self.causes.insert_full(self.chain()).0)
+        Cause(self.causes.insert_full((self.chain(), false)).0)
     }
 
     /// The verdict on the call at hand, if it is in the method being analysed. Any other is judged
@@ -120,10 +121,10 @@ impl<'p> Walk<'p> {
         if is_expected && !callers.is_empty() {
             return;
         }
-        let cause = cause.map(|cause| self.causes[cause.0].clone()).unwrap_or_default();
+        let (cause, is_omission) = cause.map(|cause| self.causes[cause.0].clone()).unwrap_or_default();
         let verdict = self.verdicts.at(site);
         verdict.expected |= is_expected;
-        verdict.suspect(is_fatal, Suspicion { exception: exception.to_owned(), danger, callers, cause });
+        verdict.suspect(is_fatal, Suspicion { exception: exception.to_owned(), danger, callers, cause, is_omission });
     }
 
     /// Lets a world throw, if anything could catch it.

@@ -358,5 +358,5 @@ macro_rules! stored_enum {
 stored_enum!(Reason: SolverLimit, Budget, Recursion, MissingClass, Reentry, CoarseWidening);
 stored_enum!(
     AssumptionKind: OneThread, NoReflection, NoOverriding, NoVirtualMachineError, NoOverflow, NoReentry,
-    NoDirectWrite, NoOtherWriter, Model, Invariant
+    NoDirectWrite, NoOtherWriter, Model, Invariant, Declared
 );

@@ -57,5 +57,8 @@ fn bundled_specs_are_found_by_name_and_class() {
     for spec in SpecSource::bundled() {
         assert!(spec.description().is_some(), "{} is malformed or has no description", spec.name);
     }
-    assert_eq!(source("format: 1\npackage: a.b\nclasses: {C.D: , x.Y.Z: }").class_names(), ["a/b/C$D", "x/Y$Z"]);
+    assert_eq!(
+        source("format: 1\npackage: a.b\nclasses: {C.D: , x.Y.Z: }").class_names(),
+        ["a/b/C$D", "x/Y$Z", "a/b/x/Y$Z"]
+    );
 }

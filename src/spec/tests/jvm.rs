@@ -1,10 +1,12 @@
-//! Holds the models of arrays, numbers and strings against real JVMs.
+//! Holds the bundled models against real JVMs.
 
+use std::collections::BTreeSet;
 use std::process::Command;
 
 use itertools::Itertools;
 
 use super::super::typing::fold;
+use super::super::{document, models};
 use super::*;
 use crate::classpath::{MethodRef, Name};
 
@@ -30,15 +32,15 @@ impl Value {
 
 struct Call<'a> {
     classpath: &'a ClassPath,
-    /// The receiver, the arguments and the result, if there is one.
+    /// Whether it changed an argument, the receiver before and after, the arguments, and the result if there is one.
     values: Vec<Value>,
 }
 
 impl Call<'_> {
     fn variable(&self, expr: &Expr) -> Value {
         match expr {
-            Expr::This => self.values[0],
-            Expr::Argument(index) => self.values[index + 1],
+            Expr::This => self.values[2],
+            Expr::Argument(index) => self.values[index + 3],
             Expr::Result => *self.values.last().unwrap(),
             _ => panic!("`{expr}` is not a variable"),
         }
@@ -49,7 +51,8 @@ impl Call<'_> {
             Expr::Null => 0,
             Expr::Bool(value) => (*value).into(),
             Expr::Int(value) => (*value).into(),
-            Expr::Length(array) => self.variable(array).length,
+            Expr::Length(object) | Expr::Field(object, _) => self.variable(object).length,
+            Expr::Old(_) => self.values[1].length,
             Expr::InstanceOf(value, sup) => {
                 self.variable(value).class.is_some_and(|sub| self.classpath.is_subtype(sub, *sup).unwrap()).into()
             }
@@ -68,6 +71,9 @@ impl Call<'_> {
     }
 
     fn is_allowed(&self, model: &Model, thrown: Option<&str>) -> bool {
+        if self.values[0].number == 1 && !model.calls_back {
+            return false;
+        }
         for throw in model.throws.iter().flatten().filter(|throw| self.evaluate(&throw.when) == 1) {
             if thrown == Some(&throw.exception) || throw.certain {
                 return thrown == Some(&throw.exception);
@@ -85,20 +91,32 @@ impl Call<'_> {
 #[test]
 fn the_models_allow_what_the_jvm_does() {
     let program = compile(&[("Calls.java", include_str!("Calls.java"))]);
+    let files = models::BUNDLED.iter().map(|(name, text)| crate::yaml::parse(name, text).unwrap());
+    let keys = files.flat_map(|file| document::read_models(&file).unwrap()).map(|draft| draft.method.value);
+    // The methods of `VarHandle` and its like are judged through the DPIs of the classes that use them.
+    let names = keys.map(|key| key.split('(').next().unwrap().to_owned()).filter(|name| !name.ends_with('*'));
+    let names = names.unique().collect_vec();
     for (jdk, classpath) in jdks().iter().zip(each_jdk()) {
         let (_, models) = SpecSource::bare(&["java/lang/Object".into()]).resolve(&classpath).unwrap();
-        let run =
-            Command::new(jdk.home().join("bin/java")).arg("-cp").arg(program.path()).arg("Calls").output().unwrap();
+        let run = Command::new(jdk.home().join("bin/java"))
+            .arg("-cp")
+            .arg(program.path())
+            .arg("Calls")
+            .args(&names)
+            .output()
+            .unwrap();
         assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
         let log = String::from_utf8(run.stdout).unwrap();
-        assert!(log.lines().count() > 5000);
+        let mut unjudged: BTreeSet<&String> = names.iter().collect();
         for line in log.lines() {
             let (words, thrown) = line.split_once(" !").map_or((line, None), |(words, thrown)| (words, Some(thrown)));
             let mut words = words.split(' ');
             let (class, name, descriptor) = words.by_ref().map(Name::from).next_tuple().unwrap();
-            let model = models.find(&classpath, MethodRef { class, name, descriptor }).expect(line);
+            let Some(model) = models.find(&classpath, MethodRef { class, name, descriptor }) else { continue };
+            unjudged.remove(&model.name);
             let call = Call { classpath: &classpath, values: words.map(Value::parse).collect() };
             assert!(call.is_allowed(model, thrown), "on {}: {line}", jdk.home().display());
         }
+        assert_eq!(unjudged, BTreeSet::new());
     }
 }

@@ -50,7 +50,7 @@ fn in_conditions() {
         ("price > 0", "price", "floating point"),
         ("size > 0.5", "0.5", "whole"),
         ("count > 0", "count", "static and not final"),
-        ("name.isEmpty()", "isEmpty", "cannot call"),
+        ("name.isEmty()", "isEmty", "did you mean `isEmpty()`?"),
         ("size = 0", "=", "write `==`"),
         ("closed and busy", "and", "`&&`"),
         ("name == \"a\"", "\"", "strings"),

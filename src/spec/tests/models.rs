@@ -21,7 +21,7 @@ fn every_bundled_model_fits_every_jdk() {
             let file = SpecSource { name: name.into(), text: text.into() };
             let root = yaml::parse(name, text).unwrap_or_else(|error| panic!("{error}"));
             for draft in document::read_models(&root).unwrap_or_else(|mistake| panic!("{}", file.explain(mistake))) {
-                let bindings = models::bind(&draft, &Names::new(&classpath, ""));
+                let bindings = models::bind(&draft.method, &draft, &Names::new(&classpath, ""));
                 assert!(!bindings.unwrap_or_else(|mistake| panic!("{}", file.explain(mistake))).is_empty());
             }
         }

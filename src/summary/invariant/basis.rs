@@ -37,17 +37,15 @@ impl Invariants {
         // Short claims are the last to go, and what the spec states is always tried on its own.
         kept.sort_by_key(|&(id, _)| (self.candidates[id].text.contains("=>"), self.candidates[id].text.len()));
         let facts = world.facts();
-        Solver::with(|solver| {
-            solver.assume(&world.terms, facts);
-            for at in (0..kept.len()).rev() {
-                let (id, claim) = kept.remove(at);
-                let others = kept.iter().map(|&(_, claim)| claim).collect_vec();
-                let is_stated = self.candidates[id].status != Status::Guessed;
-                if is_stated || solver.refute(&world.terms, &others, &[claim], 1) != Verdict::AllHold {
-                    kept.insert(at, (id, claim));
-                }
+        let mut solver = Solver::new(&world.terms, facts);
+        for at in (0..kept.len()).rev() {
+            let (id, claim) = kept.remove(at);
+            let others = kept.iter().map(|&(_, claim)| claim).collect_vec();
+            let is_stated = self.candidates[id].status != Status::Guessed;
+            if is_stated || solver.refute(&others, &[claim], 1) != Verdict::AllHold {
+                kept.insert(at, (id, claim));
             }
-        });
+        }
         kept.into_iter().map(|(id, _)| id).collect()
     }
 }

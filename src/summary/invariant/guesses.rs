@@ -101,6 +101,9 @@ impl Subjects {
         }
         for &class in &self.classes {
             for (id, candidate) in invariants.alive(class) {
+                if step.world.ignores(&candidate.expr) {
+                    continue;
+                }
                 let mut lemma = self.across_step(step, class, &candidate.expr);
                 for (cycle, data) in step.cycles.iter().enumerate() {
                     let Some(inner) = self.across_cycle(&mut step.world, data, class, &candidate.expr) else {

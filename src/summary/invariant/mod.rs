@@ -85,6 +85,10 @@ impl Invariants {
         assumed.map(|candidate| (candidate.class, candidate.text.as_str()))
     }
 
+    fn is_assumed(&self, id: CandidateId) -> bool {
+        self.candidates[id].status == Status::Assumed
+    }
+
     /// The fields that predicates and invariants read. With `remote`, only those of other objects.
     pub(super) fn fields_read(&self, library: &Library, remote: bool) -> BTreeSet<FieldRef> {
         let predicates = library.spec.classes.iter().flat_map(|class| &class.predicates).map(|p| &p.condition.expr);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::guesses::{Guess, guesses};
 use super::{CandidateId, Invariants, Status};
-use crate::logic::{Solver, Term, Terms, Verdict};
+use crate::logic::{Solver, Term, Verdict};
 use crate::rule::ClassId;
 use crate::summary::execution::{Lemma, Step};
 
@@ -19,6 +19,8 @@ pub(in crate::summary) struct Prover {
     classes: BTreeSet<ClassId>,
     /// The guesses that stand.
     guesses: BTreeMap<Guess, Lemma>,
+    /// What the spec states, and this step may break.
+    unproved: Vec<CandidateId>,
     /// The invariants' stamp at the last proof.
     proved: Option<u64>,
     /// A claim about the end of the step that is cheap to ask on the way, and whether it is sure to hold.
@@ -37,7 +39,16 @@ impl Prover {
         invariants: &Invariants,
     ) -> Prover {
         let (classes, guesses) = guesses(step, checked, invariants);
-        Prover { classes, guesses, proved: None, extra, extra_holds: false, effort: 0, gave_up: false }
+        Prover {
+            classes,
+            guesses,
+            unproved: Vec::new(),
+            proved: None,
+            extra,
+            extra_holds: false,
+            effort: 0,
+            gave_up: false,
+        }
     }
 
     /// A number that changes whenever the step must be proved again.
@@ -52,7 +63,9 @@ impl Prover {
     /// All that is known when the step ends, once it is proved.
     pub(in crate::summary) fn premises(&self, step: &mut Step, invariants: &Invariants) -> Term {
         let facts = step.world.facts();
-        step.world.terms.all(self.assumptions(invariants).into_iter().chain([facts, step.ends]))
+        let is_assumed = |guess: &Guess| matches!(*guess, Guess::Invariant(id) if invariants.is_assumed(id));
+        let trusted = self.guesses.iter().filter(|(guess, _)| is_assumed(guess)).map(|(_, lemma)| lemma.obligation);
+        step.world.terms.all(self.assumptions(invariants).into_iter().chain(trusted).chain([facts, step.ends]))
     }
 
     /// The candidates that the step does not preserve. If there are none, it is proved.
@@ -61,24 +74,16 @@ impl Prover {
         let extra = step.world.terms.implies(step.ends, self.extra);
         self.guesses
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
-        let (facts, terms) = (step.world.facts(), &step.world.terms);
-        let mut refuted = Vec::new();
+        let (facts, mut refuted) = (step.world.facts(), Vec::new());
         while !self.open_guesses(invariants).0.is_empty() {
             self.effort = EFFORT;
-            let is_settled = Solver::with(|solver| {
-                solver.assume(terms, facts);
-                while let Some(failed) = self.refute_some(solver, terms, invariants) {
-                    if self.effort == 0 {
-                        return false;
-                    }
-                    refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
-                }
-                self.extra_holds |= extra != Term::TRUE
-                    && self.extra != Term::FALSE
-                    && solver.refute(terms, &self.assumptions(invariants), &[extra], 1) == Verdict::AllHold;
-                true
-            });
-            if is_settled {
+            let mut solver = Solver::new(&step.world.terms, facts);
+            while let Some(failed) = self.refute_some(&mut solver, invariants).filter(|_| self.effort > 0) {
+                refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
+            }
+            if self.effort > 0 {
+                self.extra_holds |= self.extra != Term::FALSE
+                    && solver.refute(&self.assumptions(invariants), &[extra], 1) == Verdict::AllHold;
                 break;
             }
             refuted.extend(self.retreat(invariants));
@@ -97,17 +102,16 @@ impl Prover {
     }
 
     /// Guesses that may be false even if all are assumed. `None` if there are none.
-    fn refute_some(&mut self, solver: &mut Solver, terms: &Terms, invariants: &Invariants) -> Option<Vec<Guess>> {
+    fn refute_some(&mut self, solver: &mut Solver, invariants: &Invariants) -> Option<Vec<Guess>> {
         let (open, strongest) = self.open_guesses(invariants);
         let claims = open.iter().map(|guess| self.guesses[guess].obligation).collect_vec();
-        let failed = self.failing(solver, terms, &self.assumptions(invariants), &claims, strongest);
+        let failed = self.failing(solver, &self.assumptions(invariants), &claims, strongest);
         (!failed.is_empty()).then(|| failed.into_iter().map(|at| open[at]).collect())
     }
 
     /// The guesses with something to prove, and how many come first because no other implies them.
     fn open_guesses(&self, invariants: &Invariants) -> (Vec<Guess>, usize) {
-        let status = |id: CandidateId| invariants.candidates[id].status;
-        let is_assumed = |guess: &Guess| matches!(*guess, Guess::Invariant(id) if status(id) == Status::Assumed);
+        let is_assumed = |guess: &Guess| matches!(*guess, Guess::Invariant(id) if invariants.is_assumed(id) || self.unproved.contains(&id));
         let open = self.guesses.iter().filter(|(guess, lemma)| lemma.obligation != Term::TRUE && !is_assumed(guess));
         let (strongest, implied): (Vec<Guess>, Vec<Guess>) =
             open.map(|(&guess, _)| guess).partition(|&guess| self.is_strongest(guess, invariants));
@@ -135,27 +139,19 @@ impl Prover {
 
     /// Drops a guess, and tells the candidate that this refutes. What the spec states stays assumed.
     fn drop_guess(&mut self, guess: Guess, invariants: &Invariants) -> Option<CandidateId> {
-        let lemma = self.guesses.remove(&guess)?;
-        let Guess::Invariant(id) = guess else { return None };
-        if invariants.candidates[id].status == Status::Stated {
-            self.guesses.insert(guess, Lemma { obligation: Term::TRUE, ..lemma });
+        match guess {
+            Guess::Invariant(id) if invariants.candidates[id].status == Status::Stated => self.unproved.push(id),
+            _ => _ = self.guesses.remove(&guess)?,
         }
-        Some(id)
+        if let Guess::Invariant(id) = guess { Some(id) } else { None }
     }
 
     /// Some of the claims that may be false, if there are any. A claim that the solver cannot settle may be.
-    fn failing(
-        &mut self,
-        solver: &mut Solver,
-        terms: &Terms,
-        premises: &[Term],
-        claims: &[Term],
-        asked: usize,
-    ) -> Vec<usize> {
+    fn failing(&mut self, solver: &mut Solver, premises: &[Term], claims: &[Term], asked: usize) -> Vec<usize> {
         if self.effort == 0 {
             return (0..asked).collect();
         }
-        let verdict = solver.refute(terms, premises, claims, asked);
+        let verdict = solver.refute(premises, claims, asked);
         self.effort = self.effort.saturating_sub(if verdict == Verdict::GaveUp { EFFORT / 4 } else { solver.load() });
         match verdict {
             Verdict::AllHold => Vec::new(),
@@ -166,9 +162,8 @@ impl Prover {
             }
             Verdict::GaveUp => {
                 let (first, second) = claims[..asked].split_at(asked / 2);
-                let later =
-                    self.failing(solver, terms, premises, second, second.len()).into_iter().map(|at| at + first.len());
-                self.failing(solver, terms, premises, first, first.len()).into_iter().chain(later).collect()
+                let later = self.failing(solver, premises, second, second.len()).into_iter().map(|at| at + first.len());
+                self.failing(solver, premises, first, first.len()).into_iter().chain(later).collect()
             }
         }
     }

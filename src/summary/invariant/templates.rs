@@ -20,7 +20,7 @@ const FEW: usize = 3;
 type Ladder = Vec<Expr>;
 
 pub(super) fn candidates(library: &Library) -> PrimaryMap<CandidateId, Candidate> {
-    let measures = Measures::of(library);
+    let measures = library.spec.guesses.then(|| Measures::of(library));
     let mut candidates = PrimaryMap::new();
     for id in library.class_ids() {
         let class = library.tracked(id);
@@ -28,7 +28,8 @@ pub(super) fn candidates(library: &Library) -> PrimaryMap<CandidateId, Candidate
             let (expr, text) = (stated.expr.clone(), stated.text.clone());
             candidates.push(Candidate { class: id, expr, text, stronger: Vec::new(), status: Status::Stated });
         }
-        let templates = Templates { library, measures: &measures, class, fields: library.state_of(class.name) };
+        let Some(measures) = &measures else { continue };
+        let templates = Templates { library, measures, class, fields: library.state_of(class.name) };
         let literals = literals(class);
         for (ladder, is_guarded) in templates.ladders() {
             let guards = if is_guarded { &literals[..] } else { &[] };

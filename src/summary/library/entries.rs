@@ -1,13 +1,10 @@
 //! The methods that the most general client calls.
 
-use cranelift_entity::PrimaryMap;
 use itertools::Itertools;
 
 use super::{Library, OBJECT};
-use crate::classpath::{Field, Method, Name, Type, binary_name};
-use crate::rule::{
-    ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,
-};
+use crate::classpath::{Field, Method, MethodRef, Name, Type, binary_name};
+use crate::rule::{ClassId, ClassSignature, EntryKind, MethodSignature, Parameter, PredicateSignature, Signature};
 
 pub(in crate::summary) struct Entry<'a> {
     /// The class that it is called on, which may inherit it.
@@ -18,7 +15,7 @@ pub(in crate::summary) struct Entry<'a> {
 }
 
 impl<'a> Library<'a> {
-    pub(in crate::summary) fn entries(&self) -> PrimaryMap<MethodId, Entry<'a>> {
+    pub(in crate::summary) fn entries(&self) -> Vec<Entry<'a>> {
         let own = self.class_ids().flat_map(|class| self.entries_of(class));
         let listed = self.spec.entries.iter().filter(|method| self.class_id(method.class).is_none());
         let listed = listed.filter_map(|&method| {
@@ -26,14 +23,19 @@ impl<'a> Library<'a> {
             Some(self.entry(method.class, resolved, EntryKind::Static))
         });
         let holders = self.holder_initializers().map(|it| self.entry(it.reference.class, it, EntryKind::Static));
-        own.chain(listed).chain(holders).collect()
+        let is_offered = |entry: &Entry| {
+            let own = entry.method.reference;
+            let is_it = |hidden: &MethodRef| (hidden.name, hidden.parameters()) == (own.name, own.parameters());
+            !self.spec.hidden.iter().any(|hidden| hidden.class == entry.class && is_it(hidden))
+        };
+        own.filter(is_offered).chain(listed).chain(holders).collect()
     }
 
     /// The initializers of classes that are nested in a tracked one and keep a constant of it, as lazy singletons do.
     fn holder_initializers(&self) -> impl Iterator<Item = &'a Method> {
         let is_nested =
             |name: &Name| name.rsplit_once('$').is_some_and(|(outer, _)| self.class_id(outer.into()).is_some());
-        let nested = self.scope.iter().copied().filter(is_nested).filter(|&name| self.class_id(name).is_none());
+        let nested = self.scope_names().filter(is_nested).filter(|&name| self.class_id(name).is_none());
         let is_tracked =
             |field: &Field| matches!(field.reference.ty, Type::Reference(ty) if self.class_id(ty).is_some());
         let classes = nested.sorted().filter_map(|name| self.classes.class(name).ok());
@@ -51,6 +53,7 @@ impl<'a> Library<'a> {
         let without_callee = declared.into_iter().filter_map(|method| {
             let kind = match method.reference.name.as_str() {
                 "<init>" if method.flags.is_public() && !is_private => EntryKind::Constructor,
+                "<init>" if method.flags.is_protected() && self.tracked(id).is_abstract => EntryKind::Constructor,
                 // Constants of a tracked class are made here.
                 "<clinit>" if !self.effects(method.reference).allocates.is_empty() => EntryKind::Static,
                 _ if method.flags.is_public() && method.flags.is_static() => EntryKind::Static,
@@ -76,18 +79,23 @@ impl<'a> Library<'a> {
     /// or through a general interface, they are arguments like any other.
     fn parameter(&self, index: usize, ty: Name) -> Option<Parameter> {
         let mut references = self.spec.classes.iter().flat_map(|class| &class.references);
-        let is_meant =
-            self.is_related(ty) && self.in_scope(ty) || references.any(|r| r.field.ty == Type::Reference(ty));
+        let is_meant = self.is_related(ty) && self.in_scope(ty) && !self.is_wrapped_type(ty)
+            || references.any(|r| r.field.ty == Type::Reference(ty));
         let classes = self.tracked_subtypes(ty);
         let accepts_foreign = self.class_id(ty).is_none_or(|_| self.has_untracked_subclass(ty));
         (is_meant && !classes.is_empty()).then_some(Parameter { index, classes, accepts_foreign })
+    }
+
+    /// Wrappers nest to any depth, so what one wraps is a foreign object, even if it is of a tracked class.
+    fn is_wrapped_type(&self, ty: Name) -> bool {
+        self.state().any(|field| field.ty == Type::Reference(ty) && self.is_wrapping(field))
     }
 
     fn has_untracked_subclass(&self, ty: Name) -> bool {
         self.implementers(ty).iter().any(|&class| self.class_id(class).is_none())
     }
 
-    pub(in crate::summary) fn signature(&self, entries: &PrimaryMap<MethodId, Entry>) -> Signature {
+    pub(in crate::summary) fn signature<'e>(&self, entries: impl Iterator<Item = &'e Entry<'e>>) -> Signature {
         let classes = self.spec.classes.iter().map(|class| {
             let mut supertypes: Vec<String> =
                 self.classes.supertypes(class.name).iter().map(|&s| binary_name(s)).collect();
@@ -99,12 +107,12 @@ impl<'a> Library<'a> {
             ClassSignature {
                 name: binary_name(class.name),
                 supertypes,
-                is_abstract: false,
+                is_abstract: class.is_abstract,
                 predicates: predicates.collect(),
                 references: class.references.iter().map(|reference| class.field_name(reference.field)).collect(),
             }
         });
-        let methods = entries.values().map(|entry| MethodSignature {
+        let methods = entries.map(|entry| MethodSignature {
             class: binary_name(entry.class),
             name: entry.method.reference.name.to_string(),
             descriptor: entry.method.reference.descriptor.to_string(),

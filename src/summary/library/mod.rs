@@ -2,9 +2,13 @@
 //! methods without running them.
 
 mod body;
+mod contracts;
 mod entries;
 mod enums;
+mod fields;
+mod quiet;
 mod relevance;
+mod scope;
 mod statics;
 mod writers;
 
@@ -14,14 +18,14 @@ use std::sync::OnceLock;
 pub(super) use body::Body;
 use cranelift_entity::EntityRef;
 pub(super) use entries::Entry;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 pub(super) use statics::StaticValue;
 
 use crate::cfa::{self, Cfas, Terminator};
-use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type};
+use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
 use crate::memo::Memo;
 use crate::rule::ClassId;
-use crate::spec::{Expr, Models, Spec, TrackedClass};
+use crate::spec::{Expr, Models, Spec, TrackedClass, is_observer};
 
 pub(super) const OBJECT: &str = "java/lang/Object";
 pub(super) const STRING: &str = "java/lang/String";
@@ -33,18 +37,15 @@ pub(crate) struct Library<'a> {
     pub(super) models: &'a Models,
     cfas: &'a Cfas<'a>,
     ids: FxHashMap<Name, ClassId>,
-    /// The fields whose values are followed exactly: those of the tracked classes, and those that
-    /// predicates read. Any other field of an object that the call did not create may hold anything.
-    state: BTreeSet<FieldRef>,
-    /// Those that the spec's conditions read.
-    observed: BTreeSet<FieldRef>,
-    /// The tracked classes, and the other classes whose fields predicates read.
+    fields: fields::Fields,
+    /// The tracked classes, and the other classes whose real fields predicates read.
     stateful: BTreeSet<Name>,
-    /// The classes that were shipped with the stateful ones.
-    scope: FxHashSet<Name>,
+    scope: scope::Scope,
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
     effects: Memo<MethodRef, relevance::Effects>,
+    quiet: Memo<(MethodRef, u64), bool>,
+    kinships: Memo<Name, (bool, bool)>,
     active: Memo<Name, bool>,
     implementers: Memo<Name, Vec<Name>>,
     statics: Memo<Name, FxHashMap<FieldRef, StaticValue>>,
@@ -59,40 +60,25 @@ impl<'a> Library<'a> {
             models,
             cfas,
             ids: spec.classes.iter().enumerate().map(|(id, class)| (class.name, ClassId::new(id))).collect(),
-            state: BTreeSet::new(),
-            observed: BTreeSet::new(),
+            fields: fields::Fields::default(),
             stateful: spec.classes.iter().map(|class| class.name).collect(),
-            scope: FxHashSet::default(),
+            scope: scope::Scope::default(),
             flows: Memo::default(),
             accesses: Memo::default(),
             effects: Memo::default(),
+            quiet: Memo::default(),
+            kinships: Memo::default(),
             active: Memo::default(),
             implementers: Memo::default(),
             statics: Memo::default(),
             writers: OnceLock::new(),
         };
-        for class in &spec.classes {
-            let fields = library.instance_fields(class.name);
-            let is_state =
-                |field: &FieldRef| !matches!(field.ty, Type::Float | Type::Double) && !library.is_open(*field);
-            let fields: Vec<FieldRef> = fields.into_iter().filter(is_state).collect();
-            library.state.extend(fields);
-            library.state.extend(class.references.iter().map(|reference| reference.field));
-            let conditions = class.predicates.iter().map(|predicate| &predicate.condition).chain(&class.invariants);
-            for (object, field) in conditions.flat_map(|condition| condition.expr.field_reads()) {
-                library.state.insert(field);
-                library.observed.insert(field);
-                if *object != Expr::This && !library.stateful.iter().any(|&name| library.is_subtype(name, field.class))
-                {
-                    library.stateful.insert(field.class);
-                }
-            }
+        for (object, field) in library.named_reads() {
+            let is_known = library.stateful.iter().any(|&name| library.is_subtype(name, field.class));
+            library.stateful.extend((*object != Expr::This && !is_known && !is_observer(field)).then_some(field.class));
         }
-        for &class in &library.stateful {
-            if !library.scope.contains(&class) {
-                library.scope.extend(classes.neighbours(class));
-            }
-        }
+        library.scope = scope::Scope::of(&library);
+        library.fields = fields::Fields::of(&library);
         library
     }
 
@@ -111,19 +97,6 @@ impl<'a> Library<'a> {
     /// The tracked classes whose instances fit this type.
     pub(super) fn tracked_subtypes(&self, ty: Name) -> Vec<ClassId> {
         self.class_ids().filter(|&class| self.is_subtype(self.tracked(class).name, ty)).collect()
-    }
-
-    pub(super) fn is_state(&self, field: FieldRef) -> bool {
-        self.state.contains(&field)
-    }
-
-    pub(super) fn state(&self) -> impl Iterator<Item = FieldRef> {
-        self.state.iter().copied()
-    }
-
-    /// The state fields that instances of this class have.
-    pub(super) fn state_of(&self, class: Name) -> Vec<FieldRef> {
-        self.state().filter(|field| self.is_subtype(class, field.class)).collect()
     }
 
     /// Whether any client can write the field.
@@ -149,20 +122,22 @@ impl<'a> Library<'a> {
     /// Whether a value of this static type is the library's own business: the type is stateful, or
     /// a hidden supertype of a stateful class. A value of a public supertype may be the client's.
     pub(super) fn is_stateful(&self, ty: Name) -> bool {
-        self.stateful.iter().any(|&class| {
-            self.is_subtype(ty, class)
-                || self.is_subtype(class, ty) && self.classes.class(ty).is_ok_and(|ty| !ty.flags.is_public())
-        })
+        self.kinship(ty).0
     }
 
     /// Whether this is a class that a stateful class extends, or the other way round.
     pub(super) fn is_related(&self, ty: Name) -> bool {
-        let is_class = || ty != OBJECT && self.classes.class(ty).is_ok_and(|ty| !ty.flags.is_interface());
-        self.is_stateful(ty) || self.stateful.iter().any(|&class| self.is_subtype(class, ty)) && is_class()
+        self.kinship(ty).1
     }
 
-    pub(super) fn in_scope(&self, class: Name) -> bool {
-        self.scope.contains(&class)
+    fn kinship(&self, ty: Name) -> (bool, bool) {
+        *self.kinships.get(ty, || {
+            let flags = self.classes.class(ty).ok().map(|class| class.flags);
+            let is_above = self.stateful.iter().any(|&class| self.is_subtype(class, ty));
+            let is_stateful = self.stateful.iter().any(|&class| self.is_subtype(ty, class))
+                || is_above && flags.is_some_and(|flags| !flags.is_public());
+            (is_stateful, is_stateful || is_above && ty != OBJECT && flags.is_some_and(|flags| !flags.is_interface()))
+        })
     }
 
     /// The library's concrete classes that fit this type, sorted.
@@ -170,7 +145,7 @@ impl<'a> Library<'a> {
         self.implementers.get(ty, || {
             let is_concrete = |name| self.classes.class(name).is_ok_and(|class| !class.flags.is_abstract());
             let fits = |&name: &Name| self.is_subtype(name, ty) && is_concrete(name);
-            let mut found: Vec<Name> = self.scope.iter().copied().filter(fits).collect();
+            let mut found: Vec<Name> = self.scope_names().filter(fits).collect();
             found.sort();
             found
         })

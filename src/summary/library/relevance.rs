@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::{Library, OBJECT};
-use crate::cfa::{BlockData, Cfa, Dispatch, Lambda, Reg, Statement};
+use super::{Library, OBJECT, THROWABLE};
+use crate::cfa::{BlockData, Cfa, Dispatch, Lambda, Reg, Statement, Terminator};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use crate::rule::ClassId;
 
@@ -25,18 +25,23 @@ pub(super) struct Access {
     open_calls: BTreeSet<MethodRef>,
     /// Whether it reads a field that a predicate reads.
     observes: bool,
+    /// Whether it makes an exception that may be a protocol failure.
+    raises: bool,
     acquires: bool,
 }
 
 /// What a method can do through its callees as well.
 #[derive(Default)]
 pub(in crate::summary) struct Effects {
-    /// Whether it can write the state of an existing object.
+    /// Whether it can write a significant field of an existing object.
     pub(in crate::summary) changes: bool,
+    /// The state fields that it can write.
+    pub(in crate::summary) writes: BTreeSet<FieldRef>,
     pub(in crate::summary) allocates: BTreeSet<ClassId>,
     /// The calls through general types, behind which the library may meet its own objects.
     pub(in crate::summary) open_calls: BTreeSet<MethodRef>,
-    observes: bool,
+    pub(super) observes: bool,
+    pub(super) raises: bool,
     acquirers: Vec<MethodRef>,
 }
 
@@ -50,6 +55,11 @@ impl<'a> Library<'a> {
         matches!(method.result(), Some(Type::Reference(ty)) if may_return(ty))
             || !effects.allocates.is_empty() && self.is_related(method.class)
             || uses_state(effects) && effects.acquirers.iter().any(|&acquirer| uses_state(self.effects(acquirer)))
+    }
+
+    /// Whether a method is like a getter that converts a value: it changes and makes nothing that is known between calls.
+    pub(in crate::summary) fn only_reads(&self, method: MethodRef) -> bool {
+        !self.spec.guesses && !self.effects(method).changes && self.effects(method).allocates.is_empty()
     }
 
     /// The tracked classes that a method, or an override of it, can make objects of.
@@ -82,10 +92,11 @@ impl<'a> Library<'a> {
         callees.flat_map(|callee| &self.effects(callee).open_calls).copied().chain(own).collect()
     }
 
-    fn is_open_call(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+    pub(super) fn is_open_call(&self, dispatch: Dispatch, method: MethodRef) -> bool {
         !matches!(dispatch, Dispatch::Static | Dispatch::Special)
             && method.class != OBJECT
             && !self.is_own_type(method.class)
+            && !self.is_engine(method.class)
     }
 
     pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
@@ -94,20 +105,22 @@ impl<'a> Library<'a> {
             let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
             while let Some(method) = pending.pop() {
                 let access = self.access(method);
-                effects.changes |= !access.writes.is_empty();
+                effects.writes.extend(&access.writes);
+
+                effects.raises |= access.raises;
                 effects.observes |= access.observes;
                 effects.allocates.extend(&access.allocates);
                 effects.open_calls.extend(&access.open_calls);
                 effects.acquirers.extend(access.acquires.then_some(method));
                 pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
             }
-            effects
+            Effects { changes: effects.writes.iter().any(|&field| self.is_significant(field)), ..effects }
         })
     }
 
     pub(super) fn access(&self, method: MethodRef) -> &Access {
         self.accesses.get(method, || {
-            let is_near = self.in_scope(method.class) || self.is_related(method.class);
+            let is_near = self.is_near(method.class);
             let resolved = is_near.then(|| self.classes.resolve_method(method)).flatten();
             let Some((resolved, cfa)) = resolved.and_then(|method| Some((method, self.cfas.get(method).ok()?))) else {
                 return Access::default();
@@ -118,13 +131,17 @@ impl<'a> Library<'a> {
             let mut access = Access { acquires, ..Access::default() };
             let constructed = constructed(method, cfa);
             for block in cfa.blocks.values() {
-                self.scan(block, method.class, constructed, &mut access);
+                self.scan(block, resolved, constructed, &mut access);
             }
+            let throws = cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Throw(_)));
+            let mut statements = cfa.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.op);
+            access.raises = statements.any(|statement| self.may_raise(statement, throws));
             access
         })
     }
 
-    fn scan(&self, block: &BlockData, class: Name, constructed: Option<Reg>, access: &mut Access) {
+    fn scan(&self, block: &BlockData, within: &Method, constructed: Option<Reg>, access: &mut Access) {
+        let (class, caller) = (within.reference.class, (!within.flags.is_static()).then_some(within.reference.class));
         let mut copies: Vec<Reg> = constructed.into_iter().collect();
         for statement in &block.statements {
             match statement.op {
@@ -136,14 +153,23 @@ impl<'a> Library<'a> {
                 }
                 Statement::GetField { field, .. } | Statement::GetStatic { field, .. } => {
                     access.acquires |= self.may_hold_state(field.ty);
-                    access.observes |= self.is_stateful(field.class) && self.is_observed(field);
+                    access.observes |= self.is_stateful(field.class)
+                        && self.classes.resolve_field(field).is_some_and(|field| self.is_observed(field.reference));
                 }
                 Statement::CheckCast { class, .. } => access.acquires |= self.may_hold_state(Type::Reference(class)),
                 Statement::New { class, .. } => access.allocates.extend(self.class_id(class)),
                 Statement::Invoke { dispatch, method, .. } => {
                     access.acquires |= method.result().is_some_and(|ty| self.may_hold_state(ty));
-                    access.callees.extend(self.callees(class, dispatch, method));
-                    access.open_calls.extend(self.is_open_call(dispatch, method).then_some(method));
+                    access.observes |= self.observers_of(method.class).next().is_some();
+                    access.writes.extend(self.written_out_of_sight(method));
+                    let runs = self.model(caller, method).and_then(|model| model.runs);
+                    access.callees.extend(runs.into_iter().flat_map(|it| self.callees(class, Dispatch::Virtual, it)));
+                    if let Some(model) = self.model(caller, method).filter(|_| self.has_contract(caller, method)) {
+                        access.observes |= model.reads().any(|field| self.is_observed(field));
+                    } else {
+                        access.callees.extend(self.callees(class, dispatch, method));
+                        access.open_calls.extend(self.is_open_call(dispatch, method).then_some(method));
+                    }
                 }
                 Statement::Lambda { ref lambda, .. } => {
                     access
@@ -164,16 +190,44 @@ impl<'a> Library<'a> {
         }
     }
 
-    fn is_observed(&self, field: FieldRef) -> bool {
-        self.classes.resolve_field(field).is_some_and(|field| self.observed.contains(&field.reference))
+    /// The state that a call writes by its model, or that it may write because its receiver has observers.
+    fn written_out_of_sight(&self, method: MethodRef) -> Vec<FieldRef> {
+        match self.models.find(self.classes, method) {
+            Some(model) if model.reflects => self.reflected().to_vec(),
+            Some(model) => model.modifies.iter().map(|location| location.field).collect(),
+            None if self.observer(method).is_some() || method.name == "<init>" => Vec::new(),
+            None => self.observers_of(method.class).collect(),
+        }
     }
 
-    fn may_hold_state(&self, ty: Type) -> bool {
+    fn is_near(&self, class: Name) -> bool {
+        self.in_scope(class) || self.is_related(class) && !self.is_outside(class)
+    }
+
+    /// Whether a statement of a method that `throws` gets hold of what may be a protocol failure,
+    /// or any statement leaves that to a helper like `checkState(boolean)`.
+    fn may_raise(&self, statement: &Statement, throws: bool) -> bool {
+        let is_exception = |class| throws && self.is_subtype(class, THROWABLE.into());
+        let is_listed =
+            |class| self.spec.errors.as_ref().is_none_or(|all| all.iter().any(|&it| self.is_subtype(class, it)));
+        match *statement {
+            Statement::New { class, .. } => is_exception(class) && is_listed(class),
+            Statement::Invoke { dispatch, method, .. } => match method.result() {
+                Some(result) => matches!(result, Type::Reference(class) if is_exception(class)),
+                None => {
+                    dispatch == Dispatch::Static && method.descriptor.starts_with("(Z") && !self.in_scope(method.class)
+                }
+            },
+            _ => false,
+        }
+    }
+
+    pub(super) fn may_hold_state(&self, ty: Type) -> bool {
         matches!(ty, Type::Reference(ty) if self.is_related(Name::from(element_class(&ty))))
     }
 
-    fn callees(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Vec<MethodRef> {
-        if !self.in_scope(method.class) && !self.is_related(method.class) {
+    pub(super) fn callees(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Vec<MethodRef> {
+        if !self.is_near(method.class) {
             return Vec::new();
         }
         let resolved = match dispatch {

@@ -9,12 +9,13 @@ use itertools::Itertools;
 use super::Library;
 use crate::cfa::Cfa;
 use crate::classpath::{Class, FieldRef, Method, MethodRef, Name};
+use crate::spec::is_observer;
 
 impl<'a> Library<'a> {
     /// The state fields that something writes after construction.
     pub(in crate::summary) fn mutable_state(&self) -> BTreeSet<FieldRef> {
         let written = self.writers().iter().flat_map(|&method| &self.access(method).writes).copied();
-        written.chain(self.state().filter(|&field| self.is_open(field))).collect()
+        written.chain(self.state().filter(|&field| self.is_open(field) || is_observer(field))).collect()
     }
 
     /// The methods of untracked classes that get past the public methods of the tracked ones: they
@@ -58,7 +59,7 @@ impl<'a> Library<'a> {
 
     fn hidden_methods(&self) -> BTreeSet<MethodRef> {
         let is_sensitive = |method: &&Method| match method.reference.name.as_str() {
-            _ if method.flags.is_public() => false,
+            _ if method.flags.is_public() && !self.spec.hidden.contains(&method.reference) => false,
             "<init>" => self.class_id(method.reference.class).is_some(),
             _ => self.effects(method.reference).changes,
         };
@@ -73,12 +74,16 @@ impl<'a> Library<'a> {
 
     /// The stateful classes and the superclasses that they inherit state from.
     fn related_classes(&self) -> impl Iterator<Item = &'a Class> {
-        let names: BTreeSet<Name> =
-            self.state().map(|field| field.class).chain(self.stateful.iter().copied()).collect();
+        let names: BTreeSet<Name> = self
+            .state()
+            .filter(|&field| !is_observer(field))
+            .map(|field| field.class)
+            .chain(self.stateful.iter().copied())
+            .collect();
         names.into_iter().filter_map(|name| self.classes.class(name).ok())
     }
 
     fn scope_classes(&self) -> impl Iterator<Item = &'a Class> {
-        self.scope.iter().filter_map(|&name| self.classes.class(name).ok())
+        self.scope_names().filter_map(|name| self.classes.class(name).ok())
     }
 }

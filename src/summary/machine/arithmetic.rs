@@ -1,7 +1,7 @@
 //! The JVM's arithmetic. Integers wrap around; floating-point results may be anything.
 
 use super::Machine;
-use super::blame::Taint;
+use super::blame::{Grade, Taint};
 use super::state::{State, Value, type_of};
 use crate::cfa::{BinaryOp, Kind};
 use crate::classpath::Type;
@@ -47,7 +47,7 @@ impl Machine<'_, '_> {
         let result_kind = if is_comparison { Kind::Int } else { kind };
         if width(kind).is_some() && matches!(op, BinaryOp::Div | BinaryOp::Rem) {
             let is_divisor = self.world.terms.ne(right.term, Term::ZERO);
-            self.require(state, is_divisor, "java/lang/ArithmeticException", right.taint)?;
+            self.require(state, is_divisor, "java/lang/ArithmeticException", Grade::of_accident(right.taint))?;
         }
         let exact = width(kind)
             .filter(|_| self.is_worth_exactness(op, left, right))

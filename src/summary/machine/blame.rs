@@ -5,7 +5,7 @@
 
 use std::ops::BitOr;
 
-use super::state::State;
+use super::state::{State, Value};
 use super::{Machine, describe};
 use crate::classpath::{MethodRef, Name, binary_name};
 use crate::logic::Term;
@@ -21,6 +21,10 @@ impl Taint {
     pub(super) const ARGUMENT: Taint = Taint(2);
     /// A result of code out of sight, or a mutable static.
     pub(super) const ENVIRONMENT: Taint = Taint(4);
+
+    pub(super) fn of_all(values: &[Value]) -> Taint {
+        values.iter().fold(Taint::NONE, |taint, value| taint | value.taint)
+    }
 
     pub(super) fn has(self, other: Taint) -> bool {
         self.0 & other.0 != 0
@@ -53,6 +57,8 @@ pub(super) enum Grade {
     StateAndArguments,
     /// State, together with the environment.
     StateAndEnvironment,
+    /// An instruction failed on a value from the state: the library did not mean to throw.
+    Accident,
     /// No branch leads to it.
     Always,
     Unrelated,
@@ -79,6 +85,11 @@ impl Blame {
 }
 
 impl Grade {
+    /// The grade of an instruction's failure on these values.
+    pub(super) fn of_accident(taint: Taint) -> Grade {
+        if taint.has(Taint::STATE) { Grade::Accident } else { Grade::Unrelated }
+    }
+
     /// The grade of a throw that these values have a part in, without deciding it alone.
     pub(super) fn of_mixture(taint: Taint) -> Grade {
         match (taint.has(Taint::STATE), taint.has(Taint::ENVIRONMENT)) {
@@ -125,6 +136,9 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn cause(&mut self, site: Site) -> Term {
+        // No one asks where these began.
+        let site =
+            if site.grade == Grade::Unrelated { Site { method: self.entry, listed: true, ..site } } else { site };
         let position = self.sites.iter().position(|&known| known == site).unwrap_or_else(|| {
             self.sites.push(site);
             self.sites.len() - 1
@@ -139,8 +153,10 @@ impl Machine<'_, '_> {
 
     /// Whether an exception can be one of the spec's `errors`.
     pub(super) fn is_listed(&self, exception: Term) -> bool {
-        let class = self.exception_class(exception);
-        let may_be_subclass = self.world.exact_class(exception).is_none();
+        self.is_listed_class(self.exception_class(exception), self.world.exact_class(exception).is_none())
+    }
+
+    pub(super) fn is_listed_class(&self, class: Name, may_be_subclass: bool) -> bool {
         let matches = |&error: &Name| {
             self.library.classes.is_subtype(class, error) != Some(false)
                 || may_be_subclass && self.library.is_subtype(error, class)
@@ -157,8 +173,11 @@ impl Machine<'_, '_> {
             _ if self.footprint.is_empty() => Ending::Throws,
             (_, Grade::Unrelated) | (None, Grade::Always) => Ending::Throws,
             (Some(_), _) if !site.listed => Ending::Throws,
-            // Java reports the environment by checked exceptions, and misuse by unchecked ones.
-            (Some(_), Grade::StateAndEnvironment) if !is_unchecked() => Ending::MayBeFailure(failure),
+            (_, Grade::Accident) => Ending::MayBeFailure(failure),
+            // A checked exception is how a library reports bad data and the environment.
+            (Some(_), Grade::StateAndArguments | Grade::StateAndEnvironment) if !is_unchecked() => {
+                Ending::MayBeFailure(failure)
+            }
             (Some(_), _) | (None, Grade::State) => Ending::Fails(failure),
             (None, _) => Ending::MayBeFailure(failure),
         }

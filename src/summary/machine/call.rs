@@ -3,6 +3,7 @@
 use super::blame::{Grade, Taint};
 use super::state::{State, Value};
 use super::{Machine, describe};
+use crate::cfa::Statement;
 use crate::classpath::{Method, MethodRef, Name, Type};
 use crate::logic::Term;
 use crate::rule::Reason;
@@ -13,6 +14,7 @@ const OPERATION_BUDGET: usize = 200_000;
 /// The same for its terms, which can grow much faster.
 const TERM_BUDGET: usize = 200_000;
 const MAX_DEPTH: usize = 60;
+const MAX_UNFOLDINGS: usize = 4;
 /// A helper is a callee that touches no tracked object, but may compute or throw for its caller.
 const MAX_HELPER_DEPTH: usize = 6;
 const MAX_HELPER_SIZE: usize = 150;
@@ -38,16 +40,25 @@ impl<'a> Machine<'a, '_> {
             return result;
         }
         let (reference, has_receiver) = (method.reference, !method.flags.is_static());
+        if let Some(model) = self.model_of_children(reference, false) {
+            return self.visit_children(state, reference, model, arguments);
+        }
         let acts_on_state = has_receiver
             && self.carries(arguments[0])
             && (method.has_code() || self.library.is_related(reference.class));
         // A model of an overridden method does not speak for an override that is known to matter.
-        let model = self.library.models.find(self.library.classes, reference);
+        let model = self.model(reference);
         let is_modelled = model.is_some_and(|model| {
             let is_own = model.name == describe(reference);
-            if acts_on_state { is_own && !method.has_code() } else { is_own || !self.library.is_relevant(reference) }
+            if model.reflects {
+                true
+            } else if acts_on_state {
+                is_own && !method.has_code()
+            } else {
+                is_own || !self.library.is_relevant(reference)
+            }
         });
-        if is_modelled {
+        if is_modelled || self.has_contract(reference) || self.is_out_of_sight(method, arguments) {
             return self.opaque(state, reference, has_receiver, arguments);
         }
         if !self.matters(method, arguments) {
@@ -57,10 +68,52 @@ impl<'a> Machine<'a, '_> {
             };
         }
         match self.library.body(method) {
+            Ok(body) if self.is_quiet(method, body, arguments) => Some(self.skip(state, reference, arguments)),
             Ok(body) => self.follow(state, method, body, arguments),
             Err(_) if !acts_on_state && !method.has_code() => self.opaque(state, reference, has_receiver, arguments),
             Err(cause) => self.give_up(state, reference, arguments, Reason::MissingClass, &cause.to_string()),
         }
+    }
+
+    /// Whether the spec rules out following a method. Tiny helpers like `requireNonNull` are the exception.
+    fn is_out_of_sight(&self, method: &'a Method, arguments: &[Value]) -> bool {
+        let (library, class) = (self.library, method.reference.class);
+        let own = receiver(method, arguments).and_then(|receiver| self.world.exact_class(receiver));
+        if own.is_some_and(|own| own != class && library.in_scope(own) && library.is_engine(class)) {
+            return false;
+        }
+        let is_tiny = || {
+            method.flags.is_static()
+                && library.classes.in_jdk(class)
+                && library.body(method).is_ok_and(|body| body.cfa.size() <= TINY && !body.flow.has_loop())
+        };
+        library.is_engine_method(method)
+            || library.observers_of(class).next().is_some() && !library.is_related(class)
+            || library.is_outside(class) && !is_tiny()
+    }
+
+    /// Whether a call that matters by what it is handed can be skipped. One that calls nothing is cheap, and may be a getter.
+    fn is_quiet(&mut self, method: &'a Method, body: Body, arguments: &[Value]) -> bool {
+        let (library, reference) = (self.library, method.reference);
+        let types = reference.parameters().into_iter().rev().map(Some).chain([None]);
+        let marked = arguments.iter().rev().zip(types);
+        let marked: Vec<bool> =
+            marked.map(|(&value, ty)| self.carries(value) || ty.is_some_and(|ty| library.is_callable(ty))).collect();
+        let mut statements = body.cfa.blocks.values().flat_map(|block| &block.statements);
+        let is_leaf = body.cfa.size() <= TINY && !statements.any(|it| matches!(it.op, Statement::Invoke { .. }));
+        !is_leaf
+            && reference.name != "<init>"
+            && library.is_quiet(reference, marked.into_iter().rev())
+            && !self.meets_carrier(library.effects(reference).open_calls.iter().copied().collect())
+    }
+
+    pub(super) fn is_running_on(&self, object: Term) -> bool {
+        self.stack.iter().any(|activation| activation.receiver == Some(object))
+    }
+
+    /// The object whose method is running.
+    pub(super) fn caller(&self) -> Option<Term> {
+        self.stack.last()?.receiver
     }
 
     /// Whether a call can touch a tracked object, or fail because of one.
@@ -87,6 +140,8 @@ impl<'a> Machine<'a, '_> {
     fn helper(&self, state: &State, method: &'a Method, arguments: &[Value]) -> Option<Body<'a>> {
         let reference = method.reference;
         let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
+        // There is nothing more to learn of an exception whose type is one of the spec's `errors`.
+        let is_listed = matches!(reference.result(), Some(Type::Reference(it)) if is_exception(it) && self.is_listed_class(it, false));
         let makes_exception = match reference.result() {
             Some(Type::Reference(result)) => is_exception(result),
             _ => reference.name == "<init>" && is_exception(reference.class),
@@ -94,6 +149,7 @@ impl<'a> Machine<'a, '_> {
         let is_near = self.library.in_scope(reference.class);
         let reads_state = arguments.iter().any(|argument| argument.taint.has(Taint::STATE));
         let limit = match state.blame.cause {
+            _ if is_listed => return None,
             _ if makes_exception => MAX_HELPER_SIZE,
             _ if reads_state && is_near => MAX_HELPER_SIZE,
             None if reads_state && method.flags.is_static() => MAX_HELPER_SIZE,
@@ -120,20 +176,25 @@ impl<'a> Machine<'a, '_> {
                 "there is too much code to follow",
             );
         }
-        // The same method on another object of the footprint is no recursion: there are few of those.
-        let receiver = self.named_receiver(method, arguments);
-        let is_same =
-            |other: &Activation| other.method == method.reference && (receiver.is_none() || other.receiver == receiver);
-        if self.stack.iter().any(is_same) {
+        // Calls among tracked objects that are known by name mostly end soon, as when each closes the other.
+        let receiver = receiver(method, arguments).filter(|&it| self.world.tracked_class(it).is_some());
+        let running = || self.stack.iter().filter(|activation| activation.method == method.reference);
+        let is_recursion = match receiver {
+            Some(_) => running().filter(|it| it.receiver == receiver).count() > 1 || running().count() > MAX_UNFOLDINGS,
+            None => running().next().is_some(),
+        };
+        let is_running = receiver.is_some() && running().any(|it| it.receiver == receiver);
+        if is_running && self.library.only_reads(method.reference) {
+            // The outer run meets all the checks that this one can, and in the same state.
+            self.may_throw(state, Grade::Accident);
+            Some(self.skip(state, method.reference, arguments))
+        } else if is_running && !self.is_feasible(state) {
+            None
+        } else if is_recursion {
             self.recurse(state, method, body, arguments)
         } else {
             self.enter(state, method, body, arguments, false)
         }
-    }
-
-    fn named_receiver(&self, method: &Method, arguments: &[Value]) -> Option<Term> {
-        let receiver = arguments.first().filter(|_| !method.flags.is_static())?.term;
-        self.footprint.contains(&receiver).then_some(receiver)
     }
 
     pub(super) fn enter(
@@ -145,11 +206,7 @@ impl<'a> Machine<'a, '_> {
         is_helper: bool,
     ) -> Option<Value> {
         self.notes.inlined.insert(method.reference);
-        self.stack.push(Activation {
-            method: method.reference,
-            receiver: self.named_receiver(method, arguments),
-            is_helper,
-        });
+        self.stack.push(Activation { method: method.reference, receiver: receiver(method, arguments), is_helper });
         let result = self.run(state, body, arguments);
         self.stack.pop();
         result
@@ -167,7 +224,7 @@ impl<'a> Machine<'a, '_> {
             }
             (OBJECT, "clone") if self.carries(receiver) => return Some(self.clone_object(state, method, receiver)),
             (_, "<init>") if self.is_plain_exception(method) => {
-                self.inherit_cause(state, receiver.term, &arguments[1..]);
+                self.inherit_cause(receiver.term, &arguments[1..]);
                 Value::NOTHING
             }
             _ => return None,
@@ -192,7 +249,7 @@ impl<'a> Machine<'a, '_> {
             return self.give_up(state, method, &[original], Reason::Budget, "the class of the clone is not known");
         };
         let is_cloneable = self.world.is_instance(original.term, "java/lang/Cloneable".into());
-        self.require(state, is_cloneable, "java/lang/CloneNotSupportedException", Taint::NONE)?;
+        self.require(state, is_cloneable, "java/lang/CloneNotSupportedException", Grade::Unrelated)?;
         let copy = Value::reference(self.allocate(state, class), Taint::NONE);
         for field in self.library.instance_fields(class) {
             let value = self.get_field(state, original, field)?;
@@ -200,4 +257,8 @@ impl<'a> Machine<'a, '_> {
         }
         Some(copy)
     }
+}
+
+fn receiver(method: &Method, arguments: &[Value]) -> Option<Term> {
+    arguments.first().filter(|_| !method.flags.is_static()).map(|receiver| receiver.term)
 }

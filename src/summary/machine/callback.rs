@@ -9,14 +9,23 @@ use super::blame::Taint;
 use super::dispatch::implements;
 use super::escape::Flight;
 use super::state::{State, Value};
-use crate::cfa::{Lambda, Statement};
+use crate::cfa::{Dispatch, Lambda, Statement};
 use crate::classpath::{MethodRef, Name};
+use crate::logic::Term;
 use crate::rule::Origin;
 use crate::summary::execution::Carrier;
 use crate::summary::library::OBJECT;
 
-/// A lambda that code out of sight can call, with its captures if this call made it.
-type Callback = (Lambda, Option<Vec<Value>>);
+/// An object with more public methods than this is not followed through each.
+const MAX_METHODS: usize = 16;
+
+/// Code of the library that code out of sight can call.
+enum Callback {
+    /// With its captures if this call made it.
+    Lambda(Lambda, Option<Vec<Value>>),
+    /// A method of an untracked object that this call made.
+    Method(Value, MethodRef),
+}
 
 /// What code out of sight can do with the values that it is handed.
 #[derive(Default)]
@@ -100,8 +109,11 @@ impl Machine<'_, '_> {
                 let carries = self.carries(Value { term: object, ..value });
                 if let Some((lambda, captures)) = self.lambda(object).cloned() {
                     if carries || self.is_active(&Carrier::Lambda(lambda.clone())) {
-                        handles.callbacks.push((lambda, Some(captures)));
+                        handles.callbacks.push(Callback::Lambda(lambda, Some(captures)));
                     }
+                } else if let Some(methods) = self.listener_methods(object).filter(|_| carries) {
+                    let receiver = Value { term: object, ..value };
+                    handles.callbacks.extend(methods.into_iter().map(|method| Callback::Method(receiver, method)));
                 } else if carries {
                     handles.reenters = true;
                 } else if let Some(class) = self.world.exact_class(object) {
@@ -116,13 +128,23 @@ impl Machine<'_, '_> {
         handles
     }
 
+    /// The methods of an untracked local object, if they are few and none is running.
+    fn listener_methods(&self, object: Term) -> Option<Vec<MethodRef>> {
+        let class =
+            self.world.exact_class(object).filter(|&it| self.world.is_local(object) && self.library.in_scope(it))?;
+        let methods = self.library.classes.public_methods(class).into_iter().map(|method| method.reference);
+        let methods: Vec<MethodRef> = methods.filter(|method| method.class != OBJECT).collect();
+        (!self.library.is_stateful(class) && methods.len() <= MAX_METHODS && !self.is_running_on(object))
+            .then_some(methods)
+    }
+
     /// Adds the carriers that a reference of this type may be.
     fn add_stored(&mut self, ty: Name, handles: &mut Handles) {
         self.notes.consulted.insert(ty);
         let library = self.library;
         for carrier in self.carriers.iter().filter(|it| it.types().iter().any(|&own| library.is_subtype(own, ty))) {
             match carrier {
-                Carrier::Lambda(lambda) => handles.callbacks.push((lambda.clone(), None)),
+                Carrier::Lambda(lambda) => handles.callbacks.push(Callback::Lambda(lambda.clone(), None)),
                 Carrier::Class(_) => handles.reenters |= self.is_active(carrier),
             }
         }
@@ -153,14 +175,24 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// Splits off one call of a lambda. Gives the states in which it returns, or throws and is caught.
-    fn round(&mut self, state: &mut State, method: MethodRef, (lambda, captures): &Callback) -> Vec<(State, ())> {
+    /// Splits off one call. Gives the states in which it returns, or throws and is caught.
+    fn round(&mut self, state: &mut State, method: MethodRef, callback: &Callback) -> Vec<(State, ())> {
         let (mut state, earlier) = (self.fork_freely(state), self.thrown.len());
-        let named = MethodRef { class: lambda.interfaces[0], name: lambda.method, descriptor: lambda.descriptors[0] };
+        let named = match *callback {
+            Callback::Lambda(ref it, _) => {
+                MethodRef { class: it.interfaces[0], name: it.method, descriptor: it.descriptors[0] }
+            }
+            Callback::Method(_, named) => named,
+        };
         let arguments: Vec<Value> = named.parameters().into_iter().map(|ty| self.any(ty, Taint::ENVIRONMENT)).collect();
-        let result = match captures {
-            Some(captures) => self.call_lambda(&mut state, lambda, captures, named, &arguments),
-            None => self.call_stored_lambda(&mut state, lambda, named, &arguments),
+        let result = match callback {
+            Callback::Lambda(lambda, Some(captures)) => {
+                self.call_lambda(&mut state, lambda, captures, named, &arguments)
+            }
+            Callback::Lambda(lambda, None) => self.call_stored_lambda(&mut state, lambda, named, &arguments),
+            &Callback::Method(receiver, _) => {
+                self.invoke(&mut state, Dispatch::Virtual, named, &[&[receiver], &arguments[..]].concat())
+            }
         };
         if let Some(result) = result.filter(Value::is_reference) {
             self.escape(&state, result.term, Flight { disguised: true, stays: true, exposed: true });

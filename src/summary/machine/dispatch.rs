@@ -6,14 +6,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::blame::{Grade, Taint};
 use super::state::{State, Value};
 use super::{Machine, describe};
 use crate::cfa::{Dispatch, Lambda};
 use crate::classpath::{Method, MethodRef, Name};
 use crate::logic::Term;
 use crate::rule::{Origin, Reason};
+use crate::spec::Model;
 use crate::summary::execution::Carrier;
 use crate::summary::library::OBJECT;
+use crate::summary::world::Slot;
 
 /// A receiver that is one of up to this many known objects is split among them all.
 const FEW: usize = 4;
@@ -25,6 +28,8 @@ enum Callee<'a> {
     Object(Term),
     Method(&'a Method),
     Lambda(Lambda),
+    /// A child of the caller, as this model says.
+    Child(&'a Model),
     Foreign,
     /// Any of too many methods.
     Many,
@@ -40,6 +45,10 @@ impl<'a> Machine<'a, '_> {
     ) -> Option<Value> {
         if dispatch != Dispatch::Static {
             self.require_not_null(state, arguments[0])?;
+            if self.is_ignored(arguments[0]) {
+                self.may_throw(state, Grade::Unrelated);
+                return Some(named.result().map_or(Value::NOTHING, |ty| self.ignored_value(ty)));
+            }
         }
         let resolved = match dispatch {
             Dispatch::Special if named.name != "<init>" => {
@@ -55,11 +64,20 @@ impl<'a> Machine<'a, '_> {
             }
             return self.opaque(state, named, dispatch != Dispatch::Static, arguments);
         };
+        if let Some(observer) = self.library.observer(named).filter(|_| dispatch != Dispatch::Static) {
+            self.notes.used.insert(observer);
+            let answer = self.world.read(&state.heap, Slot::Field(observer), arguments[0].term);
+            return Some(Value::of_type(answer, observer.ty, Taint::STATE));
+        }
         if matches!(dispatch, Dispatch::Static | Dispatch::Special) {
             return self.call(state, resolved, arguments);
         }
         if let Some(result) = self.enum_method(state, named.class, resolved.reference, arguments) {
             return Some(result);
+        }
+        // A contract speaks for all the overrides.
+        if self.library.is_engine(named.class) && !self.carries(arguments[0]) || self.has_contract(named) {
+            return self.opaque(state, named, true, arguments);
         }
         self.suspect(arguments[0].term, named.class);
 
@@ -74,6 +92,7 @@ impl<'a> Machine<'a, '_> {
                 Callee::Object(object) => self.call_on(&mut taken, object, named, resolved, arguments),
                 Callee::Method(method) => self.call(&mut taken, method, arguments),
                 Callee::Lambda(lambda) => self.call_stored_lambda(&mut taken, &lambda, named, &arguments[1..]),
+                Callee::Child(model) => self.visit_children(&mut taken, named, model, arguments),
                 Callee::Foreign => self.opaque(&mut taken, named, true, arguments),
                 Callee::Many => self.give_up(&mut taken, named, arguments, Reason::Budget, "it has too many overrides"),
             };
@@ -127,6 +146,10 @@ impl<'a> Machine<'a, '_> {
         let mut callees: Vec<_> =
             named.iter().map(|&leaf| (self.world.terms.eq(receiver.term, leaf), Callee::Object(leaf))).collect();
         if others.is_empty() {
+            return callees;
+        }
+        if let Some(model) = self.model_of_children(MethodRef { class: ty, ..resolved.reference }, true) {
+            callees.push((Term::TRUE, Callee::Child(model)));
             return callees;
         }
         if self.library.is_monomorphic(ty, resolved) {
@@ -185,7 +208,7 @@ impl<'a> Machine<'a, '_> {
             let is_open =
                 library.classes.class(ty).is_ok_and(|class| class.flags.is_interface() || class.flags.is_public())
                     && (resolved.flags.is_public() || resolved.flags.is_protected());
-            let is_foreign = |&receiver: &Term| self.world.is_foreign_by_shape(receiver);
+            let is_foreign = |&it: &Term| self.world.is_foreign_by_shape(it) && !self.world.is_anonymous_since(it, 0);
             let is_closed = library.is_stateful(ty) && !receivers.iter().any(is_foreign) || !is_open;
             let is_complete = is_closed && count > 0 && kept.len() == count;
             return (kept, is_complete);
@@ -194,16 +217,22 @@ impl<'a> Machine<'a, '_> {
         let suspected = self.types_of_any(receivers).into_iter().flat_map(|own| library.implementers(own)).copied();
         let mut classes: BTreeSet<Name> = suspected.collect();
         let is_complete = !classes.is_empty() && receivers.iter().all(is_final_word);
+        // By their models, the methods of `Object` only read. What the client supplies has its own mappings on top.
+        if ty == OBJECT || !library.spec.guesses && receivers.iter().all(|&receiver| self.is_supplied(receiver)) {
+            return (classes.into_iter().filter_map(with_method).collect(), is_complete);
+        }
         // What a call on a tracked object reads is left to that call's own mapping.
-        let may_pass_on = |class| ty != OBJECT && library.class_id(class).is_none();
+        let may_pass_on = |class| library.class_id(class).is_none();
         let carried = self.carriers.iter().filter_map(|carrier| match *carrier {
             Carrier::Class(class) => with_method(class).filter(|found| changes(found) || may_pass_on(class)),
             Carrier::Lambda(_) => None,
         });
         let carried = carried.map(|(class, _)| class);
         classes.extend(carried.filter(|&class| !is_complete && !self.wraps_own_kind(receivers, class)));
-        // A client can pass any tracked object.
-        if receivers.iter().any(|receiver| matches!(self.origins.get(receiver), Some(Origin::Argument(_)))) {
+        // A client can pass any tracked object. Its own mappings come on top, but guesses must survive it here.
+        if library.spec.guesses
+            && receivers.iter().any(|receiver| matches!(self.origins.get(receiver), Some(Origin::Argument(_))))
+        {
             let tracked = library.class_ids().filter_map(|class| with_method(library.tracked(class).name));
             classes.extend(tracked.filter(changes).map(|(class, _)| class));
         }

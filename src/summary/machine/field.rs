@@ -4,6 +4,7 @@
 //! local and has not escaped; after that, code out of sight may change all but the final ones.
 
 use super::blame::Taint;
+use super::children::Owner;
 use super::state::{State, Value};
 use super::{Happening, Machine};
 use crate::classpath::{FieldRef, Name, Type};
@@ -35,18 +36,47 @@ impl Machine<'_, '_> {
     pub(super) fn get_field(&mut self, state: &mut State, object: Value, named: FieldRef) -> Option<Value> {
         self.require_not_null(state, object)?;
         let field = self.resolve(named);
+        if self.library.is_ignored(field) || self.is_ignored(object) {
+            return Some(self.ignored_value(field.ty));
+        }
         let is_state = self.library.is_state(field) && self.may_be_stateful(object.term, named);
         let term = if is_state {
             self.note_origin(object.term, field);
+            self.notes.used.extend(self.library.is_significant(field).then_some(field));
             self.world.read(&state.heap, Slot::Field(field), object.term)
         } else {
             let leaves = self.world.terms.leaves(object.term).into_iter();
             let mut values = leaves.map(|leaf| (leaf, self.other_field(state, leaf, field))).collect();
             self.world.terms.with_leaves(object.term, &mut values)
         };
-        let is_own = is_state || self.world.tracked_class(object.term).is_some();
         let taint = self.stored_taints.get(&(field, term)).copied();
-        Some(Value::of_type(term, field.ty, taint.unwrap_or(if is_own { Taint::STATE } else { object.taint })))
+        Some(Value::of_type(term, field.ty, taint.unwrap_or_else(|| self.field_taint(object, field, is_state))))
+    }
+
+    /// A value that comes from a field which the spec ignores. It has no type, so it leads to no tracked object.
+    pub(super) fn ignored_value(&mut self, ty: Type) -> Value {
+        let term = self.world.terms.int_variable(range_of(ty, 0));
+        self.ignored.insert(term);
+        Value::of_type(term, ty, Taint::ARGUMENT)
+    }
+
+    pub(super) fn is_ignored(&self, value: Value) -> bool {
+        let leaves = self.world.terms.leaves(value.term);
+        !self.ignored.is_empty() && leaves.iter().all(|leaf| *leaf == Term::ZERO || self.ignored.contains(leaf))
+    }
+
+    fn field_taint(&self, object: Value, field: FieldRef, is_state: bool) -> Taint {
+        let library = self.library;
+        let is_exposed = || {
+            library.classes.class(field.class).is_ok_and(|class| class.flags.is_public())
+                && !library.is_stateful(field.class)
+        };
+        match () {
+            () if is_state || self.world.tracked_class(object.term).is_some() => Taint::STATE,
+            // Others may hold an object of a public class, and change it.
+            () if is_exposed() && !self.world.is_local(object.term) => object.taint | Taint::ENVIRONMENT,
+            () => object.taint,
+        }
     }
 
     /// Whether a field that a stateful class has is used on such a class, and not on a sibling that
@@ -69,7 +99,7 @@ impl Machine<'_, '_> {
             return known;
         }
         let value = self.any(field.ty, Taint::NONE).term;
-        if is_final {
+        if is_final && self.world.shared_cause(object).is_none() {
             self.finals.insert((object, field), value);
         }
         value
@@ -87,6 +117,9 @@ impl Machine<'_, '_> {
     pub(super) fn put_field(&mut self, state: &mut State, object: Value, named: FieldRef, value: Value) -> Option<()> {
         self.require_not_null(state, object)?;
         let field = self.resolve(named);
+        if self.library.is_ignored(field) || self.is_ignored(object) {
+            return Some(());
+        }
         let is_state = self.library.is_state(field) && self.may_be_stateful(object.term, named);
         let term = match field.ty {
             Type::Reference(_) => value.term,
@@ -95,8 +128,11 @@ impl Machine<'_, '_> {
         };
         if self.is_tracked_reference(object.term, field) {
             self.link(state, value.term, field.ty);
-        } else if value.is_reference() {
+        } else if value.is_reference() && !self.library.is_weak(field) {
             self.store_in(state, object.term, value, field.ty);
+        } else if !self.library.is_cache(field) && self.library.is_callable(field.ty) {
+            // Calls on what the field holds will be foreign ones.
+            self.world.terms.leaves(value.term).into_iter().for_each(|it| self.record(state, Happening::Exposed(it)));
         }
         if self.world.terms.number(term).is_none() || !is_state {
             self.stored_taints.insert((field, term), value.taint);
@@ -109,10 +145,13 @@ impl Machine<'_, '_> {
 
     pub(super) fn write(&mut self, state: &mut State, field: FieldRef, owner: Name, object: Term, value: Term) {
         self.world.write(&mut state.heap, Slot::Field(field), object, value);
-        self.record(state, Happening::Write { field, owner, object: Some(object), value: Some(value) });
+        self.record(
+            state,
+            Happening::Write { field, owner: Owner::Instance(owner), object: Some(object), value: Some(value) },
+        );
     }
 
-    fn is_tracked_reference(&self, object: Term, field: FieldRef) -> bool {
+    pub(super) fn is_tracked_reference(&self, object: Term, field: FieldRef) -> bool {
         let tracks = |class| self.library.tracked(class).references.iter().any(|reference| reference.field == field);
         self.world.terms.leaves(object).into_iter().all(|leaf| self.world.tracked_class(leaf).is_some_and(tracks))
     }

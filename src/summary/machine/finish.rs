@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::escape::Flight;
 use super::state::{State, Value};
@@ -10,57 +11,45 @@ use super::throw::Thrown;
 use super::{Happening, Machine};
 use crate::classpath::Type;
 use crate::logic::{Term, Terms};
-use crate::rule::ForeignCall;
-use crate::summary::execution::{Comparison, Cycle, CycleInvariants, Ending, Notes, Report, Step};
+use crate::summary::execution::{Comparison, Cycle, CycleInvariants, Ending, Execution, Report, Step};
 use crate::summary::world::{Heap, Instance, Slot};
 
-/// The number of an ending, and the result.
-type Exit = [Term; 2];
-
 impl<'a> Machine<'a, '_> {
-    pub(super) fn finish(
-        mut self,
-        returned: Option<(State, Value)>,
-        mut instances: Vec<Instance>,
-    ) -> (Step<'a>, Report, Notes) {
-        let mut endings = vec![Ending::Returns];
-        let mut exits: Vec<(State, Exit)> = Vec::new();
-        let mut at_stake = Vec::new();
+    pub(super) fn finish(mut self, returned: Option<(State, Value)>, mut instances: Vec<Instance>) -> Execution<'a> {
+        let mut endings: BTreeMap<Ending, Vec<Term>> = BTreeMap::new();
+        let (mut exits, mut at_stake) = (Vec::new(), Vec::new());
         for thrown in std::mem::take(&mut self.thrown) {
-            if self.is_protocol_failure(&thrown.state, thrown.exception) {
+            if self.is_protocol_failure(&thrown) {
                 at_stake.push(self.paths.condition(thrown.state.path));
             }
-            let ending = self.ending_of(&thrown, &mut endings);
+            self.add_endings(&thrown, &mut endings);
             self.give_to_client(&thrown.state, thrown.exception);
-            exits.push((thrown.state, [ending, Term::ZERO]));
+            exits.push((thrown.state, Term::ZERO));
         }
         let returns_reference = returned.as_ref().is_some_and(|(_, result)| result.is_reference());
         if let Some((state, result)) = returned {
             if returns_reference {
                 self.give_to_client(&state, result.term);
             }
-            exits.push((state, [Term::ZERO, result.term]));
+            endings.insert(Ending::Returns, vec![self.paths.condition(state.path)]);
+            exits.push((state, result.term));
         }
-        let merged = self.merge(exits, |machine, is_a, a, b| [0, 1].map(|i| machine.world.terms.ite(is_a, a[i], b[i])));
-        let (ends, after, [ending, result]) = match merged {
-            Some((state, exit)) => (self.paths.condition(state.path), state.heap, exit),
-            None => (Term::FALSE, Heap::default(), [Term::ZERO; 2]),
+        let (ends, after, result) = match self.merge(exits, |machine, is_a, a, b| machine.world.terms.ite(is_a, a, b)) {
+            Some((state, result)) => (self.paths.condition(state.path), state.heap, result),
+            None => (Term::FALSE, Heap::default(), Term::ZERO),
         };
 
         instances.extend(self.new_instances(&instances, &after, if returns_reference { result } else { Term::ZERO }));
-        let numbered = endings.into_iter().enumerate().map(|(number, kind)| {
-            let number = self.world.terms.int(number as i128);
-            (kind, self.world.terms.eq(ending, number))
-        });
         let report = Report {
-            endings: numbered.filter(|&(_, when)| when != Term::FALSE).collect(),
+            endings: endings.into_iter().map(|(ending, ways)| (ending, self.world.terms.any(ways))).collect(),
             result,
             foreign_calls: self.foreign_calls(),
+            stores: self.stores(&instances, &after),
             exposed: instances
                 .iter()
                 .map(|i| self.when(|what| matches!(*what, Happening::Exposed(o) if o == i.object)))
                 .collect(),
-            writes_others: self.writes_others(),
+            written_elsewhere: self.written_elsewhere(),
         };
         at_stake.extend((self.entry.result() == Some(Type::Boolean)).then_some(result));
         let cycles = self.cycles_that_matter(at_stake);
@@ -70,7 +59,17 @@ impl<'a> Machine<'a, '_> {
                 self.world.assume(fact);
             }
         }
-        (Step { world: self.world, instances, ends, after, cycles }, report, self.notes)
+        for event in &self.log {
+            if let Happening::Write { field, object, .. } = event.what
+                && self.library.is_significant(field)
+            {
+                let objects = object.map(|object| self.world.terms.leaves(object)).unwrap_or_default();
+                self.notes.used.insert(field);
+                self.notes.written.extend(objects.iter().any(|it| self.footprint.contains(it)).then_some(field));
+            }
+        }
+        self.world.focus(returns_reference.then_some(result));
+        Execution { step: Step { world: self.world, instances, ends, after, cycles }, report, notes: self.notes }
     }
 
     /// The cycles on which a write depends, or a term at stake. No lemma about the others is of use.
@@ -78,7 +77,7 @@ impl<'a> Machine<'a, '_> {
         let (terms, mut cycles, mut sources) = (&self.world.terms, Vec::new(), FxHashSet::default());
         for event in &self.log {
             match &event.what {
-                Happening::Write { field, value, .. } if self.library.is_state(*field) => {
+                Happening::Write { field, value, .. } if self.library.is_significant(*field) => {
                     at_stake.extend(value.iter().chain([&event.when]));
                     value.iter().for_each(|&value| terms.collect_sources(value, &mut sources));
                 }
@@ -111,21 +110,20 @@ impl<'a> Machine<'a, '_> {
         }
     }
 
-    /// A choice among positions in `endings`, which grows as needed.
-    fn ending_of(&mut self, thrown: &Thrown, endings: &mut Vec<Ending>) -> Term {
-        let cause = self.world.read(&thrown.state.heap, Slot::Cause, thrown.exception);
-        let mut by_cause = FxHashMap::default();
-        for leaf in self.world.terms.leaves(cause) {
-            let mut by_exception = FxHashMap::default();
-            for exception in self.world.terms.leaves(thrown.exception) {
-                let ending = self.site(leaf).map_or(Ending::Throws, |site| self.ending(site, exception));
-                let position = endings.iter().position(|known| *known == ending).unwrap_or(endings.len());
-                endings.extend((position == endings.len()).then_some(ending));
-                by_exception.insert(exception, self.world.terms.int(position as i128));
+    /// Adds the conditions under which a throw is, or may be, each protocol failure.
+    fn add_endings(&mut self, thrown: &Thrown, endings: &mut BTreeMap<Ending, Vec<Term>>) {
+        let (is_thrown, exceptions) =
+            (self.paths.condition(thrown.state.path), self.world.terms.cases(thrown.exception));
+        for (cause, is_cause) in self.world.terms.cases(thrown.cause) {
+            let Some(site) = self.site(cause) else { continue };
+            let by_ending = exceptions.iter().map(|&(exception, when)| (self.ending(site, exception), when));
+            let by_ending = by_ending.sorted().chunk_by(|(ending, _)| ending.clone());
+            for (ending, ways) in by_ending.into_iter().filter(|(ending, _)| *ending != Ending::Throws) {
+                let (terms, ways) = (&mut self.world.terms, ways.map(|(_, when)| when).collect_vec());
+                let has_class = if ways.len() == exceptions.len() { Term::TRUE } else { terms.any(ways) };
+                endings.entry(ending).or_default().push(terms.all([is_thrown, is_cause, has_class]));
             }
-            by_cause.insert(leaf, self.world.terms.with_leaves(thrown.exception, &mut by_exception));
         }
-        self.world.terms.with_leaves(cause, &mut by_cause)
     }
 
     /// The new tracked objects that can outlive the call: those that are kept or returned, and
@@ -167,31 +165,8 @@ impl<'a> Machine<'a, '_> {
         if may_be { self.world.terms.eq(reference, object) } else { Term::FALSE }
     }
 
-    fn when(&mut self, is_wanted: impl Fn(&Happening) -> bool) -> Term {
+    pub(super) fn when(&mut self, is_wanted: impl Fn(&Happening) -> bool) -> Term {
         self.world.terms.any(self.log.iter().filter(|event| is_wanted(&event.what)).map(|event| event.when))
-    }
-
-    fn foreign_calls(&mut self) -> Vec<(ForeignCall, Term)> {
-        let mut calls: BTreeMap<_, Vec<Term>> = BTreeMap::new();
-        for event in &self.log {
-            if let Happening::ForeignCall(call) = &event.what {
-                calls.entry(call.clone()).or_default().push(event.when);
-            }
-        }
-        calls.into_iter().map(|(call, whens)| (call, self.world.terms.any(whens))).collect()
-    }
-
-    fn writes_others(&mut self) -> Term {
-        let is_other =
-            |object: Term| object != Term::ZERO && !self.footprint.contains(&object) && !self.world.is_local(object);
-        let writes = self.log.iter().filter(|event| match event.what {
-            Happening::Write { field, object, .. } if self.library.is_state(field) => {
-                object.is_none_or(|object| self.world.terms.leaves(object).into_iter().any(is_other))
-            }
-            _ => false,
-        });
-        let whens: Vec<Term> = writes.map(|event| event.when).collect();
-        self.world.terms.any(whens)
     }
 }
 

@@ -4,12 +4,12 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::Machine;
 use super::blame::{Blame, Taint};
+use super::handler::Context;
 use super::state::{State, Value};
 use super::throw::Thrown;
-use crate::cfa::{Block, Comparison, Handler, Item, Reg, Terminator};
+use crate::cfa::{Block, Comparison, Item, Reg, Terminator};
 use crate::logic::Term;
 use crate::summary::library::Body;
-use crate::summary::world::Slot;
 
 /// The registers that hold a value.
 #[derive(Clone)]
@@ -29,6 +29,10 @@ impl Registers {
         registers.iter().map(|&register| self.read(register)).collect()
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Reg, Value)> {
+        self.0.iter().enumerate().filter_map(|(register, &value)| Some((Reg::new(register), value?)))
+    }
+
     pub(super) fn write(&mut self, register: Reg, value: Value) {
         self.0[register.index()] = Some(value);
     }
@@ -41,7 +45,10 @@ pub(super) struct Frame<'b> {
     pub(super) returns: Vec<(State, Value)>,
     pub(super) uncaught: Vec<Thrown>,
     /// The caller's, which holds again wherever branches join.
-    blame: Blame,
+    pub(super) blame: Blame,
+    pub(super) context: Context,
+    /// Tells it from the other frames of the execution.
+    pub(super) serial: usize,
 }
 
 impl Frame<'_> {
@@ -60,11 +67,22 @@ impl Machine<'_, '_> {
         for (&parameter, &argument) in body.cfa.parameters.iter().zip(arguments) {
             registers.write(parameter, argument);
         }
-        let blame = state.blame;
-        let mut frame = Frame { body, arrivals: SecondaryMap::new(), returns: Vec::new(), uncaught: Vec::new(), blame };
+        self.operations += 1;
+        let (arrivals, returns, uncaught) = Default::default();
+        let mut frame = Frame {
+            body,
+            arrivals,
+            returns,
+            uncaught,
+            blame: state.blame,
+            context: self.context,
+            serial: self.operations,
+        };
         frame.jump(body.cfa.entry(), state.clone(), registers);
         self.run_items(&mut frame, &body.flow.schedule.items);
-        self.thrown.append(&mut frame.uncaught);
+        self.context = frame.context;
+        let uncaught = self.bundle(frame.uncaught);
+        self.thrown.extend(uncaught);
         self.rejoin(state, frame.returns)
     }
 
@@ -72,7 +90,7 @@ impl Machine<'_, '_> {
         for item in items {
             match item {
                 Item::Block(block) => self.run_block(frame, *block),
-                Item::Loop(cycle) => self.run_loop(frame, cycle),
+                Item::Loop(cycle) => _ = self.run_loop(frame, cycle),
             }
         }
     }
@@ -97,6 +115,9 @@ impl Machine<'_, '_> {
         self.operations += data.statements.len() + 1;
         let earlier = self.thrown.len();
         for statement in &data.statements {
+            if statement.op.may_throw() {
+                self.watch(frame, &data.handlers, &registers);
+            }
             let result = self.statement(&mut state, &registers, &statement.op);
             self.catch(frame, &data.handlers, &registers, earlier);
             match (result, statement.op.destination()) {
@@ -105,29 +126,9 @@ impl Machine<'_, '_> {
                 (Some(_), None) => {}
             }
         }
+        self.watch(frame, &data.handlers, &registers);
         self.terminator(frame, state, &registers, &data.terminator.op);
         self.catch(frame, &data.handlers, &registers, earlier);
-    }
-
-    /// Offers the exceptions thrown since there were `earlier` ones to the handlers.
-    fn catch(&mut self, frame: &mut Frame, handlers: &[Handler], registers: &Registers, earlier: usize) {
-        for Thrown { state, exception } in self.thrown.split_off(earlier) {
-            let mut uncaught = Some(state);
-            for handler in handlers {
-                let Some(state) = uncaught else { break };
-                let matches = handler.catches.map_or(Term::TRUE, |class| self.world.is_instance(exception, class));
-                let caught;
-                (caught, uncaught) = self.fork(&state, matches);
-                let Some(mut caught) = caught else { continue };
-                let cause = self.world.read(&caught.heap, Slot::Cause, exception);
-                caught.blame =
-                    Blame { cause: frame.body.flow.is_doomed(handler.target).then_some(cause), ..frame.blame };
-                let mut registers = registers.clone();
-                registers.write(handler.exception, Value::reference(exception, Taint::ENVIRONMENT));
-                frame.jump(handler.target, caught, registers);
-            }
-            frame.uncaught.extend(uncaught.map(|state| Thrown { state, exception }));
-        }
     }
 
     fn terminator(&mut self, frame: &mut Frame, mut state: State, registers: &Registers, terminator: &Terminator) {
@@ -190,8 +191,12 @@ impl Machine<'_, '_> {
     }
 
     fn compare(&mut self, comparison: Comparison, left: Term, right: Term) -> Term {
+        let is_shared =
+            |term| self.world.terms.leaves(term).into_iter().any(|it| self.world.shared_cause(it).is_some());
+        let has_no_identity = right != Term::ZERO && is_shared(left) && is_shared(right);
         let terms = &mut self.world.terms;
         match comparison {
+            _ if has_no_identity => terms.bool_variable(),
             Comparison::Eq => terms.eq(left, right),
             Comparison::Ne => terms.ne(left, right),
             Comparison::Lt => terms.lt(left, right),

@@ -100,8 +100,7 @@ impl Machine<'_, '_> {
         // The linkage of records and of pattern switches only reads its arguments.
         if site.class.starts_with("java/lang/runtime/") {
             self.may_throw(state, Grade::Unrelated);
-            let taint = arguments.iter().fold(Taint::NONE, |taint, argument| taint | argument.taint);
-            return Some(site.result().map_or(Value::NOTHING, |ty| self.any(ty, taint)));
+            return Some(self.any_result(site, Taint::of_all(arguments)));
         }
         self.opaque(state, site, false, arguments)
     }

@@ -60,7 +60,7 @@ impl Machine<'_, '_> {
         (lemmas.collect(), compared)
     }
 
-    /// A value moves one way only; two values move in step; a reference stays, or is never null.
+    /// A value moves one way only; two values move in step; a reference stays, is never null, or is only cleared.
     fn guesses_from_values(
         &mut self,
         variables: &[Term],
@@ -75,7 +75,9 @@ impl Machine<'_, '_> {
                 steps.push((terms.sub(variable, initial), at + fields >= variables.len()));
                 guesses.push(terms.le(Term::ZERO, variable));
             } else {
-                guesses.extend([terms.eq(variable, initial), terms.ne(variable, Term::ZERO)]);
+                let (stays, is_null) = (terms.eq(variable, initial), terms.is_zero(variable));
+                guesses.extend([stays, terms.not(is_null)]);
+                guesses.extend((at + fields >= variables.len()).then(|| terms.or(stays, is_null)));
             }
         }
         let mut signed = steps.iter().map(|&(step, _)| step).collect_vec();

@@ -2,7 +2,7 @@
 //!
 //! Blocks run once each, in a topological order, and paths are merged where they join, so the cost
 //! follows the size of the code and not the number of paths. Callees that matter are inlined; the
-//! others return anything or throw. No solver is used here: the result is a formula.
+//! others return anything or throw. The result is a formula.
 //!
 //! A function that takes a `&mut State` advances it, and returns `None` if control cannot go on
 //! normally. Whatever it may throw is pushed on [`Machine::thrown`].
@@ -11,6 +11,7 @@ mod arithmetic;
 mod blame;
 mod call;
 mod callback;
+mod children;
 mod cycle;
 mod dispatch;
 mod enums;
@@ -18,9 +19,13 @@ mod escape;
 mod field;
 mod finish;
 mod flow;
+mod foreign;
+mod handler;
 mod lambda;
 mod lemmas;
+mod links;
 mod loops;
+mod model;
 mod opaque;
 mod path;
 mod recursion;
@@ -29,36 +34,45 @@ mod statement;
 mod throw;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::blame::{Site, Taint};
+use self::children::Owner;
 use self::state::{State, Value};
-use super::execution::{Carrier, Cycle, Notes, Point, Report, Step};
+use super::execution::{Carrier, Cycle, Execution, Notes, Point};
 use super::library::{Entry, Library};
+use super::slice::Slice;
 use super::world::{Instance, Shape, World};
 use crate::cfa::Lambda;
 use crate::classpath::{FieldRef, MethodRef, Name, Type, binary_name};
 use crate::logic::Term;
-use crate::rule::{EntryKind, ForeignCall, Imprecision, Origin, Reason, Target};
+use crate::rule::{Call, EntryKind, ForeignCall, Imprecision, Origin, Reason, Target};
+use crate::spec::Expr;
 
-/// Runs an entry on objects of this shape. `carriers` are those known so far.
+/// Runs a call, for any labels while invariants are guessed. `carriers` are those known so far.
 pub(super) fn execute<'a>(
     library: &'a Library<'a>,
     carriers: &[Carrier],
     entry: &Entry<'a>,
-    shapes: &[Shape],
-    arguments: &[Target],
-) -> (Step<'a>, Report, Notes) {
+    call: &Call,
+    slice: Option<Arc<Slice>>,
+) -> Execution<'a> {
     let mut machine = Machine::new(library, carriers, entry.method.reference);
     let mut instances = Vec::new();
-    machine.world.instantiate(shapes, &mut instances);
+    machine.world.slice = slice;
+    machine.world.instantiate(&Shape::of(&call.objects), &mut instances);
+    if !library.spec.guesses {
+        machine.world.assume_labels(&instances, &call.objects);
+    }
     machine.footprint = instances.iter().map(|instance| instance.object).collect();
 
     let mut state = machine.initial_state();
     let receiver = machine.receiver(&mut state, entry);
     let mut values: Vec<Value> = receiver.into_iter().collect();
-    values.extend(machine.arguments(entry, arguments, &instances));
+    values.extend(machine.arguments(entry, &call.arguments, &instances));
     let result = machine.call_entry(&mut state, entry.method, &values);
     let result = result.map(|result| if entry.kind == EntryKind::Constructor { values[0] } else { result });
     machine.finish(result.map(|result| (state, result)), instances)
@@ -75,17 +89,24 @@ struct Machine<'a, 'c> {
     recursions: Vec<recursion::Recursion>,
     /// The exceptions that no handler has been offered yet.
     thrown: Vec<throw::Thrown>,
+    context: handler::Context,
+    contexts: IndexSet<handler::Catchers, FxBuildHasher>,
+    /// How many events there were that an outcome can show.
+    visible_events: usize,
     /// What happened so far, in order. A cycle that starts over cuts it back.
     log: Vec<Event>,
     notes: Notes,
     locals: FxHashMap<Term, escape::Local>,
     /// The references that were stored under a type that says nothing about them.
     disguised: FxHashSet<Term>,
+    ignored: FxHashSet<Term>,
     /// The local objects that may turn up under another name.
     escaped: BTreeSet<Term>,
     /// Classes that a reference may well have, by a cast or by what flowed into it.
     suspects: FxHashMap<Term, Vec<Name>>,
     origins: FxHashMap<Term, Origin>,
+    /// The results of calls on the client's arguments, and of calls on those.
+    supplied: FxHashSet<Term>,
     finals: FxHashMap<(Term, FieldRef), Term>,
     /// The case numbers, by ordinal, of the arrays that are switch tables.
     switch_tables: FxHashMap<Term, Vec<(i64, i32)>>,
@@ -94,6 +115,8 @@ struct Machine<'a, 'c> {
     stored_taints: FxHashMap<(FieldRef, Term), Taint>,
     /// The sites that causes of exceptions stand for, from 1.
     sites: Vec<Site>,
+    /// For the exceptions that were caught, or made from one that was.
+    causes: FxHashMap<Term, Term>,
     operations: usize,
     hard_operations: usize,
 }
@@ -107,12 +130,19 @@ struct Event {
 enum Happening {
     /// A stateful object is made.
     Allocation(Term),
-    /// `owner` is the static type of the objects. `value` is `None` for any value.
+    /// `object` is `None` for any that fit the `owner`, and `value` for any value.
     Write {
         field: FieldRef,
-        owner: Name,
+        owner: Owner,
         object: Option<Term>,
         value: Option<Term>,
+    },
+    /// Each old child that met the condition gets these values.
+    EachChild {
+        link: FieldRef,
+        parent: Term,
+        condition: Expr,
+        values: Vec<(FieldRef, Term)>,
     },
     /// A reference is stored in a local object that is not tracked.
     Hold {
@@ -123,6 +153,8 @@ enum Happening {
     Kept(Term),
     Exposed(Term),
     ForeignCall(ForeignCall),
+    /// A foreign call on exactly that origin has returned.
+    Completed(ForeignCall),
     /// Something is taken to be true. Kept out of the path, it lets more paths cancel where they join.
     Fact(Term),
     /// A nested call of the recursion at this position begins or ends.
@@ -146,18 +178,24 @@ impl<'a, 'c> Machine<'a, 'c> {
             stack: Vec::new(),
             recursions: Vec::new(),
             thrown: Vec::new(),
+            context: handler::Context::default(),
+            contexts: IndexSet::default(),
+            visible_events: 0,
             log: Vec::new(),
             notes: Notes::default(),
             locals: FxHashMap::default(),
             disguised: FxHashSet::default(),
+            ignored: FxHashSet::default(),
             escaped: BTreeSet::new(),
             suspects: FxHashMap::default(),
             origins: FxHashMap::default(),
+            supplied: FxHashSet::default(),
             finals: FxHashMap::default(),
             switch_tables: FxHashMap::default(),
             stored_calls: Vec::new(),
             stored_taints: FxHashMap::default(),
             sites: Vec::new(),
+            causes: FxHashMap::default(),
             operations: 0,
             hard_operations: 0,
         }
@@ -194,6 +232,8 @@ impl<'a, 'c> Machine<'a, 'c> {
     }
 
     fn record(&mut self, state: &State, what: Happening) {
+        self.visible_events +=
+            usize::from(matches!(what, Happening::Kept(_) | Happening::Exposed(_) | Happening::ForeignCall(_)));
         self.log.push(Event { when: self.paths.condition(state.path), what });
     }
 

@@ -5,16 +5,17 @@
 //! It may also call the lambdas that it is handed.
 
 use super::blame::{Grade, Taint};
+use super::children::Owner;
 use super::escape::Flight;
 use super::state::{State, Value};
 use super::{Happening, Machine, describe};
-use crate::classpath::{FieldRef, MethodRef, Name, Type, binary_name};
+use crate::classpath::{FieldRef, MethodRef, Name, Type};
 use crate::logic::Term;
-use crate::rule::{ForeignCall, Origin, Reason};
-use crate::spec::{Expr, Model, Operator};
+use crate::rule::Reason;
+use crate::spec::Model;
 use crate::summary::execution::{Cycle, CycleInvariants, Point};
-use crate::summary::library::{STRING, THROWABLE};
-use crate::summary::world::{Reach, Scope, Slot};
+use crate::summary::library::THROWABLE;
+use crate::summary::world::{Reach, Slot};
 
 impl Machine<'_, '_> {
     pub(super) fn opaque(
@@ -24,88 +25,63 @@ impl Machine<'_, '_> {
         has_receiver: bool,
         values: &[Value],
     ) -> Option<Value> {
-        let model = self.library.models.find(self.library.classes, method);
-        self.notes.models.extend(model.map(|model| model.name.clone()));
+        let model = self.model(method);
         let (receiver, arguments) = values.split_at(usize::from(has_receiver));
         let receiver = receiver.first().copied();
         // A call that a model describes in full is no one else's business.
-        if let Some(receiver) = receiver.filter(|_| model.is_none_or(|model| model.throws.is_none())) {
-            self.note_foreign_call(state, method, receiver);
-        }
+        let foreign = receiver.filter(|_| model.is_none_or(|model| model.throws.is_none() && !model.reflects));
+        foreign.into_iter().for_each(|receiver| self.note_foreign_call(state, method, receiver));
         self.hand_over(state, method, model, receiver, arguments);
-
-        let terms: Vec<Term> = arguments.iter().map(|argument| argument.term).collect();
-        let (heap, this) = (state.heap.clone(), receiver.map_or(Term::ZERO, |receiver| receiver.term));
-        let scope = Scope { heap: &heap, this, arguments: &terms, result: Term::ZERO };
-        let taint = values.iter().fold(Taint::NONE, |taint, value| taint | value.taint);
-        match model.and_then(|model| model.throws.as_ref()) {
-            None => self.may_throw(state, Grade::Unrelated),
-            Some(throws) => {
-                for throw in throws {
-                    let chosen = if throw.certain { Term::TRUE } else { self.world.terms.bool_variable() };
-                    let applies = self.world.condition(&throw.when, scope);
-                    let throws = self.world.terms.and(applies, chosen);
-                    let passes = self.world.terms.not(throws);
-                    self.require(state, passes, &throw.exception, taint)?;
-                }
+        let result = match model {
+            Some(model) => self.apply_model(state, method, model, receiver, arguments)?,
+            None => {
+                receiver.into_iter().for_each(|receiver| self.forget_observers(state, receiver.term, method.class));
+                self.may_throw(state, Grade::Unrelated);
+                self.any_result(method, Taint::of_all(values) | Taint::ENVIRONMENT)
             }
-        }
-
-        let result = self.opaque_result(state, method, model, taint, values);
-        if let Some(ensures) = model.and_then(|model| model.ensures.as_ref()) {
-            let ensured = self.world.condition(ensures, Scope { result: result.term, ..scope });
-            self.record(state, Happening::Fact(ensured));
-        }
+        };
+        foreign.into_iter().for_each(|receiver| self.note_completed(state, method, receiver));
+        self.supplied.extend(receiver.is_some_and(|it| self.is_supplied(it.term)).then_some(result.term));
+        self.pass_cause(method, values, result);
         Some(result)
     }
 
-    fn opaque_result(
-        &mut self,
-        state: &mut State,
-        method: MethodRef,
-        model: Option<&Model>,
-        taint: Taint,
-        values: &[Value],
-    ) -> Value {
-        let ensures = model.and_then(|model| model.ensures.as_ref());
-        let promises =
-            |operator, other| ensures.is_some_and(|all| all.has_conjunct(&Expr::binary(operator, Expr::Result, other)));
-        let taint = if ensures.is_some() { taint } else { taint | Taint::ENVIRONMENT };
-        let result = match method.result() {
-            None => Value::NOTHING,
-            Some(Type::Reference(ty)) if model.is_some_and(|model| model.fresh) && !self.library.is_stateful(ty) => {
-                Value::reference(self.world.some(Type::Reference(ty)), taint)
-            }
-            Some(Type::Reference(_)) if promises(Operator::Eq, Expr::This) => values[0],
-            Some(ty @ Type::Reference(_)) if promises(Operator::Ne, Expr::Null) && self.newest_of_type(ty) == 0 => {
-                Value::reference(self.world.any_object(ty), taint)
-            }
-            Some(ty) => self.any(ty, taint),
-        };
-        let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
-        match method.result() {
-            Some(Type::Reference(class)) if is_exception(class) => self.inherit_cause(state, result.term, values),
-            None if method.name == "<init>" && is_exception(method.class) => {
-                self.inherit_cause(state, values[0].term, &values[1..])
-            }
-            _ => {}
+    /// A call to a quiet method, whose code is not run.
+    pub(super) fn skip(&mut self, state: &mut State, method: MethodRef, values: &[Value]) -> Value {
+        for value in values.iter().filter(|&&value| value.is_reference() && !self.carries(value)).collect::<Vec<_>>() {
+            self.escape(state, value.term, Flight { disguised: true, stays: true, exposed: true });
         }
+        for &field in &self.library.effects(method).writes {
+            // The objects that it is handed are within its reach, whether or not they have escaped.
+            let handed = values.iter().flat_map(|value| self.world.terms.leaves(value.term));
+            let locals = self.escaped.iter().copied().chain(handed).collect();
+            self.scramble_with(state, field, Owner::Instance(field.class), locals, None);
+        }
+        self.may_throw(state, Grade::Unrelated);
+        let result = self.any_result(method, Taint::of_all(values) | Taint::STATE);
+        self.pass_cause(method, values, result);
         result
     }
 
-    fn note_foreign_call(&mut self, state: &State, method: MethodRef, receiver: Value) {
-        // No call can change or fail a string.
-        let leaves = self.world.terms.leaves(receiver.term).into_iter().filter(|_| method.class != STRING);
-        for leaf in leaves.filter(|&leaf| self.world.terms.number(leaf).is_none()).collect::<Vec<_>>() {
-            let call = ForeignCall {
-                receiver: self.origins.get(&leaf).cloned().unwrap_or(Origin::Elsewhere),
-                class: binary_name(method.class),
-                name: method.name.to_string(),
-                descriptor: method.descriptor.to_string(),
-                always: false,
-            };
-            self.record(state, Happening::ForeignCall(call));
+    pub(super) fn any_result(&mut self, method: MethodRef, taint: Taint) -> Value {
+        method.result().map_or(Value::NOTHING, |ty| self.any(ty, taint))
+    }
+
+    /// An exception that code out of sight makes from another one has that one's cause.
+    fn pass_cause(&mut self, method: MethodRef, values: &[Value], result: Value) {
+        let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
+        match method.result() {
+            Some(Type::Reference(class)) if is_exception(class) => self.inherit_cause(result.term, values),
+            None if method.name == "<init>" && is_exception(method.class) => {
+                self.inherit_cause(values[0].term, &values[1..])
+            }
+            _ => {}
         }
+    }
+
+    /// Lets the observers of an object of this type give other answers.
+    pub(super) fn forget_observers(&mut self, state: &mut State, object: Term, ty: Name) {
+        self.overwrite(state, object, &self.library.observers_of(ty).collect::<Vec<_>>());
     }
 
     fn hand_over(
@@ -119,9 +95,23 @@ impl Machine<'_, '_> {
         let (keeps, calls_back) = model.map_or((true, true), |model| (model.keeps, model.calls_back));
         // The receiver of a foreign call is of none of the stateful classes, which were split off.
         let named_receiver = receiver.filter(|receiver| self.world.terms.number(receiver.term).is_some());
-        let handed: Vec<Value> = arguments.iter().copied().filter(Value::is_reference).chain(named_receiver).collect();
+        let mut handed: Vec<Value> =
+            arguments.iter().copied().filter(Value::is_reference).chain(named_receiver).collect();
+        let resolved = self.library.classes.resolve_method(method);
+        if resolved.is_some_and(|resolved| self.library.is_engine_method(resolved))
+            || self.library.is_engine(method.class)
+        {
+            let own: Vec<Value> = handed.extract_if(.., |value| !self.types_of_any(&[value.term]).is_empty()).collect();
+            for value in own.into_iter().filter(|_| keeps && method.name == "<init>") {
+                self.escape(state, value.term, Flight { disguised: false, stays: true, exposed: true });
+            }
+        }
         for value in &handed {
-            if keeps || calls_back {
+            if model.is_some_and(|model| model.reflects)
+                && arguments.first().is_some_and(|holder| holder.term == value.term && self.carries(*holder))
+            {
+                continue;
+            } else if keeps || calls_back {
                 self.escape(state, value.term, Flight { disguised: keeps, stays: keeps, exposed: keeps });
             } else {
                 self.blur(state, value.term);
@@ -182,7 +172,9 @@ impl Machine<'_, '_> {
         let cloned =
             cloned.into_iter().filter(|_| method.name == "clone").flat_map(|ty| self.library.tracked_subtypes(ty));
         for class in self.library.allocations(method).into_iter().chain(cloned) {
-            self.allocate_strays(state, self.library.tracked(class).name);
+            let class = self.library.tracked(class).name;
+            let stray = self.allocate_strays(state, class);
+            self.overwrite(state, stray, &self.library.state_of(class));
         }
         if method.name == "<init>" {
             self.overwrite(state, values[0].term, &self.library.instance_fields(method.class));
@@ -190,28 +182,15 @@ impl Machine<'_, '_> {
         // Native code writes whichever field it likes.
         let is_native = reason != Reason::Budget;
         for field in self.library.state().filter(|&field| is_native && !self.library.is_final(field)) {
-            self.scramble(state, field, field.class, None);
+            self.scramble(state, field, Owner::Instance(field.class), None);
         }
         self.scramble_state(state);
         self.may_throw(state, Grade::Unrelated);
         self.may_throw(state, Grade::State);
-        Some(method.result().map_or(Value::NOTHING, |ty| self.any(ty, Taint::STATE)))
+        Some(self.any_result(method, Taint::STATE))
     }
 
-    /// Makes any number of objects of a stateful class, in any state. One of them stands for all.
-    pub(super) fn allocate_strays(&mut self, state: &mut State, class: Name) {
-        let numbers = self.world.reserve();
-        let representative = self.allocate(state, class);
-        self.escape(state, representative, Flight { disguised: true, stays: true, exposed: false });
-        let fields = self.library.state_of(class);
-        for &field in &fields {
-            let newest = self.newest_of_type(field.ty);
-            self.world.scramble(&mut state.heap, Slot::Field(field), Reach::Numbered(numbers), newest, None);
-        }
-        self.overwrite(state, representative, &fields);
-    }
-
-    fn overwrite(&mut self, state: &mut State, object: Term, fields: &[FieldRef]) {
+    pub(super) fn overwrite(&mut self, state: &mut State, object: Term, fields: &[FieldRef]) {
         for &field in fields {
             let value = self.any(field.ty, Taint::NONE);
             self.write(state, field, field.class, object, value.term);
@@ -220,13 +199,27 @@ impl Machine<'_, '_> {
 
     fn scramble_state(&mut self, state: &mut State) {
         for field in self.library.mutable_state() {
-            self.scramble(state, field, field.class, None);
+            self.scramble(state, field, Owner::Instance(field.class), None);
         }
     }
 
-    /// Gives a field of any instances of `owner` any value, or `only` that one.
-    pub(super) fn scramble(&mut self, state: &mut State, field: FieldRef, owner: Name, only: Option<Term>) {
-        let reach = Reach::Instances { class: owner, locals: self.escaped.iter().copied().collect::<Vec<_>>() };
+    /// Gives a field of any objects that fit the `owner` any value, or `only` that one.
+    pub(super) fn scramble(&mut self, state: &mut State, field: FieldRef, owner: Owner, only: Option<Term>) {
+        self.scramble_with(state, field, owner, self.escaped.iter().copied().collect(), only);
+    }
+
+    fn scramble_with(
+        &mut self,
+        state: &mut State,
+        field: FieldRef,
+        owner: Owner,
+        locals: Vec<Term>,
+        only: Option<Term>,
+    ) {
+        let reach = match owner {
+            Owner::Instance(class) => Reach::Instances { class, locals },
+            Owner::Child { link, parent } => Reach::Children { link, parent, condition: None, locals },
+        };
         let newest = self.newest_of_type(field.ty);
         self.world.scramble(&mut state.heap, Slot::Field(field), reach, newest, only);
         self.record(state, Happening::Write { field, owner, object: None, value: only });

@@ -7,12 +7,11 @@
 use super::blame::{Grade, Taint};
 use super::cycle::Changes;
 use super::state::{State, Value, type_of};
+use super::throw::Thrown;
 use super::{Event, Happening, Machine};
 use crate::classpath::{Method, MethodRef, Name};
-use crate::logic::Term;
 use crate::summary::execution::{Ending, Point};
 use crate::summary::library::Body;
-use crate::summary::world::Slot;
 
 /// What is known about a recursion so far.
 #[derive(Clone)]
@@ -55,9 +54,8 @@ impl Machine<'_, '_> {
             let result = self.enter(state, method, body, &generic, false);
             let mut found = self.recursions.pop()?;
 
-            let thrown: Vec<(State, Term)> =
-                self.thrown[earlier..].iter().map(|t| (t.state.clone(), t.exception)).collect();
-            found.fails |= thrown.iter().any(|(state, exception)| self.is_protocol_failure(state, *exception));
+            let thrown: Vec<State> = self.thrown[earlier..].iter().map(|thrown| thrown.state.clone()).collect();
+            found.fails |= self.thrown[earlier..].iter().any(|thrown| self.is_protocol_failure(thrown));
             if let Some(result) = result.filter(Value::is_reference) {
                 self.pass_on(state, result, &mut found.suspects);
             }
@@ -65,7 +63,7 @@ impl Machine<'_, '_> {
             if (&found.changes, &found.varies, found.suspects.len(), found.fails)
                 == (&known.changes, &known.varies, known.suspects.len(), known.fails)
             {
-                let exits = thrown.iter().map(|(state, _)| state).chain(result.map(|_| &*state));
+                let exits = thrown.iter().chain(result.map(|_| &*state));
                 let points =
                     [&before].into_iter().chain(exits).map(|state| self.point(state, &known.changes, Vec::new()));
                 let (mut arrivals, mut heads) = (points.collect::<Vec<_>>(), vec![head]);
@@ -142,10 +140,9 @@ impl Machine<'_, '_> {
         calls.collect()
     }
 
-    pub(super) fn is_protocol_failure(&mut self, state: &State, exception: Term) -> bool {
-        let cause = self.world.read(&state.heap, Slot::Cause, exception);
-        let sites = self.world.terms.leaves(cause).into_iter().filter_map(|cause| self.site(cause));
-        let exceptions = self.world.terms.leaves(exception);
+    pub(super) fn is_protocol_failure(&self, thrown: &Thrown) -> bool {
+        let sites = self.world.terms.leaves(thrown.cause).into_iter().filter_map(|cause| self.site(cause));
+        let exceptions = self.world.terms.leaves(thrown.exception);
         sites.into_iter().any(|site| exceptions.iter().any(|&leaf| matches!(self.ending(site, leaf), Ending::Fails(_))))
     }
 }

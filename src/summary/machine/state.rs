@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Machine;
 use super::blame::{Blame, Taint};
+use super::handler::Situation;
 use super::path::Path;
 use crate::cfa::Kind;
 use crate::classpath::Type;
-use crate::logic::Term;
+use crate::logic::{Solver, Term, Verdict};
 use crate::summary::world::Heap;
 
 #[derive(Clone, Copy)]
@@ -50,11 +51,13 @@ pub(super) struct State {
     pub(super) path: Path,
     pub(super) heap: Heap,
     pub(super) blame: Blame,
+    /// Where all its paths last had the choice to throw anything.
+    pub(super) thrown_in: Option<Situation>,
 }
 
 impl Machine<'_, '_> {
     pub(super) fn initial_state(&self) -> State {
-        State { path: Path::START, heap: Heap::default(), blame: Blame::default() }
+        State { path: Path::START, heap: Heap::default(), blame: Blame::default(), thrown_in: None }
     }
 
     /// Keeps only the paths on which the condition holds.
@@ -66,6 +69,13 @@ impl Machine<'_, '_> {
                 Some(())
             }
         }
+    }
+
+    /// Asks the solver whether any execution gets here. If it gives up, one may.
+    pub(super) fn is_feasible(&mut self, state: &State) -> bool {
+        self.operations += self.world.terms.count() / 4;
+        let is_dead = self.world.terms.not(self.paths.condition(state.path));
+        Solver::new(&self.world.terms, Term::TRUE).refute(&[], &[is_dead], 1) != Verdict::AllHold
     }
 
     /// The paths on which the condition holds, and the others.
@@ -116,7 +126,8 @@ impl Machine<'_, '_> {
     fn merge_two(&mut self, a: State, b: State) -> (State, Term) {
         let (path, is_a) = self.paths.join(&mut self.world.terms, a.path, b.path);
         let heap = self.world.merge(is_a, &a.heap, &b.heap);
-        (State { path, heap, blame: self.merge_blames(is_a, a.blame, b.blame) }, is_a)
+        let thrown_in = a.thrown_in.filter(|situation| Some(situation) == b.thrown_in.as_ref());
+        (State { path, heap, blame: self.merge_blames(is_a, a.blame, b.blame), thrown_in }, is_a)
     }
 
     pub(super) fn choose(&mut self, condition: Term, then: Value, otherwise: Value) -> Value {

@@ -1,7 +1,7 @@
 //! The meaning of each statement.
 
 use super::Machine;
-use super::blame::Taint;
+use super::blame::{Grade, Taint};
 use super::flow::Registers;
 use super::state::{State, Value, type_of};
 use crate::cfa::{Constant, Kind, Statement};
@@ -26,7 +26,11 @@ impl Machine<'_, '_> {
             Statement::Negate { kind, operand, .. } => Some(self.negate(kind, read(operand))),
             Statement::Binary { op, kind, left, right, .. } => self.binary(state, op, kind, read(left), read(right)),
             Statement::Convert { from, into, operand, .. } => Some(self.convert(from, into, read(operand))),
-            Statement::New { class, .. } => Some(Value::reference(self.allocate(state, class), Taint::NONE)),
+            Statement::New { class, .. } => {
+                let object = self.allocate(state, class);
+                self.forget_observers(state, object, class);
+                Some(Value::reference(object, Taint::NONE))
+            }
             Statement::NewArray { class, ref lengths, .. } => {
                 self.new_array(state, class, &registers.read_all(lengths))
             }
@@ -90,13 +94,13 @@ impl Machine<'_, '_> {
         let (is_null, fits) = (self.world.is_null(object.term), self.world.is_instance(object.term, class));
         let passes = self.world.terms.or(is_null, fits);
         self.suspect(object.term, class);
-        self.require(state, passes, "java/lang/ClassCastException", object.taint)
+        self.require(state, passes, "java/lang/ClassCastException", Grade::of_accident(object.taint))
     }
 
     fn new_array(&mut self, state: &mut State, class: Name, lengths: &[Value]) -> Option<Value> {
         for length in lengths {
             let is_size = self.world.terms.le(Term::ZERO, length.term);
-            self.require(state, is_size, "java/lang/NegativeArraySizeException", length.taint)?;
+            self.require(state, is_size, "java/lang/NegativeArraySizeException", Grade::of_accident(length.taint))?;
         }
         let array = self.allocate(state, class);
         self.world.pin(Slot::Length, array, lengths.first()?.term);
@@ -108,7 +112,12 @@ impl Machine<'_, '_> {
         let length = self.world.length_of(array.term);
         let bounds = [self.world.terms.le(Term::ZERO, index.term), self.world.terms.lt(index.term, length)];
         let is_within = self.world.terms.all(bounds);
-        self.require(state, is_within, "java/lang/ArrayIndexOutOfBoundsException", array.taint | index.taint)
+        self.require(
+            state,
+            is_within,
+            "java/lang/ArrayIndexOutOfBoundsException",
+            Grade::of_accident(array.taint | index.taint),
+        )
     }
 
     /// The contents of arrays are not followed, apart from switch tables.
@@ -136,7 +145,7 @@ impl Machine<'_, '_> {
             };
             let is_null = self.world.is_null(value.term);
             let passes = self.world.terms.or(is_null, fits);
-            self.require(state, passes, "java/lang/ArrayStoreException", Taint::ARGUMENT)?;
+            self.require(state, passes, "java/lang/ArrayStoreException", Grade::Unrelated)?;
             let element = self.world.type_of(array.term).and_then(element_type);
             self.store_in(state, array.term, value, element.unwrap_or(type_of(Kind::Reference)));
         }

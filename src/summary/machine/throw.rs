@@ -1,33 +1,66 @@
 //! Raising exceptions.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Machine;
-use super::blame::{Grade, Site, Taint};
+use super::blame::{Blame, Grade, Site};
 use super::state::{State, Value};
-use crate::classpath::{Name, Type};
+use crate::classpath::Name;
 use crate::logic::Term;
 use crate::summary::library::THROWABLE;
-use crate::summary::world::Slot;
 
 pub(super) struct Thrown {
     pub(super) state: State,
-    /// Its [`Slot::Cause`] is set in the state's heap.
     pub(super) exception: Term,
+    /// A choice among the numbers of [`Site`]s.
+    pub(super) cause: Term,
 }
 
 impl Machine<'_, '_> {
     /// Throws an exception. `cause` counts unless the exception has one from an earlier throw.
-    pub(super) fn throw(&mut self, mut state: State, exception: Term, cause: Term) {
-        let earlier = self.world.read(&state.heap, Slot::Cause, exception);
-        let is_first = self.world.terms.is_zero(earlier);
-        let cause = self.world.terms.ite(is_first, cause, earlier);
+    pub(super) fn throw(&mut self, state: State, exception: Term, cause: Term) {
         let leaves = self.world.terms.leaves(exception).into_iter();
-        let mut listed = leaves.map(|leaf| (leaf, Term::bool(self.is_listed(leaf)))).collect();
-        let (is_listed, as_listed) = (self.world.terms.with_leaves(exception, &mut listed), self.as_listed(cause));
-        let cause = self.world.terms.ite(is_listed, as_listed, cause);
-        self.world.write(&mut state.heap, Slot::Cause, exception, cause);
-        self.thrown.push(Thrown { state, exception });
+        let mut causes = leaves
+            .map(|leaf| {
+                let earlier = self.cause_in(leaf);
+                let is_first = self.world.terms.is_zero(earlier);
+                let cause = self.world.terms.ite(is_first, cause, earlier);
+                (leaf, if self.is_listed(leaf) { self.as_listed(cause) } else { cause })
+            })
+            .collect();
+        let cause = self.world.terms.with_leaves(exception, &mut causes);
+        self.thrown.push(Thrown { state, exception, cause });
+    }
+
+    /// Why the exception that a reference holds was first thrown; zero if it never was.
+    fn cause_in(&mut self, reference: Term) -> Term {
+        let known = |leaf| self.world.shared_cause(leaf).or_else(|| self.causes.get(&leaf).copied());
+        let leaves = self.world.terms.leaves(reference).into_iter();
+        let mut causes = leaves.map(|leaf| (leaf, known(leaf).unwrap_or(Term::ZERO))).collect();
+        self.world.terms.with_leaves(reference, &mut causes)
+    }
+
+    /// Lets an exception that was caught keep its cause.
+    pub(super) fn keep_cause(&mut self, state: &State, exception: Term, cause: Term) {
+        for leaf in self.world.terms.leaves(exception) {
+            if self.world.shared_cause(leaf).is_none() {
+                let (is_here, elsewhere) = (self.paths.condition(state.path), self.cause_in(leaf));
+                self.causes.insert(leaf, self.world.terms.ite(is_here, cause, elsewhere));
+            }
+        }
+    }
+
+    /// Merges the throws of one exception.
+    pub(super) fn bundle(&mut self, thrown: Vec<Thrown>) -> Vec<Thrown> {
+        let mut by_exception: BTreeMap<Term, Vec<(State, Term)>> = BTreeMap::new();
+        for Thrown { state, exception, cause } in thrown {
+            by_exception.entry(exception).or_default().push((State { blame: Blame::default(), ..state }, cause));
+        }
+        let bundles = by_exception.into_iter().filter_map(|(exception, states)| {
+            let (state, cause) = self.merge(states, |machine, is_a, a, b| machine.world.terms.ite(is_a, a, b))?;
+            Some(Thrown { state, exception, cause })
+        });
+        bundles.collect()
     }
 
     fn as_listed(&mut self, cause: Term) -> Term {
@@ -38,13 +71,14 @@ impl Machine<'_, '_> {
         self.world.terms.with_leaves(cause, &mut listed)
     }
 
-    /// Throws a new exception of this class unless the condition holds. `taint` is the condition's.
-    pub(super) fn require(&mut self, state: &mut State, condition: Term, class: &str, taint: Taint) -> Option<()> {
+    /// Throws a new exception of this class unless the condition holds.
+    pub(super) fn require(&mut self, state: &mut State, condition: Term, class: &str, grade: Grade) -> Option<()> {
+        if grade == Grade::Unrelated && self.has_thrown(state) {
+            return self.assume(state, condition);
+        }
         let (passed, failed) = self.fork(state, condition);
         if let Some(failed) = failed {
-            let exception = self.allocate(&failed, class.into());
-            let cause = self.cause_here(Grade::of_mixture(taint));
-            self.throw(failed, exception, cause);
+            self.raise(failed, Some(class.into()), grade);
         }
         *state = passed?;
         Some(())
@@ -52,47 +86,58 @@ impl Machine<'_, '_> {
 
     pub(super) fn require_not_null(&mut self, state: &mut State, value: Value) -> Option<()> {
         let not_null = self.world.is_not_null(value.term);
-        self.require(state, not_null, "java/lang/NullPointerException", value.taint)
+        // Only what is known between calls can make it certain.
+        let is_known =
+            self.world.terms.leaves(value.term).into_iter().any(|it| it == Term::ZERO || self.world.is_anchor(it));
+        let grade = if is_known { Grade::of_accident(value.taint) } else { Grade::Unrelated };
+        self.require(state, not_null, "java/lang/NullPointerException", grade)
     }
 
     /// Lets the state throw anything.
     pub(super) fn may_throw(&mut self, state: &mut State, grade: Grade) {
-        let mut throwing = self.fork_freely(state);
-        let exception = self.world.any_object(Type::Reference(THROWABLE.into()));
-        let cause = self.cause(Site { grade, method: self.current(), listed: true });
-        self.world.write(&mut throwing.heap, Slot::Cause, exception, cause);
-        self.thrown.push(Thrown { state: throwing, exception });
+        if grade == Grade::Unrelated && self.has_thrown(state) {
+            return;
+        }
+        let throwing = self.fork_freely(state);
+        self.raise(throwing, None, grade);
+        if grade == Grade::Unrelated {
+            state.thrown_in = Some(self.situation(state));
+        }
     }
 
-    /// An exception that is made from another one has that one's cause.
-    pub(super) fn inherit_cause(&mut self, state: &mut State, exception: Term, arguments: &[Value]) {
+    /// Throws an exception that no code at hand has made, of this class or of any.
+    fn raise(&mut self, state: State, class: Option<Name>, grade: Grade) {
+        let method = if grade == Grade::Accident { self.entry } else { self.current() };
+        let listed = class.is_none_or(|class| self.is_listed_class(class, false));
+        let cause = self.cause(Site { grade, method, listed });
+        let exception = self.world.exception(class, cause);
+        self.thrown.push(Thrown { state, exception, cause });
+    }
+
+    /// A new exception that is made from another one has that one's cause.
+    pub(super) fn inherit_cause(&mut self, exception: Term, arguments: &[Value]) {
         for argument in arguments.iter().filter(|argument| argument.is_reference()) {
             if self.may_be_exception(argument.term) {
-                let cause = self.world.read(&state.heap, Slot::Cause, argument.term);
-                self.world.write(&mut state.heap, Slot::Cause, exception, cause);
+                let cause = self.cause_in(argument.term);
+                self.causes.insert(exception, cause);
             }
         }
     }
 
     /// The causes that a reference may have if it is an exception that was thrown before.
-    pub(super) fn causes_of(&mut self, state: &State, reference: Term) -> Vec<Term> {
-        if !self.may_be_exception(reference) {
-            return Vec::new();
-        }
-        let cause = self.world.read(&state.heap, Slot::Cause, reference);
+    pub(super) fn causes_of(&mut self, reference: Term) -> Vec<Term> {
+        let cause = self.cause_in(reference);
         self.world.terms.leaves(cause).into_iter().filter(|&leaf| self.site(leaf).is_some()).collect()
     }
 
-    /// Gives a reference any one of these causes, or none.
-    pub(super) fn allow_causes(&mut self, state: &mut State, reference: Term, causes: &BTreeSet<Term>) {
+    /// Gives a new variable any one of these causes, or none.
+    pub(super) fn allow_causes(&mut self, reference: Term, causes: &BTreeSet<Term>) {
         let terms = &mut self.world.terms;
         let any = causes.iter().fold(Term::ZERO, |otherwise, &cause| {
             let chosen = terms.bool_variable();
             terms.ite(chosen, cause, otherwise)
         });
-        if any != Term::ZERO {
-            self.world.write(&mut state.heap, Slot::Cause, reference, any);
-        }
+        self.causes.extend((any != Term::ZERO).then_some((reference, any)));
     }
 
     fn may_be_exception(&self, reference: Term) -> bool {

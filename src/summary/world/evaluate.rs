@@ -9,15 +9,32 @@ use crate::spec::{Expr, Operator};
 #[derive(Clone, Copy)]
 pub(in crate::summary) struct Scope<'s> {
     pub(in crate::summary) heap: &'s Heap,
+    /// The heap before a call.
+    pub(in crate::summary) old: &'s Heap,
     pub(in crate::summary) this: Term,
+    pub(in crate::summary) caller: Term,
     pub(in crate::summary) arguments: &'s [Term],
     pub(in crate::summary) result: Term,
 }
 
+impl<'s> Scope<'s> {
+    pub(in crate::summary) fn of(this: Term, heap: &'s Heap) -> Scope<'s> {
+        Scope { heap, old: heap, this, caller: Term::ZERO, arguments: &[], result: Term::ZERO }
+    }
+}
+
 impl World<'_> {
+    /// The object that a path leads to, which is `null` if the path runs through `null`.
+    pub(in crate::summary) fn object(&mut self, path: &Expr, scope: Scope) -> Term {
+        let mut needs = Vec::new();
+        let object = self.value(path, scope, &mut needs);
+        let is_there = self.terms.all(needs);
+        self.terms.ite(is_there, object, Term::ZERO)
+    }
+
     /// Whether a predicate or invariant holds of an object.
     pub(in crate::summary) fn holds(&mut self, condition: &Expr, this: Term, heap: &Heap) -> Term {
-        self.condition(condition, Scope { heap, this, arguments: &[], result: Term::ZERO })
+        self.condition(condition, Scope::of(this, heap))
     }
 
     pub(in crate::summary) fn condition(&mut self, expr: &Expr, scope: Scope) -> Term {
@@ -64,6 +81,8 @@ impl World<'_> {
             Expr::This => scope.this,
             Expr::Argument(position) => scope.arguments[*position],
             Expr::Result => scope.result,
+            Expr::Caller => scope.caller,
+            Expr::Old(value) => self.value(value, Scope { heap: scope.old, ..scope }, needs),
             Expr::Null => Term::ZERO,
             Expr::Int(number) => self.terms.int(*number),
             Expr::Static(field) => self.constant(*field),

@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use super::{FIRST_LITERAL, LAST_OBJECT, World, range_of};
 use crate::classpath::{FieldRef, Name, Type};
 use crate::logic::{Function, Range, Term};
+use crate::spec::Expr;
 
 /// Something that every object has a value for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,8 +23,6 @@ pub(in crate::summary) enum Slot {
     /// The `Class` object.
     Class,
     Length,
-    /// For an exception, why it was first thrown; zero before that.
-    Cause,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +30,7 @@ pub(super) struct Version(u32);
 entity_impl!(Version);
 
 /// The default is the heap at the start of the call.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(in crate::summary) struct Heap(Arc<BTreeMap<Slot, Version>>);
 
 #[derive(Clone)]
@@ -53,6 +52,11 @@ pub(super) enum Change {
         values: Function,
         only: Option<Term>,
     },
+    Assign {
+        previous: Option<Version>,
+        reach: Reach,
+        value: Term,
+    },
 }
 
 /// A set of objects.
@@ -61,6 +65,14 @@ pub(in crate::summary) enum Reach {
     /// The instances of a class, apart from local objects other than those listed.
     Instances {
         class: Name,
+        locals: Vec<Term>,
+    },
+    /// The old objects whose `link` was `parent` at the start, and that met the condition then. Also the
+    /// local objects that are listed and have such a field.
+    Children {
+        link: FieldRef,
+        parent: Term,
+        condition: Option<Expr>,
         locals: Vec<Term>,
     },
     Numbered(Range),
@@ -80,7 +92,7 @@ impl Slot {
         match self {
             Slot::Field(field) => range_of(field.ty, newest),
             Slot::Class => Range::new(FIRST_LITERAL, LAST_OBJECT),
-            Slot::Length | Slot::Cause => Range { low: 0, ..range_of(Type::Int, 0) },
+            Slot::Length => Range { low: 0, ..range_of(Type::Int, 0) },
         }
     }
 }
@@ -94,11 +106,34 @@ impl Heap {
 impl World<'_> {
     pub(in crate::summary) fn read(&mut self, heap: &Heap, slot: Slot, object: Term) -> Term {
         let value = self.read_version(slot, heap.version(slot), object);
-        if matches!(slot, Slot::Field(field) if !matches!(field.ty, Type::Reference(_)) && self.library.is_state(field))
+        if let Some(field) = self.anchor(slot, object, value)
+            && !matches!(field.ty, Type::Reference(_))
         {
             self.state_numbers.extend(self.terms.number(value).is_none().then_some(value));
         }
         value
+    }
+
+    /// Notes that the solver must reason about an access, if it is to a significant field. Gives that field.
+    fn anchor(&mut self, slot: Slot, object: Term, value: Term) -> Option<FieldRef> {
+        let Slot::Field(field) = slot else { return None };
+        self.library.is_significant(field).then(|| self.anchors.extend([object, value]))?;
+        if matches!(field.ty, Type::Reference(class) if class.starts_with('[')) {
+            let length = self.length_of(value);
+            self.anchors.insert(length);
+        }
+        Some(field)
+    }
+
+    /// Spares the solver the comparisons so far that bear neither on a significant field nor on these terms.
+    pub(in crate::summary) fn focus(&mut self, also: impl IntoIterator<Item = Term>) {
+        self.anchors.extend(also);
+        self.terms.focus_on(std::mem::take(&mut self.anchors));
+    }
+
+    /// Whether a significant field was seen to have this value.
+    pub(in crate::summary) fn is_anchor(&self, value: Term) -> bool {
+        self.anchors.contains(&value)
     }
 
     pub(in crate::summary) fn class_of(&mut self, object: Term) -> Term {
@@ -110,6 +145,7 @@ impl World<'_> {
     }
 
     pub(in crate::summary) fn write(&mut self, heap: &mut Heap, slot: Slot, object: Term, value: Term) {
+        self.anchor(slot, object, value);
         for leaf in self.terms.leaves(object) {
             self.touch(slot, leaf);
         }
@@ -126,8 +162,15 @@ impl World<'_> {
         newest: i128,
         only: Option<Term>,
     ) {
+        only.and_then(|value| self.anchor(slot, value, value));
         let values = self.terms.function(if only.is_some() { Range::BIT } else { slot.range(newest) });
         self.change(heap, slot, Change::Scramble { previous: heap.version(slot), reach, values, only });
+    }
+
+    /// Gives all the objects in reach one value.
+    pub(in crate::summary) fn assign(&mut self, heap: &mut Heap, slot: Slot, reach: Reach, value: Term) {
+        self.anchor(slot, value, value);
+        self.change(heap, slot, Change::Assign { previous: heap.version(slot), reach, value });
     }
 
     /// The heap that is `then` if the condition holds, and else `otherwise`.
@@ -183,6 +226,7 @@ impl World<'_> {
     fn touch(&mut self, slot: Slot, object: Term) {
         if let Slot::Field(field) = slot
             && self.terms.number(object).is_none()
+            && (self.library.is_significant(field) || !self.library.is_state(field))
             && !self.touched.contains(&(object, field))
         {
             self.touched.push((object, field));
@@ -230,6 +274,10 @@ impl World<'_> {
                 }
                 self.overlay(hit, only.unwrap_or(value), slot, previous, object)
             }
+            Change::Assign { previous, reach, value } => {
+                let hit = self.is_in_reach(&reach, object);
+                self.overlay(hit, value, slot, previous, object)
+            }
         };
         self.reads.insert((version, object), value);
         value
@@ -244,6 +292,9 @@ impl World<'_> {
     }
 
     fn read_initial(&mut self, slot: Slot, object: Term) -> Term {
+        if slot == Slot::Class && self.is_any_exception(object) {
+            return self.terms.int_variable(slot.range(0));
+        }
         let (is_named, is_local) = (self.terms.number(object).is_some(), self.is_local(object));
         let initial = self.initial(slot);
         if let Some(&pinned) = initial.pins.get(&object) {
@@ -251,7 +302,7 @@ impl World<'_> {
         }
         initial.aliased |= !is_named;
         let function = initial.function;
-        if slot == Slot::Cause || is_local && matches!(slot, Slot::Field(_)) {
+        if matches!(slot, Slot::Field(field) if is_local || self.library.is_cache(field)) {
             return Term::ZERO;
         }
         self.touch(slot, object);
@@ -264,8 +315,19 @@ impl World<'_> {
 
     fn is_in_reach(&mut self, reach: &Reach, object: Term) -> Term {
         match reach {
-            Reach::Instances { locals, .. } if self.is_local(object) && !locals.contains(&object) => Term::FALSE,
+            Reach::Instances { locals, .. } | Reach::Children { locals, .. }
+                if self.is_local(object) && !locals.contains(&object) =>
+            {
+                Term::FALSE
+            }
             Reach::Instances { class, .. } => self.is_instance(object, *class),
+            Reach::Children { link, .. } if self.is_local(object) => self.is_instance(object, link.class),
+            Reach::Children { link, parent, condition, .. } => {
+                let held = self.read(&Heap::default(), Slot::Field(*link), object);
+                let meets = condition.as_ref().map_or(Term::TRUE, |it| self.holds(it, object, &Heap::default()));
+                let conditions = [self.is_instance(object, link.class), self.terms.eq(held, *parent), meets];
+                self.terms.all(conditions)
+            }
             Reach::Numbered(range) => self.terms.is_within(object, *range),
         }
     }

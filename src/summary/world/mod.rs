@@ -10,13 +10,16 @@ mod memory;
 mod shape;
 mod types;
 
+use std::sync::Arc;
+
 use cranelift_entity::PrimaryMap;
 pub(super) use evaluate::Scope;
 pub(super) use memory::{Heap, Reach, Slot};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use shape::{Instance, Shape};
 
-use super::library::{Library, STRING, StaticValue};
+use super::library::{Library, STRING, StaticValue, THROWABLE};
+use super::slice::Slice;
 use crate::classpath::{FieldRef, Name, Type};
 use crate::logic::{Function, Range, Term, Terms};
 use crate::rule::ClassId;
@@ -33,12 +36,16 @@ enum Literal {
     String(Name),
     Class(Name),
     Static(FieldRef),
+    /// It stands for many exceptions: of one class or of any, and with one cause.
+    Exception(Option<Name>, Term),
 }
 
 #[derive(Clone)]
 pub(super) struct World<'a> {
     pub(super) library: &'a Library<'a>,
     pub(super) terms: Terms,
+    /// If there is one, the predicates outside it read as false, and the invariants outside it as true.
+    pub(super) slice: Option<Arc<Slice>>,
     versions: PrimaryMap<memory::Version, memory::Change>,
     reads: FxHashMap<(memory::Version, Term), Term>,
     initial: FxHashMap<Slot, memory::Initial>,
@@ -46,6 +53,8 @@ pub(super) struct World<'a> {
     touched: Vec<(Term, FieldRef)>,
     /// The values that numeric state fields were seen to have.
     state_numbers: FxHashSet<Term>,
+    /// The objects and values of the accesses to significant fields.
+    anchors: FxHashSet<Term>,
     /// What is known to hold, apart from the pins of `initial`.
     facts: Vec<Term>,
     /// The exact class of each object that is known by name.
@@ -54,6 +63,7 @@ pub(super) struct World<'a> {
     declared: FxHashMap<Term, Name>,
     subtype_tests: FxHashMap<Name, Function>,
     literals: FxHashMap<Literal, Term>,
+    exceptions: FxHashMap<Term, Term>,
     statics: FxHashMap<FieldRef, Term>,
     named: i128,
     anonymous: i128,
@@ -65,16 +75,19 @@ impl<'a> World<'a> {
         World {
             library,
             terms: Terms::new(),
+            slice: None,
             versions: PrimaryMap::new(),
             reads: FxHashMap::default(),
             initial: FxHashMap::default(),
             touched: Vec::new(),
             state_numbers: FxHashSet::default(),
+            anchors: FxHashSet::default(),
             facts: Vec::new(),
             classes: FxHashMap::default(),
             declared: FxHashMap::default(),
             subtype_tests: FxHashMap::default(),
             literals: FxHashMap::default(),
+            exceptions: FxHashMap::default(),
             statics: FxHashMap::default(),
             named: 0,
             anonymous: 0,
@@ -144,8 +157,21 @@ impl<'a> World<'a> {
         object
     }
 
-    pub(super) fn is_anonymous(&self, object: Term) -> bool {
-        self.terms.number(object).is_some_and(|number| number >= LAST_OBJECT - self.anonymous)
+    /// The same, of exactly this class.
+    pub(super) fn some_instance(&mut self, class: Name) -> Term {
+        let object = self.some(Type::Reference(class));
+        self.set_class(object, class);
+        object
+    }
+
+    /// How many objects have come from [`World::some`].
+    pub(super) fn anonymous(&self) -> i128 {
+        self.anonymous
+    }
+
+    /// Whether an object came from [`World::some`] after the first `count` did.
+    pub(super) fn is_anonymous_since(&self, object: Term, count: i128) -> bool {
+        self.terms.number(object).is_some_and(|number| (count + 1..=self.anonymous).contains(&(LAST_OBJECT - number)))
     }
 
     pub(super) fn string(&mut self, text: Name) -> Term {
@@ -155,6 +181,23 @@ impl<'a> World<'a> {
     /// The `Class` object of a class.
     pub(super) fn class_object(&mut self, class: Name) -> Term {
         self.literal(Literal::Class(class), None)
+    }
+
+    /// One object for all the exceptions that have this cause, and this class or any. Their paths then merge freely.
+    pub(super) fn exception(&mut self, class: Option<Name>, cause: Term) -> Term {
+        let exception = self.literal(Literal::Exception(class, cause), class);
+        self.declared.insert(exception, THROWABLE.into());
+        self.exceptions.insert(exception, cause);
+        exception
+    }
+
+    /// The cause of an object from [`World::exception`]. Nothing is known of its identity.
+    pub(super) fn shared_cause(&self, object: Term) -> Option<Term> {
+        self.exceptions.get(&object).copied()
+    }
+
+    fn is_any_exception(&self, object: Term) -> bool {
+        self.exceptions.contains_key(&object) && self.exact_class(object).is_none()
     }
 
     /// The value of a resolved `static final` field.

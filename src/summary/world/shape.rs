@@ -5,10 +5,11 @@
 
 use smallvec::SmallVec;
 
-use super::{FIRST_LITERAL, Heap, LAST_OBJECT, Slot, World};
+use super::{FIRST_LITERAL, Heap, LAST_OBJECT, Scope, Slot, World};
 use crate::classpath::Type;
 use crate::logic::{Range, Term};
 use crate::rule::{ClassId, Label, Object, Target};
+use crate::spec::{Expr, Location};
 
 /// An abstract object without its predicates.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,6 +54,21 @@ impl World<'_> {
                 let value = self.target(target, reference.field.ty, instances);
                 self.pin(Slot::Field(reference.field), instance.object, value);
             }
+            for owned in &self.library.tracked(shape.class).owns {
+                self.name_helper(owned, instance.object);
+            }
+        }
+    }
+
+    /// Makes an owned helper differ from all others. Its holder was named before.
+    fn name_helper(&mut self, owned: &Location, owner: Term) {
+        let holder = self.object(&owned.object, Scope::of(owner, &Heap::default()));
+        for holder in self.terms.leaves(holder) {
+            if self.terms.number(holder).is_some_and(|number| number != 0) {
+                let (is_there, helper) = (self.terms.bool_variable(), self.some(owned.field.ty));
+                let value = self.terms.ite(is_there, helper, Term::ZERO);
+                self.pin(Slot::Field(owned.field), holder, value);
+            }
         }
     }
 
@@ -85,7 +101,35 @@ impl World<'_> {
     /// The truth of each predicate of an instance.
     pub(in crate::summary) fn predicates(&mut self, instance: &Instance, heap: &Heap) -> Vec<Term> {
         let predicates = self.library.tracked(instance.class).predicates.iter();
-        predicates.map(|predicate| self.holds(&predicate.condition.expr, instance.object, heap)).collect()
+        let conditions = predicates.map(|predicate| &predicate.condition.expr);
+        conditions
+            .map(|it| if self.ignores(it) { Term::FALSE } else { self.holds(it, instance.object, heap) })
+            .collect()
+    }
+
+    pub(in crate::summary) fn ignores(&self, condition: &Expr) -> bool {
+        self.slice.as_ref().is_some_and(|slice| !slice.has(condition))
+    }
+
+    /// Takes the instances to start with the labels of these objects and the spec's invariants. The simplifier knows that from now on.
+    pub(in crate::summary) fn assume_labels(&mut self, instances: &[Instance], objects: &[Object]) {
+        let each: Vec<Term> = instances
+            .iter()
+            .zip(objects)
+            .map(|(it, object)| self.has_label(it, object.label, &Heap::default()))
+            .collect();
+        let all = self.terms.all(each);
+        self.facts.push(all);
+        self.terms.take_as_given(all, true);
+        for instance in instances {
+            for invariant in self.library.tracked(instance.class).invariants.iter().map(|it| &it.expr) {
+                if !self.ignores(invariant) {
+                    let holds = self.holds(invariant, instance.object, &Heap::default());
+                    self.facts.push(holds);
+                    self.terms.take_as_given(holds, true);
+                }
+            }
+        }
     }
 
     /// Whether an instance has this label.

@@ -31,8 +31,15 @@ impl World<'_> {
 
     /// Whether an object's class is one of the tracked ones.
     pub(in crate::summary) fn is_tracked(&mut self, object: Term) -> Term {
-        let tests: Vec<Term> = self.library.class_ids().map(|class| self.has_tracked_class(object, class)).collect();
+        let tests: Vec<Term> =
+            self.fitting_classes(object).into_iter().map(|class| self.has_tracked_class(object, class)).collect();
         self.terms.any(tests)
+    }
+
+    /// The tracked classes that the static type of a reference allows.
+    fn fitting_classes(&self, object: Term) -> Vec<ClassId> {
+        let fits = |class, ty| self.library.classes.is_subtype(self.library.tracked(class).name, ty) != Some(false);
+        self.library.class_ids().filter(|&class| self.type_of(object).is_none_or(|ty| fits(class, ty))).collect()
     }
 
     /// Java's `instanceof`.
@@ -49,6 +56,7 @@ impl World<'_> {
             _ if not_null == Term::FALSE => return Term::FALSE,
             Some(true) => return not_null,
             Some(false) if self.exact_class(reference).is_some() => return Term::FALSE,
+            _ if self.is_any_exception(reference) => return self.terms.bool_variable(),
             _ => {}
         }
         // For an untracked class the answer is unknown, but the same each time.
@@ -56,7 +64,7 @@ impl World<'_> {
         let class = self.class_of(reference);
         let answer = self.terms.apply(test, class);
         let mut fits = self.terms.ne(answer, Term::ZERO);
-        for tracked in self.library.class_ids() {
+        for tracked in self.fitting_classes(reference) {
             if let Some(answer) = self.library.classes.is_subtype(self.library.tracked(tracked).name, ty) {
                 let is_tracked = self.has_tracked_class(reference, tracked);
                 fits = self.terms.ite(is_tracked, Term::bool(answer), fits);
