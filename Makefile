@@ -6,7 +6,7 @@ demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup z3 jdk17 jdk25 -- cargo test --locked
+	scripts/setup z3 jdk17 jdk25 drivers postgres -- cargo test --locked
 
 test-current-z3:
 	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3
@@ -15,7 +15,7 @@ lint:
 	scripts/setup z3 jdk17 linters -- scripts/lint
 
 bench:
-	scripts/setup z3 jdk17 jdk25 -- cargo bench --locked --bench infer
+	scripts/setup z3 jdk17 jdk25 drivers -- cargo bench --locked --bench infer
 
 corpus:
 	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench corpus
@@ -27,4 +27,4 @@ install:
 	scripts/setup z3 -- cargo install --locked --path .
 
 setup:
-	scripts/setup z3 jdk17 jdk25
+	scripts/setup z3 jdk17 jdk25 drivers postgres

@@ -7,17 +7,27 @@ mod classpath;
 #[path = "../src/testing/mod.rs"]
 mod testing;
 
+use std::ffi::OsStr;
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use itertools::Itertools;
 use tempfile::TempDir;
+use wait4::Wait4;
 
-const RUNS: usize = 11;
+use self::classpath::Jdk;
+
 const PACKAGE_GOAL: Duration = Duration::from_millis(100);
 const ARRAYLIST_GOAL: Duration = Duration::from_secs(1);
+const COLLECTION_GOAL: Duration = Duration::from_secs(2);
+const DRIVER_GOAL: Duration = Duration::from_secs(5);
+const MEMORY_GOAL_MB: u64 = 500;
+
+const COLLECTIONS: &str =
+    "sublist linkedlist hashmap linkedhashmap treemap submap copyonwrite concurrenthashmap concurrentqueue";
+const DRIVERS: &str = "h2 hsqldb sqlite-jdbc postgresql";
 
 fn main() -> ExitCode {
     if cfg!(debug_assertions) {
@@ -27,21 +37,20 @@ fn main() -> ExitCode {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
     let packages = ["viewer", "set", "jdbc"].map(|name| (name, compile(&fixtures.join(name))));
 
-    println!("{RUNS} runs each, on {} cores\n", thread::available_parallelism().map_or(1, usize::from));
-    println!("| Subject | JDK | Median | Fastest | Slowest | Goal | Met |\n|---|---|--:|--:|--:|--:|---|");
-    let mut all_met = true;
-    for jdk in testing::jdks() {
-        let infer = || {
-            let mut command = Command::new(env!("CARGO_BIN_EXE_jdpi"));
-            command.args(["infer", "--jdk"]).arg(jdk.home()).arg("--spec");
-            command
-        };
-        let release = jdk.release().unwrap();
+    println!("On {} cores\n", thread::available_parallelism().map_or(1, usize::from));
+    println!("| Subject | JDK | Median | Fastest | Slowest | Memory | Goal | Met |\n|---|---|--:|--:|--:|--:|--:|---|");
+    let (jdks, mut all_met) = (testing::jdks(), true);
+    for jdk in &jdks {
+        let mut bench = |subject: &str, arguments: &[&OsStr], goal| all_met &= report(subject, jdk, arguments, goal);
         for (name, classes) in &packages {
-            let times = measure(infer().arg(fixtures.join(name).join("spec.yaml")).arg(classes.path()));
-            all_met &= report(name, release, &times, PACKAGE_GOAL);
+            let spec = fixtures.join(name).join("spec.yaml");
+            bench(name, &["--spec".as_ref(), spec.as_ref(), classes.path().as_ref()], PACKAGE_GOAL);
         }
-        all_met &= report("ArrayList", release, &measure(infer().arg("arraylist")), ARRAYLIST_GOAL);
+        bench("arraylist", &["--spec", "arraylist"].map(OsStr::new), ARRAYLIST_GOAL);
+        COLLECTIONS.split(' ').for_each(|name| bench(name, &["--spec", name].map(OsStr::new), COLLECTION_GOAL));
+    }
+    for name in DRIVERS.split(' ') {
+        all_met &= report(name, &jdks[0], &[testing::driver(&format!("newest/{name}")).as_ref()], DRIVER_GOAL);
     }
     if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
@@ -53,22 +62,25 @@ fn compile(package: &Path) -> TempDir {
     testing::compile(&names.iter().map(String::as_str).zip(texts.iter().map(String::as_str)).collect_vec())
 }
 
-/// Wall-clock times, shortest first. One run before them warms the file cache.
-fn measure(command: &mut Command) -> Vec<Duration> {
-    let mut time = || {
-        let start = Instant::now();
-        let output = command.output().expect("jdpi starts");
-        assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-        start.elapsed()
-    };
-    time();
-    (0..RUNS).map(|_| time()).sorted().collect()
+/// The wall-clock time and the peak memory in MB.
+fn measure(command: &mut Command) -> (Duration, u64) {
+    let start = Instant::now();
+    let used = command.stdout(Stdio::null()).spawn().and_then(Wait4::wait4).expect("jdpi starts");
+    assert!(used.status.success(), "{command:?} failed");
+    (start.elapsed(), used.rusage.maxrss / 1_000_000)
 }
 
-/// Prints a row, and tells whether the median meets the goal.
-fn report(subject: &str, release: u32, times: &[Duration], goal: Duration) -> bool {
-    let median = times[RUNS / 2];
-    let cells = [median, times[0], times[RUNS - 1], goal].map(|time| format!("{} ms", time.as_millis()));
-    println!("| {subject} | {release} | {} | {} |", cells.join(" | "), if median < goal { "yes" } else { "NO" });
-    median < goal
+/// Prints a row, and tells whether the goals are met.
+fn report(subject: &str, jdk: &Jdk, arguments: &[&OsStr], goal: Duration) -> bool {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_jdpi"));
+    command.args(["infer", "--jdk"]).arg(jdk.home()).args(arguments);
+    let count = if goal < ARRAYLIST_GOAL { 11 } else { 3 };
+    let runs = (0..count).map(|_| measure(&mut command)).sorted().collect_vec();
+    let (median, memory) = (runs[count / 2].0, runs.iter().map(|&(_, memory)| memory).max().unwrap_or_default());
+    let is_met = median < goal && memory < MEMORY_GOAL_MB;
+    let show = |time: Duration| format!("{:.2} s", time.as_secs_f64());
+    let times = [median, runs[0].0, runs[count - 1].0].map(show).join(" | ");
+    let (release, met) = (jdk.release().unwrap(), if is_met { "yes" } else { "NO" });
+    println!("| {subject} | {release} | {times} | {memory} MB | {} | {met} |", show(goal));
+    is_met
 }

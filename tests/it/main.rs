@@ -1,6 +1,7 @@
 //! Tests of the `jdpi` binary, as a user runs it. They are one program, so that they link once and share DPIs.
 
 mod arraylist;
+mod children;
 mod classpath;
 mod cli;
 mod clients;

@@ -72,7 +72,7 @@ final class Flow {
         codes.add(0);
         Iterator<Integer> it = codes.iterator();
         try (Reader reader = source) {
-            reader.read();
+            reader.read(); // note: bufferedreader-closed
         } finally {
             codes.add(1); // cause
         }

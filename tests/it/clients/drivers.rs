@@ -1,4 +1,4 @@
-//! Which classes a factory may return, by the providers on the class path.
+//! A program written against `java.sql` is checked against the drivers on its class path.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use tempfile::TempDir;
 
 use super::{Finding, check, findings_of};
 use crate::support::java::{compile, sources};
-use crate::support::project;
+use crate::support::{driver, project};
 use crate::testing::{jar, write};
 
 const SERVICES: &str = "META-INF/services/java.sql.Driver";
@@ -58,4 +58,32 @@ fn any_other_provider_makes_the_class_uncertain() {
     let other = jar(&[(SERVICES, b"other.Driver\n")]);
     assert_eq!(verdict(true, &[("other.jar", &other)]), "warning: connection-gone");
     assert_eq!(verdict(true, &[(&format!("driver/{SERVICES}"), b"\xff\x00/../")]), "warning: connection-gone");
+}
+
+/// What `rows.next()` does after each call.
+#[test]
+fn real_drivers_differ() {
+    let calls = ["query.executeQuery(\"VALUES (2)\")", "query.close()", "db.close()", "rows.close()"];
+    let methods = calls.iter().zip(0..).map(|(call, number)| {
+        format!(
+            "void after{number}(String url) throws SQLException {{ Connection db = DriverManager.getConnection(url); \
+             Statement query = db.createStatement(); ResultSet rows = query.executeQuery(\"VALUES (1)\"); {call}; rows.next(); }}\n"
+        )
+    });
+    let source = format!("import java.sql.*; class Client {{\n{}}}", methods.collect::<String>());
+    let classes = compile(&[("Client.java".into(), source)].into());
+    let table = [
+        ("older/h2", ["error", "error", "error", "error"]),
+        ("older/hsqldb", ["", "", "", "error"]),
+        ("older/sqlite-jdbc", ["", "", "", ""]),
+        ("newest/postgresql", ["error", "error", "note", "error"]),
+    ];
+    for (jar, expected) in table {
+        let mut levels = [""; 4].map(String::from);
+        for finding in findings_of(check(&classes).arg("--classpath").arg(driver(jar))) {
+            assert_eq!(finding.cause.is_empty(), finding.level == "note", "{jar}");
+            levels[finding.call.line - 2] = finding.level;
+        }
+        assert_eq!(levels, expected, "{jar}");
+    }
 }

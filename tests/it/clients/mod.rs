@@ -55,9 +55,8 @@ fn findings(classes: &Path) -> Vec<Finding> {
 
 /// A line of `tests/clients` that ends in `// LEVEL: RULE` has that finding, and no other line has any.
 /// The lines that end in `// cause` are those that are blamed.
-#[test]
-fn findings_are_where_the_comments_say() {
-    let sources = java::sources(&project("tests/clients"));
+fn assert_findings_are_where_the_comments_say(package: &str) {
+    let sources = sources_of(package);
     let mut expected = BTreeMap::new();
     for (path, text) in &sources {
         let comments = text.lines().zip(1..).filter_map(|(line, number)| Some((line.split_once(" // ")?.1, number)));
@@ -78,9 +77,24 @@ fn findings_are_where_the_comments_say() {
     );
 }
 
+/// Each package is a program of its own, since the DPIs that are used depend on the whole program.
+fn sources_of(package: &str) -> java::Sources {
+    java::sources(&project("tests/clients")).into_iter().filter(|(path, _)| path.starts_with(package)).collect()
+}
+
+#[test]
+fn findings_in_the_constructs_of_java() {
+    assert_findings_are_where_the_comments_say("clients");
+}
+
+#[test]
+fn findings_in_views_wrappers_and_subclasses() {
+    assert_findings_are_where_the_comments_say("libraries");
+}
+
 #[test]
 fn the_help_comes_from_the_interface() {
-    let findings = findings(&java::compile(&java::sources(&project("tests/clients"))));
+    let findings = findings(&java::compile(&sources_of("clients")));
     let help = |class: &str, rule: &str| {
         let finding = findings.iter().find(|finding| finding.call.class == class && finding.rule == rule);
         finding.unwrap().help.as_deref().unwrap()

@@ -99,7 +99,10 @@ impl Attempt<'_> {
         require(self.ends_alike(&mut roles), Mismatch::Destination)?;
         let instances = self.instances(&roles);
         for bystander in (0..self.before.len()).filter(|&object| !roles.names(object)) {
-            require(self.allows_bystander(bystander, &instances), Mismatch::Bystander(bystander))?;
+            require(
+                self.allows_bystander(bystander, &instances) || self.may_be_called(bystander),
+                Mismatch::Bystander(bystander),
+            )?;
         }
         require(self.mapping.exit == Exit::Fails || !self.is_protocol_failure(), Mismatch::NoProtocolFailure)
     }
@@ -128,12 +131,21 @@ impl Attempt<'_> {
         let Mapping { source, destination, .. } = self.mapping;
         let after = patterns(destination, source, |position| destination[position].role.clone());
         roles.fit(self.dpi, after, &self.step.heap)
-            && roles.0.iter().all(|(role, &object)| role.starts_with("new") == (object >= self.before.len()))
+            && roles.0.iter().all(|(role, &object)| match self.before.get(object) {
+                // A spec with `caches` assumes that a view which was made earlier is as good as a new one.
+                Some(old) => !role.starts_with("new") || self.spec.has_caches() && old.state.is_empty(),
+                None => role.starts_with("new"),
+            })
     }
 
+    /// Checked exceptions and `NullPointerException` also report bad arguments.
     fn is_protocol_failure(&self) -> bool {
-        matches!(&self.step.exit, Ending::Thrown { classes, by_library: true }
-            if classes.iter().any(|class| self.spec.is_error(class)))
+        let Ending::Thrown { classes, by_library: true } = &self.step.exit else { return false };
+        let is = |name: &str| classes.iter().any(|class| class == name);
+        classes.iter().any(|class| self.spec.is_error(class))
+            && is("java.lang.RuntimeException")
+            && !is("java.lang.NullPointerException")
+            && !self.step.passes_tracked()
     }
 
     /// The same objects, by the names that broadcasts use.
@@ -159,6 +171,15 @@ impl Attempt<'_> {
             may_stay &= self.has_second_reading(a_move);
         }
         may_stay && self.before[bystander] == self.step.heap[bystander]
+    }
+
+    /// Whether the mapping makes a foreign call on a field that may hold this object. Its own mappings come on top.
+    fn may_be_called(&self, bystander: usize) -> bool {
+        let class = self.dpi.classes.iter().find(|class| class.name == self.before[bystander].class).unwrap();
+        self.mapping
+            .foreign_calls
+            .iter()
+            .any(|call| call.receiver.get("field").is_some() && class.supertypes.contains(&call.class))
     }
 
     /// Where H0 has `unknown` references, an object that matches a move may also be of a node that has none.

@@ -23,10 +23,13 @@
 //! - Its lambdas return or throw, but never call back, and it calls no method of an untracked result.
 //! - Outside tracked parameters, it passes tracked objects only as `Object`, `Iterable` or `Collection`, and takes
 //!   foreign calls on them to change nothing.
+//! - On a JDBC driver it calls only the methods of `java.sql`, and gets its connections from `DriverManager`.
 //! - It passes huge numbers, which may break a DPI's assumption that a counter does not overflow.
 //! - It ends a walk at a `VirtualMachineError` or a `LinkageError`, which every DPI assumes away.
 
+mod bundled;
 mod cases;
+mod drivers;
 mod embed;
 mod explain;
 mod reference;

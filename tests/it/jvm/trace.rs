@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::process::Command;
 use std::{fmt, fs, iter};
 
 use itertools::Itertools;
@@ -59,6 +60,8 @@ pub(super) enum Ending {
 /// The parts of a spec that its DPI does not repeat.
 #[derive(Deserialize)]
 pub(super) struct Spec {
+    #[serde(default)]
+    package: String,
     classes: BTreeMap<String, Option<Listed>>,
     errors: Option<Vec<String>>,
 }
@@ -68,6 +71,7 @@ pub(super) struct Spec {
 struct Listed {
     predicates: BTreeMap<String, serde_yaml::Value>,
     references: Vec<String>,
+    caches: Vec<String>,
 }
 
 impl Spec {
@@ -79,24 +83,32 @@ impl Spec {
         self.errors.iter().flatten().any(|written| is_called(exception, written))
     }
 
+    pub(super) fn has_caches(&self) -> bool {
+        self.classes.values().flatten().any(|listed| !listed.caches.is_empty())
+    }
+
     /// The class under which something of `class` is listed. Its field names are read there.
     fn owner<'c>(&self, class: &'c Class, lists: impl Fn(&Listed) -> bool) -> &'c str {
         let is_owner = |name: &&String| {
             self.classes.iter().any(|(written, listed)| is_called(name, written) && listed.as_ref().is_some_and(&lists))
         };
-        iter::once(&class.name).chain(&class.supertypes).find(is_owner).unwrap_or(&class.name)
+        let own = iter::once(&class.name).chain(&class.supertypes).filter(|name| name.starts_with(&self.package));
+        own.into_iter().find(is_owner).unwrap_or(&class.name)
     }
 }
 
 fn is_called(binary_name: &str, written: &str) -> bool {
     let dotted = |name: &str| format!(".{}", name.replace('$', "."));
-    dotted(binary_name).ends_with(&dotted(written))
+    dotted(binary_name).ends_with(&dotted(written.trim_end_matches('?')))
 }
 
 pub(super) fn record(library: Option<&Path>, dpi: &Dpi, jdk: &Jdk, seed: i64, walks: usize) -> Vec<Vec<Step>> {
+    record_with(java(jdk, library), dpi, seed, walks)
+}
+
+pub(super) fn record_with(mut driver: Command, dpi: &Dpi, seed: i64, walks: usize) -> Vec<Vec<Step>> {
     let folder = TempDir::new().unwrap();
     let (plan, trace) = (write(folder.path(), "plan", plan(dpi)), folder.path().join("trace"));
-    let mut driver = java(jdk, library);
     driver.current_dir(folder.path()).arg("-XX:-OmitStackTraceInFastThrow").args(opens(dpi));
     driver.arg("judge.Walks").arg(plan).arg(&trace).args([seed.to_string(), walks.to_string()]).succeeds();
     fs::read_to_string(trace).unwrap().lines().map(|walk| serde_json::from_str(walk).unwrap()).collect()
@@ -130,6 +142,14 @@ fn plan(dpi: &Dpi) -> String {
         lines.extend(method.parameters.iter().map(|p| format!("parameter\t{}\t{}", p.index, p.accepts_foreign)));
     }
     lines.join("\n")
+}
+
+impl Step {
+    /// Whether a tracked object is among its arguments, where a foreign call can fail on it.
+    pub(super) fn passes_tracked(&self) -> bool {
+        self.shown.matches('#').count()
+            > self.roles.iter().filter(|(role, value)| *role != "callee" && matches!(value, Value::Object(_))).count()
+    }
 }
 
 impl fmt::Display for Step {

@@ -109,6 +109,14 @@ pub(crate) struct Mapping {
     pub(crate) failure: Option<Failure>,
     pub(crate) destination: Vec<Instance>,
     pub(crate) broadcast: Option<usize>,
+    #[serde(default)]
+    pub(crate) foreign_calls: Vec<ForeignCall>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub(crate) struct ForeignCall {
+    pub(crate) receiver: serde_json::Value,
+    pub(crate) class: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

@@ -2,6 +2,7 @@
 
 pub(crate) mod dpi;
 pub(crate) mod java;
+pub(crate) mod postgres;
 pub(crate) mod run;
 pub(crate) mod show;
 
@@ -11,6 +12,7 @@ use std::sync::LazyLock;
 use self::dpi::Dpi;
 use self::run::{Run, jdpi};
 use crate::classpath::Jdk;
+pub(crate) use crate::testing::driver;
 use crate::testing::jdks;
 
 pub(crate) static JDK17: LazyLock<Jdk> = LazyLock::new(|| jdks().remove(0));

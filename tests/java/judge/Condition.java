@@ -2,10 +2,12 @@ package judge;
 
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.math.BigInteger;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
@@ -117,7 +119,7 @@ final class Condition {
 
     private List<String> words() {
         List<String> words = new ArrayList<>(List.of(tokens.pop()));
-        while (accept(".")) words.add(tokens.pop());
+        while (accept(".")) words.add(tokens.pop() + (accept("(") && accept(")") ? "()" : ""));
         return words;
     }
 
@@ -157,8 +159,22 @@ final class Condition {
         if (object.type().isArray() && name.equals("length")) {
             return through(object, int.class, array -> BigInteger.valueOf(Array.getLength(array)));
         }
+        if (name.endsWith("()")) return observe(object, name.replace("()", ""));
         return read(object, Names.field(object.type(), name)
             .orElseThrow(() -> new IllegalArgumentException(object.type() + " has no field " + name)));
+    }
+
+    private static Term observe(Term object, String name) {
+        Method method = Arrays.stream(object.type().getMethods())
+            .filter(it -> it.getName().equals(name) && it.getParameterCount() == 0).findFirst().orElseThrow();
+        return through(object, method.getReturnType(), holder -> {
+            try {
+                Object answer = method.invoke(holder);
+                return answer instanceof Number number ? BigInteger.valueOf(number.longValue()) : answer;
+            } catch (ReflectiveOperationException denied) {
+                throw new IllegalStateException(denied);
+            }
+        });
     }
 
     private static Term read(Term object, Field field) {

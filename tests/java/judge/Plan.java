@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TimerTask;
 import judge.Condition.Term;
 
 /**
@@ -32,6 +33,8 @@ final class Plan {
 
     final Map<Class<?>, Tracked> classes = new LinkedHashMap<>();
     final List<Entry> entries = new ArrayList<>();
+    /** Of a driver's hundreds of methods, the few that make objects or change their state. */
+    final List<Entry> pivotal = new ArrayList<>();
 
     Plan(List<String> lines) throws NoSuchMethodException {
         Tracked last = null;
@@ -54,14 +57,27 @@ final class Plan {
                 default -> throw new IllegalArgumentException("cannot read " + line);
             }
         }
+        entries.stream().filter(entry -> Databases.URL != null && Databases.isPivotal(entry.code())).forEach(pivotal::add);
     }
 
     boolean tracks(Object object) {
-        return object != null && classes.containsKey(object.getClass());
+        return object != null && classes.containsKey(classOf(object));
+    }
+
+    /** The judge's own subclass of an abstract class counts as that class. */
+    static Class<?> classOf(Object object) {
+        return object instanceof Task ? TimerTask.class : object.getClass();
+    }
+
+    static final class Task extends TimerTask {
+        @Override
+        public void run() {
+        }
     }
 
     private static Executable find(Class<?> owner, String name, String descriptor) throws NoSuchMethodException {
         MethodType type = MethodType.fromMethodDescriptorString(descriptor, Plan.class.getClassLoader());
+        if (owner == TimerTask.class && name.equals("<init>")) return Task.class.getDeclaredConstructor();
         Executable code = name.equals("<init>")
             ? owner.getDeclaredConstructor(type.parameterArray())
             : Arrays.stream(owner.getMethods())

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.Date;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.LinkedList;
@@ -20,8 +21,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
 
 /** Random arguments: mostly plausible, at times on the edge. None is an object of a tracked class. */
 final class Values {
@@ -83,6 +90,13 @@ final class Values {
 
     private Object make(Class<?> type) {
         if (type.isArray()) return array(type.getComponentType());
+        if (type == String.class && Databases.URL != null) return pick(Databases.SQL);
+        if (type == Pattern.class) return Pattern.compile(pick(List.of("a+", "(a)|(?<b>b)", "a*", "")));
+        if (type == ZipEntry.class) return new ZipEntry("e" + random.nextInt(8));
+        if (type == Date.class) return new Date(random.nextInt(2) * Long.MAX_VALUE / 4);
+        // TreeMap trusts what these say of their size.
+        if (type == SortedMap.class) return new ConcurrentSkipListMap<>(Map.of(0, 1, 2, 3));
+        if (type == SortedSet.class) return new ConcurrentSkipListSet<>(Set.of(0, 2));
         if (type.isEnum()) return pick(Arrays.asList(type.getEnumConstants()));
         if (type == Object.class) return oneIn(8) ? proxy(Comparable.class) : oneIn(8) ? "a" : random.nextInt(3);
         List<Object> stock = stock().filter(type::isInstance).filter(object -> !plan.tracks(object)).toList();

@@ -8,6 +8,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -45,19 +46,42 @@ final class Walk {
             List<Entry> choices = callable(favoured);
             if (choices.isEmpty() || values.oneIn(6)) choices = callable(plan.entries);
             if (choices.isEmpty()) continue;
+            List<Entry> pivotal = callable(plan.pivotal);
+            if (!pivotal.isEmpty() && values.oneIn(2)) choices = pivotal;
             try {
                 call(values.pick(choices), report);
             } catch (VirtualMachineError | LinkageError assumedAway) {
-                return;
+                break;
             }
         }
+        Databases.disconnect(live);
     }
 
     private List<Entry> callable(List<Entry> entries) {
-        return entries.stream().filter(entry -> entry.callee() == (focus == null ? null : focus.getClass())).toList();
+        return entries.stream().filter(entry -> entry.callee() == (focus == null ? null : Plan.classOf(focus)))
+            .filter(entry -> Databases.URL == null || focus == null || Databases.isStandard(entry.code(), entry.callee()))
+            .toList();
+    }
+
+    /** It counts as a call to the driver's longest constructor that takes no tracked object. */
+    private void connect(Consumer<String> report) {
+        focus = Databases.connect();
+        Entry constructor = plan.entries.stream()
+            .filter(it -> it.code() instanceof Constructor && it.owner() == focus.getClass() && it.roles().isEmpty())
+            .max(Comparator.comparing(it -> it.code().getParameterCount())).orElseThrow();
+        report.accept(step(constructor, "", Map.of(), "{\"reference\":" + value(focus) + "}"));
+    }
+
+    private String step(Entry entry, String shown, Map<String, Object> roles, String exit) {
+        return "{\"method\":%s,\"shown\":%s,\"roles\":%s,\"exit\":%s,\"heap\":%s}"
+            .formatted(quote(entry.id()), quote(shown), object(roles, this::value), exit, heap());
     }
 
     private void call(Entry entry, Consumer<String> report) throws ReflectiveOperationException {
+        if (focus == null && Databases.URL != null) {
+            connect(report);
+            return;
+        }
         Object receiver = focus;
         if (focus == null && entry.code() instanceof Method method && !Modifier.isStatic(method.getModifiers())) {
             receiver = values.foreign(entry.owner());
@@ -71,9 +95,7 @@ final class Walk {
         entry.roles().keySet().forEach(i -> roles.put("arg" + i, arguments[i]));
         String shown = Arrays.stream(arguments).map(this::show).collect(joining(", "));
 
-        String exit = invoke(entry, receiver, arguments);
-        report.accept("{\"method\":%s,\"shown\":%s,\"roles\":%s,\"exit\":%s,\"heap\":%s}"
-            .formatted(quote(entry.id()), quote(shown), object(roles, this::value), exit, heap()));
+        report.accept(step(entry, shown, roles, invoke(entry, receiver, arguments)));
     }
 
     /** `acceptsForeign` is null for a parameter that is not tracked. */
@@ -118,9 +140,9 @@ final class Walk {
         List<String> objects = new ArrayList<>();
         for (int i = 0; i < live.size(); i++) {
             Object self = live.get(i);
-            Plan.Tracked tracked = plan.classes.get(self.getClass());
+            Plan.Tracked tracked = plan.classes.get(Plan.classOf(self));
             objects.add("{\"class\":%s,\"state\":%s,\"refs\":%s}".formatted(
-                quote(self.getClass().getName()),
+                quote(Plan.classOf(self).getName()),
                 object(tracked.predicates(), term -> String.valueOf(term.holds(self))),
                 object(tracked.references(), term -> value(term.on(self)))));
         }

@@ -28,6 +28,8 @@ public final class Walks {
                 trace.println(stepsOf(new Walk(plan, new Random(seeds.nextLong()))));
             }
         }
+        // The library may have started threads.
+        System.exit(0);
     }
 
     /** A call that never ends is an error, and not a hang. */
