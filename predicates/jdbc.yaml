@@ -11,6 +11,7 @@ classes:
     predicates:
       closed: closed
       closesOnCompletion: closesOnCompletion
+      given: given
   PreparedStatement:
   CallableStatement:
   ResultSet:

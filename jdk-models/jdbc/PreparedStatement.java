@@ -24,8 +24,24 @@ import java.util.Calendar;
 public class PreparedStatement extends Statement implements java.sql.PreparedStatement {
     PreparedStatement(Connection connection) { super(connection); }
 
+    // It has its SQL already.
+    public void addBatch(String a) throws SQLException { throw new SQLException("it is prepared"); }
+    public java.sql.ResultSet executeQuery(String a) throws SQLException { throw new SQLException("it is prepared"); }
+    public boolean execute(String a) throws SQLException { throw new SQLException("it is prepared"); }
+    public boolean execute(String a, int b) throws SQLException { throw new SQLException("it is prepared"); }
+    public boolean execute(String a, int[] b) throws SQLException { throw new SQLException("it is prepared"); }
+    public boolean execute(String a, String[] b) throws SQLException { throw new SQLException("it is prepared"); }
+    public int executeUpdate(String a) throws SQLException { throw new SQLException("it is prepared"); }
+    public int executeUpdate(String a, int b) throws SQLException { throw new SQLException("it is prepared"); }
+    public int executeUpdate(String a, int[] b) throws SQLException { throw new SQLException("it is prepared"); }
+    public int executeUpdate(String a, String[] b) throws SQLException { throw new SQLException("it is prepared"); }
+    public long executeLargeUpdate(String a) throws SQLException { throw new SQLException("it is prepared"); }
+    public long executeLargeUpdate(String a, int b) throws SQLException { throw new SQLException("it is prepared"); }
+    public long executeLargeUpdate(String a, int[] b) throws SQLException { throw new SQLException("it is prepared"); }
+    public long executeLargeUpdate(String a, String[] b) throws SQLException { throw new SQLException("it is prepared"); }
+
     public long executeLargeUpdate() throws SQLException { advance(); return Database.number(); }
-    public java.sql.ResultSet executeQuery() throws SQLException { advance(); return new ResultSet(this, false); }
+    public java.sql.ResultSet executeQuery() throws SQLException { advance(); return give(); }
     public int executeUpdate() throws SQLException { advance(); return Database.number(); }
     public boolean execute() throws SQLException { advance(); return Database.decides(); }
 

@@ -10,6 +10,8 @@ public class Statement implements java.sql.Statement {
     boolean closesOnCompletion;
     /** How often it has moved on to another result. */
     int results;
+    /** Whether the program has been given the current result. */
+    boolean given;
 
     Statement(Connection connection) { this.connection = connection; }
 
@@ -21,7 +23,13 @@ public class Statement implements java.sql.Statement {
         checkOpen();
         Database.run();
         results++;
+        given = false;
         Database.run();
+    }
+
+    final ResultSet give() {
+        given = true;
+        return new ResultSet(this, false);
     }
 
     public void close() throws SQLException { closed = true; Database.run(); }
@@ -36,7 +44,7 @@ public class Statement implements java.sql.Statement {
     public long executeLargeUpdate(String a, int b) throws SQLException { advance(); return Database.number(); }
     public long executeLargeUpdate(String a, String[] b) throws SQLException { advance(); return Database.number(); }
     public long executeLargeUpdate(String a) throws SQLException { advance(); return Database.number(); }
-    public java.sql.ResultSet executeQuery(String a) throws SQLException { advance(); return new ResultSet(this, false); }
+    public java.sql.ResultSet executeQuery(String a) throws SQLException { advance(); return give(); }
     public int executeUpdate(String a, int[] b) throws SQLException { advance(); return Database.number(); }
     public int executeUpdate(String a, int b) throws SQLException { advance(); return Database.number(); }
     public int executeUpdate(String a, String[] b) throws SQLException { advance(); return Database.number(); }
@@ -49,7 +57,7 @@ public class Statement implements java.sql.Statement {
     public java.sql.ResultSet getGeneratedKeys() throws SQLException { checkOpen(); Database.run(); return new ResultSet(this, false); }
     public boolean getMoreResults(int a) throws SQLException { checkOpen(); if (Database.decides()) advance(); return Database.decides(); }
     public boolean getMoreResults() throws SQLException { advance(); return Database.decides(); }
-    public java.sql.ResultSet getResultSet() throws SQLException { checkOpen(); return Database.decides() ? new ResultSet(this, Database.decides()) : null; }
+    public java.sql.ResultSet getResultSet() throws SQLException { checkOpen(); return given ? Database.<ResultSet>value() : Database.decides() ? give() : null; }
 
     // The rest only need it to be open.
     public void addBatch(String a) throws SQLException { checkOpen(); Database.run(); }

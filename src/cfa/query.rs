@@ -20,6 +20,13 @@ impl Cfa {
         targets.into_iter()
     }
 
+    /// The register that holds `this` throughout a method.
+    pub(crate) fn receiver(&self, method: &Method) -> Option<Reg> {
+        let this = *self.parameters.first().filter(|_| !method.flags.is_static())?;
+        let mut statements = self.blocks.values().flat_map(|block| &block.statements);
+        statements.all(|statement| statement.op.destination() != Some(this)).then_some(this)
+    }
+
     /// The number of statements and terminators.
     pub(crate) fn size(&self) -> usize {
         self.blocks.values().map(|block| block.statements.len() + 1).sum()

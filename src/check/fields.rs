@@ -47,9 +47,11 @@ impl Program<'_> {
                 continue;
             }
             let Ok(cfa) = self.cfas.get(method) else { return FxHashMap::default() };
-            self.each_store(method, cfa, FACTORY_DEPTH, &mut |field, stored| {
-                if let Some(facts) = field.and_then(|field| facts.get_mut(&field)) {
-                    facts.is_stable &= initializes;
+            self.each_store(method, cfa, FACTORY_DEPTH, &mut |target, stored| {
+                if let Some((field, is_own)) = target
+                    && let Some(facts) = facts.get_mut(&field)
+                {
+                    facts.is_stable &= initializes && is_own;
                     facts.class = facts.class.into_iter().chain(stored).reduce(|a, b| a.join(b, self.protocols));
                 }
             });
@@ -57,16 +59,18 @@ impl Program<'_> {
         facts
     }
 
-    /// Tells each store and each return, as `None`, with the class of its value. `null` has none.
+    /// Tells each store and each return, as `None`, with the class of its value. `null` has none. A store comes with
+    /// whether it is to `this`, or to a static field from an initializer.
     fn each_store(
         &self,
         method: &Method,
         cfa: &Cfa,
         depth: usize,
-        tell: &mut dyn FnMut(Option<FieldRef>, Option<Class>),
+        tell: &mut dyn FnMut(Option<(FieldRef, bool)>, Option<Class>),
     ) {
+        let this = cfa.receiver(method);
         for block in cfa.blocks.values() {
-            let mut known: FxHashMap<Reg, Source> = FxHashMap::default();
+            let mut known: FxHashMap<Reg, Source> = this.map(|this| (this, Source::This)).into_iter().collect();
             let class = |known: &FxHashMap<Reg, Source>, register| match known.get(&register) {
                 Some(Source::Null) => None,
                 Some(&Source::New(class)) => Some(Class::Exact(class)),
@@ -85,7 +89,15 @@ impl Program<'_> {
                     }
                     Statement::PutField { field, value, .. } | Statement::PutStatic { field, value } => {
                         let field = self.classes.resolve_field(field).map_or(field, |field| field.reference);
-                        tell(Some(field), class(&known, value));
+                        let is_own = match statement.op {
+                            // Only `this` is ever under a final field that is written, wherever it lay on the stack.
+                            Statement::PutField { object, .. } => {
+                                matches!(known.get(&object), Some(Source::This))
+                                    || self.classes.resolve_field(field).is_some_and(|it| it.flags.is_final())
+                            }
+                            _ => method.reference.name == "<clinit>",
+                        };
+                        tell(Some((field, is_own)), class(&known, value));
                         None
                     }
                     _ => None,
@@ -117,6 +129,7 @@ impl Program<'_> {
 
 #[derive(Clone, Copy)]
 enum Source<'p> {
+    This,
     Null,
     New(Name),
     Call(&'p Method),

@@ -124,7 +124,10 @@ impl ObjectQuestion {
                     }
                     None => (Target::Null, world.terms.not(instance.survives)),
                 };
-                form.ask([first].into_iter().chain(world.describe(value, &step.instances[..visible])), Target::Unknown)
+                form.ask(
+                    [first].into_iter().chain(world.describe(value, reference.field.ty, &step.instances[..visible])),
+                    Target::Unknown,
+                )
             });
         let references = references.collect();
         ObjectQuestion { survives: form.ask_whether(instance.survives), label, references }

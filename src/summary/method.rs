@@ -280,7 +280,7 @@ fn ask_result(form: &mut Form, step: &mut Step, entry: &Entry, report: &Report) 
                 .map(|leaf| (leaf, Term::bool(!is_telling(leaf))))
                 .collect();
             let is_plain = (Returned::Anything, world.terms.with_leaves(report.result, &mut plain));
-            let targets = world.describe(report.result, &step.instances).into_iter();
+            let targets = world.describe(report.result, Type::Reference(ty), &step.instances).into_iter();
             let targets = targets.map(|(target, when)| (Returned::Reference(target), when));
             form.ask([throws, is_plain].into_iter().chain(targets), Returned::Reference(Target::Unknown))
         }

@@ -93,6 +93,17 @@ impl<'p> Walk<'p> {
         outreach
     }
 
+    /// Whether a foreign call may go to an object that depends on those of the call, as in `list.addAll(sublist)`.
+    /// It then matters whether that comes before or after their change, which no mapping tells.
+    pub(super) fn calls_into_itself(&self, world: &World, call: LibraryCall, footprint: &[Id]) -> bool {
+        let arguments = world.top()[call.first..].iter().zip(call.named.parameters());
+        let arguments = arguments.filter(|&(_, ty)| self.is_callable(ty)).filter_map(|(value, _)| value.thing());
+        let wrapped = footprint.iter().flat_map(|&id| world.tracked(id).wrapped.values().copied());
+        let mut called =
+            arguments.chain(wrapped).filter(|id| !footprint.contains(id) && world.things[*id].tracked().is_some());
+        called.any(|id| world.reach([id]).iter().any(|reached| footprint.contains(reached)))
+    }
+
     /// An argument that gets the foreign calls of the mappings. Any other is a callback, or has a role.
     fn called_argument(&self, step: &Step, call: LibraryCall, index: usize) -> Option<Id> {
         let id = step.world.top()[call.first..].get(index)?.thing().filter(|id| !step.footprint.contains(id))?;

@@ -59,6 +59,10 @@ impl<'p> Walk<'p> {
     ) -> Vec<World<'p>> {
         let &Tracked { kind, certain, subclass, .. } = world.tracked(receiver);
         if !self.protocols.may_be(kind, method.class) && subclass.is_none() {
+            if certain && !self.protocols.facts(kind).is_abstract {
+                self.throw(&world, "java/lang/IncompatibleClassChangeError");
+                return Vec::new();
+            }
             world.untrack(receiver, self.protocols);
             return self.call_untracked(world, receiver, dispatch, method);
         }

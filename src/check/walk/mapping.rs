@@ -15,7 +15,7 @@ use super::step::{Effect, Ending, Step, bystanders, index};
 use crate::check::protocol::Kind;
 use crate::check::verdict::Danger;
 use crate::check::world::{Body, Class, Id, Thing, Tracked, Value, World, retarget};
-use crate::classpath::Type;
+use crate::classpath::{Type, object_class};
 use crate::rule::{EntryKind, Exit, Object, Returned, Target};
 
 impl<'p> Walk<'p> {
@@ -35,6 +35,10 @@ impl<'p> Walk<'p> {
         // If two things are one object, that call has other rows.
         let may_be_one = |(&a, &b): (&Id, &Id)| world.tracked(a).kind == world.tracked(b).kind && world.may_alias(a, b);
         if rows.is_empty() || footprint.iter().cartesian_product(&footprint).any(may_be_one) {
+            return self.unfamiliar(world);
+        }
+
+        if protocol.traits[call.id].changes && self.calls_into_itself(&world, call, &footprint) {
             return self.unfamiliar(world);
         }
 
@@ -78,7 +82,7 @@ impl<'p> Walk<'p> {
             let (after, ids) = self.after(&world, call, &footprint, &ending, effect, is_tentative);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
                 match *ending.exit {
-                    Exit::Returns(result) => worlds.push(returning(after, call, result, &ids)),
+                    Exit::Returns(result) => worlds.push(self.returning(after, call, result, &ids)),
                     Exit::Fails(ref failure) => self.throw(&after, &failure.exception.replace('.', "/")),
                     Exit::Throws => self.throw(&after, THROWABLE),
                 }
@@ -188,22 +192,25 @@ impl<'p> Walk<'p> {
         effect.relinked.into_iter().for_each(|id| world.untrack(id, self.protocols));
         (world, ids)
     }
-}
 
-fn returning<'p>(mut world: World<'p>, call: LibraryCall, result: Returned, ids: &[Id]) -> World<'p> {
-    let result = match result {
-        _ if call.kind == EntryKind::Constructor => Value::Any,
-        Returned::Boolean(answer) => Value::Int(answer.into()),
-        Returned::Reference(Target::Null) => Value::NULL,
-        Returned::Reference(Target::Object(position)) => Value::Thing(ids[position]),
-        Returned::Reference(Target::Foreign) => world.add(Thing::unknown(Class::Untracked)),
-        Returned::Reference(Target::Unknown) => {
-            // It may be any object of the library, also one that the program thought was its own.
-            let own = world.tracked_ids().filter(|&id| world.tracked(id).kind.protocol == call.protocol).collect_vec();
-            own.into_iter().for_each(|id| world.share(Value::Thing(id)));
-            Value::Any
-        }
-        Returned::Anything => Value::Any,
-    };
-    world.returning(result)
+    fn returning(&self, mut world: World<'p>, call: LibraryCall, result: Returned, ids: &[Id]) -> World<'p> {
+        let result = match (result, call.named.result()) {
+            _ if call.kind == EntryKind::Constructor => Value::Any,
+            (Returned::Boolean(answer), _) => Value::Int(answer.into()),
+            (Returned::Reference(Target::Null), _) => Value::NULL,
+            (Returned::Reference(Target::Object(position)), _) => Value::Thing(ids[position]),
+            (Returned::Reference(Target::Foreign), _) => world.add(Thing::unknown(Class::Untracked)),
+            // An element that comes out of a container was shared when it went in.
+            (Returned::Anything, Some(Type::Reference(ty))) if ty == object_class() => Value::Any,
+            (_, Some(Type::Reference(ty))) => {
+                // It may be any object of the library, also one that the program thought was its own.
+                let fits = |kind: Kind| kind.protocol == call.protocol && self.protocols.may_be(kind, ty);
+                let own = world.tracked_ids().filter(|&id| fits(world.tracked(id).kind)).collect_vec();
+                own.into_iter().for_each(|id| world.share(Value::Thing(id)));
+                Value::Any
+            }
+            _ => Value::Any,
+        };
+        world.returning(result)
+    }
 }

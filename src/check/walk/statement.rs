@@ -8,6 +8,8 @@ use crate::cfa::{Constant, Reg, Statement};
 use crate::check::world::{Body, Cell, Class, Id, STATICS, Thing, Value, World};
 use crate::classpath::{FieldRef, Name};
 
+const ERROR: &str = "java/lang/Error";
+
 impl<'p> Walk<'p> {
     /// Adds the worlds after a statement to `after`.
     pub(super) fn statement(&mut self, mut world: World<'p>, statement: &'p Statement, after: &mut Vec<World<'p>>) {
@@ -82,9 +84,13 @@ impl<'p> Walk<'p> {
             | Statement::Invoke { .. } => false,
             _ => statement.may_throw(),
         };
-        if may_fail {
+        // The JVM's own errors are assumed away, unless the program names one in a handler.
+        let is_error = |class| self.program.classes.is_subtype(class, ERROR.into()) == Some(true);
+        let handlers = self.stack.iter().flat_map(|activation| activation.handlers);
+        let may_err = statement.may_throw() && handlers.filter_map(|handler| handler.catches).any(is_error);
+        for (class, _) in [("java/lang/RuntimeException", may_fail), (ERROR, may_err)].into_iter().filter(|it| it.1) {
             let before = self.thrown.len();
-            self.throw(world, "java/lang/RuntimeException");
+            self.throw(world, class);
             let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| &mut world.things);
             things
                 .filter_map(Thing::tracked_mut)

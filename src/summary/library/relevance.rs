@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::{Library, OBJECT, THROWABLE};
-use crate::cfa::{BlockData, Cfa, Dispatch, Lambda, Reg, Statement, Terminator};
+use crate::cfa::{BlockData, Dispatch, Lambda, Reg, Statement, Terminator};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use crate::rule::ClassId;
 
@@ -129,7 +129,7 @@ impl<'a> Library<'a> {
                 (!resolved.flags.is_static() && method.name != "<init>").then_some(Type::Reference(method.class));
             let acquires = method.parameters().into_iter().chain(receiver).any(|ty| self.may_hold_state(ty));
             let mut access = Access { acquires, ..Access::default() };
-            let constructed = constructed(method, cfa);
+            let constructed = cfa.receiver(resolved).filter(|_| method.name == "<init>");
             for block in cfa.blocks.values() {
                 self.scan(block, resolved, constructed, &mut access);
             }
@@ -256,13 +256,6 @@ impl<'a> Library<'a> {
         let is_open = class.flags.is_public() && (class.flags.is_interface() || self.is_related(ty));
         self.is_stateful(ty) || self.in_scope(ty) && ty != OBJECT && !is_open
     }
-}
-
-/// The register that holds the object under construction throughout a constructor.
-fn constructed(method: MethodRef, cfa: &Cfa) -> Option<Reg> {
-    let this = *cfa.parameters.first().filter(|_| method.name == "<init>")?;
-    let mut statements = cfa.blocks.values().flat_map(|block| &block.statements);
-    statements.all(|statement| statement.op.destination() != Some(this)).then_some(this)
 }
 
 /// The class of an array's innermost elements, or the class itself.

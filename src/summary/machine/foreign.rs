@@ -22,7 +22,9 @@ impl Machine<'_, '_> {
         for (object, call) in self.as_foreign_calls(method, receiver) {
             if self.is_in_sight(&call.receiver) {
                 let (mut state, is_it) = (state.clone(), self.world.terms.eq(receiver.term, object));
-                self.assume(&mut state, is_it).map(|()| self.record(&state, Happening::Completed(call)));
+                if self.assume(&mut state, is_it).is_some() {
+                    self.record(&state, Happening::Completed(call));
+                }
             }
         }
     }

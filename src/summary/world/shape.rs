@@ -141,9 +141,16 @@ impl World<'_> {
     }
 
     /// The targets that can describe a reference, each with its condition. If none holds, it is unknown.
-    pub(in crate::summary) fn describe(&mut self, reference: Term, instances: &[Instance]) -> Vec<(Target, Term)> {
+    pub(in crate::summary) fn describe(
+        &mut self,
+        reference: Term,
+        ty: Type,
+        instances: &[Instance],
+    ) -> Vec<(Target, Term)> {
         let mut options = vec![(Target::Null, self.is_null(reference))];
-        for (position, instance) in instances.iter().enumerate() {
+        let library = self.library;
+        let fits = |it: &Instance| matches!(ty, Type::Reference(ty) if library.classes.is_subtype(library.tracked(it.class).name, ty) != Some(false));
+        for (position, instance) in instances.iter().enumerate().filter(|(_, instance)| fits(instance)) {
             options.push((Target::Object(position), self.terms.eq(reference, instance.object)));
         }
         // An instance of an untracked subclass counts as unknown, which spares a needless split.

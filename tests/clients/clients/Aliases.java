@@ -86,4 +86,16 @@ final class Aliases {
         (left ? a : b).add("b"); // cause
         it.next(); // warning: arraylist-itr-not-sync
     }
+
+    private static List<String> latest;
+
+    Aliases() {
+        latest = new ArrayList<>();
+    }
+
+    static void constructorWritesStatic(Runnable maker) {
+        List<String> before = latest;
+        maker.run();
+        if (before != latest) new ArrayList<String>().iterator().next(); // error: arraylist-itr-not-mover
+    }
 }

@@ -79,4 +79,14 @@ final class Levels {
             it.next(); // note: arraylist-itr-not-sync
         }
     }
+
+    String onlyAfterAnError() {
+        List<String> names = new ArrayList<>();
+        try {
+            long[] huge = new long[Integer.MAX_VALUE];
+        } catch (OutOfMemoryError e) {
+            names.add("a");
+        }
+        return names.iterator().next(); // note: arraylist-itr-not-mover
+    }
 }

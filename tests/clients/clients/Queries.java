@@ -75,4 +75,15 @@ final class Queries {
         query.close(); // cause
         query.execute("VALUES (1)"); // warning: statement-closed
     }
+
+    void theSameResultAgain(String url) throws SQLException {
+        Statement query = DriverManager.getConnection(url).createStatement();
+        ResultSet rows = query.executeQuery("VALUES (1)");
+        query.getResultSet().close();
+        rows.next(); // note: connection-closed
+    }
+
+    void preparedTwice(String url) throws SQLException {
+        DriverManager.getConnection(url).prepareStatement("VALUES (1)").executeQuery("VALUES (2)"); // error: may-throw-sqlexception
+    }
 }

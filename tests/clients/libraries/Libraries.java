@@ -64,4 +64,11 @@ final class Libraries {
         Matcher matcher = pattern.matcher("a");
         return matcher.find() ? matcher.group() : null;
     }
+
+    int changedByItsOwnRange() {
+        List<Integer> queue = new ArrayList<>(List.of(1, 2));
+        List<Integer> batch = queue.subList(0, 1);
+        queue.addAll(batch); // note: no-mapping
+        return batch.size(); // note: arraylist-sublist-not-sync
+    }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::trace::record_with;
 use super::{judge, seed, walks};
-use crate::support::dpi::Dpi;
+use crate::support::dpi::{Dpi, Returned};
 use crate::support::java::java;
 use crate::support::postgres::Postgres;
 use crate::support::run::{Run, jdpi};
@@ -17,12 +17,22 @@ use crate::verify::Stored;
 fn judged(jar: &Path, url: &str) -> Dpi {
     let dpi = Dpi::parse(jdpi(["infer", "--format", "json"]).arg(jar).succeeds());
     Stored::new(&dpi.json).verify().succeeds();
+    assert_results_are_well_typed(&dpi);
     let mut driver = java(&JDK17, Some(jar));
     driver.arg(format!("-Djudge.url={url}"));
     let seen = judge(&dpi, &record_with(driver, &dpi, seed(), walks())).unwrap_or_else(|wrong| panic!("{wrong}"));
     println!("{}: {}", jar.display(), seen.summary(&dpi));
     assert!(seen.methods.len() >= 200 && seen.failures.len() >= 20 && seen.nodes.len() >= 10);
     dpi
+}
+
+fn assert_results_are_well_typed(dpi: &Dpi) {
+    let getters = dpi.methods.iter().filter(|method| method.descriptor.ends_with(")Ljava/sql/ResultSet;"));
+    for mapping in getters.flat_map(|method| dpi.mappings_of(&method.id)) {
+        let Some(Returned::Reference(Some(role))) = &mapping.result else { continue };
+        let result = mapping.destination.iter().find(|object| object.role == *role);
+        assert!(result.is_none_or(|object| object.label.contains("ResultSet")), "{mapping:?}");
+    }
 }
 
 #[test]
