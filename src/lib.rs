@@ -9,6 +9,7 @@ mod classpath;
 mod cli;
 mod cover;
 mod digest;
+mod discover;
 mod dpi;
 mod ideal;
 mod infer;

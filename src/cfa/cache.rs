@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use elsa::sync::FrozenMap;
 
-use super::Cfa;
 use super::build::build;
 use super::verify::verify;
+use super::{Cfa, Terminator};
 use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Printable};
 
 /// Why a method has no CFA.
@@ -33,6 +33,13 @@ impl<'cp> Cfas<'cp> {
     pub(crate) fn get(&self, method: &Method) -> Result<&Cfa, &Error> {
         let key = method.reference;
         self.built.get(&key).unwrap_or_else(|| self.built.insert(key, Box::new(self.load(method)))).as_ref()
+    }
+
+    /// Whether this is a helper like `void fail()`, which no subclass is likely to override.
+    pub(crate) fn only_throws(&self, method: MethodRef) -> bool {
+        let helper = method.result().is_none().then(|| self.class_path.resolve_method(method)).flatten();
+        let cfa = helper.filter(|it| !it.flags.is_public() || it.flags.is_static()).and_then(|it| self.get(it).ok());
+        cfa.is_some_and(|cfa| !cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Return(_))))
     }
 
     fn load(&self, method: &Method) -> Result<Cfa, Error> {

@@ -1,11 +1,11 @@
 //! What operations read, write and lead to.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, EntitySet};
 use petgraph::graph::DiGraph;
 use smallvec::{SmallVec, smallvec};
 
-use super::{BinaryOp, Block, BlockData, Cfa, Constant, Kind, Reg, Statement, Terminator};
-use crate::classpath::{Method, Type};
+use super::{BinaryOp, Block, BlockData, Cfa, Constant, Kind, Located, Reg, Statement, Terminator};
+use crate::classpath::{Method, MethodRef, Type};
 
 impl Cfa {
     pub(crate) fn entry(&self) -> Block {
@@ -18,6 +18,25 @@ impl Cfa {
         targets.sort_unstable();
         targets.dedup();
         targets.into_iter()
+    }
+
+    /// The blocks from which normal edges lead to a return.
+    pub(crate) fn returning(&self, never_returns: impl Fn(MethodRef) -> bool) -> EntitySet<Block> {
+        let stops =
+            |it: &Located<Statement>| matches!(it.op, Statement::Invoke { method, .. } if never_returns(method));
+        let passable: Vec<_> =
+            self.blocks.iter().rev().filter(|(_, data)| !data.statements.iter().any(stops)).collect();
+        let (mut returning, mut grew) = (EntitySet::new(), true);
+        while std::mem::take(&mut grew) {
+            for &(block, data) in &passable {
+                if matches!(data.terminator.op, Terminator::Return(_))
+                    || self.successors(block).any(|next| returning.contains(next))
+                {
+                    grew |= returning.insert(block);
+                }
+            }
+        }
+        returning
     }
 
     /// The register that holds `this` throughout a method.

@@ -58,6 +58,9 @@ pub(super) struct Infer {
     /// Select a class
     #[arg(long = "class", value_name = "NAME")]
     pub(super) classes: Vec<String>,
+    /// Discover the predicates even if a bundled spec has these classes
+    #[arg(long, conflicts_with = "spec")]
+    pub(super) no_bundled: bool,
     /// Store the DPI as JSON. A FILE that does not end in `.json` gets the chosen --format instead
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
@@ -76,6 +79,8 @@ pub(super) enum Format {
     Json,
     /// Heaps and mappings for Graphviz
     Dot,
+    /// The spec, which `--spec` takes back after editing
+    Spec,
     /// The counter program
     Counter,
 }
@@ -94,6 +99,9 @@ pub(super) struct Check {
     /// Use no bundled spec unless --spec names it
     #[arg(long)]
     pub(super) no_bundled: bool,
+    /// Also discover the protocols of the classes that no spec covers, the program's own too
+    #[arg(long)]
+    pub(super) discover: bool,
     /// The lowest level to show [default: warning]
     #[arg(long, value_parser = threshold(Threshold::LEVELS))]
     pub(super) level: Option<Threshold>,

@@ -118,6 +118,9 @@ fn supply<'a>(
     if !options.no_bundled {
         supply.add_bundled(targets);
     }
+    if options.discover {
+        supply.add_discovered(targets);
+    }
     for (dpi, provenance) in supply.interfaces.iter().zip(&supply.provenances) {
         let how = match provenance {
             Provenance::Given => "given",

@@ -1,22 +1,40 @@
 //! `jdpi infer`.
 
+use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
+use rayon::prelude::*;
+
 use super::arguments::{Environment, Format, Infer};
 use super::{Failure, Verdict, output};
+use crate::classpath::{ClassPath, Name};
+use crate::discover::Discovery;
 use crate::dpi::Dpi;
-use crate::infer::{self, Selection};
-use crate::render;
+use crate::infer::{self, Choice, Group, Selection};
+use crate::render::{self, Overview};
+use crate::spec::SpecSource;
 use crate::text::printable;
 
 pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict, Failure> {
     let classes = environment.open(&options.inputs)?;
     let selection = Selection { packages: &options.packages, classes: &options.classes };
-    let (spec, is_bare) = selection.spec(options.spec.as_deref(), &classes)?;
-    let inferred = infer::infer(&classes, &spec);
-    output::notes(&classes);
-    let dpi = inferred?;
-    if is_bare {
-        output::message("note", &"no spec names predicates for these classes, so their states are not told apart");
+    match selection.choose(options.spec.as_deref(), !options.no_bundled, &classes)? {
+        Choice::Spec(spec) => publish(options, &[&with_spec(&classes, &spec)?], None)?,
+        Choice::Discover { selected, misfit } => {
+            if let Some(misfit) = misfit {
+                output::message("note", &format!("the bundled spec does not fit, so one is discovered: {misfit}"));
+            }
+            let groups = discover(&classes, &selected);
+            let overview = overview(&groups, selected.len());
+            publish(options, &overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec(), Some(&overview))?;
+        }
     }
+    Ok(Verdict::Clean)
+}
+
+fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, Failure> {
+    let inferred = infer::infer(classes, spec);
+    output::notes(classes);
+    let dpi = inferred?;
     for class in infer::never_created(&dpi) {
         let help = "if a factory in another class does, list it under `entries` in the spec";
         output::message(
@@ -24,26 +42,57 @@ pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict,
             &format!("no public method of the tracked classes makes a `{}`; {help}", printable(class)),
         );
     }
+    Ok(dpi)
+}
 
+fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
+    let proposals = Discovery::new(classes).proposals(selected);
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
+    let progress = ProgressBar::new(proposals.len() as u64).with_style(style);
+    let groups = infer::infer_groups(classes, proposals, None, |name| {
+        progress.set_message(printable(name).into_owned());
+        progress.inc(1);
+    });
+    progress.finish_and_clear();
+    output::notes(classes);
+    groups
+}
+
+fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
+    let mut overview = Overview { classes, ..Overview::default() };
+    for group in groups {
+        match &group.result {
+            Ok((dpi, _)) if dpi.has_failures() => overview.protocols.push((dpi, group.is_coarse)),
+            Ok(_) => overview.harmless += 1,
+            Err(reason) => overview.skipped.push((&group.name, reason)),
+        }
+    }
+    overview
+}
+
+fn publish(options: &Infer, dpis: &[&Dpi], overview: Option<&Overview>) -> Result<(), Failure> {
+    let rendered = |format| {
+        let each = |render: fn(&Dpi) -> String, between| {
+            dpis.par_iter().map(|dpi| render(dpi)).collect::<Vec<_>>().join(between)
+        };
+        match format {
+            Format::Text => overview.map(render::overview).unwrap_or_default() + &each(render::text, "\n"),
+            Format::Mappings => each(render::mappings, "\n"),
+            Format::Json => Dpi::all_to_json(dpis),
+            Format::Dot => each(render::dot, ""),
+            Format::Spec => each(|dpi| dpi.spec.text.clone(), "---\n"),
+            Format::Counter => each(render::counter, "\n"),
+        }
+    };
     let shown = options.format.unwrap_or(Format::Text);
     let mut stored = None;
     if let Some(path) = &options.output {
         let is_json = path.extension().is_some_and(|extension| extension == "json");
         let format = *stored.insert(options.format.filter(|_| !is_json).unwrap_or(Format::Json));
-        output::write_file(path, &rendered(&dpi, format))?;
+        output::write_file(path, &rendered(format))?;
     }
     if stored != Some(shown) {
-        output::print(&rendered(&dpi, shown))?;
+        output::print(&rendered(shown))?;
     }
-    Ok(Verdict::Clean)
-}
-
-fn rendered(dpi: &Dpi, format: Format) -> String {
-    match format {
-        Format::Text => render::text(dpi),
-        Format::Mappings => render::mappings(dpi),
-        Format::Json => dpi.to_json(),
-        Format::Dot => render::dot(dpi),
-        Format::Counter => render::counter(dpi),
-    }
+    Ok(())
 }

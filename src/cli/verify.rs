@@ -1,10 +1,11 @@
 //! `jdpi verify`.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::arguments::{Environment, Verify};
 use super::{Failure, Verdict, output};
-use crate::dpi::{self, Dpi, ReadError};
+use crate::dpi::{self, Dpi, ReadError, Violation};
 use crate::infer;
 use crate::text::printable;
 
@@ -14,12 +15,12 @@ const MAX_SHOWN: usize = 20;
 pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict, Failure> {
     let path = options.dpi.to_string_lossy();
     let name = printable(&path);
-    let dpi = match Dpi::read(&options.dpi) {
-        Ok(dpi) => dpi,
+    let dpis = match Dpi::read(&options.dpi) {
+        Ok(dpis) => dpis,
         Err(ReadError::IllFormed { violation, .. }) => return reject(&name, &[violation]),
         Err(unreadable) => return Err(unreadable.into()),
     };
-    let violations = dpi::verify(&dpi);
+    let violations: Vec<Violation> = dpis.par_iter().flat_map(dpi::verify).collect();
     if !violations.is_empty() {
         return reject(&name, &violations);
     }
@@ -29,9 +30,9 @@ pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict
     }
 
     let classes = environment.open(&options.inputs)?;
-    let violations = infer::hold_against(&dpi, &classes);
+    let violations: Result<Option<Vec<_>>, _> = dpis.iter().map(|dpi| infer::hold_against(dpi, &classes)).collect();
     output::notes(&classes);
-    match violations? {
+    match violations?.map(|each| each.concat()) {
         None => reject(&name, &["the library has other classes or public methods than the DPI"]),
         Some(violations) if !violations.is_empty() => reject(&name, &violations),
         Some(_) => {

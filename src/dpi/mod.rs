@@ -23,7 +23,7 @@ pub(crate) use sources::Sources;
 pub(crate) use verify::{Violation, verify, verify_against};
 
 use crate::ideal::NestedGraph;
-use crate::rule::{Caveats, Signature, Transitions};
+use crate::rule::{Caveats, Exit, Signature, Transitions};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Dpi {
@@ -33,6 +33,12 @@ pub(crate) struct Dpi {
     pub(crate) transitions: Transitions,
     pub(crate) caveats: Caveats,
     pub(crate) spec: StoredSpec,
+}
+
+impl Dpi {
+    pub(crate) fn has_failures(&self) -> bool {
+        self.transitions.calls.iter().flat_map(|call| &call.outcomes).any(|it| matches!(it.exit, Exit::Fails(_)))
+    }
 }
 
 /// The spec that an interface was inferred with, so that it can be held against bytecode later.

@@ -2,7 +2,7 @@
 //!
 //! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
 //! An entry is a line with the checksum of the rest, a line with the journal of what inference asked of
-//! the class path, and the interface. It applies wherever the class path gives the same answers.
+//! the class path, and the interface, or nothing if it was over its budget. It applies wherever the class path gives the same answers.
 //! Entries appear in one step and never change, so runs need no lock.
 
 use std::cmp::Reverse;
@@ -41,23 +41,24 @@ impl Cache {
         Some(Cache { folder: chosen.or_else(|| Some(users()?.join("jdpi")))? })
     }
 
-    /// The interface that inference would give, if a whole entry has it.
-    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Dpi> {
+    /// What inference would give, if a whole entry has it. The inner `None` is a spent budget.
+    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Option<Dpi>> {
         entries(&self.shelf(spec)).iter().find_map(|path| {
             let text = fs::read_to_string(path).ok()?;
             let (_, body) = text.split_once('\n').filter(|(sum, body)| *sum == Digest::of(body).to_string())?;
             let (journal, dpi) = body.split_once('\n')?;
             let journal: Vec<(Query, Digest)> = serde_json::from_str(journal).ok()?;
-            journal.iter().all(|(query, answer)| classes.answer(query) == *answer).then(|| Dpi::from_json(dpi))?
+            journal.iter().all(|(query, answer)| classes.answer(query) == *answer).then_some(())?;
+            if dpi.is_empty() { Some(None) } else { Dpi::from_json(dpi).map(Some) }
         })
     }
 
     /// Replaces a damaged entry for the same journal.
-    pub(super) fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], dpi: &Dpi) -> io::Result<()> {
+    pub(super) fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], dpi: Option<&Dpi>) -> io::Result<()> {
         let shelf = self.shelf(spec);
         fs::create_dir_all(&shelf)?;
         let journal = serde_json::to_string(journal)?;
-        let body = format!("{journal}\n{}", dpi.to_json());
+        let body = format!("{journal}\n{}", dpi.map(Dpi::to_json).unwrap_or_default());
         let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
         write!(file, "{}\n{body}", Digest::of(&body))?;
         file.persist(shelf.join(format!("{}.{EXTENSION}", Digest::of(&journal))))?;

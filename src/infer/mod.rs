@@ -3,6 +3,7 @@
 mod bundle;
 mod cache;
 mod demand;
+mod groups;
 mod selection;
 mod supply;
 
@@ -11,23 +12,43 @@ use std::collections::BTreeSet;
 pub(crate) use bundle::load_spec;
 pub(crate) use cache::Cache;
 use cranelift_entity::EntityRef;
-pub(crate) use selection::Selection;
+pub(crate) use groups::{Group, infer_groups};
+pub(crate) use selection::{Choice, Selection};
 pub(crate) use supply::{Provenance, Supply};
 
 use crate::cfa::Cfas;
-use crate::classpath::{ClassPath, binary_name};
+use crate::classpath::{ClassPath, FieldRef, binary_name};
 use crate::cover::{self, Unbounded};
 use crate::dpi::{self, Dpi, StoredSpec, Violation};
 use crate::ideal::NestedGraph;
 use crate::logic::Solver;
 use crate::rule::{ClassId, Imprecision, Reason};
 use crate::spec::{Spec, SpecError, SpecSource};
-use crate::summary::{Library, Summaries};
+use crate::summary::{Budget, Library, Summaries};
+
+/// Why a spec gave no interface.
+enum Stop {
+    Mistake(SpecError),
+    /// This reference makes depth unbounded.
+    Unbounded(FieldRef, SpecError),
+    OverBudget,
+}
 
 pub(crate) fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
-    with_summaries(classes, source, |spec, summaries| {
+    infer_within(classes, source, &Budget::unlimited()).map_err(|stop| match stop {
+        Stop::Mistake(mistake) | Stop::Unbounded(_, mistake) => mistake,
+        Stop::OverBudget => unreachable!("there is no limit"),
+    })
+}
+
+fn infer_within(classes: &ClassPath, source: &SpecSource, budget: &Budget) -> Result<Dpi, Stop> {
+    let inferred = with_summaries(classes, source, budget, |spec, summaries| {
         let signature = summaries.signature();
-        let cover = cover::saturate(&signature, summaries).map_err(|fault| too_deep(source, spec, fault))?;
+        let cover = cover::saturate(&signature, summaries);
+        if budget.is_spent() {
+            return Err(Stop::OverBudget);
+        }
+        let cover = cover.map_err(|fault| too_deep(source, spec, fault))?;
         let mut caveats = summaries.caveats(&classes_in(&cover.heap));
         caveats.imprecisions.extend(cover.coarse.then(|| Imprecision {
             reason: Reason::CoarseWidening,
@@ -36,14 +57,15 @@ pub(crate) fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, Spe
         }));
         let spec = StoredSpec { name: source.short_name(), text: source.text.clone() };
         Ok(Dpi { signature, heap: cover.heap, transitions: cover.transitions, caveats, spec })
-    })?
+    });
+    inferred.map_err(Stop::Mistake)?
 }
 
 /// What the bytecode can do and the interface does not allow for. `None` if the interface is about
 /// other classes or methods.
 pub(crate) fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<Violation>>, SpecError> {
     let source = SpecSource { name: dpi.spec.name.clone(), text: dpi.spec.text.clone() };
-    with_summaries(classes, &source, |_, summaries| {
+    with_summaries(classes, &source, &Budget::unlimited(), |_, summaries| {
         (summaries.signature() == dpi.signature).then(|| dpi::verify_against(dpi, summaries))
     })
 }
@@ -64,25 +86,27 @@ fn classes_in(heap: &NestedGraph) -> BTreeSet<ClassId> {
 fn with_summaries<T>(
     classes: &ClassPath,
     source: &SpecSource,
+    budget: &Budget,
     work: impl FnOnce(&Spec, &mut Summaries) -> T,
 ) -> Result<T, SpecError> {
     rayon::spawn_broadcast(|_| Solver::warm_up());
     let (spec, models) = source.resolve(classes)?;
     let cfas = Cfas::new(classes);
-    let library = Library::new(classes, &cfas, &spec, &models);
+    let library = Library::new(classes, &cfas, &spec, &models, budget);
     Ok(work(&spec, &mut Summaries::new(&library)))
 }
 
-fn too_deep(source: &SpecSource, spec: &Spec, fault: Unbounded) -> SpecError {
+fn too_deep(source: &SpecSource, spec: &Spec, fault: Unbounded) -> Stop {
     let class = &spec.classes[fault.class.index()];
     let reference = &class.references[fault.reference];
     let field = class.field_name(reference.field);
-    source.error_at(
+    let mistake = source.error_at(
         &reference.place,
         format!(
             "`{field}` makes depth unbounded: clients can link any number of `{}` objects through it",
             binary_name(class.name)
         ),
         format!("remove `{field}` from `references`; predicates can still read it"),
-    )
+    );
+    Stop::Unbounded(reference.field, mistake)
 }

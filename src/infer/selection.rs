@@ -23,10 +23,8 @@ pub(crate) enum SelectionError {
     NoSuchClass(String),
     #[error("the spec `{}` tracks none of the selected classes", printable(.0))]
     Mismatch(String),
-    #[error("none of the selected classes is public and can have instances")]
-    NothingToTrack,
     #[error(
-        "nothing says what to track\n  = help: pass `--spec FILE`, `--class NAME` or `--package NAME`; the bundled specs are: {}",
+        "nothing says what to track\n  = help: give a JAR, or pass `--spec FILE`, `--class NAME` or `--package NAME`; the bundled specs are: {}",
         SpecSource::catalogue()
     )]
     NothingSelected,
@@ -34,10 +32,23 @@ pub(crate) enum SelectionError {
     Spec(#[from] SpecError),
 }
 
+pub(crate) enum Choice {
+    Spec(SpecSource),
+    /// No spec fits these classes. `misfit` says why the bundled one that names them does not.
+    Discover {
+        selected: Vec<Name>,
+        misfit: Option<SpecError>,
+    },
+}
+
 impl Selection<'_> {
-    /// The given spec; else a bundled one for the selection or the inputs; else one without predicates.
-    /// The flag tells the last case.
-    pub(crate) fn spec(&self, given: Option<&Path>, classes: &ClassPath) -> Result<(SpecSource, bool), SelectionError> {
+    /// The given spec; else a bundled one that fits the selection or the inputs, if `use_bundled`.
+    pub(crate) fn choose(
+        &self,
+        given: Option<&Path>,
+        use_bundled: bool,
+        classes: &ClassPath,
+    ) -> Result<Choice, SelectionError> {
         let selected = self.resolve(classes)?;
         let tracks = |spec: &SpecSource, names: &[Name]| spec.class_names().iter().any(|name| names.contains(name));
         if let Some(path) = given {
@@ -46,18 +57,17 @@ impl Selection<'_> {
             if !selected.is_empty() && !spec.class_names().is_empty() && !tracks(&spec, &selected) {
                 return Err(SelectionError::Mismatch(spec.name));
             }
-            return Ok((spec, false));
+            return Ok(Choice::Spec(spec));
         }
-        let wanted = if selected.is_empty() { classes.input_classes() } else { selected.clone() };
-        if let Some(family) = Family::all().iter().find(|it| it.variants().iter().any(|spec| tracks(spec, &wanted))) {
-            return Ok((family.fitting(classes)?.clone(), false));
-        }
-        let is_usable =
-            |&name: &Name| classes.class(name).is_ok_and(|class| class.flags.is_public() && !class.flags.is_abstract());
-        match selected.iter().copied().filter(is_usable).collect_vec() {
-            _ if selected.is_empty() => Err(SelectionError::NothingSelected),
-            usable if usable.is_empty() => Err(SelectionError::NothingToTrack),
-            usable => Ok((SpecSource::bare(&usable), true)),
+        let wanted = if selected.is_empty() { classes.input_classes() } else { selected };
+        let mut families = Family::all();
+        families.retain(|it| {
+            use_bundled && it.variants().iter().any(|spec| tracks(spec, &wanted) && spec.wanted_by().is_empty())
+        });
+        match families.iter().exactly_one().ok().map(|family| family.fitting(classes)).transpose() {
+            Ok(Some(spec)) => Ok(Choice::Spec(spec.clone())),
+            _ if wanted.is_empty() => Err(SelectionError::NothingSelected),
+            other => Ok(Choice::Discover { selected: wanted, misfit: other.err() }),
         }
     }
 

@@ -2,11 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::bundle::Family;
-use super::{Cache, demand, infer};
+use super::{Cache, Group, demand, infer, infer_groups};
 use crate::classpath::{ClassPath, Name, binary_name};
+use crate::discover::Discovery;
 use crate::dpi::{self, Dpi, ReadError, Violation};
 use crate::rule::ClassSignature;
 use crate::spec::{SpecError, SpecSource};
@@ -44,11 +47,12 @@ impl<'a> Supply<'a> {
     }
 
     pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), GivenError> {
-        let dpi = Dpi::read(path)?;
-        if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
-            return Err(GivenError::Rejected { path: path.to_owned(), violation });
+        for dpi in Dpi::read(path)? {
+            if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
+                return Err(GivenError::Rejected { path: path.to_owned(), violation });
+            }
+            self.add(dpi, Provenance::Given);
         }
-        self.add(dpi, Provenance::Given);
         Ok(())
     }
 
@@ -70,6 +74,25 @@ impl<'a> Supply<'a> {
         self.add_families(&libraries);
         references.retain(|family| !family.class_names().into_iter().any(|class| self.has_rival(class)));
         self.add_families(&references);
+    }
+
+    /// Adds a discovered interface for each class that the `targets` make or call, and that none has yet.
+    pub(crate) fn add_discovered(&mut self, targets: &[Name]) {
+        let programs = targets.iter().filter_map(|&target| self.classes.class(target).ok());
+        let calls = programs.flat_map(|class| class.pool.methods()).unique().collect_vec();
+        let covered: FxHashSet<&str> = self.tracked().map(|class| class.name.as_str()).collect();
+        let discovery = Discovery::new(self.classes);
+        let mut roots = discovery.reached_by(&calls);
+        roots.retain(|&class| !covered.contains(binary_name(class).as_str()));
+        for Group { name, result, .. } in
+            infer_groups(self.classes, discovery.proposals(&roots), self.cache.as_ref(), |_| ())
+        {
+            match result {
+                Ok((dpi, provenance)) if dpi.has_failures() => self.add(dpi, provenance),
+                Ok(_) => {}
+                Err(reason) => self.notes.push(format!("the protocol of {name} is not checked: {reason}")),
+            }
+        }
     }
 
     fn add_families(&mut self, families: &[Family]) {
@@ -94,7 +117,7 @@ impl<'a> Supply<'a> {
     }
 
     fn cached(&self, spec: &SpecSource) -> Option<(Dpi, Provenance)> {
-        Some((self.cache.as_ref()?.find(spec, self.classes)?, Provenance::Cached))
+        Some((self.cache.as_ref()?.find(spec, self.classes)??, Provenance::Cached))
     }
 
     fn inferred(&self, spec: &SpecSource, notes: &mut Vec<String>) -> Result<(Dpi, Provenance), SpecError> {
@@ -103,7 +126,7 @@ impl<'a> Supply<'a> {
         notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
         let dpi = inferred?;
         if let Some(cache) = &self.cache
-            && let Err(error) = cache.store(spec, &classes.journal(), &dpi)
+            && let Err(error) = cache.store(spec, &classes.journal(), Some(&dpi))
         {
             notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
         }

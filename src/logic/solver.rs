@@ -101,13 +101,14 @@ impl Solver {
     }
 
     /// Every combination of values that the choices can take under the condition, sorted, on top of the
-    /// `known` ones. `None` if the solver gives up.
+    /// `known` ones. `None` if the solver gives up, or if `goes_on`, which is asked before each, says no.
     pub(crate) fn solutions(
         &mut self,
         condition: Term,
         choices: &[Choice],
         events: &[Term],
         known: &[Solution],
+        goes_on: &mut dyn FnMut() -> bool,
     ) -> Option<Vec<Solution>> {
         let options = choices.iter().map(|choice| self.terms.exclusive(choice)).collect_vec();
         let watched = options.iter().flatten().chain(events).copied().collect_vec();
@@ -123,6 +124,7 @@ impl Solver {
                 self.facts.push(self.terms.not(again));
                 found.insert(values, seen);
             }
+            goes_on().then_some(())?;
             let Some(holds) = self.model(&[search, condition], &watched).ok()? else {
                 return Some(found.into_iter().map(|(values, events)| Solution { values, events }).collect());
             };

@@ -85,7 +85,7 @@ proptest! {
             }
         }
         let choices: Vec<Choice> = conditions.into_iter().map(|condition| vec![condition]).collect();
-        let [lazy, direct] = SOLVERS.map(|solver| solver(&terms, Term::TRUE).solutions(Term::TRUE, &choices, &[], &[]));
+        let [lazy, direct] = SOLVERS.map(|solver| solver(&terms, Term::TRUE).solutions(Term::TRUE, &choices, &[], &[], &mut || true));
         prop_assert!(lazy.is_some());
         prop_assert_eq!(lazy, direct);
     }
@@ -124,10 +124,11 @@ fn solutions_list_each_combination_with_its_possible_events() {
     let events = [terms.eq(x, five)];
     let solution = |value, event| Solution { values: vec![value], events: vec![event] };
     for solver in SOLVERS {
-        let exact = solver(&terms, Term::TRUE).solutions(Term::TRUE, std::slice::from_ref(&sign), &events, &[]);
+        let exact =
+            solver(&terms, Term::TRUE).solutions(Term::TRUE, std::slice::from_ref(&sign), &events, &[], &mut || true);
         assert_eq!(exact.unwrap(), [solution(0, false), solution(1, false), solution(2, true)]);
     }
-    let rough = Solver::propositional(&terms, Term::TRUE).solutions(Term::TRUE, &[sign], &events, &[]);
+    let rough = Solver::propositional(&terms, Term::TRUE).solutions(Term::TRUE, &[sign], &events, &[], &mut || true);
     assert_eq!(rough.unwrap(), [solution(0, true), solution(1, true), solution(2, true)]);
 }
 

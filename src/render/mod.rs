@@ -16,4 +16,4 @@ mod tests;
 pub(crate) use counter::counter;
 pub(crate) use dot::dot;
 pub(crate) use mappings::mappings;
-pub(crate) use text::text;
+pub(crate) use text::{Overview, overview, text};

@@ -26,6 +26,7 @@ mod walk;
 
 pub(crate) use expr::{Expr, Location, Operator, is_observer, observer_field};
 pub(crate) use models::Models;
+pub(crate) use resolve::MAX_PREDICATES;
 pub(crate) use resolved::{Children, Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
 pub(crate) use source::SpecSource;
 

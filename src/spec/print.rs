@@ -13,6 +13,13 @@ impl fmt::Display for Expr {
     }
 }
 
+impl Expr {
+    /// `own` names the fields of `this`.
+    pub(crate) fn show_with(&self, own: &dyn Fn(FieldRef) -> String) -> String {
+        print(self, 0, own)
+    }
+}
+
 impl TrackedClass {
     /// A name for a field of this class that no other tracked reference has: `Itr.this$0` if one hides it.
     pub(crate) fn field_name(&self, field: FieldRef) -> String {

@@ -12,7 +12,7 @@ use crate::classpath::{Class, ClassPath, FieldRef, MethodRef, Name, Type, packag
 use crate::yaml::{Checked, Text};
 
 /// A class has up to two to this power of states.
-const MAX_PREDICATES: usize = 16;
+pub(crate) const MAX_PREDICATES: usize = 16;
 
 /// A class that the spec lists, with only what it says there.
 struct Listed<'a> {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::document::Document;
 use super::names::conventional_name;
 use super::{Models, Spec, SpecError, resolve};
-use crate::classpath::{ClassPath, Name, binary_name};
+use crate::classpath::{ClassPath, Name};
 use crate::yaml::{self, Mistake, Place};
 
 const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/predicates.rs"));
@@ -45,8 +45,9 @@ impl SpecSource {
     }
 
     /// A spec that tracks these classes with no predicates.
+    #[cfg(test)]
     pub(crate) fn bare(classes: &[Name]) -> SpecSource {
-        let quoted = |&class| serde_json::Value::from(binary_name(class));
+        let quoted = |&class| serde_json::Value::from(crate::classpath::binary_name(class));
         let keys = classes.iter().unique().map(|class| format!("  {}:\n", quoted(class))).join("");
         SpecSource { name: "(the selected classes)".into(), text: format!("format: 1\nclasses:\n{keys}") }
     }

@@ -97,7 +97,7 @@ impl<'a> Bystanders<'a> {
 
     fn solve(&mut self, conditions: &[Term], invariants: &Invariants) {
         let premises = self.prover.premises(&mut self.step, invariants);
-        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, conditions, &[]);
+        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, conditions, &[]);
         self.gave_up |= gave_up;
         let positions = (0..self.step.instances.len()).map(Some).collect_vec();
         for (&condition, solutions) in conditions.iter().zip(solutions) {

@@ -1,9 +1,12 @@
 //! Questions about the end of a step, and the abstract objects that their answers describe.
 
 use super::execution::Step;
-use super::world::{Heap, Instance, Slot};
+use super::world::{Heap, Instance, Slot, World};
 use crate::logic::{Choice, Solution, Solver, Term, Terms};
 use crate::rule::{ClassId, Label, Object, Target};
+
+/// What each solution costs at least, in terms.
+const MODEL_COST: usize = 300;
 
 /// Choices for the solver to make together.
 #[derive(Clone, Default)]
@@ -65,17 +68,21 @@ impl Form {
     /// The `known` solutions are kept without asking.
     pub(super) fn solve(
         &self,
-        terms: &Terms,
+        World { terms, library, .. }: &World,
         premises: Term,
         conditions: &[Term],
         known: &[Solution],
     ) -> (Vec<Vec<Solution>>, bool) {
-        let solve = |solver: &mut Solver, condition| solver.solutions(condition, &self.choices, &self.events, known);
+        let mut goes_on = || library.budget.spend(MODEL_COST + terms.count() / 8);
+        let mut solve = |solver: &mut Solver, condition| {
+            solver.solutions(condition, &self.choices, &self.events, known, &mut goes_on)
+        };
         let mut solver = Solver::new(terms, premises);
         let exact: Vec<_> = conditions.iter().map(|&condition| solve(&mut solver, condition)).collect();
         drop(solver);
         let gave_up = exact.iter().any(Option::is_none);
-        let rough = |condition| solve(&mut Solver::propositional(terms, premises), condition).expect("it has no limit");
+        // Only the budget stops this one, and then no answer counts.
+        let mut rough = |condition| solve(&mut Solver::propositional(terms, premises), condition).unwrap_or_default();
         let solutions = exact.into_iter().zip(conditions).map(|(exact, &it)| exact.unwrap_or_else(|| rough(it)));
         (solutions.collect(), gave_up)
     }

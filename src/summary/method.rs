@@ -119,7 +119,7 @@ impl<'a> Summary<'a> {
         let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
         let premises = self.prover.premises(&mut self.step, invariants);
         let any_case = self.step.world.terms.any(cases.iter().copied());
-        let (solutions, gave_up) = self.form.solve(&self.step.world.terms, premises, &[any_case], &self.solutions);
+        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, &[any_case], &self.solutions);
         (self.solutions, self.gave_up) = (solutions.concat(), self.gave_up || gave_up);
 
         let labels = |it: &Solution| self.questions.before.iter().map(|label| label.answer(it)).collect_vec();
@@ -169,7 +169,7 @@ impl<'a> Summary<'a> {
         let terms = &mut self.step.world.terms;
         let ways = terms.exclusive(&self.doubts.iter().map(|&(_, when)| when).collect_vec());
         let ways = ways.into_iter().map(|when| terms.and(case, when)).collect_vec();
-        let (solutions, gave_up) = self.form.solve(terms, premises, &ways, &[]);
+        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, &ways, &[]);
         self.gave_up |= gave_up;
         let failures = self.doubts.iter().map(|(failure, _)| Some(failure)).chain([None]);
         solutions

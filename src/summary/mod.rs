@@ -7,6 +7,7 @@
 //! All this happens on demand, so only the shapes and labels that a client can reach cost anything.
 
 mod broadcast;
+mod budget;
 mod bystander;
 mod caveats;
 mod effect;
@@ -22,6 +23,7 @@ mod world;
 
 use std::sync::Arc;
 
+pub(crate) use budget::Budget;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -45,6 +47,9 @@ const MAX_PREDICATES_AT_ONCE: usize = 6;
 
 /// Without guesses a formula is dropped once it is solved, so this many calls at a time bound the memory.
 const BATCH: usize = 400;
+
+/// What a call costs apart from its summary, in terms.
+const CALL_COST: usize = 30;
 
 /// A method, and a position on its shelf.
 type SummaryId = (MethodId, usize);
@@ -104,7 +109,7 @@ impl<'a> Summaries<'a> {
                 (found, shelf.summaries[known..].iter().flat_map(|it| it.notes.carriers.clone()).collect_vec())
             });
             let (found, shown): (Vec<_>, Vec<_>) = results.unzip();
-            if !self.add_carriers(shown.concat()) {
+            if !self.add_carriers(shown.concat()) || library.budget.is_spent() {
                 return found.into_iter().flatten().sorted_by_key(|&(at, _)| at).map(|(_, found)| found).collect();
             }
         }
@@ -210,7 +215,11 @@ impl<'a> Summaries<'a> {
 impl Package for Summaries<'_> {
     fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
         let batch = if self.library.spec.guesses { usize::MAX } else { BATCH };
-        calls.chunks(batch).flat_map(|calls| self.answer(calls)).collect()
+        let answer = |calls: &[Call]| match self.library.budget.spend(calls.len() * CALL_COST) {
+            true => self.answer(calls),
+            false => vec![Arc::from([]); calls.len()],
+        };
+        calls.chunks(batch).flat_map(answer).collect()
     }
 
     fn expect_bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) {
@@ -218,7 +227,11 @@ impl Package for Summaries<'_> {
     }
 
     fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]> {
-        self.destinations(broadcast, view)
+        if self.library.budget.spend(CALL_COST) {
+            self.destinations(broadcast, view)
+        } else {
+            Arc::from([view.to_vec()])
+        }
     }
 
     fn revision(&self) -> u64 {

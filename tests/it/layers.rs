@@ -9,22 +9,23 @@ use crate::support::project;
 /// Any module may use these.
 const UTILITIES: [&str; 4] = ["digest", "memo", "text", "yaml"];
 
-const MAY_USE: [(&str, &str); 15] = [
+const MAY_USE: [(&str, &str); 16] = [
     ("classpath", ""),
     ("cfa", "classpath"),
     ("logic", ""),
     ("rule", ""),
     ("spec", "classpath"),
+    ("discover", "classpath cfa spec"),
     ("summary", "classpath cfa logic rule spec"),
     ("ideal", "rule"),
     ("cover", "rule ideal"),
     ("dpi", "rule ideal"),
     ("render", "rule ideal dpi"),
-    ("infer", "classpath cfa logic rule spec summary ideal cover dpi"),
+    ("infer", "classpath cfa logic rule spec discover summary ideal cover dpi"),
     ("check", "classpath cfa rule dpi"),
     ("policy", "classpath check"),
     ("report", "classpath dpi check policy"),
-    ("cli", "classpath spec dpi render infer check policy report"),
+    ("cli", "classpath spec discover dpi render infer check policy report"),
 ];
 
 #[test]

@@ -5,6 +5,7 @@ mod children;
 mod classpath;
 mod cli;
 mod clients;
+mod discovery;
 mod edits;
 mod jvm;
 mod layers;

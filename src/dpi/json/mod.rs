@@ -15,7 +15,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use serde::Deserialize;
+use serde_json::value::RawValue;
 
 use super::{Dpi, Violation};
 use crate::text::{decode, printable};
@@ -43,15 +45,27 @@ impl Dpi {
         layout::to_string(&write::document(self))
     }
 
+    /// One interface as it is, and any other number as a list.
+    pub(crate) fn all_to_json(all: &[&Dpi]) -> String {
+        match all {
+            [only] => only.to_json(),
+            _ => format!(
+                "{{\"format\":{},\"dpis\":[\n{}]}}\n",
+                format::VERSION,
+                all.iter().map(|dpi| dpi.to_json()).join(",\n")
+            ),
+        }
+    }
+
     /// Like [`Dpi::read`], for callers to whom the cause of a failure does not matter.
     pub(crate) fn from_json(text: &str) -> Option<Self> {
         parse(text).ok()
     }
 
-    /// The result's structure is sound, so it can be rendered. Only [`verify`](super::verify) tells
-    /// whether it is complete and inductive.
-    pub(crate) fn read(path: &Path) -> Result<Self, ReadError> {
-        load(path).map_err(Fault::Unreadable).and_then(|text| parse(&text)).map_err(|fault| match fault {
+    /// The interfaces in a file. Their structure is sound, so they can be rendered. Only [`verify`](super::verify)
+    /// tells whether one is complete and inductive.
+    pub(crate) fn read(path: &Path) -> Result<Vec<Self>, ReadError> {
+        load(path).map_err(Fault::Unreadable).and_then(|text| parse_all(&text)).map_err(|fault| match fault {
             Fault::Unreadable(cause) => ReadError::Unreadable { path: path.to_owned(), cause },
             Fault::IllFormed(fault) => {
                 ReadError::IllFormed { path: path.to_owned(), violation: Violation::structure(fault) }
@@ -67,6 +81,18 @@ fn load(path: &Path) -> Result<String, String> {
         return Err(format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20));
     }
     decode(&bytes).map_err(|error| format!("it is not a DPI in JSON: {error}"))
+}
+
+fn parse_all(text: &str) -> Result<Vec<Dpi>, Fault> {
+    #[derive(Deserialize)]
+    struct List<'t> {
+        #[serde(borrow)]
+        dpis: Vec<&'t RawValue>,
+    }
+    match serde_json::from_str::<List>(text) {
+        Ok(List { dpis }) if check_version(text).is_ok() => dpis.into_iter().map(|dpi| parse(dpi.get())).collect(),
+        _ => Ok(vec![parse(text)?]),
+    }
 }
 
 fn parse(text: &str) -> Result<Dpi, Fault> {

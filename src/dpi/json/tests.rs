@@ -17,7 +17,7 @@ fn read(bytes: &[u8]) -> Result<Dpi, ReadError> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("list.dpi.json");
     std::fs::write(&path, bytes).unwrap();
-    Dpi::read(&path)
+    Dpi::read(&path).map(|mut all| all.remove(0))
 }
 
 fn is_rejected(document: &Value) -> bool {

@@ -2,12 +2,14 @@
 
 mod caveats;
 mod heap;
+mod index;
 mod overview;
 mod protocol;
 mod vocabulary;
 mod wording;
 
 use cranelift_entity::EntityRef;
+pub(crate) use index::{Overview, overview};
 use itertools::Itertools;
 use vocabulary::Vocabulary;
 

@@ -38,6 +38,17 @@ pub(super) fn write(page: &mut Page, dpi: &Dpi, words: &Vocabulary, rules: &[Rul
     }
 }
 
+/// Each rule in one line. Those by which a call only may fail share the last.
+pub(super) fn headlines(dpi: &Dpi, words: &Vocabulary, rules: &[Rule]) -> Vec<String> {
+    let hazards = hazards(dpi, rules, &words.owners);
+    let is_sure = |hazard: &&Hazard| hazard.throwers.keys().any(|((certainty, _), _)| *certainty == Certainty::Always);
+    let (sure, unsure): (Vec<_>, Vec<_>) = hazards.iter().partition(is_sure);
+    let others = unsure.iter().flat_map(|hazard| &hazard.exceptions).copied().unique().collect_vec();
+    let others =
+        (!others.is_empty()).then(|| format!("In states that are not told apart: {}", words.exceptions(&others)));
+    sure.into_iter().map(|hazard| Passage { words, hazard }.headline()).chain(others).collect()
+}
+
 struct Passage<'p, 'a> {
     words: &'p Vocabulary<'a>,
     hazard: &'p Hazard<'a>,
@@ -47,15 +58,22 @@ struct Passage<'p, 'a> {
 const INDENT: usize = 5;
 
 impl Passage<'_, '_> {
-    fn write(&self, page: &mut Page, number: usize) {
+    fn headline(&self) -> String {
         let thrown = self.words.exceptions(&self.hazard.exceptions);
-        let Some(danger) = &self.hazard.danger else {
-            page.paragraph(2, &format!("{number}. {thrown}"));
-            return self.write_throwers(page);
+        let when = |danger: &Danger| {
+            format!(
+                "{thrown} when {} is {}",
+                self.words.any_of(danger.classes.iter().copied()),
+                state(danger, danger.value)
+            )
         };
-        let object = self.words.any_of(danger.classes.iter().copied());
+        self.hazard.danger.as_ref().map_or_else(|| thrown.clone(), when)
+    }
+
+    fn write(&self, page: &mut Page, number: usize) {
+        page.paragraph(2, &format!("{number}. {}", self.headline()));
+        let Some(danger) = &self.hazard.danger else { return self.write_throwers(page) };
         let (bad, good) = (state(danger, danger.value), state(danger, !danger.value));
-        page.paragraph(2, &format!("{number}. {thrown} when {object} is {bad}"));
         let PredicateSignature { name, definition } = danger.predicate;
         let meaning = match name == definition {
             true => format!("`{name}` is its field of that name."),

@@ -75,12 +75,14 @@ impl Prover {
         self.guesses
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
         let (facts, mut refuted) = (step.world.facts(), Vec::new());
-        while !self.open_guesses(invariants).0.is_empty() {
+        while !self.open_guesses(invariants).0.is_empty() && step.world.library.budget.spend(step.world.terms.count()) {
             self.effort = EFFORT;
             let mut solver = Solver::new(&step.world.terms, facts);
             while let Some(failed) = self.refute_some(&mut solver, invariants).filter(|_| self.effort > 0) {
                 refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
+                step.world.library.budget.spend(step.world.terms.count() / 2);
             }
+            step.world.library.budget.spend(EFFORT - self.effort);
             if self.effort > 0 {
                 self.extra_holds |= self.extra != Term::FALSE
                     && solver.refute(&self.assumptions(invariants), &[extra], 1) == Verdict::AllHold;

@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntitySet;
 
-use crate::cfa::{Block, Cfa, Item, Liveness, Located, Schedule, Statement, Terminator};
+use crate::cfa::{Block, Cfa, Item, Liveness, Schedule};
 use crate::classpath::MethodRef;
 
 #[derive(Clone, Copy)]
@@ -21,20 +21,7 @@ pub(in crate::summary) struct Flow {
 
 impl Flow {
     pub(super) fn of(cfa: &Cfa, never_returns: impl Fn(MethodRef) -> bool) -> Flow {
-        let stops =
-            |it: &Located<Statement>| matches!(it.op, Statement::Invoke { method, .. } if never_returns(method));
-        let passable: Vec<_> = cfa.blocks.iter().rev().filter(|(_, data)| !data.statements.iter().any(stops)).collect();
-        let mut returning = EntitySet::new();
-        let mut grew = true;
-        while std::mem::take(&mut grew) {
-            for &(block, data) in &passable {
-                if matches!(data.terminator.op, Terminator::Return(_))
-                    || cfa.successors(block).into_iter().any(|next| returning.contains(next))
-                {
-                    grew |= returning.insert(block);
-                }
-            }
-        }
+        let returning = cfa.returning(never_returns);
         let (mut targets, mut joins) = (EntitySet::new(), EntitySet::new());
         let successors = cfa.blocks.keys().flat_map(|block| cfa.successors(block));
         joins.extend(successors.filter(|&block| !targets.insert(block)));

@@ -21,7 +21,8 @@ pub(super) use entries::Entry;
 use rustc_hash::FxHashMap;
 pub(super) use statics::StaticValue;
 
-use crate::cfa::{self, Cfas, Terminator};
+use super::Budget;
+use crate::cfa::{self, Cfas};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
 use crate::memo::Memo;
 use crate::rule::ClassId;
@@ -35,6 +36,7 @@ pub(crate) struct Library<'a> {
     pub(super) classes: &'a ClassPath,
     pub(super) spec: &'a Spec,
     pub(super) models: &'a Models,
+    pub(super) budget: &'a Budget,
     cfas: &'a Cfas<'a>,
     ids: FxHashMap<Name, ClassId>,
     fields: fields::Fields,
@@ -53,11 +55,18 @@ pub(crate) struct Library<'a> {
 }
 
 impl<'a> Library<'a> {
-    pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, spec: &'a Spec, models: &'a Models) -> Library<'a> {
+    pub(crate) fn new(
+        classes: &'a ClassPath,
+        cfas: &'a Cfas<'a>,
+        spec: &'a Spec,
+        models: &'a Models,
+        budget: &'a Budget,
+    ) -> Library<'a> {
         let mut library = Library {
             classes,
             spec,
             models,
+            budget,
             cfas,
             ids: spec.classes.iter().enumerate().map(|(id, class)| (class.name, ClassId::new(id))).collect(),
             fields: fields::Fields::default(),
@@ -154,16 +163,9 @@ impl<'a> Library<'a> {
     /// The code of a method, or why there is none.
     pub(super) fn body(&self, method: &'a Method) -> Result<Body<'_>, &cfa::Error> {
         let cfa = self.cfas.get(method)?;
-        let flow = self.flows.get(method.reference, || body::Flow::of(cfa, |callee| self.only_throws(callee)));
+        let flow = self
+            .flows
+            .get(method.reference, || body::Flow::of(cfa, |it| self.in_scope(it.class) && self.cfas.only_throws(it)));
         Ok(Body { cfa, flow })
-    }
-
-    /// Whether this is a helper like `void fail()`. It only guides which branch is blamed for a throw.
-    fn only_throws(&self, method: MethodRef) -> bool {
-        let helper =
-            (method.result().is_none() && self.in_scope(method.class)).then(|| self.classes.resolve_method(method));
-        let helper = helper.flatten().filter(|helper| !helper.flags.is_public() || helper.flags.is_static());
-        let cfa = helper.and_then(|helper| self.cfas.get(helper).ok());
-        cfa.is_some_and(|cfa| !cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Return(_))))
     }
 }

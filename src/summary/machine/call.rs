@@ -13,6 +13,8 @@ use crate::summary::library::{Body, OBJECT, STRING, THROWABLE};
 const OPERATION_BUDGET: usize = 200_000;
 /// The same for its terms, which can grow much faster.
 const TERM_BUDGET: usize = 200_000;
+/// Past this many terms, only the helpers that make an exception are followed.
+const LARGE: usize = 10_000;
 const MAX_DEPTH: usize = 60;
 const MAX_UNFOLDINGS: usize = 4;
 /// A helper is a callee that touches no tracked object, but may compute or throw for its caller.
@@ -151,6 +153,7 @@ impl<'a> Machine<'a, '_> {
         let limit = match state.blame.cause {
             _ if is_listed => return None,
             _ if makes_exception => MAX_HELPER_SIZE,
+            _ if self.is_large() => return None,
             _ if reads_state && is_near => MAX_HELPER_SIZE,
             None if reads_state && method.flags.is_static() => MAX_HELPER_SIZE,
             _ if is_near || reference.name == "<init>" && state.blame.cause.is_none() => TINY,
@@ -162,8 +165,14 @@ impl<'a> Machine<'a, '_> {
         (body.cfa.size() <= limit && !body.flow.has_loop() && !self.has_spent(2)).then_some(body)
     }
 
+    fn is_large(&self) -> bool {
+        !self.library.spec.guesses && self.world.terms.count() > LARGE
+    }
+
     fn has_spent(&self, budgets: usize) -> bool {
-        self.operations > budgets * OPERATION_BUDGET || self.world.terms.count() > budgets * TERM_BUDGET
+        self.operations > budgets * OPERATION_BUDGET
+            || self.world.terms.count() > budgets * TERM_BUDGET
+            || self.library.budget.is_spent()
     }
 
     fn follow(&mut self, state: &mut State, method: &'a Method, body: Body, arguments: &[Value]) -> Option<Value> {
@@ -177,10 +186,15 @@ impl<'a> Machine<'a, '_> {
             );
         }
         // Calls among tracked objects that are known by name mostly end soon, as when each closes the other.
+        // So a small method may run twice at once on one object.
         let receiver = receiver(method, arguments).filter(|&it| self.world.tracked_class(it).is_some());
-        let running = || self.stack.iter().filter(|activation| activation.method == method.reference);
+        let since = self.start_of_recursion();
+        let running = || self.stack[since..].iter().filter(|activation| activation.method == method.reference);
         let is_recursion = match receiver {
-            Some(_) => running().filter(|it| it.receiver == receiver).count() > 1 || running().count() > MAX_UNFOLDINGS,
+            Some(_) => {
+                running().filter(|it| it.receiver == receiver).count() > usize::from(body.cfa.size() <= MAX_HELPER_SIZE)
+                    || running().count() > MAX_UNFOLDINGS
+            }
             None => running().next().is_some(),
         };
         let is_running = receiver.is_some() && running().any(|it| it.receiver == receiver);
@@ -188,9 +202,9 @@ impl<'a> Machine<'a, '_> {
             // The outer run meets all the checks that this one can, and in the same state.
             self.may_throw(state, Grade::Accident);
             Some(self.skip(state, method.reference, arguments))
-        } else if is_running && !self.is_feasible(state) {
+        } else if is_running && !self.is_large() && !self.is_feasible(state) {
             None
-        } else if is_recursion {
+        } else if is_recursion || self.is_recursing(method.reference) {
             self.recurse(state, method, body, arguments)
         } else {
             self.enter(state, method, body, arguments, false)

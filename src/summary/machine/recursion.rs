@@ -17,6 +17,8 @@ use crate::summary::library::Body;
 #[derive(Clone)]
 pub(super) struct Recursion {
     method: MethodRef,
+    /// How many activations there were when it began.
+    depth: usize,
     changes: Changes,
     /// The arguments of the outermost call, and those that nested calls pass instead.
     arguments: Vec<Value>,
@@ -28,6 +30,16 @@ pub(super) struct Recursion {
 }
 
 impl Machine<'_, '_> {
+    pub(super) fn is_recursing(&self, method: MethodRef) -> bool {
+        self.recursions.iter().any(|recursion| recursion.method == method)
+    }
+
+    /// Where on the stack the innermost recursion began. A method that ran before that is on the same cycle, and
+    /// needs no recursion of its own.
+    pub(super) fn start_of_recursion(&self) -> usize {
+        self.recursions.last().map_or(0, |recursion| recursion.depth)
+    }
+
     pub(super) fn recurse(
         &mut self,
         state: &mut State,
@@ -41,6 +53,7 @@ impl Machine<'_, '_> {
         let (before, earlier) = (state.clone(), self.thrown.len());
         let mut known = Recursion {
             method: method.reference,
+            depth: self.stack.len(),
             changes: self.no_changes(),
             arguments: arguments.to_vec(),
             varies: vec![false; arguments.len()],

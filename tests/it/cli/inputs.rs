@@ -50,8 +50,8 @@ fn a_package_or_a_class_needs_no_spec() {
         let printed = jdpi(["infer", "--format", "json"]).arg(&*FIXTURES).args(selection).exits_with(0);
         Dpi::parse(printed.out).classes.into_iter().map(|class| class.name).sorted().collect_vec()
     };
-    assert_eq!(tracked(["--package", "viewer"]), ["viewer.Label", "viewer.Viewer"]);
-    assert_eq!(tracked(["--class", "viewer.Label"]), ["viewer.Label"]);
+    assert_eq!(tracked(["--package", "set"]), ["set.Iterator", "set.Set"]);
+    assert_eq!(tracked(["--class", "set.Set"]), ["set.Iterator", "set.Set"]);
 }
 
 #[test]
