@@ -1,12 +1,15 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-current-z3 lint bench corpus models install setup
+.PHONY: demo test test-all test-current-z3 lint bench corpus models install setup
 
 demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup z3 jdk17 jdk25 drivers postgres -- cargo test --locked
+	scripts/setup z3 jdk17 jdk25 drivers -- cargo test --locked
+
+test-all:
+	scripts/setup z3 jdk17 jdk25 drivers postgres -- cargo test --locked -- --include-ignored
 
 test-current-z3:
 	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3

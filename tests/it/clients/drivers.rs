@@ -62,6 +62,7 @@ fn any_other_provider_makes_the_class_uncertain() {
 
 /// What `rows.next()` does after each call.
 #[test]
+#[ignore = "slow: `make test-all` runs it"]
 fn real_drivers_differ() {
     let calls = ["query.executeQuery(\"VALUES (2)\")", "query.close()", "db.close()", "rows.close()"];
     let methods = calls.iter().zip(0..).map(|(call, number)| {

@@ -62,6 +62,7 @@ fn h2_holds_and_has_one_open_query_result_for_each_statement() {
 }
 
 #[test]
+#[ignore = "slow: `make test-all` runs it"]
 fn hsqldb_holds() {
     judged(&driver("newest/hsqldb"), "jdbc:hsqldb:mem:db#;shutdown=true");
 }
@@ -72,6 +73,7 @@ fn sqlite_holds() {
 }
 
 #[test]
+#[ignore = "slow: `make test-all` runs it"]
 fn postgresql_holds() {
     let server = Postgres::start();
     judged(&driver("newest/postgresql"), &server.url());
