@@ -15,3 +15,5 @@ models:
     ensures: result => arg0.first >= 0
     keeps: false
     calls-back: false
+  # A deserialized pattern is compiled by its first `matcher`, which touches no Matcher.
+  Pattern.compile()V: {keeps: false, calls-back: false}

@@ -65,6 +65,13 @@ final class Libraries {
         return matcher.find() ? matcher.group() : null;
     }
 
+    String matchedAndThenAnotherIsMade(Pattern pattern) {
+        Matcher matcher = pattern.matcher("a");
+        boolean found = matcher.find();
+        pattern.matcher("b");
+        return found ? matcher.group() : null;
+    }
+
     int changedByItsOwnRange() {
         List<Integer> queue = new ArrayList<>(List.of(1, 2));
         List<Integer> batch = queue.subList(0, 1);
