@@ -61,8 +61,8 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn is_ignored(&self, value: Value) -> bool {
-        let leaves = self.world.terms.leaves(value.term);
-        !self.ignored.is_empty() && leaves.iter().all(|leaf| *leaf == Term::ZERO || self.ignored.contains(leaf))
+        let is_blank = |leaf: &Term| *leaf == Term::ZERO || self.ignored.contains(leaf);
+        !self.ignored.is_empty() && self.world.terms.leaves(value.term).iter().all(is_blank)
     }
 
     fn field_taint(&self, object: Value, field: FieldRef, is_state: bool) -> Taint {
