@@ -41,6 +41,11 @@ impl ClassPath {
         &self.ancestry(class).supertypes
     }
 
+    /// The [`supertypes`](Self::supertypes), and last the class itself.
+    pub(crate) fn lineage(&self, class: Name) -> impl Iterator<Item = Name> {
+        self.supertypes(class).iter().copied().chain([class])
+    }
+
     /// The class and then its superclasses, up to the first that is missing.
     pub(super) fn chain(&self, class: Name) -> impl Iterator<Item = &Class> {
         self.ancestry(class).chain.iter().filter_map(|&name| self.class(name).ok())

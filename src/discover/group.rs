@@ -153,8 +153,7 @@ impl Scout<'_, '_> {
     /// The fields that keep a view which has no state of its own.
     fn caches(&self, group: &Group, class: Name) -> Vec<FieldRef> {
         let is_stateless = |view: Name| {
-            let types =
-                self.classes.supertypes(view).iter().chain([&view]).filter_map(|&ty| self.classes.class(ty).ok());
+            let types = self.classes.lineage(view).filter_map(|ty| self.classes.class(ty).ok());
             types.flat_map(|class| &class.fields).all(|field| {
                 field.flags.is_final()
                     || field.flags.is_static()

@@ -131,10 +131,9 @@ impl Proposal {
 
 /// Whether a nearer field has the same name, and perhaps another type.
 fn is_hidden(classes: &ClassPath, class: Name, field: FieldRef) -> bool {
-    let nearer =
-        classes.supertypes(class).iter().chain([&class]).filter(|&&ty| classes.supertypes(ty).contains(&field.class));
+    let nearer = classes.lineage(class).filter(|&ty| classes.supertypes(ty).contains(&field.class));
     nearer
-        .filter_map(|&ty| classes.class(ty).ok())
+        .filter_map(|ty| classes.class(ty).ok())
         .flat_map(|class| &class.fields)
         .any(|it| it.reference.name == field.name)
 }

@@ -43,8 +43,7 @@ pub(super) fn needed(classes: &ClassPath, targets: &[Name]) -> Vec<Family> {
     let mut needed: BTreeSet<usize> = owners.collect();
 
     let tracked = candidates.iter().chain(&larger).flat_map(|candidate| &candidate.classes);
-    let supertypes: FxHashSet<Name> =
-        tracked.flat_map(|class| classes.supertypes(*class).iter().chain([class])).copied().collect();
+    let supertypes: FxHashSet<Name> = tracked.flat_map(|&class| classes.lineage(class)).collect();
     let calls = programs().flat_map_iter(|class| class.pool.methods().filter(|it| supertypes.contains(&it.class)));
     let calls: FxHashSet<MethodRef> = calls.collect();
     for ty in calls.iter().copied().filter(|&method| may_matter(classes, method)).map(|method| method.class).unique() {
@@ -71,7 +70,7 @@ fn may_matter(classes: &ClassPath, method: MethodRef) -> bool {
     let is_virtual = classes.resolve_method(method).is_some_and(|resolved| {
         !resolved.flags.is_static() && resolved.reference.class != object_class() && method.name != "<init>"
     });
-    let types = classes.supertypes(method.class).iter().chain([&method.class]).filter_map(|&ty| classes.class(ty).ok());
+    let types = classes.lineage(method.class).filter_map(|ty| classes.class(ty).ok());
     let methods = types.flat_map(|class| &class.methods).filter(|method| method.flags.is_abstract());
     let is_class = classes.class(method.class).is_ok_and(|class| !class.flags.is_interface());
     is_virtual && (is_class || !methods.map(|method| method.reference.name).all_equal())

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::bundle::Family;
 use super::{Cache, Group, demand, infer, infer_groups};
@@ -80,10 +79,9 @@ impl<'a> Supply<'a> {
     pub(crate) fn add_discovered(&mut self, targets: &[Name]) {
         let programs = targets.iter().filter_map(|&target| self.classes.class(target).ok());
         let calls = programs.flat_map(|class| class.pool.methods()).unique().collect_vec();
-        let covered: FxHashSet<&str> = self.tracked().map(|class| class.name.as_str()).collect();
         let discovery = Discovery::new(self.classes);
         let mut roots = discovery.reached_by(&calls);
-        roots.retain(|&class| !covered.contains(binary_name(class).as_str()));
+        roots.retain(|&class| !self.covers(class));
         for Group { name, result, .. } in
             infer_groups(self.classes, discovery.proposals(&roots), self.cache.as_ref(), |_| ())
         {

@@ -151,8 +151,8 @@ impl<'a> Library<'a> {
 
     fn only_wraps(&self, field: FieldRef) -> bool {
         let heirs = self.spec.classes.iter().filter(|class| self.is_subtype(class.name, field.class));
-        let mut types = heirs.flat_map(|class| self.classes.supertypes(class.name).iter().chain([&class.name]));
-        self.is_callable(field.ty) && (self.is_final(field) || !types.any(|&class| self.reassigns(class, field)))
+        let mut types = heirs.flat_map(|class| self.classes.lineage(class.name));
+        self.is_callable(field.ty) && (self.is_final(field) || !types.any(|class| self.reassigns(class, field)))
     }
 
     /// Whether a class, outside its constructors, may store an object in the field.
