@@ -6,10 +6,10 @@ demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup z3 jdk17 jdk25 drivers -- cargo test --locked
+	scripts/setup z3 jdk17 jdk25 drivers chromium -- cargo test --locked
 
 test-all:
-	scripts/setup z3 jdk17 jdk25 drivers postgres -- cargo test --locked -- --include-ignored
+	scripts/setup z3 jdk17 jdk25 drivers postgres chromium -- cargo test --locked -- --include-ignored
 
 test-current-z3:
 	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3

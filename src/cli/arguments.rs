@@ -32,6 +32,12 @@ pub(super) enum Command {
     Infer(Infer),
     /// Find the calls in a program that break a library's protocol
     Check(Box<Check>),
+    /// Write a library's protocols as a site, or as Markdown
+    Doc(super::doc::Options),
+    /// List the call sequences that are safe with one library and fail with another
+    Diff(super::diff::Options),
+    /// Print the man page, or completions for a shell
+    Manual(super::manual::Options),
     /// Check that a stored DPI is well-formed and inductive
     Verify(Verify),
     /// List the bundled specs, or print one

@@ -31,7 +31,7 @@ pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict,
     Ok(Verdict::Clean)
 }
 
-fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, Failure> {
+pub(super) fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, Failure> {
     let inferred = infer::infer(classes, spec);
     output::notes(classes);
     let dpi = inferred?;
@@ -45,7 +45,7 @@ fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, Failure> {
     Ok(dpi)
 }
 
-fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
+pub(super) fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
     let proposals = Discovery::new(classes).proposals(selected);
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
     let progress = ProgressBar::new(proposals.len() as u64).with_style(style);
@@ -58,7 +58,7 @@ fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
     groups
 }
 
-fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
+pub(super) fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
     let mut overview = Overview { classes, ..Overview::default() };
     for group in groups {
         match &group.result {

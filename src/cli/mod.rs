@@ -2,7 +2,10 @@
 
 mod arguments;
 mod check;
+mod diff;
+mod doc;
 mod infer;
+mod manual;
 mod output;
 mod specs;
 mod verify;
@@ -55,6 +58,9 @@ fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
     pool.install(|| match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),
+        Command::Doc(options) => doc::run(options, &arguments.environment),
+        Command::Diff(options) => diff::run(options, &arguments.environment),
+        Command::Manual(options) => manual::run(options),
         Command::Specs(options) => specs::run(options),
         Command::Verify(options) => verify::run(options, &arguments.environment),
     })

@@ -9,7 +9,7 @@ use crate::support::project;
 /// Any module may use these.
 const UTILITIES: [&str; 4] = ["digest", "memo", "text", "yaml"];
 
-const MAY_USE: [(&str, &str); 16] = [
+const MAY_USE: [(&str, &str); 19] = [
     ("classpath", ""),
     ("cfa", "classpath"),
     ("logic", ""),
@@ -21,11 +21,14 @@ const MAY_USE: [(&str, &str); 16] = [
     ("cover", "rule ideal"),
     ("dpi", "rule ideal"),
     ("render", "rule ideal dpi"),
+    ("example", "rule ideal dpi spec"),
+    ("doc", "rule ideal dpi render example"),
+    ("diff", "rule ideal dpi render example"),
     ("infer", "classpath cfa logic rule spec discover summary ideal cover dpi"),
     ("check", "classpath cfa rule dpi"),
     ("policy", "classpath check"),
     ("report", "classpath dpi check policy"),
-    ("cli", "classpath spec discover dpi render infer check policy report"),
+    ("cli", "classpath spec discover dpi render example doc diff infer check policy report"),
 ];
 
 #[test]

@@ -5,11 +5,15 @@ mod children;
 mod classpath;
 mod cli;
 mod clients;
+mod diff;
 mod discovery;
+mod doc;
 mod edits;
+mod forms;
 mod jvm;
 mod layers;
 mod paper;
+mod plugins;
 mod support;
 #[allow(dead_code, unused_imports, reason = "the unit tests use the rest")]
 #[path = "../../src/testing/mod.rs"]

@@ -1,0 +1,1 @@
+//! How two interfaces differ in behaviour.

@@ -1,0 +1,1 @@
+//! DPIs as a site or as Markdown.

@@ -1,0 +1,1 @@
+//! Call sequences that show what an interface allows.
