@@ -8,11 +8,13 @@ use super::protocols::Protocols;
 use super::verdict::{Danger, Suspicion};
 use crate::classpath::{MethodRef, binary_name};
 use crate::dpi::Dpi;
-use crate::rule::{ClassId, EntryKind, Exit, Mappings, MethodId, ObjectMapping, Returned};
+use crate::rule::{
+    ClassId, EntryKind, Exit, Mappings, MethodId, ObjectMapping, Returned, simple_name, undecided_rule_id,
+};
 
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspicion: Suspicion) -> Finding {
     let Suspicion { exception, danger, callers, cause, is_omission } = suspicion;
-    let (callee, thrown) = (code(call.callee), simple(&exception));
+    let (callee, thrown) = (code(call.callee), simple_name(&exception));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
         Danger::State { kind, predicate, value } => {
@@ -32,14 +34,19 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             } else {
                 state.way_out(cause.last())
             };
-            (state.rule(), rule_text, format!("{callee} {throws} {thrown}: {because}"), help)
+            (
+                state.dpi.signature.rule_id(kind.class, predicate, value),
+                rule_text,
+                format!("{callee} {throws} {thrown}: {because}"),
+                help,
+            )
         }
         Danger::Undecided => {
             let rule_text = format!("A call may throw {thrown} in states that the predicates do not tell apart.");
-            (format!("may-throw-{}", slug(&thrown)), rule_text, format!("{callee} {throws} {thrown}"), None)
+            (undecided_rule_id(&exception), rule_text, format!("{callee} {throws} {thrown}"), None)
         }
         Danger::Callback(Kind { protocol, class }) => {
-            let class = simple(&protocols[protocol].dpi.signature.classes[class].name);
+            let class = simple_name(&protocols[protocol].dpi.signature.classes[class].name);
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
                 "changed-by-callback".to_owned(),
@@ -49,7 +56,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             )
         }
         Danger::Wrapped(Kind { protocol, class }) => {
-            let class = simple(&protocols[protocol].dpi.signature.classes[class].name);
+            let class = simple_name(&protocols[protocol].dpi.signature.classes[class].name);
             let rule_text =
                 "A call on a wrapper fails if the call that it makes on the wrapped object does.".to_owned();
             let message = format!("{callee} may fail in the object that the {class} wraps, which is not known");
@@ -76,21 +83,13 @@ impl State<'_> {
         &self.dpi.signature.classes[self.class].predicates[self.predicate].name
     }
 
-    /// The topmost tracked class with the predicate, so that a subclass shares its rules.
     fn class_name(&self) -> String {
-        let own = &self.dpi.signature.classes[self.class];
-        let inherited = self.dpi.signature.classes.values().filter(|class| {
-            own.supertypes.contains(&class.name) && class.predicates.contains(&own.predicates[self.predicate])
-        });
-        simple(&inherited.min_by_key(|class| class.supertypes.len()).unwrap_or(own).name)
+        let signature = &self.dpi.signature;
+        simple_name(&signature.classes[signature.predicate_owner(self.class, self.predicate)].name)
     }
 
     fn described(&self, value: bool) -> String {
         format!("{}`{}`", if value { "" } else { "not " }, self.predicate_name())
-    }
-
-    fn rule(&self) -> String {
-        format!("{}-{}{}", slug(&self.class_name()), if self.value { "" } else { "not-" }, slug(self.predicate_name()))
     }
 
     /// A namesake of the blamed call that does no harm; a test; or a call that repairs the state.
@@ -151,15 +150,6 @@ impl State<'_> {
 
 /// `` `Iterator.next()` ``
 fn code(method: MethodRef) -> String {
-    let class = simple(&binary_name(method.class));
+    let class = simple_name(&binary_name(method.class));
     if method.name == "<init>" { format!("`new {class}()`") } else { format!("`{class}.{}()`", method.name) }
-}
-
-/// `ArrayList.Itr` for `java.util.ArrayList$Itr`.
-fn simple(binary_name: &str) -> String {
-    binary_name.rsplit('.').next().unwrap_or(binary_name).replace('$', ".")
-}
-
-fn slug(name: &str) -> String {
-    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).join("-").to_lowercase()
 }

@@ -105,8 +105,11 @@ pub(super) struct Check {
     /// Use no bundled spec unless --spec names it
     #[arg(long)]
     pub(super) no_bundled: bool,
-    /// Also discover the protocols of the classes that no spec covers, the program's own too
-    #[arg(long)]
+    /// Check only against specs and DPIs, and discover no protocol of another class
+    #[arg(long, overrides_with = "discover")]
+    pub(super) no_discover: bool,
+    /// The default, which undoes --no-discover
+    #[arg(long, hide = true)]
     pub(super) discover: bool,
     /// The lowest level to show [default: warning]
     #[arg(long, value_parser = threshold(Threshold::LEVELS))]

@@ -118,7 +118,7 @@ fn supply<'a>(
     if !options.no_bundled {
         supply.add_bundled(targets);
     }
-    if options.discover {
+    if options.discover && !options.no_discover {
         supply.add_discovered(targets);
     }
     for (dpi, provenance) in supply.interfaces.iter().zip(&supply.provenances) {

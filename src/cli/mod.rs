@@ -1,5 +1,6 @@
 //! The command line: arguments, messages and exit codes.
 
+mod argument_file;
 mod arguments;
 mod check;
 mod diff;
@@ -34,15 +35,17 @@ enum Verdict {
 /// Results go to standard output and messages to standard error. The exit code is 0 if nothing was
 /// found, 1 if there are findings or a verification failed, and 2 if the job could not be done.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(arguments) {
-        Ok(arguments) => arguments,
-        Err(message) => {
+    let outcome = argument_file::expand(arguments.into_iter().map(Into::into).collect());
+    let outcome = match outcome.map(Arguments::try_parse_from) {
+        Ok(Ok(arguments)) => execute(&arguments),
+        Ok(Err(message)) => {
             // There is nowhere left to report that printing failed.
             _ = message.print();
             return ExitCode::from(if message.use_stderr() { 2 } else { 0 });
         }
+        Err(failure) => Err(failure),
     };
-    match execute(&arguments) {
+    match outcome {
         Ok(Verdict::Clean) => ExitCode::SUCCESS,
         Ok(Verdict::Rejected) => ExitCode::from(1),
         Err(failure) => {

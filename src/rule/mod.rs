@@ -5,6 +5,7 @@
 
 mod call;
 mod caveat;
+mod id;
 mod mapping;
 mod object;
 mod signature;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 pub(crate) use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
 pub(crate) use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
+pub(crate) use id::{simple_name, undecided_rule_id};
 pub(crate) use mapping::{Broadcast, Mappings, Move, MovesId, ObjectMapping, Transitions};
 pub(crate) use object::{Label, Object, Target};
 pub(crate) use signature::{
