@@ -52,7 +52,7 @@ impl ClassPath {
     }
 
     pub(super) fn ancestry(&self, class: Name) -> &Ancestry {
-        self.ancestries.get(&class).unwrap_or_else(|| self.ancestries.insert(class, Box::new(self.trace(class))))
+        self.ancestries.get(class, || self.trace(class))
     }
 
     fn trace(&self, class: Name) -> Ancestry {

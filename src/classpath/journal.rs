@@ -34,7 +34,7 @@ impl ClassPath {
     pub(crate) fn answer(&self, query: &Query) -> Digest {
         match query {
             Query::InJdk(class) => Digest::of([u8::from(self.in_jdk(Name::from(class)))]),
-            Query::Class(class) => class_digest(self.read(Name::from(class)).as_ref().map(|(_, bytes)| bytes)),
+            Query::Class(class) => self.catalog.digest(Name::from(class)),
             Query::Neighbours(class) => listing_digest(&self.neighbours(Name::from(class))),
             Query::Package(package) => listing_digest(&self.package(package)),
             Query::Namesakes(name) => listing_digest(&self.platform_namesakes(name)),

@@ -1,6 +1,7 @@
 //! Finds and lazily parses classes, and resolves methods and fields in their hierarchy.
 
 mod arguments;
+mod catalog;
 mod class;
 mod code;
 mod error;
@@ -13,6 +14,7 @@ mod names;
 mod parse;
 mod pool;
 mod resolve;
+mod resources;
 mod smap;
 mod source;
 #[cfg(test)]

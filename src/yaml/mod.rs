@@ -4,27 +4,32 @@ mod error;
 mod node;
 mod parse;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 pub(crate) use error::{Checked, Error, Mistake, Place, suggest};
 pub(crate) use node::{Node, Text, Value};
-pub(crate) use parse::parse;
+pub(crate) use parse::{MAX_BYTES, parse};
 
 /// The text of a file. `what` describes it for the message: "the spec".
 pub(crate) fn read(what: &str, path: &Path) -> Result<String, Error> {
     let name = path.display().to_string();
-    let unreadable = |cause: &dyn std::error::Error| {
-        Error::new(format!("cannot read {what} {name}: {cause}"), "give a YAML text file")
-    };
     let mut bytes = Vec::new();
-    let limit = parse::MAX_BYTES as u64 + 1;
-    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(|error| unreadable(&error))?;
-    if bytes.len() > parse::MAX_BYTES {
-        return Err(parse::too_large(&name));
+    let read = File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+    decode(what, &name, read.map(|_| bytes))
+}
+
+/// The text in the bytes of a file, or why there are none.
+pub(crate) fn decode(what: &str, name: &str, bytes: Result<Vec<u8>, impl Display>) -> Result<String, Error> {
+    let unreadable =
+        |cause: &dyn Display| Error::new(format!("cannot read {what} {name}: {cause}"), "give a YAML text file");
+    let bytes = bytes.map_err(|cause| unreadable(&cause))?;
+    if bytes.len() > MAX_BYTES {
+        return Err(parse::too_large(name));
     }
-    crate::text::decode(&bytes).map_err(|error| unreadable(&error))
+    crate::text::decode(&bytes).map_err(|cause| unreadable(&cause))
 }
 
 impl Mistake {

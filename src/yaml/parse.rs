@@ -13,7 +13,7 @@ use super::error::{Error, Place};
 use super::node::{Node, Text, Value};
 
 /// The most bytes of text, both as written and with its aliases expanded.
-pub(super) const MAX_BYTES: usize = 1 << 20;
+pub(crate) const MAX_BYTES: usize = 1 << 20;
 const MAX_NODES: usize = 100_000;
 /// The parser's time is quadratic in the nesting of brackets.
 const MAX_BRACKETS: usize = 5_000;

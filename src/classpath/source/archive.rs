@@ -1,105 +1,131 @@
-//! JARs and jmods.
+//! ZIP archives: JARs and their kin, and jmods.
 
-use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom};
-use std::sync::{Mutex, PoisonError};
+use std::io::BufReader;
+use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-use zip::ZipArchive;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use zip::{CompressionMethod, ZipArchive};
 
-use super::{Container, class_at, in_package, read_limited};
-use crate::classpath::{Malformed, Name, malformed};
+use super::manifest::Manifest;
+use super::span::Span;
+use super::tree::{Depth, ENTRY_LIMIT, Tree, check_size, folder_of, read_limited};
+use crate::classpath::{Malformed, malformed};
 
-type Zip = ZipArchive<BufReader<File>>;
+type Zip = ZipArchive<Span>;
 
 pub(super) struct Archive {
-    zip: Mutex<Zip>,
-    /// The index of each class's entry.
-    entries: FxHashMap<Name, usize>,
+    bytes: Span,
+    /// Those that have a file. They answer most questions.
+    folders: FxHashSet<Box<str>>,
+    directory: OnceLock<Result<Zip, Malformed>>,
 }
 
 impl Archive {
-    /// A JAR may start with a launch script, so `starts_as_zip` may be false for a good one.
-    pub(super) fn open_jar(file: File, starts_as_zip: bool, release: u32) -> Result<Archive, Malformed> {
-        let mut start = file.try_clone()?;
-        let mut zip = match ZipArchive::new(BufReader::new(file)) {
+    /// It may start with a launch script, or with the header of a jmod.
+    pub(super) fn open(bytes: Span) -> Result<Archive, Malformed> {
+        let zip = match ZipArchive::new(bytes.clone()) {
             Ok(zip) => zip,
-            Err(error) if starts_as_zip => return malformed!("the archive is truncated or damaged ({error})"),
-            Err(_) => return malformed!("not a JAR, a jmod, a class file or a JDK image"),
+            Err(error) => {
+                return match bytes.head(4)?[..] {
+                    [b'P', b'K', ..] => malformed!("the archive is truncated or damaged ({error})"),
+                    [b'J', b'M', 1, 0] => malformed!("the jmod is truncated or damaged ({error})"),
+                    _ => malformed!("not a JAR, a jmod, a class file or a JDK image"),
+                };
+            }
         };
-        if is_nested(&mut start, zip.offset())? {
+        // An entry's header before the archive, and not just a script, means that the outer one has lost its directory.
+        if zip.offset() > 0 && bytes.head(zip.offset().min(1 << 20))?.windows(4).any(|it| it == b"PK\x03\x04") {
             return malformed!("the archive is truncated: only a JAR inside it is complete");
         }
-        let release = if is_multi_release(&mut zip)? { release } else { 0 };
-        Ok(Archive::index(zip, |path| locate_in_jar(path, release)))
+        for (index, path) in files(&zip).filter(|(_, path)| path.ends_with(".class")) {
+            let size = zip.by_index_data(index).map_err(Malformed::new)?.size();
+            check_size(size, ENTRY_LIMIT).map_err(|cause| cause.at(format_args!("in {path}")))?;
+        }
+        let folders = files(&zip).map(|(_, path)| folder_of(path)).dedup().map(Box::from).collect();
+        Ok(Archive { bytes, folders, directory: OnceLock::from(Ok(closed(&zip))) })
     }
 
-    pub(super) fn open_jmod(file: File) -> Result<Archive, Malformed> {
-        match ZipArchive::new(BufReader::new(file)) {
-            Ok(zip) => Ok(Archive::index(zip, |path| Some((0, path.strip_prefix("classes/")?)))),
-            Err(error) => malformed!("the jmod is truncated or damaged ({error})"),
+    /// Frees the directory until it is next needed. Of most JARs on a class path, it never is.
+    pub(super) fn shelve(&mut self) {
+        self.directory.take();
+    }
+
+    pub(super) fn folders(&self) -> impl Iterator<Item = &str> {
+        self.folders.iter().map(|folder| &**folder)
+    }
+
+    /// An empty one if there is none.
+    pub(super) fn manifest(&self) -> Result<Manifest, Malformed> {
+        let mut zip = self.zip()?.clone();
+        let found = files(&zip).find(|(_, path)| path.eq_ignore_ascii_case("META-INF/MANIFEST.MF"));
+        let Some((index, _)) = found else { return Ok(Manifest::default()) };
+        let manifest = zip.by_index(index).map_err(Malformed::new).map(BufReader::new).and_then(Manifest::read);
+        manifest.map_err(|cause| cause.at("in the manifest"))
+    }
+
+    /// The memory that [`Archive::span`] takes for this entry.
+    pub(super) fn unpacked_size(&self, path: &str) -> Result<u64, Malformed> {
+        let entry = self.zip()?.by_index_data(self.index(path)?).map_err(Malformed::new)?;
+        Ok(if entry.compression() == CompressionMethod::Stored { 0 } else { entry.size() })
+    }
+
+    /// An entry that is an archive itself. One that is not compressed is read where it is.
+    pub(super) fn span(&self, path: &str) -> Result<Span, Malformed> {
+        let mut zip = self.zip()?.clone();
+        let entry = zip.by_index(self.index(path)?).map_err(Malformed::new)?;
+        let size = entry.size();
+        match entry.data_start().filter(|_| entry.compression() == CompressionMethod::Stored) {
+            Some(start) => Ok(self.bytes.part(start, size)),
+            None => read_limited(entry, size, size).map(Span::of_bytes),
         }
     }
 
-    /// `locate` gives an entry's rank and its path below the root of the classes. The highest rank wins.
-    fn index(zip: Zip, locate: impl Fn(&str) -> Option<(u32, &str)>) -> Archive {
-        let ranked = zip.file_names_raw().enumerate().filter_map(|(index, path)| {
-            let (rank, path) = locate(str::from_utf8(path).ok()?)?;
-            Some((rank, class_at(path)?, index))
-        });
-        let mut ranked: Vec<_> = ranked.collect();
-        ranked.sort_by_key(|&(rank, ..)| rank);
-        Archive { entries: ranked.into_iter().map(|(_, class, index)| (class, index)).collect(), zip: Mutex::new(zip) }
+    /// Reading from a clone leaves this one closed.
+    fn zip(&self) -> Result<&Zip, Malformed> {
+        let read = || Ok(closed(&ZipArchive::new(self.bytes.clone()).map_err(Malformed::new)?));
+        self.directory.get_or_init(read).as_ref().map_err(Malformed::clone)
+    }
+
+    fn index(&self, path: &str) -> Result<usize, Malformed> {
+        self.zip()?.index_for_name_raw(path.as_bytes()).ok_or_else(|| Malformed::new("there is no such entry"))
     }
 }
 
-fn locate_in_jar(path: &str, release: u32) -> Option<(u32, &str)> {
-    if let Some(versioned) = path.strip_prefix("META-INF/versions/") {
-        let (version, path) = versioned.split_once('/')?;
-        return Some((version.parse().ok().filter(|version| release >= 9 && (8..=release).contains(version))?, path));
-    }
-    let application = ["BOOT-INF/classes/", "WEB-INF/classes/"].iter().find_map(|root| path.strip_prefix(root));
-    Some((0, application.unwrap_or(path)))
+/// The same directory, without an open file.
+fn closed(zip: &Zip) -> Zip {
+    zip.clone()
 }
 
-/// Whether the archive found at `offset` is only stored inside one that has lost its directory.
-/// Then an entry's header comes before it, and not just a script.
-fn is_nested(file: &mut File, offset: u64) -> Result<bool, Malformed> {
-    let position = file.stream_position()?;
-    file.rewind()?;
-    let prefix = read_limited(file.take(offset.min(1 << 20)))?;
-    file.seek(SeekFrom::Start(position))?;
-    Ok(prefix.windows(4).any(|bytes| bytes == b"PK\x03\x04"))
+/// Like the JVM, this takes names for UTF-8 whatever the archive says.
+fn files(zip: &Zip) -> impl Iterator<Item = (usize, &str)> {
+    let names = zip.file_names_raw().enumerate().filter_map(|(index, path)| Some((index, str::from_utf8(path).ok()?)));
+    names.filter(|(_, path)| !path.ends_with('/'))
 }
 
-fn is_multi_release(zip: &mut Zip) -> Result<bool, Malformed> {
-    let Some(index) = zip.index_for_name("META-INF/MANIFEST.MF") else { return Ok(false) };
-    let manifest = read_entry(zip, index).map_err(|cause| cause.at("in the manifest"))?;
-    let manifest = String::from_utf8_lossy(&manifest);
-    let mut main_section = manifest.lines().take_while(|line| !line.is_empty());
-    Ok(main_section.any(|line| line.trim_end().eq_ignore_ascii_case("Multi-Release: true")))
-}
-
-fn read_entry(zip: &mut Zip, index: usize) -> Result<Vec<u8>, Malformed> {
-    read_limited(zip.by_index(index).map_err(Malformed::new)?)
-}
-
-impl Container for Archive {
-    fn contains(&self, class: Name) -> bool {
-        self.entries.contains_key(&class)
+impl Tree for Archive {
+    fn may_have_files(&self, folder: &str) -> bool {
+        self.folders.contains(folder)
     }
 
-    fn read(&self, class: Name) -> Result<Vec<u8>, Malformed> {
-        read_entry(&mut self.zip.lock().unwrap_or_else(PoisonError::into_inner), self.entries[&class])
+    /// An archive that has been damaged since it was opened may have any file, and reading it reports the damage.
+    fn has_file(&self, path: &str) -> bool {
+        self.may_have_files(folder_of(path))
+            && self.zip().ok().is_none_or(|zip| zip.index_for_name_raw(path.as_bytes()).is_some())
     }
 
-    fn list(&self, package: Option<&str>) -> Result<Vec<Name>, Malformed> {
-        Ok(in_package(self.entries.keys().copied(), package))
+    fn read(&self, path: &str, limit: u64) -> Result<Vec<u8>, Malformed> {
+        let mut zip = self.zip()?.clone();
+        let entry = zip.by_index(self.index(path)?).map_err(Malformed::new)?;
+        let size = entry.size();
+        read_limited(entry, size, limit)
     }
 
-    fn resource(&self, path: &str) -> Option<Result<Vec<u8>, Malformed>> {
-        let mut zip = self.zip.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = zip.index_for_name(path)?;
-        Some(read_entry(&mut zip, index))
+    fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed> {
+        if !self.folders().any(|other| depth.covers(folder, other)) {
+            return Ok(Vec::new());
+        }
+        let paths = files(self.zip()?).map(|(_, path)| path);
+        Ok(paths.filter(|path| depth.covers(folder, folder_of(path))).map(str::to_owned).collect())
     }
 }

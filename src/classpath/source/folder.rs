@@ -1,38 +1,41 @@
-//! A folder of class files. It is not walked until a list of its classes is needed.
+//! A folder of class files. It is not walked until a list of its files is needed.
 
 use std::path::{MAIN_SEPARATOR, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::{Container, class_at, open_file, read_limited};
-use crate::classpath::{Malformed, Name};
+use super::span::Span;
+use super::tree::{Depth, Tree, read_limited};
+use crate::classpath::Malformed;
 
 pub(super) struct Folder(pub(super) PathBuf);
 
 impl Folder {
-    fn file_of(&self, class: Name) -> PathBuf {
-        self.0.join(format!("{class}.class"))
+    /// On Windows, a valid class name could still spell a drive or a root.
+    fn locate(&self, path: &str) -> Option<PathBuf> {
+        Some(self.0.join(path)).filter(|path| path.starts_with(&self.0))
     }
 }
 
-impl Container for Folder {
-    fn contains(&self, class: Name) -> bool {
-        // On Windows, a valid class name could still spell a drive or a root.
-        let file = self.file_of(class);
-        file.starts_with(&self.0) && file.is_file()
+impl Tree for Folder {
+    fn may_have_files(&self, folder: &str) -> bool {
+        self.locate(folder).is_some_and(|folder| folder.is_dir())
     }
 
-    fn read(&self, class: Name) -> Result<Vec<u8>, Malformed> {
-        read_limited(open_file(&self.file_of(class))?)
+    fn has_file(&self, path: &str) -> bool {
+        self.locate(path).is_some_and(|file| file.is_file())
     }
 
-    fn list(&self, package: Option<&str>) -> Result<Vec<Name>, Malformed> {
-        let walk = match package {
-            Some(package) => WalkDir::new(self.0.join(package)).max_depth(1),
-            None => WalkDir::new(&self.0),
-        };
-        let mut classes = Vec::new();
-        for entry in walk.follow_links(true) {
+    fn read(&self, path: &str, limit: u64) -> Result<Vec<u8>, Malformed> {
+        let file = Span::of_file(&self.0.join(path))?;
+        read_limited(file.clone(), file.length(), limit)
+    }
+
+    fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed> {
+        let Some(folder) = self.locate(folder) else { return Ok(Vec::new()) };
+        let mut files = Vec::new();
+        let levels = if depth == Depth::Direct { 1 } else { usize::MAX };
+        for entry in WalkDir::new(folder).max_depth(levels).follow_links(true) {
             let entry = match entry {
                 Ok(entry) => entry,
                 Err(error) if is_harmless(&error) => continue,
@@ -40,19 +43,15 @@ impl Container for Folder {
             };
             let path = entry.path().strip_prefix(&self.0).ok().and_then(|path| path.to_str());
             if entry.file_type().is_file() {
-                classes.extend(path.and_then(|path| class_at(&path.replace(MAIN_SEPARATOR, "/"))));
+                files.extend(path.map(|path| path.replace(MAIN_SEPARATOR, "/")));
             }
         }
-        Ok(classes)
-    }
-
-    fn resource(&self, path: &str) -> Option<Result<Vec<u8>, Malformed>> {
-        let file = self.0.join(path);
-        file.exists().then(|| read_limited(open_file(&file)?))
+        files.sort_unstable();
+        Ok(files)
     }
 }
 
-/// A link to an ancestor, a dangling link and an absent package hide no class.
+/// A link to an ancestor, a dangling link and an absent folder hide no file.
 fn is_harmless(error: &walkdir::Error) -> bool {
     use std::io::ErrorKind::{NotADirectory, NotFound};
     error.io_error().is_none_or(|error| matches!(error.kind(), NotFound | NotADirectory))

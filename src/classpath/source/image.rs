@@ -5,26 +5,29 @@
 //! and `/packages/java.util` lists the modules that have that package. The `jimage-rs` crate offers
 //! no way to follow that list and panics on a truncated file, so the format is read here.
 
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use flate2::read::ZlibDecoder;
+use rustc_hash::FxHashMap;
 
-use super::{Container, check_size, class_at, read_limited};
-use crate::classpath::{Malformed, Name, malformed, package_of};
+use super::span::Span;
+use super::tree::{Depth, ENTRY_LIMIT, Tree, check_size, folder_of, read_limited};
+use crate::classpath::{Malformed, malformed};
 
 const HEADER_SIZE: usize = 28;
 const HASH_MULTIPLIER: u32 = 0x0100_0193;
 
 pub(super) struct Image {
-    file: Mutex<File>,
+    file: Mutex<Span>,
     /// Everything before the resources.
     index: Vec<u8>,
     is_big_endian: bool,
     table_length: usize,
     locations: usize,
     strings: usize,
+    /// The slots of the resources in each folder, by the offset of its name. `None` if the index is damaged.
+    folders: OnceLock<Option<FxHashMap<u64, Vec<usize>>>>,
 }
 
 /// The attributes of a resource. Those that make up its name are offsets into the string table.
@@ -44,7 +47,7 @@ fn damaged() -> Malformed {
 }
 
 impl Image {
-    pub(super) fn open(mut file: File) -> Result<Image, Malformed> {
+    pub(super) fn open(mut file: Span) -> Result<Image, Malformed> {
         let mut index = vec![0; HEADER_SIZE];
         file.read_exact(&mut index).map_err(|_| damaged())?;
         let is_big_endian = index[0] == 0xCA;
@@ -57,11 +60,19 @@ impl Image {
         }
         let locations = HEADER_SIZE as u64 + 8 * table_length;
         let strings = locations + locations_size;
-        check_size(strings + strings_size).map_err(|_| damaged())?;
+        check_size(strings + strings_size, ENTRY_LIMIT).map_err(|_| damaged())?;
         index.resize((strings + strings_size) as usize, 0);
         file.read_exact(&mut index[HEADER_SIZE..]).map_err(|_| damaged())?;
         let [table_length, locations, strings] = [table_length, locations, strings].map(|size| size as usize);
-        Ok(Image { file: Mutex::new(file), index, is_big_endian, table_length, locations, strings })
+        Ok(Image {
+            file: Mutex::new(file),
+            index,
+            is_big_endian,
+            table_length,
+            locations,
+            strings,
+            folders: OnceLock::new(),
+        })
     }
 
     /// A word of the redirect table or, past its end, of the offset table.
@@ -118,18 +129,34 @@ impl Image {
         (self.string(location.module)? == module && self.path(&location)? == path.as_bytes()).then_some(location)
     }
 
-    fn find_class(&self, class: Name) -> Result<Option<Location>, Malformed> {
-        let Some(package) = self.find(b"packages", &package_of(class).replace('/', ".")) else { return Ok(None) };
-        let (modules, path) = (self.resource(&package)?, format!("{class}.class"));
+    fn find_package(&self, folder: &str) -> Option<Location> {
+        self.find(b"packages", &folder.strip_suffix('/')?.replace('/', "."))
+    }
+
+    fn find_class(&self, path: &str) -> Result<Option<Location>, Malformed> {
+        let package = self.find_package(folder_of(path)).filter(|_| path.ends_with(".class"));
+        let Some(package) = package else { return Ok(None) };
+        let modules = self.resource(&package)?;
         // Each module has a word of flags and then its name.
         let mut modules = words(&modules, self.is_big_endian).skip(1).step_by(2);
-        Ok(modules.find_map(|module| self.find(self.string(module.into())?, &path)))
+        Ok(modules.find_map(|module| self.find(self.string(module.into())?, path)))
+    }
+
+    fn index_folders(&self) -> Option<FxHashMap<u64, Vec<usize>>> {
+        let mut folders = FxHashMap::<u64, Vec<usize>>::default();
+        for slot in 0..self.table_length {
+            let location = self.location(slot)?;
+            if !matches!(self.string(location.module)?, b"" | b"modules" | b"packages") {
+                folders.entry(location.parent).or_default().push(slot);
+            }
+        }
+        Some(folders)
     }
 
     fn resource(&self, location: &Location) -> Result<Vec<u8>, Malformed> {
         let is_compressed = location.compressed_size != 0;
         let size = if is_compressed { location.compressed_size } else { location.size };
-        check_size(size)?;
+        check_size(size, ENTRY_LIMIT)?;
         let mut bytes = vec![0; size as usize];
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let start = SeekFrom::Start(location.offset.saturating_add(self.index.len() as u64));
@@ -143,7 +170,7 @@ impl Image {
         let (header, payload) = bytes.split_at_checked(29).ok_or_else(damaged)?;
         let method = words(header, self.is_big_endian).nth(5).and_then(|name| self.string(name.into()));
         match method.ok_or_else(damaged)? {
-            b"zip" => read_limited(ZlibDecoder::new(payload)),
+            b"zip" => read_limited(ZlibDecoder::new(payload), 0, ENTRY_LIMIT),
             other => malformed!("the JDK image is compressed with `{}`; only `zip` can be read", other.escape_ascii()),
         }
     }
@@ -154,27 +181,32 @@ fn words(bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = u32> {
     bytes.as_chunks().0.iter().copied().map(read)
 }
 
-impl Container for Image {
+/// Of its resources, only the class files can be read.
+impl Tree for Image {
+    fn may_have_files(&self, folder: &str) -> bool {
+        self.find_package(folder).is_some()
+    }
+
     /// A damaged image may have any class, and reading it reports the damage.
-    fn contains(&self, class: Name) -> bool {
-        !matches!(self.find_class(class), Ok(None))
+    fn has_file(&self, path: &str) -> bool {
+        !matches!(self.find_class(path), Ok(None))
     }
 
-    fn read(&self, class: Name) -> Result<Vec<u8>, Malformed> {
-        self.resource(&self.find_class(class)?.ok_or_else(damaged)?)
+    fn read(&self, path: &str, _: u64) -> Result<Vec<u8>, Malformed> {
+        self.resource(&self.find_class(path)?.ok_or_else(damaged)?)
     }
 
-    fn list(&self, package: Option<&str>) -> Result<Vec<Name>, Malformed> {
-        let mut classes = Vec::new();
-        for slot in 0..self.table_length {
-            let location = self.location(slot).ok_or_else(damaged)?;
-            if package.is_none_or(|package| self.string(location.parent) == Some(package.as_bytes()))
-                && !matches!(self.string(location.module), Some(b"" | b"modules" | b"packages"))
-            {
-                let path = self.path(&location).ok_or_else(damaged)?;
-                classes.extend(str::from_utf8(&path).ok().and_then(class_at));
+    fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed> {
+        let mut files = Vec::new();
+        for (&name, slots) in self.folders.get_or_init(|| self.index_folders()).as_ref().ok_or_else(damaged)? {
+            let name = String::from_utf8_lossy(self.string(name).ok_or_else(damaged)?);
+            if depth.covers(folder, &format!("{name}/")) {
+                for &slot in slots {
+                    let path = self.location(slot).and_then(|location| self.path(&location)).ok_or_else(damaged)?;
+                    files.extend(String::from_utf8(path));
+                }
             }
         }
-        Ok(classes)
+        Ok(files)
     }
 }

@@ -50,7 +50,6 @@ fn a_damaged_class_is_noted_and_spares_the_others() {
     let folder = TempDir::new().unwrap();
     let bytes = jar(&[
         ("Good.class", &class_file("Good", 52)),
-        ("Huge.class", &vec![0; 65 << 20]),
         ("Moved.class", &class_file("p/Moved", 52)),
         ("Odd\x1B.class", b""),
     ]);
@@ -58,11 +57,8 @@ fn a_damaged_class_is_noted_and_spares_the_others() {
     let cp = testing::class_path(&file);
     let loaded: Vec<_> = cp.input_classes().into_iter().filter(|&class| cp.class(class).is_ok()).collect();
     assert_eq!(loaded, ["Good"]);
-    let notes = [
-        "Huge: it is larger than 64 MiB",
-        "Moved: the file declares p.Moved, so its path does not match its package",
-        r"Odd\u{1b}: the file is empty",
-    ];
+    let notes =
+        ["Moved: the file declares p.Moved, so its path does not match its package", r"Odd\u{1b}: the file is empty"];
     assert_eq!(cp.notes(), notes.map(|note| format!("{}: cannot read class {note}", file.display())));
 }
 

@@ -5,13 +5,9 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
-use super::class_file;
+use super::{class_file, library, version};
 use crate::classpath::{ClassPath, Name, parse_class_path};
 use crate::testing::{self, Assembler, jar, write};
-
-fn version(cp: &ClassPath, class: &str) -> u16 {
-    cp.class(class.into()).unwrap().version
-}
 
 #[test]
 fn reads_each_kind_of_input() {
@@ -44,10 +40,7 @@ fn reads_each_kind_of_input() {
 #[test]
 fn inputs_come_before_the_class_path_and_that_before_the_jdk() {
     let folder = TempDir::new().unwrap();
-    let library = |file, version, classes: &[&str]| {
-        let files: Vec<_> = classes.iter().map(|name| (format!("{name}.class"), class_file(name, version))).collect();
-        write(folder.path(), file, jar(&files.iter().map(|(path, bytes)| (&path[..], &bytes[..])).collect::<Vec<_>>()))
-    };
+    let library = |file, version, classes: &[&str]| write(folder.path(), file, library(version, classes, &[]));
     let input = library("input.jar", 46, &["p/A"]);
     let first = library("first.jar", 47, &["p/A", "p/B", "q/D"]);
     let second = library("second.jar", 48, &["p/B", "p/C", "java/util/Stack"]);

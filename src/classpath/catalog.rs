@@ -1,0 +1,53 @@
+//! Which source has which class. Each question is put to the sources once, however many ask it.
+
+use itertools::Itertools;
+
+use super::journal::class_digest;
+use super::names::is_class_name;
+use super::source::{Scope, Source};
+use super::{Malformed, Name, package_of};
+use crate::digest::Digest;
+use crate::memo::Memo;
+
+/// Sources are known by their positions in the order of search.
+#[derive(Default)]
+pub(super) struct Catalog {
+    pub(super) sources: Vec<Source>,
+    candidates: Memo<Name, Vec<usize>>,
+    homes: Memo<Name, Option<usize>>,
+    listings: Memo<(usize, Scope), Result<Vec<Name>, Malformed>>,
+    digests: Memo<Name, Digest>,
+}
+
+impl Catalog {
+    pub(super) fn new(sources: Vec<Source>) -> Catalog {
+        Catalog { sources, ..Catalog::default() }
+    }
+
+    /// The sources that may have classes of a package.
+    pub(super) fn candidates(&self, package: Name) -> &[usize] {
+        let is_valid = || package.is_empty() || is_class_name(&package);
+        let search = || self.sources.iter().positions(|source| source.may_have(&package)).collect();
+        self.candidates.get(package, || if is_valid() { search() } else { Vec::new() })
+    }
+
+    /// The first source that has the class.
+    pub(super) fn home(&self, class: Name) -> Option<(usize, &Source)> {
+        let candidates = || self.candidates(package_of(class).into()).iter().copied();
+        let home = self.homes.get(class, || candidates().find(|&index| self.sources[index].contains(class)));
+        home.map(|index| (index, &self.sources[index]))
+    }
+
+    pub(super) fn read(&self, class: Name) -> Option<(&Source, Result<Vec<u8>, Malformed>)> {
+        self.home(class).map(|(_, source)| (source, source.read(class)))
+    }
+
+    pub(super) fn digest(&self, class: Name) -> Digest {
+        *self.digests.get(class, || class_digest(self.read(class).as_ref().map(|(_, bytes)| bytes)))
+    }
+
+    /// Sorted.
+    pub(super) fn listing(&self, index: usize, scope: Scope) -> Result<&[Name], &Malformed> {
+        self.listings.get((index, scope), || self.sources[index].list(scope)).as_deref()
+    }
+}
