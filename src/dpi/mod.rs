@@ -3,6 +3,7 @@
 //! The paper's interface is a set of heaps with mappings between them. The most general client's
 //! heaps are closed under disjoint union, so one heap, H0, covers all that are not errors.
 
+mod binary;
 mod error_heap;
 mod json;
 mod names;
@@ -13,6 +14,8 @@ pub(crate) mod samples;
 mod sources;
 mod structure;
 mod verify;
+
+use serde::{Deserialize, Serialize};
 
 pub(crate) use error_heap::{ErrorHeap, ErrorHeaps};
 pub(crate) use json::ReadError;
@@ -25,7 +28,7 @@ pub(crate) use verify::{Violation, verify, verify_against};
 use crate::ideal::NestedGraph;
 use crate::rule::{Caveats, Exit, Signature, Transitions};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Dpi {
     pub(crate) signature: Signature,
     /// H0, the covering set.
@@ -42,7 +45,7 @@ impl Dpi {
 }
 
 /// The spec that an interface was inferred with, so that it can be held against bytecode later.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct StoredSpec {
     pub(crate) name: String,
     /// Its YAML source.

@@ -1,37 +1,38 @@
 //! The representation: objects in a tree of scopes.
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::rule::{Object, Target};
 
 /// One object in each copy of its scope. `Target::Object(i)` refers to the node with index `i`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Node(u32);
 entity_impl!(Node, "n");
 
 /// The root, which exists once, or a starred scope.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Scope(u32);
 entity_impl!(Scope, "scope");
 
 /// A finite description of an ideal of heaps. References point into the same or an enclosing scope.
 ///
 /// `==` compares descriptions. Two graphs mean the same if each is included in the other.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct NestedGraph {
     nodes: PrimaryMap<Node, NodeData>,
     scopes: PrimaryMap<Scope, ScopeData>,
 }
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 struct NodeData {
     object: Object,
     scope: Scope,
     kind: u8,
 }
 
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 struct ScopeData {
     parent: Option<Scope>,
     level: usize,

@@ -1,6 +1,7 @@
 //! One public call and the ways in which it ends.
 
 use cranelift_entity::entity_impl;
+use serde::{Deserialize, Serialize};
 
 use super::{MethodId, Object, Target};
 
@@ -47,7 +48,7 @@ pub(crate) struct Outcome {
     pub(crate) stores: Vec<Store>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Exit {
     Returns(Returned),
     /// A protocol failure: a throw that the objects' state decides.
@@ -56,7 +57,7 @@ pub(crate) enum Exit {
     Throws,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Returned {
     /// Nothing, or a value about which nothing is tracked.
     Anything,
@@ -65,7 +66,7 @@ pub(crate) enum Returned {
     Reference(Target),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Failure {
     /// The binary name of the exception that the client sees, or of a superclass if that is all
     /// that is known.
@@ -75,7 +76,7 @@ pub(crate) struct Failure {
 }
 
 /// A call on an object that the client may have supplied.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct ForeignCall {
     pub(crate) receiver: Origin,
     /// The binary name of the receiver's static type.
@@ -88,7 +89,7 @@ pub(crate) struct ForeignCall {
 }
 
 /// A write to a field through which foreign calls are made.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Store {
     /// The position in [`Outcome::after`].
     pub(crate) object: usize,
@@ -99,7 +100,7 @@ pub(crate) struct Store {
 }
 
 /// Where the receiver of a foreign call came from.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Origin {
     /// The declared parameter at this position.
     Argument(usize),

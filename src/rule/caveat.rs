@@ -1,7 +1,9 @@
 //! What an interface's soundness rests on, and where its precision ends.
 
+use serde::{Deserialize, Serialize};
+
 /// Everything that a reader must know beside the heaps and the mappings. Each list is sorted.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Caveats {
     /// What holds of every object between public calls.
     pub(crate) invariants: Vec<Invariant>,
@@ -10,7 +12,7 @@ pub(crate) struct Caveats {
     pub(crate) other_writers: Vec<OtherWriter>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Invariant {
     pub(crate) class: String,
     /// In the predicate language.
@@ -18,14 +20,14 @@ pub(crate) struct Invariant {
 }
 
 /// Something that was not proved. If it is false, the interface may be wrong.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Assumption {
     pub(crate) kind: AssumptionKind,
     /// One sentence.
     pub(crate) text: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum AssumptionKind {
     OneThread,
     NoReflection,
@@ -42,7 +44,7 @@ pub(crate) enum AssumptionKind {
 }
 
 /// A place where the analysis gave up and allowed for anything. The interface stays sound.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Imprecision {
     pub(crate) reason: Reason,
     /// The method or class at which it happened.
@@ -51,7 +53,7 @@ pub(crate) struct Imprecision {
     pub(crate) text: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Reason {
     SolverLimit,
     Budget,
@@ -64,7 +66,7 @@ pub(crate) enum Reason {
 }
 
 /// A class that is not tracked, yet can create tracked objects or change their state.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct OtherWriter {
     pub(crate) class: String,
     /// The names of the methods that do so.

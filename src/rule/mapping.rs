@@ -5,11 +5,12 @@
 //! that change are a [`Broadcast`]. Every node that is not mentioned stays as it is.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
 
 use super::{Exit, ForeignCall, MethodId, Object, Store, Target};
 
 /// All object mappings of a package.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Transitions {
     /// One entry for each cast of the covering set and each group of methods that behave alike.
     pub(crate) calls: Vec<Mappings>,
@@ -18,7 +19,7 @@ pub(crate) struct Transitions {
 }
 
 /// The mappings that share their methods and their source.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Mappings {
     /// Methods of one class, with the same tracked parameters, that agree on every call.
     pub(crate) methods: Vec<MethodId>,
@@ -30,7 +31,7 @@ pub(crate) struct Mappings {
 }
 
 /// An [`Outcome`](super::Outcome) with its broadcast spelled out over the covering set.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct ObjectMapping {
     pub(crate) exit: Exit,
     pub(crate) after: Vec<Object>,
@@ -41,12 +42,12 @@ pub(crate) struct ObjectMapping {
 }
 
 /// A [`Broadcast`] in [`Transitions::broadcasts`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct MovesId(u32);
 entity_impl!(MovesId, "moves");
 
 /// The bystanders that a mapping may change, sorted by view.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Broadcast {
     /// The length of the mapping's `after`. A view's own objects are numbered from here.
     pub(crate) instances: usize,
@@ -55,7 +56,7 @@ pub(crate) struct Broadcast {
 
 /// What becomes of every bystander with this view: a question to
 /// [`Package::bystanders`](super::Package::bystanders) and its answer.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Move {
     /// The bystander and the other bystanders that it reaches, in depth-first order.
     pub(crate) view: Vec<Object>,

@@ -1,11 +1,12 @@
 //! Objects under predicate abstraction (paper, section 5.2).
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::ClassId;
 
 /// An object's class and the truth of that class's predicates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Label {
     pub(crate) class: ClassId,
     /// Bit `i` is set when predicate `i` holds.
@@ -19,7 +20,7 @@ impl Label {
 }
 
 /// The value of a tracked reference or argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Target {
     Null,
     /// An object of no tracked class.
@@ -30,7 +31,7 @@ pub(crate) enum Target {
     Object(usize),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Object {
     pub(crate) label: Label,
     /// One target for each of the class's reference fields.

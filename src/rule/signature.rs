@@ -3,24 +3,25 @@
 //! Class names are binary names: `java.util.ArrayList$Itr`.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
 
 /// A tracked class.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct ClassId(u32);
 entity_impl!(ClassId, "class");
 
 /// A method, as called on one class. An inherited method has an id for each tracked subclass.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct MethodId(u32);
 entity_impl!(MethodId, "method");
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Signature {
     pub(crate) classes: PrimaryMap<ClassId, ClassSignature>,
     pub(crate) methods: PrimaryMap<MethodId, MethodSignature>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ClassSignature {
     pub(crate) name: String,
     /// All proper supertypes, sorted.
@@ -33,13 +34,13 @@ pub(crate) struct ClassSignature {
     pub(crate) references: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct PredicateSignature {
     pub(crate) name: String,
     pub(crate) definition: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct MethodSignature {
     /// The class that the client calls it on.
     pub(crate) class: String,
@@ -51,7 +52,7 @@ pub(crate) struct MethodSignature {
     pub(crate) parameters: Vec<Parameter>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum EntryKind {
     /// Has no callee, and returns the new object.
     Constructor,
@@ -61,7 +62,7 @@ pub(crate) enum EntryKind {
 }
 
 /// A parameter that takes `null`, a tracked object, or perhaps a foreign one.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Parameter {
     /// The position among the declared parameters, which is the `i` of the role `arg<i>`.
     pub(crate) index: usize,
