@@ -1,6 +1,6 @@
 //! Embeds every YAML file of `predicates/` and `jdk-models/`, each folder as a table of `(stem, text)`,
 //! and the compiled reference implementations as a table of `(class, bytes)`. It also
-//! identifies the build by its sources, and links the Z3 that `scripts/setup` installs where the system has none.
+//! identifies the build by its sources, and tells the binary where to find a Z3 that is not the system's.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -17,6 +17,7 @@ fn main() -> io::Result<()> {
     classes.sort();
     fs::write(out.join("classes.rs"), format!("&[{}]", classes.join(",\n")))?;
     identify_build()?;
+    link_packed_z3();
     link_private_z3();
     Ok(())
 }
@@ -43,6 +44,14 @@ fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
     Ok(())
 }
 
+/// `scripts/dist` puts Z3 there. Every build looks there first, so any build can be packed as it is.
+fn link_packed_z3() {
+    if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,$ORIGIN/../lib/jdpi");
+    }
+}
+
+/// The Z3 that `scripts/setup` installs where the system has none.
 /// The run path lets the binary find the library from any folder, with no variable set.
 fn link_private_z3() {
     println!("cargo::rerun-if-env-changed=JDPI_TOOLS");
