@@ -14,6 +14,8 @@ mod discover;
 mod doc;
 mod dpi;
 mod example;
+#[cfg(any(test, feature = "fuzz"))]
+pub mod fuzz;
 mod ideal;
 mod infer;
 mod logic;
@@ -24,7 +26,8 @@ mod report;
 mod rule;
 mod spec;
 mod summary;
-#[cfg(test)]
+#[cfg(any(test, feature = "fuzz"))]
+#[cfg_attr(not(test), allow(dead_code, unused_imports, reason = "the fuzz targets use a part of it"))]
 mod testing;
 mod text;
 mod yaml;

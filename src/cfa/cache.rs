@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use elsa::sync::FrozenMap;
-
 use super::build::build;
 use super::verify::verify;
 use super::{Cfa, Terminator};
 use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Printable};
+use crate::memo::Memo;
 
 /// Why a method has no CFA.
 #[derive(Debug, thiserror::Error)]
@@ -21,18 +20,17 @@ pub(crate) enum Error {
 /// The CFAs of the methods on a class path.
 pub(crate) struct Cfas<'cp> {
     class_path: &'cp ClassPath,
-    built: FrozenMap<MethodRef, Box<Result<Cfa, Error>>>,
+    built: Memo<MethodRef, Result<Cfa, Error>>,
 }
 
 impl<'cp> Cfas<'cp> {
     pub(crate) fn new(class_path: &'cp ClassPath) -> Self {
-        Cfas { class_path, built: FrozenMap::new() }
+        Cfas { class_path, built: Memo::default() }
     }
 
     /// Every CFA handed out has passed the verifier.
     pub(crate) fn get(&self, method: &Method) -> Result<&Cfa, &Error> {
-        let key = method.reference;
-        self.built.get(&key).unwrap_or_else(|| self.built.insert(key, Box::new(self.load(method)))).as_ref()
+        self.built.get(method.reference, || self.load(method)).as_ref()
     }
 
     /// Whether this is a helper like `void fail()`, which no subclass is likely to override.

@@ -11,7 +11,6 @@ use super::arguments::jars_in;
 /// A JDK or a JRE.
 #[derive(Clone, Debug)]
 pub(crate) struct Jdk {
-    #[cfg_attr(not(test), expect(dead_code, reason = "tests run the JDK's tools"))]
     home: PathBuf,
     /// `lib/modules`, or `rt.jar` up to Java 8.
     runtime: PathBuf,
@@ -64,7 +63,7 @@ impl Jdk {
         })
     }
 
-    #[cfg(test)]
+    #[cfg_attr(not(test), allow(dead_code, reason = "tests run the JDK's tools"))]
     pub(crate) fn home(&self) -> &Path {
         &self.home
     }

@@ -48,6 +48,13 @@ impl ClassPath {
         Ok(classes)
     }
 
+    /// A class path of one class file, with no JDK.
+    #[cfg(any(test, feature = "fuzz"))]
+    pub(crate) fn of_class(name: Name, bytes: &[u8]) -> ClassPath {
+        let source = super::source::Source::of_classes("a.class", [(name.as_str(), bytes.to_vec().into())]);
+        ClassPath::new(Arc::new(Catalog::new(vec![source])), [name].into(), None)
+    }
+
     /// The same classes with nothing loaded yet, and with a [journal](Self::journal) of what is asked.
     pub(crate) fn with_journal(&self) -> ClassPath {
         ClassPath::new(self.catalog.clone(), self.inputs.clone(), Some(Journal::default()))

@@ -60,7 +60,7 @@ impl Assembler {
         self.constant(tag, &text)
     }
 
-    fn member(&mut self, tag: u8, owner: Index, name: &str, descriptor: &str) -> Index {
+    pub(crate) fn member(&mut self, tag: u8, owner: Index, name: &str, descriptor: &str) -> Index {
         let pair = [self.text(name), self.text(descriptor)].concat();
         let pair = self.constant(12, &pair);
         self.constant(tag, &[owner, pair].concat())

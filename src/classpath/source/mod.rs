@@ -52,8 +52,14 @@ impl Source {
     /// The class files under `jdk-models/`, which the build embeds.
     fn embedded() -> Source {
         const CLASSES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/classes.rs"));
-        let classes = Loaded::new(CLASSES.iter().map(|&(class, bytes)| (class, Cow::Borrowed(bytes))));
-        Source::new(EMBEDDED.as_ref(), Arc::new(classes), "")
+        Source::of_classes(EMBEDDED, CLASSES.iter().map(|&(class, bytes)| (class, Cow::Borrowed(bytes))))
+    }
+
+    pub(super) fn of_classes(
+        name: &str,
+        classes: impl IntoIterator<Item = (&'static str, Cow<'static, [u8]>)>,
+    ) -> Source {
+        Source::new(name.as_ref(), Arc::new(Loaded::new(classes)), "")
     }
 
     /// False only if it has no class of this package.

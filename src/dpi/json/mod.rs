@@ -65,7 +65,14 @@ impl Dpi {
     /// The interfaces in a file. Their structure is sound, so they can be rendered. Only [`verify`](super::verify)
     /// tells whether one is complete and inductive.
     pub(crate) fn read(path: &Path) -> Result<Vec<Self>, ReadError> {
-        load(path).map_err(Fault::Unreadable).and_then(|text| parse_all(&text)).map_err(|fault| match fault {
+        let bytes = load(path).map_err(|cause| ReadError::Unreadable { path: path.to_owned(), cause })?;
+        Dpi::decode(path, &bytes)
+    }
+
+    /// Like [`Dpi::read`], for the content of the file at `path`.
+    pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Vec<Self>, ReadError> {
+        let text = decode(bytes).map_err(|error| Fault::Unreadable(format!("it is not a DPI in JSON: {error}")));
+        text.and_then(|text| parse_all(&text)).map_err(|fault| match fault {
             Fault::Unreadable(cause) => ReadError::Unreadable { path: path.to_owned(), cause },
             Fault::IllFormed(fault) => {
                 ReadError::IllFormed { path: path.to_owned(), violation: Violation::structure(fault) }
@@ -74,13 +81,18 @@ impl Dpi {
     }
 }
 
-fn load(path: &Path) -> Result<String, String> {
+fn load(path: &Path) -> Result<Vec<u8>, String> {
+    let file = File::open(path).map_err(|error| error.to_string())?;
+    // A pipe has no size until it is read.
+    let mut size = file.metadata().map_or(0, |file| file.len());
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| error.to_string())? as u64 > limits::FILE_BYTES {
+    if size <= limits::FILE_BYTES {
+        size = file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())? as u64;
+    }
+    if size > limits::FILE_BYTES {
         return Err(format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20));
     }
-    decode(&bytes).map_err(|error| format!("it is not a DPI in JSON: {error}"))
+    Ok(bytes)
 }
 
 fn parse_all(text: &str) -> Result<Vec<Dpi>, Fault> {

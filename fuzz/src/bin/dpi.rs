@@ -1,0 +1,3 @@
+#![no_main]
+
+jdpi_fuzz::fuzz!(jdpi::fuzz::DPI);
