@@ -19,7 +19,11 @@ pub(crate) static JDK17: LazyLock<Jdk> = LazyLock::new(|| jdks().remove(0));
 pub(crate) static JDK25: LazyLock<Jdk> = LazyLock::new(|| jdks().remove(1));
 
 /// The class folder of the paper's three packages.
-pub(crate) static FIXTURES: LazyLock<PathBuf> = LazyLock::new(|| java::compile(&java::sources(&project("fixtures"))));
+pub(crate) static FIXTURES: LazyLock<PathBuf> = LazyLock::new(|| {
+    let mut sources = java::sources(&project("fixtures"));
+    sources.retain(|path, _| ["jdbc", "set", "viewer"].iter().any(|package| path.starts_with(package)));
+    java::compile(&sources)
+});
 
 pub(crate) static VIEWER: LazyLock<Dpi> = LazyLock::new(|| fixture("viewer/spec.yaml"));
 pub(crate) static SET: LazyLock<Dpi> = LazyLock::new(|| fixture("set/spec.yaml"));

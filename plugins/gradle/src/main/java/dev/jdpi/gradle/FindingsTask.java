@@ -1,0 +1,37 @@
+package dev.jdpi.gradle;
+
+import dev.jdpi.runner.Outcome;
+import dev.jdpi.runner.Report;
+import java.io.File;
+import java.io.IOException;
+import java.util.Optional;
+import org.gradle.api.DefaultTask;
+import org.gradle.api.provider.Provider;
+import org.gradle.api.tasks.TaskAction;
+
+/** Shows the findings of a {@link CheckTask}, which cannot do so itself when it is up to date or from the cache. */
+public class FindingsTask extends DefaultTask {
+    private Provider<File> outcome;
+    private Provider<File> root;
+    private Provider<Boolean> isWanted;
+
+    void follow(CheckTask check) {
+        outcome = getProject().provider(check::getOutcome);
+        root = getProject().provider(() -> check.options().layout().root());
+        isWanted = getProject().provider(() -> check.getEnabled() && !check.settings.isSkip());
+        check.finalizedBy(this);
+    }
+
+    @TaskAction
+    public void show() throws IOException {
+        Optional<Report> report =
+                Outcome.load(outcome.get(), CheckTask.KEY).map(Report::new).filter(Report::hasFindings);
+        if (isWanted.get() && report.isPresent()) {
+            // This also ends the line with the task's name, to which Gradle 4 would join the first finding.
+            getLogger().lifecycle("jdpi found:");
+            report.get().showFindings(new GradleConsole(getLogger()), root.get());
+        }
+        // It changes nothing, so a build that does nothing else counts as up to date.
+        setDidWork(false);
+    }
+}

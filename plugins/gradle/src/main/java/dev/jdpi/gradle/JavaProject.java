@@ -1,0 +1,109 @@
+package dev.jdpi.gradle;
+
+import dev.jdpi.runner.Binary;
+import dev.jdpi.runner.Settings;
+import java.io.File;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.gradle.api.Project;
+import org.gradle.api.artifacts.Configuration;
+import org.gradle.api.file.FileCollection;
+import org.gradle.api.provider.Provider;
+import org.gradle.api.tasks.SourceSet;
+import org.gradle.api.tasks.SourceSetContainer;
+import org.gradle.api.tasks.compile.JavaCompile;
+import org.gradle.jvm.toolchain.JavaCompiler;
+
+/** What jdpi needs from a project, as values that are worked out after the build script has run. No task keeps one. */
+final class JavaProject {
+    private static final String BINARY = "jdpiBinary";
+
+    private final Project project;
+    private final Settings settings;
+    private final boolean mayIncludeTests;
+
+    JavaProject(Project project, boolean mayIncludeTests) {
+        this.project = project;
+        this.settings = project.getExtensions().getByType(Settings.class);
+        this.mayIncludeTests = mayIncludeTests;
+    }
+
+    static void addBinaryConfiguration(Project project) {
+        Configuration binary = project.getConfigurations().maybeCreate(BINARY);
+        binary.setDescription("The archive of the jdpi program.");
+        binary.setCanBeConsumed(false);
+        String archive = "dev.jdpi:jdpi:" + Binary.version() + ":" + Binary.classifier() + "@zip";
+        binary.defaultDependencies(dependencies -> dependencies.add(project.getDependencies().create(archive)));
+    }
+
+    Settings settings() {
+        return settings;
+    }
+
+    /** The program, or the archive that has it. */
+    FileCollection binary() {
+        return files(() -> settings.getExecutable() == null
+                ? project.getConfigurations().getByName(BINARY)
+                : settings.getExecutable());
+    }
+
+    FileCollection classFolders() {
+        return ofSourceSets(set -> set.getOutput().getClassesDirs());
+    }
+
+    /** What is needed only at run time counts too: that is where a JDBC driver usually is. */
+    FileCollection classPath() {
+        return ofSourceSets(set -> project.files(set.getRuntimeClasspath(), set.getCompileClasspath()));
+    }
+
+    FileCollection sourceFiles() {
+        return ofSourceSets(set -> set.getAllSource().minus(set.getResources()));
+    }
+
+    FileCollection sourceFolders() {
+        return ofSourceSets(set -> {
+            List<File> folders = new ArrayList<>(set.getAllSource().getSrcDirs());
+            folders.removeAll(set.getResources().getSrcDirs());
+            return folders;
+        });
+    }
+
+    Provider<File> jdk() {
+        return project.provider(() -> {
+            if (settings.getJdk() != null) {
+                return project.file(settings.getJdk());
+            }
+            File toolchain = toolchain((JavaCompile) project.getTasks().getByName("compileJava"));
+            return toolchain == null ? new File(System.getProperty("java.home")) : toolchain;
+        });
+    }
+
+    FileCollection files(Callable<Object> files) {
+        return project.files(files);
+    }
+
+    private FileCollection ofSourceSets(Function<SourceSet, Object> part) {
+        return files(() -> {
+            // It is a convention up to Gradle 4.9 and an extension since.
+            SourceSetContainer all = (SourceSetContainer) project.property("sourceSets");
+            List<Object> parts = new ArrayList<>();
+            parts.add(part.apply(all.getByName(SourceSet.MAIN_SOURCE_SET_NAME)));
+            if (mayIncludeTests && settings.isIncludeTests()) {
+                parts.add(part.apply(all.getByName(SourceSet.TEST_SOURCE_SET_NAME)));
+            }
+            return parts;
+        });
+    }
+
+    /** Null without a toolchain, as before Gradle 6.7. */
+    private static File toolchain(JavaCompile compile) {
+        if (Arrays.stream(JavaCompile.class.getMethods()).noneMatch(each -> each.getName().equals("getJavaCompiler"))) {
+            return null;
+        }
+        JavaCompiler compiler = compile.getJavaCompiler().getOrNull();
+        return compiler == null ? null : compiler.getMetadata().getInstallationPath().getAsFile();
+    }
+}
