@@ -1,27 +1,43 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-all test-current-z3 lint bench corpus models install setup
+.PHONY: demo test test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery \
+	models install dist install-plugins setup setup-test
+
+TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
+TARGET = $(or $(CARGO_TARGET_DIR),target)
 
 demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup z3 jdk17 jdk25 drivers chromium -- cargo test --locked
+	scripts/setup $(TEST_NEEDS) -- cargo test --locked
 
 test-all:
-	scripts/setup z3 jdk17 jdk25 drivers postgres chromium -- cargo test --locked -- --include-ignored
+	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked -- --include-ignored
 
 test-current-z3:
 	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3
 
-lint:
-	scripts/setup z3 jdk17 linters -- scripts/lint
+lint: lint-others
+	scripts/setup z3 linters -- scripts/lint rust
+
+lint-others:
+	scripts/setup jdk17 linters maven node -- scripts/lint shell java plugins javascript
 
 bench:
 	scripts/setup z3 jdk17 jdk25 drivers -- cargo bench --locked --bench infer
 
+bench-maven: dist
+	scripts/setup jdk17 maven -- scripts/bench-maven "$(TARGET)/dist"
+
+fuzz:
+	scripts/setup z3 jdk17 -- fuzz/run
+
 corpus:
 	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench corpus
+
+discovery:
+	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench discovery
 
 models:
 	scripts/setup jdk17 -- scripts/build-models
@@ -29,5 +45,15 @@ models:
 install:
 	scripts/setup z3 -- cargo install --locked --path .
 
+dist:
+	scripts/setup z3 -- cargo build --locked --release
+	scripts/setup zip -- scripts/dist "$(TARGET)/release/jdpi" "$(TARGET)/dist"
+
+install-plugins: dist
+	scripts/setup jdk17 maven -- scripts/install-plugins "$(TARGET)/dist"
+
 setup:
-	scripts/setup z3 jdk17 jdk25 drivers postgres
+	scripts/setup $(TEST_NEEDS) postgres
+
+setup-test:
+	scripts/setup $(TEST_NEEDS) current-z3
