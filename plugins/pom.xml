@@ -63,6 +63,10 @@
         <artifactId>maven-install-plugin</artifactId>
         <version>3.1.2</version>
       </plugin>
+      <plugin>
+        <artifactId>maven-deploy-plugin</artifactId>
+        <version>3.1.2</version>
+      </plugin>
     </plugins>
   </build>
 </project>

@@ -6,8 +6,10 @@ import java.io.File;
 import java.io.IOException;
 import org.gradle.api.GradleException;
 import org.gradle.api.Project;
+import org.gradle.api.artifacts.ComponentSelection;
 import org.gradle.api.artifacts.Configuration;
 import org.gradle.api.artifacts.Dependency;
+import org.gradle.api.artifacts.result.UnresolvedDependencyResult;
 import org.gradle.api.file.FileCollection;
 import org.gradle.api.provider.Provider;
 import org.gradle.api.tasks.Classpath;
@@ -31,7 +33,11 @@ public class DiffTask extends JdpiTask {
 
     @Override
     void run(Subject subject) throws IOException {
-        File release = older.get();
+        File release = older.getOrNull();
+        if (release == null) {
+            getLogger().lifecycle("Skipped, as this project has no earlier release.");
+            return;
+        }
         getLogger().lifecycle("Comparing with {}", release.getName());
         Outcome outcome = launch(subject.diff(release, newer.getSingleFile()));
         outcome.show(console());
@@ -40,23 +46,36 @@ public class DiffTask extends JdpiTask {
         }
     }
 
-    /** The project's JAR at this version, or with null at the last release before the present one. */
-    private static File release(Project project, String version) {
+    /** The JAR that {@code oldVersion} names. If that is null, the last release before this one, if there is any. */
+    private static File release(Project project, String oldVersion) {
         Object group = project.getGroup();
-        String wanted = version == null ? "(," + project.getVersion() + ")" : version;
-        Dependency jar = project.getDependencies().create(group + ":" + project.getName() + ":" + wanted + "@jar");
-        // Gradle would take the project itself for any version of its own coordinates.
+        String wanted = oldVersion == null ? "(," + project.getVersion() + ")" : oldVersion;
+        String coordinates = wanted.contains(":") ? wanted : group + ":" + project.getName() + ":" + wanted;
+        // Gradle 4 would take the project itself for any version of its own coordinates.
         project.setGroup(group + ".unreleased");
         try {
+            Dependency jar = project.getDependencies().create(coordinates + "@jar");
             Configuration release = project.getConfigurations().detachedConfiguration(jar);
-            release.getResolutionStrategy().getComponentSelection().all(selection -> {
-                if (version == null && selection.getCandidate().getVersion().endsWith("-SNAPSHOT")) {
-                    selection.reject("it is no release");
-                }
-            });
-            return release.getSingleFile();
+            if (oldVersion == null) {
+                release.getResolutionStrategy().getComponentSelection().all(DiffTask::rejectSnapshot);
+            }
+            return oldVersion == null && isAbsent(release) ? null : release.getSingleFile();
         } finally {
             project.setGroup(group);
         }
+    }
+
+    private static void rejectSnapshot(ComponentSelection selection) {
+        if (selection.getCandidate().getVersion().endsWith("-SNAPSHOT")) {
+            selection.reject("it is no release");
+        }
+    }
+
+    /** Only the name of an internal class tells this from a repository that does not answer. */
+    private static boolean isAbsent(Configuration release) {
+        return release.getIncoming().getResolutionResult().getAllDependencies().stream()
+                .filter(UnresolvedDependencyResult.class::isInstance)
+                .map(result -> ((UnresolvedDependencyResult) result).getFailure().getClass().getSimpleName())
+                .anyMatch("ModuleVersionNotFoundException"::equals);
     }
 }

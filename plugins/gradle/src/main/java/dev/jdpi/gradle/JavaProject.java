@@ -43,11 +43,15 @@ final class JavaProject {
         return settings;
     }
 
-    /** The program, or the archive that has it. */
+    /** The program, or the archive that has it. A build that skips jdpi needs neither. */
     FileCollection binary() {
-        return files(() -> settings.getExecutable() == null
-                ? project.getConfigurations().getByName(BINARY)
-                : settings.getExecutable());
+        return files(() -> {
+            if (settings.isSkip()) {
+                return project.files();
+            }
+            File program = settings.getExecutable();
+            return program == null ? project.getConfigurations().getByName(BINARY) : program;
+        });
     }
 
     FileCollection classFolders() {
@@ -81,7 +85,7 @@ final class JavaProject {
         });
     }
 
-    FileCollection files(Callable<Object> files) {
+    private FileCollection files(Callable<Object> files) {
         return project.files(files);
     }
 

@@ -15,6 +15,7 @@ import org.apache.maven.plugins.annotations.Mojo;
 import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.plugins.annotations.ResolutionScope;
 import org.eclipse.aether.artifact.Artifact;
+import org.eclipse.aether.artifact.DefaultArtifact;
 import org.eclipse.aether.resolution.ArtifactRequest;
 import org.eclipse.aether.resolution.VersionRangeRequest;
 import org.eclipse.aether.resolution.VersionRangeResolutionException;
@@ -28,7 +29,7 @@ import org.eclipse.aether.transfer.MetadataNotFoundException;
         requiresDependencyResolution = ResolutionScope.COMPILE_PLUS_RUNTIME,
         threadSafe = true)
 public final class DiffMojo extends JdpiMojo {
-    /** The version to compare with. The default is the last release before the module's version. */
+    /** The version to compare with, or GROUP:NAME:VERSION. The default is the last release before this one. */
     @Parameter(property = "jdpi.oldVersion")
     private String oldVersion;
 
@@ -81,6 +82,9 @@ public final class DiffMojo extends JdpiMojo {
     }
 
     private Artifact at(String version) {
+        if (version.contains(":")) {
+            return new DefaultArtifact(version);
+        }
         return RepositoryUtils.toArtifact(project.getArtifact()).setFile(null).setVersion(version);
     }
 }

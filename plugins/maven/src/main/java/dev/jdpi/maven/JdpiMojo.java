@@ -11,12 +11,17 @@ import dev.jdpi.runner.Subject;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.inject.Inject;
 import org.apache.maven.artifact.Artifact;
 import org.apache.maven.execution.MavenSession;
 import org.apache.maven.plugin.AbstractMojo;
+import org.apache.maven.plugin.MojoExecution;
 import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.apache.maven.plugins.annotations.Parameter;
@@ -52,6 +57,9 @@ abstract class JdpiMojo extends AbstractMojo {
     @Parameter(defaultValue = "${session}", readonly = true, required = true)
     protected MavenSession session;
 
+    @Parameter(defaultValue = "${mojoExecution}", readonly = true, required = true)
+    private MojoExecution execution;
+
     @Inject
     protected RepositorySystem repositories;
 
@@ -80,11 +88,13 @@ abstract class JdpiMojo extends AbstractMojo {
             Options options = new Options(settings, new Layout(project.getBasedir(), top()));
             boolean withTests = settings.isIncludeTests();
             Subject subject = new Subject(options, classFolders(withTests), classPath(withTests), jdk());
-            if (subject.isEmpty()) {
-                forgetResult();
-                getLog().info("Skipped, as this module has no compiled classes.");
-            } else {
+            if (!subject.isEmpty()) {
                 run(subject, options);
+            } else if (execution.getSource() == MojoExecution.Source.CLI && awaitsCompiler()) {
+                throw new IOException("nothing is compiled; run `mvn compile jdpi:" + execution.getGoal() + "`");
+            } else {
+                forgetResult();
+                getLog().info("Skipped, as this module has no classes.");
             }
         } catch (IOException | UncheckedIOException error) {
             throw new MojoExecutionException(error.getMessage(), error);
@@ -124,6 +134,18 @@ abstract class JdpiMojo extends AbstractMojo {
             return repositories.resolveArtifact(session.getRepositorySession(), request).getArtifact().getFile();
         } catch (ArtifactResolutionException error) {
             throw new IOException(error.getMessage(), error);
+        }
+    }
+
+    /** Whether there are Java files, and no compiler has even made its folder. */
+    private boolean awaitsCompiler() throws IOException {
+        Path sources = Paths.get(project.getBuild().getSourceDirectory());
+        boolean isBuilt = new File(project.getBuild().getOutputDirectory()).exists();
+        if (isBuilt || project.getPackaging().equals("pom") || !Files.isDirectory(sources)) {
+            return false;
+        }
+        try (Stream<Path> files = Files.walk(sources)) {
+            return files.anyMatch(file -> file.toString().endsWith(".java"));
         }
     }
 
