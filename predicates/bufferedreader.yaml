@@ -9,3 +9,5 @@ classes:
       buffered: nextChar < nChars
       marked: markedChar >= 0
 errors: [IOException]
+samples:
+  Reader: {new: StringReader, with: [text]}

@@ -50,3 +50,12 @@ models:
   org.h2.result.ResultInterface.isLazy: *harmless
   JdbcStatement.onLazyResultSetClose: {throws: [], keeps: false, calls-back: false}
   org.h2.result.ResultInterface.*: {}
+samples:
+  JdbcConnection: {call: java.sql.DriverManager.getConnection, with: ["jdbc:h2:mem:"]}
+  createStatement: []
+  prepareStatement: [VALUES (1)]
+  prepareCall: [CALL 1]
+  executeQuery: [VALUES (1)]
+  execute: [VALUES (1)]
+  getInt: [1]
+  getString: [1]

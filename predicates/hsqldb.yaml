@@ -48,3 +48,12 @@ models:
   org.hsqldb.navigator.RowSetNavigator.getId: *keeps-position
   org.hsqldb.navigator.RowSetNavigator.isFirst: *keeps-position
   org.hsqldb.navigator.RowSetNavigator.isLast: *keeps-position
+samples:
+  JDBCConnection: {call: java.sql.DriverManager.getConnection, with: ["jdbc:hsqldb:mem:sample"]}
+  createStatement: []
+  prepareStatement: [VALUES (1)]
+  prepareCall: [CALL 1]
+  executeQuery: [VALUES (1)]
+  execute: [VALUES (1)]
+  getInt: [1]
+  getString: [1]

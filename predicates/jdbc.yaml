@@ -24,3 +24,11 @@ errors: [java.sql.SQLException]
 models:
   Database.value: {keeps: false, calls-back: false}
   Database.viewOf: {calls-back: false}
+samples:
+  createStatement: []
+  prepareStatement: [VALUES (1)]
+  prepareCall: [CALL 1]
+  executeQuery: [VALUES (1)]
+  execute: [VALUES (1)]
+  getInt: [1]
+  getString: [1]

@@ -17,3 +17,6 @@ models:
     calls-back: false
   # A deserialized pattern is compiled by its first `matcher`, which touches no Matcher.
   Pattern.compile()V: {keeps: false, calls-back: false}
+samples:
+  find: []
+  group: []

@@ -86,3 +86,13 @@ models:
   java.sql.PreparedStatement.*: *for-updates
   java.sql.ResultSet.next: *for-updates
   PgResultSet.setFetchDirection: {caller: PgStatement, keeps: false, calls-back: false}
+samples:
+  # It needs a server, so the user chooses the URL.
+  PgConnection: {call: java.sql.DriverManager.getConnection, with: ["$JDPI_POSTGRESQL_URL"]}
+  createStatement: []
+  prepareStatement: [VALUES (1)]
+  prepareCall: [VALUES (1)]
+  executeQuery: [VALUES (1)]
+  execute: [VALUES (1)]
+  getInt: [1]
+  getString: [1]

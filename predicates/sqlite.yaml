@@ -62,3 +62,11 @@ models:
     calls-back: false
   core.DB.ensureAutoCommit: &only-reads {keeps: false, calls-back: false}
   jdbc3.JDBC3Connection.tryEnforceTransactionMode: *only-reads
+samples:
+  org.sqlite.jdbc4.JDBC4Connection: {call: java.sql.DriverManager.getConnection, with: ["jdbc:sqlite::memory:"]}
+  createStatement: []
+  prepareStatement: [VALUES (1)]
+  executeQuery: [VALUES (1)]
+  execute: [VALUES (1)]
+  getInt: [1]
+  getString: [1]

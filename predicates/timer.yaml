@@ -26,3 +26,5 @@ models:
     throws: []
     modifies: [caller.thread.newTasksMayBeScheduled]
     ensures: "!caller.thread.newTasksMayBeScheduled"
+samples:
+  schedule: [1000, 1000]

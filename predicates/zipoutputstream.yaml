@@ -9,3 +9,5 @@ classes:
       finished: finished
       inEntry: current != null
 errors: [java.io.IOException]
+samples:
+  java.io.OutputStream: {new: java.io.ByteArrayOutputStream}

@@ -63,7 +63,6 @@ impl Jdk {
         })
     }
 
-    #[cfg_attr(not(test), allow(dead_code, reason = "tests run the JDK's tools"))]
     pub(crate) fn home(&self) -> &Path {
         &self.home
     }

@@ -15,7 +15,8 @@ const ANNOTATIONS: [&str; 2] = ["RuntimeVisibleAnnotations", "RuntimeInvisibleAn
 const MAX_DEPTH: usize = 64;
 
 pub(super) fn is_metadata(pool: &Pool, attribute: &AttributeInfo) -> bool {
-    let mut kept = ANNOTATIONS.into_iter().chain(["EnclosingMethod", "InnerClasses", "SourceDebugExtension"]);
+    let mut kept =
+        ANNOTATIONS.into_iter().chain(["EnclosingMethod", "InnerClasses", "Signature", "SourceDebugExtension"]);
     kept.any(|name| is_named(pool, attribute, name))
 }
 
@@ -76,6 +77,12 @@ impl Declaration<'_> {
 }
 
 impl Class {
+    /// Its type parameters and generic supertypes (JVMS 4.7.9.1), if it has any.
+    pub(crate) fn signature(&self) -> Option<String> {
+        let index = u16_at(attribute(&self.pool, &self.metadata, "Signature")?, 0)?;
+        Some(self.pool.text(index).ok()?.into_owned())
+    }
+
     /// The class that this one is declared in and, if it is local or anonymous, the method.
     fn enclosure(&self) -> Option<(Name, Option<MethodRef>)> {
         let pool = &self.pool;

@@ -32,3 +32,4 @@ pub(crate) use names::{
     FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, object_class, package_of,
 };
 pub(crate) use pool::{CallSite, Loadable, Pool};
+pub(crate) use source::EMBEDDED_CLASSES;

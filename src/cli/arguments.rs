@@ -188,8 +188,15 @@ impl Environment {
     }
 
     pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<ClassPath, classpath::Error> {
-        let class_path: Vec<Vec<PathBuf>> =
-            self.classpath.iter().map(|paths| parse_class_path(paths)).collect::<Result<_, _>>()?;
-        ClassPath::open(inputs, &class_path.concat(), &Jdk::locate(self.jdk.as_deref())?)
+        ClassPath::open(inputs, &self.class_path()?, &self.jdk()?)
+    }
+
+    pub(super) fn class_path(&self) -> Result<Vec<PathBuf>, classpath::Error> {
+        let lists: Result<Vec<_>, _> = self.classpath.iter().map(|paths| parse_class_path(paths)).collect();
+        Ok(lists?.concat())
+    }
+
+    pub(super) fn jdk(&self) -> Result<Jdk, classpath::Error> {
+        Jdk::locate(self.jdk.as_deref())
     }
 }

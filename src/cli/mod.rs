@@ -3,6 +3,7 @@
 mod argument_file;
 mod arguments;
 mod check;
+mod confirm;
 mod diff;
 mod doc;
 mod infer;

@@ -1,10 +1,13 @@
 //! The keys of a spec and of a file of models. Names and expressions are still text here.
 
-use crate::yaml::{Checked, Node, Text, Value};
+use super::SpecSource;
+use super::names::conventional_name;
+use crate::classpath::Name;
+use crate::yaml::{self, Checked, Node, Text, Value};
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "format",
     "description",
     "package",
@@ -17,6 +20,7 @@ const KEYS: [&str; 12] = [
     "local",
     "guess",
     "wanted-by",
+    "samples",
 ];
 
 pub(super) struct Document {
@@ -32,6 +36,24 @@ pub(super) struct Document {
     pub(super) local: bool,
     pub(super) guess: bool,
     pub(super) wanted_by: Vec<Text>,
+    samples: Vec<Sample>,
+}
+
+/// Values for the examples to use. They are data, and never Java.
+pub(crate) struct Sample {
+    /// The name of a method, or of the class that the maker makes.
+    pub(crate) key: String,
+    /// The class that is made, and the class and name of the constructor or static method that makes it.
+    pub(crate) maker: Option<(Name, Name, Name)>,
+    pub(crate) values: Vec<String>,
+}
+
+impl SpecSource {
+    /// None if the spec is malformed.
+    pub(crate) fn samples(&self) -> Vec<Sample> {
+        let document = yaml::parse(&self.name, &self.text).ok().and_then(|root| Document::read(&root).ok());
+        document.map(|document| document.samples).unwrap_or_default()
+    }
 }
 
 /// A name or a condition that ends in `?` is left out if this version of the library has no such thing.
@@ -92,16 +114,32 @@ pub(super) struct ThrowDraft {
 impl Document {
     pub(super) fn read(root: &Node) -> Checked<Self> {
         root.check_format(FORMAT)?;
-        let [_, description, package, classes, errors, entries, hidden, models, inside, local, guess, wanted_by] =
-            root.record(KEYS)?;
+        let [
+            _,
+            description,
+            package,
+            classes,
+            errors,
+            entries,
+            hidden,
+            models,
+            inside,
+            local,
+            guess,
+            wanted_by,
+            samples,
+        ] = root.record(KEYS)?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
         if drafts.is_empty() {
             let place = &classes.unwrap_or(root).place;
             return Err(place.mistake("the spec lists no classes", "list the classes to track under `classes:`"));
         }
+        let package = package.map(|node| node.text("a package name")).transpose()?;
+        let prefix = package.as_ref().map_or("", |package| &package.value);
         Ok(Document {
             description: description.map(one_line).transpose()?,
-            package: package.map(|node| node.text("a package name")).transpose()?,
+            samples: pairs(samples, "method: [value]", |key, node| Sample::read(prefix, key, node))?,
+            package,
             classes: drafts,
             errors: errors.map(|node| texts(Some(node), "an exception class")).transpose()?,
             entries: texts(entries, "a method")?,
@@ -219,6 +257,31 @@ impl ThrowDraft {
     }
 }
 
+impl Sample {
+    fn read(package: &str, key: &Text, node: &Node) -> Checked<Self> {
+        let values = |list| Ok(texts(list, "a value")?.into_iter().map(|text| text.value).collect());
+        if !matches!(node.value, Value::Mapping(_)) {
+            if key.value.contains(['.', '(']) {
+                let help = "write the name alone; it stands for the methods of all classes";
+                return Err(key.place.mistake(format!("`{}` is not the name of a method", key.value), help));
+            }
+            return Ok(Sample { key: key.value.clone(), maker: None, values: values(Some(node))? });
+        }
+        let [new, call, with] = node.record(["new", "call", "with"])?;
+        let maker = match (new, call) {
+            (Some(class), None) => format!("{}.<init>", class.text("a class name")?.value),
+            (None, Some(method)) => method.text("a static method")?.value,
+            _ => String::new(),
+        };
+        let (class, name) = maker.rsplit_once('.').ok_or_else(|| {
+            let help = "write `{new: ClassName}` or `{call: ClassName.method}`, and the arguments under `with`";
+            node.place.mistake(format!("the sample does not say how to make a `{}`", key.value), help)
+        })?;
+        let maker = (conventional_name(package, &key.value), conventional_name(package, class), name.into());
+        Ok(Sample { key: key.value.clone(), maker: Some(maker), values: values(with)? })
+    }
+}
+
 fn one_line(node: &Node) -> Checked<Text> {
     let text = node.text("a description")?;
     if text.value.trim().contains('\n') {
@@ -231,7 +294,7 @@ fn texts(list: Option<&Node>, what: &str) -> Checked<Vec<Text>> {
     list.into_iter().flat_map(Node::items).map(|item| item.text(what)).collect()
 }
 
-fn pairs<T>(mapping: Option<&Node>, example: &str, read: fn(&Text, &Node) -> Checked<T>) -> Checked<Vec<T>> {
+fn pairs<T>(mapping: Option<&Node>, example: &str, read: impl Fn(&Text, &Node) -> Checked<T>) -> Checked<Vec<T>> {
     let pairs = mapping.map_or(Ok(&[][..]), |node| node.pairs(example))?;
     pairs.iter().map(|(key, value)| read(key, value)).collect()
 }

@@ -24,6 +24,8 @@ use super::{Malformed, Name};
 
 /// Stands for the path of the classes that are part of jdpi.
 pub(super) const EMBEDDED: &str = "(bundled with jdpi)";
+/// The class files under `jdk-models/`, which the build embeds.
+pub(crate) static EMBEDDED_CLASSES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/classes.rs"));
 
 /// One place to look for classes and resources. Class names and packages must be valid.
 pub(super) struct Source {
@@ -49,10 +51,8 @@ impl Source {
         Source { path: path.to_owned(), is_jdk: false, tree, roots: vec![root.to_owned()] }
     }
 
-    /// The class files under `jdk-models/`, which the build embeds.
     fn embedded() -> Source {
-        const CLASSES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/classes.rs"));
-        Source::of_classes(EMBEDDED, CLASSES.iter().map(|&(class, bytes)| (class, Cow::Borrowed(bytes))))
+        Source::of_classes(EMBEDDED, EMBEDDED_CLASSES.iter().map(|&(class, bytes)| (class, Cow::Borrowed(bytes))))
     }
 
     pub(super) fn of_classes(

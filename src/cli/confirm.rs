@@ -1,0 +1,18 @@
+//! What `doc` and `diff` need to write examples, and to run them with `--confirm`.
+
+use std::path::PathBuf;
+
+use super::Failure;
+use super::arguments::Environment;
+use crate::example::{Jvm, Workshop};
+
+/// `libraries` are JARs and class folders. Examples can be written with no JDK, though with less care for types.
+pub(super) fn workshop(environment: &Environment, libraries: &[PathBuf], confirm: bool) -> Result<Workshop, Failure> {
+    if !confirm && libraries.is_empty() && !environment.is_given() {
+        return Ok(Workshop { classes: environment.open(libraries).ok(), jvm: None });
+    }
+    let classes = environment.open(libraries)?;
+    let class_path = [libraries, &environment.class_path()?].concat();
+    let jvm = if confirm { Some(Jvm::new(&environment.jdk()?, &class_path)?) } else { None };
+    Ok(Workshop { classes: Some(classes), jvm })
+}
