@@ -1,0 +1,81 @@
+//! `jdpi diff`.
+
+mod inputs;
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use super::arguments::Environment;
+use super::{Failure, Verdict, output};
+use crate::diff::{self, Kind};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Options {
+    /// The earlier version, or one implementation: a JAR, a class folder, or a DPI written by `jdpi infer -o`
+    old: PathBuf,
+    /// The later version, or another implementation
+    new: PathBuf,
+    /// What to track: a YAML file, or a bundled spec such as `h2`
+    #[arg(long = "spec", value_name = "NAME|FILE")]
+    specs: Vec<PathBuf>,
+    /// Select a package
+    #[arg(long = "package", value_name = "NAME")]
+    packages: Vec<String>,
+    /// Select a class
+    #[arg(long = "class", value_name = "NAME")]
+    classes: Vec<String>,
+    /// Discover the predicates even if a bundled spec has these classes
+    #[arg(long, conflicts_with = "specs")]
+    no_bundled: bool,
+    /// Compile the examples and run them on a JVM. This runs the code of both libraries
+    #[arg(long)]
+    confirm: bool,
+    /// The mildest change that fails the run
+    #[arg(long, value_name = "KIND", default_value = "breaking")]
+    fail_on: FailOn,
+    /// How to write the changes [default: by the extension of --output, else text]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write the changes to a file, and print them as text too
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FailOn {
+    /// A call was safe, and fails
+    Breaking,
+    /// Also a change that may be just a loss of precision
+    PossiblyBreaking,
+    /// No change
+    Never,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// For reading
+    Text,
+    /// For scripts
+    Json,
+}
+
+pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdict, Failure> {
+    let versions = inputs::versions(options, environment)?;
+    let comparison = diff::compare(versions.each_ref())?;
+    let rendered = |format| match format {
+        Format::Text => diff::text(&comparison),
+        Format::Json => diff::json(&comparison),
+    };
+    if let Some(path) = &options.output {
+        let implied = if path.extension().is_some_and(|it| it == "json") { Format::Json } else { Format::Text };
+        output::write_file(path, &rendered(options.format.unwrap_or(implied)))?;
+    }
+    output::print(&rendered(options.format.filter(|_| options.output.is_none()).unwrap_or(Format::Text)))?;
+    Ok(match (comparison.worst(), options.fail_on) {
+        (Some(Kind::Breaking), FailOn::Breaking) => Verdict::Rejected,
+        (Some(Kind::Breaking | Kind::PossiblyBreaking), FailOn::PossiblyBreaking) => Verdict::Rejected,
+        _ => Verdict::Clean,
+    })
+}

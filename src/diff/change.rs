@@ -1,0 +1,91 @@
+//! A difference between two libraries, as it is reported.
+
+use crate::classpath::Name;
+use crate::example::{Example, Script, Status, Verdict};
+
+/// The gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    /// A call was safe, and fails.
+    Breaking,
+    /// The new interface says something worse of a call, which may be for want of precision.
+    PossiblyBreaking,
+    /// A call failed, and is safe.
+    Relaxed,
+    PossiblyRelaxed,
+}
+
+/// What the two interfaces say of a call. They disagree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Shift {
+    pub(super) verdicts: [Verdict; 2],
+    /// Whether an earlier call of the sequence is not known to be safe.
+    pub(super) is_conditional: bool,
+}
+
+impl Shift {
+    /// The library of which worse is said.
+    pub(super) fn failing(self) -> usize {
+        usize::from(self.verdicts[0] < self.verdicts[1])
+    }
+
+    /// Greater for a shift that says more.
+    pub(super) fn strength(self) -> (bool, bool, bool) {
+        let (fails, is_safe) = (self.verdicts.contains(&Verdict::Fails), self.verdicts.contains(&Verdict::Safe));
+        (fails && is_safe && !self.is_conditional, !self.is_conditional, is_safe)
+    }
+
+    pub(super) fn is_certain(self) -> bool {
+        self.strength().0
+    }
+}
+
+/// The call after which the libraries come to differ. It stands for all its overloads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Trigger {
+    pub(super) owner: Name,
+    pub(super) name: Name,
+}
+
+/// One sequence that shows a change.
+pub(super) struct Witness {
+    pub(super) trigger: Option<Trigger>,
+    pub(super) method: Name,
+    pub(super) exceptions: Vec<String>,
+    /// For each library.
+    pub(super) scripts: [Script; 2],
+}
+
+/// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
+pub(super) struct Change {
+    pub(super) shift: Shift,
+    /// The type that the methods are called on.
+    pub(super) owner: Name,
+    /// As `add(int, Object)`, the plainest first.
+    pub(super) methods: Vec<Name>,
+    /// Empty if the methods need no earlier call.
+    pub(super) triggers: Vec<Trigger>,
+    /// The first is the one that is shown.
+    pub(super) witnesses: Vec<Witness>,
+}
+
+impl Change {
+    pub(super) fn witness(&self) -> &Witness {
+        &self.witnesses[0]
+    }
+
+    /// As it is written for the library in which it fails.
+    pub(super) fn example(&self) -> &Example {
+        &self.witness().scripts[self.shift.failing()].example
+    }
+
+    /// A run on a JVM makes a possible change certain.
+    pub(super) fn kind(&self) -> Kind {
+        match (self.shift.failing(), self.shift.is_certain() || self.example().status == Status::Confirmed) {
+            (0, true) => Kind::Relaxed,
+            (0, false) => Kind::PossiblyRelaxed,
+            (_, true) => Kind::Breaking,
+            (_, false) => Kind::PossiblyBreaking,
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Runs one client on two interfaces, and notes where they disagree.
+//!
+//! Once two libraries disagree about a call, they do so after most longer sequences too. So a disagreement is
+//! noted only behind the step that brings it about.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::change::Shift;
+use super::pairing::Pair;
+use crate::example::{Library, Search, StateId, Step, Trial, Verdict};
+
+/// How many objects a sequence may keep in variables.
+pub(super) const MAX_VARIABLES: usize = 4;
+/// For each pair, in the units of [`Search::work`].
+const BUDGET: usize = 6_000_000;
+
+/// How far two interfaces were compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extent {
+    /// They have the same mappings, so they agree on all sequences.
+    Identical,
+    /// All sequences within [`MAX_VARIABLES`].
+    AnyLength,
+    /// Of those, all of up to this many calls, and some longer ones.
+    UpTo(usize),
+}
+
+/// The last step of a sequence, about which the interfaces disagree.
+#[derive(Clone)]
+pub(super) struct Dispute<'a> {
+    pub(super) shift: Shift,
+    pub(super) step: Step<2>,
+    /// What the failing library throws. Empty if that is no protocol failure.
+    pub(super) exceptions: Vec<&'a str>,
+}
+
+pub(super) struct Finding<'a> {
+    pub(super) libraries: [Library<'a>; 2],
+    pub(super) prefix: Vec<Step<2>>,
+    /// The position of the last step in the prefix that changes anything.
+    pub(super) trigger: Option<usize>,
+    pub(super) dispute: Dispute<'a>,
+}
+
+/// `None` if no client can make an object of both.
+pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<(Vec<Finding<'a>>, Extent)> {
+    let [old, new] = pair.libraries.map(|library| library.dpi);
+    if old.signature.methods == new.signature.methods && old.transitions == new.transitions {
+        return Some((Vec::new(), Extent::Identical));
+    }
+    let mut search = Search::new(pair.libraries, MAX_VARIABLES);
+    let mut disputes: FxHashMap<StateId, Vec<Dispute>> = FxHashMap::default();
+    let (mut edges, mut findings) = (Vec::new(), Vec::new());
+    while search.work() < BUDGET
+        && let Some((state, trials)) = search.visit()
+    {
+        let found = trials.iter().filter_map(|trial| dispute(pair, trial)).collect_vec();
+        if disputes.is_empty() {
+            let at_once = |dispute| Finding { libraries: pair.libraries, prefix: Vec::new(), trigger: None, dispute };
+            findings.extend(found.iter().cloned().map(at_once));
+        }
+        disputes.insert(state, found);
+        edges.extend(trials.into_iter().flat_map(|trial| trial.onward).map(|(step, to)| (state, step, to)));
+    }
+    if edges.is_empty() && findings.is_empty() {
+        return None;
+    }
+
+    findings.extend(brought_about(pair, &search, &edges, &disputes));
+    Some((findings, search.horizon().map_or(Extent::AnyLength, Extent::UpTo)))
+}
+
+/// For each shift, disputed offer and trigger, the cheapest sequence.
+fn brought_about<'a>(
+    pair: &Pair<'a>,
+    search: &Search<2>,
+    edges: &[(StateId, Step<2>, StateId)],
+    disputes: &FxHashMap<StateId, Vec<Dispute<'a>>>,
+) -> Vec<Finding<'a>> {
+    let (mut seen, mut findings) = (FxHashSet::default(), Vec::new());
+    for (from, step, to) in edges.iter().sorted_by_key(|(from, step, _)| search.cost(*from) + step.cost()) {
+        let is_old =
+            |new: &Dispute| disputes[from].iter().any(|old| old.shift == new.shift && old.step.is_like(&new.step));
+        for dispute in disputes.get(to).into_iter().flatten().filter(|dispute| !is_old(dispute)) {
+            let shift = Shift { is_conditional: search.is_doubtful(*from) || step.is_doubtful, ..dispute.shift };
+            let trigger = [step].into_iter().chain(search.backwards(*from)).find(|step| !step.is_query);
+            if seen.insert((shift, dispute.step.offer_id(), trigger.map(Step::offer_id))) {
+                let prefix = [search.path(*from), vec![step.clone()]].concat();
+                let trigger = prefix.iter().rposition(|step| !step.is_query);
+                findings.push(Finding {
+                    libraries: pair.libraries,
+                    prefix,
+                    trigger,
+                    dispute: Dispute { shift, ..dispute.clone() },
+                });
+            }
+        }
+    }
+    findings
+}
+
+fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
+    let verdicts = [trial.reactions[0].verdict()?, trial.reactions[1].verdict()?];
+    let shift = Shift { verdicts, is_conditional: false };
+    let is_vague =
+        |side: usize| pair.is_stand_in[side] && matches!(verdicts[side], Verdict::Untracked | Verdict::MayFail);
+    let matters = verdicts[0] != verdicts[1] && verdicts[shift.failing()] >= Verdict::MayFail;
+    (matters && !is_vague(0) && !is_vague(1)).then(|| Dispute {
+        shift,
+        step: trial.step.clone(),
+        exceptions: trial.reactions[shift.failing()].exceptions(),
+    })
+}
