@@ -1,11 +1,12 @@
 //! Which source has which class. Each question is put to the sources once, however many ask it.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
-use super::journal::class_digest;
 use super::names::is_class_name;
 use super::source::{Scope, Source};
-use super::{Malformed, Name, package_of};
+use super::{Class, Malformed, Missing, Name, binary_name, malformed, package_of};
 use crate::digest::Digest;
 use crate::memo::Memo;
 
@@ -16,6 +17,7 @@ pub(super) struct Catalog {
     candidates: Memo<Name, Vec<usize>>,
     homes: Memo<Name, Option<usize>>,
     listings: Memo<(usize, Scope), Result<Vec<Name>, Malformed>>,
+    classes: Memo<Name, Arc<Result<Class, Missing>>>,
     digests: Memo<Name, Digest>,
 }
 
@@ -38,16 +40,31 @@ impl Catalog {
         home.map(|index| (index, &self.sources[index]))
     }
 
-    pub(super) fn read(&self, class: Name) -> Option<(&Source, Result<Vec<u8>, Malformed>)> {
-        self.home(class).map(|(_, source)| (source, source.read(class)))
+    pub(super) fn class(&self, class: Name) -> &Arc<Result<Class, Missing>> {
+        let load = || {
+            let (_, source) = self.home(class).ok_or(Missing::NotFound(class))?;
+            parse(source, class).map_err(|cause| Missing::Damaged { class, file: source.path.clone(), cause })
+        };
+        self.classes.get(class, || Arc::new(load()))
     }
 
     pub(super) fn digest(&self, class: Name) -> Digest {
-        *self.digests.get(class, || class_digest(self.read(class).as_ref().map(|(_, bytes)| bytes)))
+        *self.digests.get(class, || match self.home(class) {
+            Some((_, source)) => source.digest(class).unwrap_or_else(|_| Digest::of("unreadable")),
+            None => Digest::of("absent"),
+        })
     }
 
     /// Sorted.
     pub(super) fn listing(&self, index: usize, scope: Scope) -> Result<&[Name], &Malformed> {
         self.listings.get((index, scope), || self.sources[index].list(scope)).as_deref()
     }
+}
+
+fn parse(source: &Source, name: Name) -> Result<Class, Malformed> {
+    let class = Class::parse(source.read(name)?)?;
+    if class.name != name {
+        return malformed!("the file declares {}, so its path does not match its package", binary_name(class.name));
+    }
+    Ok(class)
 }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClassPath, Malformed, Name};
+use super::{ClassPath, Name};
 use crate::digest::Digest;
 
 /// A question to the class path. The cheap kinds come first.
@@ -46,14 +46,6 @@ impl ClassPath {
             let (query, answer) = entry();
             journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query, answer);
         }
-    }
-}
-
-pub(super) fn class_digest(file: Option<&Result<Vec<u8>, Malformed>>) -> Digest {
-    match file {
-        Some(Ok(bytes)) => Digest::of(bytes),
-        Some(Err(_)) => Digest::of("unreadable"),
-        None => Digest::of("absent"),
     }
 }
 

@@ -8,9 +8,9 @@ use itertools::Itertools;
 
 use super::catalog::Catalog;
 use super::hierarchy::Ancestry;
-use super::journal::{Journal, Query, class_digest, listing_digest};
+use super::journal::{Journal, Query, listing_digest};
 use super::source::{EMBEDDED, Order, Scope};
-use super::{Class, Error, Jdk, Malformed, Missing, Name, Printable, malformed, package_of};
+use super::{Class, Error, Jdk, Missing, Name, Printable, package_of};
 use crate::digest::Digest;
 use crate::memo::Memo;
 
@@ -24,7 +24,8 @@ const VERSION_OFFSET: u16 = 44;
 pub(crate) struct ClassPath {
     pub(super) catalog: Arc<Catalog>,
     inputs: Arc<[Name]>,
-    classes: Memo<Name, Result<Class, Missing>>,
+    /// Those of the catalog that have been asked for here, and so are in the journal and the notes.
+    classes: Memo<Name, Arc<Result<Class, Missing>>>,
     pub(super) ancestries: Memo<Name, Ancestry>,
     notes: Mutex<BTreeSet<String>>,
     pub(super) journal: Option<Journal>,
@@ -55,7 +56,7 @@ impl ClassPath {
         ClassPath::new(Arc::new(Catalog::new(vec![source])), [name].into(), None)
     }
 
-    /// The same classes with nothing loaded yet, and with a [journal](Self::journal) of what is asked.
+    /// The same classes, with no notes yet and with a [journal](Self::journal) of what is asked.
     pub(crate) fn with_journal(&self) -> ClassPath {
         ClassPath::new(self.catalog.clone(), self.inputs.clone(), Some(Journal::default()))
     }
@@ -67,29 +68,31 @@ impl ClassPath {
 
     /// Array classes have no class file, and are not found.
     pub(crate) fn class(&self, name: Name) -> Result<&Class, &Missing> {
-        self.classes.get(name, || self.load(name)).as_ref()
+        Result::as_ref(self.classes.get(name, || self.load(name)))
     }
 
     /// Whether there is a class file for this class. It is not read.
     pub(crate) fn contains(&self, name: Name) -> bool {
-        self.record(|| (Query::Class(name.to_string()), self.catalog.digest(name)));
+        self.record_class(name);
         self.catalog.home(name).is_some()
     }
 
-    fn load(&self, name: Name) -> Result<Class, Missing> {
-        let file = self.catalog.read(name);
-        self.record(|| (Query::Class(name.to_string()), class_digest(file.as_ref().map(|(_, bytes)| bytes))));
-        let (source, bytes) = file.ok_or(Missing::NotFound(name))?;
-        let class = bytes
-            .and_then(|bytes| parse_class(bytes, name))
-            .map_err(|cause| Missing::Damaged { class: name, file: source.path.clone(), cause })
-            .inspect_err(|damage| self.note(damage.to_string()))?;
-        let release = class.version.saturating_sub(VERSION_OFFSET);
-        if release > NEWEST_RELEASE {
-            let file = Printable(source.path.display());
-            self.note(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
+    fn load(&self, name: Name) -> Arc<Result<Class, Missing>> {
+        self.record_class(name);
+        let loaded = self.catalog.class(name);
+        match (&**loaded, self.source_of(name)) {
+            (Err(damage @ Missing::Damaged { .. }), _) => self.note(damage.to_string()),
+            (Ok(class), Some(file)) if class.version > VERSION_OFFSET + NEWEST_RELEASE => {
+                let (file, release) = (Printable(file.display()), class.version - VERSION_OFFSET);
+                self.note(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
+            }
+            _ => {}
         }
-        Ok(class)
+        loaded.clone()
+    }
+
+    fn record_class(&self, name: Name) {
+        self.record(|| (Query::Class(name.to_string()), self.catalog.digest(name)));
     }
 
     pub(super) fn note(&self, note: String) {
@@ -162,17 +165,6 @@ impl ClassPath {
             &[]
         })
     }
-}
-
-fn parse_class(bytes: Vec<u8>, name: Name) -> Result<Class, Malformed> {
-    let class = Class::parse(bytes)?;
-    if class.name != name {
-        return malformed!(
-            "the file declares {}, so its path does not match its package",
-            super::binary_name(class.name)
-        );
-    }
-    Ok(class)
 }
 
 fn sorted(classes: impl IntoIterator<Item = Name>) -> Vec<Name> {

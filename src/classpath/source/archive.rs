@@ -11,6 +11,7 @@ use super::manifest::Manifest;
 use super::span::Span;
 use super::tree::{Depth, ENTRY_LIMIT, Tree, check_size, folder_of, read_limited};
 use crate::classpath::{Malformed, malformed};
+use crate::digest::Digest;
 
 type Zip = ZipArchive<Span>;
 
@@ -119,6 +120,14 @@ impl Tree for Archive {
         let entry = zip.by_index(self.index(path)?).map_err(Malformed::new)?;
         let size = entry.size();
         read_limited(entry, size, limit)
+    }
+
+    /// Unpacking would take several times as long.
+    fn digest(&self, path: &str) -> Result<Digest, Malformed> {
+        let mut zip = self.zip()?.clone();
+        let packed = zip.by_index_raw(self.index(path)?).map_err(Malformed::new)?;
+        let (size, checksum) = (packed.compressed_size(), packed.crc32().to_le_bytes());
+        Ok(Digest::of_parts([&read_limited(packed, size, ENTRY_LIMIT)?[..], &checksum]))
     }
 
     fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed> {

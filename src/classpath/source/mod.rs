@@ -21,6 +21,7 @@ pub(super) use self::tree::ENTRY_LIMIT;
 use self::tree::{Depth, Loaded, Tree, has_extension};
 use super::names::is_class_name;
 use super::{Malformed, Name};
+use crate::digest::Digest;
 
 /// Stands for the path of the classes that are part of jdpi.
 pub(super) const EMBEDDED: &str = "(bundled with jdpi)";
@@ -68,11 +69,16 @@ impl Source {
     }
 
     pub(super) fn contains(&self, class: Name) -> bool {
-        is_class(&class) && self.locate(&format!("{class}.class")).is_some()
+        is_class(&class) && self.file_of(class).is_ok()
     }
 
     pub(super) fn read(&self, class: Name) -> Result<Vec<u8>, Malformed> {
-        self.resource(&format!("{class}.class"), ENTRY_LIMIT).unwrap_or_else(|| Err(Malformed::new("it is gone")))
+        self.tree.read(&self.file_of(class)?, ENTRY_LIMIT)
+    }
+
+    /// It changes whenever the class file does.
+    pub(super) fn digest(&self, class: Name) -> Result<Digest, Malformed> {
+        self.tree.digest(&self.file_of(class)?)
     }
 
     /// Sorted.
@@ -102,6 +108,10 @@ impl Source {
     pub(super) fn name_of(&self, path: &str) -> PathBuf {
         let path = self.locate(path).unwrap_or_else(|| path.to_owned());
         if self.path.is_dir() { self.path.join(path) } else { entry::inside(&self.path, &path) }
+    }
+
+    fn file_of(&self, class: Name) -> Result<String, Malformed> {
+        self.locate(&format!("{class}.class")).ok_or_else(|| Malformed::new("the file is gone"))
     }
 
     fn locate(&self, path: &str) -> Option<String> {

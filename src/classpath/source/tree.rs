@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 
 use crate::classpath::{Malformed, malformed};
+use crate::digest::Digest;
 
 /// No class file or manifest is read beyond this size, whatever its archive claims.
 pub(in crate::classpath) const ENTRY_LIMIT: u64 = 64 << 20;
@@ -26,6 +27,11 @@ pub(super) trait Tree: Send + Sync {
 
     /// Fails if the file has more than `limit` bytes.
     fn read(&self, path: &str, limit: u64) -> Result<Vec<u8>, Malformed>;
+
+    /// Files with different content have different digests. Equal content may too, if it is packed differently.
+    fn digest(&self, path: &str) -> Result<Digest, Malformed> {
+        self.read(path, ENTRY_LIMIT).map(Digest::of)
+    }
 
     /// The paths of the files in a folder, in the tree's own order. An absent folder has none.
     fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed>;

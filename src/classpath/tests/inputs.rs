@@ -88,6 +88,19 @@ fn newer_class_files_are_read_with_one_note() {
 }
 
 #[test]
+fn a_journal_shares_classes_and_still_records_them() {
+    let folder = TempDir::new().unwrap();
+    let open = |file, version| testing::class_path(&write(folder.path(), file, library(version, &["A", "B"], &[])));
+    let (cp, name) = (open("a.jar", 71), Name::from("A"));
+    let (class, recording) = (cp.class(name).unwrap(), cp.with_journal());
+    assert!(std::ptr::eq(class, recording.class(name).unwrap()));
+    assert_eq!(recording.notes(), cp.notes());
+    let [(query, answer)] = &recording.journal()[..] else { panic!("one class was asked for") };
+    assert_eq!(open("moved.jar", 71).answer(query), *answer);
+    assert_ne!(open("changed.jar", 70).answer(query), *answer);
+}
+
+#[test]
 fn a_module_declaration_is_no_class() {
     let (folder, mut module) = (TempDir::new().unwrap(), Assembler::new("module-info", "java/lang/Object"));
     module.named(19, "m");
