@@ -15,7 +15,7 @@ use super::layout::Layout;
 use super::span::Span;
 use super::tree::{ENTRY_LIMIT, Loaded, read_limited};
 use super::{Source, is_declaration};
-use crate::classpath::{Class, Error, Jdk, Malformed, malformed};
+use crate::classpath::{Class, Error, Jdk, Malformed, malformed, object_class};
 
 /// A library in a WAR in an EAR is at depth 2.
 const MAX_DEPTH: usize = 3;
@@ -49,7 +49,12 @@ impl Entry {
     pub(super) fn of_jdk(jdk: &Jdk) -> Result<Entry, Error> {
         let libraries: Vec<Entry> = jdk.libraries()?.iter().map(|path| Entry::open(path, 8)).try_collect()?;
         let own = libraries.into_iter().flat_map(|it| it.own).map(|source| Source { is_jdk: true, ..source });
-        Ok(Entry { own: own.collect(), ..Entry::default() })
+        let own = own.collect_vec();
+        // Without the JDK's classes nothing can be checked, so damage to them is not merely noted.
+        if let Some(runtime) = own.iter().find(|source| source.contains(object_class())) {
+            runtime.read(object_class()).map_err(|cause| Error::file(&runtime.path, cause))?;
+        }
+        Ok(Entry { own, ..Entry::default() })
     }
 
     fn of(source: Source) -> Entry {
