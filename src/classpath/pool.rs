@@ -154,6 +154,12 @@ impl Pool {
         })
     }
 
+    /// The name of a dynamically computed constant, if this is one.
+    pub(crate) fn dynamic_name(&self, index: u16) -> Option<Name> {
+        let ConstantInfo::InvokeDynamic(constant) = self.entry(index)? else { return None };
+        self.name_and_type(constant.name_and_type_index).ok().map(|(name, _)| name).filter(|_| self.is_retagged(index))
+    }
+
     pub(crate) fn call_site(&self, index: u16) -> Result<CallSite<'_>, Malformed> {
         let site = match self.entry(index) {
             Some(ConstantInfo::InvokeDynamic(site)) if !self.is_retagged(index) => site,

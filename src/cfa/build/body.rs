@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::decode::{decode, position};
 use super::limits::Budget;
 use super::op::{Jump, Op, Position};
+use super::probes;
 use crate::classpath::{Code, Malformed, Name, Pool};
 
 pub(super) struct Body {
@@ -27,8 +28,9 @@ pub(super) struct Catch {
 
 impl Body {
     pub(super) fn new(code: &Code, pool: &Pool, budget: &mut Budget) -> Result<Body, Malformed> {
-        let ops = decode(code, pool)?;
+        let mut ops = decode(code, pool)?;
         let catches = catches(code).map_err(|cause| cause.at("in the exception table"))?;
+        probes::remove(&mut ops, &catches, code, pool);
         let mut starts_block = vec![false; ops.len() + 1];
         for op in &ops {
             if let Op::Jump(jump) = op {

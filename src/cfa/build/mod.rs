@@ -11,6 +11,7 @@ mod limits;
 mod lower;
 mod op;
 mod order;
+mod probes;
 
 use std::collections::BTreeMap;
 
