@@ -41,7 +41,7 @@ fn condition(text: &str) -> Option<Expr> {
     let quoted = serde_json::Value::from(text);
     let spec =
         resolve(format!("format: 1\nclasses:\n  java.util.ArrayList$Itr:\n    predicates:\n      p: {quoted}\n"))?;
-    Some(spec.classes[0].predicates[0].condition.expr.clone())
+    Some(spec.classes[0].predicates.first()?.condition.expr.clone())
 }
 
 fn resolve(text: String) -> Option<Spec> {

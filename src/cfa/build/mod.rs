@@ -41,6 +41,8 @@ struct Builder<'a> {
     body: &'a Body,
     budget: Budget,
     starts: PrimaryMap<Block, Start>,
+    /// That of the stack at each position. It is the same in each copy of a subroutine.
+    depths: FxHashMap<Position, usize>,
     /// The block for each position and return addresses: those in locals, then those on the stack.
     known: FxHashMap<(Position, Addresses, Vec<Content>), Block>,
 }
@@ -49,7 +51,8 @@ pub(super) fn build(method: &Method, code: &Code, pool: &Pool) -> Result<Cfa, Ma
     let parameters = parameters(method, code)?;
     let mut budget = Budget::default();
     let body = Body::new(code, pool, &mut budget)?;
-    let mut builder = Builder { code, body: &body, budget, starts: PrimaryMap::new(), known: FxHashMap::default() };
+    let (starts, depths, known) = Default::default();
+    let mut builder = Builder { code, body: &body, budget, starts, depths, known };
     builder.block_at(0, &Addresses::new(), Vec::new())?;
     let mut blocks = PrimaryMap::new();
     while let Some(start) = builder.starts.get(blocks.next_key()).cloned() {
@@ -91,7 +94,7 @@ impl Builder<'_> {
         let pushed = stack.iter().copied().filter(|content| matches!(content, Content::ReturnAddress(_))).collect();
         let start = || self.starts.push(Start { position, addresses: addresses.clone(), stack: stack.clone() });
         let block = *self.known.entry((position, addresses.clone(), pushed)).or_insert_with(start);
-        if self.starts[block].stack != stack {
+        if self.starts[block].stack != stack || *self.depths.entry(position).or_insert(stack.len()) != stack.len() {
             return malformed!("paths reach offset {offset} with different stacks");
         }
         Ok(block)

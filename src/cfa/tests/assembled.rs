@@ -141,7 +141,7 @@ fn malformed_code_is_an_error() {
         (b"\x09\x59", "at offset 1, a long or double is split"),
         (b"\x15\x04", "at offset 0, local variable 4 is out of range"),
         (b"\x03\xA7\xFF\xFF", "at offset 1, paths reach offset 0 with different stacks"),
-        (b"\xA8\0\0", "the method is too complex"),
+        (b"\xA8\0\0", "paths reach offset 0 with different stacks"),
         (b"\xA9\x01", "at offset 0, local variable 1 holds no return address"),
         (b"\x1C\xAC", "at offset 1, r2 is not defined on every path"),
         (b"\x2A\xBF", "at offset 1, r0 is of kind int, not reference"),
