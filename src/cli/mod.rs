@@ -10,6 +10,7 @@ mod infer;
 mod manual;
 mod output;
 mod specs;
+mod threads;
 mod verify;
 
 use std::ffi::OsString;
@@ -18,9 +19,6 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-
-/// Terms are walked recursively, and a long method makes deep ones. Only the pages in use cost memory.
-const STACK_SIZE: usize = 512 << 20;
 
 /// Why a job could not be done. Its text is the whole message.
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -57,9 +55,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
 }
 
 fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
-    let threads = arguments.threads.map_or(0, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build()?;
-    pool.install(|| match &arguments.command {
+    threads::pool(arguments.threads)?.install(|| match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),
         Command::Doc(options) => doc::run(options, &arguments.environment),
