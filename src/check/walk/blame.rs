@@ -9,17 +9,28 @@ use crate::check::finding::CallSite;
 use crate::check::protocol::Kind;
 use crate::check::verdict::{Cause, Danger};
 use crate::check::world::{Id, Thing, World};
+use crate::classpath::{FieldRef, Type};
 use crate::rule::{EntryKind, Exit, Mappings, MethodId, ObjectMapping};
 
 /// The static field that `javac` tests before each `assert`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
 
 impl Walk<'_> {
+    /// An obfuscator renames the field, but leaves its flags.
+    fn is_assert_flag(&self, field: FieldRef) -> bool {
+        let is_made_up = || {
+            self.program.classes.resolve_field(field).is_some_and(|it| it.flags.is_synthetic() && it.flags.is_final())
+        };
+        field.name == ASSERTIONS_DISABLED || field.ty == Type::Boolean && is_made_up()
+    }
+
     /// Takes the way around `skipped`. If that is an `assert` whose condition changes an object, as in
     /// `assert rows.next()`, the call that is left out is to blame for the state that the object stays in.
     pub(super) fn blame_assert(&mut self, world: &mut World, test: &BlockData, skipped: &BlockData) {
-        let is_assert = |it: &Located<Statement>| matches!(it.op, Statement::GetStatic { field, .. } if field.name == ASSERTIONS_DISABLED);
-        for statement in skipped.statements.iter().filter(|_| test.statements.last().is_some_and(is_assert)) {
+        let is_assert =
+            |it: &Located<Statement>| matches!(it.op, Statement::GetStatic { field, .. } if self.is_assert_flag(field));
+        let is_skipped = test.statements.last().is_some_and(is_assert);
+        for statement in skipped.statements.iter().filter(|_| is_skipped) {
             let Statement::Invoke { method: callee, .. } = statement.op else { continue };
             let changes = |&(kind, id): &(Kind, MethodId)| self.protocols[kind.protocol].traits[id].changes;
             let kinds = self.protocols.receivers(callee).filter(changes).map(|(kind, _)| kind).collect_vec();
