@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use super::{Name, Printable, Type};
 
 /// A class path that cannot be opened.
@@ -10,6 +12,11 @@ use super::{Name, Printable, Type};
 pub(crate) enum Error {
     #[error("{}: {}", Printable(path.display()), Printable(cause))]
     File { path: PathBuf, cause: String },
+    #[error(
+        "no class files are in {}\n  = help: give compiled code: a JAR, or the folder that holds its packages, such as `target/classes`",
+        Printable(.0.iter().map(|input| input.display()).join(", "))
+    )]
+    NoClasses(Vec<PathBuf>),
     #[error("no JDK found: pass --jdk, set JAVA_HOME or put `java` on the PATH")]
     NoJdk,
 }

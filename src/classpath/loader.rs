@@ -32,7 +32,8 @@ pub(crate) struct ClassPath {
 }
 
 impl ClassPath {
-    /// Reads the directory of each archive and lists the inputs. Classes are parsed on demand.
+    /// Reads the directory of each archive and lists the inputs, which must have a class if there are any.
+    /// Classes are parsed on demand.
     pub(crate) fn open(inputs: &[PathBuf], class_path: &[PathBuf], jdk: &Jdk) -> Result<ClassPath, Error> {
         let release = jdk.release().unwrap_or(NEWEST_RELEASE.into());
         let order = Order::of(inputs, class_path, jdk, release)?;
@@ -41,8 +42,11 @@ impl ClassPath {
             catalog.listing(index, Scope::All).map_err(|cause| Error::file(&catalog.sources[index].path, cause))
         };
         let listings: Vec<&[Name]> = (0..order.inputs).map(list).try_collect()?;
-        let inputs = sorted(listings.concat());
-        let classes = ClassPath::new(Arc::new(catalog), inputs.into(), None);
+        let listed = sorted(listings.concat());
+        if listed.is_empty() && !inputs.is_empty() {
+            return Err(Error::NoClasses(inputs.to_vec()));
+        }
+        let classes = ClassPath::new(Arc::new(catalog), listed.into(), None);
         for error in order.skipped {
             classes.note(format!("{error}; a manifest's Class-Path names it, and it is skipped"));
         }

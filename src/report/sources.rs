@@ -1,7 +1,7 @@
 //! Finds the source file and the line of a call. A file that cannot be read counts as not found.
 
 use std::fs;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{self, MAIN_SEPARATOR, Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -89,7 +89,9 @@ impl<'a> Sources<'a> {
 
     /// A file may leave out the outer folders of its package, as is usual in Kotlin, if it declares the package.
     fn search(&mut self, input: Option<&'a Path>, package: &str, path: &str) -> Option<SourceFile> {
-        let suggest = |input: &Path| input.canonicalize().map(|input| source_roots(&input)).unwrap_or_default();
+        // For an archive inside another, the nearest that exists is the outer one's folder.
+        let existing = |input: &Path| path::absolute(input).ok()?.ancestors().find_map(|it| it.canonicalize().ok());
+        let suggest = |input: &Path| existing(input).map(|input| source_roots(&input)).unwrap_or_default();
         let suggested = input.map(|input| &*self.roots.entry(input).or_insert_with(|| suggest(input)));
         let roots: Vec<&PathBuf> = self.given.iter().chain(suggested.into_iter().flatten()).collect();
         let mut starts = [0].into_iter().chain(path.match_indices('/').map(|(at, _)| at + 1));

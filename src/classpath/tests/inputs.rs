@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 use super::{class_file, library, version};
-use crate::classpath::{ClassPath, Name, parse_class_path};
+use crate::classpath::{ClassPath, Error, Name, parse_class_path};
 use crate::testing::{self, Assembler, jar, write};
 
 #[test]
@@ -105,9 +105,8 @@ fn a_module_declaration_is_no_class() {
     let (folder, mut module) = (TempDir::new().unwrap(), Assembler::new("module-info", "java/lang/Object"));
     module.named(19, "m");
     module.named(20, "p");
-    assert!(
-        testing::class_path(&write(folder.path(), "module-info.class", module.finish())).input_classes().is_empty()
-    );
+    let inputs = [write(folder.path(), "module-info.class", module.finish())];
+    assert!(matches!(ClassPath::open(&inputs, &[], &testing::jdk()), Err(Error::NoClasses(_))));
 }
 
 #[cfg(unix)]

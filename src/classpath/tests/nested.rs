@@ -79,5 +79,7 @@ fn a_plain_jar_may_have_archives_and_web_files_as_resources() {
 fn a_nested_library_may_be_multi_release() {
     let manifest = ("META-INF/MANIFEST.MF", &b"Multi-Release: true\n"[..]);
     let inner = library(52, &["q/Lib"], &[manifest, ("META-INF/versions/11/q/Lib.class", &class_file("q/Lib", 55))]);
-    both_ways("a.war", &jar(&[("WEB-INF/lib/a.jar", &inner)]), |cp, _| assert_eq!(version(cp, "q/Lib"), 55));
+    both_ways("a.war", &library(50, &["p/App"], &[("WEB-INF/lib/a.jar", &inner)]), |cp, _| {
+        assert_eq!(version(cp, "q/Lib"), 55)
+    });
 }

@@ -11,6 +11,7 @@ fn shipped_specs_come_in_the_order_of_the_class_path() {
     let root = folder.path();
     let inner = jar(&[("META-INF/jdpi/inner.yaml", b"inner")]);
     let app = jar(&[
+        ("A.class", b""),
         ("META-INF/jdpi/z.yaml", b"z"),
         ("META-INF/jdpi/a.yml", b"a"),
         ("META-INF/jdpi/._a.yml", b""),
