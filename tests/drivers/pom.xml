@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The JDBC drivers of the tests and benchmarks. `scripts/setup drivers` fetches them. -->
+<!-- The JDBC drivers of the tests and benchmarks, and tools that write bytecode. `scripts/setup drivers` fetches them. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>dev.jdpi</groupId>
@@ -40,6 +40,35 @@
             <artifactItem>
               <groupId>org.xerial</groupId><artifactId>sqlite-jdbc</artifactId><version>3.40.1.0</version>
               <destFileName>older/sqlite-jdbc.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>org.eclipse.jdt</groupId><artifactId>ecj</artifactId><version>3.40.0</version>
+              <destFileName>tools/ecj.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>org.jacoco</groupId><artifactId>org.jacoco.cli</artifactId><version>0.8.13</version>
+              <classifier>nodeps</classifier>
+              <destFileName>tools/jacoco.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>com.guardsquare</groupId><artifactId>proguard-base</artifactId><version>7.7.0</version>
+              <destFileName>proguard/base.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>com.guardsquare</groupId><artifactId>proguard-core</artifactId><version>9.1.10</version>
+              <destFileName>proguard/core.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>org.jetbrains.kotlin</groupId><artifactId>kotlin-stdlib</artifactId><version>2.2.21</version>
+              <destFileName>proguard/kotlin-stdlib.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>org.apache.logging.log4j</groupId><artifactId>log4j-api</artifactId><version>2.24.2</version>
+              <destFileName>proguard/log4j-api.jar</destFileName>
+            </artifactItem>
+            <artifactItem>
+              <groupId>org.apache.logging.log4j</groupId><artifactId>log4j-core</artifactId><version>2.24.2</version>
+              <destFileName>proguard/log4j-core.jar</destFileName>
             </artifactItem>
           </artifactItems>
         </configuration>

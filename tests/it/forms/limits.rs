@@ -1,0 +1,144 @@
+//! Bad input is refused, and good input is checked, under caps on memory, processor time and open files.
+
+use std::fs::File;
+use std::io::Read;
+
+use super::{CLEAN, Desk, after, archive, classes, file, report};
+use crate::support::JDK17;
+use crate::support::run::{Run, jdpi};
+use crate::testing::Assembler;
+
+/// 512 MiB of address space, and one second.
+const CAPS: &str = "ulimit -v 524288 -t 1";
+
+#[track_caller]
+fn assert_refused(desk: &Desk, arguments: &str, words: &[&str]) {
+    let printed = after(CAPS, &desk.run(jdpi([]), arguments)).exits_with(2);
+    assert_eq!(printed.out, "");
+    assert!(
+        words.iter().all(|word| printed.err.contains(word)),
+        "{arguments} should say {words:?}:\n{:.2000}",
+        printed.err
+    );
+}
+
+/// An archive whose directory gives its one entry this size.
+fn claiming(size: u32, path: &str, content: &[u8]) -> Vec<u8> {
+    let mut bytes = archive([file(path, content)]);
+    let header = bytes.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    bytes[header + 24..header + 28].copy_from_slice(&size.to_le_bytes());
+    bytes
+}
+
+fn nested(depth: usize, innermost: Vec<u8>) -> Vec<u8> {
+    (0..depth).fold(innermost, |inner, _| archive([file("WEB-INF/lib/a.jar", inner)]))
+}
+
+#[test]
+fn files_that_are_no_archives() {
+    let (desk, good) = (Desk::new(), archive(classes("set", "")));
+    let cases: [(&[u8], &str); _] =
+        [(b"", "the file is empty"), (b"<html>404</html>", "not a JAR"), (&good[..good.len() - 30], "truncated")];
+    for (content, cause) in cases {
+        desk.write("bad.jar", content);
+        desk.write("bad.war", nested(1, content.to_vec()));
+        assert_refused(&desk, "check bad.jar", &["error: bad.jar: ", cause]);
+        assert_refused(&desk, "check shop.jar --classpath bad.jar", &["error: bad.jar: ", cause]);
+        assert_refused(&desk, "check bad.war", &["error: bad.war!/WEB-INF/lib/a.jar: ", cause]);
+    }
+    assert_refused(&desk, "check /dev/zero", &["/dev/zero: not a regular file"]);
+}
+
+#[test]
+fn a_damaged_jdk() {
+    let (desk, mut start) = (Desk::new(), Vec::new());
+    File::open(JDK17.home().join("lib/modules")).unwrap().take(3 << 20).read_to_end(&mut start).unwrap();
+    desk.write("jdk/lib/modules", start);
+    assert_refused(&desk, "check shop.jar --jdk jdk", &["jdk/lib/modules: the JDK image is truncated"]);
+}
+
+#[test]
+fn inputs_and_selections_without_a_class() {
+    let desk = Desk::new();
+    desk.write("shop-sources.jar", archive([file("shop/Cart.java", "package shop; class Cart {}")]));
+    assert_refused(&desk, "check shop-sources.jar", &["shop-sources.jar", "no class"]);
+    assert_refused(&desk, "infer shop-sources.jar", &["shop-sources.jar", "no class"]);
+    assert_refused(&desk, "infer set.jar --package sets", &["package `sets`"]);
+    assert_refused(&desk, "infer set.jar --class set.Bag", &["`set.Bag`"]);
+}
+
+#[test]
+fn archives_past_a_limit() {
+    let desk = Desk::new();
+    let many = (0..=10_000).map(|number| file(&format!("WEB-INF/lib/{number}.jar"), ""));
+    for (bytes, cause) in [
+        (claiming((64 << 20) + 1, "A.class", b""), "in A.class, it is larger than the limit of 64 MiB"),
+        (claiming((1 << 30) + 1, "WEB-INF/lib/a.JAR", b""), "unpack to more than the limit of 1024 MiB"),
+        (claiming(1 << 30, "WEB-INF/lib/a.JAR", b""), "there is no memory to unpack it in"),
+        (claiming(100, "WEB-INF/lib/a.JAR", &[0; 1 << 20]), "a.JAR: "),
+        (nested(4, archive([])), "is nested deeper than the limit of 3 archives"),
+        (archive(many), "more archives inside it than the limit of 10000"),
+    ] {
+        desk.write("bad.jar", bytes);
+        assert_refused(&desk, "check shop.jar --classpath bad.jar", &["error: bad.jar", cause]);
+    }
+    desk.write("deep.jar", nested(3, archive(classes("set", ""))));
+    assert_eq!(desk.report("shop.jar --classpath deep.jar"), *CLEAN);
+}
+
+#[test]
+fn yaml_past_a_limit() {
+    let desk = Desk::new();
+    let laughs: String = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
+    for (text, cause) in [
+        ("#".repeat((1 << 20) + 1), "too large"),
+        (format!("a0: &a0 x\n{laughs}"), "aliases"),
+        ("a: &a [*a]".to_owned(), "aliases"),
+        ("[".repeat(100_000), "more than 5000 brackets"),
+        ("- ".repeat(100_000), "nesting"),
+    ] {
+        desk.write("bad.yaml", text);
+        assert_refused(&desk, "infer set.jar --spec bad.yaml", &["bad.yaml", cause]);
+        assert_refused(&desk, "check shop.jar --config bad.yaml", &["bad.yaml", cause]);
+    }
+    for condition in ["(".repeat(50_000), "!".repeat(50_000), "size + ".repeat(10_000) + "1 > 0"] {
+        desk.write("bad.yaml", format!("format: 1\nclasses:\n  set.Set:\n    predicates:\n      p: {condition}\n"));
+        assert_refused(&desk, "infer set.jar --spec bad.yaml", &["bad.yaml:5", "more than 100 levels deep"]);
+    }
+}
+
+#[test]
+fn json_that_is_newer_or_past_a_limit() {
+    let desk = Desk::new();
+    desk.write("newer.json", r#"{"format": 2, "heaps": "anything"}"#);
+    assert_refused(&desk, "check shop.jar --dpi newer.json", &["newer.json", "format 2", "upgrade"]);
+    desk.write(
+        "deep.json",
+        format!(r#"{{"format": 1, "findings": {0}, "heaps": {0}}}"#, "[".repeat(500_000) + &"]".repeat(500_000)),
+    );
+    File::create(desk.path("huge.json")).unwrap().set_len((512 << 20) + 1).unwrap();
+    for (option, limit) in [("--dpi", "limit of 512 MiB"), ("--baseline", "limit of 64 MiB")] {
+        assert_refused(&desk, &format!("check shop.jar {option} deep.json"), &["deep.json", "line 1"]);
+        assert_refused(&desk, &format!("check shop.jar {option} huge.json"), &["huge.json", limit]);
+    }
+}
+
+#[test]
+fn many_threads_fit_under_a_cap_on_memory() {
+    let desk = Desk::new();
+    for cap in ["-v 400000", "-v 1200000", "-v 4000000", "-d 400000"] {
+        let check = desk.check("shop.jar --classpath set.jar --threads 128 --no-cache");
+        assert_eq!(report(&mut after(&format!("ulimit {cap}"), &check)), *CLEAN, "{cap}");
+    }
+}
+
+#[test]
+fn a_class_path_may_be_longer_than_the_limit_on_open_files() {
+    let desk = Desk::new();
+    for number in 0..300 {
+        let class = Assembler::new(&format!("set/Other{number}"), "java/lang/Object").finish();
+        desk.write(&format!("lib/{number}.jar"), archive([file(&format!("set/Other{number}.class"), class)]));
+    }
+    let check = desk.check("shop.jar --classpath lib/* --classpath set.jar --threads 2");
+    assert_eq!(report(&mut after("ulimit -n 32", &check)), *CLEAN);
+}
