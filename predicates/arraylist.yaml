@@ -17,3 +17,5 @@ classes:
     predicates:
       hasPrevious: cursor > 0
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

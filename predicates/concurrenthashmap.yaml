@@ -30,3 +30,5 @@ models:
   ConcurrentHashMap.addCount: *upkeep
   ConcurrentHashMap.tryPresize: *upkeep
   ConcurrentHashMap.treeifyBin: *upkeep
+samples:
+  java.util.Collection: {call: java.util.Collections.singleton, with: [a]}

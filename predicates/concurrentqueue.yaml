@@ -11,3 +11,5 @@ classes:
       removable: lastRet != null
     invariants: [(nextItem == null) == (nextNode == null)]
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  java.util.Collection: {call: java.util.Collections.singleton, with: [a]}

@@ -12,3 +12,5 @@ classes:
       hasPrevious: cursor > 0
     invariants: [cursor >= 0 && cursor <= snapshot.length]
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  java.util.Collection: {call: java.util.Collections.singleton, with: [a]}

@@ -27,3 +27,5 @@ classes:
   HashMap$ValueIterator:
   HashMap$EntryIterator:
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

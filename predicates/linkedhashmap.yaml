@@ -30,3 +30,5 @@ classes:
   LinkedHashMap$LinkedValueIterator:
   LinkedHashMap$LinkedEntryIterator:
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

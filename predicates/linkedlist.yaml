@@ -22,3 +22,5 @@ classes:
   LinkedList$DescendingIterator:
     references: [itr]
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

@@ -42,3 +42,5 @@ classes:
       - expectedModCount == this$0.root.modCount => cursor <= this$0.size && lastRet < this$0.size
 hidden: [ArrayList$SubList.<init>]
 errors: [ConcurrentModificationException, NoSuchElementException, IllegalStateException]
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

@@ -67,3 +67,5 @@ models:
   TreeMap$NavigableSubMap$EntrySetView.size: {keeps: false, calls-back: false}
   # It tests for the cached descending view.
   TreeMap.keySpliteratorFor: {calls-back: false}
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

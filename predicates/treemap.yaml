@@ -46,3 +46,5 @@ models:
     keeps: false
     calls-back: false
   TreeMap.fixAfterDeletion: *rebalances
+samples:
+  Collection: {call: Collections.singleton, with: [a]}

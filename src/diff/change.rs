@@ -1,7 +1,7 @@
 //! A difference between two libraries, as it is reported.
 
 use crate::classpath::Name;
-use crate::example::{Example, Script, Status, Verdict};
+use crate::example::{Example, Script, Status, Types, Verdict};
 
 /// The gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,15 +29,25 @@ impl Shift {
         usize::from(self.verdicts[0] < self.verdicts[1])
     }
 
-    /// Greater for a shift that says more.
-    pub(super) fn strength(self) -> (bool, bool, bool) {
-        let (fails, is_safe) = (self.verdicts.contains(&Verdict::Fails), self.verdicts.contains(&Verdict::Safe));
-        (fails && is_safe && !self.is_conditional, !self.is_conditional, is_safe)
+    pub(super) fn strength(self) -> Strength {
+        let has = |verdict| self.verdicts.contains(&verdict);
+        match () {
+            () if self.is_conditional => Strength::Faint,
+            () if has(Verdict::Safe) && has(Verdict::Fails) => Strength::Certain,
+            () if has(Verdict::Safe) || has(Verdict::Untracked) && has(Verdict::Fails) => Strength::Likely,
+            () => Strength::Faint,
+        }
     }
+}
 
-    pub(super) fn is_certain(self) -> bool {
-        self.strength().0
-    }
+/// How much a shift says, the most first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Strength {
+    Certain,
+    /// Only one of the libraries is known to have a failure here.
+    Likely,
+    /// The sequence may fail in both.
+    Faint,
 }
 
 /// The call after which the libraries come to differ. It stands for all its overloads.
@@ -45,6 +55,15 @@ impl Shift {
 pub(super) struct Trigger {
     pub(super) owner: Name,
     pub(super) name: Name,
+    /// Whether it makes the object that they differ about.
+    pub(super) is_birth: bool,
+}
+
+impl Trigger {
+    /// Whether `other` is the same call, perhaps through a subtype.
+    pub(super) fn includes(self, other: Trigger, types: Types) -> bool {
+        (self.name, self.is_birth) == (other.name, other.is_birth) && types.is_subtype(other.owner, self.owner)
+    }
 }
 
 /// One sequence that shows a change.
@@ -81,7 +100,8 @@ impl Change {
 
     /// A run on a JVM makes a possible change certain.
     pub(super) fn kind(&self) -> Kind {
-        match (self.shift.failing(), self.shift.is_certain() || self.example().status == Status::Confirmed) {
+        let is_certain = self.shift.strength() == Strength::Certain || self.example().status == Status::Confirmed;
+        match (self.shift.failing(), is_certain) {
             (0, true) => Kind::Relaxed,
             (0, false) => Kind::PossiblyRelaxed,
             (_, true) => Kind::Breaking,

@@ -6,24 +6,21 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::change::Shift;
+use super::change::{Shift, Trigger};
 use super::pairing::Pair;
 use crate::example::{Library, Search, StateId, Step, Trial, Verdict};
 
-/// How many objects a sequence may keep in variables.
-pub(super) const MAX_VARIABLES: usize = 4;
-/// For each pair, in the units of [`Search::work`].
-const BUDGET: usize = 6_000_000;
+/// How many objects the sequences of each search keep in variables. The first search can often be finished.
+const VARIABLES: [usize; 2] = [3, 4];
+/// For each search, in the units of [`Search::work`].
+const BUDGET: usize = 2_500_000;
 
-/// How far two interfaces were compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Extent {
-    /// They have the same mappings, so they agree on all sequences.
-    Identical,
-    /// All sequences within [`MAX_VARIABLES`].
-    AnyLength,
-    /// Of those, all of up to this many calls, and some longer ones.
-    UpTo(usize),
+/// The sequences that were all compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+pub(super) struct Bound {
+    pub(super) objects: usize,
+    /// `None` for any number.
+    pub(super) calls: Option<usize>,
 }
 
 /// The last step of a sequence, about which the interfaces disagree.
@@ -35,6 +32,7 @@ pub(super) struct Dispute<'a> {
     pub(super) exceptions: Vec<&'a str>,
 }
 
+/// A sequence that ends in a dispute.
 pub(super) struct Finding<'a> {
     pub(super) libraries: [Library<'a>; 2],
     pub(super) prefix: Vec<Step<2>>,
@@ -43,13 +41,37 @@ pub(super) struct Finding<'a> {
     pub(super) dispute: Dispute<'a>,
 }
 
-/// `None` if no client can make an object of both.
-pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<(Vec<Finding<'a>>, Extent)> {
-    let [old, new] = pair.libraries.map(|library| library.dpi);
-    if old.signature.methods == new.signature.methods && old.transitions == new.transitions {
-        return Some((Vec::new(), Extent::Identical));
+impl Finding<'_> {
+    /// Each method of the offer at this position of the prefix, as a trigger.
+    pub(super) fn calls(&self, position: usize) -> impl Iterator<Item = Trigger> {
+        let is_birth = self.dispute.step.birth(&self.prefix) == Some(position);
+        self.prefix[position].offer.iter().map(move |it| Trigger { owner: it.owner(), name: it.name(), is_birth })
     }
-    let mut search = Search::new(pair.libraries, MAX_VARIABLES);
+
+    /// The calls from the one that made the disputed callee to the one before the trigger.
+    pub(super) fn history(&self) -> impl Iterator<Item = Trigger> {
+        let birth = self.dispute.step.birth(&self.prefix).unwrap_or(0);
+        (birth..self.trigger.unwrap_or(0)).flat_map(|position| self.calls(position))
+    }
+}
+
+/// There is no bound if the interfaces are identical, and no answer if no client can make an object of both.
+pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<(Vec<Finding<'a>>, Vec<Bound>)> {
+    let [old, new] = pair.libraries.map(|library| library.dpi);
+    let (mut findings, mut bounds) = (Vec::new(), Vec::<Bound>::new());
+    if old.signature.methods != new.signature.methods || old.transitions != new.transitions {
+        for objects in VARIABLES {
+            let (found, calls) = search(pair, objects)?;
+            findings.extend(found);
+            bounds.retain(|smaller| calls.is_some() && (smaller.calls.is_none() || smaller.calls > calls));
+            bounds.push(Bound { objects, calls });
+        }
+    }
+    Some((findings, bounds))
+}
+
+fn search<'a>(pair: &Pair<'a>, variables: usize) -> Option<(Vec<Finding<'a>>, Option<usize>)> {
+    let mut search = Search::new(pair.libraries, variables);
     let mut disputes: FxHashMap<StateId, Vec<Dispute>> = FxHashMap::default();
     let (mut edges, mut findings) = (Vec::new(), Vec::new());
     while search.work() < BUDGET
@@ -68,7 +90,7 @@ pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<(Vec<Finding<'a>>, Extent)>
     }
 
     findings.extend(brought_about(pair, &search, &edges, &disputes));
-    Some((findings, search.horizon().map_or(Extent::AnyLength, Extent::UpTo)))
+    Some((findings, search.horizon()))
 }
 
 /// For each shift, disputed offer and trigger, the cheapest sequence.
@@ -85,7 +107,8 @@ fn brought_about<'a>(
         for dispute in disputes.get(to).into_iter().flatten().filter(|dispute| !is_old(dispute)) {
             let shift = Shift { is_conditional: search.is_doubtful(*from) || step.is_doubtful, ..dispute.shift };
             let trigger = [step].into_iter().chain(search.backwards(*from)).find(|step| !step.is_query);
-            if seen.insert((shift, dispute.step.offer_id(), trigger.map(Step::offer_id))) {
+            let is_newborn = dispute.step.callee() == Some(search.variables(*from));
+            if seen.insert((shift, dispute.step.offer_id(), trigger.map(Step::offer_id), is_newborn)) {
                 let prefix = [search.path(*from), vec![step.clone()]].concat();
                 let trigger = prefix.iter().rposition(|step| !step.is_query);
                 findings.push(Finding {
@@ -105,10 +128,10 @@ fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let shift = Shift { verdicts, is_conditional: false };
     let is_vague =
         |side: usize| pair.is_stand_in[side] && matches!(verdicts[side], Verdict::Untracked | Verdict::MayFail);
-    let matters = verdicts[0] != verdicts[1] && verdicts[shift.failing()] >= Verdict::MayFail;
-    (matters && !is_vague(0) && !is_vague(1)).then(|| Dispute {
-        shift,
-        step: trial.step.clone(),
-        exceptions: trial.reactions[shift.failing()].exceptions(),
-    })
+    let (failing, other) = (&trial.reactions[shift.failing()], &trial.reactions[1 - shift.failing()]);
+    let exceptions = failing.exceptions();
+    // A throw that is no protocol failure may be just what the other interface allows for.
+    let matters = verdicts[0] != verdicts[1]
+        && (!exceptions.is_empty() || verdicts.contains(&Verdict::Fails) && other.always_returns());
+    (matters && !is_vague(0) && !is_vague(1)).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Comparison;
 use super::change::{self, Kind};
-use super::explore::{Extent, MAX_VARIABLES};
+use super::explore::Bound;
 use super::text::headline;
 use crate::classpath::binary_name;
 use crate::example::{Status, Verdict};
@@ -23,6 +23,7 @@ struct File<'a> {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Change<'a> {
     kind: &'static str,
     message: String,
@@ -32,6 +33,7 @@ struct Change<'a> {
     r#type: String,
     methods: Vec<&'a str>,
     after: Vec<String>,
+    made_by: Vec<String>,
     exceptions: &'a [String],
     example: Example<'a>,
 }
@@ -44,20 +46,14 @@ struct Example<'a> {
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 struct Compared<'a> {
     protocol: &'a str,
-    max_objects: Option<usize>,
-    max_calls: Option<usize>,
+    bounds: &'a [Bound],
 }
 
 pub(crate) fn json(comparison: &Comparison) -> String {
     let Comparison { names: [old, new], changes, compared, gaps } = comparison;
-    let compared = compared.iter().map(|(protocol, extent)| Compared {
-        protocol,
-        max_objects: (*extent != Extent::Identical).then_some(MAX_VARIABLES),
-        max_calls: if let Extent::UpTo(calls) = *extent { Some(calls) } else { None },
-    });
+    let compared = compared.iter().map(|(protocol, bounds)| Compared { protocol, bounds });
     let changes = changes.iter().map(change).collect();
     let file = File { format: FORMAT, old, new, changes, compared: compared.collect(), not_compared: gaps };
     serde_json::to_string_pretty(&file).expect("it has only strings as keys") + "\n"
@@ -75,6 +71,10 @@ fn change(change: &change::Change) -> Change<'_> {
         Status::Confirmed => ("confirmed", None),
         Status::Unconfirmed(reason) => ("unconfirmed", Some(reason.as_str())),
     };
+    let triggers = |is_birth| {
+        let triggers = change.triggers.iter().filter(|trigger| trigger.is_birth == is_birth);
+        triggers.map(|trigger| format!("{}.{}", binary_name(trigger.owner), trigger.name)).collect()
+    };
     Change {
         kind: match change.kind() {
             Kind::Breaking => "breaking",
@@ -88,7 +88,8 @@ fn change(change: &change::Change) -> Change<'_> {
         conditional: change.shift.is_conditional,
         r#type: binary_name(change.owner),
         methods: change.methods.iter().map(|method| method.as_str()).collect(),
-        after: change.triggers.iter().map(|it| format!("{}.{}", binary_name(it.owner), it.name)).collect(),
+        after: triggers(false),
+        made_by: triggers(true),
         exceptions: &change.witness().exceptions,
         example: Example { java: change.example().java(), status, reason },
     }

@@ -13,7 +13,7 @@ mod text;
 
 use change::Change;
 pub(crate) use change::Kind;
-use explore::Extent;
+use explore::Bound;
 pub(crate) use json::json;
 pub(crate) use text::text;
 
@@ -29,7 +29,7 @@ pub(crate) struct Version {
     /// For an interface of the other version, by its position: one with no predicates for the same classes.
     /// It can prove that a class had no protocol, where discovery only found none.
     pub(crate) stand_ins: Vec<(usize, Dpi)>,
-    /// What its interfaces leave out, in a sentence each.
+    /// What its interfaces leave out, in a phrase each.
     pub(crate) gaps: Vec<String>,
 }
 
@@ -37,9 +37,9 @@ pub(crate) struct Comparison {
     names: [String; 2],
     /// Sorted by kind.
     changes: Vec<Change>,
-    /// The title of each pair of interfaces, and how far they were compared.
-    compared: Vec<(String, Extent)>,
-    /// What was not compared, in a sentence each.
+    /// The title of each pair of interfaces, and how far they were compared. Identical ones have no bound.
+    compared: Vec<(String, Vec<Bound>)>,
+    /// What was not compared, in a phrase each.
     gaps: Vec<String>,
 }
 
@@ -55,23 +55,20 @@ pub(crate) fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
     let pairs = pairing::pairs(versions);
     let (mut findings, mut compared, mut covered) = (Vec::new(), Vec::new(), Vec::new());
     for pair in pairs {
-        let Some((found, extent)) = explore::explore(&pair) else { continue };
+        let Some((found, bounds)) = explore::explore(&pair) else { continue };
         findings.extend(found);
         covered.extend(pair.libraries.map(|library| library.dpi));
         let named = if pair.is_stand_in[1] { 0 } else { 1 };
-        compared.push((title(pair.libraries[named].dpi), extent));
+        compared.push((title(pair.libraries[named].dpi), bounds));
     }
     compared.sort();
     compared.dedup();
 
     let mut gaps = Vec::new();
-    for (version, other) in versions.into_iter().zip(versions.into_iter().rev()) {
-        gaps.extend(version.gaps.iter().map(|gap| format!("In {}, {gap}.", version.name)));
-        let alone =
-            version.dpis.iter().filter(|dpi| dpi.has_failures() && !covered.iter().any(|it| std::ptr::eq(*it, *dpi)));
-        gaps.extend(alone.map(|dpi| {
-            format!("The protocol of {} in {} has no counterpart in {}.", title(dpi), version.name, other.name)
-        }));
+    for Version { name, dpis, gaps: own, .. } in versions {
+        gaps.extend(own.iter().map(|gap| format!("in {name}, {gap}")));
+        let alone = dpis.iter().filter(|&dpi| dpi.has_failures() && !covered.iter().any(|&it| std::ptr::eq(it, dpi)));
+        gaps.extend(alone.map(|dpi| format!("the protocol of {}, which only {name} has", title(dpi))));
     }
 
     let mut changes = merge::changes(&findings, versions[1].workshop.types());

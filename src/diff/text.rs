@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Comparison;
 use super::change::{Change, Kind, Trigger};
-use super::explore::{Extent, MAX_VARIABLES};
+use super::explore::Bound;
 use crate::classpath::{Name, binary_name};
 use crate::example::{Status, Verdict};
 use crate::rule::simple_name;
@@ -33,7 +33,7 @@ fn entry(change: &Change) -> Vec<String> {
     let methods = change.methods.iter().filter(|&&method| method != witness.method).map(Name::to_string).collect_vec();
     lines.extend((!methods.is_empty()).then(|| format!("  Also for: {}", shortened(&methods))));
     let triggers = change.triggers.iter().filter(|&&it| Some(it) != witness.trigger).map(trigger).collect_vec();
-    lines.extend((!triggers.is_empty()).then(|| format!("  Also after: {}", shortened(&triggers))));
+    lines.extend((!triggers.is_empty()).then(|| format!("  Also {}: {}", relation(change), shortened(&triggers))));
     lines.push(match &example.status {
         Status::NotRun => "  Example, not run:".to_owned(),
         Status::Confirmed => "  Example, confirmed on a JVM:".to_owned(),
@@ -46,7 +46,7 @@ fn entry(change: &Change) -> Vec<String> {
 /// As "`ResultSet.next()` after `Statement.close` was safe, and now fails with SQLException".
 pub(super) fn headline(change: &Change) -> String {
     let witness = change.witness();
-    let after = witness.trigger.map(|it| format!(" after `{}`", trigger(&it))).unwrap_or_default();
+    let after = witness.trigger.map(|it| format!(" {} `{}`", relation(change), trigger(&it))).unwrap_or_default();
     let thrown = witness.exceptions.iter().map(|exception| simple_name(exception)).join(" or ");
     let with = |side| match thrown.as_str() {
         _ if side != change.shift.failing() => String::new(),
@@ -70,6 +70,10 @@ pub(super) fn headline(change: &Change) -> String {
     format!("`{}`{after} {before}{}, and {now}{}{proviso}", member(change.owner, &witness.method), with(0), with(1))
 }
 
+fn relation(change: &Change) -> &'static str {
+    if change.triggers.iter().any(|trigger| trigger.is_birth) { "on the result of" } else { "after" }
+}
+
 fn trigger(trigger: &Trigger) -> String {
     member(trigger.owner, &trigger.name)
 }
@@ -91,7 +95,7 @@ fn shortened(items: &[String]) -> String {
 
 fn summary(comparison: &Comparison) -> Vec<String> {
     let Comparison { names: [old, new], changes, compared, gaps } = comparison;
-    let is_partial = !gaps.is_empty() || compared.iter().any(|(_, extent)| matches!(extent, Extent::UpTo(_)));
+    let is_partial = !gaps.is_empty() || compared.iter().flat_map(|(_, bounds)| bounds).any(|it| it.calls.is_some());
     let counts =
         changes.iter().map(Change::kind).dedup_with_count().map(|(count, kind)| format!("{count} {}", label(kind)));
     let mut lines = vec![match counts.into_iter().join(", ").as_str() {
@@ -100,20 +104,20 @@ fn summary(comparison: &Comparison) -> Vec<String> {
         "" => format!("No difference between the protocols of {old} and {new}."),
         counts => format!("Changes from {old} to {new}: {counts}."),
     }];
-    let identical = compared.iter().filter(|(_, extent)| *extent == Extent::Identical).count();
+    let identical = compared.iter().filter(|(_, bounds)| bounds.is_empty()).count();
     lines.extend((identical > 0).then(|| match identical {
         1 => "  1 protocol is identical.".to_owned(),
         _ => format!("  {identical} protocols are identical."),
     }));
-    for (title, extent) in compared {
-        lines.extend(match extent {
-            Extent::Identical => None,
-            Extent::AnyLength => Some(format!("  {title}: compared on all sequences with up to {MAX_VARIABLES} objects.")),
-            Extent::UpTo(calls) => Some(format!(
-                "  {title}: the search hit its bound, and is complete for {calls} calls on up to {MAX_VARIABLES} objects."
-            )),
+    for (title, bounds) in compared.iter().filter(|(_, bounds)| !bounds.is_empty()) {
+        let each = bounds.iter().map(|Bound { objects, calls }| match calls {
+            Some(calls) => format!("of up to {calls} calls on up to {objects} objects"),
+            None => format!("on up to {objects} objects"),
         });
+        let rest =
+            if bounds.iter().any(|it| it.calls.is_some()) { " The search hit its bound beyond that." } else { "" };
+        lines.push(format!("  Compared for {title}: all sequences {}.{rest}", each.format(", and ")));
     }
-    lines.extend(gaps.iter().map(|gap| format!("  Not compared: {gap}")));
+    lines.extend(gaps.iter().map(|gap| format!("  Not compared: {gap}.")));
     lines
 }

@@ -26,8 +26,17 @@ type Accepts<'a> = dyn Fn(MethodId, &Mappings, &Failure) -> bool + Sync + 'a;
 pub(crate) struct Goal<'a> {
     /// Whether this failure of this method, in this row, is one of them.
     pub(crate) accepts: Box<Accepts<'a>>,
-    /// Methods to end in, if that makes the example no longer.
+    /// Methods to use, if that makes the example no longer.
     pub(crate) preferred: Vec<MethodId>,
+}
+
+impl Goal<'_> {
+    /// The step with a preferred method, if it has one that is about as easy to call.
+    fn favourite(&self, step: &Step<1>) -> Option<Step<1>> {
+        let mut members = step.offer.iter().take_while(|it| it.cost() < step.member().cost() + cost::SECOND_CHOICE);
+        let member = members.position(|it| it.0[0].methods.iter().any(|method| self.preferred.contains(method)))?;
+        Some(step.through(member))
+    }
 }
 
 /// What the runs so far have shown of one interface.
@@ -63,11 +72,9 @@ pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experi
         }
         trials.iter().for_each(|trial| hunt.consider(state, trial));
     }
-    let script = |it: &Candidate| {
-        let steps = [hunt.search.path(it.state), vec![it.last.clone()]].concat();
-        Script::new(library.types, 0, &steps, &it.exceptions, it.is_certain)
-    };
-    hunt.found.iter().map(|found| found.iter().map(script).collect()).collect()
+    let script =
+        |goal, it: &Candidate| Script::new(library.types, 0, &hunt.steps(goal, it), &it.exceptions, it.is_certain);
+    hunt.found.iter().enumerate().map(|(goal, found)| found.iter().map(|it| script(goal, it)).collect()).collect()
 }
 
 /// Whether a candidate of this cost would be of no use.
@@ -101,6 +108,11 @@ impl<'a> Hunt<'a, '_> {
             let cost = self.search.cost(state)
                 + last.cost()
                 + surcharge
+                + if self.search.backwards(state).any(|step| self.goals[goal].favourite(step).is_some()) {
+                    0
+                } else {
+                    cost::ASIDE
+                }
                 + if is_certain { 0 } else { cost::UNCERTAIN }
                 + if is_ambiguous { cost::AMBIGUOUS } else { 0 };
             self.add(goal, Candidate { cost, state, last, exceptions, is_certain });
@@ -108,7 +120,7 @@ impl<'a> Hunt<'a, '_> {
     }
 
     fn add(&mut self, goal: usize, new: Candidate<'a>) {
-        if is_full(&self.found[goal], self.wanted[goal], new.cost) || self.is_refuted(&new) {
+        if is_full(&self.found[goal], self.wanted[goal], new.cost) || self.is_refuted(goal, &new) {
             return;
         }
         let mut all = std::mem::take(&mut self.found[goal]);
@@ -123,10 +135,14 @@ impl<'a> Hunt<'a, '_> {
         }
     }
 
-    fn is_refuted(&self, candidate: &Candidate) -> bool {
-        let steps = || [&candidate.last].into_iter().chain(self.search.backwards(candidate.state));
-        let methods = || steps().map(|step| step.member().0[0].method());
-        self.experience.refuted.iter().any(|refuted| refuted.iter().rev().copied().eq(methods()))
+    fn is_refuted(&self, goal: usize, candidate: &Candidate) -> bool {
+        let methods = || self.steps(goal, candidate).into_iter().map(|step| step.member().0[0].method()).collect_vec();
+        !self.experience.refuted.is_empty() && self.experience.refuted.contains(&methods())
+    }
+
+    fn steps(&self, goal: usize, candidate: &Candidate) -> Vec<Step<1>> {
+        let earlier = self.search.path(candidate.state).into_iter();
+        earlier.map(|step| self.goals[goal].favourite(&step).unwrap_or(step)).chain([candidate.last.clone()]).collect()
     }
 }
 

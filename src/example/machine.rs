@@ -87,6 +87,10 @@ impl<'d> Reaction<'d> {
         }
     }
 
+    pub(crate) fn always_returns(&self) -> bool {
+        self.verdict() == Some(Verdict::Safe) && !self.throws
+    }
+
     /// The binary names of the exceptions of its protocol failures, sorted.
     pub(crate) fn exceptions(&self) -> Vec<&'d str> {
         self.failures.iter().map(|(_, failure)| failure.exception.as_str()).sorted().dedup().collect()

@@ -68,7 +68,8 @@ impl Script {
 
 fn failure(exceptions: &[&str], is_certain: bool) -> String {
     let names = exceptions.iter().map(|exception| plain_name(exception)).join(" or ");
-    format!("{} {names}", if is_certain { "throws" } else { "may throw" }).trim_end().to_owned()
+    let thrown = if names.is_empty() { "an exception" } else { &names };
+    format!("{} {thrown}", if is_certain { "throws" } else { "may throw" })
 }
 
 /// A class's simple name, fit for a comment.
@@ -120,10 +121,11 @@ impl Writer<'_> {
     /// As `Iterator<?> iterator = `. A new generic object holds strings.
     fn declare<const N: usize>(&mut self, form: &Form, at: usize, later: &[Step<N>]) -> String {
         let (variable, parameters) = (self.variables.len(), self.types.type_parameters(form.result));
+        // A wildcard accepts no object.
         let passes_objects = |step: &Step<N>| {
-            let parameters = &step.member().0[at].selector.parameters;
+            let mut arguments = step.member().0[at].arguments.iter();
             step.operands.variables().contains(&variable)
-                && parameters.iter().any(|ty| matches!(ty, Type::Reference(_)))
+                && !arguments.all(|it| matches!(it, Expr::Number(..) | Expr::Lambda(_)))
         };
         let generic = |argument| format!("<{}>", vec![argument; parameters.len()].join(", "));
         let arguments = match form.callee {

@@ -127,6 +127,10 @@ impl<'a, const N: usize> Search<'a, N> {
         self.states[id.0].cost
     }
 
+    pub(crate) fn variables(&self, id: StateId) -> usize {
+        self.state(id).types.len()
+    }
+
     pub(crate) fn is_doubtful(&self, id: StateId) -> bool {
         self.state(id).is_doubtful
     }

@@ -94,6 +94,15 @@ impl<const N: usize> Step<N> {
         self.member().cost() + self.surcharge
     }
 
+    pub(crate) fn callee(&self) -> Option<usize> {
+        self.operands.callee
+    }
+
+    /// The position of the earlier step that made its callee.
+    pub(crate) fn birth(&self, earlier: &[Self]) -> Option<usize> {
+        earlier.iter().positions(|step| step.sight == Sight::Kept).nth(self.operands.callee?)
+    }
+
     /// Equal for the steps of one search that have one offer.
     pub(crate) fn offer_id(&self) -> usize {
         self.offer.as_ptr().addr()

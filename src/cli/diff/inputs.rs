@@ -103,12 +103,13 @@ impl Input {
         for group in infer::discover(classes, &selected) {
             match group.result {
                 Ok((dpi, _)) => {
-                    let gap = format!("{} was analysed coarsely, to stay within the budget", group.name);
+                    let gap =
+                        format!("a part of the group of {}, which was made coarser to meet the budget", group.name);
                     self.version.gaps.extend(group.is_coarse.then_some(gap));
                     self.version.dpis.push(dpi);
                 }
                 Err(reason) => {
-                    self.version.gaps.push(format!("{} was skipped: {reason}", group.name));
+                    self.version.gaps.push(format!("the group of {}, which was skipped because {reason}", group.name));
                     self.skipped.push(group.name);
                 }
             }
