@@ -126,12 +126,11 @@ fn brought_about<'a>(
 fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let verdicts = [trial.reactions[0].verdict()?, trial.reactions[1].verdict()?];
     let shift = Shift { verdicts, is_conditional: false };
-    let is_vague =
-        |side: usize| pair.is_stand_in[side] && matches!(verdicts[side], Verdict::Untracked | Verdict::MayFail);
+    let is_deferred = (0..2).any(|side| pair.deferred[side] == Some(verdicts[side]));
     let (failing, other) = (&trial.reactions[shift.failing()], &trial.reactions[1 - shift.failing()]);
     let exceptions = failing.exceptions();
     // A throw that is no protocol failure may be just what the other interface allows for.
     let matters = verdicts[0] != verdicts[1]
         && (!exceptions.is_empty() || verdicts.contains(&Verdict::Fails) && other.always_returns());
-    (matters && !is_vague(0) && !is_vague(1)).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
+    (matters && !is_deferred).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
 }

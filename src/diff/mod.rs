@@ -58,8 +58,7 @@ pub(crate) fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
         let Some((found, bounds)) = explore::explore(&pair) else { continue };
         findings.extend(found);
         covered.extend(pair.libraries.map(|library| library.dpi));
-        let named = if pair.is_stand_in[1] { 0 } else { 1 };
-        compared.push((title(pair.libraries[named].dpi), bounds));
+        compared.push((title(pair.libraries[1].dpi), bounds));
     }
     compared.sort();
     compared.dedup();

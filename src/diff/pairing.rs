@@ -7,24 +7,39 @@ use rustc_hash::FxHashSet;
 
 use super::Version;
 use crate::dpi::Dpi;
-use crate::example::Library;
+use crate::example::{Library, Verdict};
 
 pub(super) struct Pair<'a> {
     pub(super) libraries: [Library<'a>; 2],
-    pub(super) is_stand_in: [bool; 2],
+    /// For each library, a verdict that is left to another pair, which knows better.
+    pub(super) deferred: [Option<Verdict>; 2],
 }
 
-/// Each interface with a protocol, and the one most like it in the other version.
+/// Each interface with a protocol, with the one most like it in the other version, and with its stand-in there.
 pub(super) fn pairs(versions: [&Version; 2]) -> Vec<Pair<'_>> {
-    let [old, new] = versions;
     let mut partners = partners(versions, |dpi| methods(dpi, true));
     if partners.is_empty() && !share_a_class(versions) {
         partners = self::partners(versions, |dpi| methods(dpi, false));
     }
-    let pair = |a, b, is_stand_in| Pair { libraries: [old.workshop.library(a), new.workshop.library(b)], is_stand_in };
-    let mut pairs = partners.into_iter().map(|[a, b]| pair(&old.dpis[a], &new.dpis[b], [false, false])).collect_vec();
-    pairs.extend(old.stand_ins.iter().map(|(other, bare)| pair(bare, &new.dpis[*other], [true, false])));
-    pairs.extend(new.stand_ins.iter().map(|(other, bare)| pair(&old.dpis[*other], bare, [false, true])));
+    let library = |side: usize, dpi| versions[side].workshop.library(dpi);
+    let mut pairs = Vec::new();
+    for partner in &partners {
+        let has_stand_in = |side: usize| versions[side].stand_ins.iter().any(|(other, _)| *other == partner[1 - side]);
+        pairs.push(Pair {
+            libraries: [0, 1].map(|side| library(side, &versions[side].dpis[partner[side]])),
+            deferred: [0, 1].map(|side| has_stand_in(side).then_some(Verdict::Untracked)),
+        });
+    }
+    for (own, version) in versions.into_iter().enumerate() {
+        for (other, bare) in &version.stand_ins {
+            let has_partner = partners.iter().any(|partner| partner[1 - own] == *other);
+            pairs.push(Pair {
+                libraries: [0, 1]
+                    .map(|side| library(side, if side == own { bare } else { &versions[side].dpis[*other] })),
+                deferred: [0, 1].map(|side| (side == own && has_partner).then_some(Verdict::MayFail)),
+            });
+        }
+    }
     pairs
 }
 

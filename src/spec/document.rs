@@ -7,7 +7,7 @@ use crate::yaml::{self, Checked, Node, Text, Value};
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "format",
     "description",
     "package",
@@ -21,6 +21,7 @@ const KEYS: [&str; 13] = [
     "guess",
     "wanted-by",
     "samples",
+    "discover",
 ];
 
 pub(super) struct Document {
@@ -36,6 +37,8 @@ pub(super) struct Document {
     pub(super) local: bool,
     pub(super) guess: bool,
     pub(super) wanted_by: Vec<Text>,
+    #[allow(dead_code, reason = "discovery is about to use it")]
+    pub(super) discover: Option<bool>,
     samples: Vec<Sample>,
 }
 
@@ -128,6 +131,7 @@ impl Document {
             guess,
             wanted_by,
             samples,
+            discover,
         ] = root.record(KEYS)?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
         if drafts.is_empty() {
@@ -147,6 +151,7 @@ impl Document {
             inside: inside.map(|node| texts(Some(node), "a package or a class")).transpose()?,
             hidden: texts(hidden, "a method")?,
             local: local.map_or(Ok(false), Node::flag)?,
+            discover: discover.map(Node::flag).transpose()?,
             guess: guess.map_or(Ok(true), Node::flag)?,
             wanted_by: texts(wanted_by, "the name of a method")?,
         })

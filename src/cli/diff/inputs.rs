@@ -140,12 +140,17 @@ fn choose(options: &Options, classes: &ClassPath, name: &str) -> Result<(Vec<Spe
         output::message("note", &printable(&format!("{what} does not fit {name}, so one is discovered: {cause}")));
     };
     if !options.specs.is_empty() {
-        let (specs, misfits): (Vec<_>, Vec<_>) = options.specs.iter().map(|it| fitting(it, classes)).partition_result();
-        let is_whole = misfits.is_empty();
-        misfits.into_iter().for_each(|error| misfit("a spec", error));
-        let covered = specs.iter().flat_map(SpecSource::class_names).collect_vec();
-        let rest = classes.input_classes().into_iter().filter(|class| !is_whole && !covered.contains(class));
-        return Ok((specs, rest.collect()));
+        let (mut specs, mut selected) = (Vec::new(), Vec::new());
+        for path in &options.specs {
+            match fitting(path, classes) {
+                Ok(spec) => specs.push(spec),
+                Err(error) => {
+                    misfit(&format!("the spec {}", path.display()), error);
+                    selected.extend(SpecSource::load(path)?.class_names());
+                }
+            }
+        }
+        return Ok((specs, selected));
     }
     let packages = own_packages(options, classes);
     let is_own = |class: &&String| finds(classes, &packages, slice::from_ref(class)).is_ok();

@@ -100,15 +100,16 @@ fn a_loss_of_precision_is_no_certain_break() {
 
 #[test]
 fn a_run_on_a_jvm_makes_a_possible_break_certain() {
-    // No predicate can follow a hash, so the failures stay possible. Only the first really happens.
-    let hashed = shop(&[
-        ("/* add */", "if (Integer.toString(size).hashCode() == 48) throw new IllegalStateException();"),
-        ("/* open */", "if (locked && Integer.toString(1).hashCode() == 0) throw new IllegalStateException();"),
+    // The predicates do not count, so both failures stay possible. Only the first happens at once.
+    let counting = shop(&[
+        ("/* add */", "if (edits == 1) throw new IllegalStateException();"),
+        ("boolean locked;", "boolean locked; private int uses;"),
+        ("/* open */", "if (uses == 100) throw new IllegalStateException(); uses++;"),
     ]);
-    let unrun = report(&mut diff(&LENIENT, &hashed), 0);
+    let unrun = report(&mut diff(&LENIENT, &counting), 0);
     assert!(changes(&unrun).iter().all(|change| change["kind"] == "possibly-breaking"), "{unrun:#}");
-    let run = report(diff(&LENIENT, &hashed).arg("--confirm"), 1);
-    let [cart, door] = changes(&run) else { panic!("{run:#}") };
+    let run = report(diff(&LENIENT, &counting).arg("--confirm"), 1);
+    let [cart, .., door] = changes(&run) else { panic!("{run:#}") };
     assert_eq!([&cart["type"], &cart["kind"], &cart["example"]["status"]], ["shop.Cart", "breaking", "confirmed"]);
     assert_eq!([&door["kind"], &door["example"]["status"]], ["possibly-breaking", "unconfirmed"]);
     assert!(door["example"]["reason"].as_str().unwrap().ends_with("its last line returned"));
