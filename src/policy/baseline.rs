@@ -86,6 +86,9 @@ fn load(path: &Path) -> Result<Baseline, Box<dyn std::error::Error>> {
         return Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20).into());
     }
     let text = decode(&bytes)?;
+    if text.trim().is_empty() {
+        return Err("it is empty".into());
+    }
     let Header { format } = serde_json::from_str(&text)?;
     if format != FORMAT {
         return Err(format!("it is in format {format}, and this jdpi reads format {FORMAT}").into());

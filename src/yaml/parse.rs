@@ -21,7 +21,7 @@ const MAX_BRACKETS: usize = 5_000;
 pub(crate) fn parse(file: &str, text: &str) -> Result<Node, Error> {
     screen(file, text)?;
     read(text, None).map_err(|failure| {
-        let help = advice(&failure.message);
+        let help = advice(&failure.message, text);
         let start = failure.offset.unwrap_or(0);
         Error::new(failure.message, help).at(file, text, start..start)
     })
@@ -79,13 +79,15 @@ pub(super) fn too_large(file: &str) -> Error {
     Error::new(format!("{file} is too large"), "give a YAML text file of at most 1 MiB")
 }
 
-fn advice(message: &str) -> &'static str {
+fn advice(message: &str, text: &str) -> &'static str {
     if message.contains("appears twice") {
         "merge the two, or remove one"
     } else if message.contains("alias") || message.contains("limit exceeded") {
         "use fewer aliases and less nesting; quote a value that starts with `*` or `&`"
     } else if message.contains("more than one document") {
         "remove the `---` between the documents"
+    } else if text.contains('\u{A0}') {
+        "the file has no-break spaces, as text from a web page may; replace them with plain ones"
     } else {
         "indent evenly with spaces, not tabs; quote a value that has `: ` in it or starts with a quote or a symbol"
     }

@@ -87,6 +87,15 @@ fn archives_past_a_limit() {
 }
 
 #[test]
+fn text_whose_fault_cannot_be_seen() {
+    let desk = Desk::new();
+    desk.write("pasted.yaml", "format:\u{A0}1\nlevel: note\n");
+    assert_refused(&desk, "check shop.jar --config pasted.yaml", &["pasted.yaml", "no-break spaces"]);
+    desk.write("blank.json", "\r\n");
+    assert_refused(&desk, "check shop.jar --baseline blank.json", &["blank.json", "it is empty"]);
+}
+
+#[test]
 fn yaml_past_a_limit() {
     let desk = Desk::new();
     let laughs: String = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
