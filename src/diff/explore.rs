@@ -3,12 +3,15 @@
 //! Once two libraries disagree about a call, they do so after most longer sequences too. So a disagreement is
 //! noted only behind the step that brings it about.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{Shift, Trigger};
 use super::pairing::Pair;
-use crate::example::{Library, Search, StateId, Step, Trial, Verdict};
+use crate::classpath::Name;
+use crate::example::{Library, Reaction, Search, StateId, Step, Trial, Verdict};
 
 /// How many objects the sequences of each search keep in variables. The first search can often be finished.
 const VARIABLES: [usize; 2] = [3, 4];
@@ -55,42 +58,48 @@ impl Finding<'_> {
     }
 }
 
-/// There is no bound if the interfaces are identical, and no answer if no client can make an object of both.
-pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<(Vec<Finding<'a>>, Vec<Bound>)> {
-    let [old, new] = pair.libraries.map(|library| library.dpi);
-    let (mut findings, mut bounds) = (Vec::new(), Vec::<Bound>::new());
-    if old.signature.methods != new.signature.methods || old.transitions != new.transitions {
-        for objects in VARIABLES {
-            let (found, calls) = search(pair, objects)?;
-            findings.extend(found);
-            bounds.retain(|smaller| calls.is_some() && (smaller.calls.is_none() || smaller.calls > calls));
-            bounds.push(Bound { objects, calls });
-        }
-    }
-    Some((findings, bounds))
+/// What the comparison of one pair has shown.
+#[derive(Default)]
+pub(super) struct Exploration<'a> {
+    pub(super) findings: Vec<Finding<'a>>,
+    /// Empty if the interfaces are identical.
+    pub(super) bounds: Vec<Bound>,
+    /// Each type with a call that is safe with one library, and the other library, which does not track the object.
+    pub(super) blind_spots: BTreeSet<(Name, usize)>,
 }
 
-fn search<'a>(pair: &Pair<'a>, variables: usize) -> Option<(Vec<Finding<'a>>, Option<usize>)> {
+/// `None` if no client can make an object of both.
+pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<Exploration<'a>> {
+    let [old, new] = pair.libraries.map(|library| library.dpi);
+    let mut all = Exploration::default();
+    if old.signature.methods != new.signature.methods || old.transitions != new.transitions {
+        for objects in VARIABLES {
+            let calls = search(pair, objects, &mut all)?.horizon();
+            all.bounds.retain(|smaller| calls.is_some() && (smaller.calls.is_none() || smaller.calls > calls));
+            all.bounds.push(Bound { objects, calls });
+        }
+    }
+    Some(all)
+}
+
+fn search<'a>(pair: &Pair<'a>, variables: usize, all: &mut Exploration<'a>) -> Option<Search<'a, 2>> {
     let mut search = Search::new(pair.libraries, variables);
     let mut disputes: FxHashMap<StateId, Vec<Dispute>> = FxHashMap::default();
-    let (mut edges, mut findings) = (Vec::new(), Vec::new());
+    let mut edges = Vec::new();
     while search.work() < BUDGET
         && let Some((state, trials)) = search.visit()
     {
         let found = trials.iter().filter_map(|trial| dispute(pair, trial)).collect_vec();
         if disputes.is_empty() {
             let at_once = |dispute| Finding { libraries: pair.libraries, prefix: Vec::new(), trigger: None, dispute };
-            findings.extend(found.iter().cloned().map(at_once));
+            all.findings.extend(found.iter().cloned().map(at_once));
         }
         disputes.insert(state, found);
+        all.blind_spots.extend(trials.iter().filter_map(|trial| blind_spot(pair, trial)));
         edges.extend(trials.into_iter().flat_map(|trial| trial.onward).map(|(step, to)| (state, step, to)));
     }
-    if edges.is_empty() && findings.is_empty() {
-        return None;
-    }
-
-    findings.extend(brought_about(pair, &search, &edges, &disputes));
-    Some((findings, search.horizon()))
+    all.findings.extend(brought_about(pair, &search, &edges, &disputes));
+    (!edges.is_empty() || !all.findings.is_empty()).then_some(search)
 }
 
 /// For each shift, disputed offer and trigger, the cheapest sequence.
@@ -133,4 +142,11 @@ fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let matters = verdicts[0] != verdicts[1]
         && (!exceptions.is_empty() || verdicts.contains(&Verdict::Fails) && other.always_returns());
     (matters && !is_deferred).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
+}
+
+fn blind_spot(pair: &Pair, trial: &Trial<2>) -> Option<(Name, usize)> {
+    let verdicts = trial.reactions.each_ref().map(Reaction::verdict);
+    let side = verdicts.iter().position(|&verdict| verdict == Some(Verdict::Untracked))?;
+    let is_open = verdicts[1 - side] == Some(Verdict::Safe) && pair.deferred[side] != verdicts[side];
+    is_open.then(|| (trial.step.member().owner(), side))
 }

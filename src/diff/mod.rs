@@ -11,12 +11,15 @@ mod merge;
 mod pairing;
 mod text;
 
+use std::collections::BTreeSet;
+
 use change::Change;
 pub(crate) use change::Kind;
 use explore::Bound;
 pub(crate) use json::json;
 pub(crate) use text::text;
 
+use crate::classpath::binary_name;
 use crate::dpi::{Dpi, Names};
 use crate::example::{JvmError, Workshop};
 
@@ -38,7 +41,7 @@ pub(crate) struct Comparison {
     /// Sorted by kind.
     changes: Vec<Change>,
     /// The title of each pair of interfaces, and how far they were compared. Identical ones have no bound.
-    compared: Vec<(String, Vec<Bound>)>,
+    compared: BTreeSet<(String, Vec<Bound>)>,
     /// What was not compared, in a phrase each.
     gaps: Vec<String>,
 }
@@ -52,22 +55,23 @@ impl Comparison {
 
 /// The examples are run if the versions' workshops have a JVM.
 pub(crate) fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
-    let pairs = pairing::pairs(versions);
-    let (mut findings, mut compared, mut covered) = (Vec::new(), Vec::new(), Vec::new());
-    for pair in pairs {
-        let Some((found, bounds)) = explore::explore(&pair) else { continue };
-        findings.extend(found);
+    let (mut findings, mut compared, mut covered) = (Vec::new(), BTreeSet::new(), Vec::new());
+    let mut blind_spots = BTreeSet::new();
+    for pair in pairing::pairs(versions) {
+        let Some(exploration) = explore::explore(&pair) else { continue };
+        findings.extend(exploration.findings);
+        blind_spots.extend(exploration.blind_spots);
+        compared.insert((title(pair.libraries[1].dpi), exploration.bounds));
         covered.extend(pair.libraries.map(|library| library.dpi));
-        compared.push((title(pair.libraries[1].dpi), bounds));
     }
-    compared.sort();
-    compared.dedup();
 
     let mut gaps = Vec::new();
-    for Version { name, dpis, gaps: own, .. } in versions {
+    for (side, Version { name, dpis, gaps: own, .. }) in versions.into_iter().enumerate() {
         gaps.extend(own.iter().map(|gap| format!("in {name}, {gap}")));
         let alone = dpis.iter().filter(|&dpi| dpi.has_failures() && !covered.iter().any(|&it| std::ptr::eq(it, dpi)));
-        gaps.extend(alone.map(|dpi| format!("the protocol of {}, which only {name} has", title(dpi))));
+        gaps.extend(alone.map(|dpi| format!("the protocol of {} in {name}, which has no counterpart", title(dpi))));
+        let unseen = blind_spots.iter().filter(|&&(_, blind)| blind == side).map(|&(ty, _)| binary_name(ty));
+        gaps.extend(unseen.map(|ty| format!("some objects of {ty}, which are not tracked in {name}")));
     }
 
     let mut changes = merge::changes(&findings, versions[1].workshop.types());

@@ -6,7 +6,7 @@ pub(super) const CALL: Cost = 200;
 
 pub(super) const LITERAL: Cost = 3;
 pub(super) const MADE_ARGUMENT: Cost = 10;
-pub(super) const NULL_ARGUMENT: Cost = CALL / 2;
+pub(super) const NULL_ARGUMENT: Cost = 3 * CALL / 2;
 /// The example cannot run as it stands.
 pub(super) const MISSING_ARGUMENT: Cost = 4 * CALL;
 pub(super) const CAST: Cost = 2 * CALL;

@@ -50,7 +50,7 @@ impl Jvm {
         for _ in 0..MAX_LAUNCHES {
             if runs.len() < scripts.len() {
                 runs.extend(self.launch(&scripts[runs.len()..])?);
-                runs.push(Run::Unfinished);
+                runs.extend((runs.len() < scripts.len()).then_some(Run::Unfinished));
             }
         }
         runs.resize(scripts.len(), Run::Unfinished);
@@ -67,6 +67,8 @@ impl Jvm {
         let mut command = Command::new(&self.java);
         command.args(["-XX:+IgnoreUnrecognizedVMOptions", "-XX:TieredStopAtLevel=1", "-Xmx512m"]);
         command.args(["-Djava.awt.headless=true", "-Djava.io.tmpdir=.", "Harness.java", &scripts.len().to_string()]);
+        // In the C locale a JVM cannot open a path with an accent.
+        command.env("LC_ALL", "C.UTF-8");
         command.current_dir(root).stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(&log)?);
         let mut child = command.spawn().map_err(|error| unfit(error.to_string()))?;
 

@@ -33,7 +33,7 @@ pub(crate) use cost::Cost;
 pub(crate) use goal::Goal;
 use itertools::Itertools;
 pub(crate) use jvm::{Jvm, JvmError};
-pub(crate) use machine::Verdict;
+pub(crate) use machine::{Reaction, Verdict};
 pub(crate) use run::Run;
 pub(crate) use script::Script;
 pub(crate) use search::{Search, StateId, Trial};

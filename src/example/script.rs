@@ -136,7 +136,7 @@ impl Writer<'_> {
             _ => (!later.iter().any(passes_objects)).then(|| generic("?")),
         };
         let ty = arguments.map_or("var".to_owned(), |arguments| self.printer.class(form.result) + &arguments);
-        let stem = stem(form);
+        let stem = stem(form, self.types);
         let mut names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}{number}")));
         let is_free = |name: &String| is_identifier(name) && self.variables.iter().all(|(other, _)| other != name);
         let name = names.find(is_free).unwrap_or_default();
@@ -145,9 +145,12 @@ impl Writer<'_> {
     }
 }
 
-/// A name for a call's result: the method's if that is a noun, as `keySet`, and else the type's.
-fn stem(form: &Form) -> String {
-    let ty = identifier(form.result.rsplit(['/', '$']).next().unwrap_or_default());
+/// A name for a call's result: the method's if that is a noun, as `keySet`. Else the type's, or the end of it
+/// that names a supertype, as `list`.
+fn stem(form: &Form, types: Types) -> String {
+    let simple = |class: Name| class.as_str().rsplit(['/', '$']).next().unwrap_or_default();
+    let endings = types.lineage(form.result).map(simple).filter(|name| simple(form.result).ends_with(name));
+    let ty = identifier(endings.filter(|&name| name != "Object").min_by_key(|name| name.len()).unwrap_or("Object"));
     let noun = ty.rfind(char::is_uppercase).map_or(ty.as_str(), |start| &ty[start..]);
     let method = form.selector.name;
     let verb = method.split(char::is_uppercase).next().unwrap_or_default();

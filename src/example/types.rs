@@ -90,7 +90,7 @@ impl<'a> Types<'a> {
     }
 
     /// The type and its supertypes, nearest first.
-    fn lineage(self, ty: Name) -> impl Iterator<Item = Name> + 'a {
+    pub(super) fn lineage(self, ty: Name) -> impl Iterator<Item = Name> + 'a {
         std::iter::once(ty).chain(self.0.into_iter().flat_map(move |classes| classes.supertypes(ty)).copied())
     }
 }

@@ -12,7 +12,7 @@ use crate::classpath::{Class, ClassPath, Name};
 use crate::cli::arguments::Environment;
 use crate::cli::{Failure, confirm, infer, output};
 use crate::diff::Version;
-use crate::dpi::Dpi;
+use crate::dpi::{self, Dpi};
 use crate::infer::{Choice, Selection, load_spec};
 use crate::rule::EntryKind;
 use crate::spec::{SpecError, SpecSource};
@@ -54,20 +54,28 @@ pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[
 fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Input, Failure> {
     let name = path.to_string_lossy().into_owned();
     let is_stored = is_dpi(path);
-    let dpis = if is_stored { Dpi::read(path)? } else { Vec::new() };
+    let dpis = if is_stored { read(path)? } else { Vec::new() };
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
     let workshop = confirm::workshop(environment, &libraries, options.confirm)?;
-    if !is_stored && workshop.classes.as_ref().is_none_or(|classes| classes.input_classes().is_empty()) {
-        return Err(format!("no class files are in {}", printable(&name)).into());
-    }
     let version = Version { name, workshop, dpis, stand_ins: Vec::new(), gaps: Vec::new() };
     Ok(Input { version, is_stored, is_discovered: false, skipped: Vec::new() })
+}
+
+/// A DPI with mappings missing would hide differences.
+fn read(path: &Path) -> Result<Vec<Dpi>, Failure> {
+    let dpis = Dpi::read(path)?;
+    match dpis.iter().flat_map(dpi::verify).next() {
+        Some(violation) => {
+            Err(format!("{} does not pass `jdpi verify`: {violation}", printable(&path.to_string_lossy())).into())
+        }
+        None => Ok(dpis),
+    }
 }
 
 /// By its name or, since `jdpi infer -o` takes any, by its first character.
 fn is_dpi(path: &Path) -> bool {
     let mut first = [0];
-    let is_read = File::open(path).and_then(|mut file| file.read_exact(&mut first)).is_ok();
+    let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut first)).is_ok();
     path.extension().is_some_and(|extension| extension == "json") && !path.is_dir() || is_read && first == *b"{"
 }
 

@@ -1,7 +1,5 @@
 //! Two JDBC drivers.
 
-use serde_json::Value;
-
 use super::{changes, diff, report};
 use crate::support::driver;
 
@@ -12,6 +10,5 @@ fn h2_closes_a_result_with_its_statement_and_hsqldb_does_not() {
     let message = "`ResultSet.next()` after `Statement.close` was safe, and now fails with SQLException";
     let change = changes(&report).iter().find(|change| change["message"] == message).expect(message);
     assert_eq!([&change["kind"], &change["example"]["status"]], ["breaking", "confirmed"]);
-    assert!(change["methods"].as_array().map_or(0, Vec::len) > 40);
-    assert_eq!(report["notCompared"], Value::Array(Vec::new()));
+    assert!(change["methods"].as_array().unwrap().len() > 40);
 }

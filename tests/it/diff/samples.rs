@@ -43,3 +43,17 @@ fn a_malformed_sample_is_shown_in_its_spec() {
         assert!(printed.contains(message) && printed.contains("cart.yaml:4"), "{printed}");
     }
 }
+
+#[test]
+#[ignore = "slow: `make test-all` runs it"]
+fn an_example_that_ends_the_jvm_leaves_the_others_alone() {
+    let exits = shop(&[
+        super::CHECKS[0],
+        super::CHECKS[2],
+        ("locked = true;", "locked = true; if (Boolean.parseBoolean(\"true\")) Runtime.getRuntime().halt(0);"),
+    ]);
+    let report = report(diff(&LENIENT, &exits).arg("--confirm"), 1);
+    let example = |ty: &str| &changes(&report).iter().find(|change| change["type"] == ty).unwrap()["example"];
+    assert_eq!(example("shop.Cart")["status"], "confirmed");
+    assert!(example("shop.Door")["reason"].as_str().unwrap().ends_with("it did not finish"), "{report:#}");
+}
