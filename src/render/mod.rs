@@ -7,7 +7,7 @@ mod counter;
 mod dot;
 mod mappings;
 mod page;
-mod rules;
+pub(crate) mod rules;
 mod text;
 
 #[cfg(test)]
@@ -16,4 +16,5 @@ mod tests;
 pub(crate) use counter::counter;
 pub(crate) use dot::dot;
 pub(crate) use mappings::mappings;
-pub(crate) use text::{Overview, overview, text};
+pub(crate) use page::{count, indefinite, list};
+pub(crate) use text::{Overview, Vocabulary, assumptions, overview, text};

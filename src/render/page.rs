@@ -84,7 +84,7 @@ impl Page {
 }
 
 /// As `a, b and c`.
-pub(super) fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
+pub(crate) fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match &items[..] {
         [first @ .., last] if !first.is_empty() => format!("{} {conjunction} {last}", first.join(", ")),
@@ -101,7 +101,12 @@ pub(super) fn disjunction(cubes: &[Vec<String>]) -> impl Iterator<Item = String>
 }
 
 /// As `1 class` or `2 classes`.
-pub(super) fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     let ending = if noun.ends_with('s') { "es" } else { "s" };
     format!("{number} {noun}{}", if number == 1 { "" } else { ending })
+}
+
+/// As `a List` or `an Iterator`.
+pub(crate) fn indefinite(class: &str) -> String {
+    format!("{} {class}", if class.starts_with(['A', 'E', 'I', 'O']) { "an" } else { "a" })
 }

@@ -89,6 +89,12 @@ impl<'a> Atom<'a> {
         }
     }
 
+    /// Whether this is a predicate of the object whose field `other` compares with null.
+    fn is_about_holder_of(&self, other: &Self) -> bool {
+        let (Atom::Predicate(holder, _), Atom::Null(field)) = (self, other) else { return false };
+        holder.root == field.root && field.fields.split_last().is_some_and(|(_, way)| way == holder.fields)
+    }
+
     fn answer(&self, case: &Case) -> Option<bool> {
         let known = |path| case.value(path).filter(|&value| value != Target::Unknown);
         match self {
@@ -140,6 +146,14 @@ impl<'a> TruthTable<'a> {
         Self { cases: cases.len(), literals: atoms.cartesian_product([true, false]).map(literal).collect() }
     }
 
+    /// Without the tests for null that a predicate makes too: `closed` says more than `connection == null`.
+    pub(super) fn preferring_predicates(&self) -> Self {
+        let has_name = |(literal, cases): &(Literal, FixedBitSet)| {
+            self.literals.iter().any(|(other, same)| other.atom.is_about_holder_of(&literal.atom) && same == cases)
+        };
+        Self { cases: self.cases, literals: self.literals.iter().filter(|it| !has_name(it)).cloned().collect() }
+    }
+
     /// A condition that is as wanted in each case, or `None` if no case wants it to hold.
     /// It is found greedily, so it is short but need not be the shortest.
     pub(super) fn condition(&self, wanted: impl IntoIterator<Item = Wanted>) -> Option<Condition<'a>> {
@@ -160,6 +174,12 @@ impl<'a> TruthTable<'a> {
         cubes.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         let spell = |cube: &Cube| cube.iter().map(|&literal| self.literals[literal].0.clone()).collect();
         (!cubes.is_empty()).then(|| Condition { cubes: cubes.iter().map(spell).collect() })
+    }
+
+    /// The literals that hold in some cases, and only in those that are `wanted`.
+    pub(super) fn sufficient(&self, wanted: &FixedBitSet) -> impl Iterator<Item = &Literal<'a>> {
+        let enough = self.literals.iter().filter(|(_, cases)| !cases.is_clear() && cases.is_subset(wanted));
+        enough.map(|(literal, _)| literal)
     }
 
     /// A cube that holds in `seed`, in none of `excluded`, and in many of `yes`.

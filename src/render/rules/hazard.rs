@@ -15,17 +15,40 @@ use crate::dpi::{Dpi, Role};
 use crate::rule::{ClassId, MethodId, PredicateSignature};
 
 pub(crate) struct Hazard<'a> {
+    /// `None` for failures that no predicate has a part in.
+    pub(crate) danger: Option<Danger<'a>>,
+    /// Never empty. The one that the most methods are sure to have comes first.
+    pub(crate) thrown: Vec<Thrown<'a>>,
+}
+
+/// One way to fail.
+pub(crate) struct Thrown<'a> {
     /// One of these is thrown.
     pub(crate) exceptions: Vec<&'a str>,
-    /// `None` for the failures that no predicate has a part in.
-    pub(crate) danger: Option<Danger<'a>>,
     /// The calls that throw, with what else it takes.
-    pub(crate) throwers: Calls<'a, (Certainty, Vec<Literal<'a>>)>,
+    pub(crate) throwers: Throwers<'a>,
+}
+
+type Throwers<'a> = Calls<'a, (Certainty, Vec<Literal<'a>>)>;
+
+impl Thrown<'_> {
+    pub(crate) fn methods(&self, certainty: Certainty) -> impl Iterator<Item = MethodId> {
+        let throwers = self.throwers.iter().filter(move |(((other, _), _), _)| *other == certainty);
+        throwers.flat_map(|(_, methods)| methods).copied()
+    }
+}
+
+impl Hazard<'_> {
+    /// Whether there is a state in which a call is sure to fail.
+    pub(crate) fn is_sure(&self) -> bool {
+        self.thrown[0].methods(Certainty::Always).next().is_some()
+    }
 }
 
 /// That a predicate has the wrong value.
 pub(crate) struct Danger<'a> {
     pub(crate) classes: BTreeSet<ClassId>,
+    /// As the first class has it.
     pub(crate) predicate: &'a PredicateSignature,
     pub(crate) value: bool,
     /// The predicate's value in a new object, if that is always the same.
@@ -66,9 +89,13 @@ pub(crate) enum Receiver<'a> {
 /// What a failure is blamed on: a [`Finder::family`], its predicate, and the wrong value.
 type Blame<'a> = (ClassId, &'a str, bool);
 
-/// The hazards, those that the most methods share first.
-pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners) -> Vec<Hazard<'a>> {
-    let finder = Finder { dpi, rules, owners };
+type Kinship<'k> = dyn Fn(ClassId, ClassId) -> bool + 'k;
+
+/// The hazards. Those with a danger come first, and among them those that the most methods are sure to have.
+///
+/// Classes that `are_kin` share the hazard of a predicate's name, even if they define it in different ways.
+pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are_kin: &Kinship) -> Vec<Hazard<'a>> {
+    let finder = Finder { dpi, rules, owners, are_kin };
     let failures = rules.iter().flat_map(|rule| rule.failures.iter().map(move |claim| (rule, claim)));
     let cubes = failures.filter_map(|(rule, claim)| match &claim.what {
         Ending::Fails(thrown) => Some(claim.condition.cubes.iter().map(move |c| (rule, thrown, claim.certainty, c))),
@@ -79,27 +106,51 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners) -> 
         cube.iter().filter_map(move |literal| Some((thrown, finder.blame(rule, literal)?.0)))
     });
     let frequency = blames.counts();
-    let mut found: BTreeMap<_, (BTreeSet<ClassId>, Calls<_>)> = BTreeMap::new();
+    let sure = cubes.iter().filter(|(_, _, certainty, cube)| *certainty == Certainty::Always && cube.len() == 1);
+    let sure: BTreeSet<Blame> = sure.filter_map(|&(rule, .., cube)| Some(finder.blame(rule, &cube[0])?.0)).collect();
+    // A call that may throw unless it is sure to fail earlier is not to be blamed on the good state.
+    let is_good = |it @ (class, name, value): Blame<'a>| sure.contains(&(class, name, !value)) && !sure.contains(&it);
+    let (mut classes, mut found) = (BTreeMap::<Blame, BTreeSet<ClassId>>::new(), BTreeMap::<_, Throwers>::new());
     for (rule, thrown, certainty, cube) in cubes {
         let suspects = cube.iter().enumerate().filter_map(|(i, literal)| Some((i, finder.blame(rule, literal)?)));
+        let suspects = suspects.filter(|(_, (blame, _))| certainty == Certainty::Always || !is_good(*blame));
         let blamed = suspects.min_by_key(|(_, (blame, _))| Reverse(frequency[&(thrown, *blame)]));
-        let (classes, throwers) = found.entry((thrown, blamed.map(|(_, (blame, _))| blame))).or_default();
         let (mut rest, mut receiver) = (cube.clone(), Receiver::Other);
-        if let Some((index, (_, path))) = blamed {
+        if let Some((index, (blame, path))) = blamed {
             rest.remove(index);
-            classes.extend(&rule.classes[path]);
+            classes.entry(blame).or_default().extend(&rule.classes[path]);
             receiver = finder.holder(rule, path);
         }
+        let throwers = found.entry((blamed.map(|(_, (blame, _))| blame), thrown)).or_default();
         throwers.entry(((certainty, rest), receiver)).or_default().extend(&rule.methods);
     }
-    let hazards = found.into_iter().map(|((thrown, blame), (classes, throwers))| Hazard {
-        exceptions: thrown.clone(),
-        danger: blame.and_then(|(_, name, value)| finder.danger(classes, name, value)),
-        throwers,
+    // Where one danger implies another, a condition names only the second. The method belongs under both.
+    for (rule, (literal, thrown)) in rules.iter().flat_map(|rule| rule.fatal.iter().map(move |fatal| (rule, fatal))) {
+        if let Some((blame, path)) = finder.blame(rule, literal)
+            && path.is_callee()
+            && rule.failures.iter().all(|claim| !claim.condition.is_true() || claim.certainty == Certainty::May)
+            && let Some(throwers) = found.get_mut(&(Some(blame), thrown))
+            && rule.classes[path].is_subset(&classes[&blame])
+        {
+            throwers.entry(((Certainty::Always, Vec::new()), Receiver::Itself)).or_default().extend(&rule.methods);
+        }
+    }
+    let found = found.into_iter().collect_vec();
+    let by_blame = found.chunk_by(|((a, _), _), ((b, _), _)| a.is_some() && a == b);
+    let weight = |it: &Thrown| Reverse([Certainty::Always, Certainty::May].map(|c| it.methods(c).count()));
+    let hazards = by_blame.map(|all| {
+        let ((blame, _), _) = all[0];
+        let thrown = all.iter().map(|((_, it), calls)| Thrown { exceptions: it.to_vec(), throwers: calls.clone() });
+        Hazard {
+            danger: blame.and_then(|blame @ (_, name, value)| finder.danger(classes[&blame].clone(), name, value)),
+            thrown: thrown.sorted_by_key(weight).collect(),
+        }
     });
     let first_class = |hazard: &Hazard| hazard.danger.as_ref().and_then(|danger| danger.classes.first().copied());
-    let methods = |hazard: &Hazard| hazard.throwers.values().map(BTreeSet::len).sum::<usize>();
-    hazards.sorted_by_key(|hazard| (Reverse(methods(hazard)), first_class(hazard))).collect()
+    let order = |hazard: &Hazard<'a>| {
+        (hazard.danger.is_none(), weight(&hazard.thrown[0]), first_class(hazard), hazard.thrown[0].exceptions.clone())
+    };
+    hazards.sorted_by_cached_key(order).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +158,7 @@ struct Finder<'f, 'a> {
     dpi: &'a Dpi,
     rules: &'f [Rule<'a>],
     owners: &'f Owners<'f>,
+    are_kin: &'f Kinship<'f>,
 }
 
 impl<'a> Finder<'_, 'a> {
@@ -119,7 +171,8 @@ impl<'a> Finder<'_, 'a> {
     fn family(&self, class: ClassId, name: &str) -> Option<ClassId> {
         let traits = |class| Some((self.predicate(class, name)?.1, self.owners.reached(class)));
         let own = traits(class)?;
-        self.dpi.signature.classes.keys().find(|&other| traits(other).as_ref() == Some(&own))
+        let mut classes = self.dpi.signature.classes.keys();
+        classes.find(|&other| traits(other).is_some_and(|it| it == own || (self.are_kin)(class, other)))
     }
 
     /// Only a predicate that means the same in all classes at its path can be blamed.

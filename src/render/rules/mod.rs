@@ -16,7 +16,7 @@ pub(crate) use condition::{Atom, Condition, Literal};
 use condition::{TruthTable, Wanted};
 pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
 use effect::{Evidence, Step};
-pub(crate) use hazard::{Calls, Danger, Hazard, Receiver, Strength, hazards};
+pub(crate) use hazard::{Calls, Danger, Hazard, Receiver, Strength, Thrown, hazards};
 use itertools::Itertools;
 pub(crate) use owners::Owners;
 use path::Case;
@@ -34,6 +34,8 @@ pub(crate) struct Rule<'a> {
     pub(crate) created: BTreeSet<ClassId>,
     /// The sure protocol failures come first, and each applies only where those before it do not.
     pub(crate) failures: Vec<Claim<'a, Ending<'a>>>,
+    /// Each literal that is enough for a sure failure, with its exceptions. A short condition may do without it.
+    fatal: Vec<(Literal<'a>, Vec<&'a str>)>,
     /// About the calls that return.
     pub(crate) results: Vec<Claim<'a, Value<'a>>>,
     /// About the calls that return, sorted by subject.
@@ -45,6 +47,17 @@ pub(crate) struct Rule<'a> {
 }
 
 impl Rule<'_> {
+    /// Whether a call can make a field on the way to the object at `path` hold something else.
+    pub(crate) fn reassigns(&self, path: &Path) -> bool {
+        self.effects.iter().any(|claim| match &claim.what {
+            Effect { subject: Subject::Object(owner), attribute: Attribute::Reference(field), .. } => {
+                let field = owner.then(field);
+                field.root == path.root && path.fields.starts_with(&field.fields)
+            }
+            _ => false,
+        })
+    }
+
     pub(crate) fn callee(&self) -> Option<ClassId> {
         self.classes.iter().find(|(path, _)| path.is_callee())?.1.first().copied()
     }
@@ -98,7 +111,7 @@ fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[us
     let (returning, throwing): (Vec<Vec<&Step>>, Vec<Vec<&Step>>) =
         steps.iter().map(|steps| steps.iter().partition(|step| returns(step.mapping))).unzip();
     let table = TruthTable::new(&cases);
-    let claims = Claims { table: &table, returning: &returning };
+    let plain = table.preferring_predicates();
     let on_throw = throwing.iter().flatten().flat_map(|step| step.effects());
     let all = || steps.iter().flatten();
     Rule {
@@ -108,9 +121,10 @@ fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[us
             .flat_map(|step| &step.mapping.after[step.case.call.objects.len()..])
             .map(|o| o.label.class)
             .collect(),
-        failures: failures(&table, &cases),
-        results: claims.results(),
-        effects: claims.effects(),
+        failures: failures(&plain, &cases),
+        fatal: fatal(&plain, &cases),
+        results: Claims { table: &plain, returning: &returning }.results(),
+        effects: Claims { table: &table, returning: &returning }.effects(),
         effects_on_throw: on_throw.filter(|effect| !matches!(effect.subject, Subject::New(_))).collect(),
         foreign_calls: all().flat_map(|step| &step.mapping.foreign_calls).collect(),
         exposed: all().flat_map(|step| step.mapping.exposed.iter().map(|&object| step.subject(object))).collect(),
@@ -179,6 +193,16 @@ fn failures<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<Claim<'a, End
         Some(Claim { what: Ending::Fails(vec![exception]), certainty: Certainty::May, condition })
     });
     always.into_iter().chain(may).collect()
+}
+
+fn fatal<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<(Literal<'a>, Vec<&'a str>)> {
+    let failing = cases.iter().enumerate().filter(|(_, case)| !case.call.outcomes.iter().any(returns));
+    let by_exceptions = failing.map(|(index, case)| (exceptions(case), index)).into_group_map();
+    let mut fatal = Vec::new();
+    for (thrown, cases) in by_exceptions.into_iter().filter(|(thrown, _)| !thrown.is_empty()).sorted() {
+        fatal.extend(table.sufficient(&cases.into_iter().collect()).map(|literal| (literal.clone(), thrown.clone())));
+    }
+    fatal
 }
 
 fn exceptions<'a>(case: &Case<'a>) -> Vec<&'a str> {

@@ -19,7 +19,12 @@ pub(super) fn write(page: &mut Page, caveats: &Caveats, names: &Names) {
     page.section("Other writers, which can change this state but are not covered above", writers);
     let imprecisions = caveats.imprecisions.iter().map(|at| format!("{}: {}", at.place, at.text));
     page.section("Imprecisions, where the rules allow for more than can happen", imprecisions);
-    page.section("Assumptions", caveats.assumptions.chunk_by(|a, b| a.kind == b.kind).flat_map(sentences));
+    page.section("Assumptions", assumptions(caveats));
+}
+
+/// The assumptions as sentences, with names between backticks.
+pub(crate) fn assumptions(caveats: &Caveats) -> impl Iterator<Item = String> {
+    caveats.assumptions.chunk_by(|a, b| a.kind == b.kind).flat_map(sentences)
 }
 
 /// Assumptions of one kind, in one sentence if they differ only in the member that they name.

@@ -8,10 +8,11 @@ mod protocol;
 mod vocabulary;
 mod wording;
 
+pub(crate) use caveats::assumptions;
 use cranelift_entity::EntityRef;
 pub(crate) use index::{Overview, overview};
 use itertools::Itertools;
-use vocabulary::Vocabulary;
+pub(crate) use vocabulary::Vocabulary;
 
 use super::page::{Page, count, list};
 use super::rules::rules;

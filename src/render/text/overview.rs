@@ -7,7 +7,9 @@ use itertools::Itertools;
 use super::vocabulary::Vocabulary;
 use crate::dpi::Dpi;
 use crate::render::page::{Page, list};
-use crate::render::rules::{Calls, Certainty, Danger, Ending, Hazard, Literal, Receiver, Rule, Strength, hazards};
+use crate::render::rules::{
+    Calls, Certainty, Danger, Ending, Hazard, Literal, Receiver, Rule, Strength, Thrown, hazards,
+};
 use crate::rule::{ClassId, MethodId, PredicateSignature};
 
 /// A longer list of methods is cut. The classes' sections have them all.
@@ -15,7 +17,7 @@ const MOST_METHODS: usize = 12;
 
 pub(super) fn write(page: &mut Page, dpi: &Dpi, words: &Vocabulary, rules: &[Rule]) {
     page.heading("Rules");
-    let hazards = hazards(dpi, rules, &words.owners);
+    let hazards = hazards(dpi, rules, &words.owners, &|_, _| false);
     for (hazard, number) in hazards.iter().zip(1..) {
         Passage { words, hazard }.write(page, number);
         page.line(0, "");
@@ -40,10 +42,10 @@ pub(super) fn write(page: &mut Page, dpi: &Dpi, words: &Vocabulary, rules: &[Rul
 
 /// Each rule in one line. Those by which a call only may fail share the last.
 pub(super) fn headlines(dpi: &Dpi, words: &Vocabulary, rules: &[Rule]) -> Vec<String> {
-    let hazards = hazards(dpi, rules, &words.owners);
-    let is_sure = |hazard: &&Hazard| hazard.throwers.keys().any(|((certainty, _), _)| *certainty == Certainty::Always);
-    let (sure, unsure): (Vec<_>, Vec<_>) = hazards.iter().partition(is_sure);
-    let others = unsure.iter().flat_map(|hazard| &hazard.exceptions).copied().unique().collect_vec();
+    let hazards = hazards(dpi, rules, &words.owners, &|_, _| false);
+    let (sure, unsure): (Vec<&Hazard>, Vec<_>) = hazards.iter().partition(|hazard| hazard.is_sure());
+    let others = unsure.iter().flat_map(|hazard| &hazard.thrown).flat_map(|thrown| &thrown.exceptions);
+    let others = others.copied().unique().collect_vec();
     let others =
         (!others.is_empty()).then(|| format!("In states that are not told apart: {}", words.exceptions(&others)));
     sure.into_iter().map(|hazard| Passage { words, hazard }.headline()).chain(others).collect()
@@ -59,7 +61,7 @@ const INDENT: usize = 5;
 
 impl Passage<'_, '_> {
     fn headline(&self) -> String {
-        let thrown = self.words.exceptions(&self.hazard.exceptions);
+        let thrown = self.words.exceptions(&self.hazard.thrown[0].exceptions);
         let when = |danger: &Danger| {
             format!(
                 "{thrown} when {} is {}",
@@ -100,8 +102,17 @@ impl Passage<'_, '_> {
     }
 
     fn write_throwers(&self, page: &mut Page) {
-        for (certainty, lead) in [(Certainty::Always, "Thrown by"), (Certainty::May, "May be thrown by")] {
-            let throwers = self.hazard.throwers.iter().filter(|(((other, _), _), _)| *other == certainty);
+        self.write_thrown(page, &self.hazard.thrown[0], ["Thrown by", "May be thrown by"]);
+        for thrown in &self.hazard.thrown[1..] {
+            let exceptions = self.words.exceptions(&thrown.exceptions);
+            let [sure, unsure] = ["is", "may be"].map(|verb| format!("{exceptions} {verb} thrown by"));
+            self.write_thrown(page, thrown, [&sure, &unsure]);
+        }
+    }
+
+    fn write_thrown(&self, page: &mut Page, thrown: &Thrown, [sure, unsure]: [&str; 2]) {
+        for (certainty, lead) in [(Certainty::Always, sure), (Certainty::May, unsure)] {
+            let throwers = thrown.throwers.iter().filter(|(((other, _), _), _)| *other == certainty);
             let items = throwers.map(|(((_, also), receiver), methods)| {
                 let on = match receiver {
                     Receiver::Itself | Receiver::Other => String::new(),

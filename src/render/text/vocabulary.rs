@@ -5,22 +5,22 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::dpi::{Dpi, Names, literal};
-use crate::render::page::list;
+use crate::render::page::{indefinite, list};
 use crate::render::rules::{Atom, Literal, Owners, Path};
 use crate::rule::{ClassId, EntryKind, MethodId, Signature};
 
-pub(super) struct Vocabulary<'a> {
-    pub(super) signature: &'a Signature,
-    pub(super) names: Names<'a>,
-    pub(super) owners: Owners<'a>,
+pub(crate) struct Vocabulary<'a> {
+    pub(crate) signature: &'a Signature,
+    pub(crate) names: Names<'a>,
+    pub(crate) owners: Owners<'a>,
 }
 
 impl<'a> Vocabulary<'a> {
-    pub(super) fn new(dpi: &'a Dpi) -> Self {
+    pub(crate) fn new(dpi: &'a Dpi) -> Self {
         Self { signature: &dpi.signature, names: Names::new(&dpi.signature), owners: Owners::of(dpi) }
     }
 
-    pub(super) fn class(&self, class: ClassId) -> &'a str {
+    pub(crate) fn class(&self, class: ClassId) -> &'a str {
         self.names.class(&self.signature.classes[class].name)
     }
 
@@ -30,15 +30,14 @@ impl<'a> Vocabulary<'a> {
 
     /// As `an Itr or ListItr`.
     pub(super) fn any_of(&self, classes: impl IntoIterator<Item = ClassId>) -> String {
-        let classes = self.classes(classes, "or");
-        format!("{} {classes}", if classes.starts_with(['A', 'E', 'I', 'O']) { "an" } else { "a" })
+        indefinite(&self.classes(classes, "or"))
     }
 
     pub(super) fn exceptions(&self, exceptions: &[&str]) -> String {
         list(&exceptions.iter().map(|name| self.names.class(name)).collect_vec(), "or")
     }
 
-    pub(super) fn callees(&self, methods: &BTreeSet<MethodId>) -> BTreeSet<ClassId> {
+    pub(crate) fn callees(&self, methods: &BTreeSet<MethodId>) -> BTreeSet<ClassId> {
         let callee = |&method: &MethodId| match self.signature.methods[method].kind {
             EntryKind::Instance(class) => Some(class),
             EntryKind::Constructor | EntryKind::Static => None,
@@ -63,7 +62,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// `owner` gives the class by which the object at a path goes, if it has one.
-    pub(super) fn literal(
+    pub(crate) fn literal(
         &self,
         Literal { atom, holds }: &Literal,
         owner: impl Fn(&Path) -> Option<ClassId>,

@@ -163,14 +163,7 @@ impl Wording<'_, '_> {
     }
 
     fn object(&self, path: &Path) -> String {
-        let is_reassigned = self.rule.effects.iter().any(|claim| match &claim.what {
-            Effect { subject: Subject::Object(owner), attribute: Attribute::Reference(field), .. } => {
-                let field = owner.then(field);
-                field.root == path.root && path.fields.starts_with(&field.fields)
-            }
-            _ => false,
-        });
-        match (self.owner(path), is_reassigned) {
+        match (self.owner(path), self.rule.reassigns(path)) {
             (Some(class), false) => format!("its {}", self.class(class)),
             (Some(class), true) => format!("its old {}", self.class(class)),
             (None, false) => path.to_string(),
