@@ -1,11 +1,151 @@
 //! `jdpi doc`.
 
-use super::{Failure, Verdict};
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+
+use super::arguments::Environment;
+use super::{Failure, Verdict, confirm, infer, output};
+use crate::classpath::ClassPath;
+use crate::doc::{self, Manual};
+use crate::dpi::{self, Dpi};
+use crate::example::{Example, Status};
+use crate::infer::{Choice, Group, Selection, bundled_for};
+use crate::render::count;
+use crate::text::printable;
 
 #[derive(clap::Args)]
 #[group(skip)]
-pub(super) struct Options {}
+pub(super) struct Options {
+    /// JARs, class folders, or `.json` files written by `jdpi infer -o` [default: the JDK alone]
+    #[arg(value_name = "INPUT|DPI")]
+    inputs: Vec<PathBuf>,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// What to write
+    #[arg(long, default_value = "html")]
+    format: Format,
+    /// What to track: a YAML file, or a bundled spec such as `arraylist`
+    #[arg(long = "spec", value_name = "NAME|FILE")]
+    specs: Vec<PathBuf>,
+    /// Select a package
+    #[arg(long = "package", value_name = "NAME")]
+    packages: Vec<String>,
+    /// Select a class
+    #[arg(long = "class", value_name = "NAME")]
+    classes: Vec<String>,
+    /// Discover the predicates even if a bundled spec has these classes
+    #[arg(long, conflicts_with = "specs")]
+    no_bundled: bool,
+    /// Run the examples on a JVM, and so the library's code, and mark those that fail as they say
+    #[arg(long)]
+    confirm: bool,
+}
 
-pub(super) fn run(_: &Options, _: &super::arguments::Environment) -> Result<Verdict, Failure> {
-    Err("`doc` is not built yet".into())
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A site that works from disk, with `index.html` at its top
+    Html,
+    /// Pages and pictures for a repository, with `README.md` at their top
+    Markdown,
+}
+
+/// The interfaces to describe.
+#[derive(Default)]
+struct Found {
+    /// Read from files, or inferred with specs.
+    dpis: Vec<Dpi>,
+    discovered: Vec<Group>,
+    /// How many classes discovery looked at.
+    classes: usize,
+}
+
+pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdict, Failure> {
+    let (stored, libraries): (Vec<PathBuf>, Vec<PathBuf>) = options.inputs.iter().cloned().partition(|it| is_dpi(it));
+    let mut found = Found::default();
+    for path in &stored {
+        found.read(path)?;
+    }
+    let selects = !(options.specs.is_empty() && options.packages.is_empty() && options.classes.is_empty());
+    if stored.is_empty() || !libraries.is_empty() || selects {
+        found.infer(options, &environment.open(&libraries)?)?;
+    }
+    let mut overview = infer::overview(&found.discovered, found.classes);
+    overview.protocols.splice(..0, found.dpis.iter().map(|dpi| (dpi, false)));
+
+    let manual = Manual::new(&overview);
+    let examples = confirm::workshop(environment, &libraries, options.confirm)?.examples(&manual.goals())?;
+    if options.confirm {
+        report_confirmed(&examples);
+    }
+    let format = match options.format {
+        Format::Html => doc::Format::Html,
+        Format::Markdown => doc::Format::Markdown,
+    };
+    let site = manual.site(examples, format);
+    site.write(&options.output)?;
+    let (entrance, protocols) = (options.output.join(&site.entrance), count(overview.protocols.len(), "protocol"));
+    output::print(&format!("Wrote {protocols} to {}\n", printable(&entrance.to_string_lossy())))?;
+    Ok(Verdict::Clean)
+}
+
+fn is_dpi(path: &Path) -> bool {
+    !path.is_dir() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
+impl Found {
+    fn read(&mut self, path: &Path) -> Result<(), Failure> {
+        for dpi in Dpi::read(path)? {
+            if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
+                return Err(
+                    format!("{} does not pass `jdpi verify`: {violation}", printable(&path.to_string_lossy())).into()
+                );
+            }
+            self.add(dpi);
+        }
+        Ok(())
+    }
+
+    fn infer(&mut self, options: &Options, classes: &ClassPath) -> Result<(), Failure> {
+        let selection = Selection { packages: &options.packages, classes: &options.classes };
+        for given in options.specs.iter().map(|spec| Some(spec.as_path())).pad_using(1, |_| None) {
+            let specs = match selection.choose(given, !options.no_bundled, classes)? {
+                Choice::Spec(spec) => vec![spec],
+                Choice::Discover { selected, misfit } => {
+                    if let Some(misfit) = misfit {
+                        output::message(
+                            "note",
+                            &format!("the bundled spec does not fit, so one is discovered: {misfit}"),
+                        );
+                    }
+                    let bundled = if options.no_bundled { Vec::new() } else { bundled_for(&selected, classes) };
+                    if bundled.is_empty() {
+                        (self.discovered, self.classes) = (infer::discover(classes, &selected), selected.len());
+                    }
+                    bundled
+                }
+            };
+            for spec in &specs {
+                self.add(infer::with_spec(classes, spec)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, dpi: Dpi) {
+        if !self.dpis.contains(&dpi) {
+            self.dpis.push(dpi);
+        }
+    }
+}
+
+fn report_confirmed(examples: &[Vec<Option<Example>>]) {
+    let found = examples.iter().flatten().flatten().collect_vec();
+    let confirmed = found.iter().filter(|example| matches!(example.status, Status::Confirmed)).count();
+    output::message("note", &format!("{confirmed} of {} examples are confirmed on a JVM", found.len()));
+    let missing = examples.iter().flatten().count() - found.len();
+    if missing > 0 {
+        output::message("note", &format!("no example was found for {}", count(missing, "failure")));
+    }
 }

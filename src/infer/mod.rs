@@ -13,7 +13,7 @@ pub(crate) use bundle::load_spec;
 pub(crate) use cache::Cache;
 use cranelift_entity::EntityRef;
 pub(crate) use groups::{Group, infer_groups};
-pub(crate) use selection::{Choice, Selection};
+pub(crate) use selection::{Choice, Selection, bundled_for};
 pub(crate) use supply::{Provenance, Supply};
 
 use crate::cfa::Cfas;

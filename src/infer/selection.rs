@@ -41,6 +41,21 @@ pub(crate) enum Choice {
     },
 }
 
+/// All bundled specs that have one of the `selected` classes and fit its version.
+pub(crate) fn bundled_for(selected: &[Name], classes: &ClassPath) -> Vec<SpecSource> {
+    families_for(selected).iter().filter_map(|family| family.fitting(classes).ok().cloned()).collect()
+}
+
+fn families_for(wanted: &[Name]) -> Vec<Family> {
+    let mut families = Family::all();
+    families.retain(|it| it.variants().iter().any(|spec| tracks(spec, wanted) && spec.wanted_by().is_empty()));
+    families
+}
+
+fn tracks(spec: &SpecSource, names: &[Name]) -> bool {
+    spec.class_names().iter().any(|name| names.contains(name))
+}
+
 impl Selection<'_> {
     /// The given spec; else a bundled one that fits the selection or the inputs, if `use_bundled`.
     pub(crate) fn choose(
@@ -50,7 +65,6 @@ impl Selection<'_> {
         classes: &ClassPath,
     ) -> Result<Choice, SelectionError> {
         let selected = self.resolve(classes)?;
-        let tracks = |spec: &SpecSource, names: &[Name]| spec.class_names().iter().any(|name| names.contains(name));
         if let Some(path) = given {
             let spec = load_spec(path, classes)?;
             // A malformed spec names no class, and has a better message of its own.
@@ -60,10 +74,7 @@ impl Selection<'_> {
             return Ok(Choice::Spec(spec));
         }
         let wanted = if selected.is_empty() { classes.input_classes() } else { selected };
-        let mut families = Family::all();
-        families.retain(|it| {
-            use_bundled && it.variants().iter().any(|spec| tracks(spec, &wanted) && spec.wanted_by().is_empty())
-        });
+        let families = if use_bundled { families_for(&wanted) } else { Vec::new() };
         match families.iter().exactly_one().ok().map(|family| family.fitting(classes)).transpose() {
             Ok(Some(spec)) => Ok(Choice::Spec(spec.clone())),
             _ if wanted.is_empty() => Err(SelectionError::NothingSelected),

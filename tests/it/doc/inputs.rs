@@ -1,0 +1,76 @@
+//! The ways to say which protocols a site is about.
+
+use std::path::Path;
+use std::process::Command;
+
+use itertools::Itertools;
+use tempfile::TempDir;
+
+use super::{Files, between, doc, read, without_tags};
+use crate::support::run::Run;
+use crate::support::{FIXTURES, VIEWER, fixture_spec};
+use crate::testing::{compile, driver, write};
+
+/// The files, and the messages.
+fn site(arguments: impl FnOnce(&mut Command) -> &mut Command) -> (Files, String) {
+    let folder = TempDir::new().unwrap();
+    let printed = arguments(&mut doc(folder.path())).exits_with(0);
+    assert!(printed.out.ends_with(&format!("{}\n", folder.path().join("index.html").display())), "{}", printed.out);
+    (read(folder.path()), printed.err)
+}
+
+fn protocols(files: &Files) -> Vec<&str> {
+    files.keys().filter_map(|name| name.strip_suffix("_playground.html")).collect()
+}
+
+#[test]
+fn several_specs_share_a_site_and_their_examples_are_confirmed() {
+    let specs = ["viewer/spec.yaml", "set/spec.yaml", "set/spec.yaml"].map(fixture_spec);
+    let specs = specs.iter().flat_map(|spec| [Path::new("--spec"), spec]);
+    let (files, messages) = site(|doc| doc.arg(&*FIXTURES).args(specs).arg("--confirm"));
+    assert_eq!(protocols(&files), ["set", "viewer"]);
+    assert!(messages.contains("3 of 3 examples are confirmed"), "{messages}");
+    assert_eq!(files["set_rules.html"].matches("Confirmed on a JVM").count(), 2);
+}
+
+#[test]
+fn a_selection_takes_all_bundled_specs_that_cover_it() {
+    let (files, _) = site(|doc| doc.args(["--class", "java.util.Timer", "--class", "java.io.StringReader"]));
+    assert_eq!(protocols(&files), ["stringreader", "timer"]);
+    assert!(files["index.html"].contains("id=\"timer-cancelled\""));
+}
+
+#[test]
+fn without_a_spec_protocols_are_discovered() {
+    let (files, _) = site(|doc| doc.arg(&*FIXTURES).args(["--package", "set"]));
+    assert!(without_tags(&files["index.html"]).contains("After Set.add, every Iterator of that Set is"));
+}
+
+#[test]
+fn a_module_without_a_protocol_gets_a_site_that_says_so() {
+    let classes = compile(&[("Point.java", "public class Point { public int x; }")]);
+    let (files, _) = site(|doc| doc.arg(classes.path()));
+    assert!(files["index.html"].contains("No protocol was found") && protocols(&files).is_empty());
+}
+
+#[test]
+fn a_damaged_dpi_is_refused_before_anything_is_written() {
+    let folder = TempDir::new().unwrap();
+    let incomplete = VIEWER.json.lines().filter(|line| !line.contains("Viewer.run()\"],")).join("\n");
+    for (text, cause) in [(&VIEWER.json[..200], "cut short"), (&incomplete, "jdpi verify")] {
+        let site = folder.path().join("site");
+        let message = doc(&site).arg(write(folder.path(), "bad.json", text)).exits_with(2).err;
+        assert!(message.contains("bad.json") && message.contains(cause) && !site.exists(), "{message}");
+    }
+}
+
+#[test]
+#[ignore = "infers a whole driver"]
+fn the_site_of_a_driver_is_small_and_has_few_rules() {
+    let (files, _) = site(|doc| doc.arg(driver("newest/h2")));
+    let index = &files["index.html"];
+    assert!(without_tags(index).contains("the Statement's earlier ResultSet is closed. Then next, "), "{index}");
+    assert!((4..=7).contains(&between(index, "<article", '>').count()));
+    assert!(files.values().map(String::len).sum::<usize>() < 1_000_000);
+    super::browser::assert_passes(&files, "driver");
+}
