@@ -51,7 +51,7 @@ public final class Options {
         return options;
     }
 
-    List<String> ofSpecs() {
+    private List<String> ofSpecs() {
         List<String> options = new ArrayList<>();
         for (Object spec : settings.getSpecs()) {
             File file = fileOf(spec);

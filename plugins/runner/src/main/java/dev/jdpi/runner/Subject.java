@@ -104,9 +104,12 @@ public final class Subject {
         return command("doc", classes).add(options.ofDoc()).add("--output=" + folder.getAbsolutePath());
     }
 
-    /** Both versions get the present class path. */
+    /**
+     * Both versions get the present class path. They get no specs: those may be a dependency's, and with any spec jdpi
+     * would compare nothing else.
+     */
     public Command diff(File older, File newer) {
-        return command("diff", Arrays.asList(older, newer)).add(options.ofSpecs());
+        return command("diff", Arrays.asList(older, newer));
     }
 
     private Command command(String name, List<File> inputs) {
