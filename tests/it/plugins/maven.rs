@@ -1,0 +1,150 @@
+//! `mvn` on `fixtures/maven`.
+
+use std::fs;
+use std::sync::{Mutex, PoisonError};
+
+use itertools::Itertools;
+
+use super::example::{Example, Log};
+use super::install::{REPOSITORY, scratch, tool};
+use crate::support::JDK25;
+use crate::support::run::{Run, jdpi};
+
+const STOCK: &str = "stock/src/main/java/stock/Stock.java";
+const ORDER: &str = "stock/src/main/java/stock/Order.java";
+const CART: &str = "shop/src/main/java/shop/Cart.java";
+const UNCHANGED: &str = "Nothing has changed";
+
+#[track_caller]
+fn mvn(example: &Example, arguments: &str, code: i32) -> Log {
+    // Two Mavens must not fetch one file into one repository at once.
+    static TURN: Mutex<()> = Mutex::new(());
+    let mut command = tool("mvn");
+    command.args(["--batch-mode", "--no-transfer-progress", &REPOSITORY]).args(arguments.split(' '));
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    example.build(&mut command, code)
+}
+
+/// The start of a message as the compiler plugin writes it.
+fn position(example: &Example, path: &str, text: &str) -> String {
+    format!("{}:[{},", example.path(path).display(), example.line(path, text))
+}
+
+fn repair(example: &Example) {
+    example.replace(STOCK, "statement.executeUpdate", "database.createStatement().executeUpdate");
+    example.replace(CART, "for (String item : items) {", "{");
+    example.replace(CART, "if (item.isBlank()) items.remove(item);", "items.removeIf(String::isBlank);");
+}
+
+#[test]
+fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
+    let example = Example::new("maven");
+    let stock = position(&example, STOCK, "items.next()");
+    let cart = position(&example, CART, "for (String item");
+    mvn(&example, "verify", 1).has(&format!("[ERROR] {stock}")).has("has no classes");
+    let line = example.line(STOCK, "items.next()");
+    assert_eq!(example.results("stock/target/jdpi/jdpi.sarif"), [format!("{STOCK}:{line}")]);
+
+    mvn(&example, "verify -Djdpi.writeBaseline", 0).has("Wrote ");
+    let log = mvn(&example, "verify", 0);
+    log.has("1 in the baseline").lacks(&stock).lacks(&cart);
+    assert_eq!(log.0.matches(UNCHANGED).count(), 2, "{}", log.0);
+
+    example.remove("shop/jdpi-baseline.json");
+    mvn(&example, "verify", 1).has(&format!("[ERROR] {cart}")).lacks(&stock);
+
+    example.remove("stock/jdpi-baseline.json");
+    repair(&example);
+    mvn(&example, "--offline install jdpi:doc jdpi:diff", 0).lacks(UNCHANGED).has("no earlier release");
+    assert!(example.read("stock/target/jdpi/doc/index.html").contains("Order"));
+
+    for pom in ["pom.xml", "stock/pom.xml", "shop/pom.xml"] {
+        example.replace(pom, "<version>1.0</version>", "<version>1.1-SNAPSHOT</version>");
+    }
+    example.replace(ORDER, "return items;", "if (placed) throw new IllegalStateException(); return items;");
+    mvn(&example, "--offline compile jdpi:diff", 1)
+        .has("Comparing with version 1.0")
+        .has("size")
+        .has("safe in 1.0 and now fail");
+}
+
+#[test]
+fn a_parallel_build_shows_findings_that_do_not_fail_it_and_sees_every_change() {
+    let example = Example::new("maven");
+    example.replace("pom.xml", "<module>shop</module>", "<module>shop</module><module>outlet</module>");
+    example.copy("maven/shop", "outlet");
+    example.replace("outlet/pom.xml", "<artifactId>shop", "<artifactId>outlet");
+    example.replace("pom.xml", "<module>stock</module>", "<module>stock</module><module>empty</module>");
+    example.write("empty/pom.xml", &example.read("shop/pom.xml").replace("<artifactId>shop", "<artifactId>empty"));
+    example.write("empty/src/main/resources/notes.txt", "");
+    example.write("jdpi.yaml", "format: 1\nfail-on: never\nbaseline: 'all accepted.json'\n");
+    let accept = |module: &str| {
+        let classes = example.path(&format!("{module}/target/classes"));
+        let mut command = jdpi(["check", "--no-discover", "--cache"]);
+        command
+            .arg(scratch("dpis"))
+            .arg(classes)
+            .arg("--write-baseline")
+            .arg(example.path("all accepted.json"))
+            .succeeds();
+    };
+    example.write("all accepted.json", r#"{"format": 1, "findings": []}"#);
+
+    let cart = format!("[WARNING] {}", position(&example, CART, "for (String item"));
+    let outlet = format!("[WARNING] {}", position(&example, &CART.replacen("shop", "outlet", 1), "for (String item"));
+    mvn(&example, "-T3 verify", 0).has(&cart).has(&outlet).lacks(UNCHANGED);
+    mvn(&example, "-T3 verify", 0).has(&cart).has(&outlet).has(UNCHANGED);
+    accept("shop");
+    mvn(&example, "-T3 verify", 0).lacks(&cart).lacks(&outlet).lacks(UNCHANGED);
+}
+
+#[test]
+#[ignore = "starts Maven a dozen times"]
+fn each_setting_takes_effect() {
+    let example = Example::new("maven");
+    mvn(&example, "jdpi:check", 1).has("run `mvn compile jdpi:check`");
+    mvn(&example, "verify -Djdpi.skip", 0).lacks("Checked");
+    mvn(&example, "verify -Djdpi.excludes=stock.Stock,shop", 0).has("1 excluded");
+    mvn(&example, "verify -Djdpi.failOn=sometimes", 1).has("exit code 2").has("sometimes");
+    assert!(!example.path("stock/target/jdpi/jdpi.sarif").exists());
+    mvn(&example, "verify -Djdpi.executable=nowhere", 1).has("nowhere");
+    mvn(&example, "verify -Djdpi.specs=absent.yaml", 1).has("absent.yaml");
+    let shared = "verify -Djdpi.writeBaseline -Djdpi.baseline=../shared.json";
+    mvn(&example, shared, 1).has("give each module its own");
+
+    let test = "shop/src/test/java/shop/Trial.java";
+    example.write(test, "package shop; class Trial { void run(stock.Order o) { o.place(); o.add(\"late\"); } }");
+    repair(&example);
+    mvn(&example, "verify -DskipTests", 0);
+    mvn(&example, "verify -DskipTests -Djdpi.includeTests", 1).has(&position(&example, test, "late"));
+    mvn(&example, "verify -DskipTests -Djdpi.includeTests -Djdpi.discover=false", 0);
+    mvn(&example, "compile jdpi:doc -Djdpi.docFormat=markdown", 0);
+    assert!(example.read("stock/target/jdpi/doc/README.md").contains("Order"));
+
+    fs::copy(jdpi([]).get_program(), example.path("stock/mine")).unwrap();
+    mvn(&example, "verify -pl stock -Djdpi.executable=mine", 0);
+    example.remove("stock/target/jdpi/jdpi.sarif");
+    mvn(&example, "verify -pl stock -Djdpi.executable=mine", 0).lacks(UNCHANGED);
+    assert!(example.results("stock/target/jdpi/jdpi.sarif").is_empty());
+}
+
+#[test]
+#[ignore = "fetches the toolchains plugin"]
+fn reads_the_jdk_of_the_toolchain() {
+    let example = Example::new("maven");
+    mvn(&example, "compile -pl stock", 0);
+    let home = JDK25.home().display();
+    let place = format!("<configuration><jdkHome>{home}</jdkHome></configuration>");
+    let jdk = format!("<type>jdk</type><provides><version>25</version></provides>{place}");
+    example.write("toolchains.xml", &format!("<toolchains><toolchain>{jdk}</toolchain></toolchains>"));
+    let plugin = "<artifactId>maven-toolchains-plugin</artifactId><version>3.2.0</version>";
+    let wish = "<configuration><toolchains><jdk><version>25</version></jdk></toolchains></configuration>";
+    example.replace(
+        "stock/pom.xml",
+        "</project>",
+        &format!("<build><plugins><plugin>{plugin}{wish}</plugin></plugins></build></project>"),
+    );
+    mvn(&example, "-t toolchains.xml toolchains:toolchain jdpi:check -pl stock", 1).has(STOCK);
+    let arguments = example.read("stock/target/jdpi/work/check.args");
+    assert_eq!(arguments.lines().filter(|line| line.starts_with("--jdk")).collect_vec(), [format!("--jdk={home}")]);
+}
