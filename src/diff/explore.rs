@@ -83,7 +83,7 @@ pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<Exploration<'a>> {
 }
 
 fn search<'a>(pair: &Pair<'a>, variables: usize, all: &mut Exploration<'a>) -> Option<Search<'a, 2>> {
-    let mut search = Search::new(pair.libraries, variables);
+    let mut search = Search::by_length(pair.libraries, variables);
     let mut disputes: FxHashMap<StateId, Vec<Dispute>> = FxHashMap::default();
     let mut edges = Vec::new();
     while search.work() < BUDGET

@@ -3,6 +3,8 @@
 pub(crate) type Cost = u32;
 
 pub(super) const CALL: Cost = 200;
+/// More than all else that a step can cost, as a rule.
+pub(super) const STRIDE: Cost = 50 * CALL;
 
 pub(super) const LITERAL: Cost = 3;
 pub(super) const MADE_ARGUMENT: Cost = 10;

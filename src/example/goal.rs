@@ -60,7 +60,7 @@ type Hit = (usize, usize, Cost);
 
 /// For each goal, up to as many scripts as are `wanted`, the best first.
 pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experience: &Experience) -> Vec<Vec<Script>> {
-    let search = Search::avoiding([library], MAX_VARIABLES, &experience.penalties);
+    let search = Search::by_cost([library], MAX_VARIABLES, &experience.penalties);
     let found = goals.iter().map(|_| Vec::new()).collect();
     let mut hunt = Hunt { search, goals, wanted, experience, hits: FxHashMap::default(), found };
     while hunt.search.work() < BUDGET

@@ -59,6 +59,8 @@ type Classes<const N: usize> = [Vec<ClassId>; N];
 pub(crate) struct Search<'a, const N: usize> {
     pub(super) sides: [Side<'a>; N],
     max_variables: usize,
+    /// What each step costs beside its own price.
+    stride: Cost,
     /// Whether a call can link objects that were made apart. If not, one of them is enough.
     links: bool,
     roots: Rc<[Offer<N>]>,
@@ -71,12 +73,13 @@ pub(crate) struct Search<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Search<'a, N> {
-    pub(crate) fn new(libraries: [Library<'a>; N], max_variables: usize) -> Self {
-        Self::avoiding(libraries, max_variables, &SecondaryMap::new())
+    /// Shorter sequences come first, however clumsy, so that the [horizon](Self::horizon) is as far as it can be.
+    pub(crate) fn by_length(libraries: [Library<'a>; N], max_variables: usize) -> Self {
+        Search { stride: cost::STRIDE, ..Self::by_cost(libraries, max_variables, &SecondaryMap::new()) }
     }
 
     /// The `penalties` are for the first library's methods.
-    pub(super) fn avoiding(
+    pub(super) fn by_cost(
         libraries: [Library<'a>; N],
         max_variables: usize,
         penalties: &SecondaryMap<MethodId, Cost>,
@@ -87,6 +90,7 @@ impl<'a, const N: usize> Search<'a, N> {
         let start = State { beliefs: [(); N].map(|()| vec![Machine::START]), types: Vec::new(), is_doubtful: false };
         Search {
             max_variables,
+            stride: 0,
             links: libraries.iter().flat_map(|it| it.dpi.signature.methods.values()).any(|method| slots(method) > 1),
             roots: menu::roots(&sides).into(),
             sides,
@@ -233,7 +237,11 @@ impl<'a, const N: usize> Search<'a, N> {
 
     fn reach(&mut self, from: StateId, step: &Step<N>, mut state: State<N>) -> StateId {
         let is_doubtful = step.is_doubtful || self.is_doubtful(from);
-        let route = Route { cost: self.cost(from) + step.cost(), last: Some((from, step.clone())), is_visited: false };
+        let route = Route {
+            cost: self.cost(from) + self.stride + step.cost(),
+            last: Some((from, step.clone())),
+            is_visited: false,
+        };
         if is_doubtful && let Some(surer) = self.states.get_index_of(&state) {
             return StateId(surer);
         }
