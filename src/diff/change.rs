@@ -73,6 +73,8 @@ pub(super) struct Witness {
     pub(super) exceptions: Vec<String>,
     /// For each library.
     pub(super) scripts: [Script; 2],
+    /// On a JVM its last call threw the same with each library. One does so for a reason that is no protocol failure.
+    pub(super) fails_with_both: bool,
 }
 
 /// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
@@ -98,9 +100,10 @@ impl Change {
         &self.witness().scripts[self.shift.failing()].example
     }
 
-    /// A run on a JVM makes a possible change certain.
+    /// A run on a JVM can make a possible change certain, and the reverse.
     pub(super) fn kind(&self) -> Kind {
-        let is_certain = self.shift.strength() == Strength::Certain || self.example().status == Status::Confirmed;
+        let is_proved = self.shift.strength() == Strength::Certain && !self.witness().fails_with_both;
+        let is_certain = is_proved || self.example().status == Status::Confirmed;
         match (self.shift.failing(), is_certain) {
             (0, true) => Kind::Relaxed,
             (0, false) => Kind::PossiblyRelaxed,

@@ -17,14 +17,18 @@ pub(super) fn confirm(changes: &mut [Change], versions: [&Version; 2]) -> Result
         let failing = change.shift.failing();
         for (witness, runs) in change.witnesses.iter_mut().zip(&mut runs) {
             let script = &mut witness.scripts[failing];
-            let with = |side: usize, what| Status::Unconfirmed(format!("with {}, {what}", versions[side].name));
+            let with =
+                |side: usize, what| Status::Unconfirmed(format!("with the {} library, {what}", ["old", "new"][side]));
+            witness.fails_with_both = runs.iter().all(|run| script.status(run) == Status::Confirmed);
             script.example.status = match (script.status(&runs[failing]), &runs[1 - failing]) {
                 (Status::Unconfirmed(reason), _) => with(failing, reason),
                 (status, Run::Returned) => status,
                 (_, other) => with(1 - failing, other.describe()),
             };
         }
-        change.witnesses.sort_by_key(|witness| witness.scripts[failing].example.status != Status::Confirmed);
+        change
+            .witnesses
+            .sort_by_key(|it| (it.scripts[failing].example.status != Status::Confirmed, it.fails_with_both));
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ mod explore;
 mod json;
 mod merge;
 mod pairing;
+mod stand_in;
 mod text;
 
 use std::collections::BTreeSet;
@@ -29,8 +30,7 @@ pub(crate) struct Version {
     pub(crate) name: String,
     pub(crate) workshop: Workshop,
     pub(crate) dpis: Vec<Dpi>,
-    /// For an interface of the other version, by its position: one with no predicates for the same classes.
-    /// It can prove that a class had no protocol, where discovery only found none.
+    /// Each with the position of the other version's interface that it answers.
     pub(crate) stand_ins: Vec<(usize, Dpi)>,
     /// What its interfaces leave out, in a phrase each.
     pub(crate) gaps: Vec<String>,

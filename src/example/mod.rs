@@ -9,8 +9,6 @@
 //! An interface over-approximates, and knows nothing of most arguments. So an example is a claim until a JVM has
 //! confirmed it, which happens only on request.
 
-#![allow(dead_code, unused_imports, reason = "`doc` is about to use it")]
-
 mod cost;
 mod goal;
 mod jvm;

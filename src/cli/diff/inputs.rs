@@ -8,13 +8,12 @@ use std::slice;
 use itertools::Itertools;
 
 use super::Options;
-use crate::classpath::{Class, ClassPath, Name};
+use crate::classpath::{ClassPath, Name};
 use crate::cli::arguments::Environment;
 use crate::cli::{Failure, confirm, infer, output};
 use crate::diff::Version;
 use crate::dpi::{self, Dpi};
 use crate::infer::{Choice, Selection, load_spec};
-use crate::rule::EntryKind;
 use crate::spec::{SpecError, SpecSource};
 use crate::text::printable;
 
@@ -125,16 +124,11 @@ impl Input {
         Ok(())
     }
 
-    /// An interface without predicates for each of the other's that has a class which discovery passed over here.
     fn stand_ins(&self, other: &Input) -> Vec<(usize, Dpi)> {
         let Some(classes) = self.classes().filter(|_| self.is_discovered) else { return Vec::new() };
-        let is_there = |name: &&String| classes.class(Name::from(&name.replace('.', "/"))).is_ok();
-        let is_tracked = |name: &String| self.version.dpis.iter().flat_map(class_names).contains(name);
         let stand_in = |dpi: &Dpi| {
-            let shared = class_names(dpi).filter(is_there).collect_vec();
-            let is_skipped = shared.iter().any(|name| self.skipped.contains(name));
-            (dpi.has_failures() && !is_skipped && !shared.iter().all(|name| is_tracked(name))).then_some(())?;
-            crate::infer::infer(classes, &bare_spec(dpi, &shared, classes)).ok()
+            let text = self.version.stand_in_spec(dpi, &self.skipped)?;
+            crate::infer::infer(classes, &SpecSource { name: dpi.spec.name.clone(), text }).ok()
         };
         other.version.dpis.iter().enumerate().filter_map(|(index, dpi)| Some((index, stand_in(dpi)?))).collect()
     }
@@ -173,24 +167,4 @@ fn choose(options: &Options, classes: &ClassPath, name: &str) -> Result<(Vec<Spe
             (Vec::new(), selected)
         }
     })
-}
-
-fn class_names(dpi: &Dpi) -> impl Iterator<Item = &String> {
-    dpi.signature.classes.values().map(|class| &class.name)
-}
-
-/// It tracks these classes, and has those of the interface's factories that the library has too.
-fn bare_spec(dpi: &Dpi, tracked: &[&String], classes: &ClassPath) -> SpecSource {
-    let factories = dpi.signature.methods.values().filter(|method| {
-        let declares = |class: &Class| class.method(Name::from(&method.name), Name::from(&method.descriptor)).is_some();
-        let is_there = classes.class(Name::from(&method.class.replace('.', "/"))).is_ok_and(declares);
-        method.kind == EntryKind::Static && method.name != "<clinit>" && !tracked.contains(&&method.class) && is_there
-    });
-    let spec = serde_json::json!({
-        "format": 1,
-        "guess": false,
-        "classes": tracked.iter().map(|&name| (name.clone(), serde_json::json!({}))).collect::<serde_json::Map<_, _>>(),
-        "entries": factories.map(|it| format!("{}.{}{}", it.class, it.name, it.descriptor)).collect_vec(),
-    });
-    SpecSource { name: dpi.spec.name.clone(), text: format!("{spec:#}") }
 }

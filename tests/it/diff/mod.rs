@@ -1,5 +1,6 @@
 //! `jdpi diff`, and the examples that it shares with `jdpi doc`.
 
+mod bundled;
 mod drivers;
 mod inputs;
 mod rivals;
