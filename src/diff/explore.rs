@@ -19,7 +19,7 @@ const VARIABLES: [usize; 2] = [3, 4];
 const BUDGET: usize = 2_500_000;
 
 /// The sequences that were all compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub(super) struct Bound {
     pub(super) objects: usize,
     /// `None` for any number.

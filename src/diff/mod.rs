@@ -17,6 +17,7 @@ use std::collections::BTreeSet;
 use change::Change;
 pub(crate) use change::Kind;
 use explore::Bound;
+use itertools::Itertools;
 pub(crate) use json::json;
 pub(crate) use text::text;
 
@@ -32,8 +33,10 @@ pub(crate) struct Version {
     pub(crate) dpis: Vec<Dpi>,
     /// Each with the position of the other version's interface that it answers.
     pub(crate) stand_ins: Vec<(usize, Dpi)>,
-    /// What its interfaces leave out, in a phrase each.
-    pub(crate) gaps: Vec<String>,
+    /// The roots of the groups that discovery gave up on, each with the reason.
+    pub(crate) skipped: Vec<(String, String)>,
+    /// The roots of the groups that lost predicates or classes to the budget.
+    pub(crate) coarse: Vec<String>,
 }
 
 pub(crate) struct Comparison {
@@ -66,12 +69,17 @@ pub(crate) fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
     }
 
     let mut gaps = Vec::new();
-    for (side, Version { name, dpis, gaps: own, .. }) in versions.into_iter().enumerate() {
-        gaps.extend(own.iter().map(|gap| format!("in {name}, {gap}")));
+    for (side, Version { name, dpis, skipped, coarse, .. }) in versions.into_iter().enumerate() {
         let alone = dpis.iter().filter(|&dpi| dpi.has_failures() && !covered.iter().any(|&it| std::ptr::eq(it, dpi)));
-        gaps.extend(alone.map(|dpi| format!("the protocol of {} in {name}, which has no counterpart", title(dpi))));
         let unseen = blind_spots.iter().filter(|&&(_, blind)| blind == side).map(|&(ty, _)| binary_name(ty));
-        gaps.extend(unseen.map(|ty| format!("some objects of {ty}, which are not tracked in {name}")));
+        let lists: [(&str, Vec<String>); 4] = [
+            ("groups that were skipped", skipped.iter().map(|(root, reason)| format!("{root}, as {reason}")).collect()),
+            ("parts of groups that were made coarser", coarse.clone()),
+            ("protocols with no counterpart", alone.map(title).unique().collect()),
+            ("objects that are not always tracked", unseen.collect()),
+        ];
+        let lists = lists.into_iter().filter(|(_, items)| !items.is_empty());
+        gaps.extend(lists.map(|(what, items)| format!("{what} in {name}: {}", items.join("; "))));
     }
 
     let mut changes = merge::changes(&findings, versions[1].workshop.types());

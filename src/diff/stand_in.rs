@@ -12,13 +12,16 @@ use crate::rule::{EntryKind, MethodSignature};
 
 impl Version {
     /// The spec of a stand-in for an interface of the other version, if this one has a class of it that it does not
-    /// track. There is none for a group that was `skipped`.
-    pub(crate) fn stand_in_spec(&self, other: &Dpi, skipped: &[String]) -> Option<String> {
+    /// track. There is none for a group that was skipped.
+    pub(crate) fn stand_in_spec(&self, other: &Dpi) -> Option<String> {
         let classes = self.workshop.classes.as_ref()?;
         let class = |name: &str| classes.class(Name::from(&name.replace('.', "/"))).ok();
         let shared = class_names(other).filter(|name| class(name).is_some()).collect_vec();
         let is_tracked = |name: &&String| self.dpis.iter().flat_map(class_names).contains(name);
-        if !other.has_failures() || shared.iter().all(is_tracked) || shared.iter().any(|name| skipped.contains(name)) {
+        if !other.has_failures()
+            || shared.iter().all(is_tracked)
+            || self.skipped.iter().any(|(root, _)| shared.contains(&root))
+        {
             return None;
         }
         let is_factory = |method: &&MethodSignature| {

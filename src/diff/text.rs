@@ -104,19 +104,21 @@ fn summary(comparison: &Comparison) -> Vec<String> {
         "" => format!("No difference between the protocols of {old} and {new}."),
         counts => format!("Changes from {old} to {new}: {counts}."),
     }];
-    let identical = compared.iter().filter(|(_, bounds)| bounds.is_empty()).count();
-    lines.extend((identical > 0).then(|| match identical {
-        1 => "  1 protocol is identical.".to_owned(),
-        _ => format!("  {identical} protocols are identical."),
-    }));
-    for (title, bounds) in compared.iter().filter(|(_, bounds)| !bounds.is_empty()) {
+    let protocols = |count| format!("{count} protocol{}", if count == 1 { "" } else { "s" });
+    let by_bounds = compared.iter().map(|(title, bounds)| (bounds, title)).into_group_map();
+    for (bounds, titles) in by_bounds.into_iter().sorted() {
         let each = bounds.iter().map(|Bound { objects, calls }| match calls {
             Some(calls) => format!("of up to {calls} calls on up to {objects} objects"),
             None => format!("on up to {objects} objects"),
         });
-        let rest =
-            if bounds.iter().any(|it| it.calls.is_some()) { " The search hit its bound beyond that." } else { "" };
-        lines.push(format!("  Compared for {title}: all sequences {}.{rest}", each.format(", and ")));
+        let sequences = format!("all sequences {}", each.format(", and "));
+        lines.push(if bounds.is_empty() {
+            format!("  Identical: {}.", protocols(titles.len()))
+        } else if bounds.iter().all(|bound| bound.calls.is_none()) {
+            format!("  Compared: {}, for {sequences}.", protocols(titles.len()))
+        } else {
+            format!("  Compared until the search hit its bound: {}, for {sequences}.", titles.iter().join("; "))
+        });
     }
     lines.extend(gaps.iter().map(|gap| format!("  Not compared: {gap}.")));
     lines

@@ -60,7 +60,8 @@ pub(super) fn methods<const N: usize>(
 ) -> Vec<Offer<N>> {
     let all = || sides.iter().zip(classes).flat_map(|(side, classes)| classes.iter().map(move |&class| (side, class)));
     let casts = common(all().map(|(side, class)| side.lineage(class)));
-    let casts = casts.into_iter().sorted_by_key(|&ty| !is_interface(&sides[0], ty)).collect_vec();
+    let casts =
+        casts.into_iter().sorted_by_key(|&ty| Reverse(sides[0].library.types.lineage(ty).count())).collect_vec();
     let selectors = all().take(1).flat_map(|(side, class)| side.selectors(class));
     let member = |selector: &Selector| {
         (0..N).map_while(|at| sides[at].method(types[at], &classes[at], &casts, selector)).collect_array().map(Member)

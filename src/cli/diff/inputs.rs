@@ -22,8 +22,6 @@ struct Input {
     version: Version,
     is_stored: bool,
     is_discovered: bool,
-    /// The roots of the groups that discovery gave up on.
-    skipped: Vec<String>,
 }
 
 pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[Version; 2], Failure> {
@@ -56,8 +54,8 @@ fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Inp
     let dpis = if is_stored { read(path)? } else { Vec::new() };
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
     let workshop = confirm::workshop(environment, &libraries, options.confirm)?;
-    let version = Version { name, workshop, dpis, stand_ins: Vec::new(), gaps: Vec::new() };
-    Ok(Input { version, is_stored, is_discovered: false, skipped: Vec::new() })
+    let version = Version { name, workshop, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
+    Ok(Input { version, is_stored, is_discovered: false })
 }
 
 /// A DPI with mappings missing would hide differences.
@@ -110,15 +108,10 @@ impl Input {
         for group in infer::discover(classes, &selected) {
             match group.result {
                 Ok((dpi, _)) => {
-                    let gap =
-                        format!("a part of the group of {}, which was made coarser to meet the budget", group.name);
-                    self.version.gaps.extend(group.is_coarse.then_some(gap));
+                    self.version.coarse.extend(group.is_coarse.then_some(group.name));
                     self.version.dpis.push(dpi);
                 }
-                Err(reason) => {
-                    self.version.gaps.push(format!("the group of {}, which was skipped because {reason}", group.name));
-                    self.skipped.push(group.name);
-                }
+                Err(reason) => self.version.skipped.push((group.name, reason)),
             }
         }
         Ok(())
@@ -127,7 +120,7 @@ impl Input {
     fn stand_ins(&self, other: &Input) -> Vec<(usize, Dpi)> {
         let Some(classes) = self.classes().filter(|_| self.is_discovered) else { return Vec::new() };
         let stand_in = |dpi: &Dpi| {
-            let text = self.version.stand_in_spec(dpi, &self.skipped)?;
+            let text = self.version.stand_in_spec(dpi)?;
             crate::infer::infer(classes, &SpecSource { name: dpi.spec.name.clone(), text }).ok()
         };
         other.version.dpis.iter().enumerate().filter_map(|(index, dpi)| Some((index, stand_in(dpi)?))).collect()

@@ -18,7 +18,10 @@ fn a_stored_protocol_with_no_counterpart_is_named() {
     });
     let text = diff(&old, &new).exits_with(1).out;
     assert!(text.contains("breaking: `Cart.add(String)` after `Cart.pay` was safe"), "{text}");
-    assert!(text.contains("Not compared: the protocol of Door in shop in "), "{text}");
+    assert!(
+        text.contains("Not compared: protocols with no counterpart in") && text.ends_with(": Door in shop.\n"),
+        "{text}"
+    );
     assert_eq!(changes(&report(&mut diff(&LENIENT, &new), 1)).len(), 3);
     assert!(diff(&old, &new).args(["--class", "Door"]).exits_with(2).err.contains("both inputs are DPIs"));
 }

@@ -60,7 +60,7 @@ fn dropped_checks_break_nothing() {
 #[test]
 fn a_library_does_not_differ_from_itself() {
     let text = diff(&STRICT, &STRICT).succeeds();
-    assert!(text.starts_with("No difference between the protocols") && text.ends_with("2 protocols are identical.\n"));
+    assert!(text.starts_with("No difference between the protocols") && text.ends_with("Identical: 2 protocols.\n"));
 }
 
 #[test]
