@@ -94,13 +94,23 @@ fn is_dpi(path: &Path) -> bool {
     !path.is_dir() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 
+/// One for each spec, or else for each class, so that a bundled spec for one class does not hide the others.
+fn choices(options: &Options, classes: &ClassPath) -> Result<Vec<Choice>, Failure> {
+    let choose = |spec, selected| {
+        Ok(Selection { packages: &options.packages, classes: selected }.choose(spec, !options.no_bundled, classes)?)
+    };
+    match options.specs.is_empty() {
+        true => options.classes.chunks(1).pad_using(1, |_| &[]).map(|class| choose(None, class)).collect(),
+        false => options.specs.iter().map(|spec| choose(Some(spec), &options.classes)).collect(),
+    }
+}
+
 impl Found {
     fn read(&mut self, path: &Path) -> Result<(), Failure> {
         for dpi in Dpi::read(path)? {
             if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
-                return Err(
-                    format!("{} does not pass `jdpi verify`: {violation}", printable(&path.to_string_lossy())).into()
-                );
+                let path = path.to_string_lossy();
+                return Err(format!("{} does not pass `jdpi verify`: {violation}", printable(&path)).into());
             }
             self.add(dpi);
         }
@@ -108,27 +118,27 @@ impl Found {
     }
 
     fn infer(&mut self, options: &Options, classes: &ClassPath) -> Result<(), Failure> {
-        let selection = Selection { packages: &options.packages, classes: &options.classes };
-        for given in options.specs.iter().map(|spec| Some(spec.as_path())).pad_using(1, |_| None) {
-            let specs = match selection.choose(given, !options.no_bundled, classes)? {
-                Choice::Spec(spec) => vec![spec],
+        let (mut specs, mut uncovered) = (Vec::new(), Vec::new());
+        for choice in choices(options, classes)? {
+            match choice {
+                Choice::Spec(spec) => specs.push(spec),
                 Choice::Discover { selected, misfit } => {
                     if let Some(misfit) = misfit {
-                        output::message(
-                            "note",
-                            &format!("the bundled spec does not fit, so one is discovered: {misfit}"),
-                        );
+                        let note = format!("the bundled spec does not fit, so one is discovered: {misfit}");
+                        output::message("note", &note);
                     }
-                    let bundled = if options.no_bundled { Vec::new() } else { bundled_for(&selected, classes) };
-                    if bundled.is_empty() {
-                        (self.discovered, self.classes) = (infer::discover(classes, &selected), selected.len());
+                    match bundled_for(&selected, classes) {
+                        bundled if bundled.is_empty() || options.no_bundled => uncovered.extend(selected),
+                        bundled => specs.extend(bundled),
                     }
-                    bundled
                 }
-            };
-            for spec in &specs {
-                self.add(infer::with_spec(classes, spec)?);
             }
+        }
+        for spec in specs.iter().unique_by(|spec| &spec.text) {
+            self.add(infer::with_spec(classes, spec)?);
+        }
+        if !uncovered.is_empty() {
+            (self.discovered, self.classes) = (infer::discover(classes, &uncovered), uncovered.len());
         }
         Ok(())
     }

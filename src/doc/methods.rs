@@ -20,6 +20,8 @@ pub(super) struct Methods<'a> {
 struct Method<'a> {
     /// The public type that it is called on, and the class behind that. Both are empty for a constructor.
     owner: [&'a str; 2],
+    /// The classes whose methods of this name stand for it: its superclasses, and those of a wider public type.
+    wider: Vec<ClassId>,
     /// As `add`.
     bare: String,
     /// As `add(int, Object)`.
@@ -56,6 +58,11 @@ impl<'a> Methods<'a> {
         let is_subclass = |class: ClassId| {
             signature.classes.values().any(|other| signature.classes[class].supertypes.contains(&other.name))
         };
+        let is_wider = |other: ClassId, class: ClassId| {
+            let is_private = types.own(class) != types.public(class);
+            signature.classes[class].supertypes.contains(&signature.classes[other].name)
+                || (is_private && types.is_below(class, other) && !types.is_below(other, class))
+        };
         let all = signature.methods.iter().map(|(id, method)| {
             let owner = match method.kind {
                 EntryKind::Constructor => [""; 2],
@@ -70,7 +77,11 @@ impl<'a> Methods<'a> {
                 let is_special = rule.callee().iter().chain(&rule.created).any(|&class| is_subclass(class));
                 ([rule.effects.is_empty(), is_erratic, !makes || rule.created.is_empty(), is_special], lengths)
             });
-            Method { owner, bare, member, obscurity }
+            let wider = match method.kind {
+                EntryKind::Instance(class) => types.inhabited().filter(|&it| is_wider(it, class)).collect(),
+                EntryKind::Constructor | EntryKind::Static => Vec::new(),
+            };
+            Method { owner, wider, bare, member, obscurity }
         });
         let by_name = signature.methods.iter().map(|(id, method)| (method.name.as_str(), id)).into_group_map();
         Self { signature, all: all.collect(), by_name: by_name.into_iter().collect() }
@@ -114,11 +125,14 @@ impl<'a> Methods<'a> {
         self.by_name[self.signature.methods[method].name.as_str()].iter().copied()
     }
 
+    /// Whether the name of another of these methods means this one too.
     fn is_inherited(&self, method: MethodId, among: &BTreeSet<MethodId>) -> bool {
-        let EntryKind::Instance(class) = self.signature.methods[method].kind else { return false };
-        let is_above = |other| self.signature.classes[class].supertypes.contains(&self.signature.methods[other].class);
-        let is_parents = |other| other != method && self.member(other) == self.member(method) && is_above(other);
-        self.namesakes(method).any(|other| among.contains(&other) && is_parents(other))
+        self.namesakes(method).filter(|other| among.contains(other)).any(|other| {
+            let kind = self.signature.methods[other].kind;
+            self.all[method].wider.iter().any(|&class| kind == EntryKind::Instance(class))
+                && self.member(other) == self.member(method)
+                && self.name_among(other, among).0 == self.all[other].owner[0]
+        })
     }
 
     /// The most general owner and name that take in no method beside `among`.

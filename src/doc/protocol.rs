@@ -64,7 +64,7 @@ impl<'a> Protocol<'a> {
         };
         let kinds = types.inhabited().filter_map(|class| {
             let classes: BTreeSet<ClassId> = types.inhabited().filter(|&other| look(other) == look(class)).collect();
-            let name = (classes.first() == Some(&class)).then(|| types.title(&classes))?;
+            let name = (classes.first() == Some(&class)).then(|| types.any_of(&classes))?;
             Some(Kind { page: format!("{slug}_class_{}", slugs.claim(&name)), name, classes })
         });
         let concerns = dpi.signature.classes.iter().map(|(id, class)| concerns(&hazards, id, class)).collect();

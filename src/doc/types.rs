@@ -51,41 +51,40 @@ impl<'a> Types<'a> {
         self.names.class(&self.signature.classes[class].name)
     }
 
-    /// Whether one of two classes has the public type of the other.
-    pub(super) fn are_kin(&self, a: ClassId, b: ClassId) -> bool {
-        is_a(&self.signature.classes[a], self.public[&b]) || is_a(&self.signature.classes[b], self.public[&a])
+    /// Whether `class` has the public type of `other`.
+    pub(super) fn is_below(&self, class: ClassId, other: ClassId) -> bool {
+        is_a(&self.signature.classes[class], self.public[&other])
     }
 
-    /// For classes with one public type: that type, and their own names too if it is also that of others.
-    pub(super) fn title(&self, classes: &BTreeSet<ClassId>) -> String {
-        let public = classes.first().map_or("", |&class| self.public(class));
-        match self.inhabited().all(|other| classes.contains(&other) || self.public(other) != public) {
-            true => public.to_owned(),
-            false => format!("{public} ({})", classes.iter().map(|&class| self.own(class)).join(", ")),
-        }
+    pub(super) fn are_kin(&self, a: ClassId, b: ClassId) -> bool {
+        self.is_below(a, b) || self.is_below(b, a)
     }
 
     /// Few names for just these classes, as `Statement or ResultSet`. A type stands for its subtypes too.
+    /// Where it is also that of other classes, the class follows: `Iterator (KeyIterator)`.
     pub(super) fn any_of(&self, classes: &BTreeSet<ClassId>) -> String {
-        let below = |class: ClassId| -> BTreeSet<ClassId> {
-            self.inhabited().filter(|&other| is_a(&self.signature.classes[other], self.public[&class])).collect()
+        let below = |class| -> BTreeSet<ClassId> { self.inhabited().filter(|&it| self.is_below(it, class)).collect() };
+        let is_general = |class: ClassId| below(class).is_subset(classes);
+        let is_covered = |class: ClassId| {
+            classes
+                .iter()
+                .any(|&other| self.is_below(class, other) && !self.is_below(other, class) && is_general(other))
         };
-        let (mut left, mut names) = (classes.clone(), BTreeMap::new());
-        for (class, below) in classes.iter().map(|&it| (it, below(it))).sorted_by_key(|(_, it)| Reverse(it.len())) {
-            if left.remove(&class) {
-                if below.is_subset(classes) {
-                    left.retain(|other| !below.contains(other));
-                }
-                let mut peers = self.inhabited().filter(|&other| self.public(other) == self.public(class));
-                let is_all = peers.all(|peer| classes.contains(&peer));
-                names.insert(class, if is_all { self.public(class) } else { self.own(class) });
+        let kept = classes.iter().copied().filter(|&class| !is_covered(class));
+        let names = kept.map(|class| self.public(class)).unique().map(|public| {
+            let peers = self.inhabited().filter(|&other| self.public(other) == public);
+            match peers.partition::<Vec<_>, _>(|peer| classes.contains(peer)) {
+                (meant, others) if meant.is_empty() || others.is_empty() => public.to_owned(),
+                (meant, _) if meant.len() == 1 && self.own(meant[0]) == public => public.to_owned(),
+                (meant, _) if meant.len() == 1 => format!("{public} ({})", self.own(meant[0])),
+                (meant, _) => format!("{public} ({} and {} more)", self.own(meant[0]), meant.len() - 1),
             }
-        }
-        list(&names.into_values().unique().collect_vec(), "or")
+        });
+        list(&names.collect_vec(), "or")
     }
 }
 
-/// The most specific supertype as which `sources` return the class, unless clients name the class itself.
+/// The supertype as which `sources` return the class, unless clients name the class itself.
 fn public_type<'a>(signature: &Signature, class: &'a ClassSignature, sources: &[&MethodSignature]) -> &'a str {
     let is_constructed = sources.iter().any(|method| method.kind == EntryKind::Constructor);
     let declared = |method: &&MethodSignature| {

@@ -1,6 +1,6 @@
 // The data that jdpi writes beside the scripts.
 
-/** From `output/search.rs`. */
+/** From `output/html/search.rs`. */
 declare const SEARCH_INDEX: SearchEntry[];
 
 interface SearchEntry {

@@ -5,7 +5,6 @@
 mod folder;
 mod html;
 mod markdown;
-mod search;
 
 use std::collections::BTreeMap;
 

@@ -8,10 +8,7 @@ use crate::render::{Overview, count};
 
 pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], overview: &Overview) -> Chapter {
     let lead = match protocols.len() {
-        0 => format!(
-            "No protocol was found in {}: as far as jdpi can tell, no call fails for the state of its objects.",
-            count(overview.classes, "class")
-        ),
+        0 => "No protocol was found: as far as jdpi can tell, no call fails because of earlier calls.".to_owned(),
         found => format!(
             "A protocol says in which order the methods of some classes may be called. Here are the rules of {}.",
             count(found, "protocol")
@@ -22,7 +19,7 @@ pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], overview: &O
         blocks.push(Block::Heading(Text::from(&*protocol.title).linked(Address::page(&protocol.rules_page()))));
         let rule = |hazard| Headline { title: link(protocol, hazard), ..headline(protocol, hazard) };
         blocks.push(match &protocol.hazards[..] {
-            [] => Block::Aside("No call fails for the state of its objects.".into()),
+            [] => Block::Aside("No call fails because of earlier calls.".into()),
             hazards => Block::Headlines(hazards.iter().map(rule).collect()),
         });
     }

@@ -34,10 +34,18 @@ fn several_specs_share_a_site_and_their_examples_are_confirmed() {
 }
 
 #[test]
-fn a_selection_takes_all_bundled_specs_that_cover_it() {
-    let (files, _) = site(|doc| doc.args(["--class", "java.util.Timer", "--class", "java.io.StringReader"]));
-    assert_eq!(protocols(&files), ["stringreader", "timer"]);
+fn each_selected_class_gets_its_bundled_spec_or_a_discovered_one() {
+    let classes = ["java.util.Timer", "java.util.TimerTask", "set.Set"].map(|class| ["--class", class]);
+    let (files, _) = site(|doc| doc.arg(&*FIXTURES).args(classes.as_flattened()));
+    assert_eq!(protocols(&files), ["set", "timer"]);
     assert!(files["index.html"].contains("id=\"timer-cancelled\""));
+}
+
+#[test]
+#[ignore = "infers several collections"]
+fn a_package_gets_all_bundled_specs_that_cover_it() {
+    let (files, _) = site(|doc| doc.args(["--package", "java.util.concurrent"]));
+    assert!(protocols(&files).contains(&"concurrenthashmap") && protocols(&files).contains(&"copyonwritearraylist"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod diagram;
 mod mappings;
+mod scene;
 mod table;
 
 use std::collections::BTreeSet;

@@ -57,10 +57,12 @@ pub(super) fn blocks(protocol: &Protocol, kind: &Kind) -> Vec<Block> {
     }
     let is_cut = split(&columns).is_some();
     columns.sort_by_key(|column| (column.is_related(), column.cells.values().filter(|it| !it.returns).count()));
+    let mut verdicts = columns.iter().flat_map(|column| column.cells.values()).map(Endings::verdict);
+    let has_other_throws = verdicts.contains(&Verdict::ThrowsOtherwise);
     let note = text![
         "A method may throw where the outcome depends on more than the column tells. ",
-        "An allowed call can still throw for a reason other than state, such as a bad argument. ",
-        "A call that throws otherwise is sure to do so.",
+        "An allowed call can still throw for a reason other than state, such as a bad argument.",
+        has_other_throws.then(|| " A call that throws otherwise is sure to do so.".into()),
         columns.iter().any(Column::is_related).then(|| " The columns about other objects take precedence.".into()),
         is_cut.then(|| format!(" The table is cut to {MOST_COLUMNS} columns.").into()),
     ];
@@ -169,9 +171,11 @@ impl<'q, 'a> Column<'q, 'a> {
         });
         let labels = all.iter().map(|call| call.objects[0].label);
         let labels = labels.filter(|label| affirmed.clone().all(|predicate| label.holds(predicate))).collect_vec();
+        let predicates = &protocol.class(kind.first()).predicates;
         let lines = self.answers.iter().filter_map(|&(question, answer)| match question {
-            Question::Own(predicate) if !labels.iter().any(|label| label.holds(predicate)) => None,
-            Question::Own(predicate) => Some(state(&protocol.class(kind.first()).predicates[predicate].name, answer)),
+            Question::Own(predicate) => {
+                labels.iter().any(|label| label.holds(predicate)).then(|| state(&predicates[predicate].name, answer))
+            }
             Question::Related(danger) => answer.then(|| {
                 let subject = protocol.types.any_of(&danger.classes);
                 text![format!("its {subject} is "), state(&danger.predicate.name, danger.value)]

@@ -1,5 +1,6 @@
 //! The page of rules: one card for each state in which calls fail.
 
+mod causes;
 mod details;
 mod summary;
 

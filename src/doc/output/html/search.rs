@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::html;
+use super::file;
 use crate::doc::page::{Block, Chapter, Headline, Page};
 use crate::doc::prose::Address;
 use crate::text::printable;
@@ -29,7 +29,7 @@ fn entries(chapter: &Chapter, page: &Page) -> Vec<Entry> {
     let entry = |titles: Vec<String>, kind: &str, address: Address, text| Entry {
         titles: titles.iter().map(|title| printable(title).into_owned()).collect(),
         context: format!("{kind} in {}", printable(&chapter.title)),
-        url: address.url(html::file),
+        url: address.url(file),
         text,
     };
     let mut entries = vec![entry(vec![page.title.clone()], "page", page.address(), String::new())];
