@@ -34,6 +34,17 @@ impl ClassPath {
         None
     }
 
+    /// A name for a resolved field that no other field of the same object has. It is qualified only if the
+    /// field's class declares or inherits a namesake.
+    pub(crate) fn distinct_name(&self, field: FieldRef) -> String {
+        let mut fields = self.chain(field.class).flat_map(|class| &class.fields).filter(|it| !it.flags.is_static());
+        if fields.any(|other| other.reference.name == field.name && other.reference != field) {
+            format!("{field}:{}", field.ty)
+        } else {
+            field.name.to_string()
+        }
+    }
+
     /// The declaration that a call refers to. That of a signature-polymorphic method has a
     /// descriptor of its own.
     pub(crate) fn resolve_method(&self, method: MethodRef) -> Option<&Method> {

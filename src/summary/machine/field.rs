@@ -108,9 +108,8 @@ impl Machine<'_, '_> {
     fn note_origin(&mut self, object: Term, field: FieldRef) {
         if let (Some(position), Type::Reference(_)) = (self.footprint.iter().position(|&own| own == object), field.ty) {
             let initial = self.world.read(&Heap::default(), Slot::Field(field), object);
-            self.origins
-                .entry(initial)
-                .or_insert_with(|| Origin::Field { object: position, field: field.name.to_string() });
+            let origin = || Origin::Field { object: position, field: self.library.classes.distinct_name(field) };
+            self.origins.entry(initial).or_insert_with(origin);
         }
     }
 

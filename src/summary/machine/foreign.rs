@@ -39,7 +39,8 @@ impl Machine<'_, '_> {
         match origin {
             Origin::Argument(_) => true,
             Origin::Field { field, .. } => {
-                self.library.state().any(|it| it.name == field.as_str() && self.library.is_wrapping(it))
+                let mut wrapping = self.library.state().filter(|&it| self.library.is_wrapping(it));
+                wrapping.any(|it| self.library.classes.distinct_name(it) == *field)
             }
             Origin::Elsewhere => false,
         }
@@ -96,7 +97,8 @@ impl Machine<'_, '_> {
                 if let [held] = held[..]
                     && let Some(&Origin::Argument(argument)) = self.origins.get(&held)
                 {
-                    stores.push(Store { object, field: field.name.to_string(), argument: Some(argument) });
+                    let field = self.library.classes.distinct_name(field);
+                    stores.push(Store { object, field, argument: Some(argument) });
                 }
             }
         }

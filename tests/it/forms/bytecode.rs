@@ -4,9 +4,10 @@ use std::process::Command;
 
 use itertools::Itertools;
 
-use super::{CLASSES, CLEAN, Desk, SOURCES, archive, gist, marks, report};
+use super::{CLASSES, CLEAN, Desk, SOURCES, archive, comments, gist, marks, report};
 use crate::support::dpi::Dpi;
 use crate::support::driver;
+use crate::support::java::compile;
 use crate::support::run::{Run, jdpi};
 
 /// A desk with the sources in `src`, and their list in `sources`.
@@ -83,4 +84,37 @@ fn assert_obfuscation_changes_nothing(options: &str) {
 #[test]
 fn obfuscated_by_proguard() {
     assert_obfuscation_changes_nothing("-allowaccessmodification");
+}
+
+/// An obfuscator gives the private fields of a class and of its superclass the same names.
+#[test]
+fn a_wrapper_with_two_fields_of_one_name() {
+    const SOURCE: &str = "import java.io.*;
+    class Base {
+        private final Reader a;
+        Base(Reader first) { a = first; }
+        public void closeFirst() throws IOException { a.close(); }
+    }
+    public class Tee extends Base {
+        private final Reader a;
+        public Tee(Reader first, Reader second) { super(first); a = second; }
+        public void closeSecond() throws IOException { a.close(); }
+    }
+    class Main {
+        int run(Reader one, Reader other) throws IOException {
+            Reader first = new PushbackReader(one), second = new PushbackReader(other);
+            new Tee(first, second).closeFirst(); // cause
+            second.ready();
+            return first.read(); // error
+        }
+    }";
+    let desk = Desk::new();
+    desk.write("tee.yaml", "format: 1\nclasses:\n  Tee:\n");
+    desk.write(
+        "reader.yaml",
+        "format: 1\nclasses:\n  java.io.PushbackReader:\n    predicates: {closed: buf == null}\n",
+    );
+    let mut check = desk.run(jdpi(["check", "--no-bundled", "--format", "json"]), "--spec tee.yaml --spec reader.yaml");
+    check.arg(compile(&[("Tee.java".into(), SOURCE.into())].into()));
+    assert_eq!(marks(&report(&mut check)), comments(SOURCE));
 }
