@@ -18,7 +18,7 @@ errors: [NoSuchElementException]
 
 pub(super) fn seeds() -> Vec<Vec<u8>> {
     let seeds = [
-        "expectedModCount == this$0.modCount",
+        "expectedModCount == `this$0`.`modCount:int`",
         "!(cursor < this$0.elementData.length) || lastRet >= -1 && true",
         "(cursor & 0xFF) << 2 != 'a' => ~lastRet % 3L > Integer.MAX_VALUE",
         "this.this$0 != null && this$0.elementData instanceof java.lang.String[]",

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
+    /// One in backticks keeps them, so it is never a keyword.
     Word(&'a str),
     Number(i64),
     Symbol(&'static str),
@@ -57,6 +58,9 @@ fn next(rest: &str) -> (usize, Result<Token<'_>, &'static str>) {
         let word = run(is_word);
         return (word.len(), Ok(Token::Word(word)));
     }
+    if let Some((name, _)) = rest.strip_prefix('`').and_then(|quoted| quoted.split_once('`')) {
+        return (name.len() + 2, Ok(Token::Word(&rest[..name.len() + 2])));
+    }
     if let Some((length, value)) = character(rest) {
         return (length, Ok(Token::Number(value.into())));
     }
@@ -71,6 +75,7 @@ fn next(rest: &str) -> (usize, Result<Token<'_>, &'static str>) {
         '=' => "write `==` to compare",
         '"' => "the contents of strings are not tracked; compare with `null` or a `static final` field",
         '\'' => r"a character is written `'a'`, `'\n'` or `'\u00e9'`",
+        '`' => "close the name with another backtick",
         '[' => "the elements of arrays are not tracked, only `.length`",
         '?' | ':' => "write `c ? a : b` as `(c => a) && (!c => b)`",
         _ => "conditions are made of fields, constants and Java's operators",
@@ -78,7 +83,7 @@ fn next(rest: &str) -> (usize, Result<Token<'_>, &'static str>) {
     (c.len_utf8(), Err(help))
 }
 
-fn is_word(c: char) -> bool {
+pub(super) fn is_word(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '$')
 }
 

@@ -15,6 +15,7 @@ mod models;
 mod names;
 mod paths;
 mod print;
+mod quoting;
 mod resolve;
 mod resolved;
 mod source;

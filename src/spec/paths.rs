@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::expr::{Expr, observer_field};
 use super::names::{enclosing, simple_name};
+use super::quoting;
 use super::syntax::Word;
 use super::typing::{Checker, Sort, Typed, boolean, number};
 use crate::classpath::{Class, ClassPath, Field, FieldRef, Name, Type, package_of};
@@ -151,7 +152,7 @@ impl<'a> Checker<'a> {
     }
 
     fn field(&self, class: Name, name: &str) -> Option<&'a Field> {
-        fields(self.names.classpath, class).find(|field| field.reference.name == name)
+        fields(self.names.classpath, class).find(|field| quoting::names(name, field.reference))
     }
 
     /// A class as the source of the scope's class would name it.

@@ -3,20 +3,21 @@
 use std::fmt;
 
 use super::names::simple_name;
+use super::quoting::word;
 use super::syntax::{UNARY, level};
 use super::{Expr, Operator, TrackedClass};
 use crate::classpath::{FieldRef, Type};
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&print(self, 0, &|field| field.name.to_string()))
+        f.write_str(&print(self, 0, [&word, &word]))
     }
 }
 
 impl Expr {
     /// `own` names the fields of `this`.
     pub(crate) fn show_with(&self, own: &dyn Fn(FieldRef) -> String) -> String {
-        print(self, 0, own)
+        print(self, 0, [own, &word])
     }
 }
 
@@ -39,15 +40,15 @@ impl TrackedClass {
 
     /// Prints an expression about an object of this class. Unlike `Display`, it tells hidden references apart.
     pub(crate) fn show(&self, expr: &Expr) -> String {
-        print(expr, 0, &|field| self.field_name(field))
+        print(expr, 0, [&|field| self.field_name(field), &word])
     }
 }
 
-/// The text of `expr` as an operand of level `lowest`. `own` names the fields of `this`.
-fn print(expr: &Expr, lowest: usize, own: &dyn Fn(FieldRef) -> String) -> String {
+/// The text of `expr` as an operand of level `lowest`. `own` names the fields of `this`, and `other` the rest.
+fn print(expr: &Expr, lowest: usize, [own, other]: [&dyn Fn(FieldRef) -> String; 2]) -> String {
     let infix = |symbol: &str, left: &Expr, right: &dyn Fn(usize) -> String| {
         let level = level(symbol).expect("every operator has a level");
-        let text = format!("{} {symbol} {}", print(left, level, own), right(level + 1));
+        let text = format!("{} {symbol} {}", print(left, level, [own, other]), right(level + 1));
         if level < lowest { format!("({text})") } else { text }
     };
     match expr {
@@ -55,18 +56,20 @@ fn print(expr: &Expr, lowest: usize, own: &dyn Fn(FieldRef) -> String) -> String
         Expr::Argument(index) => format!("arg{index}"),
         Expr::Result => "result".into(),
         Expr::Caller => "caller".into(),
-        Expr::Old(value) => format!("old({})", print(value, 0, own)),
+        Expr::Old(value) => format!("old({})", print(value, 0, [own, other])),
         Expr::Null => "null".into(),
         Expr::Bool(value) => value.to_string(),
         Expr::Int(i64::MIN) => "Long.MIN_VALUE".into(),
         Expr::Int(value) => value.to_string(),
-        Expr::Static(field) => format!("{}.{}", simple_name(field.class), field.name),
+        Expr::Static(field) => format!("{}.{}", simple_name(field.class), other(*field)),
         Expr::Field(object, field) if **object == Expr::This => own(*field),
-        Expr::Field(object, field) => format!("{}.{}", print(object, UNARY, own), field.name),
-        Expr::Length(array) => format!("{}.length", print(array, UNARY, own)),
+        Expr::Field(object, field) => format!("{}.{}", print(object, UNARY, [own, other]), other(*field)),
+        Expr::Length(array) => format!("{}.length", print(array, UNARY, [own, other])),
         Expr::InstanceOf(value, class) => infix("instanceof", value, &|_| Type::Reference(*class).to_string()),
-        Expr::Not(operand) => format!("!{}", print(operand, UNARY, own)),
-        Expr::Binary(operator, left, right) => infix(operator.symbol(), left, &|level| print(right, level, own)),
+        Expr::Not(operand) => format!("!{}", print(operand, UNARY, [own, other])),
+        Expr::Binary(operator, left, right) => {
+            infix(operator.symbol(), left, &|level| print(right, level, [own, other]))
+        }
     }
 }
 

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::{CLASSES, CLEAN, Desk, SOURCES, archive, comments, gist, marks, report};
 use crate::support::dpi::Dpi;
-use crate::support::driver;
 use crate::support::java::compile;
 use crate::support::run::{Run, jdpi};
+use crate::support::{SET, driver};
 
 /// A desk with the sources in `src`, and their list in `sources`.
 fn desk_with_sources() -> Desk {
@@ -117,4 +117,14 @@ fn a_wrapper_with_two_fields_of_one_name() {
     let mut check = desk.run(jdpi(["check", "--no-bundled", "--format", "json"]), "--spec tee.yaml --spec reader.yaml");
     check.arg(compile(&[("Tee.java".into(), SOURCE.into())].into()));
     assert_eq!(marks(&report(&mut check)), comments(SOURCE));
+}
+
+#[test]
+fn a_spec_names_any_field_in_backticks() {
+    let desk = Desk::new();
+    let plain = &SET.spec.text;
+    desk.write("set.yaml", plain.replace("iter_of.size", "`iter_of`.`size:int`"));
+    assert_eq!(marks(&desk.report("shop.jar --classpath set.jar")), marks(&CLEAN));
+    desk.write("set.yaml", plain.replace("iter_of.size", "iter_of.`size:long`"));
+    assert!(desk.check("shop.jar --classpath set.jar").exits_with(2).err.contains("has no field"));
 }

@@ -1,0 +1,28 @@
+//! Names for the fields that Java cannot name, which obfuscators make: `` `null` ``, `` `a b` ``.
+//!
+//! A class file may also have two fields of one name. The type then tells them apart: `` `a:boolean` ``.
+
+use super::lexer::is_word;
+use crate::classpath::FieldRef;
+
+const KEYWORDS: [&str; 6] = ["null", "true", "false", "this", "super", "instanceof"];
+
+/// The word for a field, which is enough unless its class has a namesake.
+pub(super) fn word(field: FieldRef) -> String {
+    // An observer's name ends in parentheses.
+    let name = field.name.strip_suffix("()").unwrap_or(&field.name);
+    let is_plain = name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_word);
+    if name.len() < field.name.len() || is_plain && !KEYWORDS.contains(&name) {
+        field.name.to_string()
+    } else {
+        format!("`{}`", field.name)
+    }
+}
+
+/// Whether a word in a condition fits a field.
+pub(super) fn names(word: &str, field: FieldRef) -> bool {
+    let Some(quoted) = word.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')) else {
+        return field.name == word;
+    };
+    quoted.strip_prefix(field.name.as_str()).is_some_and(|rest| rest.is_empty() || rest == format!(":{}", field.ty))
+}
