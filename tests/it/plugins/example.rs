@@ -36,7 +36,7 @@ impl Example {
     #[track_caller]
     pub(super) fn build(&self, tool: &mut Command, code: i32) -> Log {
         let output = tool.current_dir(self.path("")).output().unwrap();
-        let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let log = String::from_utf8_lossy(&[output.stdout, output.stderr].join(&b'\n')).into_owned();
         assert_eq!(output.status.code(), Some(code), "{tool:?}\n{log}");
         Log(log)
     }
