@@ -3,6 +3,7 @@
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/it/classpath.rs"]
 mod classpath;
+mod support;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../src/testing/mod.rs"]
 mod testing;
@@ -10,14 +11,14 @@ mod testing;
 use std::ffi::OsStr;
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{fs, thread};
 
 use itertools::Itertools;
 use tempfile::TempDir;
-use wait4::Wait4;
 
 use self::classpath::Jdk;
+use self::support::measure;
 
 const PACKAGE_GOAL: Duration = Duration::from_millis(100);
 const ARRAYLIST_GOAL: Duration = Duration::from_secs(1);
@@ -62,18 +63,10 @@ fn compile(package: &Path) -> TempDir {
     testing::compile(&names.iter().map(String::as_str).zip(texts.iter().map(String::as_str)).collect_vec())
 }
 
-/// The wall-clock time and the peak memory in MB.
-fn measure(command: &mut Command) -> (Duration, u64) {
-    let start = Instant::now();
-    let used = command.stdout(Stdio::null()).spawn().and_then(Wait4::wait4).expect("jdpi starts");
-    assert!(used.status.success(), "{command:?} failed");
-    (start.elapsed(), used.rusage.maxrss / 1_000_000)
-}
-
 /// Prints a row, and tells whether the goals are met.
 fn report(subject: &str, jdk: &Jdk, arguments: &[&OsStr], goal: Duration) -> bool {
     let mut command = Command::new(env!("CARGO_BIN_EXE_jdpi"));
-    command.args(["infer", "--jdk"]).arg(jdk.home()).args(arguments);
+    command.args(["infer", "--jdk"]).arg(jdk.home()).args(arguments).stdout(Stdio::null());
     let count = if goal < ARRAYLIST_GOAL { 11 } else { 3 };
     let runs = (0..count).map(|_| measure(&mut command)).sorted().collect_vec();
     let (median, memory) = (runs[count / 2].0, runs.iter().map(|&(_, memory)| memory).max().unwrap_or_default());

@@ -1,18 +1,29 @@
 //! Values that are worked out once, by whichever thread needs them first.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 
-pub(crate) struct Memo<K, V>(elsa::sync::FrozenMap<K, Box<V>>);
+use elsa::sync::FrozenMap;
+use rustc_hash::FxBuildHasher;
+
+/// Each shard has its own lock, so threads seldom meet.
+const SHARDS: usize = 16;
+
+pub(crate) struct Memo<K, V>([Shard<K, V>; SHARDS]);
+
+/// On a cache line of its own.
+#[repr(align(64))]
+struct Shard<K, V>(FrozenMap<K, Box<V>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
-        Memo(elsa::sync::FrozenMap::default())
+        Memo(std::array::from_fn(|_| Shard(FrozenMap::default())))
     }
 }
 
 impl<K: Eq + Hash, V> Memo<K, V> {
     /// No lock is held while `compute` runs, so it may use this memo too, and may run twice.
     pub(crate) fn get(&self, key: K, compute: impl FnOnce() -> V) -> &V {
-        self.0.get(&key).unwrap_or_else(|| self.0.insert(key, Box::new(compute())))
+        let Shard(map) = &self.0[FxBuildHasher.hash_one(&key) as usize % SHARDS];
+        map.get(&key).unwrap_or_else(|| map.insert(key, Box::new(compute())))
     }
 }

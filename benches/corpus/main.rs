@@ -1,6 +1,9 @@
 //! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`.
 //! See `docs/performance.md`.
 
+#[path = "../support.rs"]
+mod support;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -10,7 +13,8 @@ use std::{env, fs};
 use itertools::Itertools;
 use serde_json::Value;
 
-const FETCH: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies";
+use self::support::fetch;
+
 /// There must be fewer false warnings than one for this many classes.
 const CLASSES_PER_FALSE_WARNING: u64 = 1000;
 
@@ -54,17 +58,6 @@ fn main() -> ExitCode {
         .extend((false_warnings * CLASSES_PER_FALSE_WARNING >= classes).then(|| "too many false warnings".to_owned()));
     faults.iter().for_each(|fault| println!("{fault}"));
     if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-fn fetch(project: &Path, jars: &Path) -> Vec<PathBuf> {
-    _ = fs::remove_dir_all(jars);
-    let mut maven = Command::new("mvn");
-    maven
-        .current_dir(project)
-        .args(["-q", "-B", FETCH, "-DexcludeTransitive"])
-        .arg(format!("-DoutputDirectory={}", jars.display()));
-    assert!(maven.status().expect("mvn starts").success(), "{maven:?} failed");
-    fs::read_dir(jars).unwrap().map(|entry| entry.unwrap().path()).sorted().collect()
 }
 
 fn check(input: &Path, jdk: &Path, cache: &Path) -> Value {

@@ -62,6 +62,12 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             let message = format!("{callee} may fail in the object that the {class} wraps, which is not known");
             ("unknown-wrapped-object".to_owned(), rule_text, message, None)
         }
+        Danger::Untried(class) => {
+            let rule_text = "A call may fail on an object whose state is not followed.".to_owned();
+            let class = simple_name(&binary_name(class));
+            let message = format!("{callee} may fail on a {class} for a state that is not followed here");
+            ("state-not-followed".to_owned(), rule_text, message, None)
+        }
         Danger::Unfamiliar => {
             let rule_text = "The interface has no mapping for objects that are linked in this way.".to_owned();
             ("no-mapping".to_owned(), rule_text, format!("{callee} is not known to be safe for these objects"), None)

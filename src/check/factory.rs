@@ -33,8 +33,7 @@ struct Declaration {
 
 impl Factories {
     pub(super) fn new(classes: &ClassPath, protocols: &Protocols) -> Factories {
-        let document = yaml::parse("services.yaml", BUNDLED).expect("the bundled file is YAML");
-        let declarations = declarations(&document).expect("the bundled file is well-formed");
+        let declarations = bundled();
         let factories = declarations.iter().flat_map(|declared| {
             let methods = classes.class(declared.class).into_iter().flat_map(|class| &class.methods);
             let overloads = methods.map(|method| method.reference).filter(|method| method.name == declared.name);
@@ -46,6 +45,25 @@ impl Factories {
     pub(super) fn of(&self, method: MethodRef) -> Option<&Factory> {
         self.0.get(&method)
     }
+}
+
+/// The methods of the providers on the class path that the `targets` reach through a factory.
+pub(crate) fn provider_methods(classes: &ClassPath, targets: &[Name]) -> Vec<MethodRef> {
+    let is_called = |declared: &Declaration| {
+        let mut calls = targets.iter().filter_map(|&it| classes.class(it).ok()).flat_map(|class| class.pool.methods());
+        calls.any(|call| (call.class, call.name) == (declared.class, declared.name))
+    };
+    let methods = bundled().into_iter().filter(is_called).flat_map(|declared| {
+        let providers = classes.providers(declared.service).into_iter().flatten();
+        let methods = providers.flat_map(|provider| classes.public_methods(provider)).map(|method| method.reference);
+        methods.filter(move |method| method.name == *declared.through)
+    });
+    methods.collect()
+}
+
+fn bundled() -> Vec<Declaration> {
+    let document = yaml::parse("services.yaml", BUNDLED).expect("the bundled file is YAML");
+    declarations(&document).expect("the bundled file is well-formed")
 }
 
 fn declarations(document: &Node) -> Checked<Vec<Declaration>> {

@@ -10,6 +10,7 @@ mod factory;
 mod fields;
 mod finding;
 mod join;
+mod knowledge;
 mod program;
 mod protocol;
 mod protocols;
@@ -19,7 +20,9 @@ mod walk;
 mod world;
 mod worlds;
 
+pub(crate) use factory::provider_methods;
 pub(crate) use finding::{CallSite, Finding, Level, Report, Unchecked};
+pub(crate) use knowledge::Knowledge;
 use rayon::prelude::*;
 
 use self::program::Program;
@@ -27,11 +30,10 @@ use self::protocols::Protocols;
 use self::verdict::Verdicts;
 use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, Name};
-use crate::dpi::Dpi;
 
-/// Checks the `targets`, which are among the inputs. Of two interfaces for one class, the first counts.
-pub(crate) fn check(classes: &ClassPath, interfaces: &[Dpi], targets: &[Name]) -> Report {
-    let (cfas, protocols) = (Cfas::new(classes), Protocols::new(interfaces, classes));
+/// Checks the `targets`, which are among the inputs.
+pub(crate) fn check(classes: &ClassPath, knowledge: Knowledge, targets: &[Name]) -> Report {
+    let (cfas, protocols) = (Cfas::new(classes), Protocols::new(knowledge, classes));
     let program = Program::new(classes, &cfas, &protocols);
     let results: Vec<(Verdicts, Report)> = targets.par_iter().map(|&name| check_class(&program, name)).collect();
     let (mut verdicts, mut report) = (Verdicts::default(), Report::default());

@@ -48,7 +48,10 @@ impl<'p> Program<'p> {
     /// What the calls that a method makes on protocols can do, if it makes any.
     pub(super) fn traits(&self, cfa: &Cfa) -> Option<Traits> {
         let made = |method| self.factories.of(method).map(|_| Traits { creates: true, ..Traits::default() });
-        calls(cfa).filter_map(|(_, method)| self.protocols.traits(method).or_else(|| made(method))).reduce(Traits::or)
+        let untried = |method| self.protocols.untried(method).map(|_| Traits { fails: true, ..Traits::default() });
+        let traits = calls(cfa)
+            .flat_map(|(_, method)| [self.protocols.traits(method).or_else(|| made(method)), untried(method)]);
+        traits.flatten().reduce(Traits::or)
     }
 
     /// Whether a method constructs or changes a tracked object, itself or in a near callee.

@@ -2,15 +2,19 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::knowledge::Knowledge;
 use super::protocol::{ClassFacts, Kind, Protocol, internal};
 use super::traits::Traits;
-use crate::classpath::{Class, ClassPath, MethodRef, Name, object_class};
+use crate::classpath::{Class, ClassPath, MethodRef, Name, is_within, object_class};
 use crate::dpi::Dpi;
 use crate::memo::Memo;
 use crate::rule::{EntryKind, MethodId};
 
 /// A method: the class that it is called on, its protocol, and its id there.
 type Namesake = (Name, usize, MethodId);
+
+/// A class, and what a method of it throws if that is known.
+type Thrower = (Name, Option<Name>);
 
 pub(super) struct Protocols<'d> {
     classes: &'d ClassPath,
@@ -21,6 +25,10 @@ pub(super) struct Protocols<'d> {
     methods: FxHashMap<(Name, Name), Vec<Namesake>>,
     /// The types through which a program can use a tracked object.
     types: FxHashSet<Name>,
+    /// The position of the first discovered protocol.
+    first_discovered: usize,
+    /// The methods that can fail and that no protocol has, by name and descriptor.
+    unanalysed: FxHashMap<(Name, Name), Vec<Thrower>>,
     receivers: Memo<MethodRef, Vec<(Kind, MethodId)>>,
 }
 
@@ -33,13 +41,20 @@ impl<'d> std::ops::Index<usize> for Protocols<'d> {
 }
 
 impl<'d> Protocols<'d> {
-    pub(super) fn new(interfaces: &'d [Dpi], classes: &'d ClassPath) -> Protocols<'d> {
-        let (kinds, methods, types, receivers) = Default::default();
-        let mut protocols = Protocols { classes, all: Vec::new(), kinds, methods, types, receivers };
-        for dpi in interfaces {
+    pub(super) fn new(knowledge: Knowledge<'d>, classes: &'d ClassPath) -> Protocols<'d> {
+        let (all, kinds, methods, types, first_discovered, unanalysed, receivers) = Default::default();
+        let mut protocols = Protocols { classes, all, kinds, methods, types, first_discovered, unanalysed, receivers };
+        for (position, dpi) in knowledge.interfaces.iter().enumerate() {
             if dpi.signature.classes.values().any(|class| !protocols.kinds.contains_key(&internal(&class.name))) {
                 protocols.add(dpi);
             }
+            if position + knowledge.discovered < knowledge.interfaces.len() {
+                protocols.first_discovered = protocols.all.len();
+            }
+        }
+        for &(method, exception) in knowledge.unanalysed {
+            protocols.unanalysed.entry((method.name, method.descriptor)).or_default().push((method.class, exception));
+            protocols.types.extend(classes.lineage(method.class));
         }
         protocols.types.remove(&object_class());
         protocols
@@ -88,14 +103,53 @@ impl<'d> Protocols<'d> {
         class.pool.classes().any(|name| self.is_protocol_type(name))
     }
 
-    /// Whether a class is part of a protocol's implementation, where the rules do not apply.
+    /// Whether a class is part of the implementation of a protocol with a spec, where the rules do not apply.
     pub(super) fn is_own_code(&self, class: &Class) -> bool {
-        self.kinds.contains_key(&class.name) || class.nest_host.is_some_and(|host| self.kinds.contains_key(&host))
+        let mut kinds = [class.name].into_iter().chain(class.nest_host).filter_map(|name| self.kinds.get(&name));
+        kinds.any(|kind| !self.is_discovered(kind.protocol))
+    }
+
+    pub(super) fn is_discovered(&self, protocol: usize) -> bool {
+        protocol >= self.first_discovered
+    }
+
+    /// Whether a class is part of a discovered protocol's implementation. It is checked against all the others.
+    pub(super) fn is_inside(&self, class: Name, protocol: usize) -> bool {
+        let is_part = |facts: &ClassFacts| self.classes.lineage(facts.name).any(|ty| is_within(class, ty));
+        self.is_discovered(protocol) && self[protocol].classes.values().any(is_part)
+    }
+
+    /// Whether an object of unknown class, called through this type, is tried as one of a kind. Any of the JDK's general
+    /// types has discovered implementations, with habits of their own, that the object is most unlikely to be.
+    pub(super) fn is_likely(&self, kind: Kind, ty: Name) -> bool {
+        !self.is_discovered(kind.protocol) || !self.classes.in_jdk(ty) || self.facts(kind).name == ty
+    }
+
+    /// The classes on which a call may land and fail for a state that no protocol has.
+    pub(super) fn unanalysed(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
+        let namesakes = self.unanalysed.get(&(method.name, method.descriptor)).into_iter().flatten().copied();
+        namesakes.filter(move |&(class, _)| self.classes.is_subtype(class, method.class) == Some(true))
+    }
+
+    /// A class on which a call may land and fail, though no walk tries it.
+    pub(super) fn untried(&self, method: MethodRef) -> Option<Thrower> {
+        let discovered = self
+            .receivers(method)
+            .filter(|&(kind, id)| self.is_discovered(kind.protocol) && self[kind.protocol].traits[id].fails);
+        self.unanalysed(method).chain(discovered.map(|(kind, _)| (self.facts(kind).name, None))).next()
     }
 
     /// The method as an interface has it for exactly this class.
     pub(super) fn method(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
         self.namesakes(method).find(|&(own, ..)| own == class).map(|(_, protocol, id)| (protocol, id))
+    }
+
+    /// The same, if that interface does not track the class.
+    pub(super) fn factory(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
+        let is_entry = |&(own, protocol, id): &Namesake| {
+            own == class && self[protocol].dpi.signature.methods[id].kind == EntryKind::Static
+        };
+        self.namesakes(method).find(is_entry).map(|(_, protocol, id)| (protocol, id))
     }
 
     /// The method as the interface of a tracked object has it.

@@ -9,7 +9,7 @@ use super::advice;
 use super::finding::{CallSite, Finding, Level, Report, Unchecked};
 use super::protocol::Kind;
 use super::protocols::Protocols;
-use crate::classpath::Name;
+use crate::classpath::{Name, binary_name};
 
 /// A chain of calls that ends in one to blame, by its position in the analysis of one method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +37,8 @@ pub(super) enum Danger {
     Wrapped(Kind),
     /// The objects are linked in a way that the interface does not describe.
     Unfamiliar,
+    /// The receiver may be of this class, whose state is not followed here.
+    Untried(Name),
 }
 
 /// All that was seen at one call.
@@ -46,6 +48,8 @@ pub(super) struct Verdict {
     pub(super) checked: bool,
     /// Whether the receiver may be of a class that no interface covers.
     pub(super) uncovered: bool,
+    /// Whether nothing at all is known of the receiver's class.
+    pub(super) unknown: bool,
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
     pub(super) returns: bool,
@@ -79,6 +83,7 @@ impl Verdict {
     fn absorb(&mut self, other: Verdict) {
         self.checked |= other.checked;
         self.uncovered |= other.uncovered;
+        self.unknown |= other.unknown;
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
         self.expected |= other.expected;
@@ -117,7 +122,14 @@ impl Verdicts {
             .map(|(site, _)| line(site))
             .collect();
         let mut reported = BTreeSet::new();
-        for (site, verdict) in verdicts {
+        for (site, mut verdict) in verdicts {
+            if let Some((class, thrown)) =
+                (verdict.unknown && !verdict.checked).then(|| protocols.untried(site.callee)).flatten()
+            {
+                let exception = exception_name(thrown);
+                let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
+                verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });
+            }
             match (verdict.level(), verdict.suspicion) {
                 (Some(mut level), Some((_, suspicion))) => {
                     if level == Level::Error && returning.contains(&line(&site)) {
@@ -136,4 +148,8 @@ impl Verdicts {
         }
         report
     }
+}
+
+pub(super) fn exception_name(thrown: Option<Name>) -> String {
+    thrown.map_or("java.lang.RuntimeException".to_owned(), binary_name)
 }

@@ -29,7 +29,7 @@ pub(crate) use journal::Query;
 pub(crate) use loader::ClassPath;
 pub(crate) use metadata::{Annotation, Declaration};
 pub(crate) use names::{
-    FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, object_class, package_of,
+    FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, is_within, object_class, package_of,
 };
 pub(crate) use pool::{CallSite, Loadable, Pool};
 pub(crate) use source::EMBEDDED_CLASSES;

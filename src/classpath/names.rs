@@ -57,6 +57,11 @@ pub(crate) fn package_of(class: Name) -> &'static str {
     class.as_str().rsplit_once('/').map_or("", |(package, _)| package)
 }
 
+/// Whether a class is `outer`, or is named as one that is nested in it.
+pub(crate) fn is_within(class: Name, outer: Name) -> bool {
+    class.strip_prefix(outer.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with('$'))
+}
+
 /// The type of `array[i]`, or `None` if this is no array class.
 pub(crate) fn element_type(array_class: Name) -> Option<Type> {
     Type::parse(array_class.strip_prefix('[')?)

@@ -22,7 +22,6 @@ pub(crate) struct ShippedSpec<'a> {
 
 impl ClassPath {
     /// The YAML files in `META-INF/jdpi`, in the order of the class path and then by name.
-    #[cfg_attr(not(test), allow(dead_code, reason = "`check` does not load them yet"))]
     pub(crate) fn shipped_specs(&self) -> Vec<ShippedSpec<'_>> {
         self.catalog.sources.iter().filter(|source| !source.is_jdk).flat_map(specs_in).collect()
     }

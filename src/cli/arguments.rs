@@ -106,11 +106,11 @@ pub(super) struct Check {
     #[arg(long)]
     pub(super) no_bundled: bool,
     /// Check only against specs and DPIs, and discover no protocol of another class
-    #[arg(long, overrides_with = "discover")]
+    #[arg(long)]
     pub(super) no_discover: bool,
-    /// The default, which undoes --no-discover
-    #[arg(long, hide = true)]
-    pub(super) discover: bool,
+    /// The default
+    #[arg(long, hide = true, conflicts_with = "no_discover")]
+    discover: bool,
     /// The lowest level to show [default: warning]
     #[arg(long, value_parser = threshold(Threshold::LEVELS))]
     pub(super) level: Option<Threshold>,

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::arguments::{Check, Environment, ReportFormat};
 use super::{Failure, Verdict, output};
-use crate::check::{self, Level};
+use crate::check::{self, Knowledge, Level};
 use crate::classpath::{ClassPath, Name};
 use crate::infer::{Cache, Provenance, Supply, load_spec};
 use crate::policy::{Baseline, Config, Filter, Pattern, Threshold, Triage};
@@ -33,7 +33,8 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
         inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
     let supply = supply(options, &settings, &classes, &targets)?;
-    let report = check::check(&classes, &supply.interfaces, &targets);
+    let Supply { interfaces, discovered, unanalysed, .. } = &supply;
+    let report = check::check(&classes, Knowledge { interfaces, discovered: *discovered, unanalysed }, &targets);
     notes(&classes, &supply, &report.skipped);
 
     let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.shown);
@@ -115,11 +116,12 @@ fn supply<'a>(
     let mut supply = Supply::new(classes, cache);
     settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
     settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
+    supply.add_shipped();
     if !options.no_bundled {
         supply.add_bundled(targets);
     }
-    if options.discover && !options.no_discover {
-        supply.add_discovered(targets);
+    if !options.no_discover {
+        supply.add_discovered(targets, &check::provider_methods(classes, targets));
     }
     for (dpi, provenance) in supply.interfaces.iter().zip(&supply.provenances) {
         let how = match provenance {

@@ -49,7 +49,7 @@ pub(super) fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
     let proposals = Discovery::new(classes).proposals(selected);
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
     let progress = ProgressBar::new(proposals.len() as u64).with_style(style);
-    let groups = infer::infer_groups(classes, proposals, None, |name| {
+    let groups = infer::infer_groups(classes, &proposals, None, |name| {
         progress.set_message(printable(name).into_owned());
         progress.inc(1);
     });

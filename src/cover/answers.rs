@@ -94,6 +94,10 @@ impl<'a> Answers<'a> {
         self.package.revision()
     }
 
+    pub(super) fn affords(&mut self, nodes: usize) -> bool {
+        self.package.affords(nodes)
+    }
+
     /// Forgets which questions were asked.
     pub(super) fn start_pass(&mut self) {
         self.behaviours.values_mut().flat_map(FxHashMap::values_mut).for_each(|(_, used)| *used = false);

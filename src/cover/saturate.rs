@@ -163,7 +163,7 @@ impl Saturation<'_> {
 
     /// Covers the heaps after one effect, unless the cast is of a state that has grown since.
     fn apply(&mut self, heap: &Heap, cast: &Cast<'_>, effect: &Effect) {
-        if !cast.participants().all(|node| self.states.is_live(heap.owner(node))) {
+        if !self.answers.affords(0) || !cast.participants().all(|node| self.states.is_live(heap.owner(node))) {
             return;
         }
         let Some(broadcast) = effect.broadcast else {
@@ -213,7 +213,9 @@ impl Saturation<'_> {
     /// Grows the states until they include the graph.
     fn cover(&mut self, graph: &NestedGraph) {
         self.budget = self.budget.saturating_sub(graph.node_count());
-        if self.states.covers(graph) {
+        if !self.answers.affords(graph.node_count() + self.states.heap().graph.node_count() / 2)
+            || self.states.covers(graph)
+        {
             return;
         }
         for component in graph.components() {

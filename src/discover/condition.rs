@@ -12,16 +12,23 @@ use crate::spec::{Expr, Operator};
 const MAX_PATH: usize = 3;
 const MAX_CONSTANTS: usize = 8;
 
+/// Stands for a test of the state that no condition can express.
+pub(super) const OBSCURE: Expr = Expr::Result;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Value {
     #[default]
     Any,
-    /// An expression over the fields of the surveyed object.
+    /// An expression over the fields of the surveyed object and of its arguments.
     Exact(Arc<Expr>),
+    /// A floating-point constant.
+    Constant,
     /// The result of comparing two `long`s.
     Order(Arc<[Expr; 2]>),
     /// A boolean that these conditions decide. If there is one, it is that condition.
     Flag(Arc<[Expr]>),
+    /// A part of the state that no expression stands for, such as an element of an array or a collection.
+    Element,
     /// An object that the surveyed code made, by its position in the survey.
     Made(usize),
 }
@@ -38,15 +45,36 @@ impl Value {
         }
     }
 
+    pub(super) fn made(&self) -> Option<usize> {
+        if let Value::Made(object) = *self { Some(object) } else { None }
+    }
+
     pub(super) fn field(&self, field: FieldRef) -> Value {
-        let object = self.expr().filter(|object| fields_of(object).is_some_and(|path| path.len() < MAX_PATH));
-        object
-            .filter(|_| !matches!(field.ty, Type::Float | Type::Double))
-            .map_or(Value::Any, |it| Value::of(it.clone().field(field)))
+        let object = self.expr().filter(|it| {
+            matches!(it, Expr::This | Expr::Argument(_) | Expr::Field(..)) && it.field_reads().len() < MAX_PATH
+        });
+        match object {
+            Some(object) if !matches!(field.ty, Type::Float | Type::Double) => Value::of(object.clone().field(field)),
+            Some(object) if is_own(object) => Value::Element,
+            _ => Value::Any,
+        }
     }
 
     /// Only simple arithmetic is followed: a sum with a constant, and a mask.
     pub(super) fn binary(&self, operation: BinaryOp, other: &Value) -> Value {
+        let is_known = |it: &Value| it.is_state() || it.expr().is_some_and(is_own) || *it == Value::Constant;
+        match self.simple(operation, other) {
+            Value::Any if (self.is_state() || other.is_state()) && is_known(self) && is_known(other) => Value::Element,
+            result => result,
+        }
+    }
+
+    /// Whether it is worked out from the surveyed object's fields.
+    pub(super) fn is_state(&self) -> bool {
+        *self == Value::Element || self.expr().is_some_and(|it| is_own(it) && !it.field_reads().is_empty())
+    }
+
+    fn simple(&self, operation: BinaryOp, other: &Value) -> Value {
         let Some((left, right)) = self.expr().zip(other.expr()) else { return Value::Any };
         let operator = match operation {
             BinaryOp::Add | BinaryOp::Sub if *right == Expr::Int(0) => return self.clone(),
@@ -56,7 +84,7 @@ impl Value {
             BinaryOp::And => Operator::BitAnd,
             _ => return Value::Any,
         };
-        let is_simple = fields_of(left).is_some() && !is_boolean(left) && matches!(right, Expr::Int(_));
+        let is_simple = matches!(left, Expr::Field(..)) && !is_boolean(left) && matches!(right, Expr::Int(_));
         if is_simple { Value::of(Expr::binary(operator, left.clone(), right.clone())) } else { Value::Any }
     }
 
@@ -102,6 +130,7 @@ pub(super) fn atom(condition: &Expr) -> &Expr {
 /// The conditions on the state that make a comparison true. Without `right`, it is with zero or `null`.
 pub(super) fn compare(comparison: Comparison, left: &Value, right: Option<&Value>) -> Vec<Expr> {
     let (left, right) = match (left, right) {
+        (Value::Element, _) | (_, Some(Value::Element)) => return vec![OBSCURE],
         (Value::Flag(conditions), None) if comparison == Comparison::Eq => {
             return conditions.iter().cloned().map(Expr::negated).collect();
         }
@@ -158,28 +187,54 @@ pub(super) fn enum_type(classes: &ClassPath, path: &Expr) -> Option<Name> {
 pub(super) fn behind_field(condition: &Expr) -> Option<(FieldRef, Expr)> {
     let reads = condition.field_reads().into_iter().filter(|(object, _)| **object == Expr::This);
     let field = reads.map(|(_, field)| field).all_equal_value().ok()?;
-    let inner = rebased(condition);
-    (!inner.field_reads().is_empty() && !mentions_this_itself(&inner)).then_some((field, inner))
+    Some((field, as_seen_by(&Expr::This.field(field), condition)?))
 }
 
-fn rebased(expr: &Expr) -> Expr {
-    let inner = |operand: &Expr| Box::new(rebased(operand));
-    match expr {
-        Expr::Field(object, _) if **object == Expr::This => Expr::This,
-        Expr::Field(object, own) => Expr::Field(inner(object), *own),
-        Expr::Length(array) => Expr::Length(inner(array)),
-        Expr::Not(operand) => Expr::Not(inner(operand)),
-        Expr::Binary(operator, left, right) => Expr::Binary(*operator, inner(left), inner(right)),
+/// The same for the argument at a position.
+pub(super) fn behind_argument(condition: &Expr) -> Option<(usize, Expr)> {
+    let argument = leaves(condition)
+        .into_iter()
+        .filter(|it| matches!(it, Expr::This | Expr::Argument(_)))
+        .all_equal_value()
+        .ok()?;
+    let Expr::Argument(index) = *argument else { return None };
+    Some((index, as_seen_by(argument, condition)?))
+}
+
+/// `None` if the condition is about the object's identity, and not its fields.
+fn as_seen_by(object: &Expr, condition: &Expr) -> Option<Expr> {
+    let inner = |operand: &Expr| as_seen_by(object, operand).map(Box::new);
+    Some(match condition {
+        _ if condition == object => return None,
+        Expr::Field(own, field) if **own == *object => Expr::This.field(*field),
+        Expr::Field(own, field) => Expr::Field(inner(own)?, *field),
+        Expr::Length(array) => Expr::Length(inner(array)?),
+        Expr::Not(operand) => Expr::Not(inner(operand)?),
+        Expr::Binary(operator, left, right) => Expr::Binary(*operator, inner(left)?, inner(right)?),
+        Expr::This => return None,
         other => other.clone(),
+    })
+}
+
+/// Whether a condition is about the fields of the surveyed object alone.
+pub(super) fn is_own(condition: &Expr) -> bool {
+    !leaves(condition).into_iter().any(|it| matches!(it, Expr::Argument(_)) || *it == OBSCURE)
+}
+
+pub(super) fn reads_length(expr: &Expr) -> bool {
+    match expr {
+        Expr::Length(_) => true,
+        Expr::Not(operand) => reads_length(operand),
+        Expr::Binary(_, left, right) => reads_length(left) || reads_length(right),
+        _ => false,
     }
 }
 
-fn mentions_this_itself(expr: &Expr) -> bool {
+fn leaves(expr: &Expr) -> Vec<&Expr> {
     match expr {
-        Expr::This => true,
-        Expr::Length(operand) | Expr::Not(operand) => mentions_this_itself(operand),
-        Expr::Binary(_, left, right) => mentions_this_itself(left) || mentions_this_itself(right),
-        _ => false,
+        Expr::Field(operand, _) | Expr::Length(operand) | Expr::Not(operand) => leaves(operand),
+        Expr::Binary(_, left, right) => [leaves(left), leaves(right)].concat(),
+        leaf => vec![leaf],
     }
 }
 

@@ -1,26 +1,34 @@
 //! The classes that belong with a root, and the references among them.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::condition::fields_of;
-use super::proposal::Member;
-use super::survey::Product;
+use super::condition::{atom, fields_of};
+use super::predicates::fields_read;
+use super::survey::{Guard, Product};
 use super::{Proposal, Scout};
 use crate::classpath::{FieldRef, Name, Type};
 use crate::spec::Expr;
 
 /// A view of a view of a root can still have an iterator.
-const MAX_DEPTH: usize = 3;
-const MAX_CLASSES: usize = 16;
+pub(super) const MAX_DEPTH: usize = 3;
+pub(super) const MAX_CLASSES: usize = 16;
+const MAX_REFERENCES: usize = 4;
 
-/// The classes so far, each with the class that each of its references leads to.
+/// The classes so far, the root first.
 #[derive(Clone, Default)]
 pub(super) struct Group(pub(super) IndexMap<Name, Node>);
 
 #[derive(Clone, Default)]
 pub(super) struct Node {
+    /// Each with the class that it leads to.
     pub(super) references: IndexMap<FieldRef, Name>,
+    /// The paths to the helpers that conditions read, and that are no other object's.
+    pub(super) owns: BTreeSet<Expr>,
+    /// The guards of other classes' methods on an argument of this class.
+    pub(super) guards: Vec<Guard>,
     /// How many calls it takes to get one from the root.
     pub(super) depth: usize,
     /// Whether it is of another library, or it takes a method with arguments to get one.
@@ -30,34 +38,40 @@ pub(super) struct Node {
 impl Scout<'_, '_> {
     /// `None` if no test of state decides a throw.
     pub(super) fn group(&self) -> Option<Proposal> {
-        let root = self.root;
-        let mut group = Group([(root, Node::default())].into());
-        self.add_products(&mut group, root);
-        let mut predicates = IndexMap::new();
-        while let Some((&class, _)) = group.0.get_index(predicates.len()) {
-            let atoms = self.survey(class).guarded_atoms().into_iter();
-            predicates.insert(class, atoms.filter(|atom| self.admit(&mut group, class, atom)).cloned().collect_vec());
+        let mut group = Group([(self.root, Node::default())].into());
+        self.add_products(&mut group, self.root, &BTreeSet::new());
+        self.add_arguments(&mut group);
+        let guards = group.0.keys().flat_map(|&class| self.guards(&group, class)).filter(|it| !it.is_minor);
+        let read = guards.flat_map(|it| it.condition.field_reads()).map(|(_, field)| field).collect::<BTreeSet<_>>();
+        // What a class only inherits from another library is that library's protocol, unless a program uses it.
+        let is_own = |&class: &Name| {
+            self.discovery.are_shipped_together(class, self.root) && self.guards(&group, class).any(|it| !it.is_minor)
+        };
+        if read.is_empty() || !self.discovery.has_program() && !group.0.keys().any(is_own) {
+            return None;
         }
-        let mut predicates = self.choose_predicates(&group, predicates);
-        let members = group.0.iter().map(|(&class, node)| Member {
-            class,
-            is_remote: node.is_remote || node.depth == MAX_DEPTH,
-            references: node.references.keys().copied().collect(),
-            predicates: predicates.swap_remove(&class).unwrap_or_default(),
-            caches: self.caches(&group, class),
-        });
-        Proposal::new(members.collect())
+        self.add_products(&mut group, self.root, &read);
+        let predicates = self.choose_predicates(&mut group);
+        self.add_kept_products(&mut group);
+        self.proposal(&group, predicates)
     }
 
-    /// Adds the objects that `maker` hands out and whose failures depend on it. Tells the fields of the
-    /// maker through which they do, the empty path standing for the maker itself.
-    fn add_products(&self, group: &mut Group, maker: Name) -> Vec<Vec<FieldRef>> {
+    /// The tests of a class's state that decide a throw.
+    pub(super) fn guards<'s>(&'s self, group: &'s Group, class: Name) -> impl Iterator<Item = &'s Guard> {
+        self.survey(class).guards.iter().chain(&group.0[&class].guards)
+    }
+
+    /// Adds the objects that `maker` hands out, if their failures depend on it or they write a field that is `read`.
+    /// Tells the fields of the maker through which they do, the empty path standing for the maker itself.
+    fn add_products(&self, group: &mut Group, maker: Name, read: &BTreeSet<FieldRef>) -> Vec<Vec<FieldRef>> {
         let (depth, mut needed) = (group.0[&maker].depth + 1, Vec::new());
-        for product in
-            self.survey(maker).products.iter().sorted_by_key(|it| it.is_parameterized).filter(|_| depth <= MAX_DEPTH)
-        {
+        let wanted = self.survey(maker).products.iter().filter(|it| self.discovery.is_wanted(it.method)).collect_vec();
+        let is_wanted =
+            |product: &Product| wanted.iter().any(|it| self.classes.is_subtype(it.class, product.class) == Some(true));
+        let products = self.survey(maker).products.iter().filter(|it| depth <= MAX_DEPTH && is_wanted(it));
+        for product in products.sorted_by_key(|it| it.is_parameterized()).unique_by(|it| (it.class, &it.links)) {
             let mut larger = group.clone();
-            if let Some(paths) = self.add_product(&mut larger, maker, product, depth) {
+            if let Some(paths) = self.add_product(&mut larger, maker, product, depth, read) {
                 *group = larger;
                 needed.extend(paths);
             }
@@ -71,118 +85,103 @@ impl Scout<'_, '_> {
         maker: Name,
         product: &Product,
         depth: usize,
+        read: &BTreeSet<FieldRef>,
     ) -> Option<Vec<Vec<FieldRef>>> {
         let class = self.classes.class(product.class).ok().filter(|class| self.discovery.can_be_tracked(class))?.name;
-        let is_new = !group.0.contains_key(&class);
-        if class == maker || is_new && group.0.len() >= MAX_CLASSES {
+        let (is_new, is_kept) = (!group.0.contains_key(&class), self.survey(maker).caches.values().contains(&class));
+        if class == maker || is_new && group.0.len() >= MAX_CLASSES || product.links.is_empty() && !is_kept {
             return None;
         }
         let mut links = Vec::new();
+        let (survey, tested) =
+            (self.survey(class), fields_read(self.survey(class).major_guards().map(|it| &it.condition)));
         for (field, path) in &product.links {
             let mut trial = group.clone();
-            if let Some(target) = self.follow(&mut trial, maker, path).filter(|&it| !trial.reaches(it, class)) {
+            let target = self.follow(&mut trial, maker, path).filter(|&it| !trial.reaches(it, class));
+            let is_needed = |target: &Name| group.0.contains_key(target) || tested.is_empty() || tested.contains(field);
+            if let Some(target) = target.filter(is_needed) {
                 links.push((*field, target, path));
                 *group = trial;
             }
         }
-        let is_remote = product.is_parameterized
+        if links.is_empty() && !is_kept || self.is_driven_by_callbacks(class) {
+            return None;
+        }
+        let is_remote = !self.discovery.are_shipped_together(class, self.root)
             || group.0[&maker].is_remote
-            || !self.discovery.are_shipped_together(class, self.root);
+            || product.is_parameterized() && !is_kept;
         let node = group.0.entry(class).or_insert(Node { depth, is_remote, ..Node::default() });
         (node.depth, node.is_remote) = (node.depth.min(depth), node.is_remote && is_remote);
         node.references.extend(links.iter().map(|&(field, target, _)| (field, target)));
-        let through_products = if is_new && !links.is_empty() { self.add_products(group, class) } else { Vec::new() };
-        let reads = self.survey(class).guarded_atoms().into_iter().flat_map(Expr::field_reads);
-        let paths = reads
-            .filter_map(|(object, _)| fields_of(object))
-            .filter(|path| !path.is_empty())
-            .chain(through_products)
-            .collect_vec();
-        let is_view = paths.iter().any(Vec::is_empty) || !is_new && self.survey(class).guards.is_empty();
+        for &class in &product.stand_ins {
+            group.0.entry(class).or_insert(Node { depth, is_remote, ..Node::default() });
+        }
+
+        let through_products = if is_new { self.add_products(group, class, read) } else { Vec::new() };
+        let writes = survey.writes.iter().filter(|it| matches!(it, Expr::Field(_, field) if read.contains(field)));
+        let used = survey.major_guards().map(|guard| atom(&guard.condition)).chain(writes).flat_map(Expr::field_reads);
+        let paths = used.filter_map(|(object, _)| fields_of(object)).filter(|path| !path.is_empty());
+        let paths = paths.chain(through_products).collect_vec();
+        let is_view = paths.iter().any(Vec::is_empty) || !is_new && survey.guards.is_empty();
         let depends = |field: &FieldRef| is_view || paths.iter().any(|path| path.first() == Some(field));
-        links
-            .iter()
-            .any(|(field, ..)| depends(field))
-            .then(|| links.into_iter().map(|(.., path)| path.clone()).collect())
+        let is_changed_by_maker = is_kept && survey.major_guards().next().is_some();
+        let needs_maker = is_changed_by_maker.then(Vec::new);
+        (is_changed_by_maker || links.iter().any(|(field, ..)| depends(field)))
+            .then(|| links.into_iter().map(|(.., path)| path.clone()).chain(needs_maker).collect())
     }
 
-    /// Makes references of the fields on a path, and gives the class at its end.
-    fn follow(&self, group: &mut Group, from: Name, path: &[FieldRef]) -> Option<Name> {
-        let Some((&field, rest)) = path.split_first() else { return Some(from) };
-        if let Some(&known) = group.0[&from].references.get(&field) {
-            return self.follow(group, known, rest);
-        }
-        let Type::Reference(ty) = field.ty else { return None };
-        if self.survey(from).caches.contains_key(&field) && !self.classes.resolve_field(field)?.flags.is_final() {
-            return None;
-        }
-        let helper = self.survey(from).helpers.get(&field).copied().unwrap_or(ty);
-        let helper = self.classes.class(helper).ok().filter(|class| self.discovery.can_be_tracked(class))?.name;
-        let is_fixed = self.classes.resolve_field(field).is_some_and(|it| it.flags.is_final())
-            || self.survey(from).helpers.contains_key(&field);
-        let is_recursive = self
-            .classes
-            .class(helper)
-            .is_ok_and(|class| class.fields.iter().any(|it| it.reference.ty == field.ty && !it.flags.is_static()));
-        if !is_fixed
-            || is_recursive
-            || !self.discovery.are_shipped_together(helper, from)
-            || group.reaches(helper, from)
-            || group.0.len() >= MAX_CLASSES
-        {
-            return None;
-        }
-        let node = Node { references: IndexMap::new(), ..group.0[&from] };
-        group.0.entry(helper).or_insert(node);
-        group.0[&from].references.insert(field, helper);
-        self.follow(group, helper, rest)
+    /// Whether a class fails only in methods that are given code to run. Such an object is mostly the library's own tool.
+    fn is_driven_by_callbacks(&self, class: Name) -> bool {
+        let is_code = |ty: &Type| matches!(*ty, Type::Reference(ty) if self.classes.class(ty).is_ok_and(|it| it.flags.is_interface()));
+        let mut guards = self.survey(class).major_guards().peekable();
+        guards.peek().is_some() && guards.all(|guard| guard.method.parameters().iter().any(is_code))
     }
 
-    /// Tracks the objects that a condition reads, if all can be.
-    fn admit(&self, group: &mut Group, class: Name, atom: &Expr) -> bool {
-        let mut trial = group.clone();
-        let mut objects = atom.field_reads().into_iter().map(|(object, _)| fields_of(object));
-        let fits = !reads_length(atom)
-            && objects.all(|path| path.and_then(|path| self.follow(&mut trial, class, &path)).is_some());
-        if fits {
-            *group = trial;
+    /// Adds the classes of the arguments whose state a method both tests and changes.
+    fn add_arguments(&self, group: &mut Group) {
+        for survey in group.0.keys().map(|&class| self.survey(class)).collect_vec() {
+            let is_written =
+                |field: FieldRef| survey.writes.iter().any(|it| matches!(it, Expr::Field(_, own) if *own == field));
+            for (class, guard) in survey.argument_guards.iter().filter(|(_, guard)| !guard.is_minor) {
+                let is_related = group.0.keys().any(|&own| self.classes.is_subtype(own, *class) == Some(true));
+                let fits = group.0.contains_key(class) || !is_related && group.0.len() < MAX_CLASSES;
+                if fits && guard.condition.field_reads().iter().all(|&(_, field)| is_written(field)) {
+                    group.0.entry(*class).or_default().guards.push(guard.clone());
+                }
+            }
         }
-        fits
     }
 
-    /// The fields that keep a view which has no state of its own.
-    fn caches(&self, group: &Group, class: Name) -> Vec<FieldRef> {
-        let is_stateless = |view: Name| {
-            let types = self.classes.lineage(view).filter_map(|ty| self.classes.class(ty).ok());
-            types.flat_map(|class| &class.fields).all(|field| {
-                field.flags.is_final()
-                    || field.flags.is_static()
-                    || self.survey(view).caches.contains_key(&field.reference)
-            })
-        };
-        let caches =
-            self.survey(class).caches.iter().filter(|&(_, &view)| group.0.contains_key(&view) && is_stateless(view));
-        caches.map(|(&field, _)| field).filter(|field| !group.0[&class].references.contains_key(field)).collect()
+    /// Makes references of the fields in which a class keeps a product that has state.
+    fn add_kept_products(&self, group: &mut Group) {
+        for class in group.0.keys().copied().collect_vec() {
+            for (&field, &product) in &self.survey(class).helpers {
+                let is_owned = group.0[&class].owns.contains(&Expr::This.field(field));
+                if group.0.contains_key(&product) && product != class && !is_owned && !self.is_stateless(product) {
+                    let references = &mut group.0[&class].references;
+                    references.extend((references.len() < MAX_REFERENCES).then_some((field, product)));
+                }
+            }
+        }
+    }
+
+    /// Whether all that can change in an object is what it caches.
+    pub(super) fn is_stateless(&self, class: Name) -> bool {
+        let mut fields = self.discovery.instance_fields(class);
+        fields.all(|field| field.flags.is_final() || self.survey(class).caches.contains_key(&field.reference))
     }
 }
 
 impl Group {
     /// Whether references lead from one class to the other, or they are the same.
-    fn reaches(&self, from: Name, to: Name) -> bool {
-        from == to || self.0.get(&from).is_some_and(|node| node.references.values().any(|&next| self.reaches(next, to)))
-    }
-
-    /// The class at the end of a path of references.
-    pub(super) fn class_at(&self, from: Name, path: &Expr) -> Option<Name> {
-        fields_of(path)?.iter().try_fold(from, |class, field| self.0[&class].references.get(field).copied())
-    }
-}
-
-pub(super) fn reads_length(expr: &Expr) -> bool {
-    match expr {
-        Expr::Length(_) => true,
-        Expr::Not(operand) => reads_length(operand),
-        Expr::Binary(_, left, right) => reads_length(left) || reads_length(right),
-        _ => false,
+    pub(super) fn reaches(&self, from: Name, to: Name) -> bool {
+        let (mut seen, mut pending) = (vec![from], vec![from]);
+        while let Some(class) = pending.pop() {
+            let next = self.0.get(&class).into_iter().flat_map(|node| node.references.values().copied());
+            let new = next.filter(|it| !seen.contains(it)).collect_vec();
+            seen.extend(&new);
+            pending.extend(new);
+        }
+        seen.contains(&to)
     }
 }

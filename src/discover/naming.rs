@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::condition::atom;
 use super::survey::{Guard, Survey};
 use crate::classpath::Name;
-use crate::spec::{Expr, Operator};
+use crate::spec::{Expr, Operator, is_observer};
 
 /// A longer message is a sentence, and makes no name.
 const MAX_WORDS: usize = 3;
@@ -16,14 +16,13 @@ pub(super) struct Predicate {
     pub(super) condition: Expr,
     /// Why it was chosen.
     pub(super) reason: String,
+    /// Whether it decides a throw, and does not only help others that do.
+    pub(super) is_guard: bool,
 }
 
-pub(super) fn name_all(survey: &Survey, atoms: Vec<Expr>) -> Vec<Predicate> {
-    atoms.iter().map(|atom| name(survey, atom)).collect()
-}
-
-fn name(survey: &Survey, tested: &Expr) -> Predicate {
-    let guards = survey.guards.iter().filter(|guard| atom(&guard.condition) == tested).collect_vec();
+/// `guards` are all those on the class's state.
+pub(super) fn name(survey: &Survey, guards: &[&Guard], tested: &Expr) -> Predicate {
+    let guards = guards.iter().copied().filter(|guard| atom(&guard.condition) == tested).collect_vec();
     let observer =
         survey.observers.iter().find(|(_, conditions)| matches!(&conditions[..], [only] if atom(only) == tested));
     let message = guards.iter().find_map(|guard| Some((from_message(guard.message?)?, &guard.condition)));
@@ -38,13 +37,14 @@ fn name(survey: &Survey, tested: &Expr) -> Predicate {
     };
     let reason = match (&guards[..], observer) {
         ([], Some((method, _))) => format!("It is what {method}() tests."),
-        ([], None) => "It completes the others.".to_owned(),
+        ([], None) => "It decides what becomes of other predicates.".to_owned(),
         ([first, ..], _) => decides(first, guards.iter().map(|guard| guard.method.name).unique().count()),
     };
     Predicate {
         name: if name.starts_with(char::is_alphabetic) { name } else { format!("is{name}") },
         condition: condition.clone(),
         reason,
+        is_guard: !guards.is_empty(),
     }
 }
 
@@ -69,6 +69,7 @@ fn described(expr: &Expr) -> String {
 
 fn spelled(expr: &Expr) -> String {
     match expr {
+        Expr::Field(object, field) if is_observer(*field) => spelled(object),
         Expr::Field(_, field) => words(&field.name).into_iter().skip_while(|word| word == "is").join(" "),
         Expr::Static(field) => field.name.to_string(),
         Expr::Length(array) => format!("{} length", spelled(array)),

@@ -1,38 +1,92 @@
-//! A proposed spec: its YAML, and the coarser ones to try if it costs too much.
-
-use std::fmt::Write;
+//! A proposed spec, and its corrections.
 
 use itertools::Itertools;
 
 use super::naming::Predicate;
-use crate::classpath::{ClassPath, FieldRef, MethodRef, Name, binary_name};
-use crate::spec::{Expr, Operator, SpecSource};
-use crate::text::printable;
+use super::predicates::fields_read;
+use super::survey::Guard;
+use crate::classpath::{FieldRef, MethodRef, Name};
+use crate::spec::Expr;
 
 #[derive(Clone)]
 pub(crate) struct Proposal {
     /// The root first.
-    members: Vec<Member>,
+    pub(super) members: Vec<Member>,
     pub(super) entries: Vec<MethodRef>,
+    pub(super) hidden: Vec<MethodRef>,
+    pub(super) bounds: Bounds,
+    /// Whether the spec states its `bounds`.
+    pub(super) is_bounded: bool,
+    pub(super) effort: Option<usize>,
+    /// The keys of a partial spec beside its classes, as YAML.
+    pub(super) given: String,
+    /// It stays as it is when the proposal is made coarser.
+    pub(crate) guarded: Vec<Guarded>,
 }
 
-#[derive(Clone)]
+/// A method in which a test of state decides a throw. Its class is the receiver's.
+#[derive(Clone, Copy)]
+pub(crate) struct Guarded {
+    pub(crate) method: MethodRef,
+    pub(crate) exception: Option<Name>,
+    /// The field that it tests, if that is one of another object.
+    pub(crate) remote: Option<FieldRef>,
+}
+
+impl Guarded {
+    pub(super) fn new(class: Name, guard: &Guard, is_on_argument: bool) -> Guarded {
+        let reads = guard.condition.field_reads().into_iter();
+        let remote =
+            reads.filter(|(object, _)| is_on_argument || **object != Expr::This).map(|(_, field)| field).next_back();
+        Guarded { method: MethodRef { class, ..guard.method }, exception: guard.exception, remote }
+    }
+}
+
+/// The claims that keep the analysis out of the rest of the library.
+#[derive(Clone, Default)]
+pub(super) struct Bounds {
+    pub(super) inside: Vec<Name>,
+    pub(super) is_local: bool,
+    pub(super) hidden: Vec<MethodRef>,
+}
+
+#[derive(Clone, Default)]
 pub(super) struct Member {
     pub(super) class: Name,
     /// Whether it is among the first to go.
     pub(super) is_remote: bool,
-    pub(super) references: Vec<FieldRef>,
+    /// How many public ones it has.
+    pub(super) methods: usize,
+    pub(super) is_subclassed: bool,
+    /// Each with the class that it leads to.
+    pub(super) references: Vec<(FieldRef, Name)>,
+    pub(super) owns: Vec<Expr>,
+    pub(super) caches: Vec<FieldRef>,
     /// The most telling first.
     pub(super) predicates: Vec<Predicate>,
-    pub(super) caches: Vec<FieldRef>,
+    pub(super) guesses: Vec<Guess>,
+    pub(super) refuted: Vec<Guess>,
+    pub(super) callbacks: Vec<Callback>,
+    /// The other keys that a partial spec has for it, each with its items.
+    pub(super) given: Vec<(&'static str, Vec<String>)>,
+}
+
+/// An invariant that stays in the spec only if it is proved.
+#[derive(Clone)]
+pub(super) struct Guess {
+    pub(super) condition: Expr,
+    pub(super) text: String,
+    pub(super) fallback: Option<Predicate>,
+}
+
+/// A call on another library's object that may call back, and the paths that this may write.
+#[derive(Clone)]
+pub(super) struct Callback {
+    pub(super) method: MethodRef,
+    pub(super) writes: Vec<Expr>,
 }
 
 impl Proposal {
-    /// `None` if there is no predicate.
-    pub(super) fn new(members: Vec<Member>) -> Option<Proposal> {
-        members.iter().any(|member| !member.predicates.is_empty()).then_some(Proposal { members, entries: Vec::new() })
-    }
-
     pub(crate) fn root(&self) -> Name {
         self.members[0].class
     }
@@ -45,113 +99,39 @@ impl Proposal {
         self.classes().contains(&class)
     }
 
-    pub(super) fn includes(&self, other: &Proposal) -> bool {
-        other.classes().all(|class| self.has(class))
-            && other.entries.iter().all(|entry| self.has(entry.class) || self.entries.contains(entry))
+    /// Without a reference, and the conditions that read through it. `None` if it has no such reference.
+    pub(crate) fn without_reference(&self, reference: FieldRef) -> Option<Proposal> {
+        let mut references = self.members.iter().flat_map(|member| &member.references);
+        let mut smaller = references.any(|&(field, _)| field == reference).then(|| self.clone())?;
+        smaller.drop_reference(reference);
+        Some(smaller)
     }
 
-    /// Without the remote classes or, if there are none, with half the predicates in each class.
-    /// `None` if nothing is left to drop.
-    pub(crate) fn coarser(&self) -> Option<Proposal> {
-        let mut members = self.members.iter().filter(|member| !member.is_remote).cloned().collect_vec();
-        if members.len() == self.members.len() {
-            members
-                .iter_mut()
-                .for_each(|member| member.predicates.truncate(member.predicates.len().div_ceil(2).max(2)));
-        }
-        let size = |members: &[Member]| members.iter().map(|member| 1 + member.predicates.len()).sum::<usize>();
-        let coarser = Proposal::new(members).filter(|it| size(&it.members) < size(&self.members))?;
-        Some(Proposal { entries: self.entries.clone(), ..coarser })
-    }
-
-    /// Without a reference, and the predicates that read through it.
-    pub(crate) fn without(&self, reference: FieldRef) -> Option<Proposal> {
-        let mut members = self.members.clone();
-        for member in &mut members {
-            member.references.retain(|&field| field != reference);
-            member.predicates.retain(|it| !it.condition.field_reads().iter().any(|&(_, field)| field == reference));
-        }
-        Some(Proposal { entries: self.entries.clone(), ..Proposal::new(members)? })
-    }
-
-    pub(crate) fn to_spec(&self, classes: &ClassPath) -> SpecSource {
-        let name = binary_name(self.root());
-        let mut text =
-            format!("format: 1\ndescription: {}\nguess: false\nclasses:\n", scalar(&format!("Discovered for {name}")));
-        self.members.iter().for_each(|member| self.write_member(&mut text, member, classes));
-        if !self.entries.is_empty() {
-            let entry = |it: &MethodRef| scalar(&format!("{}.{}{}", binary_name(it.class), it.name, it.descriptor));
-            _ = writeln!(text, "entries:\n  - {}", self.entries.iter().map(entry).join("\n  - "));
-        }
-        SpecSource { name, text }
-    }
-
-    /// A class inherits what its listed superclasses have.
-    fn write_member(&self, text: &mut String, member: &Member, classes: &ClassPath) {
-        let own = |field: FieldRef| match classes.resolve_field(FieldRef { class: member.class, ..field }) {
-            Some(nearest) if nearest.reference != field || is_hidden(classes, member.class, field) => {
-                format!("{}.{}", binary_name(field.class), field.name)
-            }
-            _ => field.name.to_string(),
-        };
-        _ = writeln!(text, "  {}:", scalar(&binary_name(member.class)));
-        for (key, fields) in [("references", &member.references), ("caches", &member.caches)] {
-            if !fields.is_empty() {
-                _ = writeln!(text, "    {key}: [{}]", fields.iter().map(|&field| scalar(&own(field))).join(", "));
-            }
-        }
-        let predicates = self.added_predicates(member, classes);
-        text.push_str(if predicates.is_empty() { "" } else { "    predicates:\n" });
-        for Predicate { name, condition, reason } in predicates {
-            let condition = without_negation(&condition).show_with(&own);
-            _ = writeln!(text, "      # {}\n      {}: {}", printable(&reason), scalar(&name), scalar(&condition));
+    pub(super) fn drop_reference(&mut self, reference: FieldRef) {
+        let is_apart = |condition: &Expr| !fields_read([condition]).contains(&reference);
+        for member in &mut self.members {
+            member.references.retain(|&(field, _)| field != reference);
+            member.predicates.retain(|it| is_apart(&it.condition));
+            member.guesses.retain(|it| is_apart(&it.condition));
+            member.refuted.retain(|it| is_apart(&it.condition));
         }
     }
 
-    /// The predicates that a class does not inherit, under names that it does not inherit either.
-    fn added_predicates(&self, member: &Member, classes: &ClassPath) -> Vec<Predicate> {
-        let above = self.members.iter().filter(|other| classes.supertypes(member.class).contains(&other.class));
-        let mut all = above.flat_map(|other| self.added_predicates(other, classes)).collect_vec();
-        let inherited = all.len();
-        for predicate in &member.predicates {
-            let is_same = |other: &Predicate| {
-                [predicate.condition.clone(), predicate.condition.clone().negated()].contains(&other.condition)
-            };
-            if !all.iter().any(is_same) && all.len() < crate::spec::MAX_PREDICATES {
-                let mut names = [predicate.name.clone()]
-                    .into_iter()
-                    .chain((2..).map(|number| format!("{}{number}", predicate.name)));
-                let name = names.find(|name| all.iter().all(|other| other.name != *name)).unwrap_or_default();
-                all.push(Predicate { name, ..predicate.clone() });
-            }
+    /// Those of a partial spec, which may be assumed.
+    pub(crate) fn given_invariants(&self) -> Vec<String> {
+        let given = self.members.iter().flat_map(|member| &member.given).filter(|(key, _)| *key == "invariants");
+        given.flat_map(|(_, texts)| texts.clone()).collect()
+    }
+
+    /// Without the guesses that have these texts, or without any. `None` if there is none to drop.
+    pub(crate) fn without_guesses(&self, refuted: Option<&[String]>) -> Option<Proposal> {
+        let is_refuted = |guess: &Guess| refuted.is_none_or(|refuted| refuted.contains(&guess.text));
+        let mut corrected = self.members.iter().flat_map(|it| &it.guesses).any(is_refuted).then(|| self.clone())?;
+        for member in &mut corrected.members {
+            let wrong = member.guesses.extract_if(.., |guess| is_refuted(guess)).collect_vec();
+            member.predicates.extend(wrong.iter().filter_map(|guess| guess.fallback.clone()));
+            member.refuted.extend(wrong);
         }
-        all.split_off(inherited)
+        Some(corrected)
     }
-}
-
-/// Whether a nearer field has the same name, and perhaps another type.
-fn is_hidden(classes: &ClassPath, class: Name, field: FieldRef) -> bool {
-    let nearer = classes.lineage(class).filter(|&ty| classes.supertypes(ty).contains(&field.class));
-    nearer
-        .filter_map(|ty| classes.class(ty).ok())
-        .flat_map(|class| &class.fields)
-        .any(|it| it.reference.name == field.name)
-}
-
-fn without_negation(condition: &Expr) -> Expr {
-    match condition {
-        Expr::Not(atom) if let Expr::Binary(operator, left, right) = Expr::clone(atom) => match operator {
-            Operator::Eq => Expr::Binary(Operator::Ne, left, right),
-            Operator::Lt => Expr::Binary(Operator::Le, right, left),
-            _ => condition.clone(),
-        },
-        _ => condition.clone(),
-    }
-}
-
-/// Text as a YAML scalar, which is quoted unless it is plain.
-fn scalar(text: &str) -> String {
-    let is_plain = text.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || " .$_=<!+-()/;".contains(c));
-    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
 }

@@ -3,7 +3,6 @@
 //! The paper's interface is a set of heaps with mappings between them. The most general client's
 //! heaps are closed under disjoint union, so one heap, H0, covers all that are not errors.
 
-mod binary;
 mod error_heap;
 mod json;
 mod names;

@@ -17,6 +17,12 @@ impl Family {
         specs.chunk_by(|spec| stem(spec).to_owned()).into_iter().map(|(_, specs)| Family(specs.collect())).collect()
     }
 
+    /// Those that libraries ship, and then the bundled ones.
+    pub(super) fn available(classes: &ClassPath) -> Vec<Family> {
+        let shipped = super::shipped::shipped(classes).filter_map(|(_, spec)| Some(Family(vec![spec.ok()?])));
+        shipped.chain(Family::all()).collect()
+    }
+
     pub(super) fn name(&self) -> &str {
         stem(&self.0[0])
     }

@@ -1,8 +1,8 @@
 //! Inferred interfaces, kept by what they were inferred from.
 //!
 //! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
-//! An entry is a line with the checksum of the rest, a line with the journal of what inference asked of
-//! the class path, and the interface, or nothing if it was over its budget. It applies wherever the class path gives the same answers.
+//! An entry is a checksum, the journal of what inference asked of the class path, and the interface or why
+//! there is none. It applies wherever the class path gives the same answers.
 //! Entries appear in one step and never change, so runs need no lock.
 
 use std::cmp::Reverse;
@@ -41,27 +41,34 @@ impl Cache {
         Some(Cache { folder: chosen.or_else(|| Some(users()?.join("jdpi")))? })
     }
 
-    /// What inference would give, if a whole entry has it. The inner `None` is a spent budget.
-    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Option<Dpi>> {
+    /// What inference would give, if a whole entry has it.
+    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Result<Dpi, String>> {
         entries(&self.shelf(spec)).iter().find_map(|path| {
-            let text = fs::read_to_string(path).ok()?;
-            let (_, body) = text.split_once('\n').filter(|(sum, body)| *sum == Digest::of(body).to_string())?;
-            let (journal, dpi) = body.split_once('\n')?;
-            let journal: Vec<(Query, Digest)> = serde_json::from_str(journal).ok()?;
+            let bytes = fs::read(path).ok()?;
+            let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
+            let body = Some(body).filter(|body| Digest::of(body) == sum)?;
+            let (journal, outcome) = postcard::take_from_bytes::<Vec<(Query, Digest)>>(body).ok()?;
             journal.iter().all(|(query, answer)| classes.answer(query) == *answer).then_some(())?;
-            if dpi.is_empty() { Some(None) } else { Dpi::from_json(dpi).map(Some) }
+            postcard::from_bytes(outcome).ok()
         })
     }
 
     /// Replaces a damaged entry for the same journal.
-    pub(super) fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], dpi: Option<&Dpi>) -> io::Result<()> {
+    pub(super) fn store(
+        &self,
+        spec: &SpecSource,
+        journal: &[(Query, Digest)],
+        outcome: Result<&Dpi, &str>,
+    ) -> io::Result<()> {
         let shelf = self.shelf(spec);
         fs::create_dir_all(&shelf)?;
-        let journal = serde_json::to_string(journal)?;
-        let body = format!("{journal}\n{}", dpi.map(Dpi::to_json).unwrap_or_default());
+        let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;
+        let name = format!("{}.{EXTENSION}", Digest::of(&journal));
+        let body = postcard::to_extend(&outcome, journal).map_err(io::Error::other)?;
         let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
-        write!(file, "{}\n{body}", Digest::of(&body))?;
-        file.persist(shelf.join(format!("{}.{EXTENSION}", Digest::of(&journal))))?;
+        file.write_all(&postcard::to_extend(&Digest::of(&body), Vec::new()).map_err(io::Error::other)?)?;
+        file.write_all(&body)?;
+        file.persist(shelf.join(name))?;
         for old in entries(&shelf).iter().skip(MAX_VERSIONS) {
             // Another run may have been first.
             _ = fs::remove_file(old);

@@ -3,77 +3,110 @@
 use rayon::prelude::*;
 
 use super::{Cache, Provenance, Stop, infer_within};
+use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, binary_name};
 use crate::discover::Proposal;
 use crate::dpi::Dpi;
-use crate::spec::SpecSource;
 use crate::summary::Budget;
 
-/// For the first try, in terms. The coarser ones get half as much.
-const BUDGET: usize = 4_000_000;
-const MAX_TRIES: usize = 3;
+/// How much a group may cost. It has a try for each step, and a last one as coarse as can be.
+pub(super) struct Allowance {
+    /// The terms for the first try, apart from those for each public method.
+    terms: usize,
+    /// How much coarser each further try is.
+    steps: &'static [usize],
+    /// How often its invariants are corrected one by one.
+    corrections: usize,
+}
+
+pub(super) const THOROUGH: Allowance = Allowance { terms: 9_000_000, steps: &[1, 1, 2, 2], corrections: 5 };
+const QUICK: Allowance = Allowance { terms: 400_000, steps: &[3], corrections: 1 };
+/// With more groups than this, each gets a quick try.
+const FEW: usize = 8;
+/// The terms for the last try.
+const LAST: usize = 2_000_000;
+const PER_METHOD: usize = 1500;
+/// What a call costs at least, in all but the plainest classes.
+const PER_CALL: usize = 1000;
 
 pub(crate) struct Group {
     /// The binary name of its root.
     pub(crate) name: String,
     /// The interface, or why there is none.
     pub(crate) result: Result<(Dpi, Provenance), String>,
-    /// Whether predicates or classes were dropped to meet the budget.
+    /// Whether it was inferred just now, and with less than was proposed.
     pub(crate) is_coarse: bool,
 }
 
 /// `done` is told of each group that is finished.
 pub(crate) fn infer_groups(
     classes: &ClassPath,
-    proposals: Vec<Proposal>,
+    proposals: &[Proposal],
     cache: Option<&Cache>,
     done: impl Fn(&str) + Sync,
 ) -> Vec<Group> {
+    let (cfas, allowance) = (Cfas::new(classes), if proposals.len() > FEW { &QUICK } else { &THOROUGH });
     // Each thread takes whole groups. A thread that waits within one may start another, which only nests their stacks.
-    let groups = proposals.into_par_iter().with_max_len(1).map(|proposal| infer_group(classes, proposal, cache));
+    let groups = proposals.par_iter().with_max_len(1).map(|proposal| match cache {
+        Some(cache) => cached_group(classes, proposal, allowance, cache),
+        None => infer_group(classes, &cfas, proposal.clone(), allowance),
+    });
     groups.inspect(|group| done(&group.name)).collect()
 }
 
-fn infer_group(classes: &ClassPath, mut proposal: Proposal, cache: Option<&Cache>) -> Group {
-    let (name, mut tries) = (binary_name(proposal.root()), 0);
+/// The cache has the outcome of all tries under the spec of the first.
+fn cached_group(classes: &ClassPath, proposal: &Proposal, allowance: &Allowance, cache: &Cache) -> Group {
+    let mut key = proposal.to_spec(classes);
+    key.text += &format!("# {} terms", allowance.terms);
+    if let Some(known) = cache.find(&key, classes) {
+        return Group { name: key.name, result: known.map(|dpi| (dpi, Provenance::Cached)), is_coarse: false };
+    }
+    let classes = classes.with_journal();
+    let group = infer_group(&classes, &Cfas::new(&classes), proposal.clone(), allowance);
+    // A cache that cannot be written only costs time.
+    _ = cache.store(&key, &classes.journal(), group.result.as_ref().map(|(dpi, _)| dpi).map_err(String::as_str));
+    group
+}
+
+pub(super) fn infer_group(classes: &ClassPath, cfas: &Cfas, mut proposal: Proposal, allowance: &Allowance) -> Group {
+    let (name, mut tries, mut corrections, mut is_coarse) = (binary_name(proposal.root()), 0, 0, false);
     let result = loop {
-        let budget = if tries == 0 { BUDGET } else { BUDGET / 2 };
-        let (next, reason) = match attempt(classes, &proposal.to_spec(classes), budget, cache) {
-            Ok(found) => break Ok(found),
-            Err(Stop::Mistake(mistake)) => (None, mistake.to_string().lines().next().unwrap_or_default().to_owned()),
+        let terms = if tries > allowance.steps.len() { LAST } else { allowance.terms >> (tries / 2) };
+        let limit = terms + PER_METHOD * proposal.methods();
+        // What is plainly too large is not tried.
+        if let Some(smaller) = (proposal.calls() * PER_CALL > limit).then(|| proposal.smaller()).flatten() {
+            (proposal, is_coarse) = (smaller, true);
+            continue;
+        }
+        let budget = Budget::new(limit, Some(proposal.given_invariants()));
+        let (next, reason) = match infer_within(classes, cfas, &proposal.to_spec(classes), &budget) {
+            Ok(dpi) if is_coarse && !dpi.has_failures() => break Err("it is over the budget".to_owned()),
+            Ok(dpi) => break Ok((dpi, Provenance::Inferred)),
+            Err(Stop::Mistake(mistake)) => {
+                break Err(mistake.to_string().lines().next().unwrap_or_default().to_owned());
+            }
             Err(Stop::Unbounded(reference, _)) => {
-                (proposal.without(reference), "its objects can be linked to any depth".to_owned())
+                (proposal.without_reference(reference), "its objects can be linked to any depth")
+            }
+            Err(Stop::Refuted(invariants)) => {
+                corrections += 1;
+                let refuted = (corrections <= allowance.corrections).then_some(&invariants[..]);
+                (proposal.without_guesses(refuted), "an invariant of its spec could not be proved")
             }
             Err(Stop::OverBudget) => {
-                tries += 1;
-                (proposal.coarser().filter(|_| tries < MAX_TRIES), "it is over the budget".to_owned())
+                let steps = allowance.steps.iter().copied().chain([usize::MAX]).nth(tries);
+                let coarser = steps.map(|steps| proposal.coarser(budget.went_to_code(), steps));
+                // If nothing is left to drop, the last try only has more to spend.
+                let has_more = tries <= allowance.steps.len() && terms < LAST;
+                tries = if matches!(coarser, Some(None)) { allowance.steps.len() + 1 } else { tries + 1 };
+                is_coarse |= matches!(coarser, Some(Some(_)));
+                (coarser.flatten().or_else(|| has_more.then(|| proposal.clone())), "it is over the budget")
             }
         };
         match next {
             Some(next) => proposal = next,
-            None => break Err(reason),
+            None => break Err(reason.to_owned()),
         }
     };
-    Group { name, is_coarse: tries > 0, result }
-}
-
-fn attempt(
-    classes: &ClassPath,
-    spec: &SpecSource,
-    budget: usize,
-    cache: Option<&Cache>,
-) -> Result<(Dpi, Provenance), Stop> {
-    let Some(cache) = cache else {
-        return infer_within(classes, spec, &Budget::new(budget)).map(|dpi| (dpi, Provenance::Inferred));
-    };
-    if let Some(known) = cache.find(spec, classes) {
-        return known.map(|dpi| (dpi, Provenance::Cached)).ok_or(Stop::OverBudget);
-    }
-    let classes = classes.with_journal();
-    let inferred = infer_within(&classes, spec, &Budget::new(budget));
-    if matches!(inferred, Ok(_) | Err(Stop::OverBudget)) {
-        // A cache that cannot be written only costs time.
-        _ = cache.store(spec, &classes.journal(), inferred.as_ref().ok());
-    }
-    inferred.map(|dpi| (dpi, Provenance::Inferred))
+    Group { name, is_coarse, result }
 }

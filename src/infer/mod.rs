@@ -3,8 +3,10 @@
 mod bundle;
 mod cache;
 mod demand;
+mod discovered;
 mod groups;
 mod selection;
+mod shipped;
 mod supply;
 
 use std::collections::BTreeSet;
@@ -19,6 +21,7 @@ pub(crate) use supply::{Provenance, Supply};
 use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, FieldRef, binary_name};
 use crate::cover::{self, Unbounded};
+use crate::discover::Discovery;
 use crate::dpi::{self, Dpi, StoredSpec, Violation};
 use crate::ideal::NestedGraph;
 use crate::logic::Solver;
@@ -31,22 +34,40 @@ enum Stop {
     Mistake(SpecError),
     /// This reference makes depth unbounded.
     Unbounded(FieldRef, SpecError),
+    /// These invariants were not proved, and must not be assumed.
+    Refuted(Vec<String>),
     OverBudget,
 }
 
+/// A partial spec is completed first.
 pub(crate) fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
-    infer_within(classes, source, &Budget::unlimited()).map_err(|stop| match stop {
+    if source.is_partial() {
+        return complete(classes, source);
+    }
+    infer_within(classes, &Cfas::new(classes), source, &Budget::unlimited()).map_err(|stop| match stop {
         Stop::Mistake(mistake) | Stop::Unbounded(_, mistake) => mistake,
-        Stop::OverBudget => unreachable!("there is no limit"),
+        Stop::Refuted(_) | Stop::OverBudget => unreachable!("there is no limit"),
     })
 }
 
-fn infer_within(classes: &ClassPath, source: &SpecSource, budget: &Budget) -> Result<Dpi, Stop> {
-    let inferred = with_summaries(classes, source, budget, |spec, summaries| {
+fn complete(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
+    let proposal = Discovery::new(classes).complete(source, &source.resolve(classes)?.0);
+    let (mut dpi, _) =
+        groups::infer_group(classes, &Cfas::new(classes), proposal, &groups::THOROUGH).result.map_err(|reason| {
+            let help = "write the predicates out, or write `discover: false` to use the spec as it is";
+            SpecError::new(format!("the spec `{}` cannot be completed: {reason}", source.name), help)
+        })?;
+    dpi.spec.name = source.short_name();
+    Ok(dpi)
+}
+
+fn infer_within(classes: &ClassPath, cfas: &Cfas, source: &SpecSource, budget: &Budget) -> Result<Dpi, Stop> {
+    let inferred = with_summaries(classes, cfas, source, budget, |spec, summaries| {
         let signature = summaries.signature();
         let cover = cover::saturate(&signature, summaries);
+        summaries.insist_on_proofs(true);
         if budget.is_spent() {
-            return Err(Stop::OverBudget);
+            return Err(budget.refuted().map_or(Stop::OverBudget, |refuted| Stop::Refuted(refuted.to_vec())));
         }
         let cover = cover.map_err(|fault| too_deep(source, spec, fault))?;
         let mut caveats = summaries.caveats(&classes_in(&cover.heap));
@@ -65,7 +86,7 @@ fn infer_within(classes: &ClassPath, source: &SpecSource, budget: &Budget) -> Re
 /// other classes or methods.
 pub(crate) fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<Violation>>, SpecError> {
     let source = SpecSource { name: dpi.spec.name.clone(), text: dpi.spec.text.clone() };
-    with_summaries(classes, &source, &Budget::unlimited(), |_, summaries| {
+    with_summaries(classes, &Cfas::new(classes), &source, &Budget::unlimited(), |_, summaries| {
         (summaries.signature() == dpi.signature).then(|| dpi::verify_against(dpi, summaries))
     })
 }
@@ -85,14 +106,14 @@ fn classes_in(heap: &NestedGraph) -> BTreeSet<ClassId> {
 
 fn with_summaries<T>(
     classes: &ClassPath,
+    cfas: &Cfas,
     source: &SpecSource,
     budget: &Budget,
     work: impl FnOnce(&Spec, &mut Summaries) -> T,
 ) -> Result<T, SpecError> {
     rayon::spawn_broadcast(|_| Solver::warm_up());
     let (spec, models) = source.resolve(classes)?;
-    let cfas = Cfas::new(classes);
-    let library = Library::new(classes, &cfas, &spec, &models, budget);
+    let library = Library::new(classes, cfas, &spec, &models, budget);
     Ok(work(&spec, &mut Summaries::new(&library)))
 }
 

@@ -43,11 +43,11 @@ pub(crate) enum Choice {
 
 /// All bundled specs that have one of the `selected` classes and fit its version.
 pub(crate) fn bundled_for(selected: &[Name], classes: &ClassPath) -> Vec<SpecSource> {
-    families_for(selected).iter().filter_map(|family| family.fitting(classes).ok().cloned()).collect()
+    families_for(selected, classes).iter().filter_map(|family| family.fitting(classes).ok().cloned()).collect()
 }
 
-fn families_for(wanted: &[Name]) -> Vec<Family> {
-    let mut families = Family::all();
+fn families_for(wanted: &[Name], classes: &ClassPath) -> Vec<Family> {
+    let mut families = Family::available(classes);
     families.retain(|it| it.variants().iter().any(|spec| tracks(spec, wanted) && spec.wanted_by().is_empty()));
     families
 }
@@ -74,7 +74,7 @@ impl Selection<'_> {
             return Ok(Choice::Spec(spec));
         }
         let wanted = if selected.is_empty() { classes.input_classes() } else { selected };
-        let families = if use_bundled { families_for(&wanted) } else { Vec::new() };
+        let families = if use_bundled { families_for(&wanted, classes) } else { Vec::new() };
         match families.iter().exactly_one().ok().map(|family| family.fitting(classes)).transpose() {
             Ok(Some(spec)) => Ok(Choice::Spec(spec.clone())),
             _ if wanted.is_empty() => Err(SelectionError::NothingSelected),

@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::bundle::Family;
-use super::{Cache, Group, demand, infer, infer_groups};
-use crate::classpath::{ClassPath, Name, binary_name};
-use crate::discover::Discovery;
+use super::{Cache, demand, infer};
+use crate::classpath::{ClassPath, MethodRef, Name, binary_name};
 use crate::dpi::{self, Dpi, ReadError, Violation};
 use crate::rule::ClassSignature;
 use crate::spec::{SpecError, SpecSource};
@@ -31,18 +29,23 @@ pub(crate) enum GivenError {
 
 /// Interfaces in the order in which they count.
 pub(crate) struct Supply<'a> {
-    classes: &'a ClassPath,
-    cache: Option<Cache>,
+    pub(super) classes: &'a ClassPath,
+    pub(super) cache: Option<Cache>,
     pub(crate) interfaces: Vec<Dpi>,
     /// Of each interface.
     pub(crate) provenances: Vec<Provenance>,
+    /// How many of them, at the end, were discovered.
+    pub(crate) discovered: usize,
+    /// The methods that discovery saw test their state, and that no interface has. Each with what it throws.
+    pub(crate) unanalysed: Vec<(MethodRef, Option<Name>)>,
     /// What the user should know, ready to print.
     pub(crate) notes: Vec<String>,
 }
 
 impl<'a> Supply<'a> {
     pub(crate) fn new(classes: &'a ClassPath, cache: Option<Cache>) -> Self {
-        Supply { classes, cache, interfaces: Vec::new(), provenances: Vec::new(), notes: Vec::new() }
+        let (interfaces, provenances, discovered, unanalysed, notes) = Default::default();
+        Supply { classes, cache, interfaces, provenances, discovered, unanalysed, notes }
     }
 
     pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), GivenError> {
@@ -59,7 +62,7 @@ impl<'a> Supply<'a> {
         let mut notes = Vec::new();
         let obtained = self.cached(spec).map_or_else(|| self.inferred(spec, &mut notes), Ok);
         self.notes.extend(notes);
-        obtained.map(|(dpi, provenance)| self.add(dpi, provenance))
+        obtained.map(|(dpi, provenance)| _ = self.add(dpi, provenance))
     }
 
     /// Adds each bundled spec that the `targets` need, unless an interface has one of its classes already.
@@ -75,24 +78,6 @@ impl<'a> Supply<'a> {
         self.add_families(&references);
     }
 
-    /// Adds a discovered interface for each class that the `targets` make or call, and that none has yet.
-    pub(crate) fn add_discovered(&mut self, targets: &[Name]) {
-        let programs = targets.iter().filter_map(|&target| self.classes.class(target).ok());
-        let calls = programs.flat_map(|class| class.pool.methods()).unique().collect_vec();
-        let discovery = Discovery::new(self.classes);
-        let mut roots = discovery.reached_by(&calls);
-        roots.retain(|&class| !self.covers(class));
-        for Group { name, result, .. } in
-            infer_groups(self.classes, discovery.proposals(&roots), self.cache.as_ref(), |_| ())
-        {
-            match result {
-                Ok((dpi, provenance)) if dpi.has_failures() => self.add(dpi, provenance),
-                Ok(_) => {}
-                Err(reason) => self.notes.push(format!("the protocol of {name} is not checked: {reason}")),
-            }
-        }
-    }
-
     fn add_families(&mut self, families: &[Family]) {
         let obtain = |family: &Family| {
             let mut notes = Vec::new();
@@ -103,7 +88,7 @@ impl<'a> Supply<'a> {
         for (family, (obtained, notes)) in families.iter().zip(results) {
             self.notes.extend(notes);
             match obtained {
-                Ok((dpi, provenance)) => self.add(dpi, provenance),
+                Ok((dpi, provenance)) => _ = self.add(dpi, provenance),
                 Err(misfit) => {
                     let (name, misfit) = (family.name(), misfit.to_string());
                     let cause = misfit.lines().next().unwrap_or_default();
@@ -115,7 +100,7 @@ impl<'a> Supply<'a> {
     }
 
     fn cached(&self, spec: &SpecSource) -> Option<(Dpi, Provenance)> {
-        Some((self.cache.as_ref()?.find(spec, self.classes)??, Provenance::Cached))
+        Some((self.cache.as_ref()?.find(spec, self.classes)?.ok()?, Provenance::Cached))
     }
 
     fn inferred(&self, spec: &SpecSource, notes: &mut Vec<String>) -> Result<(Dpi, Provenance), SpecError> {
@@ -124,14 +109,14 @@ impl<'a> Supply<'a> {
         notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
         let dpi = inferred?;
         if let Some(cache) = &self.cache
-            && let Err(error) = cache.store(spec, &classes.journal(), Some(&dpi))
+            && let Err(error) = cache.store(spec, &classes.journal(), Ok(&dpi))
         {
             notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
         }
         Ok((dpi, Provenance::Inferred))
     }
 
-    fn covers(&self, class: Name) -> bool {
+    pub(super) fn covers(&self, class: Name) -> bool {
         let name = binary_name(class);
         self.tracked().any(|covered| covered.name == name)
     }
@@ -146,10 +131,11 @@ impl<'a> Supply<'a> {
         self.interfaces.iter().flat_map(|dpi| dpi.signature.classes.values())
     }
 
-    fn add(&mut self, dpi: Dpi, provenance: Provenance) {
-        if !self.interfaces.contains(&dpi) {
-            self.interfaces.push(dpi);
-            self.provenances.push(provenance);
-        }
+    /// Tells whether it is new.
+    pub(super) fn add(&mut self, dpi: Dpi, provenance: Provenance) -> bool {
+        let is_new = !self.interfaces.contains(&dpi);
+        self.interfaces.extend(is_new.then_some(dpi));
+        self.provenances.extend(is_new.then_some(provenance));
+        is_new
     }
 }

@@ -45,6 +45,11 @@ pub(crate) trait Package {
     /// Announces a question to [`Package::bystanders`], so that what it refutes is known early.
     fn expect_bystanders(&mut self, _broadcast: BroadcastId, _view: &[Object]) {}
 
+    /// Tells of the caller's own work. Once this answers no, no result will be used.
+    fn affords(&mut self, _nodes: usize) -> bool {
+        true
+    }
+
     /// A number that changes whenever earlier answers may have grown.
     fn revision(&self) -> u64;
 }

@@ -1,13 +1,11 @@
 //! The keys of a spec and of a file of models. Names and expressions are still text here.
 
-use super::SpecSource;
-use super::names::conventional_name;
-use crate::classpath::Name;
-use crate::yaml::{self, Checked, Node, Text, Value};
+use super::samples::Sample;
+use crate::yaml::{Checked, Node, Text, Value};
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "format",
     "description",
     "package",
@@ -22,6 +20,7 @@ const KEYS: [&str; 14] = [
     "wanted-by",
     "samples",
     "discover",
+    "effort",
 ];
 
 pub(super) struct Document {
@@ -37,26 +36,9 @@ pub(super) struct Document {
     pub(super) local: bool,
     pub(super) guess: bool,
     pub(super) wanted_by: Vec<Text>,
-    #[allow(dead_code, reason = "discovery is about to use it")]
+    pub(super) effort: Option<usize>,
     pub(super) discover: Option<bool>,
-    samples: Vec<Sample>,
-}
-
-/// Values for the examples to use. They are data, and never Java.
-pub(crate) struct Sample {
-    /// The name of a method, or of the class that the maker makes.
-    pub(crate) key: String,
-    /// The class that is made, and the class and name of the constructor or static method that makes it.
-    pub(crate) maker: Option<(Name, Name, Name)>,
-    pub(crate) values: Vec<String>,
-}
-
-impl SpecSource {
-    /// None if the spec is malformed.
-    pub(crate) fn samples(&self) -> Vec<Sample> {
-        let document = yaml::parse(&self.name, &self.text).ok().and_then(|root| Document::read(&root).ok());
-        document.map(|document| document.samples).unwrap_or_default()
-    }
+    pub(super) samples: Vec<Sample>,
 }
 
 /// A name or a condition that ends in `?` is left out if this version of the library has no such thing.
@@ -132,6 +114,7 @@ impl Document {
             wanted_by,
             samples,
             discover,
+            effort,
         ] = root.record(KEYS)?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
         if drafts.is_empty() {
@@ -151,6 +134,7 @@ impl Document {
             inside: inside.map(|node| texts(Some(node), "a package or a class")).transpose()?,
             hidden: texts(hidden, "a method")?,
             local: local.map_or(Ok(false), Node::flag)?,
+            effort: effort.map(count).transpose()?,
             discover: discover.map(Node::flag).transpose()?,
             guess: guess.map_or(Ok(true), Node::flag)?,
             wanted_by: texts(wanted_by, "the name of a method")?,
@@ -262,29 +246,11 @@ impl ThrowDraft {
     }
 }
 
-impl Sample {
-    fn read(package: &str, key: &Text, node: &Node) -> Checked<Self> {
-        let values = |list| Ok(texts(list, "a value")?.into_iter().map(|text| text.value).collect());
-        if !matches!(node.value, Value::Mapping(_)) {
-            if key.value.contains(['.', '(']) {
-                let help = "write the name alone; it stands for the methods of all classes";
-                return Err(key.place.mistake(format!("`{}` is not the name of a method", key.value), help));
-            }
-            return Ok(Sample { key: key.value.clone(), maker: None, values: values(Some(node))? });
-        }
-        let [new, call, with] = node.record(["new", "call", "with"])?;
-        let maker = match (new, call) {
-            (Some(class), None) => format!("{}.<init>", class.text("a class name")?.value),
-            (None, Some(method)) => method.text("a static method")?.value,
-            _ => String::new(),
-        };
-        let (class, name) = maker.rsplit_once('.').ok_or_else(|| {
-            let help = "write `{new: ClassName}` or `{call: ClassName.method}`, and the arguments under `with`";
-            node.place.mistake(format!("the sample does not say how to make a `{}`", key.value), help)
-        })?;
-        let maker = (conventional_name(package, &key.value), conventional_name(package, class), name.into());
-        Ok(Sample { key: key.value.clone(), maker: Some(maker), values: values(with)? })
-    }
+fn count(node: &Node) -> Checked<usize> {
+    let text = node.text("a number")?;
+    text.value.parse().map_err(|_| {
+        text.place.mistake(format!("`{}` is not a count", text.value), "write a whole number, such as 2000")
+    })
 }
 
 fn one_line(node: &Node) -> Checked<Text> {
@@ -295,7 +261,7 @@ fn one_line(node: &Node) -> Checked<Text> {
     Ok(text)
 }
 
-fn texts(list: Option<&Node>, what: &str) -> Checked<Vec<Text>> {
+pub(super) fn texts(list: Option<&Node>, what: &str) -> Checked<Vec<Text>> {
     list.into_iter().flat_map(Node::items).map(|item| item.text(what)).collect()
 }
 

@@ -7,6 +7,7 @@
 //!
 //! Every step keeps the [`Place`] of what it reads, so that a mistake is shown where it was made.
 
+mod blame;
 mod document;
 mod expr;
 mod lexer;
@@ -18,6 +19,7 @@ mod print;
 mod quoting;
 mod resolve;
 mod resolved;
+mod samples;
 mod source;
 mod syntax;
 #[cfg(test)]
@@ -25,8 +27,10 @@ mod tests;
 mod typing;
 mod walk;
 
+pub(crate) use blame::blames_an_argument;
 pub(crate) use expr::{Expr, Location, Operator, is_observer, observer_field};
 pub(crate) use models::Models;
+pub(crate) use quoting::field_word;
 pub(crate) use resolve::MAX_PREDICATES;
 pub(crate) use resolved::{Children, Condition, Model, ModelThrow, Predicate, Reference, Spec, TrackedClass};
 pub(crate) use source::SpecSource;

@@ -63,6 +63,11 @@ impl Models {
         Ok(Models { own, bundled: LazyLock::new(index_bundled) })
     }
 
+    /// The bundled ones alone.
+    pub(crate) fn bundled() -> Self {
+        Models { own: FxHashMap::default(), bundled: LazyLock::new(index_bundled) }
+    }
+
     /// The spec's own models.
     pub(crate) fn own(&self) -> impl Iterator<Item = &Model> {
         self.own.values().flatten().map(|binding| &binding.model)

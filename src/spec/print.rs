@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::names::simple_name;
-use super::quoting::word;
+use super::quoting::{field_word, word};
 use super::syntax::{UNARY, level};
 use super::{Expr, Operator, TrackedClass};
-use crate::classpath::{FieldRef, Type};
+use crate::classpath::{ClassPath, FieldRef, Type};
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -16,8 +16,8 @@ impl fmt::Display for Expr {
 
 impl Expr {
     /// `own` names the fields of `this`.
-    pub(crate) fn show_with(&self, own: &dyn Fn(FieldRef) -> String) -> String {
-        print(self, 0, [own, &word])
+    pub(crate) fn show_with(&self, classes: &ClassPath, own: &dyn Fn(FieldRef) -> String) -> String {
+        print(self, 0, [own, &|field| field_word(classes, field)])
     }
 }
 

@@ -3,7 +3,7 @@
 //! A class file may also have two fields of one name. The type then tells them apart: `` `a:boolean` ``.
 
 use super::lexer::is_word;
-use crate::classpath::FieldRef;
+use crate::classpath::{ClassPath, FieldRef};
 
 const KEYWORDS: [&str; 6] = ["null", "true", "false", "this", "super", "instanceof"];
 
@@ -16,6 +16,16 @@ pub(super) fn word(field: FieldRef) -> String {
         field.name.to_string()
     } else {
         format!("`{}`", field.name)
+    }
+}
+
+/// The word that tells a field from all others that its class declares.
+pub(crate) fn field_word(classes: &ClassPath, field: FieldRef) -> String {
+    let mut declared = classes.class(field.class).into_iter().flat_map(|class| &class.fields);
+    if declared.any(|other| other.reference.name == field.name && other.reference.ty != field.ty) {
+        format!("`{}:{}`", field.name, field.ty)
+    } else {
+        word(field)
     }
 }
 

@@ -46,15 +46,16 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
     let names = names.importing(mentioned);
     let exception = |text: &Text| names.exception(&text.value, &text.place);
     let errors: Option<Vec<Name>> = document.errors.map(|errors| errors.iter().map(exception).collect()).transpose()?;
-    let entries: Vec<MethodRef> = each(&document.entries, |text| entry(text, &names))?.concat();
+    let entries: Vec<MethodRef> = each(&document.entries, |text| entry(text, &names, &tracked))?.concat();
     let inside = document.inside.map(|all| each(&all, |text| package_or_class(text, &names))).transpose()?;
     let spec = Spec {
         classes,
         errors: errors.map(|errors| errors.into_iter().unique().collect()),
         entries: entries.into_iter().unique().collect(),
         inside: inside.map(|classes| classes.concat()),
-        hidden: each(&document.hidden, |text| entry(text, &names))?.concat(),
+        hidden: each(&document.hidden, |text| entry(text, &names, &[]))?.concat(),
         is_local: document.local,
+        effort: document.effort,
         guesses: document.guess,
     };
     let models = Models::new(&document.models, &spec.classes, &names)?;
@@ -199,11 +200,11 @@ fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<Trac
     Ok(class)
 }
 
-/// The public overloads. Each has the class that the spec names, which may inherit the method.
-fn entry(text: &Text, names: &Names) -> Checked<Vec<MethodRef>> {
+/// The public overloads, or all of an `open` class. Each has the class that the spec names, which may inherit the method.
+fn entry(text: &Text, names: &Names, open: &[Name]) -> Checked<Vec<MethodRef>> {
     let pattern = MethodPattern::parse(text)?;
     let (class, mut overloads) = pattern.resolve(names)?;
-    overloads.retain(|method| method.flags.is_public());
+    overloads.retain(|method| method.flags.is_public() || open.contains(&class));
     if overloads.iter().any(|method| !method.flags.is_synthetic()) {
         overloads.retain(|method| !method.flags.is_synthetic());
     }

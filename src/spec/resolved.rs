@@ -10,7 +10,7 @@ pub(crate) struct Spec {
     pub(crate) classes: Vec<TrackedClass>,
     /// The exceptions that count as protocol failures. `None` leaves it to the analysis.
     pub(crate) errors: Option<Vec<Name>>,
-    /// Methods of other classes that clients call, such as factories.
+    /// The methods that clients call beside the public ones of the tracked classes, such as factories.
     pub(crate) entries: Vec<MethodRef>,
     /// Public methods of the tracked classes that only the library calls.
     pub(crate) hidden: Vec<MethodRef>,
@@ -18,6 +18,8 @@ pub(crate) struct Spec {
     pub(crate) inside: Option<Vec<Name>>,
     /// Whether a call is taken to change only objects that reach one of its own.
     pub(crate) is_local: bool,
+    /// The terms of one call after which its callees are no longer followed.
+    pub(crate) effort: Option<usize>,
     /// Whether invariants are guessed, about all the fields of the tracked classes.
     pub(crate) guesses: bool,
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::document::Document;
+use super::document::{ClassDraft, Document};
 use super::names::conventional_name;
 use super::{Models, Spec, SpecError, resolve};
 use crate::classpath::{ClassPath, Name};
@@ -76,6 +76,12 @@ impl SpecSource {
         self.document().into_iter().flat_map(|it| it.wanted_by).map(|name| Name::from(&name.value)).collect()
     }
 
+    /// Whether discovery is to complete it: it says so, or it lists classes and nothing about them.
+    pub(crate) fn is_partial(&self) -> bool {
+        let is_bare = |class: &ClassDraft| class.predicates.is_empty() && class.references.is_empty();
+        self.document().is_ok_and(|it| it.discover.unwrap_or_else(|| it.classes.iter().all(is_bare)))
+    }
+
     pub(crate) fn description(&self) -> Option<String> {
         Some(self.document().ok()?.description?.value.trim().to_owned())
     }
@@ -94,7 +100,7 @@ impl SpecSource {
         mistake.in_file(&self.name, &self.text)
     }
 
-    fn document(&self) -> Result<Document, SpecError> {
+    pub(super) fn document(&self) -> Result<Document, SpecError> {
         Document::read(&yaml::parse(&self.name, &self.text)?).map_err(|mistake| self.explain(mistake))
     }
 }

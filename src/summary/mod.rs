@@ -32,6 +32,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::broadcast::Source;
+use self::budget::CALL_COST;
 use self::bystander::Bystanders;
 use self::effect::Visibility;
 use self::execution::Carrier;
@@ -47,9 +48,6 @@ const MAX_PREDICATES_AT_ONCE: usize = 6;
 
 /// Without guesses a formula is dropped once it is solved, so this many calls at a time bound the memory.
 const BATCH: usize = 400;
-
-/// What a call costs apart from its summary, in terms.
-const CALL_COST: usize = 30;
 
 /// A method, and a position on its shelf.
 type SummaryId = (MethodId, usize);
@@ -90,6 +88,11 @@ impl<'a> Summaries<'a> {
 
     pub(crate) fn signature(&self) -> Signature {
         self.library.signature(self.shelves.values().map(|shelf| &shelf.entry))
+    }
+
+    /// Lets the budget stop the work if it has an invariant to object to.
+    pub(crate) fn insist_on_proofs(&self, is_done: bool) {
+        self.library.budget.insist(self.invariants.assumed().map(|(_, text)| text), is_done);
     }
 
     fn summary(&self, (method, position): SummaryId) -> &Summary<'a> {
@@ -194,7 +197,7 @@ impl<'a> Summaries<'a> {
     }
 
     fn answer(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
-        let found = self.summarize(calls);
+        let found = self.library.budget.execute(|| self.summarize(calls));
         let asked = calls.iter().zip(&found).map(|(call, (position, sliced))| {
             ((call.method, *position), &sliced.as_ref().map_or(call, |sliced| &sliced.call).objects[..])
         });
@@ -215,9 +218,12 @@ impl<'a> Summaries<'a> {
 impl Package for Summaries<'_> {
     fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
         let batch = if self.library.spec.guesses { usize::MAX } else { BATCH };
-        let answer = |calls: &[Call]| match self.library.budget.spend(calls.len() * CALL_COST) {
-            true => self.answer(calls),
-            false => vec![Arc::from([]); calls.len()],
+        let answer = |calls: &[Call]| {
+            self.insist_on_proofs(false);
+            match self.library.budget.spend(calls.len() * CALL_COST) {
+                true => self.answer(calls),
+                false => vec![Arc::from([]); calls.len()],
+            }
         };
         calls.chunks(batch).flat_map(answer).collect()
     }
@@ -232,6 +238,10 @@ impl Package for Summaries<'_> {
         } else {
             Arc::from([view.to_vec()])
         }
+    }
+
+    fn affords(&mut self, nodes: usize) -> bool {
+        self.library.budget.spend(nodes)
     }
 
     fn revision(&self) -> u64 {

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use crate::support::FIXTURES;
 use crate::support::run::{Run, jdpi};
-use crate::testing::compile;
+use crate::testing::{compile, jar, write};
 
 const DOOR: &str = "package house;
 public class Door {
@@ -100,10 +100,85 @@ fn check_discovers_the_programs_own_protocols() {
         let printed = command.arg(cache.path()).arg(HOUSE.path()).args(options).exits_with(code);
         serde_json::from_str::<Value>(&printed.out).unwrap()["findings"].take()
     };
-    assert_eq!(check(&[], 0).as_array().unwrap().len(), 0);
-    let findings = check(&["--discover"], 1);
+    assert_eq!(check(&["--no-discover"], 0).as_array().unwrap().len(), 0);
+    let findings = check(&[], 1);
     let [finding] = &findings.as_array().unwrap()[..] else { panic!("{findings}") };
     assert_eq!(finding["level"], "error");
     assert!(finding.to_string().contains("wrong"), "{finding}");
-    assert_eq!(check(&["--discover"], 1), findings);
+    assert_eq!(check(&[], 1), findings);
+}
+
+fn infer_with(spec: &str, format: &str) -> String {
+    let folder = TempDir::new().unwrap();
+    jdpi(["infer", "--format", format, "--spec"])
+        .arg(write(folder.path(), "partial.yaml", spec))
+        .arg(&*FIXTURES)
+        .succeeds()
+}
+
+#[test]
+fn a_spec_that_only_lists_classes_is_completed() {
+    let completed = infer_with("format: 1\npackage: set\nclasses:\n  Set:\n", "spec");
+    assert!(completed.contains("  set.Iterator:\n    references: ["), "{completed}");
+    assert!(completed.contains("hasNext: "), "{completed}");
+    let as_it_is = "format: 1\npackage: set\ndiscover: false\nclasses:\n  Set:\n";
+    assert_eq!(infer_with(as_it_is, "spec"), as_it_is);
+}
+
+#[test]
+fn a_completed_spec_keeps_its_names_and_keys() {
+    let partial = "format: 1\npackage: set\ndiscover: true\nerrors: [java.util.NoSuchElementException]\nclasses:\n  Set:\n    predicates: {bare: size == 0}\n";
+    let text = infer_with(partial, "text");
+    assert!(text.contains("NoSuchElementException when an Iterator is not `hasNext`"), "{text}");
+    assert!(text.contains("bare") && !text.contains("ConcurrentModificationException"), "{text}");
+}
+
+#[test]
+fn a_guessed_invariant_is_never_assumed() {
+    let tank = "public class Tank {
+        private int level;
+        public void set(int to) { level = to; }
+        public void drain() { if (level == 0) throw new IllegalStateException(); }
+    }";
+    let classes = compile(&[("Tank.java", tank)]);
+    let spec = jdpi(["infer", "--format", "spec"]).arg(classes.path()).succeeds();
+    assert!(spec.contains("negativeLevel: level < 0") && !spec.contains("invariants"), "{spec}");
+}
+
+#[test]
+fn a_call_past_the_effort_is_sketched() {
+    let meter = "public class Meter {
+        private boolean on, sealed;
+        private int total;
+        public void seal() { sealed = true; }
+        public void read() { if (!on) throw new IllegalStateException(); }
+        public void start(int load) { on = true; settle(load); }
+        private void settle(int load) {
+            for (int i = 0; i < load; i++) { total += i * load; if (total % 7 == 3) total -= load; else if (total > 99) total /= 2; }
+            if (total > load && total < -load) on = false;
+        }
+    }";
+    let classes = compile(&[("Meter.java", meter)]);
+    let spec = "format: 1\nguess: false\neffort: 0\nclasses:\n  Meter:\n    predicates: {on: on, sealed: sealed}\n";
+    let spec = write(classes.path(), "meter.yaml", spec);
+    let mappings = jdpi(["infer", "--format", "mappings", "--spec"]).arg(spec).arg(classes.path()).succeeds();
+    let start = mappings.split_once("Meter.start(int)\n  on callee: Meter{!on,!sealed}").expect(&mappings).1;
+    let start = start.split("  on callee").next().unwrap();
+    assert!(start.contains("then callee: Meter{on,!sealed}") && !start.contains(",sealed}"), "{start}");
+}
+
+#[test]
+fn a_library_can_ship_its_spec() {
+    let class = |name: &str| fs::read(HOUSE.path().join(format!("house/{name}.class"))).unwrap();
+    let folder = TempDir::new().unwrap();
+    let program = write(folder.path(), "guest.jar", jar(&[("house/Guest.class", &class("Guest"))]));
+    let check = |spec: &str, code| {
+        let entries = [("house/Door.class", &class("Door")[..]), ("META-INF/jdpi/door.yaml", spec.as_bytes())];
+        let library = write(folder.path(), "door.jar", jar(&entries));
+        jdpi(["check", "--no-cache", "--no-discover", "--classpath"]).arg(library).arg(&program).exits_with(code)
+    };
+    let spec = "format: 1\nclasses:\n  house.Door:\n    predicates: {ajar: open}\n";
+    assert!(check(spec, 1).out.contains("error[door-not-ajar]"));
+    assert!(check(&spec.replace("open", "shut"), 0).err.contains("door.jar!/META-INF/jdpi/door.yaml is not used"));
+    assert!(check(&format!("{spec}  java.util.ArrayList:\n"), 0).err.contains("a class of another library"));
 }

@@ -78,8 +78,17 @@ impl<'p> Walk<'p> {
         method: MethodRef,
         receiver: Option<Id>,
     ) -> Vec<World<'p>> {
-        if receiver.is_some() && self.stack.len() == 1 && self.protocols.may_fail(method) {
-            self.own_verdict().into_iter().for_each(|verdict| verdict.uncovered = true);
+        if let Some(receiver) = receiver.filter(|_| self.stack.len() == 1) {
+            let untried = self.protocols.untried(method).filter(|&(class, _)| {
+                match world.things[receiver].class(self.protocols) {
+                    Class::Exact(own) => own == class,
+                    _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
+                }
+            });
+            let may_fail = untried.is_some() || self.protocols.may_fail(method);
+            if let Some(verdict) = self.own_verdict().filter(|_| may_fail) {
+                (verdict.uncovered, verdict.unknown) = (true, verdict.unknown || untried.is_some());
+            }
         }
         let classes = self.program.classes;
         let target = match receiver.map(|id| world.things[id].class(self.protocols)) {

@@ -30,10 +30,7 @@ impl<'p> Walk<'p> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<World<'p>> {
-        let factory = self.protocols.method(method.class, method);
-        if let Some((protocol, id)) = factory
-            .filter(|&(protocol, id)| self.protocols[protocol].dpi.signature.methods[id].kind == EntryKind::Static)
-        {
+        if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
             return self.call_library(world, protocol, id, method, dispatch);
         }
         let worlds = self.as_receiver(&world, receiver, method);
@@ -122,6 +119,9 @@ impl<'p> Walk<'p> {
     ) -> Vec<World<'p>> {
         let kind = world.tracked(receiver).kind;
         match self.protocols.method_of(kind, method) {
+            Some(id) if let Some(factory) = self.protocols.factory(self.protocols.facts(kind).name, method) => {
+                self.call_both(world, [(kind.protocol, id), factory], method, dispatch)
+            }
             Some(id) => self.call_library(world, kind.protocol, id, method, dispatch),
             // An interface leaves out what `Object` itself implements.
             None if self.program.is_harmless(dispatch, method) => {
@@ -133,6 +133,20 @@ impl<'p> Walk<'p> {
                 vec![self.out_of_sight(world, false)]
             }
         }
+    }
+
+    /// A method of a tracked object that is also another protocol's factory. Each has the effect on its own objects.
+    fn call_both(
+        &mut self,
+        mut world: World<'p>,
+        [own, factory]: [(usize, MethodId); 2],
+        method: MethodRef,
+        dispatch: Dispatch,
+    ) -> Vec<World<'p>> {
+        world.frames.push(world.top().to_vec());
+        let mut worlds = self.call_library(world, own.0, own.1, method, dispatch);
+        worlds.iter_mut().for_each(|world| _ = world.frames.pop());
+        worlds.into_iter().flat_map(|world| self.call_library(world, factory.0, factory.1, method, dispatch)).collect()
     }
 
     pub(super) fn call_library(

@@ -13,7 +13,7 @@ use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::step::{Effect, Ending, Step, bystanders, index};
 use crate::check::protocol::Kind;
-use crate::check::verdict::Danger;
+use crate::check::verdict::{Danger, exception_name};
 use crate::check::world::{Body, Class, Id, Thing, Tracked, Value, World, retarget};
 use crate::classpath::{Type, object_class};
 use crate::rule::{EntryKind, Exit, Object, Returned, Target};
@@ -47,6 +47,11 @@ impl<'p> Walk<'p> {
         if let Some(verdict) = self.own_verdict().filter(|_| traits.fails) {
             verdict.checked = true;
             verdict.uncovered |= is_tentative;
+        }
+        if let Some(class) = callee.map(|id| self.protocols.facts(world.tracked(id).kind).name)
+            && let Some((_, thrown)) = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class)
+        {
+            self.suspect(&exception_name(thrown), Danger::Untried(class), false, None);
         }
         let cause = (traits.changes && self.trust != Trust::None).then(|| self.cause_here());
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
@@ -181,6 +186,12 @@ impl<'p> Walk<'p> {
         };
         for id in kept.chain(ids.iter().enumerate().filter(is_out).map(|(_, &id)| id)).collect_vec() {
             world.share(Value::Thing(id));
+        }
+        // Nothing says that a discovered class leaves other libraries' objects alone, or is not called back.
+        if self.protocols.is_discovered(call.protocol) {
+            let is_own = |&id: &Id| world.tracked(id).kind.protocol == call.protocol && !effect.calls_out;
+            let spared = world.tracked_ids().filter(is_own).collect_vec();
+            self.forget(&mut world, &spared);
         }
         if is_tentative || effect.calls_out {
             self.forget(&mut world, &ids);

@@ -97,6 +97,11 @@ impl<'p> Walk<'p> {
         own.filter_map(|activation| activation.call).collect()
     }
 
+    /// Whether the running code is part of a protocol's implementation, to which that protocol's objects are plain ones.
+    fn is_inside(&self, protocol: usize) -> bool {
+        self.stack.last().is_some_and(|activation| self.protocols.is_inside(activation.method.class, protocol))
+    }
+
     fn cause_here(&mut self) -> Cause {
         Cause(self.causes.insert_full((self.chain(), false)).0)
     }

@@ -57,7 +57,10 @@ impl<'p> Walk<'p> {
     pub(super) fn as_receiver(&mut self, world: &World<'p>, id: Id, method: MethodRef) -> Vec<World<'p>> {
         match world.things[id].class(self.protocols) {
             Class::Exact(class) => {
-                let kind = self.protocols.kind(class).filter(|&kind| self.protocols.method_of(kind, method).is_some());
+                let kind = self
+                    .protocols
+                    .kind(class)
+                    .filter(|&kind| self.protocols.method_of(kind, method).is_some() && !self.is_inside(kind.protocol));
                 kind.map_or_else(Vec::new, |kind| self.as_kind(world, id, kind))
             }
             Class::Unknown => {
@@ -73,8 +76,10 @@ impl<'p> Walk<'p> {
     pub(super) fn note_choices(&mut self, method: MethodRef) -> Vec<&'p Form> {
         let (protocols, mut guessed) = (self.protocols, Vec::new());
         let is_test = method.descriptor == "()Z";
-        let receivers = protocols.receivers(method).filter(|(kind, _)| protocols[kind.protocol].fails);
-        for (protocol, receivers) in &receivers.chunk_by(|(kind, _)| kind.protocol) {
+        let receivers = protocols.receivers(method).filter(|&(kind, _)| {
+            protocols[kind.protocol].fails && protocols.is_likely(kind, method.class) && !self.is_inside(kind.protocol)
+        });
+        for (protocol, receivers) in &receivers.collect_vec().into_iter().chunk_by(|(kind, _)| kind.protocol) {
             let mut turns = 0;
             for (kind, id) in receivers {
                 let (traits, forms) = (protocols[protocol].traits[id], &protocols.facts(kind).forms);

@@ -57,11 +57,6 @@ impl Dpi {
         }
     }
 
-    /// Like [`Dpi::read`], for callers to whom the cause of a failure does not matter.
-    pub(crate) fn from_json(text: &str) -> Option<Self> {
-        parse(text).ok()
-    }
-
     /// The interfaces in a file. Their structure is sound, so they can be rendered. Only [`verify`](super::verify)
     /// tells whether one is complete and inductive.
     pub(crate) fn read(path: &Path) -> Result<Vec<Self>, ReadError> {

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::{Library, OBJECT};
-use crate::classpath::{Field, Method, MethodRef, Name, Type, binary_name};
+use crate::cfa::Statement;
+use crate::classpath::{Class, Field, Method, MethodRef, Name, Type, binary_name};
 use crate::rule::{ClassId, ClassSignature, EntryKind, MethodSignature, Parameter, PredicateSignature, Signature};
 
 pub(in crate::summary) struct Entry<'a> {
@@ -17,10 +18,15 @@ pub(in crate::summary) struct Entry<'a> {
 impl<'a> Library<'a> {
     pub(in crate::summary) fn entries(&self) -> Vec<Entry<'a>> {
         let own = self.class_ids().flat_map(|class| self.entries_of(class));
-        let listed = self.spec.entries.iter().filter(|method| self.class_id(method.class).is_none());
-        let listed = listed.filter_map(|&method| {
+        let listed = self.spec.entries.iter().filter_map(|&method| {
             let resolved = self.classes.resolve_method(method)?;
-            Some(self.entry(method.class, resolved, EntryKind::Static))
+            let kind = match self.class_id(method.class) {
+                Some(_) if resolved.flags.is_public() => return None,
+                Some(_) if method.name == "<init>" => EntryKind::Constructor,
+                Some(class) if !resolved.flags.is_static() => EntryKind::Instance(class),
+                _ => EntryKind::Static,
+            };
+            Some(self.entry(method.class, resolved, kind))
         });
         let holders = self.holder_initializers().map(|it| self.entry(it.reference.class, it, EntryKind::Static));
         let is_offered = |entry: &Entry| {
@@ -69,7 +75,7 @@ impl<'a> Library<'a> {
     fn entry(&self, class: Name, method: &'a Method, kind: EntryKind) -> Entry<'a> {
         let parameters = method.reference.parameters().into_iter().enumerate();
         let parameters = parameters.filter_map(|(index, ty)| match ty {
-            Type::Reference(ty) => self.parameter(index, ty),
+            Type::Reference(ty) => self.parameter(index, ty, kind == EntryKind::Static && self.tests_class(method, ty)),
             _ => None,
         });
         Entry { class, method, kind, parameters: parameters.collect() }
@@ -77,18 +83,33 @@ impl<'a> Library<'a> {
 
     /// Tracked objects get a role where the parameter is meant for them. Passed as a plain `Object`
     /// or through a general interface, they are arguments like any other.
-    fn parameter(&self, index: usize, ty: Name) -> Option<Parameter> {
+    fn parameter(&self, index: usize, ty: Name, is_tested: bool) -> Option<Parameter> {
         let mut references = self.spec.classes.iter().flat_map(|class| &class.references);
-        let is_meant = self.is_related(ty) && self.in_scope(ty) && !self.is_wrapped_type(ty)
+        let is_meant = is_tested
+            || self.is_related(ty) && self.in_scope(ty) && !self.is_wrapped_type(ty)
             || references.any(|r| r.field.ty == Type::Reference(ty));
         let classes = self.tracked_subtypes(ty);
         let accepts_foreign = self.class_id(ty).is_none_or(|_| self.has_untracked_subclass(ty));
         (is_meant && !classes.is_empty()).then_some(Parameter { index, classes, accepts_foreign })
     }
 
+    /// Whether a method asks if an object of this type is a tracked one, as a factory that does not wrap twice.
+    fn tests_class(&self, method: &Method, ty: Name) -> bool {
+        let is_tracked = |class| self.class_id(class).is_some() && self.is_subtype(class, ty) && ty != OBJECT;
+        let mut statements =
+            self.cfas.get(method).into_iter().flat_map(|it| it.blocks.values()).flat_map(|it| &it.statements);
+        statements.any(|it| matches!(it.op, Statement::InstanceOf { class, .. } if is_tracked(class)))
+    }
+
     /// Wrappers nest to any depth, so what one wraps is a foreign object, even if it is of a tracked class.
     fn is_wrapped_type(&self, ty: Name) -> bool {
         self.state().any(|field| field.ty == Type::Reference(ty) && self.is_wrapping(field))
+    }
+
+    /// Whether no client can extend a tracked class, and the library's subclasses are tracked too.
+    pub(in crate::summary) fn has_only_tracked_instances(&self, ty: Name) -> bool {
+        let is_closed = |class: &Class| class.flags.is_final() || !class.flags.is_public();
+        self.class_id(ty).is_some() && self.classes.class(ty).is_ok_and(is_closed) && !self.has_untracked_subclass(ty)
     }
 
     fn has_untracked_subclass(&self, ty: Name) -> bool {

@@ -46,7 +46,7 @@ pub(crate) struct Library<'a> {
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
     effects: Memo<MethodRef, relevance::Effects>,
-    quiet: Memo<(MethodRef, u64), bool>,
+    quiet: Memo<((MethodRef, u64), bool), bool>,
     kinships: Memo<Name, (bool, bool)>,
     active: Memo<Name, bool>,
     implementers: Memo<Name, Vec<Name>>,

@@ -22,11 +22,20 @@ impl Library<'_> {
         if effects.changes || effects.observes || effects.raises || !effects.allocates.is_empty() {
             return false;
         }
+        self.keeps_marks(method, marked, true)
+    }
+
+    /// Whether a method lets no marked value go, whatever it reads and writes in them.
+    pub(in crate::summary) fn is_confined(&self, method: MethodRef, marked: impl IntoIterator<Item = bool>) -> bool {
+        self.keeps_marks(method, marked, false)
+    }
+
+    fn keeps_marks(&self, method: MethodRef, marked: impl IntoIterator<Item = bool>, quietly: bool) -> bool {
         let Some(start) = bits(marked).map(|marks| (method, marks)) else { return false };
-        *self.quiet.get(start, || {
+        *self.quiet.get((start, quietly), || {
             let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
             while let Some(visit) = pending.pop() {
-                let Some(callees) = self.passes_marks(visit) else { return false };
+                let Some(callees) = self.passes_marks(visit, quietly) else { return false };
                 pending.extend(callees.into_iter().filter(|&callee| seen.insert(callee)));
             }
             true
@@ -34,7 +43,7 @@ impl Library<'_> {
     }
 
     /// The calls to which a method passes marked values. `None` if it does anything else with one.
-    fn passes_marks(&self, (method, marks): Visit) -> Option<Vec<Visit>> {
+    fn passes_marks(&self, (method, marks): Visit, quietly: bool) -> Option<Vec<Visit>> {
         let cfa: &Cfa = self.cfas.get(self.classes.resolve_method(method)?).ok()?;
         let mut entering: SecondaryMap<Block, BTreeSet<Reg>> = SecondaryMap::new();
         entering[cfa.entry()] =
@@ -44,7 +53,7 @@ impl Library<'_> {
             let (data, mut marked) = (&cfa.blocks[block], entering[block].clone());
             let mut ever = marked.clone();
             for statement in &data.statements {
-                let marks_result = self.use_marks(method.class, &statement.op, &marked, &mut callees)?;
+                let marks_result = self.use_marks(method.class, &statement.op, &marked, quietly, &mut callees)?;
                 match statement.op.destination() {
                     Some(to) if marks_result => _ = marked.insert(to) | ever.insert(to),
                     Some(to) => _ = marked.remove(&to),
@@ -70,11 +79,13 @@ impl Library<'_> {
         class: Name,
         statement: &Statement,
         marked: &BTreeSet<Reg>,
+        quietly: bool,
         callees: &mut Vec<Visit>,
     ) -> Option<bool> {
         match *statement {
             _ if !statement.operands().iter().any(|operand| marked.contains(operand)) => Some(false),
             Statement::Copy { .. } => Some(true),
+            Statement::GetField { field, .. } if !quietly => Some(self.may_hold_state(field.ty)),
             Statement::GetField { field, .. } => {
                 let field = self.classes.resolve_field(field)?.reference;
                 (!self.is_significant(field) && !self.may_hold_state(field.ty)).then(|| self.is_callable(field.ty))

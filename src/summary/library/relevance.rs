@@ -41,7 +41,7 @@ pub(in crate::summary) struct Effects {
     /// The calls through general types, behind which the library may meet its own objects.
     pub(in crate::summary) open_calls: BTreeSet<MethodRef>,
     pub(super) observes: bool,
-    pub(super) raises: bool,
+    pub(in crate::summary) raises: bool,
     acquirers: Vec<MethodRef>,
 }
 
@@ -153,6 +153,7 @@ impl<'a> Library<'a> {
                 }
                 Statement::GetField { field, .. } | Statement::GetStatic { field, .. } => {
                     access.acquires |= self.may_hold_state(field.ty);
+                    access.allocates.extend(self.stateless_constant(field).and_then(|class| self.class_id(class)));
                     access.observes |= self.is_stateful(field.class)
                         && self.classes.resolve_field(field).is_some_and(|field| self.is_observed(field.reference));
                 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Library;
 use crate::cfa::{Cfa, Constant, Reg, Statement};
-use crate::classpath::{FieldRef, Name};
+use crate::classpath::{FieldRef, Name, Type};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::summary) enum StaticValue {
@@ -33,6 +33,20 @@ impl Library<'_> {
         }
         let stored = || self.initializer(field.class).map(stored_values).unwrap_or_default();
         self.statics.get(field.class, stored).get(&field).copied()
+    }
+
+    /// The class of a constant that is tracked and has no fields. A new object will do for it, if no heap shows the difference.
+    pub(in crate::summary) fn stateless_constant(&self, field: FieldRef) -> Option<Name> {
+        let is_candidate = self.is_stateless(field.class) && self.is_final(field);
+        let Some(StaticValue::Object { class, .. }) = is_candidate.then(|| self.static_value(field))? else {
+            return None;
+        };
+        let may_hold = |it: FieldRef| matches!(it.ty, Type::Reference(ty) if self.is_subtype(class, ty));
+        (self.is_stateless(class) && !self.state().any(|it| self.is_significant(it) && may_hold(it))).then_some(class)
+    }
+
+    pub(in crate::summary) fn is_stateless(&self, class: Name) -> bool {
+        self.class_id(class).is_some() && self.instance_fields(class).is_empty()
     }
 
     /// The statements of a class's initializer, in the order of the bytecode.

@@ -10,6 +10,7 @@ use super::{Machine, describe};
 use crate::classpath::{MethodRef, Name, binary_name};
 use crate::logic::Term;
 use crate::rule::Failure;
+use crate::spec::blames_an_argument;
 use crate::summary::execution::Ending;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,14 +170,34 @@ impl Machine<'_, '_> {
         let class = self.exception_class(exception);
         let failure = Failure { exception: binary_name(class), thrown_in: describe(site.method) };
         let is_unchecked = || self.library.is_subtype(class, "java/lang/RuntimeException".into());
+        let is_about_arguments = || {
+            blames_an_argument(self.library.classes, class)
+                || class == "java/lang/NullPointerException" && site.grade != Grade::State
+        };
         match (&self.library.spec.errors, site.grade) {
             _ if self.footprint.is_empty() => Ending::Throws,
+            (None, _) if self.library.is_subtype(class, "java/lang/VirtualMachineError".into()) => Ending::Throws,
+            // The class of an object without fields is all its state.
+            (None, Grade::Always)
+                if self.world.exact_class(self.footprint[0]).is_some_and(|it| self.library.is_stateless(it)) =>
+            {
+                Ending::Fails(failure)
+            }
             (_, Grade::Unrelated) | (None, Grade::Always) => Ending::Throws,
             (Some(_), _) if !site.listed => Ending::Throws,
             (_, Grade::Accident) => Ending::MayBeFailure(failure),
             // A checked exception is how a library reports bad data and the environment.
             (Some(_), Grade::StateAndArguments | Grade::StateAndEnvironment) if !is_unchecked() => {
                 Ending::MayBeFailure(failure)
+            }
+            // A helper's complaint about its argument is the library's own affair.
+            (None, Grade::State) if !self.library.is_related(site.method.class) && is_about_arguments() => {
+                Ending::MayBeFailure(failure)
+            }
+            (None, Grade::StateAndEnvironment)
+                if is_unchecked() && self.library.is_related(site.method.class) && !is_about_arguments() =>
+            {
+                Ending::Fails(failure)
             }
             (Some(_), _) | (None, Grade::State) => Ending::Fails(failure),
             (None, _) => Ending::MayBeFailure(failure),

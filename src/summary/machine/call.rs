@@ -110,7 +110,15 @@ impl<'a> Machine<'a, '_> {
     }
 
     pub(super) fn is_running_on(&self, object: Term) -> bool {
-        self.stack.iter().any(|activation| activation.receiver == Some(object))
+        self.stack.iter().any(|activation| activation.receiver == Some(object)) || self.called_back.contains(&object)
+    }
+
+    /// A method that is called back on an object may be out of sight itself, and be handed that object again.
+    pub(super) fn running_on<T>(&mut self, object: Term, call: impl FnOnce(&mut Self) -> T) -> T {
+        self.called_back.push(object);
+        let result = call(self);
+        self.called_back.pop();
+        result
     }
 
     /// The object whose method is running.
@@ -166,13 +174,19 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn is_large(&self) -> bool {
-        !self.library.spec.guesses && self.world.terms.count() > LARGE
+        !self.library.spec.guesses && self.world.terms.count() > LARGE || self.is_past_effort()
+    }
+
+    fn is_past_effort(&self) -> bool {
+        self.library.spec.effort.is_some_and(|effort| self.world.terms.count() > effort)
+    }
+
+    fn is_far_past_effort(&self) -> bool {
+        self.library.spec.effort.is_some_and(|effort| self.world.terms.count() / 2 > effort)
     }
 
     fn has_spent(&self, budgets: usize) -> bool {
-        self.operations > budgets * OPERATION_BUDGET
-            || self.world.terms.count() > budgets * TERM_BUDGET
-            || self.library.budget.is_spent()
+        self.operations > budgets * OPERATION_BUDGET || self.world.terms.count() > budgets * TERM_BUDGET
     }
 
     fn follow(&mut self, state: &mut State, method: &'a Method, body: Body, arguments: &[Value]) -> Option<Value> {
@@ -184,6 +198,9 @@ impl<'a> Machine<'a, '_> {
                 Reason::Budget,
                 "there is too much code to follow",
             );
+        }
+        if self.is_past_effort() && body.cfa.size() > TINY || self.is_far_past_effort() {
+            return self.sketch(state, method, arguments);
         }
         // Calls among tracked objects that are known by name mostly end soon, as when each closes the other.
         // So a small method may run twice at once on one object.

@@ -191,7 +191,10 @@ impl Machine<'_, '_> {
             }
             Callback::Lambda(lambda, None) => self.call_stored_lambda(&mut state, lambda, named, &arguments),
             &Callback::Method(receiver, _) => {
-                self.invoke(&mut state, Dispatch::Virtual, named, &[&[receiver], &arguments[..]].concat())
+                let arguments = [&[receiver], &arguments[..]].concat();
+                self.running_on(receiver.term, |machine| {
+                    machine.invoke(&mut state, Dispatch::Virtual, named, &arguments)
+                })
             }
         };
         if let Some(result) = result.filter(Value::is_reference) {

@@ -17,14 +17,16 @@ impl Machine<'_, '_> {
         self.library.classes.resolve_field(field).map_or(field, |field| field.reference)
     }
 
-    pub(super) fn get_static(&mut self, field: FieldRef) -> Value {
+    pub(super) fn get_static(&mut self, state: &State, field: FieldRef) -> Value {
         let field = self.resolve(field);
         if matches!(field.ty, Type::Reference(_)) && self.disguises(field.ty) && self.library.in_scope(field.class) {
             self.note_static_carriers(field.class);
         }
         // An initializer sees its own fields before they are set.
         let is_constant = self.library.is_final(field) && self.entry.name != "<clinit>";
-        if is_constant && !matches!(field.ty, Type::Float | Type::Double) {
+        if let Some(class) = self.library.stateless_constant(field).filter(|_| is_constant) {
+            Value::reference(self.allocate(state, class), Taint::NONE)
+        } else if is_constant && !matches!(field.ty, Type::Float | Type::Double) {
             let constant = self.world.constant(field);
             self.switch_tables.extend(self.library.switch_table(field).map(|cases| (constant, cases)));
             Value::of_type(constant, field.ty, Taint::NONE)

@@ -68,7 +68,8 @@ impl<'a> Machine<'a, '_> {
                 self.notes.written.extend(objects.iter().any(|it| self.footprint.contains(it)).then_some(field));
             }
         }
-        self.library.budget.spend(self.world.terms.count() + self.operations / 4);
+        self.library.budget.spend(self.operations / 4);
+        self.library.budget.spend_on_formula(self.world.terms.count());
         self.world.focus(returns_reference.then_some(result));
         Execution { step: Step { world: self.world, instances, ends, after, cycles }, report, notes: self.notes }
     }

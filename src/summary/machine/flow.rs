@@ -105,6 +105,9 @@ impl Machine<'_, '_> {
     }
 
     fn run_block(&mut self, frame: &mut Frame, block: Block) {
+        if !self.library.budget.allows(self.world.terms.count() + self.operations / 4) {
+            return frame.arrivals[block].clear();
+        }
         let Some((mut state, mut registers)) = self.merge_arrivals(std::mem::take(&mut frame.arrivals[block])) else {
             return;
         };
@@ -193,7 +196,12 @@ impl Machine<'_, '_> {
     fn compare(&mut self, comparison: Comparison, left: Term, right: Term) -> Term {
         let is_shared =
             |term| self.world.terms.leaves(term).into_iter().any(|it| self.world.shared_cause(it).is_some());
-        let has_no_identity = right != Term::ZERO && is_shared(left) && is_shared(right);
+        let may_be_constant = |term| {
+            let mut classes = self.world.terms.leaves(term).into_iter().filter_map(|it| self.world.exact_class(it));
+            classes.any(|class| self.library.is_stateless(class))
+        };
+        let has_no_identity = right != Term::ZERO
+            && (is_shared(left) && is_shared(right) || may_be_constant(left) || may_be_constant(right));
         let terms = &mut self.world.terms;
         match comparison {
             _ if has_no_identity => terms.bool_variable(),

@@ -29,6 +29,7 @@ mod model;
 mod opaque;
 mod path;
 mod recursion;
+mod sketch;
 mod state;
 mod statement;
 mod throw;
@@ -86,6 +87,8 @@ struct Machine<'a, 'c> {
     footprint: Vec<Term>,
     paths: path::Paths,
     stack: Vec<call::Activation>,
+    /// The objects whose methods code out of sight is calling.
+    called_back: Vec<Term>,
     recursions: Vec<recursion::Recursion>,
     /// The exceptions that no handler has been offered yet.
     thrown: Vec<throw::Thrown>,
@@ -176,6 +179,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             footprint: Vec::new(),
             paths: path::Paths::new(),
             stack: Vec::new(),
+            called_back: Vec::new(),
             recursions: Vec::new(),
             thrown: Vec::new(),
             context: handler::Context::default(),

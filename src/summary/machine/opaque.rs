@@ -179,6 +179,7 @@ impl Machine<'_, '_> {
         if method.name == "<init>" {
             self.overwrite(state, values[0].term, &self.library.instance_fields(method.class));
         }
+        self.note_unseen_foreign_calls(state, method, values);
         // Native code writes whichever field it likes.
         let is_native = reason != Reason::Budget;
         for field in self.library.state().filter(|&field| is_native && !self.library.is_final(field)) {

@@ -63,7 +63,8 @@ impl World<'_> {
         let test = *self.subtype_tests.entry(ty).or_insert_with(|| self.terms.timeless_function(Range::BIT));
         let class = self.class_of(reference);
         let answer = self.terms.apply(test, class);
-        let mut fits = self.terms.ne(answer, Term::ZERO);
+        let mut fits =
+            if self.library.has_only_tracked_instances(ty) { Term::FALSE } else { self.terms.ne(answer, Term::ZERO) };
         for tracked in self.fitting_classes(reference) {
             if let Some(answer) = self.library.classes.is_subtype(self.library.tracked(tracked).name, ty) {
                 let is_tracked = self.has_tracked_class(reference, tracked);

@@ -1,6 +1,7 @@
 //! What `jdpi check` finds in programs.
 
 mod drivers;
+mod packages;
 mod walks;
 
 use std::collections::BTreeMap;
@@ -90,6 +91,11 @@ fn findings_in_the_constructs_of_java() {
 #[test]
 fn findings_in_views_wrappers_and_subclasses() {
     assert_findings_are_where_the_comments_say("libraries");
+}
+
+#[test]
+fn findings_in_classes_without_a_spec() {
+    assert_findings_are_where_the_comments_say("discovered");
 }
 
 #[test]

@@ -86,6 +86,11 @@ fn obfuscated_by_proguard() {
     assert_obfuscation_changes_nothing("-allowaccessmodification");
 }
 
+#[test]
+fn obfuscated_with_names_that_java_forbids() {
+    assert_obfuscation_changes_nothing("-overloadaggressively -obfuscationdictionary words");
+}
+
 /// An obfuscator gives the private fields of a class and of its superclass the same names.
 #[test]
 fn a_wrapper_with_two_fields_of_one_name() {

@@ -55,10 +55,10 @@ fn a_damaged_entry_is_rebuilt() {
     let project = Project::new(CART);
     let expected = check(&project, "set.jar").succeeds();
     let [entry] = &files(project.path("cache"))[..] else { panic!("there is one entry") };
-    let whole = fs::read_to_string(entry).unwrap();
-    for damaged in
-        [b"", b"\xFF\n\n".as_slice(), &whole.as_bytes()[..whole.len() / 2], whole.replace("sync", "sink").as_bytes()]
-    {
+    let whole = fs::read(entry).unwrap();
+    let mut altered = whole.clone();
+    altered[whole.windows(4).position(|word| word == b"sync").unwrap()] = b'S';
+    for damaged in [b"", b"\xFF\n\n".as_slice(), &whole[..whole.len() / 2], &altered] {
         fs::write(entry, damaged).unwrap();
         let printed = check(&project, "set.jar").exits_with(0);
         assert_eq!((&*printed.err, &printed.out), (INFERRED, &expected));

@@ -1,0 +1,215 @@
+//! Control flow: the tests that lead to each block, and those that decide a throw.
+
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use itertools::Itertools;
+
+use super::{Guard, Surveyor};
+use crate::cfa::{Block, Cfa, Comparison, Constant, Statement, Terminator};
+use crate::classpath::{Method, Type};
+use crate::discover::condition::{OBSCURE, Value, atom, behind_argument, compare, is_own};
+use crate::spec::{Expr, blames_an_argument};
+
+const MAX_DEPTH: usize = 10;
+/// Of the tests that lead to a deciding one with no statement of note between, as in `a && b`.
+const MAX_CONJUNCTS: usize = 2;
+
+/// What flows along an edge.
+#[derive(Clone)]
+struct Arrival {
+    registers: Vec<Value>,
+    /// The outcome of each branch that is still open, outermost first.
+    tests: Vec<(Block, Vec<Expr>)>,
+}
+
+impl<'a> Surveyor<'_, 'a> {
+    pub(super) fn run(&mut self, method: &'a Method, arguments: Vec<Value>) -> Value {
+        let discovery = self.scout.discovery;
+        let may_enter = self.running.len() < MAX_DEPTH && !self.running.contains(&method.reference);
+        let Some(cfa) = may_enter.then(|| discovery.cfas.get(method).ok()).flatten() else { return Value::Any };
+        let (size, returning) = discovery
+            .flows
+            .get(method.reference, || (cfa.size(), cfa.returning(|callee| discovery.cfas.only_throws(callee))));
+        let Some(effort) = self.effort.checked_sub(*size) else { return Value::Any };
+        self.effort = effort;
+        let mut registers = vec![Value::Any; cfa.register_count];
+        cfa.parameters.iter().zip(arguments).for_each(|(register, value)| registers[register.index()] = value);
+
+        self.running.push(method.reference);
+        let mut arrivals: SecondaryMap<Block, Vec<Arrival>> = SecondaryMap::new();
+        arrivals[cfa.entry()].push(Arrival { registers, tests: Vec::new() });
+        let (mut returns, outer, assumed) = (Vec::new(), self.deciding.clone(), self.assumed.len());
+        for (block, data) in cfa.blocks.iter().filter(|&(block, _)| returning.contains(block)) {
+            let Some(mut state) = self.join(std::mem::take(&mut arrivals[block])) else { continue };
+            for handler in data
+                .handlers
+                .iter()
+                .filter(|it| it.catches.is_some() && it.target > block && returning.contains(it.target))
+            {
+                let mut caught = state.clone();
+                caught.registers[handler.exception.index()] = Value::Any;
+                caught.tests.push((block, Vec::new()));
+                let waiting = &mut arrivals[handler.target];
+                waiting.extend(waiting.is_empty().then_some(caught));
+            }
+            self.assumed.truncate(assumed);
+            self.assumed.extend(state.tests.iter().flat_map(|(_, conditions)| conditions).cloned());
+            for statement in &data.statements {
+                if matches!(statement.op, Statement::PutField { .. } | Statement::Invoke { .. }) {
+                    self.deciding.clone_from(state.tests.last().map_or(&outer, |(_, conditions)| conditions));
+                }
+                let value = self.statement(&state.registers, &statement.op);
+                statement.op.destination().into_iter().for_each(|to| state.registers[to.index()] = value.clone());
+            }
+            if let Terminator::Return(Some(result)) = data.terminator.op {
+                returns.push(Arrival { registers: vec![state.registers[result.index()].clone()], ..state });
+                continue;
+            }
+            for (target, test) in self.edges(&state.registers, &data.terminator.op) {
+                let mut state = state.clone();
+                self.tested.extend(test.iter().flatten().cloned());
+                state.tests.extend(test.map(|conditions| (block, conditions)));
+                if returning.contains(target) {
+                    arrivals[target].push(state);
+                } else if self.entry.name != "<init>" {
+                    self.assumed.truncate(assumed);
+                    self.note_guards(cfa, returning, &state.tests, target);
+                }
+            }
+        }
+        self.running.pop();
+        self.assumed.truncate(assumed);
+        self.join(returns).map_or(Value::Any, |state| state.registers[0].clone())
+    }
+
+    /// The successors, each with the conditions that lead there if there is a choice.
+    fn edges(&self, registers: &[Value], terminator: &Terminator) -> Vec<(Block, Option<Vec<Expr>>)> {
+        match *terminator {
+            Terminator::Goto(target) => vec![(target, None)],
+            Terminator::If { comparison, left, right, then, otherwise, .. } => {
+                let holding = compare(comparison, &registers[left.index()], right.map(|it| &registers[it.index()]));
+                let failing = holding.iter().cloned().map(Expr::negated).collect();
+                vec![(then, Some(holding)), (otherwise, Some(failing))]
+            }
+            Terminator::Switch { key, ref cases, default } => {
+                let key = &registers[key.index()];
+                let is = |number: i32| match key {
+                    Value::Flag(conditions) => conditions.to_vec(),
+                    _ => compare(Comparison::Eq, key, Some(&Value::of(Expr::Int(number.into())))),
+                };
+                let none = cases.iter().flat_map(|&(number, _)| is(number)).unique().map(Expr::negated).collect();
+                cases
+                    .iter()
+                    .map(|&(number, target)| (target, Some(is(number))))
+                    .chain([(default, Some(none))])
+                    .collect()
+            }
+            Terminator::Return(_) | Terminator::Throw(_) => Vec::new(),
+        }
+    }
+
+    fn join(&mut self, mut arrivals: Vec<Arrival>) -> Option<Arrival> {
+        if arrivals.len() < 2 {
+            return arrivals.pop();
+        }
+        let open = (0..)
+            .take_while(|&at| arrivals.iter().map(|it| it.tests.get(at)).all_equal_value().is_ok_and(|it| it.is_some()))
+            .count();
+        for register in 0..arrivals[0].registers.len() {
+            let mut made = arrivals.iter().filter_map(|arrival| arrival.registers[register].made());
+            if let Some(first) = made.next() {
+                self.made[first].alternatives.extend(made.filter(|&other| other != first));
+            }
+        }
+        let merged = |register: usize| {
+            let values = || arrivals.iter().map(|arrival| &arrival.registers[register]);
+            match values().all_equal_value() {
+                Ok(value) => value.clone(),
+                _ if let Some(made) = values().find(|value| matches!(value, Value::Made(_))) => made.clone(),
+                _ if values().any(Value::is_truth) => {
+                    // The ways to `true` come first, so that a single condition keeps its sign.
+                    let ways = arrivals.iter().sorted_by_key(|it| it.registers[register].expr() == Some(&Expr::Int(0)));
+                    let conditions = ways.flat_map(|it| {
+                        let is_false = it.registers[register].expr() == Some(&Expr::Int(0));
+                        let tests = it.tests[open..].iter().flat_map(|(_, conditions)| conditions.clone());
+                        let tests = tests.map(move |test| if is_false { test.negated() } else { test });
+                        tests.chain(
+                            it.registers[register]
+                                .is_truth()
+                                .then(|| it.registers[register].conditions())
+                                .into_iter()
+                                .flatten(),
+                        )
+                    });
+                    Value::Flag(conditions.unique_by(|condition| atom(condition).clone()).collect())
+                }
+                _ => Value::Any,
+            }
+        };
+        let registers = (0..arrivals[0].registers.len()).map(merged).collect();
+        Some(Arrival { registers, tests: arrivals[0].tests[..open].to_vec() })
+    }
+
+    /// Notes the conditions of the branch into `doomed`, and of the tests that are part of the same `if`.
+    fn note_guards(&mut self, cfa: &Cfa, returning: &EntitySet<Block>, tests: &[(Block, Vec<Expr>)], doomed: Block) {
+        let ahead = std::iter::successors(Some(doomed), |&block| cfa.successors(block).find(|&next| next > block));
+        let statements = || ahead.clone().flat_map(|block| &cfa.blocks[block].statements).map(|it| &it.op);
+        let classes = self.scout.classes;
+        let exception = statements().filter_map(|it| match *it {
+            Statement::New { class, .. } => Some(class),
+            Statement::Invoke { method, .. } if let Some(Type::Reference(class)) = method.result() => Some(class),
+            _ => None,
+        });
+        let exception = { exception }.find(|&class| self.scout.discovery.is_exception(class));
+        let is_minor = exception.is_some_and(|it| blames_an_argument(classes, it))
+            && (!self.entry.descriptor.starts_with("()") || self.running.len() > 2);
+        let message = statements().find_map(|it| {
+            if let Statement::Constant { value: Constant::String(text), .. } = *it { Some(text) } else { None }
+        });
+        // An `Error` says that the library is at fault, and not its client.
+        if tests.last().is_none_or(|(_, last)| last.is_empty())
+            || exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true))
+        {
+            return;
+        }
+        let is_conjunct = |[(earlier, _), (later, _)]: &[&(Block, Vec<Expr>); 2]| {
+            let is_test = |it: &Statement| it.destination().is_some();
+            cfa.successors(*earlier).contains(later)
+                && cfa.successors(*earlier).all(|next| returning.contains(next))
+                && cfa.blocks[*later].statements.iter().all(|statement| is_test(&statement.op))
+        };
+        let conjuncts = tests
+            .iter()
+            .array_windows()
+            .collect_vec()
+            .into_iter()
+            .rev()
+            .take_while(is_conjunct)
+            .take(MAX_CONJUNCTS)
+            .count();
+        let conditions = tests.iter().rev().take(1 + conjuncts).flat_map(|(_, conditions)| conditions).collect_vec();
+        // A caller has made sure that it passes.
+        if conditions.iter().any(|&it| is_own(it) && self.assumed.contains(&it.clone().negated())) {
+            return;
+        }
+        let message = message.filter(|_| conditions.len() == 1);
+        for condition in conditions.into_iter().cloned() {
+            self.note_guard(Guard { condition, method: self.entry, exception, message, is_minor });
+        }
+    }
+
+    fn note_guard(&mut self, guard: Guard) {
+        if is_own(&guard.condition) {
+            self.survey.guards.push(guard);
+        } else if *atom(&guard.condition) == OBSCURE {
+            let is_unchecked =
+                |it| self.scout.classes.is_subtype(it, "java/lang/RuntimeException".into()) == Some(true);
+            let is_meant =
+                !guard.is_minor && guard.exception.is_some_and(|it| is_unchecked(it) && it != super::NULL_POINTER);
+            self.survey.obscure.extend(is_meant.then_some((guard.method, guard.exception)));
+        } else if let Some((index, condition)) = behind_argument(&guard.condition)
+            && let Type::Reference(class) = self.entry.parameters()[index]
+        {
+            self.survey.argument_guards.push((class, Guard { condition, ..guard }));
+        }
+    }
+}

@@ -1,0 +1,211 @@
+package discovered;
+
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Protocols of the program's own classes, none of which has a spec. */
+public final class Own {
+    private Own() { }
+
+    public static final class Session {
+        private int epoch;
+        public Lease lease() { return new Lease(this); }
+        public void renew() { epoch++; }
+    }
+
+    public static final class Lease {
+        private final Session session;
+        private final int epoch;
+        Lease(Session session) { this.session = session; this.epoch = session.epoch; }
+        public void use() { if (epoch != session.epoch) throw new IllegalStateException("expired"); }
+    }
+
+    static void aCallOnOneObjectBreaksAnother() {
+        Session session = new Session(), other = new Session();
+        Lease lease = session.lease();
+        other.renew();
+        lease.use();
+        session.renew(); // cause
+        lease.use(); // error: own-lease-expired
+    }
+
+    static final class Valve {
+        private boolean shut;
+        void shut() { shut = true; }
+        void flow() { if (shut) throw new IllegalStateException(); }
+    }
+
+    static void methodsNeedNotBePublic() {
+        Valve valve = new Valve();
+        valve.flow();
+        valve.shut(); // cause
+        valve.flow(); // error: own-valve-shut
+    }
+
+    public static final class Latch {
+        boolean spent;
+        public void trip() { if (spent) throw new IllegalStateException(); }
+    }
+
+    static void aFieldThatOthersAssignProvesNothing() {
+        Latch latch = new Latch();
+        latch.spent = true;
+        latch.trip(); // note: may-throw-illegalstateexception
+    }
+
+    public static final class Socket {
+        private final AtomicBoolean closed = new AtomicBoolean();
+        public void close() { closed.set(true); }
+        public void send() { if (closed.get()) throw new IllegalStateException(); }
+    }
+
+    static void aFlagMayBeAtomic() {
+        Socket socket = new Socket();
+        socket.send();
+        socket.close(); // cause
+        socket.send(); // error: own-socket-closed
+    }
+
+    public static final class Ticket {
+        private boolean punched;
+    }
+
+    public static final class Gate {
+        private int passed;
+        public void admit(Ticket ticket) {
+            if (ticket.punched) throw new IllegalStateException();
+            ticket.punched = true;
+            passed++;
+        }
+    }
+
+    static void anArgumentMayBeUsedUp() {
+        Gate gate = new Gate();
+        Ticket ticket = new Ticket();
+        gate.admit(ticket); // cause
+        gate.admit(ticket); // error: own-ticket-punched
+    }
+
+    public static final class Nothing implements Iterator<String> {
+        static final Iterator<String> INSTANCE = new Nothing();
+        @Override public boolean hasNext() { return false; }
+        @Override public String next() { throw new NoSuchElementException(); }
+    }
+
+    public static final class Cell {
+        private String value;
+        private int version;
+        public void set() { value = "set"; version++; }
+        public Iterator<String> iterator() { return value == null ? Nothing.INSTANCE : new Reader(); }
+
+        private final class Reader implements Iterator<String> {
+            private final int seen = version;
+            @Override public boolean hasNext() { return true; }
+            @Override public String next() {
+                if (seen != version) throw new IllegalStateException();
+                return value;
+            }
+        }
+    }
+
+    static void aSharedConstantStandsInForAProduct() {
+        Cell full = new Cell();
+        full.set();
+        full.iterator().next();
+        new Cell().iterator().next(); // error: may-throw-nosuchelementexception
+    }
+
+    public static final class Log {
+        private boolean sealed;
+        private final OutputStream out = new BufferedOutputStream(new OutputStream() {
+            @Override public void write(int data) { sealed = true; }
+        });
+        public void flush() throws IOException { out.flush(); }
+        public void append() { if (sealed) throw new IllegalStateException(); }
+    }
+
+    static void anotherLibrarysObjectMayCallBack() throws IOException {
+        Log log = new Log();
+        log.append();
+        log.flush();
+        log.append(); // note: own-log-sealed
+    }
+
+    public static final class Once {
+        private final List<String> given = new ArrayList<>();
+        public void give() {
+            if (!given.isEmpty()) throw new IllegalStateException();
+            given.add("it");
+        }
+    }
+
+    static void stateInACollectionIsNotFollowed() {
+        new Once().give(); // note: state-not-followed
+    }
+
+    public static final class Warden {
+        private boolean gone;
+        public void leave(Socket socket) {
+            if (gone) throw new IllegalStateException();
+            gone = true;
+            socket.close();
+        }
+    }
+
+    static void aCallMayChangeAnotherGroupsObject() {
+        Socket socket = new Socket();
+        new Warden().leave(socket);
+        socket.send(); // note: own-socket-closed
+    }
+
+    public static final class Alarm {
+        private boolean off;
+        private Runnable action;
+        public void set(Runnable next) { action = next; }
+        public void ring() { action.run(); }
+        public void toggle() { off = !off; }
+        public void test() { if (off) throw new IllegalStateException(); }
+    }
+
+    static void aKeptCallbackMayChangeItsKeeper() {
+        Alarm alarm = new Alarm();
+        alarm.set(alarm::toggle); // note: changed-by-callback
+        alarm.ring();
+        alarm.test(); // note: own-alarm-off
+    }
+
+    public static final class Twin {
+        private Valve valve = new Valve();
+        public Twin copy() { Twin other = new Twin(); other.valve = valve; return other; }
+        public void stop() { valve.shut(); }
+        public void run() { valve.flow(); } // note: own-valve-shut
+    }
+
+    static void aHelperThatIsCopiedIsNotOwned() {
+        Twin first = new Twin();
+        first.copy().stop(); // cause
+        first.run(); // error: own-valve-shut
+    }
+
+    public static final class Cart {
+        private boolean paid;
+        public void pay() { paid = true; }
+        public void tidy() {
+            if (paid) throw new IllegalStateException();
+            List<String> items = new ArrayList<>();
+            Iterator<String> each = items.iterator();
+            items.add("late"); // cause
+            each.next(); // error: arraylist-itr-not-sync
+        }
+    }
+
+    static void aClassWithAProtocolIsStillChecked(Cart cart) {
+        cart.tidy(); // note: own-cart-paid
+    }
+}

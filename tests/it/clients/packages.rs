@@ -1,0 +1,79 @@
+//! Random libraries without a spec, and random clients of them, run and then checked. `JDPI_TEST_SEED` chooses them.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::path::Path;
+
+use itertools::Itertools;
+use tempfile::TempDir;
+
+use super::{check, findings_of};
+use crate::support::run::Run;
+use crate::support::{JDK17, java};
+
+/// So few packages in one check that each group gets the thorough budget.
+const FEW: usize = 4;
+/// So many that each gets the small one.
+const MANY: usize = 20;
+
+/// The number of a package, and a line of its client.
+type Place = (usize, usize);
+
+/// The level of each finding, from one check for each batch of clients.
+fn levels(folder: &Path) -> BTreeMap<Place, String> {
+    let mut levels = BTreeMap::new();
+    for batch in folder.join("clients").read_dir().unwrap() {
+        for finding in findings_of(check(&batch.unwrap().path()).arg("--classpath").arg(folder.join("library"))) {
+            let package = finding.call.class.trim_start_matches('c').trim_end_matches(".Client").parse().unwrap();
+            levels.insert((package, finding.call.line), finding.level);
+        }
+    }
+    levels
+}
+
+/// The source of a package, and that of its client up to the line.
+fn listing(folder: &Path, (package, line): Place) -> String {
+    let text = |prefix: &str| java::sources(&folder.join(format!("sources/{prefix}{package}"))).into_values().join("");
+    format!("{}{}", text("p"), text("c").lines().take(line).join("\n"))
+}
+
+/// The shares of the throwing calls that are errors, and of the returning calls that have no finding.
+fn judge(count: usize, batch: usize) -> (usize, usize) {
+    let seed = env::var("JDPI_TEST_SEED").unwrap_or_else(|_| "1".to_owned());
+    let work = TempDir::new().unwrap();
+    let (folder, numbers) = (work.path(), [seed, count.to_string(), batch.to_string()]);
+    let log = java::java(&JDK17, None).arg("packages.Packages").arg(folder).args(numbers).succeeds();
+    let places = |word: &str| -> Vec<Place> {
+        let rows = log.lines().filter_map(|row| row.strip_prefix(word)?.split_once(' '));
+        rows.map(|(package, line)| (package.parse().unwrap(), line.parse().unwrap())).collect()
+    };
+    let (passed, threw) = (places("passed "), places("threw "));
+    assert!(passed.len() > count && threw.len() > count, "{} calls passed and {} threw", passed.len(), threw.len());
+
+    let levels = levels(folder);
+    let is_clean = |place: &&Place| !levels.contains_key(*place);
+    let is_error = |place: &&Place| levels.get(*place).is_some_and(|level| level == "error");
+    if let Some(&place) = threw.iter().find(is_clean) {
+        panic!("the failure of the last call was missed:\n{}", listing(folder, place));
+    }
+    if let Some(&place) = passed.iter().find(is_error) {
+        panic!("the error on the last call is false:\n{}", listing(folder, place));
+    }
+    let (certain, clean) = (threw.iter().filter(is_error).count(), passed.iter().filter(is_clean).count());
+    (100 * certain / threw.len(), 100 * clean / passed.len())
+}
+
+#[test]
+fn random_packages_are_judged_soundly_and_mostly_for_certain() {
+    let (certain, clean) = judge(MANY, MANY);
+    assert!(certain >= 50 && clean >= 80, "{certain}% certain, {clean}% clean");
+}
+
+#[test]
+#[ignore = "takes several minutes"]
+fn a_thousand_random_packages_are_judged_soundly_with_either_budget() {
+    for batch in [FEW, MANY] {
+        let (certain, clean) = judge(1000, batch);
+        assert!(certain >= 65 && clean >= 85, "{certain}% certain, {clean}% clean in batches of {batch}");
+    }
+}
