@@ -13,7 +13,7 @@ use crate::doc::page::Block;
 use crate::doc::prose::{code, text};
 use crate::doc::protocol::{Kind, Protocol, mask};
 use crate::render::count;
-use crate::rule::{Exit, Label};
+use crate::rule::{Exit, Label, Mappings, Target};
 
 const MOST_CHANGES: usize = 3;
 const MOST_FAILURES: usize = 2;
@@ -32,7 +32,8 @@ pub(super) fn blocks(protocol: &Protocol, kind: &Kind) -> Vec<Block> {
         returning.into_iter().filter(|it| it.mapping.after != it.call.objects || it.mapping.broadcast.is_some());
     let changes = changing.map(|scene| (scene, scene.changes())).sorted_by_cached_key(|(scene, changes)| {
         let others = changes.iter().filter(|(position, ..)| *position != Some(0)).map(|(_, name, ..)| name).unique();
-        (Reverse(others.count()), changes.is_empty(), scene.obscurity())
+        let reaches = changes.iter().any(|(position, ..)| position.is_some_and(|it| it > 0));
+        (Reverse((others.count(), reaches)), changes.is_empty(), scene.obscurity())
     });
     let changes = changes.unique_by(|(scene, _)| protocol.methods.bare(scene.method())).unique_by(|(_, it)| it.clone());
     let failures = throwing.into_iter().filter_map(|scene| match &scene.mapping.exit {
@@ -57,9 +58,11 @@ pub(super) fn blocks(protocol: &Protocol, kind: &Kind) -> Vec<Block> {
 }
 
 impl<'a> Scene<'_, 'a> {
-    /// A plain method, few objects, and none of them broken already.
+    /// A plain method, no null argument, few objects, and none of them broken already.
     fn obscurity(self) -> impl Ord {
-        (self.protocol.methods.obscurity(self.method()), self.call.objects.len(), self.dangers(&self.call.objects))
+        let Mappings { objects, arguments, .. } = self.call;
+        let method = self.protocol.methods.obscurity(self.method());
+        (method, arguments.contains(&Target::Null), objects.len(), self.dangers(objects))
     }
 
     fn changes(self) -> BTreeSet<Change<'a>> {
