@@ -12,6 +12,7 @@ mod role;
 pub(crate) mod samples;
 mod sources;
 mod structure;
+mod trusted;
 mod verify;
 
 use serde::{Deserialize, Serialize};
@@ -22,6 +23,7 @@ pub(crate) use names::{Names, literal, target};
 pub(crate) use reach::{position, shape};
 pub(crate) use role::{Role, Roles};
 pub(crate) use sources::Sources;
+pub(crate) use trusted::UntrustedError;
 pub(crate) use verify::{Violation, verify, verify_against};
 
 use crate::ideal::NestedGraph;

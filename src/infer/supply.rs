@@ -1,13 +1,13 @@
 //! Gathers the interfaces that a program is checked against.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::bundle::Family;
 use super::{Cache, demand, infer};
 use crate::classpath::{ClassPath, MethodRef, Name, binary_name};
-use crate::dpi::{self, Dpi, ReadError, Violation};
+use crate::dpi::{Dpi, UntrustedError};
 use crate::rule::ClassSignature;
 use crate::spec::{SpecError, SpecSource};
 use crate::text::printable;
@@ -17,14 +17,6 @@ pub(crate) enum Provenance {
     Given,
     Cached,
     Inferred,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum GivenError {
-    #[error(transparent)]
-    Unreadable(#[from] ReadError),
-    #[error("{} does not pass `jdpi verify`: {violation}", printable(&path.to_string_lossy()))]
-    Rejected { path: PathBuf, violation: Violation },
 }
 
 /// Interfaces in the order in which they count.
@@ -48,13 +40,8 @@ impl<'a> Supply<'a> {
         Supply { classes, cache, interfaces, provenances, discovered, unanalysed, notes }
     }
 
-    pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), GivenError> {
-        for dpi in Dpi::read(path)? {
-            if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
-                return Err(GivenError::Rejected { path: path.to_owned(), violation });
-            }
-            self.add(dpi, Provenance::Given);
-        }
+    pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), UntrustedError> {
+        Dpi::read_verified(path)?.into_iter().for_each(|dpi| _ = self.add(dpi, Provenance::Given));
         Ok(())
     }
 
