@@ -8,7 +8,7 @@ use super::arguments::Environment;
 use super::{Failure, Verdict, confirm, infer, output};
 use crate::classpath::ClassPath;
 use crate::doc::{self, Manual};
-use crate::dpi::{self, Dpi};
+use crate::dpi::Dpi;
 use crate::example::{Example, Status};
 use crate::infer::{Choice, Group, Selection, bundled_for};
 use crate::render::count;
@@ -107,13 +107,7 @@ fn choices(options: &Options, classes: &ClassPath) -> Result<Vec<Choice>, Failur
 
 impl Found {
     fn read(&mut self, path: &Path) -> Result<(), Failure> {
-        for dpi in Dpi::read(path)? {
-            if let Some(violation) = dpi::verify(&dpi).into_iter().next() {
-                let path = path.to_string_lossy();
-                return Err(format!("{} does not pass `jdpi verify`: {violation}", printable(&path)).into());
-            }
-            self.add(dpi);
-        }
+        Dpi::read_verified(path)?.into_iter().for_each(|dpi| self.add(dpi));
         Ok(())
     }
 

@@ -12,7 +12,7 @@ use crate::classpath::{ClassPath, Name};
 use crate::cli::arguments::Environment;
 use crate::cli::{Failure, confirm, infer, output};
 use crate::diff::Version;
-use crate::dpi::{self, Dpi};
+use crate::dpi::Dpi;
 use crate::infer::{Choice, Selection, load_spec};
 use crate::spec::{SpecError, SpecSource};
 use crate::text::printable;
@@ -51,22 +51,11 @@ pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[
 fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Input, Failure> {
     let name = path.to_string_lossy().into_owned();
     let is_stored = is_dpi(path);
-    let dpis = if is_stored { read(path)? } else { Vec::new() };
+    let dpis = if is_stored { Dpi::read_verified(path)? } else { Vec::new() };
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
     let workshop = confirm::workshop(environment, &libraries, options.confirm)?;
     let version = Version { name, workshop, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
     Ok(Input { version, is_stored, is_discovered: false })
-}
-
-/// A DPI with mappings missing would hide differences.
-fn read(path: &Path) -> Result<Vec<Dpi>, Failure> {
-    let dpis = Dpi::read(path)?;
-    match dpis.iter().flat_map(dpi::verify).next() {
-        Some(violation) => {
-            Err(format!("{} does not pass `jdpi verify`: {violation}", printable(&path.to_string_lossy())).into())
-        }
-        None => Ok(dpis),
-    }
 }
 
 /// By its name or, since `jdpi infer -o` takes any, by its first character.
