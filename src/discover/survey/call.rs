@@ -27,7 +27,8 @@ impl<'a> Surveyor<'_, 'a> {
             && matches!(method.result(), Some(Type::Reference(_)))
             && self.running.iter().filter(|it| it.name != "<init>").count() < MAX_FACTORY_DEPTH
             && self.is_near(method.class);
-        if !may_make && !arguments.iter().any(|it| self.leads_on(it)) {
+        let is_on_argument = matches!(path, Some(Expr::Argument(_))) && self.running.len() == 1;
+        if !may_make && !is_on_argument && !arguments.iter().any(|it| self.leads_on(it)) {
             return Value::Any;
         }
         if method.name == "clone" && path == Some(&Expr::This) {
@@ -137,7 +138,7 @@ impl<'a> Surveyor<'_, 'a> {
             None => return Some(resolved),
             Some(&Value::Made(object)) => self.made[object].class,
             Some(value) => match value.expr()? {
-                Expr::Argument(_) => return Some(resolved).filter(|it| !it.flags.is_public()),
+                Expr::Argument(_) => return Some(resolved),
                 path => self.class_of(path)?,
             },
         };

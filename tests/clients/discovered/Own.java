@@ -156,12 +156,17 @@ public final class Own {
             gone = true;
             socket.close();
         }
+        public void ping(Socket socket) { socket.send(); } // note: own-socket-closed
     }
 
     static void aCallMayChangeAnotherGroupsObject() {
         Socket socket = new Socket();
         new Warden().leave(socket);
         socket.send(); // note: own-socket-closed
+    }
+
+    static void aCallMayFailForAnotherGroupsObject() {
+        new Warden().ping(new Socket()); // note: state-not-followed
     }
 
     public static final class Alarm {
