@@ -1,6 +1,6 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery \
+.PHONY: demo test test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
 	models install dist install-plugins setup setup-test
 
 TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
@@ -38,6 +38,12 @@ corpus:
 
 discovery:
 	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench discovery
+
+rival:
+	scripts/setup z3 jdk17 maven -- cargo bench --locked --bench rival
+
+scale:
+	scripts/setup z3 jdk17 -- cargo bench --locked --bench scale
 
 models:
 	scripts/setup jdk17 -- scripts/build-models

@@ -11,20 +11,20 @@ mod testing;
 use std::ffi::OsStr;
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
-use std::time::Duration;
 use std::{fs, thread};
 
 use itertools::Itertools;
 use tempfile::TempDir;
 
 use self::classpath::Jdk;
-use self::support::measure;
+use self::support::median;
 
-const PACKAGE_GOAL: Duration = Duration::from_millis(100);
-const ARRAYLIST_GOAL: Duration = Duration::from_secs(1);
-const COLLECTION_GOAL: Duration = Duration::from_secs(2);
-const DRIVER_GOAL: Duration = Duration::from_secs(5);
-const MEMORY_GOAL_MB: u64 = 500;
+/// In seconds.
+const PACKAGE_GOAL: f64 = 0.1;
+const ARRAYLIST_GOAL: f64 = 1.0;
+const COLLECTION_GOAL: f64 = 2.0;
+const DRIVER_GOAL: f64 = 5.0;
+const MEMORY_GOAL_MB: f64 = 500.0;
 
 const COLLECTIONS: &str =
     "sublist linkedlist hashmap linkedhashmap treemap submap copyonwrite concurrenthashmap concurrentqueue";
@@ -39,7 +39,7 @@ fn main() -> ExitCode {
     let packages = ["viewer", "set", "jdbc"].map(|name| (name, compile(&fixtures.join(name))));
 
     println!("On {} cores\n", thread::available_parallelism().map_or(1, usize::from));
-    println!("| Subject | JDK | Median | Fastest | Slowest | Memory | Goal | Met |\n|---|---|--:|--:|--:|--:|--:|---|");
+    println!("| Subject | JDK | Cost | Goal | Met |\n|---|---|--:|--:|---|");
     let (jdks, mut all_met) = (testing::jdks(), true);
     for jdk in &jdks {
         let mut bench = |subject: &str, arguments: &[&OsStr], goal| all_met &= report(subject, jdk, arguments, goal);
@@ -64,16 +64,11 @@ fn compile(package: &Path) -> TempDir {
 }
 
 /// Prints a row, and tells whether the goals are met.
-fn report(subject: &str, jdk: &Jdk, arguments: &[&OsStr], goal: Duration) -> bool {
+fn report(subject: &str, jdk: &Jdk, arguments: &[&OsStr], goal: f64) -> bool {
     let mut command = Command::new(env!("CARGO_BIN_EXE_jdpi"));
     command.args(["infer", "--jdk"]).arg(jdk.home()).args(arguments).stdout(Stdio::null());
-    let count = if goal < ARRAYLIST_GOAL { 11 } else { 3 };
-    let runs = (0..count).map(|_| measure(&mut command)).sorted().collect_vec();
-    let (median, memory) = (runs[count / 2].0, runs.iter().map(|&(_, memory)| memory).max().unwrap_or_default());
-    let is_met = median < goal && memory < MEMORY_GOAL_MB;
-    let show = |time: Duration| format!("{:.2} s", time.as_secs_f64());
-    let times = [median, runs[0].0, runs[count - 1].0].map(show).join(" | ");
-    let (release, met) = (jdk.release().unwrap(), if is_met { "yes" } else { "NO" });
-    println!("| {subject} | {release} | {times} | {memory} MB | {} | {met} |", show(goal));
+    let cost = median(&mut command, if goal < ARRAYLIST_GOAL { 11 } else { 3 });
+    let is_met = cost.seconds < goal && cost.megabytes < MEMORY_GOAL_MB;
+    println!("| {subject} | {} | {cost} | {goal} s | {} |", jdk.release().unwrap(), if is_met { "yes" } else { "NO" });
     is_met
 }

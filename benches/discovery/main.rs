@@ -5,14 +5,13 @@ mod support;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
-use std::time::Duration;
 use std::{env, fs};
 
 use self::support::{fetch, measure};
 
-/// By the start of an input's name.
-const TIME_GOALS: [(&str, Duration); 2] = [("guava", Duration::from_secs(20)), ("java.base", Duration::from_secs(120))];
-const MEMORY_GOAL_MB: u64 = 2000;
+/// In seconds, by the start of an input's name.
+const TIME_GOALS: [(&str, f64); 2] = [("guava", 20.0), ("java.base", 120.0)];
+const MEMORY_GOAL_MB: f64 = 2000.0;
 const FINISHED_GOAL_PERCENT: usize = 95;
 
 /// The groups that an overview lists.
@@ -37,22 +36,20 @@ fn main() -> ExitCode {
         jdpi
     };
 
-    println!(
-        "| Input | Protocols | Made coarser | Harmless | Skipped | Time | Memory |\n|---|--:|--:|--:|--:|--:|--:|"
-    );
+    println!("| Input | Protocols | Made coarser | Harmless | Skipped | Cost |\n|---|--:|--:|--:|--:|--:|");
     let (mut finished, mut all, mut faults) = (0, 0, Vec::new());
     let inputs = fetch(&Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/discovery"), &jars);
     for input in inputs.into_iter().chain([jdk.join("jmods/java.base.jmod")]) {
         let mut infer = jdpi("infer");
         infer.arg(&input).args(["--no-bundled", "--jdk"]).arg(&jdk).arg("--classpath").arg(jars.join("*"));
-        let (time, memory) = measure(infer.arg("-o").arg(&dpis).stdout(fs::File::create(&text).unwrap()));
+        let cost = measure(infer.arg("-o").arg(&dpis).stdout(fs::File::create(&text).unwrap()));
         let Groups { protocols, coarser, harmless, skipped } = groups(&fs::read_to_string(&text).unwrap());
         let name = input.file_stem().unwrap().to_str().unwrap();
-        println!("| {name} | {protocols} | {coarser} | {harmless} | {skipped} | {time:.1?} | {memory} MB |");
+        println!("| {name} | {protocols} | {coarser} | {harmless} | {skipped} | {cost} |");
         (finished, all) = (finished + protocols + harmless, all + protocols + harmless + skipped);
 
-        let is_slow = TIME_GOALS.iter().any(|&(start, goal)| name.starts_with(start) && time >= goal);
-        faults.extend((is_slow || memory >= MEMORY_GOAL_MB).then(|| format!("{name} misses its goal")));
+        let is_slow = TIME_GOALS.iter().any(|&(start, goal)| name.starts_with(start) && cost.seconds >= goal);
+        faults.extend((is_slow || cost.megabytes >= MEMORY_GOAL_MB).then(|| format!("{name} misses its goal")));
         let is_verified = jdpi("verify").arg(&dpis).output().expect("jdpi starts").status.success();
         faults.extend((!is_verified).then(|| format!("{name} does not pass `jdpi verify`")));
     }

@@ -51,9 +51,10 @@ impl Discovery<'_> {
             model.is_some_and(|model| model.keeps && !model.calls_back || !model.modifies.is_empty())
                 || class == "java/lang/String"
         };
-        *self
-            .containers
-            .get(class, || self.classes.in_jdk(class) && self.classes.public_methods(class).into_iter().any(stores))
+        let types = self.classes.lineage(class).filter_map(|ty| self.classes.class(ty).ok());
+        let mut methods = types.flat_map(|it| &it.methods).filter(|it| it.flags.is_public() && !it.flags.is_static());
+        let is_kept = |method: &Method| method.reference.name != "<init>" && stores(method);
+        *self.containers.get(class, || self.classes.in_jdk(class) && methods.any(is_kept))
     }
 
     pub(super) fn is_exception(&self, class: Name) -> bool {

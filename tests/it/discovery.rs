@@ -162,9 +162,9 @@ fn a_call_past_the_effort_is_sketched() {
     let spec = "format: 1\nguess: false\neffort: 0\nclasses:\n  Meter:\n    predicates: {on: on, sealed: sealed}\n";
     let spec = write(classes.path(), "meter.yaml", spec);
     let mappings = jdpi(["infer", "--format", "mappings", "--spec"]).arg(spec).arg(classes.path()).succeeds();
-    let start = mappings.split_once("Meter.start(int)\n  on callee: Meter{!on,!sealed}").expect(&mappings).1;
+    let start = mappings.split_once("Meter.start(int)\n  on callee: Meter{!on, !sealed}").expect(&mappings).1;
     let start = start.split("  on callee").next().unwrap();
-    assert!(start.contains("then callee: Meter{on,!sealed}") && !start.contains(",sealed}"), "{start}");
+    assert!(start.contains("then callee: Meter{on, !sealed}") && !start.contains(", sealed}"), "{start}");
 }
 
 #[test]

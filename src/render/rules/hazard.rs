@@ -110,11 +110,19 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
     let sure: BTreeSet<Blame> = sure.filter_map(|&(rule, .., cube)| Some(finder.blame(rule, &cube[0])?.0)).collect();
     // A call that may throw unless it is sure to fail earlier is not to be blamed on the good state.
     let is_good = |it @ (class, name, value): Blame<'a>| sure.contains(&(class, name, !value)) && !sure.contains(&it);
+    // Nor is one that fails in the only state in which it could return.
+    let dead_ends = rules.iter().flat_map(|rule| {
+        let claims = rule.failures.iter().filter(|it| it.certainty == Certainty::Always);
+        let cubes = claims.filter(|it| !matches!(it.what, Ending::Fails(_))).flat_map(|it| &it.condition.cubes);
+        cubes.filter(|cube| cube.len() == 1).filter_map(|cube| Some(finder.blame(rule, &cube[0])?.0))
+    });
+    let needed: BTreeSet<Blame> = dead_ends.map(|(class, name, value)| (class, name, !value)).collect();
     let (mut classes, mut found) = (BTreeMap::<Blame, BTreeSet<ClassId>>::new(), BTreeMap::<_, Throwers>::new());
     for (rule, thrown, certainty, cube) in cubes {
         let suspects = cube.iter().enumerate().filter_map(|(i, literal)| Some((i, finder.blame(rule, literal)?)));
         let suspects = suspects.filter(|(_, (blame, _))| certainty == Certainty::Always || !is_good(*blame));
-        let blamed = suspects.min_by_key(|(_, (blame, _))| Reverse(frequency[&(thrown, *blame)]));
+        let blamed =
+            suspects.min_by_key(|(_, (blame, _))| (Reverse(frequency[&(thrown, *blame)]), needed.contains(blame)));
         let (mut rest, mut receiver) = (cube.clone(), Receiver::Other);
         if let Some((index, (blame, path))) = blamed {
             rest.remove(index);

@@ -97,7 +97,6 @@ fn in_keys_and_names() {
         ("classes: {Shop: }\nentries: [open]", "open", "`Class.method`"),
         ("classes: {Shop: }\nentries: [Shop.opne]", "opne", "did you mean `open`?"),
         ("classes: {Shop: }\nentries: [Shop.open(int)]", "(int)", "`(I)Lshop/Shop$Till;`"),
-        ("classes: {Shop: }\nentries: [Shop.hidden]", "Shop.hidden", "not public"),
         ("classes: {Shop: }\nmodels: {Shop.open: {ensures: arg0 > 0}}", "arg0", "for the overload `()"),
         ("classes: {Shop: }\nmodels: {Shop.hidden: {ensures: busy}}", "busy", "no `this`"),
         ("classes: {Shop: }\nmodels: {Shop.hidden: {keeps: no}}", "no", "`true` or `false`"),

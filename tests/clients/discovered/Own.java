@@ -189,7 +189,7 @@ public final class Own {
         private Valve valve = new Valve();
         public Twin copy() { Twin other = new Twin(); other.valve = valve; return other; }
         public void stop() { valve.shut(); }
-        public void run() { valve.flow(); } // note: own-valve-shut
+        public void run() { valve.flow(); }
     }
 
     static void aHelperThatIsCopiedIsNotOwned() {

@@ -21,11 +21,11 @@ fn every_bundled_spec_is_listed_with_its_description() {
 
 #[test]
 fn a_printed_spec_can_be_edited_and_used() {
-    let text = jdpi(["specs", "JDBC"]).succeeds();
-    assert_eq!(text, fs::read_to_string(project("predicates/jdbc.yaml")).unwrap());
+    let text = jdpi(["specs", "ArrayList"]).succeeds();
+    assert_eq!(text, fs::read_to_string(project("predicates/arraylist.yaml")).unwrap());
     let folder = TempDir::new().unwrap();
-    let edited = write(folder.path(), "mine.yaml", text.replace("onRow: onRow", "positioned: onRow"));
-    assert!(jdpi(["infer", "--spec"]).arg(edited).succeeds().contains("a ResultSet is not `positioned`"));
+    let edited = write(folder.path(), "mine.yaml", text.replace("sync: ", "fresh: "));
+    assert!(jdpi(["infer", "--spec"]).arg(edited).succeeds().contains("is not `fresh`"));
 }
 
 #[test]

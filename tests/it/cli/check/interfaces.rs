@@ -29,7 +29,8 @@ fn a_bundled_spec_needs_no_set_up() {
     let warm = project.run("target/classes --spec arraylist").exits_with(1);
     assert_eq!((warm.err.matches("arraylist (cached)").count(), warm.out), (1, cold.out));
     assert!(!warm.err.contains("inferred"), "{}", warm.err);
-    assert_has(&project.run("target/classes --no-bundled").succeeds(), &["no DPI applies"]);
+    assert_has(&project.run("target/classes --no-bundled").exits_with(1).err, &["dpi: java.util.ArrayList (inferred)"]);
+    assert_has(&project.run("target/classes --no-bundled --no-discover").succeeds(), &["no DPI applies"]);
 }
 
 #[test]

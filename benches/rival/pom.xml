@@ -1,0 +1,41 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- What `make rival` runs and checks. Each profile is one class path. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>dev.jdpi</groupId>
+  <artifactId>rival</artifactId>
+  <version>1</version>
+  <packaging>pom</packaging>
+  <profiles>
+    <profile>
+      <id>spotbugs</id>
+      <dependencies>
+        <dependency><groupId>com.github.spotbugs</groupId><artifactId>spotbugs</artifactId><version>4.10.5</version></dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>fb-contrib</id>
+      <dependencies>
+        <dependency><groupId>com.mebigfatguy.fb-contrib</groupId><artifactId>fb-contrib</artifactId><version>7.7.4</version></dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>guava</id>
+      <dependencies>
+        <dependency><groupId>com.google.guava</groupId><artifactId>guava</artifactId><version>33.4.0-jre</version></dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>h2</id>
+      <dependencies>
+        <dependency><groupId>com.h2database</groupId><artifactId>h2</artifactId><version>2.3.232</version></dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>cassandra-all</id>
+      <dependencies>
+        <dependency><groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>5.0.2</version></dependency>
+      </dependencies>
+    </profile>
+  </profiles>
+</project>

@@ -1,0 +1,79 @@
+//! Times `jdpi check` on generated programs of two sizes. See `docs/performance.md`.
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/it/classpath.rs"]
+mod classpath;
+mod support;
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+#[path = "../src/testing/mod.rs"]
+mod testing;
+
+use std::fs;
+use std::process::{Command, ExitCode};
+
+use itertools::Itertools;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use self::support::{Cost, measure, median};
+
+/// How many times the cost may grow when the program grows tenfold.
+const GOAL: f64 = 12.0;
+
+/// Three kinds of step, each with branches or a loop, and with calls to judge.
+const STEPS: [&str; 3] = [
+    "for (String each : list) { if (each.isEmpty()) count++; }",
+    "if (count > 3) list.add(text); else list.clear();",
+    "it = list.iterator(); if (it.hasNext() && it.next() == text) it.remove();",
+];
+
+/// Classes with one method each.
+#[derive(Clone, Copy)]
+struct Program {
+    classes: usize,
+    steps: usize,
+}
+
+fn main() -> ExitCode {
+    if cfg!(debug_assertions) {
+        println!("The goals are for an optimized build: run `make scale`.");
+        return ExitCode::SUCCESS;
+    }
+    let (many, long) = (Program { classes: 1000, steps: 24 }, Program { classes: 100, steps: 120 });
+    let pairs =
+        [("Classes", many, Program { classes: 10_000, ..many }), ("Length", long, Program { steps: 1200, ..long })];
+    println!("| Ten times the | Small | Large | Time | Memory |\n|---|--:|--:|--:|--:|");
+    let mut all_met = true;
+    for (name, small, large) in pairs {
+        let [(small, proved), (large, more_proved)] = [small, large].map(Program::check);
+        assert_eq!(more_proved, 10 * proved, "the larger program is judged as fully");
+        let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+        println!("| {name} | {small} | {large} | {time:.1} | {memory:.1} |");
+        all_met &= time <= GOAL && memory <= GOAL;
+    }
+    if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+impl Program {
+    /// The cost with a warm cache, and the number of calls that are proved safe.
+    fn check(self) -> (Cost, u64) {
+        let sources = (0..self.classes).map(|number| (format!("C{number}.java"), self.source(number))).collect_vec();
+        let classes = testing::compile(&sources.iter().map(|(path, text)| (&**path, &**text)).collect_vec());
+        let work = TempDir::new().unwrap();
+        let report = work.path().join("report.json");
+        let mut jdpi = Command::new(env!("CARGO_BIN_EXE_jdpi"));
+        jdpi.arg("check").arg(classes.path()).arg("--jdk").arg(testing::jdk().home());
+        jdpi.arg("--cache").arg(work.path()).arg("-o").arg(&report);
+        let log = || fs::File::create(work.path().join("log")).unwrap();
+        measure(jdpi.stdout(log()).stderr(log()));
+        let cost = median(&mut jdpi, 5);
+        let report: Value = serde_json::from_slice(&fs::read(report).unwrap()).unwrap();
+        (cost, report["summary"]["safe"].as_u64().filter(|&safe| safe > 0).expect("some calls are proved safe"))
+    }
+
+    fn source(self, number: usize) -> String {
+        let steps = STEPS.iter().cycle().take(self.steps).join("\n");
+        let locals = "List<String> list = new ArrayList<>(); Iterator<String> it; int count = 0;";
+        format!("import java.util.*; class C{number} {{ int run(String text) {{ {locals}\n{steps}\nreturn count; }} }}")
+    }
+}
