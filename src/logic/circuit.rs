@@ -2,7 +2,7 @@
 //!
 //! Conditionals are lifted out of comparisons, so the leaves are *atoms*: a sum of unknowns against a number.
 //! Atoms about one sum are ordered by clauses. Those about different sums meet only when a model needs them:
-//! Z3 then checks that they fit together, and each conflict becomes a clause.
+//! [`difference`] or Z3 then checks that they fit together, and each conflict becomes a clause.
 
 use batsat::{BasicSolver, Lit, SolverInterface, lbool};
 use cranelift_entity::{EntitySet, SecondaryMap};
@@ -13,7 +13,7 @@ use super::atom::{Bound, Form};
 use super::smt::Smt;
 use super::solver::{GaveUp, Model};
 use super::term::Node;
-use super::{Term, Terms};
+use super::{Term, Terms, difference};
 
 /// Past either of these, the question is about arithmetic, and Z3 is better on its own.
 const MAX_CONFLICTS: usize = 100;
@@ -164,7 +164,8 @@ impl Circuit {
             if self.consistent.contains(&group) {
                 continue;
             }
-            let Some(conflict) = smt.conflict(terms, &group)? else {
+            let conflict = difference::conflict(terms, &group).map_or_else(|| smt.conflict(terms, &group), Ok)?;
+            let Some(conflict) = conflict else {
                 self.consistent.insert(group);
                 continue;
             };

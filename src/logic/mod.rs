@@ -7,6 +7,7 @@ mod atom;
 mod bits;
 mod boolean;
 mod circuit;
+mod difference;
 mod focus;
 mod integer;
 mod range;

@@ -21,7 +21,13 @@ impl Terms {
         if self.as_ite(term).is_none() {
             return vec![term];
         }
-        let (mut leaves, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![term]);
+        self.unseen_leaves([term], &mut FxHashSet::default())
+    }
+
+    /// The same for several trees, without the parts that are `seen`. Those that it visits become so.
+    pub(crate) fn unseen_leaves(&self, trees: impl IntoIterator<Item = Term>, seen: &mut FxHashSet<Term>) -> Vec<Term> {
+        let (mut leaves, mut pending) = (Vec::new(), Vec::from_iter(trees));
+        pending.reverse();
         while let Some(term) = pending.pop() {
             match self.as_ite(term) {
                 _ if !seen.insert(term) => {}

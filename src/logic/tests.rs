@@ -156,3 +156,34 @@ fn only_comparisons_that_no_chain_links_to_an_anchor_are_loosened() {
     assert_eq!(follows(about_near), Verdict::AllHold);
     assert_eq!(follows(about_far), Verdict::Refuted(vec![0]));
 }
+
+proptest! {
+    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// Where the graph of differences decides, Z3 agrees, and finds its conflict to be one.
+    #[test]
+    fn differences_agree_with_z3(steps in prop::collection::vec((0..8, -2..3_i32, any::<[prop::sample::Index; 2]>()), 2..12)) {
+        let mut terms = Terms::new();
+        let (small, mut atoms) = (Range::new(-2, 1), Vec::new());
+        let function = terms.function(small);
+        let mut numbers = vec![Term::ZERO, terms.int_variable(small), terms.int_variable(small), terms.int_variable(INT)];
+        for (operation, offset, [a, b]) in steps {
+            let (x, y) = (terms.offset(*a.get(&numbers), offset.into()), *b.get(&numbers));
+            match operation {
+                0 => numbers.push(terms.wrap(x, if y == Term::ZERO { INT } else { small })),
+                1 | 2 => numbers.push(terms.apply(function, x)),
+                3 | 4 => atoms.push(terms.le(x, y)),
+                5 => atoms.push(terms.eq(x, y)),
+                _ => atoms.push(terms.ne(x, y)),
+            }
+        }
+        let is_atom = |term| matches!(terms.node(term), term::Node::AtMostZero(_) | term::Node::IsZero(_));
+        atoms.retain(|&it| if let term::Node::Not(atom) = *terms.node(it) { is_atom(atom) } else { is_atom(it) });
+        let can_hold = |atoms: &[Term]| smt::Smt::default().conflict(&terms, atoms).ok().unwrap().is_none();
+        match difference::conflict(&terms, &atoms) {
+            Some(Some(core)) => prop_assert!(core.iter().all(|it| atoms.contains(it)) && !can_hold(&core)),
+            Some(None) => prop_assert!(can_hold(&atoms)),
+            None => prop_assume!(false),
+        }
+    }
+}
