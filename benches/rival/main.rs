@@ -45,7 +45,8 @@ fn main() -> ExitCode {
     for name in SUBJECTS.into_iter().filter(|name| wanted.is_empty() || wanted.iter().any(|it| it == name)) {
         let subject = bench.fetch(name);
         let rival = bench.spotbugs(&spotbugs, &plugin, &subject);
-        let [(cold_alone, warm_alone, alone), (cold, warm, report)] = [1, 2].map(|it| bench.jdpi(&subject, it));
+        let [(cold_alone, warm_alone, alone), (cold, warm, report)] =
+            [(1, 1), (2, 3)].map(|(threads, runs)| bench.jdpi(&subject, threads, runs));
         assert!(alone == report, "the report on {name} depends on the number of threads");
         let ratios = [
             (rival.seconds / cold.seconds, COLD_GOAL),
@@ -83,7 +84,7 @@ impl Bench {
     }
 
     /// The cost with an empty cache and with a full one, and the report.
-    fn jdpi(&self, subject: &Subject, threads: usize) -> (Cost, Cost, Vec<u8>) {
+    fn jdpi(&self, subject: &Subject, threads: usize, warm_runs: usize) -> (Cost, Cost, Vec<u8>) {
         let (cache, sarif) = (self.work.join("cache"), self.work.join("jdpi.sarif"));
         let mut jdpi = Command::new(env!("CARGO_BIN_EXE_jdpi"));
         jdpi.args(["check", "--fail-on", "never", "--threads", &threads.to_string()]).arg(&subject.jar);
@@ -92,7 +93,7 @@ impl Bench {
         jdpi.stdout(Stdio::null()).stderr(Stdio::null());
         _ = fs::remove_dir_all(&cache);
         let (cold, report) = (measure(&mut jdpi), fs::read(&sarif).unwrap());
-        let warm = median(&mut jdpi, 3);
+        let warm = median(&mut jdpi, warm_runs);
         assert!(report == fs::read(&sarif).unwrap(), "the report depends on the cache");
         (cold, warm, report)
     }

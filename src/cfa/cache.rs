@@ -1,6 +1,7 @@
 //! Builds each method's CFA once.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::build::build;
 use super::verify::verify;
@@ -20,12 +21,17 @@ pub(crate) enum Error {
 /// The CFAs of the methods on a class path.
 pub(crate) struct Cfas<'cp> {
     class_path: &'cp ClassPath,
-    built: Memo<MethodRef, Result<Cfa, Error>>,
+    built: Arc<Memo<MethodRef, Result<Cfa, Error>>>,
 }
 
 impl<'cp> Cfas<'cp> {
     pub(crate) fn new(class_path: &'cp ClassPath) -> Self {
-        Cfas { class_path, built: Memo::default() }
+        Cfas { class_path, built: Arc::default() }
+    }
+
+    /// The same CFAs, for a view of the same class path that keeps a journal.
+    pub(crate) fn through<'view>(&self, view: &'view ClassPath) -> Cfas<'view> {
+        Cfas { class_path: view, built: self.built.clone() }
     }
 
     /// Every CFA handed out has passed the verifier.

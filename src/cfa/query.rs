@@ -4,10 +4,19 @@ use cranelift_entity::{EntityRef, EntitySet};
 use petgraph::graph::DiGraph;
 use smallvec::{SmallVec, smallvec};
 
-use super::{BinaryOp, Block, BlockData, Cfa, Constant, Kind, Located, Reg, Statement, Terminator};
+use super::{BinaryOp, Block, BlockData, Cfa, Constant, Dispatch, Kind, Located, Reg, Statement, Terminator};
 use crate::classpath::{Method, MethodRef, Type};
 
 impl Cfa {
+    /// What it calls or makes a lambda of, in the order of the blocks.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (Dispatch, MethodRef)> {
+        self.blocks.values().flat_map(|block| &block.statements).filter_map(|statement| match statement.op {
+            Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
+            Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),
+            _ => None,
+        })
+    }
+
     pub(crate) fn entry(&self) -> Block {
         Block::new(0)
     }

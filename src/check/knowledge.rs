@@ -1,5 +1,7 @@
 //! What a check knows of the libraries.
 
+use rustc_hash::FxHashSet;
+
 use crate::classpath::{MethodRef, Name};
 use crate::dpi::Dpi;
 
@@ -7,8 +9,10 @@ use crate::dpi::Dpi;
 pub(crate) struct Knowledge<'k> {
     /// Of two for one class, the first counts.
     pub(crate) interfaces: &'k [Dpi],
-    /// How many of them, at the end, were discovered. An object of a general type is not taken for one of their classes.
+    /// How many of them, at the end, were discovered.
     pub(crate) discovered: usize,
+    /// The types behind which an object of unknown class is not taken for one of theirs. So are all of the JDK's.
+    pub(crate) general: &'k FxHashSet<Name>,
     /// The methods that can fail for their object's state and that no interface has, each with what it throws.
     pub(crate) unanalysed: &'k [(MethodRef, Option<Name>)],
 }

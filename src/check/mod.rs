@@ -32,9 +32,9 @@ use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, Name};
 
 /// Checks the `targets`, which are among the inputs.
-pub(crate) fn check(classes: &ClassPath, knowledge: Knowledge, targets: &[Name]) -> Report {
-    let (cfas, protocols) = (Cfas::new(classes), Protocols::new(knowledge, classes));
-    let program = Program::new(classes, &cfas, &protocols);
+pub(crate) fn check(classes: &ClassPath, cfas: &Cfas, knowledge: Knowledge, targets: &[Name]) -> Report {
+    let protocols = Protocols::new(knowledge, classes);
+    let program = Program::new(classes, cfas, &protocols);
     let results: Vec<(Verdicts, Report)> = targets.par_iter().map(|&name| check_class(&program, name)).collect();
     let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
     for (found, own) in results {

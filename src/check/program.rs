@@ -9,7 +9,7 @@ use super::factory::Factories;
 use super::fields::FieldFacts;
 use super::protocols::Protocols;
 use super::traits::Traits;
-use crate::cfa::{Cfa, Cfas, Dispatch, Liveness, Statement};
+use crate::cfa::{Cfa, Cfas, Dispatch, Liveness};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
 use crate::memo::Memo;
 
@@ -45,13 +45,16 @@ impl<'p> Program<'p> {
         self.liveness.get(method, || Liveness::of(cfa))
     }
 
-    /// What the calls that a method makes on protocols can do, if it makes any.
-    pub(super) fn traits(&self, cfa: &Cfa) -> Option<Traits> {
+    /// What the calls that a method makes on protocols can do.
+    pub(super) fn traits(&self, cfa: &Cfa) -> Traits {
         let made = |method| self.factories.of(method).map(|_| Traits { creates: true, ..Traits::default() });
-        let untried = |method| self.protocols.untried(method).map(|_| Traits { fails: true, ..Traits::default() });
-        let traits = calls(cfa)
-            .flat_map(|(_, method)| [self.protocols.traits(method).or_else(|| made(method)), untried(method)]);
-        traits.flatten().reduce(Traits::or)
+        let traits = cfa.calls().filter_map(|(_, method)| self.protocols.traits(method).or_else(|| made(method)));
+        traits.fold(Traits::default(), Traits::or)
+    }
+
+    /// Whether one of a method's calls may fail for a state that no protocol has.
+    pub(super) fn has_untried_call(&self, cfa: &Cfa) -> bool {
+        cfa.calls().any(|(_, method)| self.protocols.unanalysed(method).next().is_some())
     }
 
     /// Whether a method constructs or changes a tracked object, itself or in a near callee.
@@ -61,7 +64,7 @@ impl<'p> Program<'p> {
 
     fn changes_within(&self, method: &Method, depth: u8) -> bool {
         *self.changes.get((method.reference, depth), || {
-            self.cfas.get(method).into_iter().flat_map(calls).any(|(dispatch, callee)| {
+            self.cfas.get(method).into_iter().flat_map(Cfa::calls).any(|(dispatch, callee)| {
                 match self.protocols.traits(callee) {
                     Some(traits) => traits.changes || callee.name == "<init>",
                     None if self.factories.of(callee).is_some() => true,
@@ -143,12 +146,4 @@ impl<'p> Program<'p> {
             && (dispatch == Dispatch::Static || method.name == "<init>" || self.is_data(Type::Reference(method.class)))
             && method.parameters().into_iter().all(is_inert)
     }
-}
-
-pub(super) fn calls(cfa: &Cfa) -> impl Iterator<Item = (Dispatch, MethodRef)> {
-    cfa.blocks.values().flat_map(|block| &block.statements).filter_map(|statement| match statement.op {
-        Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
-        Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),
-        _ => None,
-    })
 }

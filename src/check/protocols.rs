@@ -1,12 +1,12 @@
 //! All the interfaces of a check, by the classes and methods that a program names.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::knowledge::Knowledge;
 use super::protocol::{ClassFacts, Kind, Protocol, internal};
 use super::traits::Traits;
 use crate::classpath::{Class, ClassPath, MethodRef, Name, is_within, object_class};
-use crate::dpi::Dpi;
 use crate::memo::Memo;
 use crate::rule::{EntryKind, MethodId};
 
@@ -27,8 +27,9 @@ pub(super) struct Protocols<'d> {
     types: FxHashSet<Name>,
     /// The position of the first discovered protocol.
     first_discovered: usize,
-    /// The methods that can fail and that no protocol has, by name and descriptor.
-    unanalysed: FxHashMap<(Name, Name), Vec<Thrower>>,
+    general: &'d FxHashSet<Name>,
+    /// The methods that can fail and that no protocol has, under each type through which they can be called.
+    unanalysed: FxHashMap<MethodRef, Vec<Thrower>>,
     receivers: Memo<MethodRef, Vec<(Kind, MethodId)>>,
 }
 
@@ -43,25 +44,30 @@ impl<'d> std::ops::Index<usize> for Protocols<'d> {
 impl<'d> Protocols<'d> {
     pub(super) fn new(knowledge: Knowledge<'d>, classes: &'d ClassPath) -> Protocols<'d> {
         let (all, kinds, methods, types, first_discovered, unanalysed, receivers) = Default::default();
-        let mut protocols = Protocols { classes, all, kinds, methods, types, first_discovered, unanalysed, receivers };
-        for (position, dpi) in knowledge.interfaces.iter().enumerate() {
-            if dpi.signature.classes.values().any(|class| !protocols.kinds.contains_key(&internal(&class.name))) {
-                protocols.add(dpi);
+        let general = knowledge.general;
+        let mut protocols =
+            Protocols { classes, all, kinds, methods, types, first_discovered, general, unanalysed, receivers };
+        let indexed: Vec<Protocol> = knowledge.interfaces.par_iter().map(Protocol::new).collect();
+        for (position, protocol) in indexed.into_iter().enumerate() {
+            if protocol.classes.values().any(|class| !protocols.kinds.contains_key(&class.name)) {
+                protocols.add(protocol);
             }
             if position + knowledge.discovered < knowledge.interfaces.len() {
                 protocols.first_discovered = protocols.all.len();
             }
         }
         for &(method, exception) in knowledge.unanalysed {
-            protocols.unanalysed.entry((method.name, method.descriptor)).or_default().push((method.class, exception));
-            protocols.types.extend(classes.lineage(method.class));
+            for class in classes.lineage(method.class) {
+                protocols.unanalysed.entry(MethodRef { class, ..method }).or_default().push((method.class, exception));
+                protocols.types.insert(class);
+            }
         }
         protocols.types.remove(&object_class());
         protocols
     }
 
-    fn add(&mut self, dpi: &'d Dpi) {
-        let protocol = self.all.len();
+    fn add(&mut self, indexed: Protocol<'d>) {
+        let (protocol, dpi) = (self.all.len(), indexed.dpi);
         for (class, signature) in &dpi.signature.classes {
             self.kinds.entry(internal(&signature.name)).or_insert(Kind { protocol, class });
             self.types.extend(signature.supertypes.iter().map(|name| internal(name)));
@@ -71,7 +77,7 @@ impl<'d> Protocols<'d> {
             self.methods.entry(key).or_default().push((class, protocol, id));
             self.types.insert(class);
         }
-        self.all.push(Protocol::new(dpi));
+        self.all.push(indexed);
     }
 
     /// What the objects of a class are tracked as: the class itself, or an abstract one that it extends.
@@ -119,24 +125,24 @@ impl<'d> Protocols<'d> {
         self.is_discovered(protocol) && self[protocol].classes.values().any(is_part)
     }
 
-    /// Whether an object of unknown class, called through this type, is tried as one of a kind. Any of the JDK's general
-    /// types has discovered implementations, with habits of their own, that the object is most unlikely to be.
+    /// Whether an object of unknown class, called through this type, is tried as one of a kind. A general
+    /// type has discovered implementations, with habits of their own, that the object is most unlikely to be.
     pub(super) fn is_likely(&self, kind: Kind, ty: Name) -> bool {
-        !self.is_discovered(kind.protocol) || !self.classes.in_jdk(ty) || self.facts(kind).name == ty
+        let is_general = || self.general.contains(&ty) || self.classes.in_jdk(ty);
+        !self.is_discovered(kind.protocol) || self.facts(kind).name == ty || !is_general()
     }
 
     /// The classes on which a call may land and fail for a state that no protocol has.
     pub(super) fn unanalysed(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
-        let namesakes = self.unanalysed.get(&(method.name, method.descriptor)).into_iter().flatten().copied();
-        namesakes.filter(move |&(class, _)| self.classes.is_subtype(class, method.class) == Some(true))
+        self.unanalysed.get(&method).into_iter().flatten().copied()
     }
 
-    /// A class on which a call may land and fail, though no walk tries it.
-    pub(super) fn untried(&self, method: MethodRef) -> Option<Thrower> {
+    /// The classes on which a call may land and fail, though no walk may try them.
+    pub(super) fn untried(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
         let discovered = self
             .receivers(method)
             .filter(|&(kind, id)| self.is_discovered(kind.protocol) && self[kind.protocol].traits[id].fails);
-        self.unanalysed(method).chain(discovered.map(|(kind, _)| (self.facts(kind).name, None))).next()
+        self.unanalysed(method).chain(discovered.map(|(kind, _)| (self.facts(kind).name, None)))
     }
 
     /// The method as an interface has it for exactly this class.

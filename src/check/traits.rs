@@ -16,6 +16,8 @@ pub(super) struct Traits {
     pub(super) changes: bool,
     pub(super) creates: bool,
     pub(super) returns_new: bool,
+    /// It answers a question about its object, as `hasNext` does.
+    pub(super) tests: bool,
     /// It can give a predicate a value with which a later call fails, and so be to blame.
     pub(super) harms: bool,
     /// It can take its callee to a state from which there is no way back, as closing does.
@@ -33,6 +35,7 @@ impl Traits {
             changes: self.changes || other.changes,
             creates: self.creates || other.creates,
             returns_new: self.returns_new || other.returns_new,
+            tests: self.tests || other.tests,
             harms: self.harms || other.harms,
             ends: self.ends || other.ends,
             delegates: self.delegates || other.delegates,
@@ -51,7 +54,10 @@ impl Protocol<'_> {
         for row in &self.dpi.transitions.calls {
             let traits = row.outcomes.iter().map(|outcome| self.traits_of(row, outcome, &hazards));
             let traits = traits.fold(Traits::default(), Traits::or);
-            row.methods.iter().for_each(|&method| self.traits[method] = self.traits[method].or(traits));
+            for &method in &row.methods {
+                let tests = self.dpi.signature.methods[method].descriptor == "()Z";
+                self.traits[method] = self.traits[method].or(Traits { tests, ..traits });
+            }
             self.fails |= traits.fails;
         }
     }
@@ -82,6 +88,7 @@ impl Protocol<'_> {
             changes: outcome.broadcast.is_some() || !outcome.after.starts_with(&row.objects),
             creates: outcome.after.len() > row.objects.len(),
             returns_new: matches!(outcome.exit, Exit::Returns(Returned::Reference(Target::Object(at))) if at >= row.objects.len()),
+            tests: false,
             harms: harms || returns && outcome.broadcast.is_some(),
             ends: harms && has_callee && is_one_way(row.objects[0].label, outcome.after[0].label),
             delegates: outcome.foreign_calls.iter().any(is_wrapped),

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::advice;
@@ -100,9 +101,10 @@ impl Verdicts {
         other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
     }
 
-    /// The calls that no walk doubts, though their objects may be of other classes.
-    pub(super) fn unsuspected(&self) -> impl Iterator<Item = &CallSite> {
-        self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.suspicion.is_none()).map(|(site, _)| site)
+    /// The calls that no walk doubts, though their objects may be of other classes. Each with whether it would pass as safe.
+    pub(super) fn unsuspected(&self) -> impl Iterator<Item = (&CallSite, bool)> {
+        let unsuspected = self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.suspicion.is_none());
+        unsuspected.map(|(site, verdict)| (site, verdict.checked || !verdict.unknown))
     }
 
     /// Drops the calls about which there is nothing to say.
@@ -121,32 +123,38 @@ impl Verdicts {
             .filter(|(site, it)| it.returns && site.line.is_some())
             .map(|(site, _)| line(site))
             .collect();
-        let mut reported = BTreeSet::new();
-        for (site, mut verdict) in verdicts {
+        let judge = |(site, mut verdict): (CallSite, Verdict)| {
             if let Some((class, thrown)) =
-                (verdict.unknown && !verdict.checked).then(|| protocols.untried(site.callee)).flatten()
+                (verdict.unknown && !verdict.checked).then(|| protocols.untried(site.callee).next()).flatten()
             {
                 let exception = exception_name(thrown);
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
                 verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });
             }
-            match (verdict.level(), verdict.suspicion) {
-                (Some(mut level), Some((_, suspicion))) => {
-                    if level == Level::Error && returning.contains(&line(&site)) {
-                        level = if suspicion.cause.is_empty() { Level::Note } else { Level::Warning };
-                    }
-                    let finding = advice::finding(protocols, site, level, suspicion);
-                    let is_repeat = level == Level::Warning
-                        && !reported.insert((finding.rule.clone(), finding.cause.last().map(line)));
-                    report.findings.push(Finding { level: if is_repeat { Level::Note } else { level }, ..finding });
-                }
-                _ if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
-                _ if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
-                _ if verdict.uncovered => report.safe_if_covered += 1,
-                _ => report.safe += 1,
+            let Some((mut level, (_, suspicion))) = verdict.level().zip(verdict.suspicion.take()) else {
+                return Either::Right(verdict);
+            };
+            if level == Level::Error && returning.contains(&line(&site)) {
+                level = if suspicion.cause.is_empty() { Level::Note } else { Level::Warning };
+            }
+            Either::Left(advice::finding(protocols, site, level, suspicion))
+        };
+        let (mut findings, others): (Vec<Finding>, Vec<Verdict>) = verdicts.into_par_iter().partition_map(judge);
+        let mut reported = BTreeSet::new();
+        for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
+            if !reported.insert((finding.rule.clone(), finding.cause.last().map(line))) {
+                finding.level = Level::Note;
             }
         }
-        report
+        for verdict in others {
+            match () {
+                () if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
+                () if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
+                () if verdict.uncovered => report.safe_if_covered += 1,
+                () => report.safe += 1,
+            }
+        }
+        Report { findings, ..report }
     }
 }
 

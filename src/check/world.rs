@@ -181,10 +181,16 @@ impl<'p> Thing<'p> {
 
     /// The things that it holds.
     pub(super) fn links(&self) -> SmallVec<[Id; 4]> {
+        let mut links = SmallVec::new();
+        self.each_link(|id| links.push(id));
+        links
+    }
+
+    fn each_link(&self, visit: impl FnMut(Id)) {
         match &self.body {
-            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).collect(),
-            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).collect(),
-            Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).collect(),
+            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).for_each(visit),
+            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).for_each(visit),
+            Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).for_each(visit),
         }
     }
 
@@ -256,23 +262,29 @@ impl<'p> World<'p> {
 
     /// The things that these lead to, themselves included, in depth-first order.
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        self.search(roots, Thing::links)
+        self.search(roots, |thing, pending| thing.each_link(|id| pending.push(id)))
     }
 
     /// The same by tracked references alone, which is what an interface sees.
     pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        self.search(roots, |thing| thing.tracked().into_iter().flat_map(Tracked::referents).collect())
+        self.search(roots, |thing, pending| pending.extend(thing.tracked().into_iter().flat_map(Tracked::referents)))
     }
 
-    fn search(&self, roots: impl IntoIterator<Item = Id>, links: impl Fn(&Thing<'p>) -> SmallVec<[Id; 4]>) -> Vec<Id> {
-        let (mut order, mut seen): (_, SmallVec<[bool; 64]>) =
-            (Vec::with_capacity(self.things.len()), smallvec![false; self.things.len()]);
-        let mut pending: SmallVec<[Id; 32]> = roots.into_iter().collect();
+    fn search(
+        &self,
+        roots: impl IntoIterator<Item = Id>,
+        add_links: impl Fn(&Thing, &mut SmallVec<[Id; 32]>),
+    ) -> Vec<Id> {
+        let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.things.len()];
+        let (mut order, mut pending) = (Vec::with_capacity(self.things.len()), SmallVec::new());
+        roots.into_iter().for_each(|root| pending.push(root));
         pending.reverse();
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut seen[id], true) {
                 order.push(id);
-                pending.extend(links(&self.things[id]).into_iter().rev());
+                let waiting = pending.len();
+                add_links(&self.things[id], &mut pending);
+                pending[waiting..].reverse();
             }
         }
         order
@@ -309,19 +321,26 @@ impl<'p> World<'p> {
 
     /// Drops the fields of shared things that lead only to things about which nothing is known.
     fn drop_blank_fields(&mut self) {
+        let is_blank =
+            |thing: &Thing| matches!(&thing.body, Body::Plain { class: Class::Unknown, fields } if fields.is_empty());
+        let may_drop =
+            |cell: &Cell| cell.value.thing().map_or(cell.value == Value::Any, |id| is_blank(&self.things[id]));
+        let has_any = |thing: &Thing| matches!(&thing.body, Body::Plain { fields, .. } if thing.shared && fields.values().any(may_drop));
+        if !self.things.iter().any(has_any) {
+            return;
+        }
         let mut holders: SmallVec<[u32; 32]> = smallvec![0; self.things.len()];
-        let held = self
-            .frames
-            .iter()
-            .flatten()
-            .filter_map(|value| value.thing())
-            .chain(self.things.iter().flat_map(Thing::links));
-        held.for_each(|id| holders[id] += 1);
+        self.frames.iter().flatten().filter_map(|value| value.thing()).for_each(|id| holders[id] += 1);
+        self.things.iter().for_each(|thing| thing.each_link(|id| holders[id] += 1));
         // A thing mostly comes after the one that holds it.
-        for id in (0..self.things.len()).rev().filter(|&id| self.things[id].shared).collect::<SmallVec<[Id; 32]>>() {
-            let Body::Plain { fields, .. } = &mut self.things[id].body else { continue };
-            let mut kept = std::mem::take(fields);
-            let is_blank = |held: Id| matches!(&self.things[held].body, Body::Plain { class: Class::Unknown, fields } if fields.is_empty() && held != id);
+        for id in (0..self.things.len()).rev() {
+            let mut kept = match &mut self.things[id] {
+                Thing { shared: true, body: Body::Plain { fields, .. }, .. } if !fields.is_empty() => {
+                    std::mem::take(fields)
+                }
+                _ => continue,
+            };
+            let is_blank = |held: Id| held != id && is_blank(&self.things[held]);
             kept.retain(|_, cell| {
                 cell.value != Value::Any && !cell.value.thing().is_some_and(|held| holders[held] == 1 && is_blank(held))
             });

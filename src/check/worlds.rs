@@ -4,6 +4,7 @@
 //! of those and some flag differ. So a flag that records a change keeps its meaning, and other flags
 //! cost nothing.
 
+use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
@@ -21,7 +22,8 @@ pub(super) struct Worlds<'p>(Vec<Entry<'p>>);
 #[derive(Clone)]
 struct Entry<'p> {
     world: World<'p>,
-    digest: Digest,
+    /// Most points see one world only, and need none.
+    digest: OnceCell<Digest>,
     is_new: bool,
 }
 
@@ -40,19 +42,23 @@ impl<'p> Worlds<'p> {
         if self.0.iter().any(|entry| entry.world == world) {
             return false;
         }
+        if self.0.is_empty() {
+            self.0.push(Entry::new(world));
+            return true;
+        }
         let digest = Digest::of(&world);
-        let is_alike = |entry: &Entry| entry.digest.links == digest.links;
+        let is_alike = |entry: &Entry| entry.digest().links == digest.links;
         let is_close = |entry: &Entry| {
-            is_alike(entry) && (entry.digest.states == digest.states || entry.digest.flags == digest.flags)
+            is_alike(entry) && (entry.digest().states == digest.states || entry.digest().flags == digest.flags)
         };
         // One of them may have grown past it already, and lost its flags on the way.
         let covers = |entry: &Entry<'p>| {
-            is_alike(entry) && entry.digest.flags == 0 && join(&entry.world, &world, protocols) == entry.world
+            is_alike(entry) && entry.digest().flags == 0 && join(&entry.world, &world, protocols) == entry.world
         };
         let partner = match self.0.iter().position(is_close) {
             None if self.0.iter().any(covers) => return false,
             None if self.0.len() < MAX_WORLDS => {
-                self.0.push(Entry { world, digest, is_new: true });
+                self.0.push(Entry { digest: digest.into(), ..Entry::new(world) });
                 return true;
             }
             close => close.or_else(|| self.0.iter().position(is_alike)).unwrap_or(MAX_WORLDS - 1),
@@ -60,7 +66,7 @@ impl<'p> Worlds<'p> {
         let joined = join(&self.0[partner].world, &world, protocols);
         let grew = joined != self.0[partner].world;
         if grew {
-            self.0[partner] = Entry { digest: Digest::of(&joined), world: joined, is_new: true };
+            self.0[partner] = Entry::new(joined);
         }
         grew
     }
@@ -72,6 +78,16 @@ impl<'p> Worlds<'p> {
 
     pub(super) fn into_worlds(self) -> Vec<World<'p>> {
         self.0.into_iter().map(|entry| entry.world).collect()
+    }
+}
+
+impl<'p> Entry<'p> {
+    fn new(world: World<'p>) -> Entry<'p> {
+        Entry { world, digest: OnceCell::new(), is_new: true }
+    }
+
+    fn digest(&self) -> Digest {
+        *self.digest.get_or_init(|| Digest::of(&self.world))
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::names::is_class_name;
+use super::shipment::{Origin, Shipment};
 use super::source::{Scope, Source};
 use super::{Class, Malformed, Missing, Name, binary_name, malformed, package_of};
 use crate::digest::Digest;
@@ -19,6 +20,7 @@ pub(super) struct Catalog {
     listings: Memo<(usize, Scope), Result<Vec<Name>, Malformed>>,
     classes: Memo<Name, Arc<Result<Class, Missing>>>,
     digests: Memo<Name, Digest>,
+    pub(super) shipments: Memo<Origin, Shipment>,
 }
 
 impl Catalog {

@@ -77,7 +77,7 @@ impl Class {
 
     /// Whether the constant pool has this text. A class that does not mention a member's name
     /// has no instruction that refers to it.
-    pub(crate) fn mentions(&self, name: &str) -> bool {
+    pub(crate) fn mentions(&self, name: Name) -> bool {
         self.pool.mentions(name)
     }
 

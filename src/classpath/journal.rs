@@ -3,52 +3,55 @@
 //! On any class path that gives the same answers, the computation has the same result. No answer depends
 //! on where a file is.
 
-use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassPath, Name};
+use super::{ClassPath, Name, Relation};
 use crate::digest::Digest;
 
 /// A question to the class path. The cheap kinds come first.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Query {
-    InJdk(String),
-    Class(String),
-    Neighbours(String),
-    Package(String),
-    Namesakes(String),
+    InJdk(Name),
+    AreNeighbours(Name, Name),
+    Class(Name),
+    Package(Name),
+    Namesakes(Name),
+    /// The content of all that was shipped with a class.
+    Shipment(Name),
+    Neighbours(Name, Relation),
 }
 
-pub(super) type Journal = Mutex<BTreeMap<Query, Digest>>;
+pub(super) type Journal = Mutex<FxHashSet<Query>>;
 
 impl ClassPath {
     /// The questions so far with the digests of their answers, sorted. Empty unless it was made
     /// [`with_journal`](Self::with_journal).
     pub(crate) fn journal(&self) -> Vec<(Query, Digest)> {
-        self.journal.iter().flat_map(|journal| journal.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
+        let asked = self.journal.iter().flat_map(|it| it.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        asked.sorted_unstable().map(|query| (query, self.answer(query))).collect()
     }
 
-    /// What the journal would hold for this question. No class is parsed.
-    pub(crate) fn answer(&self, query: &Query) -> Digest {
+    /// What the journal would hold for this question. No class of a library is parsed.
+    pub(crate) fn answer(&self, query: Query) -> Digest {
+        let listing = |classes: &[Name]| Digest::of_parts(classes.iter().map(Name::as_str));
         match query {
-            Query::InJdk(class) => Digest::of([u8::from(self.in_jdk(Name::from(class)))]),
-            Query::Class(class) => self.catalog.digest(Name::from(class)),
-            Query::Neighbours(class) => listing_digest(&self.neighbours(Name::from(class))),
-            Query::Package(package) => listing_digest(&self.package(package)),
-            Query::Namesakes(name) => listing_digest(&self.platform_namesakes(name)),
+            Query::InJdk(class) => Digest::of([u8::from(self.in_jdk(class))]),
+            Query::AreNeighbours(class, other) => Digest::of([u8::from(self.are_neighbours(class, other))]),
+            Query::Class(class) => self.catalog.digest(class),
+            Query::Package(package) => listing(&self.package(&package)),
+            Query::Namesakes(name) => listing(&self.platform_namesakes(&name)),
+            Query::Shipment(class) => self.shipment_digest(class),
+            Query::Neighbours(class, relation) => listing(self.neighbours(class, relation)),
         }
     }
 
-    pub(super) fn record(&self, entry: impl FnOnce() -> (Query, Digest)) {
+    pub(super) fn record(&self, query: Query) {
         if let Some(journal) = &self.journal {
-            let (query, answer) = entry();
-            journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query, answer);
+            journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query);
         }
     }
-}
-
-pub(super) fn listing_digest(classes: &[Name]) -> Digest {
-    Digest::of_parts(classes.iter().map(Name::as_str))
 }

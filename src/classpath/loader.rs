@@ -8,10 +8,9 @@ use itertools::Itertools;
 
 use super::catalog::Catalog;
 use super::hierarchy::Ancestry;
-use super::journal::{Journal, Query, listing_digest};
+use super::journal::{Journal, Query};
 use super::source::{EMBEDDED, Order, Scope};
-use super::{Class, Error, Jdk, Missing, Name, Printable, package_of};
-use crate::digest::Digest;
+use super::{Class, Error, Jdk, Missing, Name, Printable};
 use crate::memo::Memo;
 
 /// The newest Java whose class files are known to be read in full.
@@ -23,6 +22,7 @@ const VERSION_OFFSET: u16 = 44;
 /// Of classes with one name, the first counts.
 pub(crate) struct ClassPath {
     pub(super) catalog: Arc<Catalog>,
+    /// Sorted.
     inputs: Arc<[Name]>,
     /// Those of the catalog that have been asked for here, and so are in the journal and the notes.
     classes: Memo<Name, Arc<Result<Class, Missing>>>,
@@ -65,6 +65,11 @@ impl ClassPath {
         ClassPath::new(self.catalog.clone(), self.inputs.clone(), Some(Journal::default()))
     }
 
+    /// The same classes, for work that all their users share.
+    pub(super) fn unrecorded(&self) -> ClassPath {
+        ClassPath::new(self.catalog.clone(), self.inputs.clone(), None)
+    }
+
     fn new(catalog: Arc<Catalog>, inputs: Arc<[Name]>, journal: Option<Journal>) -> ClassPath {
         let (classes, ancestries, notes) = Default::default();
         ClassPath { catalog, inputs, classes, ancestries, notes, journal }
@@ -77,12 +82,12 @@ impl ClassPath {
 
     /// Whether there is a class file for this class. It is not read.
     pub(crate) fn contains(&self, name: Name) -> bool {
-        self.record_class(name);
+        self.record(Query::Class(name));
         self.catalog.home(name).is_some()
     }
 
     fn load(&self, name: Name) -> Arc<Result<Class, Missing>> {
-        self.record_class(name);
+        self.record(Query::Class(name));
         let loaded = self.catalog.class(name);
         match (&**loaded, self.source_of(name)) {
             (Err(damage @ Missing::Damaged { .. }), _) => self.note(damage.to_string()),
@@ -93,10 +98,6 @@ impl ClassPath {
             _ => {}
         }
         loaded.clone()
-    }
-
-    fn record_class(&self, name: Name) {
-        self.record(|| (Query::Class(name.to_string()), self.catalog.digest(name)));
     }
 
     pub(super) fn note(&self, note: String) {
@@ -111,9 +112,8 @@ impl ClassPath {
     /// The classes of a package such as `java/util`, sorted, without its subpackages.
     pub(crate) fn package(&self, package: &str) -> Vec<Name> {
         let (scope, sources) = (Scope::Package(package.into()), self.catalog.candidates(package.into()));
-        let members = sorted(sources.iter().flat_map(|&source| self.listing(source, scope)).copied());
-        self.record(|| (Query::Package(package.to_owned()), listing_digest(&members)));
-        members
+        self.record(Query::Package(package.into()));
+        sorted(sources.iter().flat_map(|&source| self.listing(source, scope)).copied())
     }
 
     /// The classes with this simple name in the JDK's `java.*` packages, sorted.
@@ -121,9 +121,8 @@ impl ClassPath {
         let jdk = self.catalog.sources.iter().positions(|source| source.is_jdk);
         let jdk = jdk.flat_map(|source| self.listing(source, Scope::Below("java".into())));
         let is_meant = |class: &Name| class.strip_suffix(simple_name).is_some_and(|package| package.ends_with('/'));
-        let namesakes = sorted(jdk.copied().filter(is_meant));
-        self.record(|| (Query::Namesakes(simple_name.to_owned()), listing_digest(&namesakes)));
-        namesakes
+        self.record(Query::Namesakes(simple_name.into()));
+        sorted(jdk.copied().filter(is_meant))
     }
 
     /// The classes of the explicit inputs, sorted.
@@ -131,25 +130,14 @@ impl ClassPath {
         self.inputs.to_vec()
     }
 
-    /// The classes that were shipped with this one, itself included, sorted: those of its JAR or
-    /// folder, or of its package if it is in the JDK or was named as a single file.
-    pub(crate) fn neighbours(&self, class: Name) -> Vec<Name> {
-        let neighbours = match self.catalog.home(class) {
-            Some((index, source)) if !source.is_jdk && self.listing(index, Scope::All).len() > 1 => {
-                self.listing(index, Scope::All).to_vec()
-            }
-            Some(_) => self.package(package_of(class)),
-            None => Vec::new(),
-        };
-        self.record(|| (Query::Neighbours(class.to_string()), listing_digest(&neighbours)));
-        neighbours
+    pub(crate) fn is_input(&self, class: Name) -> bool {
+        self.inputs.binary_search(&class).is_ok()
     }
 
     /// Whether the class comes from the JDK, or from any other jmod or runtime image.
     pub(crate) fn in_jdk(&self, class: Name) -> bool {
-        let in_jdk = self.catalog.home(class).is_some_and(|(_, source)| source.is_jdk);
-        self.record(|| (Query::InJdk(class.to_string()), Digest::of([u8::from(in_jdk)])));
-        in_jdk
+        self.record(Query::InJdk(class));
+        self.catalog.home(class).is_some_and(|(_, source)| source.is_jdk)
     }
 
     /// The archive, folder or file that the class comes from.
@@ -162,7 +150,7 @@ impl ClassPath {
         self.source_of(class) == Some(Path::new(EMBEDDED))
     }
 
-    fn listing(&self, index: usize, scope: Scope) -> &[Name] {
+    pub(super) fn listing(&self, index: usize, scope: Scope) -> &[Name] {
         self.catalog.listing(index, scope).unwrap_or_else(|cause| {
             let source = &self.catalog.sources[index];
             self.note(Error::file(&source.path, format!("cannot list its classes: {cause}")).to_string());

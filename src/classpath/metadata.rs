@@ -80,7 +80,7 @@ impl Class {
     /// Its type parameters and generic supertypes (JVMS 4.7.9.1), if it has any.
     pub(crate) fn signature(&self) -> Option<String> {
         let index = u16_at(attribute(&self.pool, &self.metadata, "Signature")?, 0)?;
-        Some(self.pool.text(index).ok()?.into_owned())
+        Some(self.pool.name(index).ok()?.to_string())
     }
 
     /// The class that this one is declared in and, if it is local or anonymous, the method.
@@ -128,7 +128,7 @@ impl Reader<'_> {
         let Type::Reference(class) = self.pool.field_type(self.number()?).ok()? else { return None };
         let mut values = Vec::new();
         for _ in 0..self.number()? {
-            let is_value = self.pool.text(self.number()?).ok()? == "value";
+            let is_value = self.pool.name(self.number()?).ok()? == "value";
             let strings = self.strings(depth)?;
             values.extend(strings.into_iter().filter(|_| is_value));
         }
@@ -139,7 +139,7 @@ impl Reader<'_> {
     fn strings(&mut self, depth: usize) -> Option<Vec<String>> {
         let mut strings = Vec::new();
         match self.bytes.split_off_first().filter(|_| depth < MAX_DEPTH)? {
-            b's' => strings.push(self.pool.text(self.number()?).ok()?.into_owned()),
+            b's' => strings.push(self.pool.name(self.number()?).ok()?.to_string()),
             b'[' => {
                 for _ in 0..self.number()? {
                     strings.extend(self.strings(depth + 1)?);

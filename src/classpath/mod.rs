@@ -15,6 +15,7 @@ mod parse;
 mod pool;
 mod resolve;
 mod resources;
+mod shipment;
 mod smap;
 mod source;
 #[cfg(test)]
@@ -32,4 +33,5 @@ pub(crate) use names::{
     FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, is_within, object_class, package_of,
 };
 pub(crate) use pool::{CallSite, Loadable, Pool};
+pub(crate) use shipment::Relation;
 pub(crate) use source::EMBEDDED_CLASSES;

@@ -1,6 +1,7 @@
 //! Names, types and member references, as class files spell them.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use itertools::Itertools;
 
@@ -44,7 +45,8 @@ pub(crate) struct MethodRef {
 
 /// `java/lang/Object`.
 pub(crate) fn object_class() -> Name {
-    Name::from("java/lang/Object")
+    static OBJECT: LazyLock<Name> = LazyLock::new(|| Name::from("java/lang/Object"));
+    *OBJECT
 }
 
 /// The name that `Class.getName` gives: `java.util.ArrayList$Itr`.
@@ -69,7 +71,11 @@ pub(crate) fn element_type(array_class: Name) -> Option<Type> {
 
 /// Whether this names a class or interface (JVMS 4.2.1). Such a name cannot climb out of a folder.
 pub(super) fn is_class_name(name: &str) -> bool {
-    name.split('/').all(|part| !part.is_empty()) && !name.bytes().any(|byte| matches!(byte, b'.' | b';' | b'['))
+    let step = |previous, byte| match (previous, byte) {
+        (b'/', b'/') | (_, b'.' | b';' | b'[') => None,
+        _ => Some(byte),
+    };
+    name.bytes().try_fold(b'/', step).is_some_and(|last| last != b'/')
 }
 
 pub(super) fn is_method_descriptor(descriptor: &str) -> bool {
@@ -96,7 +102,11 @@ impl Type {
     /// Reads a field descriptor: `I`, `Ljava/lang/String;`, `[J`.
     pub(crate) fn parse(descriptor: &str) -> Option<Type> {
         let (_, "") = split_type(descriptor)? else { return None };
-        Some(match descriptor.as_bytes()[0] {
+        Some(Type::of_valid(descriptor))
+    }
+
+    fn of_valid(descriptor: &str) -> Type {
+        match descriptor.as_bytes()[0] {
             b'Z' => Type::Boolean,
             b'B' => Type::Byte,
             b'C' => Type::Char,
@@ -107,7 +117,7 @@ impl Type {
             b'D' => Type::Double,
             b'L' => Type::Reference(descriptor[1..descriptor.len() - 1].into()),
             _ => Type::Reference(descriptor.into()),
-        })
+        }
     }
 
     /// The class of arrays with elements of this type.
@@ -130,23 +140,23 @@ impl Type {
 impl MethodRef {
     /// The declared parameters, without the receiver.
     pub(crate) fn parameters(&self) -> Vec<Type> {
-        self.split_descriptor().0
+        let mut rest = self.descriptor.trim_start_matches('(');
+        let mut parameters = Vec::new();
+        while let Some((parameter, tail)) = split_type(rest) {
+            parameters.push(Type::of_valid(parameter));
+            rest = tail;
+        }
+        parameters
     }
 
     /// `None` for `void`.
     pub(crate) fn result(&self) -> Option<Type> {
-        Type::parse(self.split_descriptor().1)
-    }
-
-    /// Class names may contain `)`, so only reading the parameters finds the result.
-    fn split_descriptor(&self) -> (Vec<Type>, &str) {
+        // Class names may contain `)`, so only skipping the parameters finds the result.
         let mut rest = self.descriptor.trim_start_matches('(');
-        let mut parameters = Vec::new();
-        while let Some((parameter, tail)) = split_type(rest) {
-            parameters.extend(Type::parse(parameter));
+        while let Some((_, tail)) = split_type(rest) {
             rest = tail;
         }
-        (parameters, rest.trim_start_matches(')'))
+        Type::parse(rest.trim_start_matches(')'))
     }
 }
 

@@ -20,7 +20,7 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Class, Malformed> {
     }
     let retagged = retag(&mut bytes)?;
     let (_, file) = classfile_parser::class_parser(&bytes).map_err(|_| Malformed::new(TRUNCATED))?;
-    let mut pool = Pool { entries: file.const_pool, retagged, bootstrap_methods: Vec::new() };
+    let mut pool = Pool::new(&file.const_pool, &retagged);
     if let Some(bytes) = attribute(&pool, &file.attributes, "BootstrapMethods") {
         let (_, table) = bootstrap_methods_attribute_parser(bytes).map_err(|_| truncated("BootstrapMethods"))?;
         pool.bootstrap_methods = table.bootstrap_methods;
@@ -115,7 +115,7 @@ fn inner_flags(pool: &Pool, attributes: &[AttributeInfo], class: Name) -> Option
 }
 
 pub(super) fn is_named(pool: &Pool, attribute: &AttributeInfo, name: &str) -> bool {
-    pool.text(attribute.attribute_name_index).is_ok_and(|text| text == name)
+    pool.name(attribute.attribute_name_index).is_ok_and(|text| text == name)
 }
 
 pub(super) fn attribute<'a>(pool: &Pool, attributes: &'a [AttributeInfo], name: &str) -> Option<&'a [u8]> {

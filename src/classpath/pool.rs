@@ -10,10 +10,55 @@ use super::{FieldRef, Malformed, MethodRef, Name, Type, malformed};
 
 #[derive(Debug)]
 pub(crate) struct Pool {
-    pub(super) entries: Vec<ConstantInfo>,
-    /// The entries that were retagged for the parser, in ascending order.
-    pub(super) retagged: Vec<u16>,
+    entries: Box<[Entry]>,
     pub(super) bootstrap_methods: Vec<BootstrapMethod>,
+}
+
+/// A constant in a quarter of the parser's space. The 16-bit numbers are indexes.
+#[derive(Clone, Copy, Debug)]
+enum Entry {
+    Text(Name),
+    Int(i32),
+    Long(i64),
+    Float(f32),
+    Double(f64),
+    Class(u16),
+    String(u16),
+    Field { class: u16, member: u16 },
+    Method { class: u16, member: u16 },
+    NameAndType { name: u16, descriptor: u16 },
+    MethodHandle(u8, u16),
+    MethodType(u16),
+    CallSite { bootstrap: u16, member: u16 },
+    Dynamic { member: u16 },
+    Unusable,
+}
+
+impl Entry {
+    fn new(constant: &ConstantInfo, is_retagged: bool) -> Entry {
+        use ConstantInfo as Info;
+        match constant {
+            Info::InvokeDynamic(it) if is_retagged => Entry::Dynamic { member: it.name_and_type_index },
+            _ if is_retagged => Entry::Unusable,
+            Info::Utf8(text) => Entry::Text(Name::from(&decode(text))),
+            Info::Integer(it) => Entry::Int(it.value),
+            Info::Long(it) => Entry::Long(it.value),
+            Info::Float(it) => Entry::Float(it.value),
+            Info::Double(it) => Entry::Double(it.value),
+            Info::Class(it) => Entry::Class(it.name_index),
+            Info::String(it) => Entry::String(it.string_index),
+            Info::FieldRef(it) => Entry::Field { class: it.class_index, member: it.name_and_type_index },
+            Info::MethodRef(it) => Entry::Method { class: it.class_index, member: it.name_and_type_index },
+            Info::InterfaceMethodRef(it) => Entry::Method { class: it.class_index, member: it.name_and_type_index },
+            Info::NameAndType(it) => Entry::NameAndType { name: it.name_index, descriptor: it.descriptor_index },
+            Info::MethodHandle(it) => Entry::MethodHandle(it.reference_kind, it.reference_index),
+            Info::MethodType(it) => Entry::MethodType(it.descriptor_index),
+            Info::InvokeDynamic(it) => {
+                Entry::CallSite { bootstrap: it.bootstrap_method_attr_index, member: it.name_and_type_index }
+            }
+            Info::Unusable => Entry::Unusable,
+        }
+    }
 }
 
 /// A constant that `ldc` can load or a bootstrap method can be given.
@@ -41,35 +86,31 @@ pub(crate) struct CallSite<'a> {
 }
 
 impl Pool {
-    pub(super) fn mentions(&self, name: &str) -> bool {
-        let is_plain = name.is_ascii();
-        self.entries.iter().any(|entry| match entry {
-            ConstantInfo::Utf8(text) => text.utf8_string == name || !is_plain && decode(text) == name,
-            _ => false,
-        })
+    /// `retagged` are the indexes of the constants that were given another tag for the parser, in ascending order.
+    pub(super) fn new(constants: &[ConstantInfo], retagged: &[u16]) -> Pool {
+        let entries = constants.iter().zip(1..=u16::MAX);
+        let entries = entries.map(|(constant, index)| Entry::new(constant, retagged.binary_search(&index).is_ok()));
+        Pool { entries: entries.collect(), bootstrap_methods: Vec::new() }
     }
 
-    fn entry(&self, index: u16) -> Option<&ConstantInfo> {
-        self.entries.get(usize::from(index).checked_sub(1)?)
+    pub(super) fn mentions(&self, name: Name) -> bool {
+        self.entries.iter().any(|entry| matches!(*entry, Entry::Text(text) if text == name))
     }
 
-    fn is_retagged(&self, index: u16) -> bool {
-        self.retagged.binary_search(&index).is_ok()
+    fn entry(&self, index: u16) -> Entry {
+        self.entries.get(usize::from(index).wrapping_sub(1)).copied().unwrap_or(Entry::Unusable)
     }
 
-    pub(super) fn text(&self, index: u16) -> Result<Cow<'_, str>, Malformed> {
-        match self.entry(index) {
-            Some(ConstantInfo::Utf8(text)) => Ok(decode(text)),
-            _ => expected(index, "text"),
-        }
+    fn indexes(&self, is_meant: fn(&Entry) -> bool) -> impl Iterator<Item = u16> {
+        self.entries.iter().zip(1..=u16::MAX).filter(move |(entry, _)| is_meant(entry)).map(|(_, index)| index)
     }
 
     pub(super) fn name(&self, index: u16) -> Result<Name, Malformed> {
-        Ok(Name::from(&self.text(index)?))
+        if let Entry::Text(text) = self.entry(index) { Ok(text) } else { expected(index, "text") }
     }
 
     pub(super) fn field_type(&self, index: u16) -> Result<Type, Malformed> {
-        Type::parse(&self.text(index)?).map_or_else(|| expected(index, "a field descriptor"), Ok)
+        Type::parse(&self.name(index)?).map_or_else(|| expected(index, "a field descriptor"), Ok)
     }
 
     pub(super) fn method_descriptor(&self, index: u16) -> Result<Name, Malformed> {
@@ -79,27 +120,25 @@ impl Pool {
 
     /// A class, an interface or an array class.
     pub(crate) fn class(&self, index: u16) -> Result<Name, Malformed> {
-        let name = match self.entry(index) {
-            Some(ConstantInfo::Class(class)) if !self.is_retagged(index) => self.name(class.name_index)?,
-            _ => return expected(index, "a class"),
-        };
+        let Entry::Class(name) = self.entry(index) else { return expected(index, "a class") };
+        let name = self.name(name)?;
         let is_valid = if name.starts_with('[') { Type::parse(&name).is_some() } else { is_class_name(&name) };
         if is_valid { Ok(name) } else { malformed!("`{name}` is not a class name") }
     }
 
     /// Every class that the pool names.
     pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
-        let classes =
-            self.entries.iter().zip(1..=u16::MAX).filter(|(entry, _)| matches!(entry, ConstantInfo::Class(_)));
-        classes.filter_map(|(_, index)| self.class(index).ok())
+        self.indexes(|entry| matches!(entry, Entry::Class(_))).filter_map(|index| self.class(index).ok())
     }
 
     /// Every method that the pool names.
     pub(crate) fn methods(&self) -> impl Iterator<Item = MethodRef> {
-        let is_method =
-            |entry: &ConstantInfo| matches!(entry, ConstantInfo::MethodRef(_) | ConstantInfo::InterfaceMethodRef(_));
-        let methods = self.entries.iter().zip(1..=u16::MAX).filter(move |(entry, _)| is_method(entry));
-        methods.filter_map(|(_, index)| self.method(index).ok())
+        self.indexes(|entry| matches!(entry, Entry::Method { .. })).filter_map(|index| self.method(index).ok())
+    }
+
+    /// Every field that the pool names.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = FieldRef> {
+        self.indexes(|entry| matches!(entry, Entry::Field { .. })).filter_map(|index| self.field(index).ok())
     }
 
     /// Like [`Pool::class`], where index zero stands for no class.
@@ -110,24 +149,20 @@ impl Pool {
     /// A name and the index of a descriptor.
     fn name_and_type(&self, index: u16) -> Result<(Name, u16), Malformed> {
         match self.entry(index) {
-            Some(ConstantInfo::NameAndType(pair)) => Ok((self.name(pair.name_index)?, pair.descriptor_index)),
+            Entry::NameAndType { name, descriptor } => Ok((self.name(name)?, descriptor)),
             _ => expected(index, "a name and type"),
         }
     }
 
     pub(crate) fn field(&self, index: u16) -> Result<FieldRef, Malformed> {
-        let Some(ConstantInfo::FieldRef(field)) = self.entry(index) else { return expected(index, "a field") };
-        let (name, descriptor) = self.name_and_type(field.name_and_type_index)?;
-        Ok(FieldRef { class: self.class(field.class_index)?, name, ty: self.field_type(descriptor)? })
+        let Entry::Field { class, member } = self.entry(index) else { return expected(index, "a field") };
+        let (name, descriptor) = self.name_and_type(member)?;
+        Ok(FieldRef { class: self.class(class)?, name, ty: self.field_type(descriptor)? })
     }
 
     pub(crate) fn method(&self, index: u16) -> Result<MethodRef, Malformed> {
-        let (class, name_and_type) = match self.entry(index) {
-            Some(ConstantInfo::MethodRef(method)) => (method.class_index, method.name_and_type_index),
-            Some(ConstantInfo::InterfaceMethodRef(method)) => (method.class_index, method.name_and_type_index),
-            _ => return expected(index, "a method"),
-        };
-        self.method_of(self.class(class)?, name_and_type)
+        let Entry::Method { class, member } = self.entry(index) else { return expected(index, "a method") };
+        self.method_of(self.class(class)?, member)
     }
 
     pub(super) fn method_of(&self, class: Name, name_and_type: u16) -> Result<MethodRef, Malformed> {
@@ -137,42 +172,37 @@ impl Pool {
 
     pub(crate) fn loadable(&self, index: u16) -> Result<Loadable, Malformed> {
         Ok(match self.entry(index) {
-            Some(ConstantInfo::Integer(constant)) => Loadable::Int(constant.value),
-            Some(ConstantInfo::Long(constant)) => Loadable::Long(constant.value),
-            Some(ConstantInfo::Float(constant)) => Loadable::Float(constant.value),
-            Some(ConstantInfo::Double(constant)) => Loadable::Double(constant.value),
-            Some(ConstantInfo::String(string)) => Loadable::String(self.name(string.string_index)?),
-            Some(ConstantInfo::Class(_)) => Loadable::Class(self.class(index)?),
-            Some(ConstantInfo::MethodType(ty)) => Loadable::MethodType(self.method_descriptor(ty.descriptor_index)?),
-            Some(ConstantInfo::MethodHandle(handle)) => {
-                Loadable::MethodHandle(handle.reference_kind, handle.reference_index)
-            }
-            Some(ConstantInfo::InvokeDynamic(constant)) if self.is_retagged(index) => {
-                Loadable::Dynamic(self.field_type(self.name_and_type(constant.name_and_type_index)?.1)?)
-            }
+            Entry::Int(value) => Loadable::Int(value),
+            Entry::Long(value) => Loadable::Long(value),
+            Entry::Float(value) => Loadable::Float(value),
+            Entry::Double(value) => Loadable::Double(value),
+            Entry::String(text) => Loadable::String(self.name(text)?),
+            Entry::Class(_) => Loadable::Class(self.class(index)?),
+            Entry::MethodType(descriptor) => Loadable::MethodType(self.method_descriptor(descriptor)?),
+            Entry::MethodHandle(kind, member) => Loadable::MethodHandle(kind, member),
+            Entry::Dynamic { member } => Loadable::Dynamic(self.field_type(self.name_and_type(member)?.1)?),
             _ => return expected(index, "a loadable constant"),
         })
     }
 
     /// The name of a dynamically computed constant, if this is one.
     pub(crate) fn dynamic_name(&self, index: u16) -> Option<Name> {
-        let ConstantInfo::InvokeDynamic(constant) = self.entry(index)? else { return None };
-        self.name_and_type(constant.name_and_type_index).ok().map(|(name, _)| name).filter(|_| self.is_retagged(index))
+        let Entry::Dynamic { member } = self.entry(index) else { return None };
+        self.name_and_type(member).ok().map(|(name, _)| name)
     }
 
     pub(crate) fn call_site(&self, index: u16) -> Result<CallSite<'_>, Malformed> {
-        let site = match self.entry(index) {
-            Some(ConstantInfo::InvokeDynamic(site)) if !self.is_retagged(index) => site,
-            _ => return expected(index, "a call site"),
+        let Entry::CallSite { bootstrap, member: site } = self.entry(index) else {
+            return expected(index, "a call site");
         };
-        let Some(entry) = self.bootstrap_methods.get(usize::from(site.bootstrap_method_attr_index)) else {
-            return malformed!("bootstrap method {} does not exist", site.bootstrap_method_attr_index);
+        let Some(entry) = self.bootstrap_methods.get(usize::from(bootstrap)) else {
+            return malformed!("bootstrap method {bootstrap} does not exist");
         };
         let Loadable::MethodHandle(_, member) = self.loadable(entry.bootstrap_method_ref)? else {
             return expected(entry.bootstrap_method_ref, "a method handle");
         };
         let bootstrap = self.method(member)?;
-        let signature = self.method_of(bootstrap.class, site.name_and_type_index)?;
+        let signature = self.method_of(bootstrap.class, site)?;
         Ok(CallSite { bootstrap, arguments: &entry.bootstrap_arguments, signature })
     }
 }

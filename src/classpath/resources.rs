@@ -11,7 +11,6 @@ use crate::yaml;
 const SPEC_FOLDER: &str = "META-INF/jdpi";
 
 /// A spec that a library has put beside its classes.
-#[cfg_attr(not(test), allow(dead_code, reason = "`check` does not load them yet"))]
 pub(crate) struct ShippedSpec<'a> {
     /// As in `lib.jar!/META-INF/jdpi/x.yaml`.
     pub(crate) name: String,

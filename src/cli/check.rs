@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::arguments::{Check, Environment, ReportFormat};
 use super::{Failure, Verdict, output};
+use crate::cfa::Cfas;
 use crate::check::{self, Knowledge, Level};
 use crate::classpath::{ClassPath, Name};
 use crate::infer::{Cache, Provenance, Supply, load_spec};
@@ -32,9 +33,11 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
     let classes = environment.open(&options.inputs)?;
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
         inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
-    let supply = supply(options, &settings, &classes, &targets)?;
-    let Supply { interfaces, discovered, unanalysed, .. } = &supply;
-    let report = check::check(&classes, Knowledge { interfaces, discovered: *discovered, unanalysed }, &targets);
+    let cfas = Cfas::new(&classes);
+    let supply = supply(options, &settings, &classes, &cfas, &targets)?;
+    let Supply { interfaces, discovered, unanalysed, general, .. } = &supply;
+    let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, general };
+    let report = check::check(&classes, &cfas, knowledge, &targets);
     notes(&classes, &supply, &report.skipped);
 
     let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.shown);
@@ -107,13 +110,14 @@ fn supply<'a>(
     options: &Check,
     settings: &Settings,
     classes: &'a ClassPath,
+    cfas: &'a Cfas<'a>,
     targets: &[Name],
 ) -> Result<Supply<'a>, Failure> {
     let cache = Cache::locate(options.cache.as_deref()).filter(|_| !options.no_cache);
     if cache.is_none() && !options.no_cache {
         output::message("note", &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE");
     }
-    let mut supply = Supply::new(classes, cache);
+    let mut supply = Supply::new(classes, cfas, cache);
     settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
     settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
     supply.add_shipped();

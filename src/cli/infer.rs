@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::arguments::{Environment, Format, Infer};
 use super::{Failure, Verdict, output};
+use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, Name};
 use crate::discover::Discovery;
 use crate::dpi::Dpi;
@@ -46,10 +47,11 @@ pub(super) fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, F
 }
 
 pub(super) fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
-    let proposals = Discovery::new(classes).proposals(selected);
+    let cfas = Cfas::new(classes);
+    let proposals = Discovery::new(classes, &cfas).proposals(selected);
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
     let progress = ProgressBar::new(proposals.len() as u64).with_style(style);
-    let groups = infer::infer_groups(classes, &proposals, None, |name| {
+    let groups = infer::infer_groups(classes, &cfas, &proposals, |name| {
         progress.set_message(printable(name).into_owned());
         progress.inc(1);
     });

@@ -18,7 +18,8 @@ impl Discovery<'_> {
     pub(super) fn are_shipped_together(&self, a: Name, b: Name) -> bool {
         let classes = self.classes;
         let home = |class| {
-            self.homes
+            self.known
+                .homes
                 .get(class, || (classes.source_of(class), if classes.in_jdk(class) { package_of(class) } else { "" }))
         };
         let same = |(a, a_package): &(Option<&Path>, _), (b, b_package): &(Option<&Path>, _)| {
@@ -54,7 +55,7 @@ impl Discovery<'_> {
         let types = self.classes.lineage(class).filter_map(|ty| self.classes.class(ty).ok());
         let mut methods = types.flat_map(|it| &it.methods).filter(|it| it.flags.is_public() && !it.flags.is_static());
         let is_kept = |method: &Method| method.reference.name != "<init>" && stores(method);
-        *self.containers.get(class, || self.classes.in_jdk(class) && methods.any(is_kept))
+        *self.known.containers.get(class, || self.classes.in_jdk(class) && methods.any(is_kept))
     }
 
     pub(super) fn is_exception(&self, class: Name) -> bool {

@@ -8,6 +8,7 @@
 mod coarsening;
 mod completion;
 mod condition;
+mod demand;
 mod facts;
 mod group;
 mod invariants;
@@ -21,43 +22,60 @@ mod survey;
 mod text;
 mod usage;
 
+pub(crate) use demand::{Demand, Root};
 pub(crate) use proposal::{Guarded, Proposal};
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use cranelift_entity::EntitySet;
+use rustc_hash::FxHashSet;
 
-use self::survey::Survey;
+use self::survey::{Survey, Yield};
 use self::usage::Usage;
 use crate::cfa::{Block, Cfas};
-use crate::classpath::{ClassPath, MethodRef, Name};
+use crate::classpath::{ClassPath, FieldRef, MethodRef, Name};
 use crate::memo::Memo;
 use crate::spec::Models;
 
 pub(crate) struct Discovery<'a> {
     classes: &'a ClassPath,
-    cfas: Cfas<'a>,
+    cfas: &'a Cfas<'a>,
     models: Models,
     usage: Usage,
+    known: Known<'a>,
+}
+
+/// What is worked out once for all groups.
+#[derive(Default)]
+struct Known<'a> {
     /// The size of a method, and the blocks from which it can return.
     flows: Memo<MethodRef, (usize, EntitySet<Block>)>,
     /// What tells the libraries apart: the source of a class and, within the JDK, its package.
     homes: Memo<Name, (Option<&'a Path>, &'static str)>,
     containers: Memo<Name, bool>,
+    /// Of each class as its own root.
+    surveys: Memo<Name, Survey>,
     /// By package: the public methods that return a new object, and its class.
     factories: Memo<&'static str, Vec<(MethodRef, Name)>>,
+    /// The new objects that a method returns, and that a class hands out to the program.
+    results: Memo<MethodRef, Vec<Yield>>,
+    products: Memo<Name, Vec<Yield>>,
+    families: Memo<Name, Vec<Name>>,
+    first_helpers: Memo<Name, BTreeMap<FieldRef, Name>>,
+    /// The classes of those that a class of the program gets.
+    obtained: Memo<Name, FxHashSet<Name>>,
 }
 
 impl<'a> Discovery<'a> {
-    pub(crate) fn new(classes: &'a ClassPath) -> Discovery<'a> {
-        Discovery::for_program(classes, &[])
+    pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>) -> Discovery<'a> {
+        Discovery::for_program(classes, cfas, &[])
     }
 
     /// Also allows for the ways in which a program uses its own classes.
-    pub(crate) fn for_program(classes: &'a ClassPath, program: &[Name]) -> Discovery<'a> {
+    pub(crate) fn for_program(classes: &'a ClassPath, cfas: &'a Cfas<'a>, program: &[Name]) -> Discovery<'a> {
         let (models, usage) = (Models::bundled(), Usage::of(classes, program));
-        let (flows, homes, containers, factories) = Default::default();
-        Discovery { classes, cfas: Cfas::new(classes), models, usage, flows, homes, containers, factories }
+        Discovery { classes, cfas, models, usage, known: Known::default() }
     }
 }
 
@@ -67,7 +85,8 @@ struct Scout<'d, 'a> {
     classes: &'a ClassPath,
     /// A field that can hold the root is taken to, since the root's overrides decide which objects are made.
     root: Name,
-    surveys: Memo<Name, Survey>,
+    /// Those in which that makes a difference.
+    surveys: Memo<Name, Option<Survey>>,
 }
 
 impl<'d, 'a> Scout<'d, 'a> {

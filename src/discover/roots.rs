@@ -1,14 +1,14 @@
 //! Which classes start a group: those that a client can make an object of.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::facts::is_visible;
+use super::survey::Yield;
 use super::{Discovery, Proposal, Scout};
-use crate::classpath::{Method, MethodRef, Name, Type, package_of};
+use crate::classpath::{Method, MethodRef, Name, Relation, Type, package_of};
 
 const MAX_ENTRIES: usize = 8;
 
@@ -28,25 +28,6 @@ impl<'a> Discovery<'a> {
         kept
     }
 
-    /// The classes that the program makes or is given, by its own calls or by these others. Sorted.
-    pub(crate) fn used_classes(&self, others: &[MethodRef]) -> Vec<Name> {
-        let calls = self.usage.calls().chain(others.iter().copied()).collect_vec();
-        let made =
-            calls.par_iter().filter_map(|&call| self.classes.resolve_method(call)).flat_map_iter(|it| self.made_by(it));
-        let mut used: BTreeSet<Name> = made.chain(calls.par_iter().map(|call| call.class)).collect();
-        // A call through a supertype makes what the overrides of the classes so far do.
-        let mut new = used.iter().copied().collect_vec();
-        while !new.is_empty() {
-            let made: Vec<Name> = new
-                .par_iter()
-                .flat_map_iter(|&class| self.called_methods(class))
-                .flat_map_iter(|it| self.made_by(it))
-                .collect();
-            new = made.into_iter().filter(|&class| used.insert(class)).collect();
-        }
-        used.into_iter().collect()
-    }
-
     fn includes(&self, larger: &Proposal, other: &Proposal) -> bool {
         let is_inherited = |ty: Name| larger.classes().any(|class| self.classes.is_subtype(class, ty) == Some(true));
         other.classes().all(|class| larger.has(class))
@@ -62,7 +43,7 @@ impl<'a> Discovery<'a> {
                 is_visible(class)
                     && method.flags.is_public()
                     && method.flags.is_static()
-                    && self.made_by(method).contains(&root)
+                    && self.made_by(method).iter().any(|it| it.is_new && it.class == root)
             }
         };
         if class.methods.iter().any(is_maker) {
@@ -86,22 +67,32 @@ impl<'a> Discovery<'a> {
                 && self.classes.class(class).is_ok_and(|it| it.method(method.name, method.descriptor).is_some())
         };
         self.classes.resolve_method(method).is_some_and(|it| !it.flags.is_static() && !it.flags.is_final())
-            && self.classes.neighbours(method.class).iter().any(overrides)
+            && self.classes.neighbours(method.class, Relation::Extends(method.class)).iter().any(overrides)
     }
 
-    fn made_by(&self, method: &'a Method) -> Vec<Name> {
-        let class = method.reference.class;
-        let returns_object = matches!(method.reference.result(), Some(Type::Reference(ty)) if !ty.starts_with('[') && ty != "java/lang/String");
-        if returns_object { Scout::new(self, class).made_by(method) } else { Vec::new() }
+    pub(super) fn made_by(&self, method: &'a Method) -> &[Yield] {
+        if !method.reference.descriptor.ends_with(';') {
+            return &[];
+        }
+        self.known.results.get(method.reference, || match method.reference.result() {
+            Some(Type::Reference(ty)) if method.has_code() && !ty.starts_with('[') && ty != "java/lang/String" => {
+                Scout::new(self, method.reference.class).made_by(method)
+            }
+            _ => Vec::new(),
+        })
     }
 
     fn factories(&self, package: &'static str) -> &[(MethodRef, Name)] {
-        self.factories.get(package, || {
+        self.known.factories.get(package, || {
             let classes =
                 self.classes.package(package).into_iter().sorted().filter_map(|name| self.classes.class(name).ok());
             let methods = classes.filter(|class| is_visible(class)).flat_map(|class| &class.methods);
             let methods = methods.filter(|method| method.flags.is_public() && !method.flags.is_synthetic());
-            methods.flat_map(|method| self.made_by(method).into_iter().map(|class| (method.reference, class))).collect()
+            methods
+                .flat_map(|method| {
+                    self.made_by(method).iter().filter(|it| it.is_new).map(|made| (method.reference, made.class))
+                })
+                .collect()
         })
     }
 }

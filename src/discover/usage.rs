@@ -1,6 +1,7 @@
 //! How a checked program uses classes. Its own can be used past their public methods.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proposal::Guarded;
@@ -11,38 +12,49 @@ use crate::classpath::{Class, ClassPath, FieldRef, Method, MethodRef, Name, is_w
 #[derive(Default)]
 pub(super) struct Usage {
     classes: FxHashSet<Name>,
-    /// By the class that an instruction names: the method, and the class of the caller.
-    calls: FxHashMap<Name, Vec<(MethodRef, Name)>>,
-    /// The same calls, by name and descriptor.
-    signatures: FxHashMap<(Name, Name), Vec<(Name, Name)>>,
+    /// The classes that call a method, as their instructions name it.
+    callers: FxHashMap<MethodRef, Vec<Name>>,
+    /// The same methods by their classes.
+    calls: FxHashMap<Name, Vec<MethodRef>>,
+    /// The classes that use a field of some name.
+    accessors: FxHashMap<Name, Vec<Name>>,
 }
 
 impl Usage {
     pub(super) fn of(classes: &ClassPath, program: &[Name]) -> Usage {
+        let uses = program.par_iter().filter_map(|&name| classes.class(name).ok()).map(|class| {
+            let calls = class.pool.methods().filter(|call| call.class != class.name).collect_vec();
+            (class.name, calls, class.pool.fields().map(|field| field.name).collect_vec())
+        });
         let mut usage = Usage { classes: program.iter().copied().collect(), ..Usage::default() };
-        for class in program.iter().filter_map(|&name| classes.class(name).ok()) {
-            for call in class.pool.methods().filter(|call| call.class != class.name) {
-                usage.calls.entry(call.class).or_default().push((call, class.name));
-                usage.signatures.entry((call.name, call.descriptor)).or_default().push((call.class, class.name));
-            }
+        for (user, calls, fields) in uses.collect::<Vec<_>>() {
+            calls.into_iter().for_each(|call| usage.callers.entry(call).or_default().push(user));
+            fields.into_iter().for_each(|field| usage.accessors.entry(field).or_default().push(user));
         }
+        usage.callers.keys().for_each(|&call| usage.calls.entry(call.class).or_default().push(call));
         usage
     }
 
+    /// In no particular order.
     pub(super) fn calls(&self) -> impl Iterator<Item = MethodRef> {
-        self.calls.values().flatten().map(|&(call, _)| call).sorted().dedup()
+        self.callers.keys().copied()
     }
 }
 
 impl<'a> Discovery<'a> {
     /// Whether the program may call a method on objects of its class, from outside that class.
     pub(crate) fn is_called(&self, method: MethodRef) -> bool {
-        let calls = self.usage.signatures.get(&(method.name, method.descriptor)).into_iter().flatten();
-        calls.into_iter().any(|&(ty, caller)| {
-            let fits = ty == method.class
-                || method.name != "<init>" && self.classes.is_subtype(method.class, ty) == Some(true);
-            fits && !self.is_part_of(caller, method.class)
-        })
+        self.callers(method).next().is_some()
+    }
+
+    /// The type that each such call names, and the class that makes it.
+    pub(super) fn callers(&self, method: MethodRef) -> impl Iterator<Item = (Name, Name)> {
+        let types = self.classes.lineage(method.class).filter(move |&ty| ty == method.class || method.name != "<init>");
+        let calls = types.flat_map(move |class| {
+            let callers = self.usage.callers.get(&MethodRef { class, ..method });
+            callers.into_iter().flatten().map(move |&caller| (class, caller))
+        });
+        calls.filter(move |&(_, caller)| !self.is_part_of(caller, method.class))
     }
 
     /// Whether a method is of use: any is, unless there is a program.
@@ -54,17 +66,19 @@ impl<'a> Discovery<'a> {
         !self.usage.classes.is_empty()
     }
 
-    /// The public methods that the program may call on a class that can be tracked.
+    /// The methods that the program may call on a class that can be tracked.
     pub(super) fn called_methods(&self, class: Name) -> Vec<&'a Method> {
-        let is_tracked = self.classes.class(class).is_ok_and(|it| self.can_be_tracked(it));
-        let mut methods = if is_tracked { self.classes.public_methods(class) } else { Vec::new() };
-        methods
-            .retain(|it| it.reference.class != object_class() && self.is_called(MethodRef { class, ..it.reference }));
-        methods
+        if !self.classes.class(class).is_ok_and(|it| self.can_be_tracked(it)) {
+            return Vec::new();
+        }
+        let is_called =
+            |it: &&Method| it.reference.class != object_class() && self.is_called(MethodRef { class, ..it.reference });
+        let internal = self.internal_calls(class).into_iter().filter(|it| it.reference.name != "<init>");
+        self.classes.public_methods(class).into_iter().filter(is_called).chain(internal).collect()
     }
 
     /// Those of them that can fail for the object's state, even if no condition can express it.
-    pub(crate) fn called_guards(&self, class: Name) -> Vec<Guarded> {
+    pub(super) fn called_guards(&self, class: Name) -> Vec<Guarded> {
         let survey = Scout::new(self, class).survey_of(class, self.called_methods(class));
         let obscure = survey.obscure.iter();
         let obscure = obscure.map(|&(method, exception)| Guarded {
@@ -79,10 +93,11 @@ impl<'a> Discovery<'a> {
     pub(super) fn internal_calls(&self, class: Name) -> Vec<&'a Method> {
         let types = self.classes.lineage(class).filter(|ty| self.usage.classes.contains(ty));
         let calls = types.flat_map(|ty| self.usage.calls.get(&ty)).flatten();
-        let calls = calls.filter(|&&(call, caller)| {
-            !self.is_part_of(caller, class) && (call.name != "<init>" || call.class == class)
+        let calls = calls.filter(|&call| {
+            (call.name != "<init>" || call.class == class)
+                && self.usage.callers[call].iter().any(|&caller| !self.is_part_of(caller, class))
         });
-        let resolved = calls.filter_map(|&(call, _)| self.classes.resolve_method(call));
+        let resolved = calls.filter_map(|&call| self.classes.resolve_method(call));
         let selected = resolved
             .filter(|it| !it.flags.is_public() && !it.flags.is_static())
             .filter_map(|it| if it.reference.name == "<init>" { Some(it) } else { self.classes.select(class, it) });
@@ -105,11 +120,10 @@ impl<'a> Discovery<'a> {
                     if self.classes.resolve_field(named).is_some_and(|it| it.reference == field))
             })
         };
-        let outsiders =
-            self.usage.classes.iter().filter(|_| flags.is_public() || self.usage.classes.contains(&field.class));
-        let mut outsiders = outsiders.filter_map(|&name| self.classes.class(name).ok()).filter(|class| {
-            class.mentions(&field.name) && !insiders.iter().any(|&insider| self.is_part_of(class.name, insider))
-        });
+        let outsiders = self.usage.accessors.get(&field.name).into_iter().flatten();
+        let outsiders = outsiders.filter(|_| flags.is_public() || self.usage.classes.contains(&field.class));
+        let outsiders = outsiders.filter(|&&class| !insiders.iter().any(|&insider| self.is_part_of(class, insider)));
+        let mut outsiders = outsiders.filter_map(|&name| self.classes.class(name).ok());
         outsiders.any(assigns)
     }
 

@@ -35,7 +35,7 @@ pub(super) fn run(bytes: &[u8]) -> bool {
     let Ok(Class { name, .. }) = Class::parse(bytes.to_vec()) else { return false };
     let classes = ClassPath::of_class(name, bytes);
     let Ok(class) = classes.class(name) else { return false };
-    class.mentions("value");
+    class.mentions("value".into());
     class.source_line(1000);
     for other in class.pool.classes() {
         assert_eq!(classes.is_subtype(other, object_class()), Some(true));

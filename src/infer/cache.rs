@@ -11,10 +11,11 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use itertools::Itertools;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::classpath::{ClassPath, Query};
 use crate::digest::Digest;
-use crate::dpi::Dpi;
 use crate::spec::SpecSource;
 
 /// How many versions of a library are kept for one spec. A miss reads them all.
@@ -42,13 +43,13 @@ impl Cache {
     }
 
     /// What inference would give, if a whole entry has it.
-    pub(super) fn find(&self, spec: &SpecSource, classes: &ClassPath) -> Option<Result<Dpi, String>> {
+    pub(super) fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
         entries(&self.shelf(spec)).iter().find_map(|path| {
             let bytes = fs::read(path).ok()?;
             let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
             let body = Some(body).filter(|body| Digest::of(body) == sum)?;
             let (journal, outcome) = postcard::take_from_bytes::<Vec<(Query, Digest)>>(body).ok()?;
-            journal.iter().all(|(query, answer)| classes.answer(query) == *answer).then_some(())?;
+            journal.iter().all(|&(query, answer)| classes.answer(query) == answer).then_some(())?;
             postcard::from_bytes(outcome).ok()
         })
     }
@@ -58,13 +59,13 @@ impl Cache {
         &self,
         spec: &SpecSource,
         journal: &[(Query, Digest)],
-        outcome: Result<&Dpi, &str>,
+        outcome: &impl Serialize,
     ) -> io::Result<()> {
         let shelf = self.shelf(spec);
         fs::create_dir_all(&shelf)?;
         let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;
         let name = format!("{}.{EXTENSION}", Digest::of(&journal));
-        let body = postcard::to_extend(&outcome, journal).map_err(io::Error::other)?;
+        let body = postcard::to_extend(outcome, journal).map_err(io::Error::other)?;
         let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
         file.write_all(&postcard::to_extend(&Digest::of(&body), Vec::new()).map_err(io::Error::other)?)?;
         file.write_all(&body)?;

@@ -1,48 +1,100 @@
 //! The interfaces that a check needs of classes that have no spec.
+//!
+//! Each group gets a brief try, which is enough for most. Of the others, those that the program uses most, for their size,
+//! get more.
 
-use rayon::prelude::*;
+use std::cmp::Reverse;
 
-use super::{Group, Supply, infer_groups};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::groups::{Allowance, BRIEF, FEW, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
+use super::{Group, Supply, never_created};
 use crate::classpath::{FieldRef, MethodRef, Name, binary_name};
-use crate::discover::{Discovery, Guarded};
+use crate::discover::{Demand, Discovery, Guarded, Proposal, Root};
 use crate::dpi::Dpi;
 use crate::rule::PredicateSignature;
+
+/// A program with more roots than this is a large one.
+const MANY: usize = 40;
+/// So many of a large program's own classes start a group. Its libraries' protocols are the ones that its authors may not know.
+const OWN: usize = 32;
+/// With so many uses, one of the JDK's groups, which are many and costly, is worth a thorough try.
+const HEAVY_USE: usize = 16;
 
 impl Supply<'_> {
     /// Adds a discovered interface for each class that none has yet, if the `targets` call a method of it that may fail.
     /// `indirect` are the methods that the program calls through the JDK.
     pub(crate) fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef]) {
-        let discovery = Discovery::for_program(self.classes, targets);
-        let mut roots = discovery.used_classes(indirect);
-        roots.retain(|&class| !self.covers(class));
-        let mut proposals = discovery.proposals(&roots);
+        let discovery = Discovery::for_program(self.classes, self.cfas, targets);
+        let covered: FxHashSet<Name> = self.interfaces.iter().flat_map(tracked_classes).collect();
+        let Demand { mut roots, mut guarded, general } = discovery.demand(indirect, &covered);
+        self.general = general;
+        roots.sort_by_key(|root| Reverse(1000 * root.uses / (1 + root.size)));
+        let is_large = roots.len() > MANY;
+        if is_large {
+            let mut own = 0..OWN;
+            roots.retain(|root| root.uses > 0 && (!self.classes.is_input(root.class) || own.next().is_some()));
+        }
+        let mut proposals = discovery.proposals(&roots.iter().map(|root| root.class).collect_vec());
+        proposals.iter_mut().for_each(|proposal| proposal.guarded.retain(|it| !covered.contains(&it.method.class)));
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
-        let mut guarded: Vec<_> = roots.par_iter().flat_map_iter(|&class| discovery.called_guards(class)).collect();
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
 
-        for Group { name, result, .. } in infer_groups(self.classes, &proposals, self.cache.as_ref(), |_| ()) {
+        for Group { name, result, .. } in self.infer_by_use(&proposals, &roots, is_large) {
             match result {
                 Ok((dpi, provenance)) => {
-                    guarded.retain(|it| !judges(&dpi, it));
+                    let absent = never_created(&dpi).collect_vec();
+                    let tracked =
+                        tracked_classes(&dpi).filter(|&it| !absent.contains(&&*binary_name(it))).collect_vec();
+                    guarded.retain(|it| !(tracked.contains(&it.method.class) && judges(&dpi, it)));
                     self.discovered += usize::from(dpi.has_failures() && self.add(dpi, provenance));
                 }
                 Err(reason) => self.notes.push(format!("the protocol of {name} is not known: {reason}")),
             }
         }
-        self.unanalysed = guarded.into_iter().map(|it| (it.method, it.exception)).collect();
+        self.unanalysed = guarded.into_iter().map(|it| (it.method, it.exception)).unique().collect();
+    }
+
+    /// The `roots` are in the order of their merit.
+    fn infer_by_use(&self, proposals: &[Proposal], roots: &[Root], is_large: bool) -> Vec<Group> {
+        let mut groups = self.infer_each(&proposals.iter().map(|proposal| (proposal, &BRIEF)).collect_vec());
+        let needy =
+            roots.iter().filter_map(|root| Some((proposals.iter().position(|it| it.root() == root.class)?, root)));
+        let needy = needy.filter(|&(at, _)| groups[at].is_coarse || groups[at].result.is_err());
+        let needy = needy.take(if is_large { FEW } else { MANY }).collect_vec();
+        let jobs = needy.iter().enumerate().map(|(rank, &(at, root))| {
+            let is_thorough = !is_large && rank < FEW && (root.uses >= HEAVY_USE || !self.classes.in_jdk(root.class));
+            (&proposals[at], if is_thorough { &THOROUGH } else { &QUICK })
+        });
+        for (&(at, _), group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
+            if group.result.is_ok() || groups[at].result.is_err() {
+                groups[at] = group;
+            }
+        }
+        groups
+    }
+
+    fn infer_each(&self, jobs: &[(&Proposal, &Allowance)]) -> Vec<Group> {
+        in_parallel(jobs, |proposal, allowance| match &self.cache {
+            Some(cache) => cached_group(self.classes, self.cfas, proposal, allowance, cache),
+            None => infer_group(self.classes, self.cfas, proposal.clone(), allowance),
+        })
     }
 }
 
-/// Whether an interface has the method and the state that it tests.
+fn tracked_classes(dpi: &Dpi) -> impl Iterator<Item = Name> {
+    dpi.signature.classes.values().map(|class| Name::from(&class.name.replace('.', "/")))
+}
+
+/// Whether an interface that has a method has the state that it tests.
 fn judges(dpi: &Dpi, guarded: &Guarded) -> bool {
-    let (classes, own) = (|| dpi.signature.classes.values(), binary_name(guarded.method.class));
+    let classes = || dpi.signature.classes.values();
     let is_followed = |field: FieldRef| {
         let (home, read) = (binary_name(field.class), format!(".{}", field.name));
         let is_read = |it: &PredicateSignature| it.definition.split(' ').any(|word| word.ends_with(&read));
         classes().any(|it| it.name == home || it.supertypes.contains(&home) || it.predicates.iter().any(is_read))
     };
     // If only other writers can lead to a failing state, the interface has none.
-    (dpi.has_failures() || dpi.caveats.other_writers.is_empty())
-        && classes().any(|class| class.name == own)
-        && guarded.remote.is_none_or(is_followed)
+    (dpi.has_failures() || dpi.caveats.other_writers.is_empty()) && guarded.remote.is_none_or(is_followed)
 }

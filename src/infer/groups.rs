@@ -1,6 +1,10 @@
 //! Infers the interfaces of discovered groups, each within a budget.
 
-use rayon::prelude::*;
+use std::cmp::Reverse;
+use std::iter;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use itertools::Itertools;
 
 use super::{Cache, Provenance, Stop, infer_within};
 use crate::cfa::Cfas;
@@ -10,77 +14,103 @@ use crate::dpi::Dpi;
 use crate::summary::Budget;
 
 /// How much a group may cost. It has a try for each step, and a last one as coarse as can be.
+#[derive(Debug)]
 pub(super) struct Allowance {
-    /// The terms for the first try, apart from those for each public method.
+    /// The terms for the first try and for the last.
     terms: usize,
+    last: usize,
+    /// The further terms for each public method.
+    per_method: usize,
     /// How much coarser each further try is.
     steps: &'static [usize],
     /// How often its invariants are corrected one by one.
     corrections: usize,
 }
 
-pub(super) const THOROUGH: Allowance = Allowance { terms: 9_000_000, steps: &[1, 1, 2, 2], corrections: 5 };
-const QUICK: Allowance = Allowance { terms: 400_000, steps: &[3], corrections: 1 };
-/// With more groups than this, each gets a quick try.
-const FEW: usize = 8;
-/// The terms for the last try.
-const LAST: usize = 2_000_000;
-const PER_METHOD: usize = 1500;
+pub(super) const THOROUGH: Allowance =
+    Allowance { terms: 9_000_000, last: 2_000_000, per_method: 1500, steps: &[1, 1, 2, 2], corrections: 5 };
+pub(super) const QUICK: Allowance = Allowance { terms: 400_000, steps: &[3], corrections: 1, ..THOROUGH };
+pub(super) const BRIEF: Allowance = Allowance { terms: 120_000, last: 80_000, per_method: 500, steps: &[], ..THOROUGH };
+/// So many groups can each have a thorough try.
+pub(super) const FEW: usize = 8;
 /// What a call costs at least, in all but the plainest classes.
 const PER_CALL: usize = 1000;
+const OVER_BUDGET: &str = "it is over the budget";
 
 pub(crate) struct Group {
     /// The binary name of its root.
     pub(crate) name: String,
     /// The interface, or why there is none.
     pub(crate) result: Result<(Dpi, Provenance), String>,
-    /// Whether it was inferred just now, and with less than was proposed.
+    /// Whether it was inferred with less than was proposed.
     pub(crate) is_coarse: bool,
 }
 
-/// `done` is told of each group that is finished.
+/// Each with the same allowance. `done` is told of each group that is finished.
 pub(crate) fn infer_groups(
     classes: &ClassPath,
+    cfas: &Cfas,
     proposals: &[Proposal],
-    cache: Option<&Cache>,
     done: impl Fn(&str) + Sync,
 ) -> Vec<Group> {
-    let (cfas, allowance) = (Cfas::new(classes), if proposals.len() > FEW { &QUICK } else { &THOROUGH });
-    // Each thread takes whole groups. A thread that waits within one may start another, which only nests their stacks.
-    let groups = proposals.par_iter().with_max_len(1).map(|proposal| match cache {
-        Some(cache) => cached_group(classes, proposal, allowance, cache),
-        None => infer_group(classes, &cfas, proposal.clone(), allowance),
+    let allowance = if proposals.len() > FEW { &QUICK } else { &THOROUGH };
+    in_parallel(&proposals.iter().map(|proposal| (proposal, allowance)).collect_vec(), |proposal, allowance| {
+        let group = infer_group(classes, cfas, proposal.clone(), allowance);
+        done(&group.name);
+        group
+    })
+}
+
+pub(super) fn in_parallel(
+    jobs: &[(&Proposal, &Allowance)],
+    infer: impl Fn(&Proposal, &Allowance) -> Group + Sync,
+) -> Vec<Group> {
+    // With a parallel iterator, a thread that waits within one group would start others, and hold the memory of all.
+    let largest_first = (0..jobs.len()).sorted_by_key(|&at| Reverse(jobs[at].0.calls())).collect_vec();
+    let taken = AtomicUsize::new(0);
+    let groups = rayon::broadcast(|_| {
+        let own = iter::from_fn(|| largest_first.get(taken.fetch_add(1, Ordering::Relaxed)));
+        own.map(|&at| (at, infer(jobs[at].0, jobs[at].1))).collect_vec()
     });
-    groups.inspect(|group| done(&group.name)).collect()
+    groups.into_iter().flatten().sorted_by_key(|&(at, _)| at).map(|(_, group)| group).collect()
 }
 
 /// The cache has the outcome of all tries under the spec of the first.
-fn cached_group(classes: &ClassPath, proposal: &Proposal, allowance: &Allowance, cache: &Cache) -> Group {
+pub(super) fn cached_group(
+    classes: &ClassPath,
+    cfas: &Cfas,
+    proposal: &Proposal,
+    allowance: &Allowance,
+    cache: &Cache,
+) -> Group {
     let mut key = proposal.to_spec(classes);
-    key.text += &format!("# {} terms", allowance.terms);
-    if let Some(known) = cache.find(&key, classes) {
-        return Group { name: key.name, result: known.map(|dpi| (dpi, Provenance::Cached)), is_coarse: false };
+    key.text += &format!("# {allowance:?}");
+    if let Some((known, is_coarse)) = cache.find::<(Result<Dpi, String>, bool)>(&key, classes) {
+        return Group { name: key.name, result: known.map(|dpi| (dpi, Provenance::Cached)), is_coarse };
     }
     let classes = classes.with_journal();
-    let group = infer_group(&classes, &Cfas::new(&classes), proposal.clone(), allowance);
+    let group = infer_group(&classes, &cfas.through(&classes), proposal.clone(), allowance);
     // A cache that cannot be written only costs time.
-    _ = cache.store(&key, &classes.journal(), group.result.as_ref().map(|(dpi, _)| dpi).map_err(String::as_str));
+    _ = cache.store(&key, &classes.journal(), &(group.result.as_ref().map(|(dpi, _)| dpi), group.is_coarse));
     group
 }
 
 pub(super) fn infer_group(classes: &ClassPath, cfas: &Cfas, mut proposal: Proposal, allowance: &Allowance) -> Group {
     let (name, mut tries, mut corrections, mut is_coarse) = (binary_name(proposal.root()), 0, 0, false);
     let result = loop {
-        let terms = if tries > allowance.steps.len() { LAST } else { allowance.terms >> (tries / 2) };
-        let limit = terms + PER_METHOD * proposal.methods();
+        let terms = if tries > allowance.steps.len() { allowance.last } else { allowance.terms >> (tries / 2) };
+        let limit = terms + allowance.per_method * proposal.methods();
         // What is plainly too large is not tried.
         if let Some(smaller) = (proposal.calls() * PER_CALL > limit).then(|| proposal.smaller()).flatten() {
             (proposal, is_coarse) = (smaller, true);
             continue;
         }
+        if proposal.calls() * PER_CALL > 2 * limit && terms >= allowance.last && allowance.steps.is_empty() {
+            break Err(OVER_BUDGET.to_owned());
+        }
         let budget = Budget::new(limit, Some(proposal.given_invariants()));
         let (next, reason) = match infer_within(classes, cfas, &proposal.to_spec(classes), &budget) {
-            Ok(dpi) if is_coarse && !dpi.has_failures() => break Err("it is over the budget".to_owned()),
+            Ok(dpi) if is_coarse && !dpi.has_failures() => break Err(OVER_BUDGET.to_owned()),
             Ok(dpi) => break Ok((dpi, Provenance::Inferred)),
             Err(Stop::Mistake(mistake)) => {
                 break Err(mistake.to_string().lines().next().unwrap_or_default().to_owned());
@@ -97,10 +127,10 @@ pub(super) fn infer_group(classes: &ClassPath, cfas: &Cfas, mut proposal: Propos
                 let steps = allowance.steps.iter().copied().chain([usize::MAX]).nth(tries);
                 let coarser = steps.map(|steps| proposal.coarser(budget.went_to_code(), steps));
                 // If nothing is left to drop, the last try only has more to spend.
-                let has_more = tries <= allowance.steps.len() && terms < LAST;
+                let has_more = tries <= allowance.steps.len() && terms < allowance.last;
                 tries = if matches!(coarser, Some(None)) { allowance.steps.len() + 1 } else { tries + 1 };
                 is_coarse |= matches!(coarser, Some(Some(_)));
-                (coarser.flatten().or_else(|| has_more.then(|| proposal.clone())), "it is over the budget")
+                (coarser.flatten().or_else(|| has_more.then(|| proposal.clone())), OVER_BUDGET)
             }
         };
         match next {

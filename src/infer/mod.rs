@@ -51,12 +51,12 @@ pub(crate) fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, Spe
 }
 
 fn complete(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
-    let proposal = Discovery::new(classes).complete(source, &source.resolve(classes)?.0);
-    let (mut dpi, _) =
-        groups::infer_group(classes, &Cfas::new(classes), proposal, &groups::THOROUGH).result.map_err(|reason| {
-            let help = "write the predicates out, or write `discover: false` to use the spec as it is";
-            SpecError::new(format!("the spec `{}` cannot be completed: {reason}", source.name), help)
-        })?;
+    let cfas = Cfas::new(classes);
+    let proposal = Discovery::new(classes, &cfas).complete(source, &source.resolve(classes)?.0);
+    let (mut dpi, _) = groups::infer_group(classes, &cfas, proposal, &groups::THOROUGH).result.map_err(|reason| {
+        let help = "write the predicates out, or write `discover: false` to use the spec as it is";
+        SpecError::new(format!("the spec `{}` cannot be completed: {reason}", source.name), help)
+    })?;
     dpi.spec.name = source.short_name();
     Ok(dpi)
 }
@@ -113,8 +113,8 @@ fn with_summaries<T>(
 ) -> Result<T, SpecError> {
     rayon::spawn_broadcast(|_| Solver::warm_up());
     let (spec, models) = source.resolve(classes)?;
-    let library = Library::new(classes, cfas, &spec, &models, budget);
-    Ok(work(&spec, &mut Summaries::new(&library)))
+    let library = budget.execute(|| Library::new(classes, cfas, &spec, &models, budget));
+    Ok(work(&spec, &mut budget.execute(|| Summaries::new(&library))))
 }
 
 fn too_deep(source: &SpecSource, spec: &Spec, fault: Unbounded) -> Stop {

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::bundle::Family;
 use super::{Cache, demand, infer};
+use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, MethodRef, Name, binary_name};
 use crate::dpi::{Dpi, UntrustedError};
 use crate::rule::ClassSignature;
@@ -22,6 +24,7 @@ pub(crate) enum Provenance {
 /// Interfaces in the order in which they count.
 pub(crate) struct Supply<'a> {
     pub(super) classes: &'a ClassPath,
+    pub(super) cfas: &'a Cfas<'a>,
     pub(super) cache: Option<Cache>,
     pub(crate) interfaces: Vec<Dpi>,
     /// Of each interface.
@@ -30,14 +33,16 @@ pub(crate) struct Supply<'a> {
     pub(crate) discovered: usize,
     /// The methods that discovery saw test their state, and that no interface has. Each with what it throws.
     pub(crate) unanalysed: Vec<(MethodRef, Option<Name>)>,
+    /// The types that say too little for an object to be taken for one of a discovered class.
+    pub(crate) general: FxHashSet<Name>,
     /// What the user should know, ready to print.
     pub(crate) notes: Vec<String>,
 }
 
 impl<'a> Supply<'a> {
-    pub(crate) fn new(classes: &'a ClassPath, cache: Option<Cache>) -> Self {
-        let (interfaces, provenances, discovered, unanalysed, notes) = Default::default();
-        Supply { classes, cache, interfaces, provenances, discovered, unanalysed, notes }
+    pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, cache: Option<Cache>) -> Self {
+        let (interfaces, provenances, discovered, unanalysed, general, notes) = Default::default();
+        Supply { classes, cfas, cache, interfaces, provenances, discovered, unanalysed, general, notes }
     }
 
     pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), UntrustedError> {
@@ -87,7 +92,7 @@ impl<'a> Supply<'a> {
     }
 
     fn cached(&self, spec: &SpecSource) -> Option<(Dpi, Provenance)> {
-        Some((self.cache.as_ref()?.find(spec, self.classes)?.ok()?, Provenance::Cached))
+        Some((self.cache.as_ref()?.find(spec, self.classes)?, Provenance::Cached))
     }
 
     fn inferred(&self, spec: &SpecSource, notes: &mut Vec<String>) -> Result<(Dpi, Provenance), SpecError> {
@@ -96,7 +101,7 @@ impl<'a> Supply<'a> {
         notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
         let dpi = inferred?;
         if let Some(cache) = &self.cache
-            && let Err(error) = cache.store(spec, &classes.journal(), Ok(&dpi))
+            && let Err(error) = cache.store(spec, &classes.journal(), &dpi)
         {
             notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
         }

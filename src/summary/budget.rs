@@ -4,7 +4,7 @@
 //! passes the limit is thrown away, so the outcome is the same at any thread count.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 /// A formula of this many terms costs twice its size, since solving it takes more than linear time.
 const HEAVY: usize = 20_000;
@@ -23,6 +23,19 @@ pub(crate) struct Budget {
     /// What was spent when the first such invariant was found.
     doubted: OnceLock<usize>,
     refuted: OnceLock<Vec<String>>,
+}
+
+/// The cost of a shared result. Two threads may work it out at once, so it is paid when it is first used.
+#[derive(Default)]
+pub(super) struct Price {
+    amount: usize,
+    is_paid: AtomicBool,
+}
+
+impl Price {
+    pub(super) fn new(amount: usize) -> Price {
+        Price { amount, is_paid: AtomicBool::new(false) }
+    }
 }
 
 impl Budget {
@@ -55,12 +68,18 @@ impl Budget {
         !self.is_spent()
     }
 
+    pub(super) fn pay(&self, price: &Price) {
+        if !price.is_paid.load(Ordering::Relaxed) && !price.is_paid.swap(true, Ordering::Relaxed) {
+            self.spend(price.amount);
+        }
+    }
+
     pub(super) fn spend_on_formula(&self, terms: usize) {
         self.spend(cost(terms));
     }
 
     /// Counts what a stage spends as the running of code.
-    pub(super) fn execute<T>(&self, stage: impl FnOnce() -> T) -> T {
+    pub(crate) fn execute<T>(&self, stage: impl FnOnce() -> T) -> T {
         let before = self.spent().min(self.limit);
         let result = stage();
         self.executing.fetch_add(self.spent().min(self.limit) - before, Ordering::Relaxed);

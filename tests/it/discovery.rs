@@ -182,3 +182,19 @@ fn a_library_can_ship_its_spec() {
     assert!(check(&spec.replace("open", "shut"), 0).err.contains("door.jar!/META-INF/jdpi/door.yaml is not used"));
     assert!(check(&format!("{spec}  java.util.ArrayList:\n"), 0).err.contains("a class of another library"));
 }
+
+#[test]
+fn a_large_program_follows_its_most_used_classes_and_notes_the_rest() {
+    let class = |number: usize| {
+        let again = if number < 5 { "it.use();" } else { "" };
+        format!(
+            "class Once{number} {{ private boolean used; void use() {{ if (used) throw new IllegalStateException(); used = true; }} }}
+            class User{number} {{ void run() {{ Once{number} it = new Once{number}(); it.use(); {again} }} }}\n"
+        )
+    };
+    let classes = compile(&[("Many.java", &(0..50).rev().map(class).join(""))]);
+    let printed = jdpi(["check", "--no-cache", "--no-bundled", "--level", "note"]).arg(classes.path()).exits_with(1);
+    assert_eq!(printed.err.matches("dpi: ").count(), 32, "{}", printed.err);
+    let count = |start: &str| printed.out.lines().filter(|line| line.starts_with(start)).count();
+    assert_eq!((count("error["), count("note[state-not-followed]")), (5, 18), "{}", printed.out);
+}

@@ -78,18 +78,7 @@ impl<'p> Walk<'p> {
         method: MethodRef,
         receiver: Option<Id>,
     ) -> Vec<World<'p>> {
-        if let Some(receiver) = receiver.filter(|_| self.stack.len() == 1) {
-            let untried = self.protocols.untried(method).filter(|&(class, _)| {
-                match world.things[receiver].class(self.protocols) {
-                    Class::Exact(own) => own == class,
-                    _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
-                }
-            });
-            let may_fail = untried.is_some() || self.protocols.may_fail(method);
-            if let Some(verdict) = self.own_verdict().filter(|_| may_fail) {
-                (verdict.uncovered, verdict.unknown) = (true, verdict.unknown || untried.is_some());
-            }
-        }
+        receiver.into_iter().for_each(|id| self.note_uncovered(method, world.things[id].class(self.protocols)));
         let classes = self.program.classes;
         let target = match receiver.map(|id| world.things[id].class(self.protocols)) {
             Some(Class::Exact(class)) => {
@@ -100,6 +89,21 @@ impl<'p> Walk<'p> {
         match target.and_then(|target| Some((target, self.code_that_matters(&world, target)?))) {
             Some((target, cfa)) => self.run(world, target, cfa),
             None => vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))],
+        }
+    }
+
+    /// Notes a call of the analysed method that may fail on a receiver of which this walk does not know the state.
+    pub(super) fn note_uncovered(&mut self, method: MethodRef, receiver: Class) {
+        if self.stack.len() > 1 {
+            return;
+        }
+        let is_untried = self.protocols.untried(method).any(|(class, _)| match receiver {
+            Class::Exact(own) => own == class,
+            _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
+        });
+        let may_fail = is_untried || self.protocols.may_fail(method);
+        if let Some(verdict) = self.own_verdict().filter(|_| may_fail) {
+            (verdict.uncovered, verdict.unknown) = (true, verdict.unknown || is_untried);
         }
     }
 

@@ -146,10 +146,8 @@ impl<'p> Walk<'p> {
             Terminator::If { comparison, left, right, then, otherwise, .. } => {
                 let values = (world.top()[left.index()], right.map_or(Value::NULL, |right| world.top()[right.index()]));
                 let decided = compare(&world, comparison, values.0, values.1);
-                for (holds, target) in
-                    [(true, then), (false, otherwise)].into_iter().filter(|&(holds, _)| decided != Some(!holds))
-                {
-                    let mut world = world.clone();
+                let ways = [(true, then), (false, otherwise)].into_iter().filter(|&(holds, _)| decided != Some(!holds));
+                for ((holds, target), mut world) in ways.clone().zip(std::iter::repeat_n(world, ways.count())) {
                     if values.1 == Value::NULL && matches!(comparison, Comparison::Eq | Comparison::Ne) {
                         learn(&mut world, left, holds == (comparison == Comparison::Eq));
                     }

@@ -47,6 +47,9 @@ impl<'p> Walk<'p> {
         if let Some(verdict) = self.own_verdict().filter(|_| traits.fails) {
             verdict.checked = true;
             verdict.uncovered |= is_tentative;
+        } else if let Some(callee) = callee.filter(|&id| !world.tracked(id).certain) {
+            // The call may fail if the object is of another class than the one that is tried.
+            self.note_uncovered(call.named, world.things[callee].class(self.protocols));
         }
         if let Some(class) = callee.map(|id| self.protocols.facts(world.tracked(id).kind).name)
             && let Some((_, thrown)) = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class)

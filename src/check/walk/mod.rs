@@ -118,7 +118,10 @@ impl<'p> Walk<'p> {
     fn suspect(&mut self, exception: &str, danger: Danger, is_fatal: bool, cause: Option<Cause>) {
         let (is_fatal, cause) = if self.trust == Trust::Full { (is_fatal, cause) } else { (false, None) };
         let mut callers = self.chain();
-        let Some(site) = callers.pop().filter(|_| callers.is_empty() || cause.is_some()) else { return };
+        // The program's own classes are passed to helpers whose paths depend on much that is not followed, as in a parser.
+        let is_own = matches!(danger, Danger::State { kind, .. }
+            if self.protocols.is_discovered(kind.protocol) && self.program.is_input(self.protocols.facts(kind).name));
+        let Some(site) = callers.pop().filter(|_| callers.is_empty() || cause.is_some() && !is_own) else { return };
         let class = internal(exception);
         let is_unchecked = self.program.classes.is_subtype(class, "java/lang/RuntimeException".into()) == Some(true);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);

@@ -10,25 +10,30 @@ use super::Walk;
 use super::unknown::{Choices, Guess};
 use crate::cfa::{Cfa, Statement};
 use crate::check::finding::CallSite;
-use crate::check::program::{Program, calls};
+use crate::check::program::Program;
 use crate::check::verdict::Verdicts;
 use crate::classpath::Method;
 
 /// The statements that one walk may run, counting each once for each world.
 const BUDGET: usize = 30_000;
+/// All walks at one depth may together take as much as this many at their limit. The others are less deep.
+const WALKS: usize = 2;
 
 /// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
 pub(in crate::check) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
-    let mut limits: &[(usize, usize)] = match program.traits(cfa) {
-        Some(traits) if traits.fails || traits.delegates => {
-            &[(5, BUDGET / 4), (1, BUDGET / 2), (0, BUDGET.max(20 * cfa.size()))]
-        }
-        // It has no call of its own to judge, but may pass a new object to a helper that does.
-        Some(traits) if traits.creates => &[(3, BUDGET / 20)],
-        _ => return Verdicts::default(),
+    let (traits, last) = (program.traits(cfa), (0, BUDGET.max(20 * cfa.size())));
+    // It may pass a new object to a helper that has a call to judge.
+    let making = traits.creates.then_some((3, BUDGET / 20));
+    let limits = match traits.fails || traits.delegates {
+        true => vec![(5, BUDGET / 4), (1, BUDGET / 2), last],
+        false => making.into_iter().chain(program.has_untried_call(cfa).then_some(last)).collect(),
     };
+    let (mut limits, mut spent) = (&limits[..], 0);
+    if limits.is_empty() {
+        return Verdicts::default();
+    }
     let mut plan = Plan { program, verdicts: Verdicts::default(), choices: Choices::default(), made: BTreeSet::new() };
-    let named = calls(cfa).flat_map(|(_, callee)| program.protocols.callees(callee)).map(|(protocol, _)| protocol);
+    let named = cfa.calls().flat_map(|(_, callee)| program.protocols.callees(callee)).map(|(protocol, _)| protocol);
     let mut next = Some(Guess { protocol: named.min().unwrap_or_default(), turn: 0 });
     while let Some(guess) = next {
         let [(max_depth, budget), lower @ ..] = limits else {
@@ -41,8 +46,12 @@ pub(in crate::check) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method
             plan.verdicts.absorb(walk.verdicts);
             plan.choices.absorb(walk.choices);
             next = plan.next_guess();
+            spent += budget - walk.budget;
+            if spent > WALKS * budget && !lower.is_empty() && traits.fails {
+                (limits, spent) = (lower, 0);
+            }
         } else {
-            limits = lower;
+            (limits, spent) = (lower, 0);
         }
     }
     plan.verdicts
@@ -56,20 +65,26 @@ struct Plan<'p> {
 }
 
 impl Plan<'_> {
-    /// Each protocol gets one walk. It gets more while they can find a call to blame, or doubt one that is safe so far.
+    /// A guess is walked if it may find a call to blame, or doubt a wrapper's call or one that is safe so far. A call that
+    /// may fail in a discovered protocol gets a note anyway, so that protocol is only tried if it may come to more.
     fn next_guess(&self) -> Option<Guess> {
-        let may_doubt = |protocol: usize| {
-            let callees = self.verdicts.unsuspected().flat_map(|site| self.program.protocols.callees(site.callee));
-            callees.into_iter().any(|(own, traits)| own == protocol && (traits.fails || traits.delegates))
+        let protocols = self.program.protocols;
+        let is_worth_a_walk = |&Guess { protocol, turn }: &Guess| {
+            let (has_spec, traits) = (!protocols.is_discovered(protocol), self.choices.traits(protocol));
+            let may_learn = has_spec || traits.harms || traits.returns_new || traits.tests;
+            let sites = self.verdicts.unsuspected().filter(|&(_, is_safe)| is_safe || may_learn);
+            let mut callees = sites.flat_map(|(site, _)| protocols.callees(site.callee));
+            turn == 0 && traits.delegates && traits.fails
+                || traits.harms && (has_spec || traits.fails || traits.returns_new)
+                || callees.any(|(own, traits)| own == protocol && (traits.fails || traits.delegates))
         };
-        let mut open = self.choices.guesses().filter(|guess| !self.made.contains(guess));
-        open.find(|guess| guess.turn == 0 || self.choices.may_harm(guess.protocol) || may_doubt(guess.protocol))
+        self.choices.guesses().filter(|guess| !self.made.contains(guess)).find(is_worth_a_walk)
     }
 
     fn give_up(&mut self, method: &Method, cfa: &Cfa) {
         for statement in cfa.blocks.values().flat_map(|block| &block.statements) {
             if let Statement::Invoke { method: callee, .. } = statement.op
-                && self.program.protocols.may_fail(callee)
+                && (self.program.protocols.may_fail(callee) || self.program.protocols.untried(callee).next().is_some())
             {
                 let site =
                     CallSite { method: method.reference, offset: statement.offset, line: statement.line, callee };

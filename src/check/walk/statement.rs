@@ -84,6 +84,9 @@ impl<'p> Walk<'p> {
             | Statement::Invoke { .. } => false,
             _ => statement.may_throw(),
         };
+        if self.delegating.is_empty() && self.stack.iter().all(|activation| activation.handlers.is_empty()) {
+            return;
+        }
         // The JVM's own errors are assumed away, unless the program names one in a handler.
         let is_error = |class| self.program.classes.is_subtype(class, ERROR.into()) == Some(true);
         let handlers = self.stack.iter().flat_map(|activation| activation.handlers);

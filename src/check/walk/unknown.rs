@@ -4,7 +4,7 @@
 //! a tracked class that fits is tried *tentatively*: the world then stands both for that class and for
 //! one that no interface covers, until the two would part.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
@@ -12,6 +12,7 @@ use super::Walk;
 use crate::cfa::Dispatch;
 use crate::check::factory::Factory;
 use crate::check::protocol::{Form, Kind};
+use crate::check::traits::Traits;
 use crate::check::world::{Body, Class, Id, States, Thing, Tracked, Value, World, retarget};
 use crate::classpath::{MethodRef, Type};
 
@@ -28,7 +29,8 @@ pub(super) struct Guess {
 pub(super) struct Choices {
     /// The most forms that fitted one object.
     turns: BTreeMap<usize, usize>,
-    harmful: BTreeSet<usize>,
+    /// What any of the calls can do. Here `delegates` says that a wrapper makes one.
+    traits: BTreeMap<usize, Traits>,
 }
 
 impl Choices {
@@ -36,14 +38,17 @@ impl Choices {
         self.turns.iter().flat_map(|(&protocol, &turns)| (0..turns).map(move |turn| Guess { protocol, turn }))
     }
 
-    /// Whether one of the calls could be to blame for a failure.
-    pub(super) fn may_harm(&self, protocol: usize) -> bool {
-        self.harmful.contains(&protocol)
+    pub(super) fn traits(&self, protocol: usize) -> Traits {
+        self.traits.get(&protocol).copied().unwrap_or_default()
     }
 
     pub(super) fn absorb(&mut self, other: Choices) {
         other.turns.into_iter().for_each(|(protocol, turns)| self.offer(protocol, turns));
-        self.harmful.extend(other.harmful);
+        other.traits.into_iter().for_each(|(protocol, traits)| self.note(protocol, traits));
+    }
+
+    fn note(&mut self, protocol: usize, traits: Traits) {
+        self.traits.insert(protocol, traits.or(self.traits(protocol)));
     }
 
     fn offer(&mut self, protocol: usize, turns: usize) {
@@ -68,14 +73,17 @@ impl<'p> Walk<'p> {
                 let form = self.guess.turn.checked_rem(forms.len()).map(|turn| forms[turn]);
                 form.map(|form| self.as_form(world, id, self.guess.protocol, form, false)).into_iter().collect()
             }
-            Class::Untracked => Vec::new(),
+            // Under another guess, its maker may be tracked.
+            Class::Untracked => {
+                self.protocols.callees(method).for_each(|(protocol, traits)| self.choices.note(protocol, traits));
+                Vec::new()
+            }
         }
     }
 
     /// Notes what a receiver of unknown class could be, and gives the forms of the protocol that is guessed.
     pub(super) fn note_choices(&mut self, method: MethodRef) -> Vec<&'p Form> {
         let (protocols, mut guessed) = (self.protocols, Vec::new());
-        let is_test = method.descriptor == "()Z";
         let receivers = protocols.receivers(method).filter(|&(kind, _)| {
             protocols[kind.protocol].fails && protocols.is_likely(kind, method.class) && !self.is_inside(kind.protocol)
         });
@@ -83,8 +91,8 @@ impl<'p> Walk<'p> {
             let mut turns = 0;
             for (kind, id) in receivers {
                 let (traits, forms) = (protocols[protocol].traits[id], &protocols.facts(kind).forms);
-                self.choices.harmful.extend(traits.harms.then_some(protocol));
-                if traits.fails || traits.creates || traits.ends || is_test {
+                self.choices.note(protocol, Traits { delegates: !self.delegating.is_empty(), ..traits });
+                if traits.fails || traits.creates || traits.ends || traits.tests {
                     turns += forms.len();
                     guessed.extend(forms.iter().filter(|_| protocol == self.guess.protocol));
                 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
-use super::{class_file, library, version};
+use super::{class_file, library, neighbours, version};
 use crate::classpath::{ClassPath, Error, Name, parse_class_path};
 use crate::testing::{self, Assembler, jar, write};
 
@@ -30,7 +30,7 @@ fn reads_each_kind_of_input() {
     for input in inputs {
         let (cp, name) = (testing::class_path(&input), Name::from("p/A"));
         assert_eq!(version(&cp, "p/A"), 45);
-        assert_eq!([cp.input_classes(), cp.package("p"), cp.neighbours(name)], [[name]; 3], "{input:?}");
+        assert_eq!([cp.input_classes(), cp.package("p"), neighbours(&cp, name)], [[name]; 3], "{input:?}");
         assert_eq!(cp.source_of(name), Some(input.as_path()));
         assert_eq!(cp.in_jdk(name), input.ends_with("m.jmod"));
         assert!(cp.notes().is_empty());
@@ -48,7 +48,7 @@ fn inputs_come_before_the_class_path_and_that_before_the_jdk() {
     assert_eq!(["p/A", "p/B", "p/C", "java/util/Stack"].map(|class| version(&cp, class)), [46, 47, 48, 48]);
     assert_eq!(cp.input_classes(), ["p/A"]);
     assert_eq!(cp.package("p"), ["p/A", "p/B", "p/C"]);
-    assert_eq!(cp.neighbours("p/B".into()), ["p/A", "p/B", "q/D"]);
+    assert_eq!(neighbours(&cp, "p/B".into()), ["p/A", "p/B", "q/D"]);
 }
 
 #[test]
@@ -96,8 +96,8 @@ fn a_journal_shares_classes_and_still_records_them() {
     assert!(std::ptr::eq(class, recording.class(name).unwrap()));
     assert_eq!(recording.notes(), cp.notes());
     let [(query, answer)] = &recording.journal()[..] else { panic!("one class was asked for") };
-    assert_eq!(open("moved.jar", 71).answer(query), *answer);
-    assert_ne!(open("changed.jar", 70).answer(query), *answer);
+    assert_eq!(open("moved.jar", 71).answer(*query), *answer);
+    assert_ne!(open("changed.jar", 70).answer(*query), *answer);
 }
 
 #[test]

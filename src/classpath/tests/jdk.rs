@@ -2,7 +2,7 @@
 
 use tempfile::TempDir;
 
-use super::class_file;
+use super::{class_file, neighbours};
 use crate::classpath::{ClassPath, Jdk, Name};
 use crate::testing::{self, jar, write};
 
@@ -14,7 +14,7 @@ fn reads_the_classes_of_each_jdk() {
         let class = cp.class(list).unwrap();
         assert_eq!(u32::from(class.version), jdk.release().unwrap() + 44);
         assert_eq!(class.superclass.unwrap(), "java/util/AbstractList");
-        assert!(class.mentions("modCount") && !class.mentions("threshold"));
+        assert!(class.mentions("modCount".into()) && !class.mentions("threshold".into()));
         assert!(cp.in_jdk(list) && cp.source_of(list).unwrap().ends_with("lib/modules"));
 
         let iterator = cp.class("java/util/ArrayList$Itr".into()).unwrap();
@@ -24,7 +24,7 @@ fn reads_the_classes_of_each_jdk() {
         let package = cp.package("java/util");
         assert!(package.is_sorted() && package.contains(&list));
         assert!(!package.contains(&"java/util/concurrent/Future".into()));
-        assert_eq!(cp.neighbours(list), package);
+        assert_eq!(neighbours(&cp, list), package);
 
         assert!(cp.class("java/sql/ResultSet".into()).unwrap().flags.is_interface());
         let absent = cp.class("java/util/Absent".into()).unwrap_err();
@@ -104,5 +104,5 @@ fn reads_a_compressed_image() {
     jlink.args(["--add-modules", "java.base", "--compress", "2:filter=**/java/util/*", "--output"]).arg(&home);
     assert!(jlink.status().unwrap().success());
     let cp = ClassPath::open(&[], &[], &Jdk::locate(Some(&home)).unwrap()).unwrap();
-    assert!(cp.class("java/util/ArrayList".into()).unwrap().mentions("modCount"));
+    assert!(cp.class("java/util/ArrayList".into()).unwrap().mentions("modCount".into()));
 }

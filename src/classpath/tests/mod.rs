@@ -7,7 +7,7 @@ mod nested;
 mod resolution;
 mod resources;
 
-use crate::classpath::ClassPath;
+use crate::classpath::{ClassPath, Name, Relation, object_class};
 use crate::testing::{Assembler, jar};
 
 /// An empty class. Tests tell copies of one class apart by their versions.
@@ -25,4 +25,8 @@ fn library(version: u16, classes: &[&str], files: &[(&str, &[u8])]) -> Vec<u8> {
 
 fn version(cp: &ClassPath, class: &str) -> u16 {
     cp.class(class.into()).unwrap().version
+}
+
+fn neighbours(cp: &ClassPath, class: Name) -> Vec<Name> {
+    cp.neighbours(class, Relation::Extends(object_class())).to_vec()
 }

@@ -41,7 +41,7 @@ fn the_application_is_the_input_and_its_libraries_are_class_path() {
             assert_eq!(cp.input_classes(), ["p/App"]);
             let classes = ["boot/Launcher", "p/App", "q/Lib", "q/Second", "q/Provided"];
             assert_eq!(classes.map(|class| version(cp, class)), [49, 50, 51, 52, 53]);
-            assert_eq!(cp.neighbours("q/Second".into()), ["q/Lib", "q/Second"]);
+            assert_eq!(super::neighbours(cp, "q/Second".into()), ["q/Lib", "q/Second"]);
             let shown = format!("{}{}/{top}/lib/z.jar", input.display(), if input.is_dir() { "" } else { "!" });
             assert_eq!(cp.source_of("q/Lib".into()), Some(shown.as_ref()));
         });

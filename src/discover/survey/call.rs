@@ -40,6 +40,9 @@ impl<'a> Surveyor<'_, 'a> {
         {
             self.survey.dereferenced.insert((self.entry, *field));
         }
+        if let Some(Type::Reference(ty)) = path.and_then(type_of) {
+            self.survey.called_types.insert(ty);
+        }
         let target = self.target(dispatch, method, receiver);
         if arguments.iter().any(|it| it.expr() == Some(&Expr::This)) {
             self.survey.confidants.insert(target.map_or(method.class, |target| target.reference.class));

@@ -27,6 +27,7 @@ impl<'a> Surveyor<'_, 'a> {
         let may_enter = self.running.len() < MAX_DEPTH && !self.running.contains(&method.reference);
         let Some(cfa) = may_enter.then(|| discovery.cfas.get(method).ok()).flatten() else { return Value::Any };
         let (size, returning) = discovery
+            .known
             .flows
             .get(method.reference, || (cfa.size(), cfa.returning(|callee| discovery.cfas.only_throws(callee))));
         let Some(effort) = self.effort.checked_sub(*size) else { return Value::Any };

@@ -55,6 +55,10 @@ pub(super) struct Survey {
     pub(super) keepers: BTreeMap<FieldRef, BTreeSet<Expr>>,
     /// The calls on what its fields hold that were not followed.
     pub(super) unseen: BTreeSet<(FieldRef, MethodRef)>,
+    /// The types of the paths on which it makes calls. With a root of one of these, the survey may differ.
+    called_types: BTreeSet<Name>,
+    /// The fields whose objects a method returns.
+    returned: BTreeSet<FieldRef>,
 }
 
 /// A condition under which a public method throws.
@@ -80,6 +84,16 @@ pub(super) struct Product {
     pub(super) tests: Vec<Expr>,
     /// The shared constants that the method may return in its place, by their classes.
     pub(super) stand_ins: Vec<Name>,
+}
+
+/// An object that a method returns.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Yield {
+    pub(super) class: Name,
+    /// Whether it holds its maker or a part of it, or is kept by it.
+    pub(super) is_linked: bool,
+    /// If not, its maker has had it in a field.
+    pub(super) is_new: bool,
 }
 
 /// An object that the surveyed code made, or that unseen code made of what it was handed.
@@ -119,17 +133,24 @@ struct Surveyor<'s, 'a> {
 
 impl<'a> Scout<'_, 'a> {
     pub(super) fn survey(&self, class: Name) -> &Survey {
-        self.surveys.get(class, || {
-            let declared = self.classes.class(class).into_iter().flat_map(|class| &class.methods);
-            let constructors = declared.filter(|method| method.reference.name == "<init>");
-            let is_offered = |method: &&Method| method.flags.is_public() || self.discovery.is_called(method.reference);
-            let has_offered = constructors.clone().any(|it| is_offered(&it));
-            let constructors = constructors.filter(|it| is_offered(it) || !has_offered);
-            let public = self.classes.public_methods(class).into_iter();
-            let public = public.filter(|it| it.reference.class != object_class());
-            let internal = self.discovery.internal_calls(class).into_iter().filter(|it| it.reference.name != "<init>");
-            self.survey_of(class, constructors.chain(public).chain(internal).collect())
-        })
+        let alone = self.discovery.known.surveys.get(class, || Scout::new(self.discovery, class).survey_anew(class));
+        let with_root = self.surveys.get(class, || {
+            let meets_root = || alone.called_types.iter().any(|&ty| self.discovery.is_own_supertype(ty, self.root));
+            (class != self.root && meets_root()).then(|| self.survey_anew(class))
+        });
+        with_root.as_ref().unwrap_or(alone)
+    }
+
+    fn survey_anew(&self, class: Name) -> Survey {
+        let declared = self.classes.class(class).into_iter().flat_map(|class| &class.methods);
+        let constructors = declared.filter(|method| method.reference.name == "<init>");
+        let is_offered = |method: &&Method| method.flags.is_public() || self.discovery.is_called(method.reference);
+        let has_offered = constructors.clone().any(|it| is_offered(&it));
+        let constructors = constructors.filter(|it| is_offered(it) || !has_offered);
+        let public = self.classes.public_methods(class).into_iter();
+        let public = public.filter(|it| it.reference.class != object_class());
+        let internal = self.discovery.internal_calls(class).into_iter().filter(|it| it.reference.name != "<init>");
+        self.survey_of(class, constructors.chain(public).chain(internal).collect())
     }
 
     pub(super) fn survey_of(&self, class: Name, methods: Vec<&'a Method>) -> Survey {
@@ -155,10 +176,23 @@ impl<'a> Scout<'_, 'a> {
             && (is_final || **object == Expr::This && !written.contains(field))
     }
 
-    /// The classes of the new objects that a method returns.
-    pub(super) fn made_by(&self, method: &'a Method) -> Vec<Name> {
-        let survey = self.survey_method(method.reference.class, method, Survey::default(), true);
-        survey.products.into_iter().map(|product| product.class).collect()
+    pub(super) fn made_by(&self, method: &'a Method) -> Vec<Yield> {
+        let class = method.reference.class;
+        let Survey { products, caches, returned, .. } = self.survey_method(class, method, Survey::default(), true);
+        let is_linked =
+            |it: &Product| !method.flags.is_static() && (!it.links.is_empty() || caches.values().contains(&it.class));
+        let new = products.iter().map(|it| Yield { class: it.class, is_linked: is_linked(it), is_new: true });
+        let held = returned.iter().filter_map(|field| self.first_helpers(class).get(field));
+        new.chain(held.map(|&class| Yield { class, is_linked: false, is_new: false })).collect()
+    }
+
+    /// The classes of the objects that a class's constructors make for its fields.
+    fn first_helpers(&self, class: Name) -> &BTreeMap<FieldRef, Name> {
+        self.discovery.known.first_helpers.get(class, || {
+            let declared = self.classes.class(class).into_iter().flat_map(|class| &class.methods);
+            let constructors = declared.filter(|method| method.reference.name == "<init>");
+            constructors.fold(Survey::default(), |survey, it| self.survey_method(class, it, survey, true)).helpers
+        })
     }
 
     /// Adds to a survey what one method does when it is called on this class.

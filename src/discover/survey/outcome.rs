@@ -36,6 +36,9 @@ impl Surveyor<'_, '_> {
             _ if entry.descriptor == "()Z" => {
                 self.survey.observers.push((entry.name, result.conditions().into_iter().filter(is_own).collect()));
             }
+            _ if let Some(Expr::Field(object, field)) = result.expr() => {
+                self.survey.returned.extend((**object == Expr::This).then_some(*field));
+            }
             _ => {}
         }
         self.survey
@@ -99,7 +102,8 @@ impl Surveyor<'_, '_> {
                 );
             }
         }
-        self.survey = survey;
+        let called_types = std::mem::replace(&mut self.survey, survey).called_types;
+        self.survey.called_types.extend(called_types);
         writes.extend(std::mem::replace(&mut self.written, own_writes));
         writes
     }

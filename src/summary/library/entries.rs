@@ -1,10 +1,8 @@
 //! The methods that the most general client calls.
 
-use itertools::Itertools;
-
 use super::{Library, OBJECT};
 use crate::cfa::Statement;
-use crate::classpath::{Class, Field, Method, MethodRef, Name, Type, binary_name};
+use crate::classpath::{Class, Field, Method, MethodRef, Name, Relation, Type, binary_name};
 use crate::rule::{ClassId, ClassSignature, EntryKind, MethodSignature, Parameter, PredicateSignature, Signature};
 
 pub(in crate::summary) struct Entry<'a> {
@@ -41,10 +39,11 @@ impl<'a> Library<'a> {
     fn holder_initializers(&self) -> impl Iterator<Item = &'a Method> {
         let is_nested =
             |name: &Name| name.rsplit_once('$').is_some_and(|(outer, _)| self.class_id(outer.into()).is_some());
-        let nested = self.scope_names().filter(is_nested).filter(|&name| self.class_id(name).is_none());
+        let nested = self.candidates(self.spec.classes.iter().map(|class| Relation::NestedIn(class.name)));
+        let nested = nested.into_iter().filter(is_nested).filter(|&name| self.class_id(name).is_none());
         let is_tracked =
             |field: &Field| matches!(field.reference.ty, Type::Reference(ty) if self.class_id(ty).is_some());
-        let classes = nested.sorted().filter_map(|name| self.classes.class(name).ok());
+        let classes = nested.filter_map(|name| self.classes.class(name).ok());
         let holders = classes.filter(move |class| class.fields.iter().any(|it| it.flags.is_static() && is_tracked(it)));
         holders.filter_map(|class| class.method("<clinit>".into(), "()V".into()))
     }

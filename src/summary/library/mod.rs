@@ -23,7 +23,7 @@ pub(super) use statics::StaticValue;
 
 use super::Budget;
 use crate::cfa::{self, Cfas};
-use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
+use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Relation};
 use crate::memo::Memo;
 use crate::rule::ClassId;
 use crate::spec::{Expr, Models, Spec, TrackedClass, is_observer};
@@ -154,9 +154,7 @@ impl<'a> Library<'a> {
         self.implementers.get(ty, || {
             let is_concrete = |name| self.classes.class(name).is_ok_and(|class| !class.flags.is_abstract());
             let fits = |&name: &Name| self.is_subtype(name, ty) && is_concrete(name);
-            let mut found: Vec<Name> = self.scope_names().filter(fits).collect();
-            found.sort();
-            found
+            self.candidates([Relation::Extends(ty)]).into_iter().filter(fits).collect()
         })
     }
 

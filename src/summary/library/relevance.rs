@@ -13,6 +13,10 @@ use super::{Library, OBJECT, THROWABLE};
 use crate::cfa::{BlockData, Dispatch, Lambda, Reg, Statement, Terminator};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use crate::rule::ClassId;
+use crate::summary::budget::Price;
+
+/// What it costs to read a method, in terms, apart from one for each operation.
+const SCAN_COST: usize = 20;
 
 /// What one method does by itself.
 #[derive(Default)]
@@ -28,6 +32,7 @@ pub(super) struct Access {
     /// Whether it makes an exception that may be a protocol failure.
     raises: bool,
     acquires: bool,
+    price: Price,
 }
 
 /// What a method can do through its callees as well.
@@ -43,6 +48,7 @@ pub(in crate::summary) struct Effects {
     pub(super) observes: bool,
     pub(in crate::summary) raises: bool,
     acquirers: Vec<MethodRef>,
+    price: Price,
 }
 
 impl<'a> Library<'a> {
@@ -100,13 +106,12 @@ impl<'a> Library<'a> {
     }
 
     pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
-        self.effects.get(method, || {
+        let effects = self.effects.get(method, || {
             let mut effects = Effects::default();
             let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
-            while let Some(method) = pending.pop() {
+            while let Some(method) = pending.pop().filter(|_| !self.budget.is_spent()) {
                 let access = self.access(method);
                 effects.writes.extend(&access.writes);
-
                 effects.raises |= access.raises;
                 effects.observes |= access.observes;
                 effects.allocates.extend(&access.allocates);
@@ -114,12 +119,15 @@ impl<'a> Library<'a> {
                 effects.acquirers.extend(access.acquires.then_some(method));
                 pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
             }
-            Effects { changes: effects.writes.iter().any(|&field| self.is_significant(field)), ..effects }
-        })
+            let changes = effects.writes.iter().any(|&field| self.is_significant(field));
+            Effects { changes, price: Price::new(seen.len()), ..effects }
+        });
+        self.budget.pay(&effects.price);
+        effects
     }
 
     pub(super) fn access(&self, method: MethodRef) -> &Access {
-        self.accesses.get(method, || {
+        let access = self.accesses.get(method, || {
             let is_near = self.is_near(method.class);
             let resolved = is_near.then(|| self.classes.resolve_method(method)).flatten();
             let Some((resolved, cfa)) = resolved.and_then(|method| Some((method, self.cfas.get(method).ok()?))) else {
@@ -128,7 +136,7 @@ impl<'a> Library<'a> {
             let receiver =
                 (!resolved.flags.is_static() && method.name != "<init>").then_some(Type::Reference(method.class));
             let acquires = method.parameters().into_iter().chain(receiver).any(|ty| self.may_hold_state(ty));
-            let mut access = Access { acquires, ..Access::default() };
+            let mut access = Access { acquires, price: Price::new(SCAN_COST + cfa.size()), ..Access::default() };
             let constructed = cfa.receiver(resolved).filter(|_| method.name == "<init>");
             for block in cfa.blocks.values() {
                 self.scan(block, resolved, constructed, &mut access);
@@ -137,7 +145,9 @@ impl<'a> Library<'a> {
             let mut statements = cfa.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.op);
             access.raises = statements.any(|statement| self.may_raise(statement, throws));
             access
-        })
+        });
+        self.budget.pay(&access.price);
+        access
     }
 
     fn scan(&self, block: &BlockData, within: &Method, constructed: Option<Reg>, access: &mut Access) {

@@ -1,50 +1,60 @@
 //! Which code is the library's, and which of that is followed.
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Library;
-use crate::classpath::{Method, Name};
+use crate::classpath::{Method, Name, Relation};
+use crate::memo::Memo;
 
 #[derive(Default)]
 pub(super) struct Scope {
-    /// The classes that were shipped with the stateful ones, as far as the spec has them `inside`.
-    inside: FxHashSet<Name>,
-    /// The rest of them. Their code is taken not to change a tracked object, and to keep one only in a constructor.
-    engine: FxHashSet<Name>,
-    /// `None` if all code may be followed.
+    /// The library is what was shipped with these stateful classes.
+    anchors: Vec<Name>,
+    /// `None` if all code may be followed. The rest of the library is its *engine*, whose code is taken not to
+    /// change a tracked object, and to keep one only in a constructor.
     followed: Option<FxHashSet<Name>>,
+    is_shipped: Memo<Name, bool>,
 }
 
 impl Scope {
     pub(super) fn of(library: &Library) -> Scope {
-        let mut shipped = FxHashSet::default();
+        let (classes, mut anchors) = (library.classes, Vec::new());
         for &class in &library.stateful {
-            if !shipped.contains(&class) {
-                shipped.extend(library.classes.neighbours(class));
+            if !anchors.iter().any(|&anchor| classes.are_neighbours(anchor, class)) {
+                anchors.push(class);
             }
         }
         let followed = library.spec.inside.as_ref().map(|listed| {
-            let inherited = library.spec.classes.iter().flat_map(|class| library.classes.supertypes(class.name));
-            let mut followed: FxHashSet<Name> =
-                listed.iter().chain(&library.stateful).chain(inherited).copied().collect();
-            let is_nested =
-                |class: &&Name| class.split_once('$').is_some_and(|(outer, _)| followed.contains(&outer.into()));
-            followed.extend(shipped.iter().filter(is_nested).copied().collect::<Vec<_>>());
-            followed
+            let inherited = library.spec.classes.iter().flat_map(|class| classes.supertypes(class.name));
+            let named = listed.iter().chain(&library.stateful).chain(inherited).copied();
+            let outermost = named.clone().filter(|class| !class.contains('$')).cartesian_product(&anchors);
+            let nested = outermost.flat_map(|(outer, &anchor)| classes.neighbours(anchor, Relation::NestedIn(outer)));
+            nested.copied().chain(named).collect()
         });
-        let (inside, engine) =
-            shipped.into_iter().partition(|class| followed.as_ref().is_none_or(|it| it.contains(class)));
-        Scope { inside, engine, followed }
+        Scope { anchors, followed, is_shipped: Memo::default() }
     }
 }
 
 impl Library<'_> {
+    /// Whether a class is the library's, and is followed.
     pub(in crate::summary) fn in_scope(&self, class: Name) -> bool {
-        self.scope.inside.contains(&class)
+        !self.is_outside(class) && self.is_shipped(class)
     }
 
-    pub(super) fn scope_names(&self) -> impl Iterator<Item = Name> {
-        self.scope.inside.iter().copied()
+    fn is_shipped(&self, class: Name) -> bool {
+        let Scope { anchors, is_shipped, .. } = &self.scope;
+        *is_shipped.get(class, || anchors.iter().any(|&anchor| self.classes.are_neighbours(anchor, class)))
+    }
+
+    /// The classes in scope that stand in any of these relations, and perhaps others in scope. Sorted.
+    pub(super) fn candidates(&self, relations: impl IntoIterator<Item = Relation>) -> Vec<Name> {
+        if let Some(followed) = &self.scope.followed {
+            return followed.iter().copied().filter(|&class| self.is_shipped(class)).sorted().collect();
+        }
+        let questions = relations.into_iter().cartesian_product(&self.scope.anchors);
+        let found = questions.flat_map(|(relation, &anchor)| self.classes.neighbours(anchor, relation));
+        found.copied().sorted().dedup().collect()
     }
 
     /// Whether the spec keeps the code of this class out of sight. Never so are the stateful classes,
@@ -55,7 +65,7 @@ impl Library<'_> {
 
     /// Whether this class belongs to the library, but is outside.
     pub(in crate::summary) fn is_engine(&self, class: Name) -> bool {
-        self.scope.engine.contains(&class)
+        self.is_outside(class) && self.is_shipped(class)
     }
 
     /// Native code is outside too, if anything is.

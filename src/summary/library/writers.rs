@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::Library;
 use crate::cfa::Cfa;
-use crate::classpath::{Class, FieldRef, Method, MethodRef, Name};
+use crate::classpath::{Class, FieldRef, Method, MethodRef, Name, Relation};
 use crate::spec::is_observer;
 
 impl<'a> Library<'a> {
@@ -32,11 +32,12 @@ impl<'a> Library<'a> {
 
     /// Whether only the tracked classes, and the class itself, can use this class.
     pub(in crate::summary) fn is_private_helper(&self, helper: Name) -> bool {
-        let uses = |class: &Class| class.name != helper && class.mentions(&helper);
+        let uses = |class: &Class| class.name != helper && class.mentions(helper);
         let host = |class: &Class| class.nest_host.unwrap_or(class.name);
         let Ok(helper) = self.classes.class(helper) else { return false };
         let is_insider = |class: &Class| self.is_related(class.name) || host(class) == host(helper);
-        !helper.flags.is_public() && self.scope_classes().all(|class| !uses(class) || is_insider(class))
+        let users = || self.loaded(self.candidates([Relation::Names(helper.name)])).filter(|class| uses(class));
+        !helper.flags.is_public() && users().all(is_insider)
     }
 
     /// The methods that might be writers.
@@ -48,11 +49,15 @@ impl<'a> Library<'a> {
             let owners: Vec<Name> = self.related_classes().map(|class| class.name).collect();
             let might_write = |class: &&Class| {
                 self.is_related(class.name)
-                    || owners.iter().any(|owner| class.mentions(owner))
-                        && members.iter().any(|name| class.mentions(name))
+                    || owners.iter().any(|&owner| class.mentions(owner))
+                        && members.iter().any(|&name| class.mentions(name))
             };
             let outer = self.related_classes().filter(|class| !self.in_scope(class.name));
-            let classes = self.scope_classes().filter(might_write).chain(outer);
+            let below = self.stateful.iter().copied().map(Relation::Extends);
+            let above = self.stateful.iter().flat_map(|&class| self.classes.supertypes(class)).copied();
+            let others = self.candidates(owners.iter().copied().map(Relation::Names).chain(below));
+            let candidates = above.filter(|&class| self.in_scope(class)).chain(others).unique();
+            let classes = self.loaded(candidates).filter(might_write).chain(outer);
             classes.flat_map(|class| &class.methods).map(|method| method.reference).sorted().collect()
         })
     }
@@ -80,10 +85,10 @@ impl<'a> Library<'a> {
             .map(|field| field.class)
             .chain(self.stateful.iter().copied())
             .collect();
-        names.into_iter().filter_map(|name| self.classes.class(name).ok())
+        self.loaded(names)
     }
 
-    fn scope_classes(&self) -> impl Iterator<Item = &'a Class> {
-        self.scope_names().filter_map(|name| self.classes.class(name).ok())
+    fn loaded(&self, names: impl IntoIterator<Item = Name>) -> impl Iterator<Item = &'a Class> {
+        names.into_iter().filter_map(|name| self.classes.class(name).ok())
     }
 }

@@ -196,7 +196,7 @@ impl Machine<'_, '_> {
                 stored.push(value);
             }
         }
-        for reference in stored {
+        for reference in self.world.terms.unseen_leaves(stored, &mut Default::default()) {
             self.blur(state, reference);
         }
         for event in &self.log[start.events..] {

@@ -82,14 +82,16 @@ impl Machine<'_, '_> {
         locals.flat_map(|local| &local.holds).copied().collect()
     }
 
-    /// The objects that a reference may be, and all that the local ones among them hold.
+    /// The objects that a reference may be, and then all that the local ones among them hold.
     fn reachable(&self, reference: Term) -> Vec<Term> {
-        let mut objects = self.world.terms.leaves(reference);
-        let mut seen: FxHashSet<Term> = objects.iter().copied().collect();
-        let mut next = 0;
-        while let Some(&object) = objects.get(next) {
-            let held = self.held_by(object).into_iter().flat_map(|held| self.world.terms.leaves(held));
-            objects.extend(held.filter(|&held| seen.insert(held)));
+        if self.world.terms.as_ite(reference).is_none() && !self.locals.contains_key(&reference) {
+            return vec![reference];
+        }
+        let (terms, mut seen, mut next) = (&self.world.terms, FxHashSet::default(), 0);
+        let mut objects = terms.unseen_leaves([reference], &mut seen);
+        while let Some(object) = objects.get(next) {
+            let held = self.locals.get(object).into_iter().flat_map(|local| &local.holds);
+            objects.extend(terms.unseen_leaves(held.copied(), &mut seen));
             next += 1;
         }
         objects
@@ -111,7 +113,7 @@ impl Machine<'_, '_> {
         }
         for holder in holders {
             if let Some(local) = self.locals.get_mut(&holder).filter(|_| self.world.tracked_class(holder).is_none()) {
-                local.holds.push(value.term);
+                local.holds.extend((!local.holds.contains(&value.term)).then_some(value.term));
                 self.record(state, Happening::Hold { holder, value: value.term });
             }
         }
@@ -146,10 +148,10 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn escape(&mut self, state: &State, reference: Term, flight: Flight) {
-        let direct = self.world.terms.leaves(reference);
-        for object in self.reachable(reference) {
+        let direct = self.world.terms.leaves(reference).len();
+        for (position, object) in self.reachable(reference).into_iter().enumerate() {
             self.mark_escaped(object);
-            let is_held = !direct.contains(&object);
+            let is_held = position >= direct;
             if self.world.tracked_class(object).is_some() {
                 self.record(state, Happening::Kept(object));
                 if flight.exposed || is_held {

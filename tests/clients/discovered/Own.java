@@ -149,6 +149,20 @@ public final class Own {
         new Once().give(); // note: state-not-followed
     }
 
+    public static final class Feed {
+        private boolean ended;
+        private final Runnable pump = new Runnable() {
+            public void run() { if (ended) throw new IllegalStateException(); }
+        };
+        public Runnable pump() { return pump; }
+        public void end() { ended = true; }
+    }
+
+    static void anObjectFromAGetterIsNotCalledSafe(Feed feed) {
+        feed.end();
+        feed.pump().run(); // note: state-not-followed
+    }
+
     public static final class Warden {
         private boolean gone;
         public void leave(Socket socket) {

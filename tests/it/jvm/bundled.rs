@@ -35,8 +35,8 @@ fn assert_is_not_fail_fast(spec: &str) {
 }
 
 macro_rules! bundled {
-    ($($spec:ident: $assert:ident($($argument:expr)?),)*) => {
-        $(#[test] fn $spec() { $assert(stringify!($spec) $(, $argument)?); })*
+    ($($(#[$mark:meta])? $spec:ident: $assert:ident($($argument:expr)?),)*) => {
+        $(#[test] $(#[$mark])? fn $spec() { $assert(stringify!($spec) $(, $argument)?); })*
         const JUDGED_HERE: &[&str] = &[$(stringify!($spec)),*];
     };
 }
@@ -45,8 +45,10 @@ bundled! {
     sublist: assert_fails_with(CONCURRENT_MODIFICATION),
     linkedlist: assert_fails_with(CONCURRENT_MODIFICATION),
     hashmap: assert_fails_with(CONCURRENT_MODIFICATION),
+    #[ignore = "slow: `make test-all` runs it"]
     linkedhashmap: assert_fails_with(CONCURRENT_MODIFICATION),
     treemap: assert_fails_with(CONCURRENT_MODIFICATION),
+    #[ignore = "slow: `make test-all` runs it"]
     submap: assert_fails_with(CONCURRENT_MODIFICATION),
     copyonwrite: assert_is_not_fail_fast(),
     concurrenthashmap: assert_is_not_fail_fast(),

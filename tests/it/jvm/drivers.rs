@@ -68,6 +68,7 @@ fn hsqldb_holds() {
 }
 
 #[test]
+#[ignore = "slow: `make test-all` runs it"]
 fn sqlite_holds() {
     judged(&driver("newest/sqlite-jdbc"), "jdbc:sqlite::memory:");
 }

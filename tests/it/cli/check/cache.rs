@@ -93,3 +93,36 @@ fn the_cache_can_be_moved_or_done_without() {
         assert_has(&homeless.err, &[INFERRED, "note: there is no home folder"]);
     }
 }
+
+#[test]
+fn an_own_protocol_outlasts_edits_that_cannot_bear_on_it() {
+    let door = "class Door { boolean open; void shut() { open = false; } void pass() { if (!open) throw new IllegalStateException(); } }
+        class Guest { void visit() { new Door().pass(); } }";
+    let project = Project::new(&format!("{CART} {door}"));
+    let provenance = |more: &str| {
+        project.build(&format!("{CART} {door} {more}"));
+        let printed = project.run("target/classes --classpath set.jar --no-bundled --fail-on never").exits_with(0);
+        printed.err.lines().find_map(|line| line.strip_prefix("dpi: shop.Door ")).map(str::to_owned)
+    };
+    let edits = [
+        "",
+        "class Other { int size; }",
+        "class Other { long size; }",
+        "class Gate extends Door { void lift() { open = true; } }",
+    ];
+    assert_eq!(
+        edits.map(provenance),
+        ["(inferred)", "(cached)", "(cached)", "(inferred)"].map(|it| Some(it.to_owned()))
+    );
+}
+
+#[test]
+fn arguments_can_come_from_a_file() {
+    let project = Project::new(CART);
+    project.write(
+        "arguments",
+        "check\r\ntarget/classes\r\n--classpath\r\nset.jar\r\n--spec\r\nset.yaml\r\n--no-bundled\r\n--no-cache\r\n",
+    );
+    let from_file = crate::support::run::jdpi(["@arguments"]).current_dir(project.path("")).exits_with(1);
+    assert_eq!(from_file.out, check(&project, "set.jar").succeeds());
+}
