@@ -186,7 +186,7 @@ fn a_library_can_ship_its_spec() {
 #[test]
 fn a_large_program_follows_its_most_used_classes_and_notes_the_rest() {
     let class = |number: usize| {
-        let again = if number < 5 { "it.use();" } else { "" };
+        let again = if number < 5 { "\nit.use();" } else { "" };
         format!(
             "class Once{number} {{ private boolean used; void use() {{ if (used) throw new IllegalStateException(); used = true; }} }}
             class User{number} {{ void run() {{ Once{number} it = new Once{number}(); it.use(); {again} }} }}\n"

@@ -28,7 +28,7 @@ const MAY_USE: [(&str, &str); 19] = [
     ("check", "classpath cfa rule dpi"),
     ("policy", "classpath check"),
     ("report", "classpath dpi check policy"),
-    ("cli", "classpath spec discover dpi render example doc diff infer check policy report"),
+    ("cli", "classpath cfa spec discover dpi render example doc diff infer check policy report"),
 ];
 
 #[test]

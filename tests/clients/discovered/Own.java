@@ -187,7 +187,7 @@ public final class Own {
         private boolean off;
         private Runnable action;
         public void set(Runnable next) { action = next; }
-        public void ring() { action.run(); }
+        public void ring() { action.run(); } // note: state-not-followed
         public void toggle() { off = !off; }
         public void test() { if (off) throw new IllegalStateException(); }
     }
