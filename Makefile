@@ -10,7 +10,8 @@ demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup $(TEST_NEEDS) -- cargo test --locked
+	scripts/setup $(TEST_NEEDS) -- scripts/unit-tests
+	scripts/setup $(TEST_NEEDS) -- cargo test --locked --test it
 
 test-all:
 	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked -- --include-ignored
