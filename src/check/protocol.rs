@@ -6,7 +6,7 @@ use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::traits::Traits;
+use super::traits::{Fact, Traits};
 use crate::classpath::{MethodRef, Name};
 use crate::dpi::{Dpi, shape};
 use crate::rule::{Call, ClassId, ForeignCall, Label, Mappings, MethodId, Object, Target};
@@ -45,6 +45,8 @@ pub(super) struct Protocol<'d> {
     pub(super) dpi: &'d Dpi,
     pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
     pub(super) traits: SecondaryMap<MethodId, Traits>,
+    /// What a method is called to make true of its callee, even if it need not succeed.
+    pub(super) purposes: SecondaryMap<MethodId, Vec<Fact>>,
     /// By the call without its valuations.
     pub(super) rows: FxHashMap<Call, Vec<&'d Mappings>>,
     pub(super) rows_of: SecondaryMap<MethodId, Vec<&'d Mappings>>,
@@ -62,6 +64,7 @@ impl<'d> Protocol<'d> {
             dpi,
             classes: SecondaryMap::new(),
             traits: SecondaryMap::new(),
+            purposes: SecondaryMap::new(),
             rows: FxHashMap::default(),
             rows_of: SecondaryMap::new(),
             views,

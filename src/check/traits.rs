@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::protocol::Protocol;
 use crate::classpath::Name;
 use crate::rule::{
-    ClassId, EntryKind, Exit, ForeignCall, Label, Mappings, Object, ObjectMapping, Origin, Returned, Target,
+    ClassId, EntryKind, Exit, ForeignCall, Label, Mappings, MethodId, Object, ObjectMapping, Origin, Returned, Target,
 };
 
 /// What a method can do in any state.
@@ -59,6 +59,31 @@ impl Protocol<'_> {
                 self.traits[method] = self.traits[method].or(Traits { tests, ..traits });
             }
             self.fails |= traits.fails;
+        }
+        self.find_purposes(&hazards);
+    }
+
+    /// If some calls need a predicate to hold and others need it not to, a command that is the only way to one of
+    /// these states is called in order to get there.
+    fn find_purposes(&mut self, hazards: &FxHashSet<Fact>) {
+        let (methods, rows) = (&self.dpi.signature.methods, &self.dpi.transitions.calls);
+        for &fact in hazards.iter().filter(|&&(class, predicate, value)| hazards.contains(&(class, predicate, !value)))
+        {
+            let leads_there = |row: &&Mappings| {
+                let mut returning = row.outcomes.iter().filter(|it| matches!(it.exit, Exit::Returns(_)));
+                row.objects.first().is_some_and(|callee| !has(callee.label, fact))
+                    && returning.any(|it| has(it.after[0].label, fact))
+            };
+            let ways = rows.iter().filter(leads_there).flat_map(|row| &row.methods).copied().unique().collect_vec();
+            let is_command = |&id: &MethodId| {
+                methods[id].kind == EntryKind::Instance(fact.0) && methods[id].descriptor.ends_with(")V")
+            };
+            if ways.iter().all(is_command) && ways.iter().map(|&id| &methods[id].name).all_equal() {
+                for method in ways {
+                    self.purposes[method].push(fact);
+                    self.traits[method].harms = true;
+                }
+            }
         }
     }
 
@@ -125,7 +150,7 @@ impl Protocol<'_> {
 }
 
 /// A predicate of a class, and a value of it.
-type Fact = (ClassId, usize, bool);
+pub(super) type Fact = (ClassId, usize, bool);
 
 fn has(label: Label, (class, predicate, value): Fact) -> bool {
     label.class == class && label.holds(predicate) == value

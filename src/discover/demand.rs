@@ -10,7 +10,7 @@ use super::group::{MAX_CLASSES, MAX_DEPTH};
 use super::survey::Yield;
 use super::{Discovery, Guarded};
 use crate::cfa::Cfa;
-use crate::classpath::{MethodRef, Name, object_class};
+use crate::classpath::{MethodRef, Name, Relation, object_class};
 
 /// A type with more implementations that can fail says too little about the class of an object.
 const MAX_RIVALS: usize = 3;
@@ -39,7 +39,12 @@ impl Discovery<'_> {
     pub(crate) fn demand(&self, indirect: &[MethodRef], covered: &FxHashSet<Name>) -> Demand {
         let mut used = self.used_classes(indirect);
         used.retain(|class| !covered.contains(class));
-        let guarded: Vec<Guarded> = used.par_iter().flat_map_iter(|&class| self.called_guards(class)).collect();
+        let guards_of = |classes: &[Name]| -> Vec<Guarded> {
+            classes.par_iter().flat_map_iter(|&class| self.called_guards(class)).collect()
+        };
+        let mut unseen = self.implementations();
+        unseen.retain(|class| !covered.contains(class) && used.binary_search(class).is_err());
+        let (guarded, unseen) = rayon::join(|| guards_of(&used), || guards_of(&unseen));
         let general = self.general_types(&guarded);
         let provided = indirect.iter().flat_map(|&call| self.results(call)).map(|it| it.class);
         let provided: FxHashSet<Name> = self.descendants(provided.collect()).collect();
@@ -62,7 +67,7 @@ impl Discovery<'_> {
                 size: family.map(|&it| self.classes.public_methods(it).len()).sum(),
             }
         });
-        Demand { roots: roots.collect(), guarded, general }
+        Demand { roots: roots.collect(), guarded: [guarded, unseen].concat(), general }
     }
 
     /// How many calls of these methods come after another on their class, or after one that makes its objects.
@@ -109,6 +114,19 @@ impl Discovery<'_> {
             new = made.into_iter().filter(|&class| used.insert(class)).collect();
         }
         used.into_iter().collect()
+    }
+
+    /// The classes behind the abstract types of libraries that the program calls. A library can hand out any of them,
+    /// by ways that no survey follows. Sorted.
+    fn implementations(&self) -> Vec<Name> {
+        let classes = self.classes;
+        let is_open = |&ty: &Name| {
+            !classes.in_jdk(ty) && !classes.is_input(ty) && classes.class(ty).is_ok_and(|it| it.flags.is_abstract())
+        };
+        let types = self.usage.calls().map(|call| call.class).unique().collect_vec();
+        let below =
+            types.into_par_iter().filter(is_open).flat_map_iter(|ty| classes.neighbours(ty, Relation::Extends(ty)));
+        below.copied().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// The JDK's types, and those with many rivals.

@@ -198,3 +198,25 @@ fn a_large_program_follows_its_most_used_classes_and_notes_the_rest() {
     let count = |start: &str| printed.out.lines().filter(|line| line.starts_with(start)).count();
     assert_eq!((count("error["), count("note[state-not-followed]")), (5, 18), "{}", printed.out);
 }
+
+#[test]
+fn a_class_that_a_library_hides_behind_its_interface_gets_a_note() {
+    let library = "public interface Digest {
+        java.util.function.Supplier<Digest> MAKER = () -> new Once();
+        void finish();
+        int size();
+    }
+    class Once implements Digest {
+        private boolean done;
+        public void finish() { if (done) throw new IllegalStateException(); done = true; }
+        public int size() { return 1; }
+    }";
+    let user = "class User { void run() { Digest it = Digest.MAKER.get();\nit.finish();\nit.size(); } }";
+    let (classes, folder) = (compile(&[("Digest.java", library), ("User.java", user)]), TempDir::new().unwrap());
+    let program = folder.path().join("User.class");
+    fs::rename(classes.path().join("User.class"), &program).unwrap();
+    let mut check = jdpi(["check", "--no-cache", "--no-bundled", "--level", "note", "--classpath"]);
+    let text = check.arg(classes.path()).arg(folder.path()).exits_with(1).out;
+    let notes = text.lines().filter(|line| line.starts_with("note[")).collect_vec();
+    assert!(matches!(notes[..], [note] if note.contains("`Digest.finish()` may fail on a Once")), "{text}");
+}

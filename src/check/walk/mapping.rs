@@ -86,7 +86,11 @@ impl<'p> Walk<'p> {
         let mut worlds =
             if is_tentative { self.as_other_class(&world, call, &footprint, &effects) } else { Vec::new() };
         for (ending, mut effect) in effects {
-            cause.into_iter().for_each(|cause| effect.acquit(cause));
+            if let Some(cause) = cause {
+                effect.acquit(cause);
+                let purposes = protocol.purposes[call.id].iter().filter(|_| matches!(ending.exit, Exit::Returns(_)));
+                purposes.for_each(|&fact| effect.convict(cause, &world.tracked(footprint[0]).states, fact));
+            }
             let (after, ids) = self.after(&world, call, &footprint, &ending, effect, is_tentative);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
                 match *ending.exit {

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::delegate::{Delegation, Outreach};
 use crate::check::protocol::Protocol;
+use crate::check::traits::Fact;
 use crate::check::verdict::Cause;
 use crate::check::world::{Causes, Id, States, World};
 use crate::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
@@ -144,6 +145,15 @@ impl<'p> Step<'_, 'p> {
 }
 
 impl Effect {
+    /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
+    pub(super) fn convict(&mut self, cause: Cause, before: &States, (_, predicate, value): Fact) {
+        let holds = |valuation: u32| (valuation >> predicate & 1 == 1) == value;
+        if !before.0.keys().copied().any(holds) {
+            let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
+            reached.for_each(|(_, causes)| _ = causes.insert(predicate, cause));
+        }
+    }
+
     /// Takes the blame off a call where it only had its effect from some of the states that were possible.
     pub(super) fn acquit(&mut self, cause: Cause) {
         for states in self.states.iter_mut().chain(self.bystanders.values_mut()) {

@@ -212,6 +212,26 @@ public final class Own {
         first.run(); // error: own-valve-shut
     }
 
+    public static final class Archive {
+        private boolean inEntry;
+        public void begin(String name) { if (!name.isEmpty()) inEntry = true; }
+        public void end() { if (!inEntry) throw new IllegalStateException(); inEntry = false; }
+        public void finish() { if (inEntry) throw new IllegalStateException(); }
+    }
+
+    static void theOnlyWayIntoAStateIsBlamedForIt(String name) {
+        Archive archive = new Archive();
+        archive.begin(name); // cause
+        archive.finish(); // warning: own-archive-inentry
+    }
+
+    static void itIsNotBlamedForStayingOut(String name) {
+        Archive archive = new Archive();
+        archive.begin(name);
+        archive.end(); // note: own-archive-not-inentry
+        archive.finish();
+    }
+
     public static final class Cart {
         private boolean paid;
         public void pay() { paid = true; }
