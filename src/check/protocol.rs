@@ -57,7 +57,7 @@ pub(super) struct Protocol<'d> {
 }
 
 impl<'d> Protocol<'d> {
-    pub(super) fn new(dpi: &'d Dpi) -> Protocol<'d> {
+    pub(super) fn new(dpi: &'d Dpi, is_discovered: bool) -> Protocol<'d> {
         let objects = dpi.heap.nodes().map(|node| dpi.heap.object(node).clone()).collect_vec();
         let views: FxHashSet<Vec<Object>> = (0..objects.len()).map(|node| shape(&objects, [node])).collect();
         let mut protocol = Protocol {
@@ -86,6 +86,10 @@ impl<'d> Protocol<'d> {
             close(&mut facts.active);
         }
         protocol.find_traits();
+        // No one has vouched for what these do.
+        if is_discovered && !dpi.caveats.other_writers.is_empty() {
+            protocol.classes.values_mut().for_each(ClassFacts::allow_any_drift);
+        }
         protocol
     }
 
@@ -120,6 +124,19 @@ impl<'d> Protocol<'d> {
         facts.relinks |= before.references != after.references;
         for drift in [Some(&mut facts.active), is_passive.then_some(&mut facts.passive)].into_iter().flatten() {
             drift.entry(before.label.valuation).or_default().insert(after.label.valuation);
+        }
+    }
+}
+
+impl ClassFacts {
+    /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
+    fn allow_any_drift(&mut self) {
+        let all: BTreeSet<u32> = self.forms.iter().flat_map(|form| &form[0].1).copied().collect();
+        let steps = self.passive.iter().flat_map(|(from, reached)| reached.iter().map(move |to| from ^ to));
+        let remote = steps.fold(0, |remote, changed| remote | changed);
+        for &from in &all {
+            self.active.entry(from).or_default().extend(&all);
+            self.passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
         }
     }
 }

@@ -47,12 +47,15 @@ impl<'d> Protocols<'d> {
         let general = knowledge.general;
         let mut protocols =
             Protocols { classes, all, kinds, methods, types, first_discovered, general, unanalysed, receivers };
-        let indexed: Vec<Protocol> = knowledge.interfaces.par_iter().map(Protocol::new).collect();
+        let with_spec = knowledge.interfaces.len() - knowledge.discovered;
+        let interfaces = knowledge.interfaces.par_iter().enumerate();
+        let indexed: Vec<Protocol> =
+            interfaces.map(|(position, dpi)| Protocol::new(dpi, position >= with_spec)).collect();
         for (position, protocol) in indexed.into_iter().enumerate() {
             if protocol.classes.values().any(|class| !protocols.kinds.contains_key(&class.name)) {
                 protocols.add(protocol);
             }
-            if position + knowledge.discovered < knowledge.interfaces.len() {
+            if position < with_spec {
                 protocols.first_discovered = protocols.all.len();
             }
         }

@@ -62,7 +62,8 @@ impl Scout<'_, '_> {
     fn is_owned(&self, owner: Name, path: &[FieldRef], read: FieldRef) -> bool {
         let Some((field, rest)) = path.split_first() else { return true };
         let survey = self.survey(owner);
-        survey.helpers.get(field).filter(|_| !survey.shared.contains(field)).is_some_and(|&helper| {
+        let is_hidden = || !survey.shared.contains(field) && !self.discovery.is_used_outside(*field, owner);
+        survey.helpers.get(field).filter(|_| is_hidden()).is_some_and(|&helper| {
             if self.discovery.are_shipped_together(helper, owner) {
                 !self.survey(helper).escapes && self.is_owned(helper, rest, read)
             } else {

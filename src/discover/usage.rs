@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::proposal::Guarded;
 use super::{Discovery, Scout};
 use crate::cfa::Statement;
-use crate::classpath::{Class, ClassPath, FieldRef, Method, MethodRef, Name, is_within, object_class};
+use crate::classpath::{Class, ClassPath, FieldRef, Method, MethodRef, Name, Relation, is_within, object_class};
 
 #[derive(Default)]
 pub(super) struct Usage {
@@ -106,6 +106,24 @@ impl<'a> Discovery<'a> {
             .sorted_by_key(|it| it.reference)
             .unique_by(|it| it.reference)
             .collect()
+    }
+
+    /// Whether code beside that of its `owner` may get at a field directly.
+    pub(super) fn is_used_outside(&self, field: FieldRef, owner: Name) -> bool {
+        let classes = self.classes;
+        let Some(flags) = classes.resolve_field(field).map(|it| it.flags).filter(|it| !it.is_private()) else {
+            return false;
+        };
+        let is_field = |named: FieldRef| {
+            named.name == field.name && classes.resolve_field(named).is_some_and(|it| it.reference == field)
+        };
+        let uses = |&class: &Name| {
+            !self.is_part_of(class, owner)
+                && !classes.supertypes(class).contains(&field.class)
+                && classes.class(class).is_ok_and(|it| it.pool.fields().any(is_field))
+        };
+        let program = self.usage.accessors.get(&field.name).into_iter().flatten();
+        flags.is_public() || program.chain(classes.neighbours(field.class, Relation::Names(field.class))).any(uses)
     }
 
     /// Whether code beside that of the `insiders` assigns a field directly, as far as the program shows.

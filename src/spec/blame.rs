@@ -1,4 +1,4 @@
-//! Which exceptions are no protocol failures by custom, for specs without `errors`.
+//! What exceptions say of their cause by custom, for specs without `errors`.
 
 use crate::classpath::{ClassPath, Name};
 
@@ -6,4 +6,8 @@ const ABOUT_ARGUMENTS: [&str; 2] = ["java/lang/IllegalArgumentException", "java/
 
 pub(crate) fn blames_an_argument(classes: &ClassPath, exception: Name) -> bool {
     ABOUT_ARGUMENTS.iter().any(|&class| classes.is_subtype(exception, class.into()) == Some(true))
+}
+
+pub(crate) fn blames_the_state(classes: &ClassPath, exception: Name) -> bool {
+    classes.is_subtype(exception, "java/lang/IllegalStateException".into()) == Some(true)
 }

@@ -27,7 +27,7 @@ mod tests;
 mod typing;
 mod walk;
 
-pub(crate) use blame::blames_an_argument;
+pub(crate) use blame::{blames_an_argument, blames_the_state};
 pub(crate) use expr::{Expr, Location, Operator, is_observer, observer_field};
 pub(crate) use models::Models;
 pub(crate) use quoting::field_word;

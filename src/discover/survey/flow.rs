@@ -7,7 +7,7 @@ use super::{Guard, Surveyor};
 use crate::cfa::{Block, Cfa, Comparison, Constant, Statement, Terminator};
 use crate::classpath::{Method, Type};
 use crate::discover::condition::{OBSCURE, Value, atom, behind_argument, compare, is_own};
-use crate::spec::{Expr, blames_an_argument};
+use crate::spec::{Expr, blames_an_argument, blames_the_state};
 
 const MAX_DEPTH: usize = 10;
 /// Of the tests that lead to a deciding one with no statement of note between, as in `a && b`.
@@ -167,9 +167,12 @@ impl<'a> Surveyor<'_, 'a> {
             if let Statement::Constant { value: Constant::String(text), .. } = *it { Some(text) } else { None }
         });
         // An `Error` says that the library is at fault, and not its client.
-        if tests.last().is_none_or(|(_, last)| last.is_empty())
-            || exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true))
-        {
+        let is_error = exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true));
+        let Some((_, last)) = tests.last().filter(|_| !is_error) else { return };
+        // The exception may say that a test is one of state, where the survey cannot tell.
+        if !last.iter().any(is_own) && exception.is_some_and(|it| blames_the_state(classes, it)) {
+            self.survey.obscure.insert((self.entry, exception));
+        } else if last.is_empty() {
             return;
         }
         let is_conjunct = |[(earlier, _), (later, _)]: &[&(Block, Vec<Expr>); 2]| {

@@ -143,14 +143,18 @@ impl<'a> Scout<'_, 'a> {
 
     fn survey_anew(&self, class: Name) -> Survey {
         let declared = self.classes.class(class).into_iter().flat_map(|class| &class.methods);
-        let constructors = declared.filter(|method| method.reference.name == "<init>");
+        let constructors = declared.clone().filter(|method| method.reference.name == "<init>");
         let is_offered = |method: &&Method| method.flags.is_public() || self.discovery.is_called(method.reference);
         let has_offered = constructors.clone().any(|it| is_offered(&it));
         let constructors = constructors.filter(|it| is_offered(it) || !has_offered);
         let public = self.classes.public_methods(class).into_iter();
         let public = public.filter(|it| it.reference.class != object_class());
         let internal = self.discovery.internal_calls(class).into_iter().filter(|it| it.reference.name != "<init>");
-        self.survey_of(class, constructors.chain(public).chain(internal).collect())
+        let mut survey = self.survey_of(class, constructors.chain(public).chain(internal).collect());
+        let statics = declared.filter(|it| it.flags.is_static() && !it.flags.is_private() && !it.flags.is_synthetic());
+        let accessors = statics.filter(|it| it.reference.parameters().contains(&Type::Reference(class)));
+        survey.shared.extend(self.survey_of(class, accessors.collect()).shared);
+        survey
     }
 
     pub(super) fn survey_of(&self, class: Name, methods: Vec<&'a Method>) -> Survey {

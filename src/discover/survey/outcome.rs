@@ -46,9 +46,11 @@ impl Surveyor<'_, '_> {
 
     /// Notes that others may hold a value.
     pub(super) fn share(&mut self, value: &Value) {
-        let fields = self.path_of(value).and_then(|path| fields_of(&path));
-        self.survey.escapes |= fields.as_ref().is_some_and(Vec::is_empty);
-        self.survey.shared.extend(fields.into_iter().flatten());
+        match self.path_of(value) {
+            Some(Expr::This) => self.survey.escapes = true,
+            Some(path @ Expr::Field(..)) => self.survey.shared.extend(path.field_reads().into_iter().map(|it| it.1)),
+            _ => {}
+        }
     }
 
     /// The way from `this` to a value.

@@ -10,7 +10,7 @@ use super::{Machine, describe};
 use crate::classpath::{MethodRef, Name, binary_name};
 use crate::logic::Term;
 use crate::rule::Failure;
-use crate::spec::blames_an_argument;
+use crate::spec::{blames_an_argument, blames_the_state};
 use crate::summary::execution::Ending;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -196,6 +196,11 @@ impl Machine<'_, '_> {
             }
             (None, Grade::StateAndEnvironment)
                 if is_unchecked() && self.library.is_related(site.method.class) && !is_about_arguments() =>
+            {
+                Ending::Fails(failure)
+            }
+            (None, Grade::StateAndArguments)
+                if self.library.is_related(site.method.class) && blames_the_state(self.library.classes, class) =>
             {
                 Ending::Fails(failure)
             }

@@ -232,6 +232,73 @@ public final class Own {
         archive.finish();
     }
 
+    public static final class Lock {
+        private boolean held;
+        public Runnable take() {
+            if (held) throw new IllegalStateException();
+            held = true;
+            return () -> held = false;
+        }
+    }
+
+    static void anotherWriterMayUndoWhatNoMethodDoes() {
+        Lock lock = new Lock();
+        lock.take().run(); // note: state-not-followed
+        lock.take(); // note: own-lock-held
+    }
+
+    public static final class Tap {
+        private boolean dry;
+        public void set(boolean off) { dry = off; }
+        public void close() { dry = true; }
+        public void pour() { if (dry) throw new IllegalStateException(); }
+    }
+
+    public static final class Sink {
+        private final Tap tap = new Tap();
+        public static Tap tapOf(Sink sink) { return sink.tap; }
+        public void fill() { tap.pour(); } // note: own-tap-dry
+    }
+
+    static void aHelperThatAStaticMethodGivesAwayIsNotOwned() {
+        Sink sink = new Sink();
+        Sink.tapOf(sink).close(); // cause
+        sink.fill(); // error: own-tap-dry
+    }
+
+    public static final class Bath {
+        public final Tap tap = new Tap();
+        public void fill() { tap.pour(); } // note: state-not-followed
+    }
+
+    static void norIsOneInAPublicField() {
+        Bath bath = new Bath();
+        bath.tap.close();
+        bath.fill(); // note: own-tap-dry
+    }
+
+    public static final class Draft {
+        private boolean sent;
+        public void send() { sent = true; }
+        public void edit(boolean force) { if (sent && !force) throw new IllegalStateException(); }
+    }
+
+    static void anIllegalStateMayDependOnAnArgumentToo(boolean force) {
+        Draft draft = new Draft();
+        draft.edit(force);
+        draft.send();
+        draft.edit(force); // note: own-draft-sent
+    }
+
+    public static final class Mutex {
+        private Thread holder;
+        public void unlock() { if (holder != Thread.currentThread()) throw new IllegalStateException(); }
+    }
+
+    static void anIllegalStateCountsWhateverIsTested() {
+        new Mutex().unlock(); // note: state-not-followed
+    }
+
     public static final class Cart {
         private boolean paid;
         public void pay() { paid = true; }
