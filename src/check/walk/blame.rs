@@ -108,7 +108,8 @@ fn responsibility(
     match (never_returns, is_needed) {
         (true, true) => Some(0),
         _ if flipped.iter().any(|other| other.objects == neighbour && !fails(other)) && never_returns => Some(1),
-        _ if flipped.iter().any(|other| other.objects == neighbour && returns(other)) => Some(2),
+        _ if flipped.iter().any(|other| other.objects == neighbour && returns(other) && !fails(other)) => Some(2),
+        _ if flipped.iter().any(|other| other.objects == neighbour && returns(other)) => Some(3),
         _ => None,
     }
 }

@@ -30,11 +30,15 @@ impl<'p> Walk<'p> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<World<'p>> {
-        if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
-            return self.call_library(world, protocol, id, method, dispatch);
-        }
         let worlds = self.as_receiver(&world, receiver, method);
         if worlds.is_empty() {
+            if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
+                // Discovery does not look at the state of a factory.
+                if self.protocols.is_discovered(protocol) {
+                    self.note_uncovered(method, world.things[receiver].class(self.protocols));
+                }
+                return self.call_library(world, protocol, id, method, dispatch);
+            }
             // What an uncovered list makes is an uncovered iterator, and not that of some map.
             let is_exact = matches!(world.things[receiver].class(self.protocols), Class::Exact(_));
             let makes = !is_exact && self.protocols.traits(method).is_some_and(|traits| traits.returns_new);

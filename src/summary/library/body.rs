@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntitySet;
 
-use crate::cfa::{Block, Cfa, Item, Liveness, Schedule};
+use crate::cfa::{Block, Cfa, Item, Liveness, Schedule, Statement, Terminator};
 use crate::classpath::MethodRef;
 
 #[derive(Clone, Copy)]
@@ -24,11 +24,23 @@ impl Flow {
         let returning = cfa.returning(never_returns);
         let (mut targets, mut joins) = (EntitySet::new(), EntitySet::new());
         let successors = cfa.blocks.keys().flat_map(|block| cfa.successors(block));
-        joins.extend(successors.filter(|&block| !targets.insert(block)));
+        let mut jumped_to = EntitySet::new();
+        jumped_to.extend(cfa.blocks.values().filter_map(|data| match data.terminator.op {
+            Terminator::Goto(target) => Some(target),
+            _ => None,
+        }));
+        let is_verdict = |block: Block| {
+            let mut statements = cfa.blocks[block].statements.iter().map(|it| &it.op);
+            !jumped_to.contains(block)
+                && matches!(statements.next(), Some(Statement::Constant { .. }))
+                && statements.all(|it| matches!(it, Statement::Copy { .. }))
+        };
+        joins.extend(successors.filter(|&block| !targets.insert(block) && !is_verdict(block)));
         Flow { liveness: Liveness::of(cfa), schedule: Schedule::of(cfa), returning, joins }
     }
 
-    /// Whether several normal edges lead here.
+    /// Whether several normal edges lead here. The `true` that both tests of `a || b` lead to does not count,
+    /// since it still depends on them.
     pub(in crate::summary) fn is_join(&self, block: Block) -> bool {
         self.joins.contains(block)
     }

@@ -60,6 +60,8 @@ pub(super) enum Grade {
     StateAndEnvironment,
     /// An instruction failed on a value from the state: the library did not mean to throw.
     Accident,
+    /// The deciding branch tested a constant, which an earlier test of the state may have chosen.
+    Indirect,
     /// No branch leads to it.
     Always,
     Unrelated,
@@ -114,6 +116,9 @@ impl Machine<'_, '_> {
         let taken = Blame { last: taint, open: state.blame.open | taint, cause: state.blame.cause };
         state.blame = match (is_doomed, may_avoid_doom) {
             (true, false) if taken.cause.is_some() => taken,
+            (true, true) if taken.grade() == Grade::Always => {
+                Blame { cause: Some(self.cause_here(Grade::Indirect)), ..taken }
+            }
             (true, _) => Blame { cause: Some(self.cause_here(taken.grade())), ..taken },
             (false, _) if may_be_doomed => Blame { last: Taint::NONE, ..state.blame },
             (false, _) => taken,
@@ -178,7 +183,7 @@ impl Machine<'_, '_> {
             _ if self.footprint.is_empty() => Ending::Throws,
             (None, _) if self.library.is_subtype(class, "java/lang/VirtualMachineError".into()) => Ending::Throws,
             // The class of an object without fields is all its state.
-            (None, Grade::Always)
+            (None, Grade::Always | Grade::Indirect)
                 if self.world.exact_class(self.footprint[0]).is_some_and(|it| self.library.is_stateless(it)) =>
             {
                 Ending::Fails(failure)

@@ -49,7 +49,10 @@ impl Machine<'_, '_> {
             Statement::PutField { object, field, value } => {
                 self.put_field(state, read(object), field, read(value)).map(nothing)
             }
-            Statement::GetStatic { field, .. } => Some(self.get_static(state, field)),
+            Statement::GetStatic { field, .. } => {
+                let value = self.get_static(state, field);
+                Some(if value.taint == Taint::NONE { Value { taint: state.blame.last, ..value } } else { value })
+            }
             Statement::PutStatic { field, value } => {
                 self.store_out_of_sight(state, read(value), field.ty);
                 Some(Value::NOTHING)

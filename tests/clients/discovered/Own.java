@@ -299,6 +299,54 @@ public final class Own {
         new Mutex().unlock(); // note: state-not-followed
     }
 
+    public static final class Job {
+        private boolean failed;
+        private boolean cancelled;
+        public void fail() { failed = true; }
+        public void cancel() { cancelled = true; }
+        private boolean isOver() { return failed || cancelled; }
+        public void step() { if (isOver()) throw new IllegalStateException(); }
+        public void skip(int steps) { if (steps > 0 && isOver()) throw new IllegalStateException(); }
+        private RuntimeException problem() { return failed ? new IllegalStateException() : null; }
+        public void report() { RuntimeException problem = problem(); if (problem != null) throw problem; }
+    }
+
+    static void aTestMayShortCircuitInAHelper() {
+        Job job = new Job();
+        job.step();
+        job.fail(); // cause
+        job.step(); // error: own-job-failed
+    }
+
+    static void andDecideWithAnArgument(int steps) {
+        Job job = new Job();
+        job.fail();
+        job.skip(steps); // note: own-job-failed
+    }
+
+    static void aTestMayOnlyChooseWhatALaterOneSees() {
+        Job job = new Job();
+        job.report();
+        job.fail(); // cause
+        job.report(); // error: own-job-failed
+    }
+
+    public static final class Order {
+        private boolean shipped;
+        private Order() { }
+        public void ship() { if (shipped) throw new IllegalStateException(); shipped = true; }
+    }
+
+    public static final class Form {
+        private boolean signed;
+        public void sign() { signed = true; }
+        public Order submit() { if (!signed) throw new IllegalStateException(); return new Order(); }
+    }
+
+    static void aFactoryMayFailForItsOwnState(Form form) {
+        form.submit().ship(); // note: own-form-not-signed
+    }
+
     public static final class Cart {
         private boolean paid;
         public void pay() { paid = true; }
