@@ -22,8 +22,8 @@ const GOAL: f64 = 12.0;
 
 /// Three kinds of step, each with branches or a loop, and with calls to judge.
 const STEPS: [&str; 3] = [
-    "for (String each : list) { if (each.isEmpty()) count++; }",
     "if (count > 3) list.add(text); else list.clear();",
+    "for (String each : list) { if (each.isEmpty()) count++; }",
     "it = list.iterator(); if (it.hasNext() && it.next() == text) it.remove();",
 ];
 
@@ -73,7 +73,9 @@ impl Program {
 
     fn source(self, number: usize) -> String {
         let steps = STEPS.iter().cycle().take(self.steps).join("\n");
-        let locals = "List<String> list = new ArrayList<>(); Iterator<String> it; int count = 0;";
-        format!("import java.util.*; class C{number} {{ int run(String text) {{ {locals}\n{steps}\nreturn count; }} }}")
+        let locals = "List<String> list = new ArrayList<>(); Iterator<String> it;";
+        format!(
+            "import java.util.*; class C{number} {{ int run(String text, int count) {{ {locals}\n{steps}\nreturn count; }} }}"
+        )
     }
 }

@@ -3,11 +3,10 @@
 use itertools::Itertools;
 
 use super::finding::{CallSite, Finding, Level};
-use super::protocol::Kind;
+use super::protocol::{Kind, Protocol};
 use super::protocols::Protocols;
 use super::verdict::{Danger, Suspicion};
 use crate::classpath::{MethodRef, binary_name};
-use crate::dpi::Dpi;
 use crate::rule::{
     ClassId, EntryKind, Exit, Mappings, MethodId, ObjectMapping, Returned, simple_name, undecided_rule_id,
 };
@@ -18,7 +17,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
         Danger::State { kind, predicate, value } => {
-            let state = State { dpi: protocols[kind.protocol].dpi, class: kind.class, predicate, value };
+            let state = State { protocol: &protocols[kind.protocol], class: kind.class, predicate, value };
             let (class, is) = (state.class_name(), state.described(value));
             let because = match cause.last() {
                 Some(blamed) if is_omission => {
@@ -35,7 +34,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
                 state.way_out(cause.last())
             };
             (
-                state.dpi.signature.rule_id(kind.class, predicate, value),
+                state.protocol.dpi.signature.rule_id(kind.class, predicate, value),
                 rule_text,
                 format!("{callee} {throws} {thrown}: {because}"),
                 help,
@@ -78,7 +77,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
 
 /// A predicate's value in which calls fail.
 struct State<'d> {
-    dpi: &'d Dpi,
+    protocol: &'d Protocol<'d>,
     class: ClassId,
     predicate: usize,
     value: bool,
@@ -86,11 +85,11 @@ struct State<'d> {
 
 impl State<'_> {
     fn predicate_name(&self) -> &str {
-        &self.dpi.signature.classes[self.class].predicates[self.predicate].name
+        &self.protocol.dpi.signature.classes[self.class].predicates[self.predicate].name
     }
 
     fn class_name(&self) -> String {
-        let signature = &self.dpi.signature;
+        let signature = &self.protocol.dpi.signature;
         simple_name(&signature.classes[signature.predicate_owner(self.class, self.predicate)].name)
     }
 
@@ -101,7 +100,7 @@ impl State<'_> {
     /// A namesake of the blamed call that does no harm; a test; or a call that repairs the state.
     fn way_out(&self, blamed: Option<&CallSite>) -> Option<String> {
         let (class, good) = (self.class_name(), self.described(!self.value));
-        let methods = &self.dpi.signature.methods;
+        let methods = &self.protocol.dpi.signature.methods;
         let own = || methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(self.class));
         let is_bad = |row: &Mappings| row.objects[0].label.holds(self.predicate) == self.value;
         let ends_well = |outcome: &ObjectMapping| outcome.after[0].label.holds(self.predicate) != self.value;
@@ -143,7 +142,7 @@ impl State<'_> {
     }
 
     fn returns(&self, method: MethodId) -> impl Iterator<Item = (&Mappings, &ObjectMapping)> {
-        let rows = self.dpi.transitions.calls.iter().filter(move |row| row.methods.contains(&method));
+        let rows = self.protocol.rows_of[method].iter().copied();
         rows.flat_map(|row| row.outcomes.iter().map(move |outcome| (row, outcome)))
             .filter(|(_, outcome)| matches!(outcome.exit, Exit::Returns(_)))
     }

@@ -35,7 +35,8 @@ use crate::classpath::{ClassPath, Name};
 pub(crate) fn check(classes: &ClassPath, cfas: &Cfas, knowledge: Knowledge, targets: &[Name]) -> Report {
     let protocols = Protocols::new(knowledge, classes);
     let program = Program::new(classes, cfas, &protocols);
-    let results: Vec<(Verdicts, Report)> = targets.par_iter().map(|&name| check_class(&program, name)).collect();
+    let results: Vec<(Verdicts, Report)> =
+        targets.par_iter().with_max_len(1).map(|&name| check_class(&program, name)).collect();
     let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
     for (found, own) in results {
         verdicts.absorb(found);
@@ -61,9 +62,11 @@ fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
     }
     let needed = class.pool.classes().filter(|name| !name.starts_with('['));
     report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
-    for method in class.methods.iter().filter(|method| method.has_code()) {
-        match program.cfas.get(method) {
-            Ok(cfa) => verdicts.absorb(walk::analyze(program, method, cfa)),
+    let methods = class.methods.par_iter().filter(|method| method.has_code());
+    let results = methods.map(|method| program.cfas.get(method).map(|cfa| walk::analyze(program, method, cfa)));
+    for result in results.collect::<Vec<_>>() {
+        match result {
+            Ok(found) => verdicts.absorb(found),
             Err(error) => report.skipped.push(error.to_string()),
         }
     }

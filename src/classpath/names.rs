@@ -151,6 +151,9 @@ impl MethodRef {
 
     /// `None` for `void`.
     pub(crate) fn result(&self) -> Option<Type> {
+        if self.descriptor.ends_with(")V") {
+            return None;
+        }
         // Class names may contain `)`, so only skipping the parameters finds the result.
         let mut rest = self.descriptor.trim_start_matches('(');
         while let Some((_, tail)) = split_type(rest) {

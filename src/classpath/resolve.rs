@@ -10,6 +10,9 @@ use super::{Class, ClassPath, Field, FieldRef, Method, MethodRef, Name, package_
 impl ClassPath {
     /// Looks in the class, then in its interfaces, then in its superclass.
     pub(crate) fn resolve_field(&self, field: FieldRef) -> Option<&Field> {
+        if let Some(own) = self.class(field.class).ok()?.fields.iter().find(|it| it.reference == field) {
+            return Some(own);
+        }
         let mut pending = vec![field.class];
         let mut seen = FxHashSet::default();
         let mut passed_missing = false;

@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use itertools::Itertools;
 
-use super::{Guard, Surveyor};
+use super::{Conditions, Guard, Surveyor};
 use crate::cfa::{Block, Cfa, Comparison, Constant, Statement, Terminator};
 use crate::classpath::{Method, Type};
 use crate::discover::condition::{OBSCURE, Value, atom, behind_argument, compare, is_own};
@@ -18,7 +18,7 @@ const MAX_CONJUNCTS: usize = 2;
 struct Arrival {
     registers: Vec<Value>,
     /// The outcome of each branch that is still open, outermost first.
-    tests: Vec<(Block, Vec<Expr>)>,
+    tests: Vec<(Block, Conditions)>,
 }
 
 impl<'a> Surveyor<'_, 'a> {
@@ -48,12 +48,12 @@ impl<'a> Surveyor<'_, 'a> {
             {
                 let mut caught = state.clone();
                 caught.registers[handler.exception.index()] = Value::Any;
-                caught.tests.push((block, Vec::new()));
+                caught.tests.push((block, Conditions::default()));
                 let waiting = &mut arrivals[handler.target];
                 waiting.extend(waiting.is_empty().then_some(caught));
             }
             self.assumed.truncate(assumed);
-            self.assumed.extend(state.tests.iter().flat_map(|(_, conditions)| conditions).cloned());
+            self.assumed.extend(state.tests.iter().map(|(_, conditions)| conditions).cloned());
             for statement in &data.statements {
                 if matches!(statement.op, Statement::PutField { .. } | Statement::Invoke { .. }) {
                     self.deciding.clone_from(state.tests.last().map_or(&outer, |(_, conditions)| conditions));
@@ -65,10 +65,10 @@ impl<'a> Surveyor<'_, 'a> {
                 returns.push(Arrival { registers: vec![state.registers[result.index()].clone()], ..state });
                 continue;
             }
-            for (target, test) in self.edges(&state.registers, &data.terminator.op) {
-                let mut state = state.clone();
+            let edges = self.edges(&state.registers, &data.terminator.op);
+            for (mut state, (target, test)) in std::iter::repeat_n(state, edges.len()).zip(edges) {
                 self.tested.extend(test.iter().flatten().cloned());
-                state.tests.extend(test.map(|conditions| (block, conditions)));
+                state.tests.extend(test.map(|conditions| (block, conditions.into())));
                 if returning.contains(target) {
                     arrivals[target].push(state);
                 } else if self.entry.name != "<init>" {
@@ -131,7 +131,7 @@ impl<'a> Surveyor<'_, 'a> {
                     let ways = arrivals.iter().sorted_by_key(|it| it.registers[register].expr() == Some(&Expr::Int(0)));
                     let conditions = ways.flat_map(|it| {
                         let is_false = it.registers[register].expr() == Some(&Expr::Int(0));
-                        let tests = it.tests[open..].iter().flat_map(|(_, conditions)| conditions.clone());
+                        let tests = it.tests[open..].iter().flat_map(|(_, conditions)| conditions.iter().cloned());
                         let tests = tests.map(move |test| if is_false { test.negated() } else { test });
                         tests.chain(
                             it.registers[register]
@@ -147,11 +147,13 @@ impl<'a> Surveyor<'_, 'a> {
             }
         };
         let registers = (0..arrivals[0].registers.len()).map(merged).collect();
-        Some(Arrival { registers, tests: arrivals[0].tests[..open].to_vec() })
+        let mut tests = arrivals.swap_remove(0).tests;
+        tests.truncate(open);
+        Some(Arrival { registers, tests })
     }
 
     /// Notes the conditions of the branch into `doomed`, and of the tests that are part of the same `if`.
-    fn note_guards(&mut self, cfa: &Cfa, returning: &EntitySet<Block>, tests: &[(Block, Vec<Expr>)], doomed: Block) {
+    fn note_guards(&mut self, cfa: &Cfa, returning: &EntitySet<Block>, tests: &[(Block, Conditions)], doomed: Block) {
         let ahead = std::iter::successors(Some(doomed), |&block| cfa.successors(block).find(|&next| next > block));
         let statements = || ahead.clone().flat_map(|block| &cfa.blocks[block].statements).map(|it| &it.op);
         let classes = self.scout.classes;
@@ -175,7 +177,7 @@ impl<'a> Surveyor<'_, 'a> {
         } else if last.is_empty() {
             return;
         }
-        let is_conjunct = |[(earlier, _), (later, _)]: &[&(Block, Vec<Expr>); 2]| {
+        let is_conjunct = |[(earlier, _), (later, _)]: &[&(Block, Conditions); 2]| {
             let is_test = |it: &Statement| it.destination().is_some();
             cfa.successors(*earlier).contains(later)
                 && cfa.successors(*earlier).all(|next| returning.contains(next))
@@ -190,9 +192,10 @@ impl<'a> Surveyor<'_, 'a> {
             .take_while(is_conjunct)
             .take(MAX_CONJUNCTS)
             .count();
-        let conditions = tests.iter().rev().take(1 + conjuncts).flat_map(|(_, conditions)| conditions).collect_vec();
+        let conditions = tests.iter().rev().take(1 + conjuncts).flat_map(|(_, it)| it.iter()).collect_vec();
         // A caller has made sure that it passes.
-        if conditions.iter().any(|&it| is_own(it) && self.assumed.contains(&it.clone().negated())) {
+        let is_assumed = |condition: Expr| self.assumed.iter().any(|it| it.contains(&condition));
+        if conditions.iter().any(|&it| is_own(it) && is_assumed(it.clone().negated())) {
             return;
         }
         let message = message.filter(|_| conditions.len() == 1);

@@ -9,6 +9,7 @@ mod statement;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use itertools::Itertools;
 
@@ -21,6 +22,9 @@ use crate::spec::{Expr, Operator};
 /// The operations that are visited for one public method.
 const EFFORT: usize = 1500;
 const NULL_POINTER: &str = "java/lang/NullPointerException";
+
+/// What holds along one edge of a branch.
+type Conditions = Rc<[Expr]>;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -121,9 +125,9 @@ struct Surveyor<'s, 'a> {
     kept: Vec<(FieldRef, usize)>,
     /// The conditions of all branches so far, and of the innermost one that is still open.
     tested: Vec<Expr>,
-    deciding: Vec<Expr>,
+    deciding: Conditions,
     /// The conditions of the open branches of the methods that are running.
-    assumed: Vec<Expr>,
+    assumed: Vec<Conditions>,
     written: BTreeSet<Expr>,
     running: Vec<MethodRef>,
     effort: usize,
