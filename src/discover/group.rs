@@ -16,6 +16,10 @@ use crate::spec::Expr;
 pub(super) const MAX_DEPTH: usize = 3;
 pub(super) const MAX_CLASSES: usize = 16;
 const MAX_REFERENCES: usize = 4;
+/// In a fluent library, hundreds of classes each make all the others. Of more than these, only those that can fail count.
+const MAX_PRODUCTS: usize = 2 * MAX_CLASSES;
+/// How often a product's own products are looked for.
+const MAX_MAKERS: usize = 500;
 
 /// The classes so far, the root first.
 #[derive(Clone, Default)]
@@ -50,6 +54,7 @@ impl Scout<'_, '_> {
         if read.is_empty() || !self.discovery.has_program() && !group.0.keys().any(is_own) {
             return None;
         }
+        self.makers.set(0);
         self.add_products(&mut group, self.root, &read);
         let predicates = self.choose_predicates(&mut group);
         self.add_kept_products(&mut group);
@@ -65,10 +70,14 @@ impl Scout<'_, '_> {
     /// Tells the fields of the maker through which they do, the empty path standing for the maker itself.
     fn add_products(&self, group: &mut Group, maker: Name, read: &BTreeSet<FieldRef>) -> Vec<Vec<FieldRef>> {
         let (depth, mut needed) = (group.0[&maker].depth + 1, Vec::new());
-        let wanted = self.survey(maker).products.iter().filter(|it| self.discovery.is_wanted(it.method)).collect_vec();
-        let is_wanted =
-            |product: &Product| wanted.iter().any(|it| self.classes.is_subtype(it.class, product.class) == Some(true));
-        let products = self.survey(maker).products.iter().filter(|it| depth <= MAX_DEPTH && is_wanted(it));
+        if depth > MAX_DEPTH || depth > 1 && self.makers.replace(self.makers.get() + 1) >= MAX_MAKERS {
+            return needed;
+        }
+        let wanted = self.survey(maker).products.iter().filter(|it| self.discovery.is_wanted(it.method));
+        let wanted: BTreeSet<Name> = wanted.flat_map(|it| self.classes.lineage(it.class)).collect();
+        let products = self.survey(maker).products.iter().filter(|it| wanted.contains(&it.class));
+        let is_fluent = products.clone().map(|it| it.class).unique().count() > MAX_PRODUCTS;
+        let products = products.filter(|it| !is_fluent || self.survey_alone(it.class).major_guards().next().is_some());
         for product in products.sorted_by_key(|it| it.is_parameterized()).unique_by(|it| (it.class, &it.links)) {
             let mut larger = group.clone();
             if let Some(paths) = self.add_product(&mut larger, maker, product, depth, read) {
@@ -124,7 +133,8 @@ impl Scout<'_, '_> {
         let paths = paths.chain(through_products).collect_vec();
         let is_view = paths.iter().any(Vec::is_empty) || !is_new && survey.guards.is_empty();
         let depends = |field: &FieldRef| is_view || paths.iter().any(|path| path.first() == Some(field));
-        let is_changed_by_maker = is_kept && survey.major_guards().next().is_some();
+        let can_change = |&field: &FieldRef| self.classes.resolve_field(field).is_none_or(|it| !it.flags.is_final());
+        let is_changed_by_maker = is_kept && tested.iter().any(can_change);
         let needs_maker = is_changed_by_maker.then(Vec::new);
         (is_changed_by_maker || links.iter().any(|(field, ..)| depends(field)))
             .then(|| links.into_iter().map(|(.., path)| path.clone()).chain(needs_maker).collect())

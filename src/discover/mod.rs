@@ -25,6 +25,7 @@ mod usage;
 pub(crate) use demand::{Demand, Root};
 pub(crate) use proposal::{Guarded, Proposal};
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -87,10 +88,12 @@ struct Scout<'d, 'a> {
     root: Name,
     /// Those in which that makes a difference.
     surveys: Memo<Name, Option<Survey>>,
+    /// How many products have been searched for theirs.
+    makers: Cell<usize>,
 }
 
 impl<'d, 'a> Scout<'d, 'a> {
     fn new(discovery: &'d Discovery<'a>, root: Name) -> Self {
-        Scout { discovery, classes: discovery.classes, root, surveys: Memo::default() }
+        Scout { discovery, classes: discovery.classes, root, surveys: Memo::default(), makers: Cell::new(0) }
     }
 }

@@ -220,3 +220,21 @@ fn a_class_that_a_library_hides_behind_its_interface_gets_a_note() {
     let notes = text.lines().filter(|line| line.starts_with("note[")).collect_vec();
     assert!(matches!(notes[..], [note] if note.contains("`Digest.finish()` may fail on a Once")), "{text}");
 }
+
+#[test]
+fn a_library_whose_classes_all_make_each_other_is_searched_in_bounds() {
+    let operators = (0..150).map(|number| format!("public Flow op{number}() {{ return new Op{number}(this); }}"));
+    let classes = (0..150).map(|number| {
+        format!(
+            "class Op{number} extends Flow {{ final Flow source; Op{number}(Flow source) {{ this.source = source; }} }}"
+        )
+    });
+    let source = "public class Source extends Flow {
+        private boolean done;
+        public void finish() { if (done) throw new IllegalStateException(); done = true; }
+    }";
+    let flow = format!("public abstract class Flow {{ {} }} {}", { operators }.join("\n"), { classes }.join("\n"));
+    let library = compile(&[("Flow.java", &flow), ("Source.java", source)]);
+    let text = jdpi(["infer", "--class", "Source"]).arg(library.path()).succeeds();
+    assert!(text.contains("IllegalStateException when a Source is `done`"), "{text}");
+}

@@ -22,10 +22,12 @@ const WALKS: usize = 2;
 /// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
 pub(in crate::check) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
     let (traits, last) = (program.traits(cfa), (0, BUDGET.max(20 * cfa.size())));
+    // A long method needs this much for its own statements.
+    let own = 5 * cfa.size();
     // It may pass a new object to a helper that has a call to judge.
     let making = traits.creates.then_some((3, BUDGET / 20));
     let limits = match traits.fails || traits.delegates {
-        true => vec![(5, BUDGET / 4), (1, BUDGET / 2), last],
+        true => vec![(5, own.max(BUDGET / 4)), (1, own.max(BUDGET / 2)), last],
         false => making.into_iter().chain(program.has_untried_call(cfa).then_some(last)).collect(),
     };
     let (mut limits, mut spent) = (&limits[..], 0);

@@ -137,12 +137,17 @@ struct Surveyor<'s, 'a> {
 
 impl<'a> Scout<'_, 'a> {
     pub(super) fn survey(&self, class: Name) -> &Survey {
-        let alone = self.discovery.known.surveys.get(class, || Scout::new(self.discovery, class).survey_anew(class));
+        let alone = self.survey_alone(class);
         let with_root = self.surveys.get(class, || {
             let meets_root = || alone.called_types.iter().any(|&ty| self.discovery.is_own_supertype(ty, self.root));
             (class != self.root && meets_root()).then(|| self.survey_anew(class))
         });
         with_root.as_ref().unwrap_or(alone)
+    }
+
+    /// With the class as its own root.
+    pub(super) fn survey_alone(&self, class: Name) -> &Survey {
+        self.discovery.known.surveys.get(class, || Scout::new(self.discovery, class).survey_anew(class))
     }
 
     fn survey_anew(&self, class: Name) -> Survey {
