@@ -20,6 +20,9 @@ const BUDGET: usize = 2_000_000;
 /// So widening also turns coarse when a scope has more than these.
 const MAX_MEMBERS: usize = 16;
 
+/// The steps of a test of inclusion that cost nothing extra.
+const FREE_STEPS: usize = 20_000;
+
 /// Computes the covering set and the object mappings. Equal answers give equal results.
 pub(crate) fn saturate(signature: &Signature, package: &mut dyn Package) -> Result<Cover, Unbounded> {
     saturate_within(signature, package, BUDGET)
@@ -213,16 +216,26 @@ impl Saturation<'_> {
     /// Grows the states until they include the graph.
     fn cover(&mut self, graph: &NestedGraph) {
         self.budget = self.budget.saturating_sub(graph.node_count());
-        if !self.answers.affords(graph.node_count() + self.states.heap().graph.node_count() / 2)
-            || self.states.covers(graph)
-        {
+        if !self.answers.affords(graph.node_count() + self.states.heap().graph.node_count() / 2) || self.covers(graph) {
             return;
         }
         for component in graph.components() {
-            if !self.states.covers(&component) {
+            if !self.covers(&component) {
                 let state = self.widen(&component);
                 self.states.add(state);
                 self.budget = self.budget.saturating_sub(self.states.heap().graph.node_count());
+            }
+        }
+    }
+
+    /// A long search is paid for as it goes. If the package cannot afford it, the answer will not be used.
+    fn covers(&mut self, graph: &NestedGraph) -> bool {
+        let (heap, mut steps) = (self.states.heap(), FREE_STEPS);
+        loop {
+            match graph.is_included_within(&heap.graph, steps) {
+                Some(is_included) => return is_included,
+                None if !self.answers.affords(steps) => return true,
+                None => steps = steps.saturating_mul(4),
             }
         }
     }

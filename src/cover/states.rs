@@ -76,10 +76,6 @@ impl States {
         state
     }
 
-    pub(super) fn covers(&self, graph: &NestedGraph) -> bool {
-        graph.is_included_in(&self.heap.graph)
-    }
-
     /// Adds a state that is not covered, in place of those that it includes.
     pub(super) fn add(&mut self, graph: NestedGraph) {
         let id = self.successors.push(None);

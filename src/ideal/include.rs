@@ -15,12 +15,18 @@ use crate::rule::Target;
 impl NestedGraph {
     /// Whether every heap of `self` is a heap of `other`.
     pub(crate) fn is_included_in(&self, other: &Self) -> bool {
+        self.is_included_within(other, usize::MAX) == Some(true)
+    }
+
+    /// The same, or `None` if the search, which can be exponential, takes this many steps.
+    pub(crate) fn is_included_within(&self, other: &Self, steps: usize) -> Option<bool> {
         if self.kinds_within(self.root()) & !other.kinds_within(other.root()) != 0 {
-            return false;
+            return Some(false);
         }
-        let mut matcher = Matcher::new(self, other);
+        let mut matcher = Matcher { steps, ..Matcher::new(self, other) };
         let mut root = ScopeCopy::new(other.root(), self.root());
-        matcher.fill(&mut root, &self.nodes().collect::<Vec<_>>(), &[])
+        let is_included = matcher.fill(&mut root, &self.nodes().collect::<Vec<_>>(), &[]);
+        (matcher.steps > 0).then_some(is_included)
     }
 }
 
@@ -66,12 +72,15 @@ pub(super) struct Matcher<'a> {
     /// The mapped nodes, oldest first.
     trail: Vec<Node>,
     splitter: Splitter,
+    /// How many more nodes it may try to place.
+    steps: usize,
 }
 
 impl<'a> Matcher<'a> {
     fn new(small: &'a NestedGraph, large: &'a NestedGraph) -> Self {
         let count = small.node_count();
-        Self { small, large, image: vec![None; count], trail: Vec::new(), splitter: Splitter::new(count) }
+        let (image, splitter) = (vec![None; count], Splitter::new(count));
+        Self { small, large, image, trail: Vec::new(), splitter, steps: usize::MAX }
     }
 
     /// A matcher that compares parts of one graph, and leaves all other nodes where they are.
@@ -190,6 +199,8 @@ impl<'a> Matcher<'a> {
         node: Node,
         proceed: impl Fn(&mut Self, &mut ScopeCopy<'_>) -> bool,
     ) -> bool {
+        let Some(steps) = self.steps.checked_sub(1) else { return false };
+        self.steps = steps;
         let (mapped, taken) = (self.trail.len(), copy.taken.len());
         for &member in self.large.members(copy.scope) {
             if self.place(copy, node, member) && proceed(self, copy) {

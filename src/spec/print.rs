@@ -6,7 +6,7 @@ use super::names::simple_name;
 use super::quoting::{field_word, word};
 use super::syntax::{UNARY, level};
 use super::{Expr, Operator, TrackedClass};
-use crate::classpath::{ClassPath, FieldRef, Type};
+use crate::classpath::{ClassPath, FieldRef, Type, package_of};
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -67,10 +67,20 @@ fn print(expr: &Expr, lowest: usize, [own, other]: [&dyn Fn(FieldRef) -> String;
         Expr::Length(array) => format!("{}.length", print(array, UNARY, [own, other])),
         Expr::InstanceOf(value, class) => infix("instanceof", value, &|_| Type::Reference(*class).to_string()),
         Expr::Not(operand) => format!("!{}", print(operand, UNARY, [own, other])),
+        Expr::Binary(operator, left, right) if let Some(constant) = distant_constant(left, right) => {
+            infix(operator.symbol(), left, &|_| format!("{}.{}", Type::Reference(constant.class), other(constant)))
+        }
         Expr::Binary(operator, left, right) => {
             infix(operator.symbol(), left, &|level| print(right, level, [own, other]))
         }
     }
+}
+
+/// A constant that a field is compared with, if neither the field's type nor its package leads to the constant's class.
+fn distant_constant(left: &Expr, right: &Expr) -> Option<FieldRef> {
+    let (Expr::Field(_, field), &Expr::Static(constant)) = (left, right) else { return None };
+    let is_near = field.ty == Type::Reference(constant.class) || package_of(field.class) == package_of(constant.class);
+    (!is_near && constant.ty == Type::Reference(constant.class)).then_some(constant)
 }
 
 impl Operator {

@@ -238,3 +238,16 @@ fn a_library_whose_classes_all_make_each_other_is_searched_in_bounds() {
     let text = jdpi(["infer", "--class", "Source"]).arg(library.path()).succeeds();
     assert!(text.contains("IllegalStateException when a Source is `done`"), "{text}");
 }
+
+#[test]
+fn a_sentinel_may_be_a_constant_of_another_package() {
+    let cell = "package cells; public class Cell {
+        private Object value;
+        public void drop() { value = marks.Mark.GONE; }
+        public void read() { if (value == marks.Mark.GONE) throw new IllegalStateException(); }
+    }";
+    let library =
+        compile(&[("cells/Cell.java", cell), ("marks/Mark.java", "package marks; public enum Mark { GONE }")]);
+    let text = jdpi(["infer"]).arg(library.path()).succeeds();
+    assert!(text.starts_with("1 protocol found") && text.contains("value == marks.Mark.GONE"), "{text}");
+}
