@@ -26,6 +26,14 @@ fn sharing_is_not_pairing() {
 }
 
 #[test]
+fn a_search_that_is_cut_short_gives_no_answer() {
+    let (small, large) = (NestedGraph::parse("a:A b:A c:A d:A"), NestedGraph::parse("a:A b:A c:A"));
+    assert_eq!(small.is_included_within(&large, 3), None);
+    assert_eq!(small.is_included_within(&large, 1000), Some(false));
+    assert_eq!(large.is_included_within(&small, 1000), Some(true));
+}
+
+#[test]
 fn a_triangle_has_one_apex() {
     let (triangle, two_apexes) = ("[z:C [y:B(z) [x:A(y, z)]]]", "z:C w:C y:B(z) x:A(y, w)");
     assert!(!includes(triangle, two_apexes));

@@ -80,7 +80,9 @@ impl Prover {
             let mut solver = Solver::new(&step.world.terms, facts);
             while let Some(failed) = self.refute_some(&mut solver, invariants).filter(|_| self.effort > 0) {
                 refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
-                step.world.library.budget.spend(step.world.terms.count() / 2);
+                if !step.world.library.budget.spend(step.world.terms.count() / 2) {
+                    self.effort = 0;
+                }
             }
             step.world.library.budget.spend(EFFORT - self.effort);
             if self.effort > 0 {
