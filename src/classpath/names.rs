@@ -1,9 +1,12 @@
 //! Names, types and member references, as class files spell them.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
+
+use crate::memo::Memo;
 
 /// An interned string. Class names are in the JVM's internal form: `java/util/ArrayList$Itr`.
 /// An array class is named by its descriptor: `[Ljava/lang/Object;`.
@@ -26,7 +29,7 @@ pub(crate) enum Type {
 
 /// A field. In an instruction `class` is the static type of the receiver; once resolved, it is
 /// the class that declares the field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FieldRef {
     pub(crate) class: Name,
     pub(crate) name: Name,
@@ -35,12 +38,47 @@ pub(crate) struct FieldRef {
 
 /// A method. In an instruction `class` is the static type of the receiver; once resolved, it is
 /// the class that declares the method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MethodRef {
     pub(crate) class: Name,
     pub(crate) name: Name,
     /// A well-formed method descriptor: `(ILjava/lang/Object;)V`.
     pub(crate) descriptor: Name,
+}
+
+impl Ord for FieldRef {
+    fn cmp(&self, other: &Self) -> Ordering {
+        order(self.class, other.class).then_with(|| order(self.name, other.name)).then_with(|| order(self.ty, other.ty))
+    }
+}
+
+impl Ord for MethodRef {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_name = order(self.class, other.class).then_with(|| order(self.name, other.name));
+        by_name.then_with(|| order(self.descriptor, other.descriptor))
+    }
+}
+
+impl PartialOrd for FieldRef {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialOrd for MethodRef {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Equal names have one address, so only others need their text compared.
+fn order<T: Ord>(a: T, b: T) -> Ordering {
+    if a == b { Ordering::Equal } else { a.cmp(&b) }
+}
+
+struct Descriptor {
+    parameters: Vec<Type>,
+    result: Option<Type>,
 }
 
 /// `java/lang/Object`.
@@ -140,26 +178,26 @@ impl Type {
 impl MethodRef {
     /// The declared parameters, without the receiver.
     pub(crate) fn parameters(&self) -> Vec<Type> {
-        let mut rest = self.descriptor.trim_start_matches('(');
-        let mut parameters = Vec::new();
-        while let Some((parameter, tail)) = split_type(rest) {
-            parameters.push(Type::of_valid(parameter));
-            rest = tail;
-        }
-        parameters
+        self.descriptor().parameters.clone()
     }
 
     /// `None` for `void`.
     pub(crate) fn result(&self) -> Option<Type> {
-        if self.descriptor.ends_with(")V") {
-            return None;
-        }
-        // Class names may contain `)`, so only skipping the parameters finds the result.
-        let mut rest = self.descriptor.trim_start_matches('(');
-        while let Some((_, tail)) = split_type(rest) {
-            rest = tail;
-        }
-        Type::parse(rest.trim_start_matches(')'))
+        self.descriptor().result
+    }
+
+    fn descriptor(&self) -> &'static Descriptor {
+        // As the names are, these are kept for good.
+        static PARSED: LazyLock<Memo<Name, Descriptor>> = LazyLock::new(Memo::default);
+        PARSED.get(self.descriptor, || {
+            // Class names may contain `)`, so only skipping the parameters finds the result.
+            let (mut rest, mut parameters) = (self.descriptor.trim_start_matches('('), Vec::new());
+            while let Some((parameter, tail)) = split_type(rest) {
+                parameters.push(Type::of_valid(parameter));
+                rest = tail;
+            }
+            Descriptor { parameters, result: Type::parse(rest.trim_start_matches(')')) }
+        })
     }
 }
 

@@ -10,7 +10,7 @@ impl Terms {
         match *self.node(a) {
             Node::Bool(value) => Term::bool(!value),
             Node::Not(inner) => inner,
-            _ => self.intern(Node::Not(a), None),
+            _ => self.intern_not(a),
         }
     }
 

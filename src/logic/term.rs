@@ -1,9 +1,8 @@
 //! The table of terms.
 
-use std::collections::hash_map::Entry;
-
-use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
-use rustc_hash::FxHashMap;
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, entity_impl};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::Range;
@@ -71,19 +70,20 @@ pub(super) struct Sum {
 
 #[derive(Clone, Debug)]
 struct TermData {
-    node: Node,
     /// `None` for a boolean.
     range: Option<Range>,
     /// All its variables and functions were made before this.
     epoch: Epoch,
     /// Whether it is a number, or a tree of `Ite` with a number among its leaves.
     may_be_number: bool,
+    /// Its `Not`, once there is one. No node is looked up as often.
+    negation: Option<Term>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
-    data: PrimaryMap<Term, TermData>,
-    ids: FxHashMap<Node, Term>,
+    /// A term is a position here.
+    table: IndexMap<Node, TermData, FxBuildHasher>,
     functions: PrimaryMap<Function, (Range, Epoch)>,
     now: Epoch,
     /// Comparisons that were pushed into the branches of an `Ite`.
@@ -96,8 +96,7 @@ pub(crate) struct Terms {
 impl Terms {
     pub(crate) fn new() -> Terms {
         let mut terms = Terms {
-            data: PrimaryMap::new(),
-            ids: FxHashMap::default(),
+            table: IndexMap::default(),
             functions: PrimaryMap::new(),
             now: Epoch(0),
             distributed: FxHashMap::default(),
@@ -135,7 +134,7 @@ impl Terms {
 
     /// How many terms there are.
     pub(crate) fn count(&self) -> usize {
-        self.ids.len()
+        self.table.len()
     }
 
     pub(crate) fn now(&self) -> Epoch {
@@ -144,48 +143,57 @@ impl Terms {
 
     /// Whether the term mentions nothing that was made after `epoch`.
     pub(crate) fn is_as_old_as(&self, term: Term, epoch: Epoch) -> bool {
-        self.data[term].epoch <= epoch
+        self.data(term).epoch <= epoch
     }
 
     /// The range of an integer term; that of a bit for a boolean one.
     pub(crate) fn range(&self, term: Term) -> Range {
-        self.data[term].range.unwrap_or(Range::BIT)
+        self.data(term).range.unwrap_or(Range::BIT)
     }
 
     pub(crate) fn number(&self, term: Term) -> Option<i128> {
-        self.data[term].range.filter(|range| range.low == range.high).map(|range| range.low)
+        self.data(term).range.filter(|range| range.low == range.high).map(|range| range.low)
     }
 
     pub(super) fn is_bool(&self, term: Term) -> bool {
-        self.data[term].range.is_none()
+        self.data(term).range.is_none()
     }
 
     pub(super) fn may_be_number(&self, term: Term) -> bool {
-        self.data[term].may_be_number
+        self.data(term).may_be_number
     }
 
     pub(super) fn node(&self, term: Term) -> &Node {
-        &self.data[term].node
+        self.table.get_index(term.index()).expect("the term is from this table").0
+    }
+
+    fn data(&self, term: Term) -> &TermData {
+        &self.table[term.index()]
     }
 
     pub(super) fn intern(&mut self, node: Node, range: Option<Range>) -> Term {
-        let vacant = match self.ids.entry(node) {
-            Entry::Occupied(known) => return *known.get(),
-            Entry::Vacant(vacant) => vacant,
-        };
-        let node = vacant.key().clone();
+        if let Some(known) = self.table.get_index_of(&node) {
+            return Term::new(known);
+        }
         let own = match node {
             Node::Variable(epoch) => epoch,
             Node::Apply(function, _) => self.functions[function].1,
             _ => Epoch(0),
         };
-        let epoch = node.operands().into_iter().map(|operand| self.data[operand].epoch).fold(own, Epoch::max);
+        let epoch = node.operands().into_iter().map(|operand| self.data(operand).epoch).fold(own, Epoch::max);
         let may_be_number = match &node {
             Node::Sum(sum) => sum.terms.is_empty(),
-            Node::Ite(_, then, otherwise) => self.data[*then].may_be_number || self.data[*otherwise].may_be_number,
+            Node::Ite(_, then, otherwise) => self.data(*then).may_be_number || self.data(*otherwise).may_be_number,
             _ => false,
         };
-        *vacant.insert(self.data.push(TermData { node, range, epoch, may_be_number }))
+        Term::new(self.table.insert_full(node, TermData { range, epoch, may_be_number, negation: None }).0)
+    }
+
+    pub(super) fn intern_not(&mut self, operand: Term) -> Term {
+        self.data(operand).negation.unwrap_or_else(|| {
+            let negation = self.intern(Node::Not(operand), None);
+            *self.table[operand.index()].negation.insert(negation)
+        })
     }
 
     fn tick(&mut self) -> Epoch {

@@ -49,6 +49,9 @@ const MAX_PREDICATES_AT_ONCE: usize = 6;
 /// Without guesses a formula is dropped once it is solved, so this many calls at a time bound the memory.
 const BATCH: usize = 400;
 
+/// So many steps are proved before any learns what the others have refuted. It does not depend on the threads.
+const FIRST_WAVE: usize = 8;
+
 /// A method, and a position on its shelf.
 type SummaryId = (MethodId, usize);
 
@@ -148,11 +151,17 @@ impl<'a> Summaries<'a> {
             } else if unproved.is_empty() {
                 return;
             }
-            let refuted =
-                unproved.into_par_iter().with_max_len(1).flat_map_iter(|(step, prover)| prover.prove(step, invariants));
-            let refuted: Vec<CandidateId> = refuted.collect();
-            if !refuted.is_empty() {
+            // So do small steps, and a candidate that one wave refutes costs the next nothing.
+            unproved.sort_by_key(|(step, _)| step.world.terms.count());
+            let (mut rest, mut size, mut is_changed) = (&mut unproved[..], FIRST_WAVE, false);
+            while let Some(wave @ [_, ..]) = rest.split_off_mut(..size.min(rest.len())) {
+                let steps = wave.into_par_iter().with_max_len(1);
+                let refuted: Vec<CandidateId> =
+                    steps.flat_map_iter(|(step, prover)| prover.prove(step, &self.invariants)).collect();
+                (size, is_changed) = if refuted.is_empty() { (2 * size, is_changed) } else { (size, true) };
                 refuted.into_iter().for_each(|candidate| self.invariants.refute(candidate));
+            }
+            if is_changed {
                 self.visibility = Visibility::new(self.library, &self.invariants);
                 self.revision += 1;
             }

@@ -62,10 +62,11 @@ impl<'a> Shelf<'a> {
         found.unwrap_or_else(|| self.make(key, tools))
     }
 
-    /// Runs the whole call to see what it uses, and then only that much of it. Mostly that is what an earlier one used.
+    /// Runs the whole call to see what it uses, and then only that much of it. Mostly that is what an earlier one used,
+    /// or a part of that.
     fn make(&mut self, call: &Call, tools: Tools<'_, 'a>) -> Found {
         let likely = self.sliced.iter().map(|(slice, _)| slice).max_by_key(|slice| slice.size()).cloned();
-        if let Some(found) = likely.and_then(|slice| self.make_within(slice, call, tools)) {
+        if let Some(found) = likely.filter(|_| self.whole.is_empty()).and_then(|it| self.make_within(it, call, tools)) {
             return found;
         }
         let whole = self.execute(call, None, tools);
@@ -77,11 +78,14 @@ impl<'a> Shelf<'a> {
         })
     }
 
-    /// `None` unless the call uses just this slice.
+    /// `None` unless the call uses just this slice, or just a part of it.
     fn make_within(&mut self, slice: Arc<Slice>, call: &Call, tools: Tools<'_, 'a>) -> Option<Found> {
         let (sliced, position) = (slice.cut(call, self.has_callee()), self.summaries.len());
         let part = self.execute(&sliced.call, Some(&slice), tools);
-        Slice::of(tools.library, &part, tools.visibility).filter(|used| *used == *slice)?;
+        let used = Slice::of(tools.library, &part, tools.visibility).filter(|used| used.is_part_of(&slice))?;
+        if used != *slice {
+            return self.make_within(Arc::new(used), call, tools);
+        }
         self.summaries.push(Summary::new(&self.entry, part, tools.invariants, tools.visibility));
         let drawer = self.sliced.iter().position(|(known, _)| *known == slice).unwrap_or(self.sliced.len());
         self.sliced.extend((drawer == self.sliced.len()).then(|| (slice, FxHashMap::default())));

@@ -64,6 +64,10 @@ impl Slice {
         self.fields.len()
     }
 
+    pub(super) fn is_part_of(&self, other: &Slice) -> bool {
+        self.fields.is_subset(&other.fields)
+    }
+
     pub(super) fn has(&self, condition: &Expr) -> bool {
         condition.field_reads().iter().all(|(_, field)| self.fields.contains(field))
     }
