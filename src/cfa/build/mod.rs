@@ -14,6 +14,7 @@ mod order;
 mod probes;
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
@@ -25,8 +26,8 @@ use self::op::{Jump, Op, Position, Step};
 use super::{Block, BlockData, Cfa, Handler, Kind, Reg, Terminator};
 use crate::classpath::{Code, Malformed, Method, Pool, malformed};
 
-/// The return addresses in local variables.
-type Addresses = BTreeMap<u16, Position>;
+/// The return addresses in local variables. Most blocks have those of the one before.
+type Addresses = Rc<BTreeMap<u16, Position>>;
 
 /// What holds at the start of a block.
 #[derive(Clone)]
@@ -53,7 +54,7 @@ pub(super) fn build(method: &Method, code: &Code, pool: &Pool) -> Result<Cfa, Ma
     let body = Body::new(code, pool, &mut budget)?;
     let (starts, depths, known) = Default::default();
     let mut builder = Builder { code, body: &body, budget, starts, depths, known };
-    builder.block_at(0, &Addresses::new(), Vec::new())?;
+    builder.block_at(0, &Addresses::default(), Vec::new())?;
     let mut blocks = PrimaryMap::new();
     while let Some(start) = builder.starts.get(blocks.next_key()).cloned() {
         blocks.push(builder.translate(&start)?);
@@ -90,7 +91,7 @@ impl Builder<'_> {
         };
         self.budget.spend(1 + held.len() + stack.len())?;
         // Code that has left its subroutines, by a jump or an exception, is not copied again.
-        let addresses = if self.body.reaches_ret[position] { held.clone() } else { Addresses::new() };
+        let addresses = if self.body.reaches_ret[position] { held.clone() } else { Addresses::default() };
         let pushed = stack.iter().copied().filter(|content| matches!(content, Content::ReturnAddress(_))).collect();
         let start = || self.starts.push(Start { position, addresses: addresses.clone(), stack: stack.clone() });
         let block = *self.known.entry((position, addresses.clone(), pushed)).or_insert_with(start);
@@ -128,7 +129,7 @@ impl Builder<'_> {
             if let Step::Store(Kind::Reference, local) = *step
                 && let Some(address) = frame.pop_return_address()
             {
-                addresses.insert(local, address);
+                Rc::make_mut(&mut addresses).insert(local, address);
                 return self.goto(frame, next, &addresses);
             }
             lower::lower(frame, step)?;
@@ -183,7 +184,7 @@ impl Builder<'_> {
                 frame.push_return_address(next);
                 self.goto(frame, target, &addresses)
             }
-            Jump::Ret(local) => match addresses.remove(&local) {
+            Jump::Ret(local) => match Rc::make_mut(&mut addresses).remove(&local) {
                 Some(address) => self.goto(frame, address, &addresses),
                 None => malformed!("local variable {local} holds no return address"),
             },

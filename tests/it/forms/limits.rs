@@ -1,15 +1,21 @@
 //! Bad input is refused, and good input is checked, under caps on memory, processor time and open files.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
+use std::path::Path;
 
-use super::{CLEAN, Desk, after, archive, classes, file, report};
-use crate::support::JDK17;
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::{CLEAN, Desk, SOURCES, after, archive, classes, file, findings, report};
 use crate::support::run::{Run, jdpi};
-use crate::testing::Assembler;
+use crate::support::{JDK17, project};
+use crate::testing::{Assembler, Bytecode};
 
 /// 512 MiB of address space, and one second.
 const CAPS: &str = "ulimit -v 524288 -t 1";
+/// For a run that goes on to check the program.
+const ROOMY_CAPS: &str = "ulimit -v 524288 -t 5";
 
 #[track_caller]
 fn assert_refused(desk: &Desk, arguments: &str, words: &[&str]) {
@@ -130,6 +136,74 @@ fn json_that_is_newer_or_past_a_limit() {
         assert_refused(&desk, &format!("check shop.jar {option} deep.json"), &["deep.json", "line 1"]);
         assert_refused(&desk, &format!("check shop.jar {option} huge.json"), &["huge.json", limit]);
     }
+}
+
+#[test]
+fn a_class_with_too_many_predicates() {
+    let desk = Desk::new();
+    let predicates: String = (0..17).map(|number| format!("      p{number}: size > {number}\n")).collect();
+    desk.write("bad.yaml", format!("format: 1\nclasses:\n  set.Set:\n    predicates:\n{predicates}"));
+    assert_refused(&desk, "infer set.jar --spec bad.yaml", &["bad.yaml:21", "more than 16 predicates"]);
+}
+
+#[test]
+fn a_dpi_that_asks_for_too_much_work() {
+    let desk = Desk::new();
+    let good: Value = serde_json::from_slice(&fs::read(project("src/dpi/json/viewer.dpi.json")).unwrap()).unwrap();
+    let scopes = |count: usize, parent: fn(usize) -> Option<String>| {
+        (0..count).map(|number| json!({"id": format!("t{number}"), "parent": parent(number)})).collect_vec()
+    };
+    let parameters = (0..60).map(|index| json!({"index": index, "classes": ["Viewer"], "accepts_foreign": true}));
+    let method = json!({
+        "id": "m", "class": "Viewer", "name": "m", "descriptor": "()V", "kind": "static",
+        "parameters": parameters.collect_vec(),
+    });
+    for (list, more, cause) in [
+        ("/heaps/0/scopes", scopes(20_001, |_| None), "the limit is 20000"),
+        ("/heaps/0/scopes", scopes(40, |number| Some(format!("t{}", number.checked_sub(1)?))), "the limit is 32"),
+        ("/broadcasts", vec![json!({"id": 99, "instances": 257, "moves": []})], "the limit is 256"),
+        ("/methods", vec![method], "limit of 4000000 ways"),
+    ] {
+        let mut bad = good.clone();
+        bad.pointer_mut(list).unwrap().as_array_mut().unwrap().extend(more);
+        desk.write("bad.json", bad.to_string());
+        assert_refused(&desk, "verify bad.json", &["bad.json", cause]);
+    }
+}
+
+#[test]
+fn a_method_past_a_limit_is_skipped() {
+    let back_edges = (0..1001_i16).flat_map(|level| [[0x1A, 0x99], (-2 - 5 * level).to_be_bytes()].concat());
+    let loops = [vec![0; 1001], back_edges.collect(), vec![0xB1]].concat();
+    // Each of 30 subroutines calls the next one twice.
+    let calls = (0..30).flat_map(|local| [0x3A, local, 0xA8, 0, 8, 0xA8, 0, 5, 0xA9, local]);
+    let subroutines = [vec![0xA8, 0, 4, 0xB1], calls.collect(), vec![0x3A, 30, 0xA9, 30]].concat();
+    // Each step tests the argument, and then sets a variable of its own.
+    let steps =
+        (1..7000_u16).flat_map(|local| [&[0x1A, 0x99, 0, 8, 0x1A, 0xC4, 0x36], &local.to_be_bytes()[..]].concat());
+    let variables = steps.chain([0xB1]).collect();
+    let desk = Desk::new();
+    for (code, cause) in [(loops, "1000 loops"), (subroutines, "200000 instructions"), (variables, "and variables")] {
+        let mut class = Assembler::new("shop/Odd", "java/lang/Object");
+        class.named(7, "set/Set");
+        class.method(0x9, "odd", "(I)V", &Bytecode { locals: 7000, code: &code, handlers: &[] });
+        desk.write("odd/shop/Odd.class", class.finish());
+        let report = report(&mut after(ROOMY_CAPS, &desk.check("shop.jar odd --classpath set.jar")));
+        assert_eq!(findings(&report), findings(&CLEAN));
+        let skipped = report["summary"]["skipped"][0].as_str().unwrap();
+        assert!(skipped.contains("shop.Odd.odd") && skipped.contains(cause), "{skipped}");
+    }
+}
+
+#[test]
+fn a_source_file_past_the_limit_gives_no_excerpt() {
+    let desk = Desk::new();
+    let source = desk.write("sources/shop/Cart.java", &SOURCES[Path::new("shop/Cart.java")]);
+    let check = desk.run(jdpi([]), "check shop.jar --classpath set.jar --no-bundled --spec set.yaml --sources sources");
+    let has_excerpt = || after(ROOMY_CAPS, &check).exits_with(1).out.contains("return it.next();");
+    assert!(has_excerpt());
+    File::options().write(true).open(source).unwrap().set_len(1 << 30).unwrap();
+    assert!(!has_excerpt());
 }
 
 #[test]
