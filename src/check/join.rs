@@ -63,13 +63,17 @@ impl<'p> Product<'_, 'p> {
         let mut things = Vec::new();
         while let Some(&(in_a, in_b)) = self.pairs.get_index(things.len()) {
             let (a, b) = (&a.things[in_a], &b.things[in_b]);
+            if a == b && a.links().is_empty() {
+                things.push(a.clone());
+                continue;
+            }
             let body = self.body(a, b);
             if body.is_none() || a.shared != b.shared {
                 self.lose(Value::Thing(in_a), Value::Thing(in_b));
             }
             let body = body
                 .unwrap_or_else(|| Body::plain(a.class(self.protocols).join(b.class(self.protocols), self.protocols)));
-            things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body });
+            things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body }.into());
         }
         let mut met = self.worlds.map(|world| vec![false; world.things.len()]);
         for (thing, &(in_a, in_b)) in things.iter_mut().zip(&self.pairs) {
@@ -151,6 +155,7 @@ impl<'p> Product<'_, 'p> {
             certain: a.certain && b.certain,
             subclass: a.subclass.filter(|_| a.subclass == b.subclass),
             is_original: a.is_original && b.is_original,
+            is_let_go: a.is_let_go || b.is_let_go,
             states,
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),

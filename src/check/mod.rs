@@ -6,14 +6,18 @@
 //! may do anything to the objects that it can reach.
 
 mod advice;
+mod drift;
 mod factory;
 mod fields;
 mod finding;
 mod join;
 mod knowledge;
+mod normal;
 mod program;
 mod protocol;
 mod protocols;
+mod reentry;
+mod sharing;
 mod traits;
 mod verdict;
 mod walk;

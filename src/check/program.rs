@@ -26,15 +26,16 @@ pub(super) struct Program<'p> {
     nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
     liveness: Memo<MethodRef, Liveness>,
     changes: Memo<(MethodRef, u8), bool>,
+    pub(super) callbacks: Memo<(MethodRef, u8), bool>,
     pub(super) fields: Memo<Name, FxHashMap<FieldRef, FieldFacts>>,
 }
 
 impl<'p> Program<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
-        let (subclasses, nests, liveness, changes, fields) = Default::default();
+        let (subclasses, nests, liveness, changes, callbacks, fields) = Default::default();
         let inputs = classes.input_classes().into_iter().collect();
         let factories = Factories::new(classes, protocols);
-        Program { classes, cfas, protocols, factories, inputs, subclasses, nests, liveness, changes, fields }
+        Program { classes, cfas, protocols, factories, inputs, subclasses, nests, liveness, changes, callbacks, fields }
     }
 
     pub(super) fn is_input(&self, class: Name) -> bool {

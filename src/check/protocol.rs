@@ -33,6 +33,8 @@ pub(super) struct ClassFacts {
     pub(super) passive: Drift,
     /// By any calls.
     pub(super) active: Drift,
+    /// Whether code that no one has vouched for can put its objects in states that the interface lacks.
+    pub(super) has_other_writers: bool,
     /// Whether a call can change its references.
     pub(super) relinks: bool,
     /// The fields in which a call can put one of its arguments.
@@ -52,6 +54,8 @@ pub(super) struct Protocol<'d> {
     pub(super) rows_of: SecondaryMap<MethodId, Vec<&'d Mappings>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
+    /// The classes that can change its state past its methods.
+    pub(super) other_writers: Vec<Name>,
     /// Whether any call can fail.
     pub(super) fails: bool,
 }
@@ -68,6 +72,7 @@ impl<'d> Protocol<'d> {
             rows: FxHashMap::default(),
             rows_of: SecondaryMap::new(),
             views,
+            other_writers: dpi.caveats.other_writers.iter().map(|writer| internal(&writer.class)).collect(),
             fails: false,
         };
         for (class, signature) in &dpi.signature.classes {
@@ -86,9 +91,8 @@ impl<'d> Protocol<'d> {
             close(&mut facts.active);
         }
         protocol.find_traits();
-        // No one has vouched for what these do.
-        if is_discovered && !dpi.caveats.other_writers.is_empty() {
-            protocol.classes.values_mut().for_each(ClassFacts::allow_any_drift);
+        if is_discovered && !protocol.other_writers.is_empty() {
+            protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
         }
         protocol
     }
@@ -130,7 +134,8 @@ impl<'d> Protocol<'d> {
 
 impl ClassFacts {
     /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
-    fn allow_any_drift(&mut self) {
+    fn allow_other_writers(&mut self) {
+        self.has_other_writers = true;
         let all: BTreeSet<u32> = self.forms.iter().flat_map(|form| &form[0].1).copied().collect();
         let steps = self.passive.iter().flat_map(|(from, reached)| reached.iter().map(move |to| from ^ to));
         let remote = steps.fold(0, |remote, changed| remote | changed);

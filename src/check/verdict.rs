@@ -51,6 +51,8 @@ pub(super) struct Verdict {
     pub(super) uncovered: bool,
     /// Whether nothing at all is known of the receiver's class.
     pub(super) unknown: bool,
+    /// Whether one of its objects may be in a state that no mapping shows, through another writer or a callback.
+    pub(super) strayed: bool,
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
     pub(super) returns: bool,
@@ -85,6 +87,7 @@ impl Verdict {
         self.checked |= other.checked;
         self.uncovered |= other.uncovered;
         self.unknown |= other.unknown;
+        self.strayed |= other.strayed;
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
         self.expected |= other.expected;
@@ -124,9 +127,8 @@ impl Verdicts {
             .map(|(site, _)| line(site))
             .collect();
         let judge = |(site, mut verdict): (CallSite, Verdict)| {
-            if let Some((class, thrown)) =
-                (verdict.unknown && !verdict.checked).then(|| protocols.untried(site.callee).next()).flatten()
-            {
+            let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.suspicion.is_none();
+            if let Some((class, thrown)) = is_untried.then(|| protocols.untried(site.callee).next()).flatten() {
                 let exception = exception_name(thrown);
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
                 verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });

@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::protocol::Kind;
 use super::protocols::Protocols;
+use super::sharing::CopyOnWrite;
 use super::verdict::Cause;
 use crate::cfa::Lambda;
 use crate::classpath::{FieldRef, Name};
@@ -16,6 +17,8 @@ use crate::rule::{Label, Object, Target};
 
 /// A position in [`World::things`].
 pub(super) type Id = usize;
+
+pub(super) type Ids = SmallVec<[Id; 32]>;
 
 /// The thing whose fields are the static fields.
 pub(super) const STATICS: Id = 0;
@@ -33,7 +36,7 @@ pub(super) enum Value {
 pub(super) struct World<'p> {
     /// The registers of each method that is running, and the arguments of the call at hand.
     pub(super) frames: Vec<Vec<Value>>,
-    pub(super) things: Vec<Thing<'p>>,
+    pub(super) things: Vec<CopyOnWrite<Thing<'p>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,10 +77,12 @@ pub(super) struct Cell {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Tracked {
     pub(super) kind: Kind,
-    /// If not, it may instead be of a class that no interface covers.
+    /// If not, it may instead be of a class that no interface covers, or in a state that only other writers reach.
     pub(super) certain: bool,
     /// Whether the walk saw it being made, and has kept its identity since.
     pub(super) is_original: bool,
+    /// Whether it is shared by more than what its own library's calls do with it, so that a listener may hold it.
+    pub(super) is_let_go: bool,
     /// The program's class that it is of, if its kind is abstract and that is known.
     pub(super) subclass: Option<Name>,
     pub(super) states: States,
@@ -103,6 +108,7 @@ impl Tracked {
             kind,
             certain,
             is_original: false,
+            is_let_go: false,
             subclass: None,
             states,
             references,
@@ -123,6 +129,10 @@ impl States {
         for (&predicate, &cause) in causes {
             known.entry(predicate).and_modify(|known| *known = cause.min(*known)).or_insert(cause);
         }
+    }
+
+    pub(super) fn clear_causes(&mut self) {
+        self.0.values_mut().for_each(Causes::clear);
     }
 
     pub(super) fn blameless(valuations: impl IntoIterator<Item = u32>) -> States {
@@ -167,6 +177,14 @@ impl<'p> Thing<'p> {
         }
     }
 
+    /// The known fields of a shared plain thing.
+    pub(super) fn shared_fields(&self) -> Option<&BTreeMap<FieldRef, Cell>> {
+        match &self.body {
+            Body::Plain { fields, .. } if self.shared => Some(fields),
+            _ => None,
+        }
+    }
+
     pub(super) fn class(&self, protocols: &Protocols) -> Class {
         match &self.body {
             Body::Plain { class, .. } => *class,
@@ -186,22 +204,11 @@ impl<'p> Thing<'p> {
         links
     }
 
-    fn each_link(&self, visit: impl FnMut(Id)) {
+    pub(super) fn each_link(&self, visit: impl FnMut(Id)) {
         match &self.body {
             Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).for_each(visit),
             Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).for_each(visit),
             Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).for_each(visit),
-        }
-    }
-
-    fn renumber(&mut self, new: &[Id]) {
-        match &mut self.body {
-            Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
-            Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),
-            Body::Tracked(tracked) => {
-                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]));
-                tracked.wrapped.values_mut().for_each(|id| *id = new[*id]);
-            }
         }
     }
 }
@@ -221,12 +228,6 @@ impl Value {
             _ => None,
         }
     }
-
-    fn renumber(&mut self, new: &[Id]) {
-        if let Value::Thing(id) = self {
-            *id = new[*id];
-        }
-    }
 }
 
 pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Target {
@@ -238,11 +239,11 @@ pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Targ
 
 impl<'p> World<'p> {
     pub(super) fn new() -> World<'p> {
-        World { frames: Vec::new(), things: vec![Thing::unknown(Class::Untracked)] }
+        World { frames: Vec::new(), things: vec![Thing::unknown(Class::Untracked).into()] }
     }
 
     pub(super) fn add(&mut self, thing: Thing<'p>) -> Value {
-        self.things.push(thing);
+        self.things.push(thing.into());
         Value::Thing(self.things.len() - 1)
     }
 
@@ -261,22 +262,18 @@ impl<'p> World<'p> {
     }
 
     /// The things that these lead to, themselves included, in depth-first order.
-    pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+    pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
         self.search(roots, |thing, pending| thing.each_link(|id| pending.push(id)))
     }
 
     /// The same by tracked references alone, which is what an interface sees.
-    pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+    pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
         self.search(roots, |thing, pending| pending.extend(thing.tracked().into_iter().flat_map(Tracked::referents)))
     }
 
-    fn search(
-        &self,
-        roots: impl IntoIterator<Item = Id>,
-        add_links: impl Fn(&Thing, &mut SmallVec<[Id; 32]>),
-    ) -> Vec<Id> {
+    fn search(&self, roots: impl IntoIterator<Item = Id>, add_links: impl Fn(&Thing, &mut Ids)) -> Ids {
         let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.things.len()];
-        let (mut order, mut pending) = (Vec::with_capacity(self.things.len()), SmallVec::new());
+        let (mut order, mut pending) = (Ids::new(), Ids::new());
         roots.into_iter().for_each(|root| pending.push(root));
         pending.reverse();
         while let Some(id) = pending.pop() {
@@ -291,8 +288,28 @@ impl<'p> World<'p> {
     }
 
     pub(super) fn share(&mut self, value: Value) {
-        if let Some(id) = value.thing() {
-            self.reach([id]).into_iter().for_each(|id| self.things[id].shared = true);
+        for id in value.thing().map(|id| self.reach([id])).unwrap_or_default() {
+            let thing = &mut self.things[id];
+            if !thing.shared || thing.tracked().is_some_and(|tracked| !tracked.is_let_go) {
+                thing.shared = true;
+                thing.tracked_mut().into_iter().for_each(|tracked| tracked.is_let_go = true);
+            }
+        }
+    }
+
+    /// Shares a thing because its own library has put it out of sight.
+    pub(super) fn expose(&mut self, id: Id) {
+        for id in self.reach([id]) {
+            if !self.things[id].shared {
+                self.things[id].shared = true;
+            }
+        }
+    }
+
+    /// Notes that a thing is not `null`.
+    pub(super) fn dereference(&mut self, id: Id) {
+        if self.things[id].may_be_null {
+            self.things[id].may_be_null = false;
         }
     }
 
@@ -301,53 +318,6 @@ impl<'p> World<'p> {
         a != b
             && [a, b].iter().all(|&id| self.things[id].shared)
             && ![a, b].iter().all(|&id| self.tracked(id).is_original)
-    }
-
-    /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.
-    pub(super) fn normalize(&mut self) {
-        self.drop_blank_fields();
-        let order =
-            self.reach([STATICS].into_iter().chain(self.frames.iter().flatten().filter_map(|value| value.thing())));
-        if order.iter().copied().eq(0..self.things.len()) {
-            return;
-        }
-        let mut new = vec![0; self.things.len()];
-        order.iter().enumerate().for_each(|(position, &id)| new[id] = position);
-        let mut things: Vec<Option<Thing>> = std::mem::take(&mut self.things).into_iter().map(Some).collect();
-        self.things = order.iter().filter_map(|&id| things[id].take()).collect();
-        self.things.iter_mut().for_each(|thing| thing.renumber(&new));
-        self.frames.iter_mut().flatten().for_each(|value| value.renumber(&new));
-    }
-
-    /// Drops the fields of shared things that lead only to things about which nothing is known.
-    fn drop_blank_fields(&mut self) {
-        let is_blank =
-            |thing: &Thing| matches!(&thing.body, Body::Plain { class: Class::Unknown, fields } if fields.is_empty());
-        let may_drop =
-            |cell: &Cell| cell.value.thing().map_or(cell.value == Value::Any, |id| is_blank(&self.things[id]));
-        let has_any = |thing: &Thing| matches!(&thing.body, Body::Plain { fields, .. } if thing.shared && fields.values().any(may_drop));
-        if !self.things.iter().any(has_any) {
-            return;
-        }
-        let mut holders: SmallVec<[u32; 32]> = smallvec![0; self.things.len()];
-        self.frames.iter().flatten().filter_map(|value| value.thing()).for_each(|id| holders[id] += 1);
-        self.things.iter().for_each(|thing| thing.each_link(|id| holders[id] += 1));
-        // A thing mostly comes after the one that holds it.
-        for id in (0..self.things.len()).rev() {
-            let mut kept = match &mut self.things[id] {
-                Thing { shared: true, body: Body::Plain { fields, .. }, .. } if !fields.is_empty() => {
-                    std::mem::take(fields)
-                }
-                _ => continue,
-            };
-            let is_blank = |held: Id| held != id && is_blank(&self.things[held]);
-            kept.retain(|_, cell| {
-                cell.value != Value::Any && !cell.value.thing().is_some_and(|held| holders[held] == 1 && is_blank(held))
-            });
-            if let Body::Plain { fields, .. } = &mut self.things[id].body {
-                *fields = kept;
-            }
-        }
     }
 
     /// A tracked thing as an interface sees it, with references numbered by `position`.
@@ -375,45 +345,7 @@ impl<'p> World<'p> {
         }
     }
 
-    /// Allows for any calls on the shared tracked things that `may_move` picks.
-    pub(super) fn drift(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
-        let moving: Vec<Id> =
-            self.tracked_ids().filter(|&id| self.things[id].shared && may_move(id, self.tracked(id).kind)).collect();
-        if moving.is_empty() {
-            return;
-        }
-        let affected: Vec<Id> =
-            self.tracked_ids().filter(|&id| self.footprint([id]).iter().any(|id| moving.contains(id))).collect();
-        for id in affected {
-            let Some(tracked) = self.things[id].tracked_mut() else { continue };
-            let facts = protocols.facts(tracked.kind);
-            let is_moving = moving.contains(&id);
-            let drift = if is_moving { &facts.active } else { &facts.passive };
-            let mut reached = Vec::new();
-            for (from, causes) in &mut tracked.states.0 {
-                let onward = drift.get(from).into_iter().flatten();
-                // What the unseen calls may have put right is no longer anyone's fault.
-                causes.retain(|predicate, _| !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0));
-                reached.extend(onward);
-            }
-            reached.into_iter().for_each(|valuation| tracked.states.add(valuation, &Causes::new()));
-            tracked.disturbed = true;
-            tracked.wrapped.retain(|field, _| !is_moving || !facts.rewrapped.contains(field));
-            if facts.relinks {
-                self.untrack(id, protocols);
-            }
-        }
-    }
-
-    /// Allows for stores to the fields of shared things that `may_change` picks.
-    pub(super) fn doubt_fields(&mut self, may_change: impl Fn(Id, FieldRef) -> bool) {
-        for (id, thing) in self.things.iter_mut().enumerate().filter(|(_, thing)| thing.shared) {
-            if let Body::Plain { fields, .. } = &mut thing.body {
-                fields.retain(|&field, cell| {
-                    cell.doubtful = cell.doubtful || may_change(id, field);
-                    !cell.doubtful || cell.value.thing().is_some()
-                });
-            }
-        }
+    pub(super) fn each_tracked_mut(&mut self) -> impl Iterator<Item = &mut Tracked> {
+        self.things.iter_mut().filter(|thing| thing.tracked().is_some()).filter_map(|thing| thing.tracked_mut())
     }
 }

@@ -28,6 +28,16 @@ impl Discovery<'_> {
         a == b || same(home(a), home(b))
     }
 
+    /// Whether a class is of the library of its `user`, or of one beside the JDK from which that inherits code.
+    pub(super) fn is_at_hand(&self, class: Name, user: Name) -> bool {
+        let bases = self.known.foreign_bases.get(user, || {
+            let above = self.classes.supertypes(user).iter().copied();
+            let above = above.filter(|&ty| !self.classes.in_jdk(ty) && !self.are_shipped_together(ty, user));
+            above.filter(|&ty| self.classes.class(ty).is_ok_and(|it| !it.flags.is_interface())).collect()
+        });
+        [user].iter().chain(bases).any(|&it| self.are_shipped_together(class, it))
+    }
+
     pub(super) fn can_be_tracked(&self, class: &Class) -> bool {
         !class.flags.is_abstract() && self.is_stateful_kind(class)
     }

@@ -113,7 +113,7 @@ impl Scout<'_, '_> {
         let linked = linked.filter(|&it| self.classes.class(it).is_ok_and(|it| self.discovery.can_be_tracked(it)));
         let guarded =
             group.0.keys().copied().chain(linked).unique().flat_map(|class| self.survey(class).guarded(class));
-        guarded.unique_by(|it| (it.method, it.remote)).collect()
+        guarded.unique_by(|it| (it.method, it.tested)).collect()
     }
 
     fn bounds(&self, group: &Group) -> Bounds {

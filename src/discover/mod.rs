@@ -23,7 +23,7 @@ mod text;
 mod usage;
 
 pub(crate) use demand::{Demand, Root};
-pub(crate) use proposal::{Guarded, Proposal};
+pub(crate) use proposal::{Guarded, Proposal, Tested};
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -54,6 +54,8 @@ struct Known<'a> {
     flows: Memo<MethodRef, (usize, EntitySet<Block>)>,
     /// What tells the libraries apart: the source of a class and, within the JDK, its package.
     homes: Memo<Name, (Option<&'a Path>, &'static str)>,
+    /// The superclasses that come from other libraries.
+    foreign_bases: Memo<Name, Vec<Name>>,
     containers: Memo<Name, bool>,
     /// Of each class as its own root.
     surveys: Memo<Name, Survey>,

@@ -29,16 +29,26 @@ pub(crate) struct Proposal {
 pub(crate) struct Guarded {
     pub(crate) method: MethodRef,
     pub(crate) exception: Option<Name>,
-    /// The field that it tests, if that is one of another object.
-    pub(crate) remote: Option<FieldRef>,
+    pub(crate) tested: Tested,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Tested {
+    OwnFields,
+    /// This field of another object.
+    Remote(FieldRef),
+    /// A state that no condition can express.
+    Obscure,
 }
 
 impl Guarded {
-    pub(super) fn new(class: Name, guard: &Guard, is_on_argument: bool) -> Guarded {
+    /// One for each field of another object that a guard tests, and at least one.
+    pub(super) fn of(class: Name, guard: &Guard, is_on_argument: bool) -> impl Iterator<Item = Guarded> {
         let reads = guard.condition.field_reads().into_iter();
-        let remote =
-            reads.filter(|(object, _)| is_on_argument || **object != Expr::This).map(|(_, field)| field).next_back();
-        Guarded { method: MethodRef { class, ..guard.method }, exception: guard.exception, remote }
+        let remote = reads.filter(move |(object, _)| is_on_argument || **object != Expr::This);
+        let (method, exception) = (MethodRef { class, ..guard.method }, guard.exception);
+        let tested = remote.map(|(_, field)| Tested::Remote(field)).pad_using(1, |_| Tested::OwnFields);
+        tested.map(move |tested| Guarded { method, exception, tested })
     }
 }
 

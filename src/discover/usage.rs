@@ -80,13 +80,7 @@ impl<'a> Discovery<'a> {
     /// Those of them that can fail for the object's state, even if no condition can express it.
     pub(super) fn called_guards(&self, class: Name) -> Vec<Guarded> {
         let survey = Scout::new(self, class).survey_of(class, self.called_methods(class));
-        let obscure = survey.obscure.iter();
-        let obscure = obscure.map(|&(method, exception)| Guarded {
-            method: MethodRef { class, ..method },
-            exception,
-            remote: None,
-        });
-        survey.guarded(class).chain(obscure).collect()
+        survey.guarded(class).chain(survey.unguarded(class)).collect()
     }
 
     /// The methods of one of the program's classes that are not public, and that others call.

@@ -27,7 +27,7 @@ pub(crate) use trusted::UntrustedError;
 pub(crate) use verify::{Violation, verify, verify_against};
 
 use crate::ideal::NestedGraph;
-use crate::rule::{Caveats, Exit, Signature, Transitions};
+use crate::rule::{Caveats, Exit, Mappings, Signature, Transitions};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Dpi {
@@ -41,7 +41,12 @@ pub(crate) struct Dpi {
 
 impl Dpi {
     pub(crate) fn has_failures(&self) -> bool {
-        self.transitions.calls.iter().flat_map(|call| &call.outcomes).any(|it| matches!(it.exit, Exit::Fails(_)))
+        self.failing_calls().next().is_some()
+    }
+
+    /// The rows that have a protocol failure among their outcomes.
+    pub(crate) fn failing_calls(&self) -> impl Iterator<Item = &Mappings> {
+        self.transitions.calls.iter().filter(|call| call.outcomes.iter().any(|it| matches!(it.exit, Exit::Fails(_))))
     }
 }
 

@@ -9,11 +9,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::groups::{Allowance, BRIEF, FEW, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
-use super::{Group, Supply, never_created};
-use crate::classpath::{FieldRef, MethodRef, Name, binary_name};
-use crate::discover::{Demand, Discovery, Guarded, Proposal, Root};
-use crate::dpi::Dpi;
-use crate::rule::PredicateSignature;
+use super::guards::{Guards, tracked_classes};
+use super::{Group, Supply};
+use crate::classpath::{MethodRef, Name};
+use crate::discover::{Demand, Discovery, Proposal, Root};
 
 /// A program with more roots than this is a large one.
 const MANY: usize = 40;
@@ -41,19 +40,17 @@ impl Supply<'_> {
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
 
+        let mut guards = Guards::new(guarded);
         for Group { name, result, .. } in self.infer_by_use(&proposals, &roots, is_large) {
             match result {
                 Ok((dpi, provenance)) => {
-                    let absent = never_created(&dpi).collect_vec();
-                    let tracked =
-                        tracked_classes(&dpi).filter(|&it| !absent.contains(&&*binary_name(it))).collect_vec();
-                    guarded.retain(|it| !(tracked.contains(&it.method.class) && judges(&dpi, it)));
+                    guards.hold_against(&dpi, self.classes);
                     self.discovered += usize::from(dpi.has_failures() && self.add(dpi, provenance));
                 }
                 Err(reason) => self.notes.push(format!("the protocol of {name} is not known: {reason}")),
             }
         }
-        self.unanalysed = guarded.into_iter().map(|it| (it.method, it.exception)).unique().collect();
+        self.unanalysed = guards.unjudged().map(|it| (it.method, it.exception)).unique().collect();
     }
 
     /// The `roots` are in the order of their merit.
@@ -81,20 +78,4 @@ impl Supply<'_> {
             None => infer_group(self.classes, self.cfas, proposal.clone(), allowance),
         })
     }
-}
-
-fn tracked_classes(dpi: &Dpi) -> impl Iterator<Item = Name> {
-    dpi.signature.classes.values().map(|class| Name::from(&class.name.replace('.', "/")))
-}
-
-/// Whether an interface that has a method has the state that it tests.
-fn judges(dpi: &Dpi, guarded: &Guarded) -> bool {
-    let classes = || dpi.signature.classes.values();
-    let is_followed = |field: FieldRef| {
-        let (home, read) = (binary_name(field.class), format!(".{}", field.name));
-        let is_read = |it: &PredicateSignature| it.definition.split(' ').any(|word| word.ends_with(&read));
-        classes().any(|it| it.name == home || it.supertypes.contains(&home) || it.predicates.iter().any(is_read))
-    };
-    // If only other writers can lead to a failing state, the interface has none.
-    (dpi.has_failures() || dpi.caveats.other_writers.is_empty()) && guarded.remote.is_none_or(is_followed)
 }

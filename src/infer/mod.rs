@@ -5,6 +5,7 @@ mod cache;
 mod demand;
 mod discovered;
 mod groups;
+mod guards;
 mod selection;
 mod shipped;
 mod supply;

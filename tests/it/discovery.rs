@@ -184,6 +184,20 @@ fn a_library_can_ship_its_spec() {
 }
 
 #[test]
+fn a_programs_subclass_has_the_state_in_its_librarys_helpers() {
+    let library = "package lib;
+        public abstract class Service { final Life life = new Life(); public void use() { life.check(); } public void stop() { life.over = true; } }
+        class Life { boolean over; void check() { if (over) throw new IllegalStateException(); } }";
+    let program =
+        "class Mine extends lib.Service {} class Main { void run() { Mine it = new Mine(); it.stop(); it.use(); } }";
+    let (classes, apart) = (compile(&[("lib/Service.java", library), ("Main.java", program)]), TempDir::new().unwrap());
+    fs::rename(classes.path().join("lib"), apart.path().join("lib")).unwrap();
+    let mut check = jdpi(["check", "--no-cache", "--level", "note", "--classpath"]);
+    let printed = check.arg(apart.path()).arg(classes.path()).exits_with(1);
+    assert!(printed.out.contains("`Mine.use()`"), "{}", printed.out);
+}
+
+#[test]
 fn a_large_program_follows_its_most_used_classes_and_notes_the_rest() {
     let class = |number: usize| {
         let again = if number < 5 { "\nit.use();" } else { "" };

@@ -8,7 +8,7 @@ use crate::cfa::{BlockData, Located, Statement};
 use crate::check::finding::CallSite;
 use crate::check::protocol::Kind;
 use crate::check::verdict::{Cause, Danger};
-use crate::check::world::{Id, Thing, World};
+use crate::check::world::{Id, World};
 use crate::classpath::{FieldRef, Type};
 use crate::rule::{EntryKind, Exit, Mappings, MethodId, ObjectMapping};
 
@@ -37,8 +37,7 @@ impl Walk<'_> {
             let Some(own) = self.stack.last_mut().filter(|_| !kinds.is_empty()) else { continue };
             own.call = Some(CallSite { method: own.method, offset: statement.offset, line: statement.line, callee });
             let cause = Cause(self.causes.insert_full((self.chain(), true)).0);
-            for tracked in world.things.iter_mut().filter_map(Thing::tracked_mut).filter(|it| kinds.contains(&it.kind))
-            {
+            for tracked in world.each_tracked_mut().filter(|it| kinds.contains(&it.kind)) {
                 let predicates =
                     self.protocols[tracked.kind.protocol].dpi.signature.classes[tracked.kind.class].predicates.len();
                 if let Ok(causes) = tracked.states.0.values_mut().exactly_one() {

@@ -30,7 +30,7 @@ impl<'p> Walk<'p> {
             self.throw(&world, "java/lang/NullPointerException");
         }
         let Some(receiver) = receiver else { return Vec::new() };
-        world.things[receiver].may_be_null = false;
+        world.dereference(receiver);
         match (&world.things[receiver].body, dispatch) {
             _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
             (_, Dispatch::Special) => self.call_special(world, receiver, method),
@@ -89,21 +89,6 @@ impl<'p> Walk<'p> {
         match target.and_then(|target| Some((target, self.code_that_matters(&world, target)?))) {
             Some((target, cfa)) => self.run(world, target, cfa),
             None => vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))],
-        }
-    }
-
-    /// Notes a call of the analysed method that may fail on a receiver of which this walk does not know the state.
-    pub(super) fn note_uncovered(&mut self, method: MethodRef, receiver: Class) {
-        if self.stack.len() > 1 {
-            return;
-        }
-        let is_untried = self.protocols.untried(method).any(|(class, _)| match receiver {
-            Class::Exact(own) => own == class,
-            _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
-        });
-        let may_fail = is_untried || self.protocols.may_fail(method);
-        if let Some(verdict) = self.own_verdict().filter(|_| may_fail) {
-            (verdict.uncovered, verdict.unknown) = (true, verdict.unknown || is_untried);
         }
     }
 

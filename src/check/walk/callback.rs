@@ -8,7 +8,7 @@ use super::Walk;
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use crate::check::verdict::Danger;
-use crate::check::world::{Body, Id, Value, World};
+use crate::check::world::{Body, Id, Ids, Value, World};
 use crate::check::worlds::Worlds;
 use crate::classpath::{MethodRef, Type, object_class};
 use crate::rule::EntryKind;
@@ -21,7 +21,7 @@ impl<'p> Walk<'p> {
         }
         let own = |world: &World| match call.kind {
             EntryKind::Instance(_) => world.footprint(world.top()[0].thing()),
-            _ => Vec::new(),
+            _ => Ids::new(),
         };
         for id in own(&world) {
             world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.disturbed = false);

@@ -215,7 +215,7 @@ fn compare(world: &World, comparison: Comparison, left: Value, right: Value) -> 
 /// Notes whether a register is zero, so that a second test of it goes the same way.
 fn learn(world: &mut World, register: Reg, is_zero: bool) {
     match (world.top()[register.index()], is_zero) {
-        (Value::Thing(id), false) => world.things[id].may_be_null = false,
+        (Value::Thing(id), false) => world.dereference(id),
         (Value::Any, false) => world.top_mut()[register.index()] = Value::NonZero,
         (_, true) => world.top_mut()[register.index()] = Value::NULL,
         (_, false) => {}

@@ -13,7 +13,7 @@ use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::step::{Effect, Ending, Step, bystanders, index};
 use crate::check::protocol::Kind;
-use crate::check::verdict::{Danger, exception_name};
+use crate::check::verdict::Danger;
 use crate::check::world::{Body, Class, Id, Thing, Tracked, Value, World, retarget};
 use crate::classpath::{Type, object_class};
 use crate::rule::{EntryKind, Exit, Object, Returned, Target};
@@ -43,19 +43,8 @@ impl<'p> Walk<'p> {
         }
 
         let is_tentative = footprint.iter().any(|&id| !world.tracked(id).certain);
-        let traits = protocol.traits[call.id];
-        if let Some(verdict) = self.own_verdict().filter(|_| traits.fails) {
-            verdict.checked = true;
-            verdict.uncovered |= is_tentative;
-        } else if let Some(callee) = callee.filter(|&id| !world.tracked(id).certain) {
-            // The call may fail if the object is of another class than the one that is tried.
-            self.note_uncovered(call.named, world.things[callee].class(self.protocols));
-        }
-        if let Some(class) = callee.map(|id| self.protocols.facts(world.tracked(id).kind).name)
-            && let Some((_, thrown)) = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class)
-        {
-            self.suspect(&exception_name(thrown), Danger::Untried(class), false, None);
-        }
+        let (is_reentered, traits) = (self.may_be_reentered(&world, call, &footprint), protocol.traits[call.id]);
+        self.note_coverage(&world, call, callee, is_tentative, is_reentered);
         let cause = (traits.changes && self.trust != Trust::None).then(|| self.cause_here());
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
         let mut effects: BTreeMap<Ending, Effect> = BTreeMap::new();
@@ -83,8 +72,14 @@ impl<'p> Walk<'p> {
             }
         }
 
+        // A test of a state that the interface lacks is among its throws for other reasons.
+        if let Some(id) = callee.filter(|_| is_tentative || effects.keys().any(|it| *it.exit == Exit::Throws)) {
+            self.suspect_unanalysed(call, world.tracked(id).kind);
+        }
+
         let mut worlds =
             if is_tentative { self.as_other_class(&world, call, &footprint, &effects) } else { Vec::new() };
+        worlds.extend(is_reentered.then(|| self.reentered(world.clone())));
         for (ending, mut effect) in effects {
             if let Some(cause) = cause {
                 effect.acquit(cause);
@@ -171,6 +166,7 @@ impl<'p> Walk<'p> {
                 Some(tracked) => {
                     (tracked.states, tracked.references) = (states, references);
                     tracked.disturbed |= effect.changed.contains(&position);
+                    tracked.certain &= !(is_tentative && self.protocols.facts(tracked.kind).has_other_writers);
                 }
                 None => {
                     let kind = Kind { protocol: call.protocol, class: object.label.class };
@@ -191,12 +187,13 @@ impl<'p> Walk<'p> {
         let is_out = |&(position, &id): &(usize, &Id)| {
             effect.exposed.contains(&position) || world.things[id].shared || ending.after.iter().any(is_lost)
         };
-        for id in kept.chain(ids.iter().enumerate().filter(is_out).map(|(_, &id)| id)).collect_vec() {
-            world.share(Value::Thing(id));
-        }
+        let (kept, out) = (kept.collect_vec(), ids.iter().enumerate().filter(is_out).collect_vec());
+        kept.into_iter().for_each(|id| world.share(Value::Thing(id)));
+        out.into_iter().for_each(|(_, &id)| world.expose(id));
         // Nothing says that a discovered class leaves other libraries' objects alone, or is not called back.
         if self.protocols.is_discovered(call.protocol) {
-            let is_own = |&id: &Id| world.tracked(id).kind.protocol == call.protocol && !effect.calls_out;
+            let is_called_back = |id: Id| effect.calls_out || world.tracked(id).is_let_go && self.may_call_back(call);
+            let is_own = |&id: &Id| world.tracked(id).kind.protocol == call.protocol && !is_called_back(id);
             let spared = world.tracked_ids().filter(is_own).collect_vec();
             self.forget(&mut world, &spared);
         }

@@ -6,6 +6,7 @@
 mod blame;
 mod call;
 mod callback;
+mod coverage;
 mod delegate;
 mod flow;
 mod library;

@@ -5,7 +5,7 @@ use cranelift_entity::EntityRef;
 use super::Walk;
 use super::flow::THROWABLE;
 use crate::cfa::{Constant, Reg, Statement};
-use crate::check::world::{Body, Cell, Class, Id, STATICS, Thing, Value, World};
+use crate::check::world::{Body, Cell, Class, Id, Ids, STATICS, Thing, Value, World};
 use crate::classpath::{FieldRef, Name};
 
 const ERROR: &str = "java/lang/Error";
@@ -94,11 +94,8 @@ impl<'p> Walk<'p> {
         for (class, _) in [("java/lang/RuntimeException", may_fail), (ERROR, may_err)].into_iter().filter(|it| it.1) {
             let before = self.thrown.len();
             self.throw(world, class);
-            let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| &mut world.things);
-            things
-                .filter_map(Thing::tracked_mut)
-                .flat_map(|tracked| tracked.states.0.values_mut())
-                .for_each(|causes| causes.clear());
+            let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| world.each_tracked_mut());
+            things.for_each(|tracked| tracked.states.clear_causes());
         }
     }
 
@@ -148,10 +145,24 @@ impl<'p> Walk<'p> {
         }
         if world.things[holder].shared {
             world.share(value);
-            world.doubt_fields(|_, other| other == field);
+            world.doubt_fields(|other| other == field);
+            self.doubt_aliases(world, field);
         }
         set(world, holder, field, value);
         Value::Any
+    }
+
+    /// A store to a shared thing may be one to a tracked object, or to a helper that its predicates read.
+    fn doubt_aliases(&self, world: &mut World<'p>, field: FieldRef) {
+        let writer = self.stack.last().map(|activation| activation.method.class);
+        for id in world.tracked_ids().collect::<Ids>() {
+            let Some(kind) = world.things[id].tracked().map(|tracked| tracked.kind) else { continue };
+            let has_field = self.program.classes.is_subtype(self.protocols.facts(kind).name, field.class) == Some(true);
+            let is_writer = writer.is_some_and(|class| self.protocols[kind.protocol].other_writers.contains(&class));
+            if is_writer || has_field && world.things[id].shared {
+                world.untrack(id, self.protocols);
+            }
+        }
     }
 
     /// Whether the program's subclass of a tracked class declares the field.
@@ -177,7 +188,7 @@ impl<'p> Walk<'p> {
     /// Allows for code out of sight, which leaves the `spared` tracked things alone.
     pub(super) fn forget(&self, world: &mut World<'p>, spared: &[Id]) {
         self.drift(world, spared, None);
-        world.doubt_fields(|_, field| !self.program.field_facts(field).is_stable);
+        world.doubt_fields(|field| !self.program.field_facts(field).is_stable);
     }
 
     /// Allows for any calls on the shared things of one protocol, or of all. A foreign call is taken
@@ -194,7 +205,7 @@ impl<'p> Walk<'p> {
 /// The thing in a register whose field is used. It is not `null` from here on.
 fn dereference(world: &mut World, register: Reg) -> Option<Id> {
     let id = identify_at(world, register.index()).thing()?;
-    world.things[id].may_be_null = false;
+    world.dereference(id);
     Some(id)
 }
 

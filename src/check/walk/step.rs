@@ -146,8 +146,8 @@ impl<'p> Step<'_, 'p> {
 
 impl Effect {
     /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
-    pub(super) fn convict(&mut self, cause: Cause, before: &States, (_, predicate, value): Fact) {
-        let holds = |valuation: u32| (valuation >> predicate & 1 == 1) == value;
+    pub(super) fn convict(&mut self, cause: Cause, before: &States, (class, predicate, value): Fact) {
+        let holds = |valuation: u32| Label { class, valuation }.holds(predicate) == value;
         if !before.0.keys().copied().any(holds) {
             let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
             reached.for_each(|(_, causes)| _ = causes.insert(predicate, cause));

@@ -133,11 +133,12 @@ impl<'p> Walk<'p> {
             let references =
                 object.references.iter().map(|&target| retarget(target, |at| if at == 0 { id } else { base + at }));
             let (kind, states) = (Kind { protocol, class: object.label.class }, valuations.iter().copied());
+            let certain = certain && !self.protocols.facts(kind).has_other_writers;
             let tracked = Tracked::new(kind, certain, States::blameless(states), references.collect());
-            let tracked = Tracked { is_original: certain && !shared, ..tracked };
+            let tracked = Tracked { is_original: certain && !shared, is_let_go: shared, ..tracked };
             match position {
                 0 => self.track(world, id, tracked),
-                _ => world.things.push(Thing { shared, may_be_null: false, body: Body::Tracked(tracked) }),
+                _ => _ = world.add(Thing { shared, may_be_null: false, body: Body::Tracked(tracked) }),
             }
         }
     }

@@ -16,6 +16,7 @@ impl<'a> Surveyor<'_, 'a> {
         let (discovery, classes) = (self.scout.discovery, self.scout.classes);
         let receiver = arguments.first().filter(|_| dispatch != Dispatch::Static);
         let path = receiver.and_then(Value::expr);
+        self.calls_out = self.calls_out || dispatch == Dispatch::Interface && !discovery.holds_data(method.class);
         let cases = path.map(|path| enum_cases(classes, path)).unwrap_or_default();
         if !cases.is_empty() && matches!(method.result(), Some(Type::Boolean | Type::Int)) {
             return Value::Flag(cases.into());
@@ -93,7 +94,7 @@ impl<'a> Surveyor<'_, 'a> {
     fn is_near(&self, class: Name) -> bool {
         let outermost = |class: Name| class.as_str().split('$').next();
         self.running.last().is_some_and(|running| outermost(running.class) == outermost(class))
-            || self.scout.discovery.are_shipped_together(class, self.class)
+            || self.scout.discovery.is_at_hand(class, self.class)
     }
 
     pub(super) fn leads_on(&self, value: &Value) -> bool {
@@ -153,7 +154,7 @@ impl<'a> Surveyor<'_, 'a> {
 
     fn class_of(&self, path: &Expr) -> Option<Name> {
         let (discovery, root) = (self.scout.discovery, self.scout.root);
-        let is_near = |&class: &Name| discovery.are_shipped_together(class, self.class);
+        let is_near = |&class: &Name| discovery.is_at_hand(class, self.class);
         match (path, type_of(path)) {
             (Expr::This, _) => Some(self.class),
             (_, Some(Type::Reference(ty))) if self.class != root && discovery.is_own_supertype(ty, root) => Some(root),

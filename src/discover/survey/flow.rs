@@ -126,6 +126,8 @@ impl<'a> Surveyor<'_, 'a> {
             match values().all_equal_value() {
                 Ok(value) => value.clone(),
                 _ if let Some(made) = values().find(|value| matches!(value, Value::Made(_))) => made.clone(),
+                // Of several helpers, as in `(left ? a : b).check()`, one shows what all of them test.
+                _ if values().all(is_helper) => arrivals[0].registers[register].clone(),
                 _ if values().any(Value::is_truth) => {
                     // The ways to `true` come first, so that a single condition keeps its sign.
                     let ways = arrivals.iter().sorted_by_key(|it| it.registers[register].expr() == Some(&Expr::Int(0)));
@@ -193,14 +195,32 @@ impl<'a> Surveyor<'_, 'a> {
             .take(MAX_CONJUNCTS)
             .count();
         let conditions = tests.iter().rev().take(1 + conjuncts).flat_map(|(_, it)| it.iter()).collect_vec();
-        // A caller has made sure that it passes.
-        let is_assumed = |condition: Expr| self.assumed.iter().any(|it| it.contains(&condition));
-        if conditions.iter().any(|&it| is_own(it) && is_assumed(it.clone().negated())) {
-            return;
-        }
         let message = message.filter(|_| conditions.len() == 1);
-        for condition in conditions.into_iter().cloned() {
-            self.note_guard(Guard { condition, method: self.entry, exception, message, is_minor });
+        let guards = conditions.iter().map(|&condition| Guard {
+            condition: condition.clone(),
+            method: self.entry,
+            exception,
+            message,
+            is_minor,
+        });
+        let guards = guards.collect_vec();
+        let is_assumed = |condition: Expr| self.assumed.iter().any(|it| it.contains(&condition));
+        match conditions.into_iter().find(|&it| is_own(it) && is_assumed(it.clone().negated())) {
+            Some(tested) => self.excused.push((tested.clone(), guards)),
+            None => guards.into_iter().for_each(|guard| self.note_guard(guard)),
+        }
+    }
+
+    /// Notes the guards that a caller's test does not excuse after all, as the method or a callback may write what it reads.
+    pub(super) fn review_excuses(&mut self) {
+        let written = self.written.iter().filter_map(|path| Some(path.field_reads().pop()?.1)).collect_vec();
+        for (tested, guards) in std::mem::take(&mut self.excused) {
+            if tested.field_reads().iter().any(|(_, field)| written.contains(field)) {
+                guards.into_iter().for_each(|guard| self.note_guard(guard));
+            } else if self.calls_out {
+                let major = guards.iter().filter(|guard| !guard.is_minor);
+                self.survey.obscure.extend(major.map(|guard| (guard.method, guard.exception)));
+            }
         }
     }
 
@@ -219,4 +239,9 @@ impl<'a> Surveyor<'_, 'a> {
             self.survey.argument_guards.push((class, Guard { condition, ..guard }));
         }
     }
+}
+
+fn is_helper(value: &Value) -> bool {
+    let Some(Expr::Field(object, field)) = value.expr() else { return false };
+    **object == Expr::This && matches!(field.ty, Type::Reference(_))
 }

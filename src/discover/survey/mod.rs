@@ -15,7 +15,7 @@ use itertools::Itertools;
 
 use super::Scout;
 use super::condition::{Value, atom};
-use super::proposal::Guarded;
+use super::proposal::{Guarded, Tested};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type, object_class};
 use crate::spec::{Expr, Operator};
 
@@ -32,7 +32,7 @@ pub(super) struct Survey {
     /// The guards on the state of an argument, each with its class and as a condition on `this`.
     pub(super) argument_guards: Vec<(Name, Guard)>,
     /// The methods in which a state that no condition can express decides a throw, with the exception.
-    pub(super) obscure: BTreeSet<(MethodRef, Option<Name>)>,
+    obscure: BTreeSet<(MethodRef, Option<Name>)>,
     /// The public tests, such as `isOpen`, with the conditions behind each.
     pub(super) observers: Vec<(Name, Vec<Expr>)>,
     /// The new objects that public methods return.
@@ -45,7 +45,7 @@ pub(super) struct Survey {
     pub(super) shared: BTreeSet<FieldRef>,
     /// Whether it lets `this` go.
     pub(super) escapes: bool,
-    /// The fields on whose objects each method makes a call with no test for `null`.
+    /// The fields on whose objects each method makes a call with no test for `null`. In the end, those that can become so.
     dereferenced: BTreeSet<(MethodRef, FieldRef)>,
     /// The paths that are written after construction.
     pub(super) writes: BTreeSet<Expr>,
@@ -128,6 +128,10 @@ struct Surveyor<'s, 'a> {
     deciding: Conditions,
     /// The conditions of the open branches of the methods that are running.
     assumed: Vec<Conditions>,
+    /// The guards that a caller has made sure of, each with the condition that it has ruled out.
+    excused: Vec<(Expr, Vec<Guard>)>,
+    /// Whether it has called code that the client may have supplied.
+    calls_out: bool,
     written: BTreeSet<Expr>,
     running: Vec<MethodRef>,
     effort: usize,
@@ -173,8 +177,7 @@ impl<'a> Scout<'_, 'a> {
         let written: BTreeSet<FieldRef> =
             survey.writes.iter().filter_map(|path| Some(path.field_reads().pop()?.1)).collect();
         let is_nulled = |field: &FieldRef| written.contains(field) && survey.lowered.contains(field);
-        let failing = survey.dereferenced.iter().filter(|(_, field)| is_nulled(field));
-        survey.obscure.extend(failing.map(|&(method, _)| (method, Some(NULL_POINTER.into()))));
+        survey.dereferenced.retain(|(_, field)| is_nulled(field));
         survey.guards.retain(|guard| !self.is_defensive(guard, &written));
         survey
     }
@@ -210,7 +213,7 @@ impl<'a> Scout<'_, 'a> {
 
     /// Adds to a survey what one method does when it is called on this class.
     fn survey_method(&self, class: Name, method: &'a Method, survey: Survey, only_makes: bool) -> Survey {
-        let (made, kept, tested, deciding, assumed, written, running) = Default::default();
+        let (made, kept, tested, deciding, assumed, excused, written, running) = Default::default();
         let (entry, effort) = (method.reference, if only_makes { EFFORT / 4 } else { EFFORT });
         let mut surveyor = Surveyor {
             scout: self,
@@ -222,6 +225,8 @@ impl<'a> Scout<'_, 'a> {
             tested,
             deciding,
             assumed,
+            excused,
+            calls_out: false,
             written,
             running,
             effort,
@@ -249,7 +254,15 @@ impl Survey {
     pub(super) fn guarded(&self, class: Name) -> impl Iterator<Item = Guarded> {
         let on_arguments = self.argument_guards.iter().map(|(_, guard)| guard).filter(|guard| !guard.is_minor);
         let guards = self.major_guards().map(|it| (it, false)).chain(on_arguments.map(|it| (it, true)));
-        guards.map(move |(guard, is_on_argument)| Guarded::new(class, guard, is_on_argument))
+        guards.flat_map(move |(guard, is_on_argument)| Guarded::of(class, guard, is_on_argument))
+    }
+
+    /// The methods that can fail for its state with no guard to show for it.
+    pub(super) fn unguarded(&self, class: Name) -> impl Iterator<Item = Guarded> {
+        let obscure = self.obscure.iter().map(|&(method, exception)| (method, exception, Tested::Obscure));
+        let on_null = self.dereferenced.iter().map(|it| (it.0, Some(NULL_POINTER.into()), Tested::OwnFields));
+        let all = obscure.chain(on_null);
+        all.map(move |(method, exception, tested)| Guarded { method: MethodRef { class, ..method }, exception, tested })
     }
 
     pub(super) fn major_guards(&self) -> impl Iterator<Item = &Guard> {

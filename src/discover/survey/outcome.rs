@@ -11,6 +11,7 @@ use crate::spec::Expr;
 
 impl Surveyor<'_, '_> {
     pub(super) fn conclude(mut self, result: &Value) -> Survey {
+        self.review_excuses();
         let entry = self.entry;
         if entry.name != "<init>" {
             self.survey.writes.extend(self.written.iter().cloned());

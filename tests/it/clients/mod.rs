@@ -99,6 +99,11 @@ fn findings_in_classes_without_a_spec() {
 }
 
 #[test]
+fn findings_where_state_is_changed_or_tested_indirectly() {
+    assert_findings_are_where_the_comments_say("indirect");
+}
+
+#[test]
 fn the_help_comes_from_the_interface() {
     let findings = findings(&java::compile(&sources_of("clients")));
     let help = |class: &str, rule: &str| {

@@ -49,6 +49,12 @@ final class Client {
             declare("Product", any("r") + ".make()");
         } else if (choice == 3 && library.helper == Library.Helper.EXPOSED) {
             declare("Helper", any("r") + ".helper()");
+        } else if (choice == 4 && library.meddler != Library.Meddler.NONE) {
+            lines.add((switch (library.meddler) {
+                case STATIC -> "Meddler.run(%s);";
+                case OBJECT -> "new Meddler(%s).run();";
+                default -> "%s.meddler().run();";
+            }).formatted(any("r")));
         } else {
             lines.add(dice.pick(objects) + "." + (dice.oneIn(8) ? "isReady" : dice.pick(Draft.COMMANDS)) + "();");
         }

@@ -3,7 +3,7 @@ package packages;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** A random package: a `Root`, perhaps a `Helper` that it holds, and perhaps a `Product` that it hands out. */
+/** A random package: a `Root`, perhaps a `Helper` that it holds, a `Product` that it hands out and a `Meddler`. */
 final class Library {
     /** Where a root's helper comes from, and who else can get it. */
     enum Helper { NONE, OWNED, EXPOSED, SHARED }
@@ -11,8 +11,12 @@ final class Library {
     /** Whether a root makes a product on each call, and whether it remembers it. */
     enum Product { NONE, FRESH, LATEST, CACHED }
 
+    /** How code outside a root gets at its fields. */
+    enum Meddler { NONE, STATIC, OBJECT, LAMBDA }
+
     final Helper helper;
     final Product product;
+    final Meddler meddler;
     /** The text of each class without its package clause, by its name. */
     final Map<String, String> sources = new LinkedHashMap<>();
     private final Dice dice;
@@ -21,6 +25,7 @@ final class Library {
         this.dice = dice;
         helper = Helper.values()[dice.below(Helper.values().length)];
         product = Product.values()[dice.below(Product.values().length)];
+        meddler = dice.oneIn(2) ? Meddler.NONE : Meddler.values()[1 + dice.below(Meddler.values().length - 1)];
         sources.put("Phase", "enum Phase { NEW, OPEN, DONE }\n");
         Draft root = new Draft("Root", dice);
         if (helper != Helper.NONE) {
@@ -29,7 +34,22 @@ final class Library {
         if (product != Product.NONE) {
             addProduct(root);
         }
+        if (meddler == Meddler.LAMBDA) {
+            root.add("public Runnable meddler() { return () -> { " + root.updateThrough("this") + " }; }");
+        } else if (meddler != Meddler.NONE) {
+            addMeddler(root);
+        }
         finish(root);
+    }
+
+    /** It never throws, so all that a check can get wrong is the state that it leaves. */
+    private void addMeddler(Draft root) {
+        root.add("void adjust() { " + root.update() + " }");
+        String body = "{ " + dice.some(1, 2, () -> dice.pick("root.adjust();", root.updateThrough("root"))) + " }";
+        sources.put("Meddler", "public class Meddler { " + (meddler == Meddler.STATIC
+            ? "public static void run(Root root) "
+            : "private final Root root; public Meddler(Root root) { this.root = root; } public void run() ")
+            + body + " }\n");
     }
 
     private void addHelper(Draft root) {

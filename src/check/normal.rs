@@ -1,0 +1,82 @@
+//! The normal form of a world, in which two that mean the same are equal.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::world::{Body, Cell, Class, Id, Ids, STATICS, Thing, Value, World, retarget};
+
+impl World<'_> {
+    /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.
+    pub(super) fn normalize(&mut self) {
+        self.drop_blank_fields();
+        let order = self.reach([STATICS].into_iter().chain(self.in_registers()));
+        if order.iter().copied().eq(0..order.len()) {
+            return self.things.truncate(order.len());
+        }
+        let mut new: Ids = smallvec![0; self.things.len()];
+        order.iter().enumerate().for_each(|(position, &id)| new[id] = position);
+        self.things = order.iter().map(|&id| self.things[id].clone()).collect();
+        for thing in &mut self.things {
+            if thing.links().iter().any(|&id| new[id] != id) {
+                thing.renumber(&new);
+            }
+        }
+        self.frames.iter_mut().flatten().for_each(|value| value.renumber(&new));
+    }
+
+    fn in_registers(&self) -> impl Iterator<Item = Id> {
+        self.frames.iter().flatten().filter_map(|value| value.thing())
+    }
+
+    /// Drops the fields of shared things that lead only to things about which nothing is known.
+    fn drop_blank_fields(&mut self) {
+        let leads_nowhere =
+            |cell: &Cell| cell.value.thing().map_or(cell.value == Value::Any, |id| self.things[id].is_blank());
+        if !self.things.iter().any(|thing| thing.shared_cells().any(leads_nowhere)) {
+            return;
+        }
+        let mut holders: SmallVec<[u32; 32]> = smallvec![0; self.things.len()];
+        self.in_registers().for_each(|id| holders[id] += 1);
+        self.things.iter().for_each(|thing| thing.each_link(|id| holders[id] += 1));
+        // A thing mostly comes after the one that holds it.
+        for id in (0..self.things.len()).rev() {
+            let is_lone = |held: Id| held != id && holders[held] == 1 && self.things[held].is_blank();
+            let values = self.things[id].shared_cells().map(|cell| cell.value);
+            let blanks: SmallVec<[Value; 4]> =
+                values.filter(|&value| value == Value::Any || value.thing().is_some_and(is_lone)).collect();
+            if !blanks.is_empty()
+                && let Body::Plain { fields, .. } = &mut self.things[id].body
+            {
+                fields.retain(|_, cell| !blanks.contains(&cell.value));
+            }
+        }
+    }
+}
+
+impl Thing<'_> {
+    fn is_blank(&self) -> bool {
+        matches!(&self.body, Body::Plain { class: Class::Unknown, fields } if fields.is_empty())
+    }
+
+    fn shared_cells(&self) -> impl Iterator<Item = &Cell> {
+        self.shared_fields().map(|fields| fields.values()).unwrap_or_default()
+    }
+
+    fn renumber(&mut self, new: &[Id]) {
+        match &mut self.body {
+            Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
+            Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),
+            Body::Tracked(tracked) => {
+                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]));
+                tracked.wrapped.values_mut().for_each(|id| *id = new[*id]);
+            }
+        }
+    }
+}
+
+impl Value {
+    fn renumber(&mut self, new: &[Id]) {
+        if let Value::Thing(id) = self {
+            *id = new[*id];
+        }
+    }
+}

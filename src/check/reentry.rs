@@ -1,0 +1,53 @@
+//! Whether a library's method may run code that the program has left with it, such as a listener.
+//!
+//! An interface lists only the foreign calls of the code that it follows, and a discovered one vouches for no other.
+
+use super::program::Program;
+use crate::cfa::{Dispatch, Statement};
+use crate::classpath::MethodRef;
+
+/// Past this many nested calls, anything may happen.
+const DEPTH: u8 = 6;
+
+/// The JDK's types that call only what they are handed in the same call.
+const PASSIVE_TYPES: [&str; 7] = [
+    "java/lang/Iterable",
+    "java/util/Iterator",
+    "java/util/Map",
+    "java/util/Map$Entry",
+    "java/util/concurrent/locks/Lock",
+    "java/lang/CharSequence",
+    "java/lang/Throwable",
+];
+
+impl Program<'_> {
+    /// The method's class is that of the receiver.
+    pub(super) fn may_call_back(&self, method: MethodRef) -> bool {
+        self.reaches_unknown_code(method, DEPTH)
+    }
+
+    fn reaches_unknown_code(&self, method: MethodRef, depth: u8) -> bool {
+        let Some(depth) = depth.checked_sub(1) else { return true };
+        *self.callbacks.get((method, depth), || {
+            let code = self.classes.resolve_method(method).filter(|it| it.has_code()).map(|it| self.cfas.get(it));
+            let Some(Ok(cfa)) = code else { return true };
+            let mut calls = cfa.blocks.values().flat_map(|block| &block.statements).filter_map(|it| match it.op {
+                Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
+                Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),
+                _ => None,
+            });
+            calls.any(|(dispatch, callee)| {
+                // Inherited code calls the receiver's overrides.
+                let is_own =
+                    dispatch == Dispatch::Virtual && self.classes.supertypes(method.class).contains(&callee.class);
+                let own = is_own.then_some(MethodRef { class: method.class, ..callee });
+                !self.is_passive(dispatch, callee) && self.reaches_unknown_code(own.unwrap_or(callee), depth)
+            })
+        })
+    }
+
+    fn is_passive(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        let is_of_type = |&ty: &&str| self.classes.is_subtype(method.class, ty.into()) == Some(true);
+        self.is_harmless(dispatch, method) || self.classes.in_jdk(method.class) && PASSIVE_TYPES.iter().any(is_of_type)
+    }
+}
