@@ -87,7 +87,12 @@ impl<'a> Surveyor<'_, 'a> {
         match *terminator {
             Terminator::Goto(target) => vec![(target, None)],
             Terminator::If { comparison, left, right, then, otherwise, .. } => {
-                let holding = compare(comparison, &registers[left.index()], right.map(|it| &registers[it.index()]));
+                let left = &registers[left.index()];
+                let holding = compare(
+                    comparison,
+                    self.as_state(left).as_ref().unwrap_or(left),
+                    right.map(|it| &registers[it.index()]),
+                );
                 let failing = holding.iter().cloned().map(Expr::negated).collect();
                 vec![(then, Some(holding)), (otherwise, Some(failing))]
             }

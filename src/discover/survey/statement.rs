@@ -73,10 +73,19 @@ impl Surveyor<'_, '_> {
     fn get_field(&self, object: &Value, field: FieldRef) -> Value {
         let kept = self.kept.iter().find(|(kept, _)| *kept == field && object.expr() == Some(&Expr::This));
         match (object.made(), kept) {
-            (Some(made), _) => self.made[made].fields.get(&field).cloned().unwrap_or_default(),
+            (Some(made), _) => match self.made[made].fields.get(&field) {
+                Some(known) if self.leads_on(known) => known.clone(),
+                known => self.as_state(object).map_or(known.cloned().unwrap_or_default(), |it| it.field(field)),
+            },
             (None, Some(&(_, made))) => Value::Made(made),
             (None, None) => object.field(field),
         }
+    }
+
+    /// The field that was given a new object. On other paths through the method it has an old one, or none.
+    pub(super) fn as_state(&self, value: &Value) -> Option<Value> {
+        value.made().filter(|_| self.entry.name != "<init>" && !self.only_makes)?;
+        self.path_of(value).map(Value::of)
     }
 
     fn put_field(&mut self, object: &Value, field: FieldRef, value: &Value) {

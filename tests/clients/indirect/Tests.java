@@ -70,6 +70,18 @@ public final class Tests {
         mill.grind(); // note: state-not-followed
     }
 
+    public static final class Recorder {
+        private Object tape;
+        public void press(boolean load) {
+            if (load) tape = new Object();
+            else if (tape == null) throw new UnsupportedOperationException();
+        }
+    }
+
+    static void aFieldIsNotNewOnEveryPathThatFollowsItsStore() {
+        new Recorder().press(false); // note: tests-recorder-notape
+    }
+
     static final class Engine {
         private boolean dead;
         void kill() { dead = true; }

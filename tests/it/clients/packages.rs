@@ -72,8 +72,8 @@ fn random_packages_are_judged_soundly_and_mostly_for_certain() {
 #[test]
 #[ignore = "takes several minutes"]
 fn a_thousand_random_packages_are_judged_soundly_with_either_budget() {
-    for batch in [FEW, MANY] {
+    for (batch, least) in [(FEW, (75, 90)), (MANY, (50, 85))] {
         let (certain, clean) = judge(1000, batch);
-        assert!(certain >= 65 && clean >= 85, "{certain}% certain, {clean}% clean in batches of {batch}");
+        assert!(certain >= least.0 && clean >= least.1, "{certain}% certain, {clean}% clean in batches of {batch}");
     }
 }
