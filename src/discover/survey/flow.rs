@@ -1,17 +1,15 @@
-//! Control flow: the tests that lead to each block, and those that decide a throw.
+//! Control flow: the tests that lead to each block.
 
-use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use cranelift_entity::{EntityRef, SecondaryMap};
 use itertools::Itertools;
 
-use super::{Conditions, Guard, Surveyor};
-use crate::cfa::{Block, Cfa, Comparison, Constant, Statement, Terminator};
+use super::{Conditions, Surveyor};
+use crate::cfa::{Block, Comparison, Statement, Terminator};
 use crate::classpath::{Method, Type};
-use crate::discover::condition::{OBSCURE, Value, atom, behind_argument, compare, is_own};
-use crate::spec::{Expr, blames_an_argument, blames_the_state};
+use crate::discover::condition::{Value, atom, compare};
+use crate::spec::Expr;
 
 const MAX_DEPTH: usize = 10;
-/// Of the tests that lead to a deciding one with no statement of note between, as in `a && b`.
-const MAX_CONJUNCTS: usize = 2;
 
 /// What flows along an edge.
 #[derive(Clone)]
@@ -35,6 +33,10 @@ impl<'a> Surveyor<'_, 'a> {
         let mut registers = vec![Value::Any; cfa.register_count];
         cfa.parameters.iter().zip(arguments).for_each(|(register, value)| registers[register.index()] = value);
 
+        // A helper that always throws is part of the test that leads to it.
+        if !returning.contains(cfa.entry()) && !self.deciding.is_empty() && self.entry.name != "<init>" {
+            self.note_guards(cfa, returning, &[(cfa.entry(), self.deciding.clone())], cfa.entry());
+        }
         self.running.push(method.reference);
         let mut arrivals: SecondaryMap<Block, Vec<Arrival>> = SecondaryMap::new();
         arrivals[cfa.entry()].push(Arrival { registers, tests: Vec::new() });
@@ -157,92 +159,6 @@ impl<'a> Surveyor<'_, 'a> {
         let mut tests = arrivals.swap_remove(0).tests;
         tests.truncate(open);
         Some(Arrival { registers, tests })
-    }
-
-    /// Notes the conditions of the branch into `doomed`, and of the tests that are part of the same `if`.
-    fn note_guards(&mut self, cfa: &Cfa, returning: &EntitySet<Block>, tests: &[(Block, Conditions)], doomed: Block) {
-        let ahead = std::iter::successors(Some(doomed), |&block| cfa.successors(block).find(|&next| next > block));
-        let statements = || ahead.clone().flat_map(|block| &cfa.blocks[block].statements).map(|it| &it.op);
-        let classes = self.scout.classes;
-        let exception = statements().filter_map(|it| match *it {
-            Statement::New { class, .. } => Some(class),
-            Statement::Invoke { method, .. } if let Some(Type::Reference(class)) = method.result() => Some(class),
-            _ => None,
-        });
-        let exception = { exception }.find(|&class| self.scout.discovery.is_exception(class));
-        let is_minor = exception.is_some_and(|it| blames_an_argument(classes, it))
-            && (!self.entry.descriptor.starts_with("()") || self.running.len() > 2);
-        let message = statements().find_map(|it| {
-            if let Statement::Constant { value: Constant::String(text), .. } = *it { Some(text) } else { None }
-        });
-        // An `Error` says that the library is at fault, and not its client.
-        let is_error = exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true));
-        let Some((_, last)) = tests.last().filter(|_| !is_error) else { return };
-        // The exception may say that a test is one of state, where the survey cannot tell.
-        if !last.iter().any(is_own) && exception.is_some_and(|it| blames_the_state(classes, it)) {
-            self.survey.obscure.insert((self.entry, exception));
-        } else if last.is_empty() {
-            return;
-        }
-        let is_conjunct = |[(earlier, _), (later, _)]: &[&(Block, Conditions); 2]| {
-            let is_test = |it: &Statement| it.destination().is_some();
-            cfa.successors(*earlier).contains(later)
-                && cfa.successors(*earlier).all(|next| returning.contains(next))
-                && cfa.blocks[*later].statements.iter().all(|statement| is_test(&statement.op))
-        };
-        let conjuncts = tests
-            .iter()
-            .array_windows()
-            .collect_vec()
-            .into_iter()
-            .rev()
-            .take_while(is_conjunct)
-            .take(MAX_CONJUNCTS)
-            .count();
-        let conditions = tests.iter().rev().take(1 + conjuncts).flat_map(|(_, it)| it.iter()).collect_vec();
-        let message = message.filter(|_| conditions.len() == 1);
-        let guards = conditions.iter().map(|&condition| Guard {
-            condition: condition.clone(),
-            method: self.entry,
-            exception,
-            message,
-            is_minor,
-        });
-        let guards = guards.collect_vec();
-        let is_assumed = |condition: Expr| self.assumed.iter().any(|it| it.contains(&condition));
-        match conditions.into_iter().find(|&it| is_own(it) && is_assumed(it.clone().negated())) {
-            Some(tested) => self.excused.push((tested.clone(), guards)),
-            None => guards.into_iter().for_each(|guard| self.note_guard(guard)),
-        }
-    }
-
-    /// Notes the guards that a caller's test does not excuse after all, as the method or a callback may write what it reads.
-    pub(super) fn review_excuses(&mut self) {
-        let written = self.written.iter().filter_map(|path| Some(path.field_reads().pop()?.1)).collect_vec();
-        for (tested, guards) in std::mem::take(&mut self.excused) {
-            if tested.field_reads().iter().any(|(_, field)| written.contains(field)) {
-                guards.into_iter().for_each(|guard| self.note_guard(guard));
-            } else if self.calls_out {
-                let major = guards.iter().filter(|guard| !guard.is_minor);
-                self.survey.obscure.extend(major.map(|guard| (guard.method, guard.exception)));
-            }
-        }
-    }
-
-    fn note_guard(&mut self, guard: Guard) {
-        if is_own(&guard.condition) {
-            self.survey.guards.push(guard);
-        } else if *atom(&guard.condition) == OBSCURE {
-            let is_unchecked =
-                |it| self.scout.classes.is_subtype(it, "java/lang/RuntimeException".into()) == Some(true);
-            let is_meant =
-                !guard.is_minor && guard.exception.is_some_and(|it| is_unchecked(it) && it != super::NULL_POINTER);
-            self.survey.obscure.extend(is_meant.then_some((guard.method, guard.exception)));
-        } else if let Some((index, condition)) = behind_argument(&guard.condition)
-            && let Type::Reference(class) = self.entry.parameters()[index]
-        {
-            self.survey.argument_guards.push((class, Guard { condition, ..guard }));
-        }
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod call;
 mod flow;
+mod guard;
 mod outcome;
 mod statement;
 

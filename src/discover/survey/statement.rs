@@ -20,7 +20,11 @@ impl Surveyor<'_, '_> {
             Statement::Copy { from: operand, .. } | Statement::Convert { operand, into: Type::Long, .. } => {
                 read(operand).clone()
             }
-            Statement::Convert { operand, .. } | Statement::Negate { operand, .. } if read(operand).is_state() => {
+            Statement::Convert { operand, .. }
+            | Statement::Negate { operand, .. }
+            | Statement::InstanceOf { object: operand, .. }
+                if read(operand).is_state() =>
+            {
                 Value::Element
             }
             Statement::Binary { op, left, right, .. } => read(left).binary(op, read(right)),

@@ -82,6 +82,34 @@ public final class Tests {
         new Recorder().press(false); // note: tests-recorder-notape
     }
 
+    public static final class Pile {
+        private int size;
+        public void push() { size++; }
+        private String poll() { return size == 0 ? null : "top"; }
+        public String top() {
+            String top = poll();
+            if (top == null) throw new java.util.NoSuchElementException();
+            return top;
+        }
+    }
+
+    static void aTestWithoutArgumentsIsOneOfState() {
+        new Pile().top(); // note: state-not-followed
+    }
+
+    public static final class Vault {
+        private boolean locked;
+        public void lock() { locked = true; }
+        public String refuse() { throw new SecurityException(); }
+        public String read(int page) { return locked ? refuse() : "text"; }
+    }
+
+    static void theThrowMayBeInAPublicHelperWithAResult() {
+        Vault vault = new Vault();
+        vault.lock(); // cause
+        vault.read(1); // error: tests-vault-locked
+    }
+
     static final class Engine {
         private boolean dead;
         void kill() { dead = true; }
