@@ -313,11 +313,11 @@ impl<'p> World<'p> {
         }
     }
 
-    /// Whether two tracked things may be one object.
+    /// Whether two things may be one object.
     pub(super) fn may_alias(&self, a: Id, b: Id) -> bool {
         a != b
             && [a, b].iter().all(|&id| self.things[id].shared)
-            && ![a, b].iter().all(|&id| self.tracked(id).is_original)
+            && ![a, b].iter().all(|&id| self.things[id].tracked().is_some_and(|it| it.is_original))
     }
 
     /// A tracked thing as an interface sees it, with references numbered by `position`.
