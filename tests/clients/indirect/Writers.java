@@ -102,6 +102,30 @@ public final class Writers {
         lamp.flash(); // note: state-not-followed
     }
 
+    public static final class Desk {
+        private final Bus bus = new Bus();
+        private Ticket latest;
+        private boolean shut;
+        public Ticket issue() { if (latest != null) latest.spent = true; return latest = new Ticket(); }
+        public void shut() { if (shut) throw new IllegalStateException(); shut = true; bus.fire(); }
+    }
+
+    public static final class Ticket {
+        private boolean spent;
+        public void show() { if (spent) throw new IllegalStateException(); }
+    }
+
+    static Desk front;
+
+    static void aListenerMayRelinkTheObjectsOfTheCall(Ticket other) {
+        Desk desk = new Desk();
+        Ticket ticket = desk.issue();
+        front = desk;
+        other.show(); // note: writers-ticket-spent
+        desk.shut(); // note: writers-desk-shut
+        ticket.show(); // note: writers-ticket-spent
+    }
+
     public static final class Twin {
         private boolean gone;
         private Twin other;
