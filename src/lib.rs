@@ -20,6 +20,7 @@ mod ideal;
 mod infer;
 mod logic;
 mod memo;
+mod memory;
 mod policy;
 mod render;
 mod report;
@@ -33,3 +34,4 @@ mod text;
 mod yaml;
 
 pub use cli::run;
+pub use memory::is_allocation_fallible;

@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 use crate::support::project;
 
 /// Any module may use these.
-const UTILITIES: [&str; 4] = ["digest", "memo", "text", "yaml"];
+const UTILITIES: [&str; 5] = ["digest", "memo", "memory", "text", "yaml"];
 
 const MAY_USE: [(&str, &str); 19] = [
     ("classpath", ""),
@@ -27,7 +27,7 @@ const MAY_USE: [(&str, &str); 19] = [
     ("infer", "classpath cfa logic rule spec discover summary ideal cover dpi"),
     ("check", "classpath cfa rule dpi"),
     ("policy", "classpath check"),
-    ("report", "classpath dpi check policy"),
+    ("report", "classpath rule dpi check policy"),
     ("cli", "classpath cfa spec discover dpi render example doc diff infer check policy report"),
 ];
 

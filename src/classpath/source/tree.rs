@@ -8,6 +8,7 @@ use std::io::Read;
 
 use crate::classpath::{Malformed, malformed};
 use crate::digest::Digest;
+use crate::memory;
 
 /// No class file or manifest is read beyond this size, whatever its archive claims.
 pub(in crate::classpath) const ENTRY_LIMIT: u64 = 64 << 20;
@@ -56,7 +57,8 @@ pub(super) fn has_extension(path: &str, extensions: &[&str]) -> bool {
 pub(super) fn read_limited(reader: impl Read, expected: u64, limit: u64) -> Result<Vec<u8>, Malformed> {
     check_size(expected, limit)?;
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(expected as usize).map_err(|_| Malformed::new("there is no memory to unpack it in"))?;
+    let reserved = memory::fallibly(|| bytes.try_reserve_exact(expected as usize));
+    reserved.map_err(|_| Malformed::new("there is no memory to unpack it in"))?;
     reader.take(limit + 1).read_to_end(&mut bytes)?;
     check_size(bytes.len() as u64, limit)?;
     Ok(bytes)
