@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum DecodeError {
     #[error("line {line} is not valid UTF-8; save the file as UTF-8")]
@@ -37,6 +39,11 @@ fn utf8(bytes: &[u8]) -> Result<String, DecodeError> {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> {
     let (pairs, []) = bytes.as_chunks() else { return Err(DecodeError::Utf16) };
     char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().map_err(|_| DecodeError::Utf16)
+}
+
+/// The form (NFC) in which names are compared, since an editor may save `ö` as `o` and a combining mark.
+pub(crate) fn composed(text: &str) -> String {
+    if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
 }
 
 /// Escapes whatever could move a terminal's cursor, break the line or reorder it. The result is one line.

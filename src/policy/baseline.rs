@@ -61,7 +61,7 @@ impl Baseline {
 
     /// Uses up one acceptance of this fingerprint, if there is one left.
     pub(super) fn take(&mut self, fingerprint: &Fingerprint) -> bool {
-        self.0.get_mut(fingerprint).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+        self.0.get_mut(&fingerprint.composed()).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
     }
 
     pub(super) fn remaining(&self) -> usize {
@@ -73,7 +73,7 @@ impl FromIterator<(Fingerprint, u32)> for Baseline {
     fn from_iter<I: IntoIterator<Item = (Fingerprint, u32)>>(entries: I) -> Self {
         let mut baseline = Baseline::default();
         for (fingerprint, count) in entries {
-            let total = baseline.0.entry(fingerprint).or_default();
+            let total = baseline.0.entry(fingerprint.composed()).or_default();
             *total = total.saturating_add(count);
         }
         baseline

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::check::Finding;
 use crate::classpath::{ClassPath, MethodRef, binary_name};
 use crate::digest::Digest;
+use crate::text::composed;
 
 /// It has no line, no offset and none of the numbers that compilers give to lambdas and anonymous classes.
 /// Several findings may share one.
@@ -42,6 +43,12 @@ impl Fingerprint {
             call: unnumbered(&self.call),
             after: self.after.as_deref().map(unnumbered),
         }
+    }
+
+    /// The form in which a baseline holds it. The digest in a report is that of the names as the classes spell them.
+    pub(super) fn composed(&self) -> Fingerprint {
+        let [class, method, rule, call] = [&self.class, &self.method, &self.rule, &self.call].map(|it| composed(it));
+        Fingerprint { class, method, rule, call, after: self.after.as_deref().map(composed) }
     }
 
     pub(crate) fn digest(&self) -> Digest {

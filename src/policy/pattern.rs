@@ -1,14 +1,20 @@
 //! Patterns for the names of classes, methods and rules.
 
-use crate::classpath::Name;
+use std::fmt;
 
-/// A name in which `*` stands for any text. `.`, `$` and `/` are alike.
+use crate::classpath::Name;
+use crate::text::composed;
+
+/// A name in which `*` stands for any text. `.`, `$` and `/` are alike, and so are the forms of Unicode.
 #[derive(Clone, Debug)]
-pub(crate) struct Pattern(String);
+pub(crate) struct Pattern {
+    written: String,
+    dotted: String,
+}
 
 impl Pattern {
     pub(crate) fn new(text: &str) -> Pattern {
-        Pattern(dotted(text.trim()))
+        Pattern { written: text.to_owned(), dotted: dotted(text.trim()) }
     }
 
     pub(super) fn matches(&self, name: &str) -> bool {
@@ -22,15 +28,21 @@ impl Pattern {
     }
 
     fn matches_dotted(&self, name: &str) -> bool {
-        let mut pieces = self.0.split('*');
+        let mut pieces = self.dotted.split('*');
         let Some(rest) = name.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
         let Some(last) = pieces.next_back() else { return rest.is_empty() };
         pieces.try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1)).is_some_and(|rest| rest.ends_with(last))
     }
 }
 
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.written)
+    }
+}
+
 fn dotted(name: &str) -> String {
-    name.replace(['$', '/'], ".")
+    composed(name).replace(['$', '/'], ".")
 }
 
 #[cfg(test)]
