@@ -6,8 +6,8 @@ use std::{env, fs};
 
 use super::Error;
 
-/// Splits a class path at the platform's separator and skips empty entries. `dir/*` stands for the
-/// JARs in a folder, by name. `@file` stands for the class paths on the lines of a file.
+/// Splits a class path at the platform's separator. As for `java`, an empty entry is the current folder, and
+/// `dir/*` stands for the JARs in a folder, by name. `@file` stands for the class paths on the lines of a file.
 pub(crate) fn parse_class_path(text: &OsStr) -> Result<Vec<PathBuf>, Error> {
     let mut paths = Vec::new();
     for entry in env::split_paths(text) {
@@ -26,7 +26,7 @@ fn list_file(entry: &Path) -> Option<&Path> {
 fn expand_list(file: &Path, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
     let bytes = fs::read(file).map_err(|error| Error::file(file, error))?;
     let text = crate::text::decode(&bytes).map_err(|error| Error::file(file, error))?;
-    for entry in text.lines().map(str::trim).flat_map(env::split_paths) {
+    for entry in text.lines().map(str::trim).filter(|line| !line.is_empty()).flat_map(env::split_paths) {
         if list_file(&entry).is_some() {
             return Err(Error::file(file, "an @file cannot name another @file"));
         }
@@ -35,15 +35,17 @@ fn expand_list(file: &Path, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
     Ok(())
 }
 
+/// A wildcard in a folder that does not exist stays as it is, and so is an absent entry.
 fn expand(entry: PathBuf, paths: &mut Vec<PathBuf>) -> Result<(), Error> {
-    match entry.parent() {
-        Some(folder) if entry.ends_with("*") => {
-            paths.extend(jars_in(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })?);
-        }
-        _ if entry.as_os_str().is_empty() => {}
-        _ => paths.push(entry),
+    match entry.parent().map(or_current) {
+        Some(folder) if entry.ends_with("*") && folder.is_dir() => paths.extend(jars_in(folder)?),
+        _ => paths.push(or_current(&entry).to_owned()),
     }
     Ok(())
+}
+
+fn or_current(path: &Path) -> &Path {
+    if path.as_os_str().is_empty() { Path::new(".") } else { path }
 }
 
 pub(super) fn jars_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {

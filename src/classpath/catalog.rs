@@ -15,6 +15,8 @@ use crate::memo::Memo;
 #[derive(Default)]
 pub(super) struct Catalog {
     pub(super) sources: Vec<Source>,
+    /// How many of them, from the first, hold the classes of the inputs.
+    pub(super) inputs: usize,
     candidates: Memo<Name, Vec<usize>>,
     homes: Memo<Name, Option<usize>>,
     listings: Memo<(usize, Scope), Result<Vec<Name>, Malformed>>,
@@ -24,15 +26,28 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn new(sources: Vec<Source>) -> Catalog {
-        Catalog { sources, ..Catalog::default() }
+    pub(super) fn new(sources: Vec<Source>, inputs: usize) -> Catalog {
+        Catalog { sources, inputs, ..Catalog::default() }
     }
 
     /// The sources that may have classes of a package.
     pub(super) fn candidates(&self, package: Name) -> &[usize] {
         let is_valid = || package.is_empty() || is_class_name(&package);
-        let search = || self.sources.iter().positions(|source| source.may_have(&package)).collect();
+        let counts = |&index: &usize| index < self.inputs || self.sources[index].is_jdk || !self.is_reserved(package);
+        let search = || self.sources.iter().positions(|source| source.may_have(&package)).filter(counts).collect();
         self.candidates.get(package, || if is_valid() { search() } else { Vec::new() })
+    }
+
+    /// Whether the JVM takes no class of this package from the class path, not even one that the JDK lacks.
+    fn is_reserved(&self, package: Name) -> bool {
+        package.split('/').next() == Some("java") || self.jdk_sources(package).any(|source| source.is_module)
+    }
+
+    /// The parts of the JDK, apart from the inputs, that have classes of a package.
+    pub(super) fn jdk_sources(&self, package: Name) -> impl Iterator<Item = &Source> {
+        let has_classes = move |index| self.listing(index, Scope::Package(package)).is_ok_and(|it| !it.is_empty());
+        let others = self.sources.iter().enumerate().skip(self.inputs);
+        others.filter(move |&(index, it)| it.is_jdk && it.may_have(&package) && has_classes(index)).map(|(_, it)| it)
     }
 
     /// The first source that has the class.

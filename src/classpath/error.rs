@@ -17,6 +17,12 @@ pub(crate) enum Error {
         Printable(.0.iter().map(|input| input.display()).join(", "))
     )]
     NoClasses(Vec<PathBuf>),
+    #[error(
+        "{}: class {} is compiled for Java {needed}, but the JDK is Java {present}\n  = help: name a JDK {needed} or later with `--jdk`",
+        Printable(file.display()),
+        Type::Reference(*class)
+    )]
+    OldJdk { file: PathBuf, class: Name, needed: u16, present: u16 },
     #[error("no JDK found: pass --jdk, set JAVA_HOME or put `java` on the PATH")]
     NoJdk,
 }

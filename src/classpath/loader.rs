@@ -9,16 +9,12 @@ use itertools::Itertools;
 use super::catalog::Catalog;
 use super::hierarchy::Ancestry;
 use super::journal::{Journal, Query};
+use super::release::NEWEST_RELEASE;
 use super::source::{EMBEDDED, Order, Scope};
-use super::{Class, Error, Jdk, Missing, Name, Printable};
+use super::{Class, Error, Jdk, Missing, Name};
 use crate::memo::Memo;
 
-/// The newest Java whose class files are known to be read in full.
-const NEWEST_RELEASE: u16 = 25;
-/// The major version of a class file, less its Java release.
-const VERSION_OFFSET: u16 = 44;
-
-/// The inputs, then the class path, then the JDK, then jdpi's own reference implementations.
+/// The inputs, then the JDK, then the class path, then jdpi's own reference implementations.
 /// Of classes with one name, the first counts.
 pub(crate) struct ClassPath {
     pub(super) catalog: Arc<Catalog>,
@@ -37,7 +33,7 @@ impl ClassPath {
     pub(crate) fn open(inputs: &[PathBuf], class_path: &[PathBuf], jdk: &Jdk) -> Result<ClassPath, Error> {
         let release = jdk.release().unwrap_or(NEWEST_RELEASE.into());
         let order = Order::of(inputs, class_path, jdk, release)?;
-        let catalog = Catalog::new(order.sources);
+        let catalog = Catalog::new(order.sources, order.inputs);
         let list = |index| {
             catalog.listing(index, Scope::All).map_err(|cause| Error::file(&catalog.sources[index].path, cause))
         };
@@ -47,9 +43,7 @@ impl ClassPath {
             return Err(Error::NoClasses(inputs.to_vec()));
         }
         let classes = ClassPath::new(Arc::new(catalog), listed.into(), None);
-        for error in order.skipped {
-            classes.note(format!("{error}; a manifest's Class-Path names it, and it is skipped"));
-        }
+        order.skipped.into_iter().for_each(|note| classes.note(note));
         Ok(classes)
     }
 
@@ -57,7 +51,7 @@ impl ClassPath {
     #[cfg(any(test, feature = "fuzz"))]
     pub(crate) fn of_class(name: Name, bytes: &[u8]) -> ClassPath {
         let source = super::source::Source::of_classes("a.class", [(name.as_str(), bytes.to_vec().into())]);
-        ClassPath::new(Arc::new(Catalog::new(vec![source])), [name].into(), None)
+        ClassPath::new(Arc::new(Catalog::new(vec![source], 1)), [name].into(), None)
     }
 
     /// The same classes, with no notes yet and with a [journal](Self::journal) of what is asked.
@@ -89,14 +83,12 @@ impl ClassPath {
     fn load(&self, name: Name) -> Arc<Result<Class, Missing>> {
         self.record(Query::Class(name));
         let loaded = self.catalog.class(name);
-        match (&**loaded, self.source_of(name)) {
-            (Err(damage @ Missing::Damaged { .. }), _) => self.note(damage.to_string()),
-            (Ok(class), Some(file)) if class.version > VERSION_OFFSET + NEWEST_RELEASE => {
-                let (file, release) = (Printable(file.display()), class.version - VERSION_OFFSET);
-                self.note(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
-            }
-            _ => {}
-        }
+        let note = match &**loaded {
+            Ok(class) => self.release_note(class),
+            Err(damage @ Missing::Damaged { .. }) => Some(damage.to_string()),
+            Err(Missing::NotFound(_)) => None,
+        };
+        note.into_iter().for_each(|note| self.note(note));
         loaded.clone()
     }
 

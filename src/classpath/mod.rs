@@ -13,8 +13,10 @@ mod metadata;
 mod names;
 mod parse;
 mod pool;
+mod release;
 mod resolve;
 mod resources;
+mod shadow;
 mod shipment;
 mod smap;
 mod source;
@@ -28,7 +30,7 @@ pub(crate) use error::{Error, Malformed, Missing, malformed};
 pub(crate) use jdk::Jdk;
 pub(crate) use journal::Query;
 pub(crate) use loader::ClassPath;
-pub(crate) use metadata::{Annotation, Declaration};
+pub(crate) use metadata::Declaration;
 pub(crate) use names::{
     FieldRef, MethodRef, Name, Printable, Type, binary_name, element_type, is_within, object_class, package_of,
 };

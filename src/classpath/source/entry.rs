@@ -1,7 +1,6 @@
 //! Opens one entry of a class path, with the archives inside it. Files are known by their content.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,7 +12,8 @@ use super::folder::Folder;
 use super::image::Image;
 use super::layout::Layout;
 use super::span::Span;
-use super::tree::{ENTRY_LIMIT, Loaded, read_limited};
+use super::tree::{Depth, ENTRY_LIMIT, Loaded, Tree, read_limited};
+use super::versions::{VERSIONS, roots};
 use super::{Source, is_declaration};
 use crate::classpath::{Class, Error, Jdk, Malformed, malformed, object_class};
 
@@ -36,14 +36,12 @@ pub(super) struct Entry {
 impl Entry {
     /// `release` chooses among the versions in a multi-release JAR.
     pub(super) fn open(path: &Path, release: u32) -> Result<Entry, Error> {
-        let mut opener = Opener { release, archives: 0, unpacked: 0 };
-        if !path.is_dir() {
-            return opener.file(path, Span::of_file(path).map_err(|error| Error::file(path, error))?, 0);
-        }
-        match Jdk::at(path) {
-            Some(jdk) => Entry::of_jdk(&jdk),
-            None => opener.folder(path),
-        }
+        Opener::new(release).entry(path, false)
+    }
+
+    /// A folder is read as the multi-release JAR that it will be packed into, since it has no manifest yet.
+    pub(super) fn open_input(path: &Path, release: u32) -> Result<Entry, Error> {
+        Opener::new(release).entry(path, true)
     }
 
     pub(super) fn of_jdk(jdk: &Jdk) -> Result<Entry, Error> {
@@ -70,16 +68,29 @@ struct Opener {
 }
 
 impl Opener {
+    fn new(release: u32) -> Opener {
+        Opener { release, archives: 0, unpacked: 0 }
+    }
+
+    fn entry(&mut self, path: &Path, is_input: bool) -> Result<Entry, Error> {
+        if !path.is_dir() {
+            return self.file(path, Span::of_file(path).map_err(|error| Error::file(path, error))?, 0);
+        }
+        match Jdk::at(path) {
+            Some(jdk) => Entry::of_jdk(&jdk),
+            None => self.folder(path, is_input),
+        }
+    }
+
     fn file(&mut self, path: &Path, bytes: Span, depth: usize) -> Result<Entry, Error> {
         let fail = |cause: Malformed| Error::file(path, cause);
         let magic = bytes.head(4).map_err(|error| fail(error.into()))?;
         let source = match magic[..] {
             [] => malformed!("the file is empty"),
             [0xCA, 0xFE, 0xDA, 0xDA] | [0xDA, 0xDA, 0xFE, 0xCA] => {
-                Image::open(bytes).map(|image| Source { is_jdk: true, ..Source::new(path, Arc::new(image), "") })
+                Image::open(bytes).map(|image| Source::module(path, Arc::new(image), ""))
             }
-            [b'J', b'M', 1, 0] => Archive::open(bytes)
-                .map(|jmod| Source { is_jdk: true, ..Source::new(path, Arc::new(jmod), "classes/") }),
+            [b'J', b'M', 1, 0] => Archive::open(bytes).map(|jmod| Source::module(path, Arc::new(jmod), "classes/")),
             _ if magic == [0xCA, 0xFE, 0xBA, 0xBE] || path.extension().is_some_and(|it| it == "class") => {
                 single_class(bytes).map(|class| Source::new(path, Arc::new(class), ""))
             }
@@ -88,15 +99,17 @@ impl Opener {
         source.map(Entry::of).map_err(fail)
     }
 
-    fn folder(&mut self, path: &Path) -> Result<Entry, Error> {
-        let folder = Folder(path.to_owned());
-        let layout = Layout::of(&folder, path).map_err(|cause| Error::file(path, cause))?;
+    fn folder(&mut self, path: &Path, is_multi_release: bool) -> Result<Entry, Error> {
+        let (folder, fail) = (Folder(path.to_owned()), |cause| Error::file(path, cause));
+        let layout = Layout::of(&folder, path).map_err(fail)?;
+        let versioned = if is_multi_release { folder.list(VERSIONS, Depth::All).map_err(fail)? } else { Vec::new() };
+        let roots = roots(versioned.iter().map(String::as_str), self.release);
         let mut open = |names: &[String]| -> Result<Vec<Entry>, Error> {
             let files = names.iter().map(|name| path.join(name));
             files.map(|it| self.file(&it, Span::of_file(&it).map_err(|error| Error::file(&it, error))?, 1)).collect()
         };
         let (modules, libraries) = (open(&layout.modules)?, open(&layout.libraries)?);
-        Ok(assemble(Source::new(path, Arc::new(folder), ""), &layout, modules, libraries))
+        Ok(assemble(Source { roots, ..Source::new(path, Arc::new(folder), "") }, &layout, modules, libraries))
     }
 
     fn archive(&mut self, path: &Path, mut archive: Archive, depth: usize) -> Result<Entry, Error> {
@@ -105,8 +118,8 @@ impl Opener {
         self.admit(&archive, &layout, depth).map_err(fail)?;
         let modules = self.nested(path, &archive, &layout.modules, depth)?;
         let libraries = self.nested(path, &archive, &layout.libraries, depth)?;
-        let mut roots = if manifest.is_multi_release() { versions(&archive, self.release) } else { Vec::new() };
-        roots.push(String::new());
+        let roots =
+            if manifest.is_multi_release() { roots(archive.folders(), self.release) } else { vec![String::new()] };
         archive.shelve();
         let top = Source { roots, ..Source::new(path, Arc::new(archive), "") };
         let linked = if depth == 0 { manifest.class_path(&real_folder(path)) } else { Vec::new() };
@@ -161,13 +174,6 @@ fn single_class(file: Span) -> Result<Loaded, Malformed> {
     let bytes = read_limited(file.clone(), file.length(), ENTRY_LIMIT)?;
     let name = Class::parse(bytes.clone())?.name.as_str();
     Ok(Loaded::new((!is_declaration(name)).then_some((name, Cow::Owned(bytes)))))
-}
-
-/// The folders of a multi-release JAR that this release reads, the newest first.
-fn versions(archive: &Archive, release: u32) -> Vec<String> {
-    let version = |folder: &str| folder.strip_prefix("META-INF/versions/")?.split('/').next()?.parse::<u32>().ok();
-    let read = archive.folders().filter_map(version).filter(|version| release >= 9 && (8..=release).contains(version));
-    read.sorted_by_key(|&version| Reverse(version)).dedup().map(|it| format!("META-INF/versions/{it}/")).collect()
 }
 
 /// The folder of a JAR or, if it is a link, of the JAR that it leads to.

@@ -9,6 +9,7 @@ mod manifest;
 mod order;
 mod span;
 mod tree;
+mod versions;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -19,6 +20,7 @@ use itertools::Itertools;
 pub(super) use self::order::Order;
 pub(super) use self::tree::ENTRY_LIMIT;
 use self::tree::{Depth, Loaded, Tree, has_extension};
+use self::versions::versioned;
 use super::names::is_class_name;
 use super::{Malformed, Name};
 use crate::digest::Digest;
@@ -33,8 +35,10 @@ pub(super) struct Source {
     /// For an archive inside another, `app.jar!/BOOT-INF/lib/a.jar`.
     pub(super) path: PathBuf,
     pub(super) is_jdk: bool,
+    /// Whether it is a jmod or a runtime image, whose packages the class path cannot add to.
+    pub(super) is_module: bool,
     tree: Arc<dyn Tree>,
-    /// The folders at which packages start, in the order of search. Only a multi-release JAR has several.
+    /// The folders at which packages start, in the order of search. All but the last are for some releases only.
     roots: Vec<String>,
 }
 
@@ -49,7 +53,11 @@ pub(super) enum Scope {
 
 impl Source {
     fn new(path: &Path, tree: Arc<dyn Tree>, root: &str) -> Source {
-        Source { path: path.to_owned(), is_jdk: false, tree, roots: vec![root.to_owned()] }
+        Source { path: path.to_owned(), is_jdk: false, is_module: false, tree, roots: vec![root.to_owned()] }
+    }
+
+    fn module(path: &Path, tree: Arc<dyn Tree>, root: &str) -> Source {
+        Source { is_jdk: true, is_module: true, ..Source::new(path, tree, root) }
     }
 
     fn embedded() -> Source {
@@ -93,6 +101,17 @@ impl Source {
         Ok(classes.sorted_unstable().dedup().map(Name::from).collect())
     }
 
+    /// Each class file with its path in the tree, whichever release it is for.
+    pub(super) fn class_files(&self) -> Result<Vec<(Name, String)>, Malformed> {
+        let base = self.roots.last().map_or("", String::as_str);
+        let class_in = |path: &str| {
+            let name = path.strip_prefix(base)?.strip_suffix(".class")?;
+            let name = versioned(name).map_or(name, |(_, name)| name);
+            is_class(name).then(|| Name::from(name))
+        };
+        Ok(self.tree.list(base, Depth::All)?.into_iter().filter_map(|path| Some((class_in(&path)?, path))).collect())
+    }
+
     /// Any file, by its path below the root. `None` if there is none.
     pub(super) fn resource(&self, path: &str, limit: u64) -> Option<Result<Vec<u8>, Malformed>> {
         self.locate(path).map(|path| self.tree.read(&path, limit))
@@ -106,11 +125,16 @@ impl Source {
 
     /// What to call a resource in a message.
     pub(super) fn name_of(&self, path: &str) -> PathBuf {
-        let path = self.locate(path).unwrap_or_else(|| path.to_owned());
-        if self.path.is_dir() { self.path.join(path) } else { entry::inside(&self.path, &path) }
+        self.name_of_file(self.locate(path).as_deref().unwrap_or(path))
     }
 
-    fn file_of(&self, class: Name) -> Result<String, Malformed> {
+    /// What to call a file in a message, by its path in the tree.
+    pub(super) fn name_of_file(&self, path: &str) -> PathBuf {
+        if self.path.is_dir() { self.path.join(path) } else { entry::inside(&self.path, path) }
+    }
+
+    /// The path in the tree of the class file that counts.
+    pub(super) fn file_of(&self, class: Name) -> Result<String, Malformed> {
         self.locate(&format!("{class}.class")).ok_or_else(|| Malformed::new("the file is gone"))
     }
 

@@ -38,17 +38,34 @@ fn reads_each_kind_of_input() {
 }
 
 #[test]
-fn inputs_come_before_the_class_path_and_that_before_the_jdk() {
+fn inputs_come_before_the_class_path() {
     let folder = TempDir::new().unwrap();
     let library = |file, version, classes: &[&str]| write(folder.path(), file, library(version, classes, &[]));
     let input = library("input.jar", 46, &["p/A"]);
     let first = library("first.jar", 47, &["p/A", "p/B", "q/D"]);
-    let second = library("second.jar", 48, &["p/B", "p/C", "java/util/Stack"]);
+    let second = library("second.jar", 48, &["p/B", "p/C"]);
     let cp = ClassPath::open(&[input], &[first, second], &testing::jdk()).unwrap();
-    assert_eq!(["p/A", "p/B", "p/C", "java/util/Stack"].map(|class| version(&cp, class)), [46, 47, 48, 48]);
+    assert_eq!(["p/A", "p/B", "p/C"].map(|class| version(&cp, class)), [46, 47, 48]);
     assert_eq!(cp.input_classes(), ["p/A"]);
     assert_eq!(cp.package("p"), ["p/A", "p/B", "p/C"]);
     assert_eq!(neighbours(&cp, "p/B".into()), ["p/A", "p/B", "q/D"]);
+}
+
+#[test]
+fn the_packages_of_the_jdk_come_from_the_jdk_or_the_inputs() {
+    let folder = TempDir::new().unwrap();
+    let (replaced, added) = (["java/util/Stack", "org/w3c/dom/Node"], ["java/util/New", "java/new/A", "javax/sql/New"]);
+    let free = ["javax/A", "javax/inject/Inject", "org/w3c/dom/svg/A"];
+    let stubs = [write(folder.path(), "stubs.jar", library(48, &[&replaced[..], &added, &free].concat(), &[]))];
+    let cp = ClassPath::open(&[], &stubs, &testing::jdk()).unwrap();
+    assert_eq!(replaced.map(|class| version(&cp, class)), [61; 2]);
+    assert_eq!(added.map(|class| cp.contains(class.into())), [false; 3]);
+    assert_eq!(free.map(|class| version(&cp, class)), [48; 3]);
+    assert!(!cp.package("java/util").contains(&"java/util/New".into()));
+
+    let cp = ClassPath::open(&stubs, &[], &testing::jdk()).unwrap();
+    assert!(replaced.iter().chain(&added).all(|class| version(&cp, class) == 48));
+    assert_eq!(cp.replacing_jdk(), replaced);
 }
 
 #[test]
@@ -78,7 +95,7 @@ fn newer_class_files_are_read_with_one_note() {
     for (name, version) in [("A", 69), ("B", 71), ("C", 71)] {
         write(folder.path(), &format!("{name}.class"), class_file(name, version));
     }
-    let cp = testing::class_path(folder.path());
+    let cp = ClassPath::open(&[folder.path().into()], &[], &testing::jdks()[1]).unwrap();
     assert_eq!((version(&cp, "A"), cp.notes().len()), (69, 0));
     assert_eq!((version(&cp, "B"), version(&cp, "C")), (71, 71));
     assert_eq!(
@@ -128,11 +145,10 @@ fn expands_wildcards_and_list_files() {
     let at = |file: PathBuf| PathBuf::from(format!("@{}", file.display()));
     let list = write(root, "list", format!("\u{FEFF}x.jar\r\n\r\n{}\r\n", root.join("lib/*").display()));
     let text = env::join_paths(["first".into(), PathBuf::new(), at(list), "last".into()]).unwrap();
-    assert_eq!(parse_class_path(&text).unwrap(), ["first".into(), "x.jar".into(), a, b, "last".into()]);
-    assert!(parse_class_path("".as_ref()).unwrap().is_empty());
+    assert_eq!(parse_class_path(&text).unwrap(), ["first".into(), ".".into(), "x.jar".into(), a, b, "last".into()]);
+    assert_eq!(parse_class_path(root.join("absent/*").as_os_str()).unwrap(), [root.join("absent/*")]);
 
     let error = |entry: PathBuf| parse_class_path(entry.as_os_str()).unwrap_err().to_string();
-    assert!(error(root.join("absent/*")).contains("absent: "));
     assert!(error(at(root.join("absent"))).contains("absent: "));
     assert!(error(at(write(root, "nested", "@nested"))).ends_with("nested: an @file cannot name another @file"));
 }

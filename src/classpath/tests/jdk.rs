@@ -2,7 +2,7 @@
 
 use tempfile::TempDir;
 
-use super::{class_file, neighbours};
+use super::{class_file, library, neighbours, version};
 use crate::classpath::{ClassPath, Jdk, Name};
 use crate::testing::{self, jar, write};
 
@@ -76,10 +76,12 @@ fn reads_a_java_8_home() {
         let entry = format!("{class}.class");
         write(home.path(), &format!("jre/lib/{file}.jar"), jar(&[(&entry, &class_file(class, 52))]));
     }
+    let others = [write(home.path(), "others.jar", library(48, &["javax/B", "javax/Added"], &[]))];
     for home in [home.path(), &home.path().join("jre")] {
         let jdk = Jdk::locate(Some(home)).unwrap();
         assert_eq!((jdk.version(), jdk.release()), (Some("1.8.0_392"), Some(8)));
-        let cp = ClassPath::open(&[], &[], &jdk).unwrap();
+        let cp = ClassPath::open(&[], &others, &jdk).unwrap();
+        assert_eq!(version(&cp, "javax/Added"), 48);
         for class in ["java/lang/A", "javax/B", "sun/C"].map(Name::from) {
             assert!(cp.class(class).is_ok() && cp.in_jdk(class));
         }
@@ -93,6 +95,7 @@ fn takes_another_jdk_as_an_input() {
         let cp = ClassPath::open(&[input], &[], &old).unwrap();
         assert_eq!(cp.class("java/lang/String".into()).unwrap().version, 69);
         assert!(cp.input_classes().contains(&"java/util/SequencedCollection".into()));
+        assert!(cp.require_jdk_for(&cp.input_classes()).is_ok());
     }
 }
 

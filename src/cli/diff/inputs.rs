@@ -54,6 +54,7 @@ fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Inp
     let dpis = if is_stored { Dpi::read_verified(path)? } else { Vec::new() };
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
     let workshop = confirm::workshop(environment, &libraries, options.confirm)?;
+    workshop.classes.iter().try_for_each(|classes| classes.require_jdk_for(&classes.input_classes()))?;
     let version = Version { name, workshop, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
     Ok(Input { version, is_stored, is_discovered: false })
 }
