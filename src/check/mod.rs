@@ -6,6 +6,7 @@
 //! may do anything to the objects that it can reach.
 
 mod advice;
+mod assumptions;
 mod drift;
 mod factory;
 mod fields;
@@ -24,6 +25,7 @@ mod walk;
 mod world;
 mod worlds;
 
+pub(crate) use assumptions::ASSUMPTIONS;
 pub(crate) use factory::provider_methods;
 pub(crate) use finding::{CallSite, Finding, Level, Report, Unchecked};
 pub(crate) use knowledge::Knowledge;

@@ -12,8 +12,8 @@ use crate::cfa::Cfas;
 use crate::check::{self, Knowledge, Level};
 use crate::classpath::{ClassPath, Name};
 use crate::infer::{Cache, Provenance, Supply, load_spec};
-use crate::policy::{Baseline, Config, Filter, Pattern, Threshold, Triage};
-use crate::report::{self, Document, Sources, Summary};
+use crate::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
+use crate::report::{self, Document, Omissions, Sources, Summary};
 use crate::text::printable;
 
 /// The options, then the config file, then the defaults. Lists add up.
@@ -33,6 +33,7 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
     let classes = environment.open(&options.inputs)?;
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
         inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
+    classes.require_jdk_for(&targets)?;
     let cfas = Cfas::new(&classes);
     let supply = supply(options, &settings, &classes, &cfas, &targets)?;
     let Supply { interfaces, discovered, unanalysed, general, .. } = &supply;
@@ -42,15 +43,25 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
 
     let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.shown);
     let mut baseline = settings.baseline;
-    if let Some(path) = &options.write_baseline {
+    // A baseline of part of the program would lose the entries of the rest.
+    if let Some(path) = options.write_baseline.as_ref().filter(|_| report.skipped.is_empty()) {
         baseline = triage.as_baseline();
         output::write_file(path, &baseline.to_json())?;
     }
     triage.accept(baseline);
 
-    let summary = Summary::new(&report, &triage, &supply.interfaces, excluded.len());
     let mut sources = Sources::new(&classes, &settings.root, &settings.sources);
+    let mut unmatched = settings.filter.unmatched(&classes, &targets, &report.findings);
+    unmatched.extend(sources.unmatched().map(|root| Unmatched::new(Setting::SourceRoot, root.display())));
+    let omissions = Omissions {
+        excluded_classes: excluded.len(),
+        shadowed: shadowed(&classes, &settings.filter)?,
+        replaced_jdk_classes: classes.replacing_jdk(),
+        unmatched,
+    };
+    let summary = Summary::new(&report, &triage, &supply.interfaces, omissions);
     publish(options, &Document::new(&triage.open, summary, &mut sources))?;
+    require_complete(&report.skipped)?;
     let fails = triage.open.iter().any(|(finding, _)| settings.fail_on.admits(finding.level));
     Ok(if fails { Verdict::Rejected } else { Verdict::Clean })
 }
@@ -104,6 +115,19 @@ fn inputs(options: &Check, classes: &ClassPath) -> Result<Vec<Name>, Failure> {
         None => format!("no class files are in {}", options.inputs.iter().map(|input| input.display()).join(", ")),
     };
     Err(format!("{}\n  = help: {help}", printable(&problem)).into())
+}
+
+fn shadowed(classes: &ClassPath, filter: &Filter) -> Result<Vec<PathBuf>, Failure> {
+    let files = classes.shadowed()?.into_iter();
+    Ok(files.filter(|&(class, _)| !filter.excludes(classes, class)).map(|(_, file)| file).collect())
+}
+
+/// Code that could not be read may have any fault, so the run must not pass.
+fn require_complete(skipped: &[String]) -> Result<(), Failure> {
+    let [first, others @ ..] = skipped else { return Ok(()) };
+    let more = if others.is_empty() { String::new() } else { format!(" (and {} more)", others.len()) };
+    let help = "build the class again, or leave it out with `--exclude`";
+    Err(format!("the check is incomplete: {}{more}\n  = help: {help}", printable(first)).into())
 }
 
 fn supply<'a>(

@@ -5,6 +5,7 @@ mod config;
 mod fingerprint;
 mod pattern;
 mod suppress;
+mod unmatched;
 
 use std::cmp::Reverse;
 
@@ -13,6 +14,7 @@ pub(crate) use config::Config;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use pattern::Pattern;
 pub(crate) use suppress::Filter;
+pub(crate) use unmatched::{Setting, Unmatched};
 
 use crate::check::{Finding, Level};
 use crate::classpath::ClassPath;

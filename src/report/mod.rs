@@ -1,8 +1,11 @@
 //! Findings for people and for tools. A [`Document`] has all that is shown, and each format only lays it out.
 
+mod assumptions;
 mod excerpt;
 mod json;
 mod layout;
+mod line_hash;
+mod notices;
 mod sarif;
 mod sources;
 mod summary;
@@ -14,7 +17,7 @@ pub(crate) use json::json;
 pub(crate) use sarif::sarif;
 use sources::Location;
 pub(crate) use sources::Sources;
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Omissions, Summary};
 pub(crate) use text::text;
 
 use crate::check::{CallSite, Finding, Level};
@@ -70,6 +73,14 @@ fn short_name(method: MethodRef) -> String {
     match method.name.as_str() {
         "<init>" => format!("new {class}()"),
         name => format!("{class}.{}()", crate::text::printable(name)),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    match count {
+        1 => format!("1 {noun}"),
+        _ if noun.ends_with('s') => format!("{count} {noun}es"),
+        _ => format!("{count} {noun}s"),
     }
 }
 

@@ -1,13 +1,15 @@
 //! Findings as SARIF 2.1.0. Those that are suppressed or in the baseline are left out, since not every
 //! consumer honours their marks.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::excerpt::Excerpt;
 use super::sources::Base;
-use super::{Document, Entry, Location, level_name, pretty, short_name};
+use super::{Document, Entry, Location, Summary, counted, level_name, notices, pretty, short_name};
 use crate::check::Finding;
 use crate::classpath::binary_name;
 use crate::text::printable;
@@ -15,9 +17,15 @@ use crate::text::printable;
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const ROOT: &str = "%SRCROOT%";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+/// GitHub refuses a run with more results, and takes no more characters of a rule's description.
+const MAX_RESULTS: usize = 25_000;
+const MAX_DESCRIPTION: usize = 1024;
+/// The id of the related location that is the call to blame.
+const BLAMED: usize = 1;
 
 pub(crate) fn sarif(document: &Document) -> String {
-    let findings = document.entries.iter().map(|entry| entry.finding);
+    let entries = gravest(&document.entries);
+    let findings = entries.iter().map(|entry| entry.finding);
     let rules = findings.unique_by(|finding| &finding.rule).sorted_by_key(|finding| &finding.rule).collect_vec();
     let index = |entry: &Entry| rules.partition_point(|rule| rule.rule < entry.finding.rule);
     pretty(&json!({
@@ -31,14 +39,38 @@ pub(crate) fn sarif(document: &Document) -> String {
             }},
             "originalUriBaseIds": {ROOT: {"description": message("The root of the repository.")}},
             "columnKind": "utf16CodeUnits",
-            "results": document.entries.iter().map(|entry| result(entry, index(entry))).collect_vec(),
+            "invocations": [invocation(&document.summary, document.entries.len() - entries.len())],
+            "results": entries.iter().map(|entry| result(entry, index(entry))).collect_vec(),
             "properties": {"summary": document.summary},
         }],
     }))
 }
 
+/// As many as there is room for, in the order of the document.
+fn gravest<'a>(entries: &'a [Entry<'a>]) -> Vec<&'a Entry<'a>> {
+    let by_level = (0..entries.len()).sorted_by_key(|&index| Reverse(entries[index].finding.level));
+    by_level.take(MAX_RESULTS).sorted().map(|index| &entries[index]).collect()
+}
+
+/// Whether all code could be read, and what else keeps the results from being complete.
+fn invocation(summary: &Summary, dropped: usize) -> Value {
+    let notification = |level, text: String| json!({"level": level, "message": message(&text)});
+    let skipped = summary.skipped.iter().map(|cause| notification("error", format!("skipped: {cause}")));
+    let dropped = (dropped > 0).then(|| {
+        format!("{} left out, past the limit of {MAX_RESULTS}; `--format json` has all", counted(dropped, "finding"))
+    });
+    let gaps = dropped.into_iter().chain(notices::gaps(summary)).map(|text| notification("warning", text));
+    let unchecked = summary.unchecked.iter().map(|row| notification("note", row.to_string()));
+    let settings = notices::settings(summary).into_iter().map(|text| notification("warning", text));
+    json!({
+        "executionSuccessful": summary.skipped.is_empty(),
+        "toolExecutionNotifications": skipped.chain(gaps).chain(unchecked).collect_vec(),
+        "toolConfigurationNotifications": settings.collect_vec(),
+    })
+}
+
 fn rule(example: &Finding) -> Value {
-    let text = message(&example.rule_text);
+    let text = json!({"text": escaped(&example.rule_text).chars().take(MAX_DESCRIPTION).collect::<String>()});
     json!({
         "id": example.rule,
         "shortDescription": text,
@@ -50,23 +82,35 @@ fn rule(example: &Finding) -> Value {
 
 fn result(entry: &Entry, rule_index: usize) -> Value {
     let finding = entry.finding;
-    let help = finding.help.as_ref().map(|help| format!(" Help: {help}.")).unwrap_or_default();
+    let line_hash = entry.call.line_hash.as_ref().unwrap_or(&entry.id);
     let mut result = json!({
         "ruleId": finding.rule,
         "ruleIndex": rule_index,
         "level": level_name(finding.level),
-        "message": message(&format!("{}.{help}", finding.message)),
+        "message": {"text": explanation(entry)},
         "locations": [location(&entry.call)],
-        "partialFingerprints": {"jdpi/v1": entry.id},
+        "partialFingerprints": {"jdpi/v1": entry.id, "primaryLocationLineHash": line_hash},
         "properties": {"exception": finding.exception},
     });
     if let Some(blamed) = entry.cause.last() {
         result["relatedLocations"] = json!([remarked(blamed, "The earlier call to")]);
+        result["relatedLocations"][0]["id"] = BLAMED.into();
     }
     if !entry.cause.is_empty() || !entry.callers.is_empty() {
         result["codeFlows"] = json!([{"threadFlows": [{"locations": flow(entry)}]}]);
     }
     result
+}
+
+/// GitHub shows a related location only where the message links to it.
+fn explanation(Entry { finding, call, cause, .. }: &Entry) -> String {
+    let site = call.site;
+    let place =
+        call.line.is_none().then(|| format!("The call is in `{}`, at bytecode offset {}.", site.method, site.offset));
+    let help = finding.help.as_ref().map(|help| format!("Help: {help}."));
+    let sentences = [format!("{}.", finding.message)].into_iter().chain(place).chain(help);
+    let link = cause.last().map(|_| format!("See [the earlier call]({BLAMED})."));
+    sentences.map(|sentence| escaped(&sentence)).chain(link).join(" ")
 }
 
 /// Down to the call to blame, and then down to the failing call from where the two ways part.
@@ -92,12 +136,8 @@ fn remarked(call: &Location, remark: &str) -> Value {
 
 fn location(call: &Location) -> Value {
     let method = call.site.method;
-    let mut physical = json!({"artifactLocation": artifact(call)});
-    if let Some(line) = call.line {
-        physical["region"] = region(line, call.excerpt.as_ref());
-    }
     json!({
-        "physicalLocation": physical,
+        "physicalLocation": {"artifactLocation": artifact(call), "region": region(call)},
         "logicalLocations": [{
             "kind": "member",
             "name": method.name.as_str(),
@@ -121,18 +161,25 @@ fn artifact(call: &Location) -> Value {
     }
 }
 
-fn region(line: u32, excerpt: Option<&Excerpt>) -> Value {
-    let Some(Excerpt { text, span }) = excerpt else { return json!({"startLine": line}) };
+/// GitHub requires one, so the first line stands in for a line that is not known.
+fn region(call: &Location) -> Value {
+    let line = call.line.unwrap_or(1);
+    let Some(Excerpt { text, span }) = &call.excerpt else { return json!({"startLine": line, "endLine": line}) };
     let column = |at: usize| text[..at].encode_utf16().count() + 1;
     json!({
         "startLine": line,
         "startColumn": column(span.start),
+        "endLine": line,
         "endColumn": column(span.end),
         "snippet": {"text": text[span.clone()]},
     })
 }
 
-/// `[text](target)` would make a link, and braces a placeholder (sections 3.11.5 and 3.11.6).
 fn message(text: &str) -> Value {
-    json!({"text": printable(text).replace("](", "] (").replace('{', "{{").replace('}', "}}")})
+    json!({"text": escaped(text)})
+}
+
+/// `[text](target)` would make a link, and braces a placeholder (sections 3.11.5 and 3.11.6).
+fn escaped(text: &str) -> String {
+    printable(text).replace("](", "] (").replace('{', "{{").replace('}', "}}")
 }

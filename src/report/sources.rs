@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::excerpt::Excerpt;
 use super::layout::source_roots;
+use super::line_hash::line_hashes;
 use crate::check::CallSite;
 use crate::classpath::{ClassPath, Name, package_of};
 use crate::text::decode;
@@ -21,6 +22,8 @@ pub(super) struct Location {
     pub(super) base: Base,
     pub(super) line: Option<u32>,
     pub(super) excerpt: Option<Excerpt>,
+    /// Known if the line and its file are.
+    pub(super) line_hash: Option<String>,
 }
 
 /// What a path starts from.
@@ -37,6 +40,7 @@ struct SourceFile {
     path: String,
     base: Base,
     lines: Vec<String>,
+    line_hashes: Vec<String>,
 }
 
 pub(crate) struct Sources<'a> {
@@ -62,19 +66,34 @@ impl<'a> Sources<'a> {
         // A line past the end is inlined code whose source map is lost, or the file is out of date.
         let line = line.filter(|_| text.is_some() || file.base == Base::Package);
         let excerpt = text.and_then(|text| Excerpt::new(text, site.callee));
-        Location { site, path: file.path.clone(), base: file.base, line, excerpt }
+        let line_hash = line.and_then(|line| file.line_hashes.get(line as usize - 1)).cloned();
+        Location { site, path: file.path.clone(), base: file.base, line, excerpt, line_hash }
+    }
+
+    /// The given folders that have the source of no input class.
+    pub(crate) fn unmatched(&self) -> impl Iterator<Item = &Path> {
+        let inputs = self.classes.input_classes();
+        let has_source =
+            move |root| inputs.iter().any(|&it| find(&[root], package_of(it), &self.path_of(it)).is_some());
+        self.given.iter().filter(move |&root| !has_source(root)).map(PathBuf::as_path)
     }
 
     fn file_of(&mut self, class: Name) -> Rc<SourceFile> {
         let (input, package) = (self.classes.source_of(class), package_of(class));
-        let path = format!("{package}/{}", self.file_name(class)).trim_start_matches('/').to_owned();
-        let key = (input, path);
+        let key = (input, self.path_of(class));
         if let Some(file) = self.files.get(&key) {
             return file.clone();
         }
         let found = self.search(input, package, &key.1);
-        let file = found.unwrap_or_else(|| SourceFile { path: key.1.clone(), base: Base::Package, lines: Vec::new() });
+        let absent =
+            || SourceFile { path: key.1.clone(), base: Base::Package, lines: Vec::new(), line_hashes: Vec::new() };
+        let file = found.unwrap_or_else(absent);
         self.files.entry(key).or_insert(Rc::new(file)).clone()
+    }
+
+    /// The package and the name of a class's source file.
+    fn path_of(&self, class: Name) -> String {
+        format!("{}/{}", package_of(class), self.file_name(class)).trim_start_matches('/').to_owned()
     }
 
     /// A class file can claim any name, so only its last part counts. Without one, Java's convention does.
@@ -87,37 +106,43 @@ impl<'a> Sources<'a> {
         })
     }
 
-    /// A file may leave out the outer folders of its package, as is usual in Kotlin, if it declares the package.
     fn search(&mut self, input: Option<&'a Path>, package: &str, path: &str) -> Option<SourceFile> {
         // For an archive inside another, the nearest that exists is the outer one's folder.
         let existing = |input: &Path| path::absolute(input).ok()?.ancestors().find_map(|it| it.canonicalize().ok());
         let suggest = |input: &Path| existing(input).map(|input| source_roots(&input)).unwrap_or_default();
         let suggested = input.map(|input| &*self.roots.entry(input).or_insert_with(|| suggest(input)));
         let roots: Vec<&PathBuf> = self.given.iter().chain(suggested.into_iter().flatten()).collect();
-        let mut starts = [0].into_iter().chain(path.match_indices('/').map(|(at, _)| at + 1));
-        let (file, lines) = starts.find_map(|start| {
-            roots.iter().find_map(|root| {
-                let file = root.join(&path[start..]);
-                let lines = read_lines(&file).filter(|_| file.starts_with(root))?;
-                (start == 0 || declares(&lines, package))
-                    .then_some((root.canonicalize().ok()?.join(&path[start..]), lines))
-            })
-        })?;
+        let (file, text) = find(&roots, package, path)?;
         let (path, base) = file.strip_prefix(self.root).map_or((&*file, Base::Absolute), |path| (path, Base::Root));
-        Some(SourceFile { path: path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), base, lines })
+        let (lines, line_hashes) = (text.lines().map(str::to_owned).collect(), line_hashes(&text));
+        Some(SourceFile { path: path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), base, lines, line_hashes })
     }
 }
 
-/// What is not Unicode is read as Latin-1, which keeps at least the lines and the ASCII in them.
-fn read_lines(path: &Path) -> Option<Vec<String>> {
+/// A file and its text. It may leave out the outer folders of its package, as is usual in Kotlin, if it
+/// declares the package.
+fn find(roots: &[&PathBuf], package: &str, path: &str) -> Option<(PathBuf, String)> {
+    let mut starts = [0].into_iter().chain(path.match_indices('/').map(|(at, _)| at + 1));
+    starts.find_map(|start| {
+        roots.iter().find_map(|root| {
+            let file = root.join(&path[start..]);
+            let text = read(&file).filter(|_| file.starts_with(root))?;
+            (start == 0 || declares(&text, package)).then_some((root.canonicalize().ok()?.join(&path[start..]), text))
+        })
+    })
+}
+
+/// Each line end becomes `\n`. What is not Unicode is read as Latin-1, which keeps at least the lines and the
+/// ASCII in them.
+fn read(path: &Path) -> Option<String> {
     fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_BYTES)?;
     let bytes = fs::read(path).ok()?;
     let text = decode(&bytes).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
-    Some(text.replace("\r\n", "\n").split_terminator(['\n', '\r']).map(str::to_owned).collect())
+    Some(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Scala may declare a package in several clauses.
-fn declares(lines: &[String], package: &str) -> bool {
-    let clauses = lines.iter().filter_map(|line| line.trim().strip_prefix("package ")?.trim().split([';', ' ']).next());
+fn declares(text: &str, package: &str) -> bool {
+    let clauses = text.lines().filter_map(|line| line.trim().strip_prefix("package ")?.trim().split([';', ' ']).next());
     clauses.flat_map(|clause| clause.split('.')).eq(package.split('/'))
 }

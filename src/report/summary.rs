@@ -1,13 +1,17 @@
 //! The figures that close a report. None depends on the cache.
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::assumptions::{self, Assumed};
+use super::counted;
 use crate::check::{Level, Report, Unchecked};
-use crate::classpath::binary_name;
+use crate::classpath::{Name, binary_name};
 use crate::dpi::Dpi;
-use crate::policy::Triage;
+use crate::policy::{Triage, Unmatched};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -27,22 +31,40 @@ pub(crate) struct Summary {
     pub(super) unchecked: Vec<NotChecked>,
     pub(super) missing_classes: Vec<String>,
     pub(super) skipped: Vec<String>,
+    pub(super) shadowed: Vec<String>,
+    pub(super) replaced_jdk_classes: Vec<String>,
+    pub(super) unmatched: Vec<Unmatched>,
+    pub(super) assumptions: Vec<Assumed>,
+}
+
+/// What was left out before the analysis began, or played no part in it.
+pub(crate) struct Omissions {
+    pub(crate) excluded_classes: usize,
+    pub(crate) shadowed: Vec<PathBuf>,
+    pub(crate) replaced_jdk_classes: Vec<Name>,
+    pub(crate) unmatched: Vec<Unmatched>,
 }
 
 #[derive(Serialize)]
 pub(super) struct NotChecked {
     reason: &'static str,
-    pub(super) text: &'static str,
-    pub(super) calls: usize,
+    text: &'static str,
+    calls: usize,
+}
+
+impl fmt::Display for NotChecked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "not checked: {}, as {}", counted(self.calls, "call"), self.text)
+    }
 }
 
 impl Summary {
-    pub(crate) fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], excluded_classes: usize) -> Summary {
+    pub(crate) fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], omissions: Omissions) -> Summary {
         let count = |level| triage.open.iter().filter(|(finding, _)| finding.level == level).count();
         Summary {
             dpis: interfaces.iter().map(|dpi| dpi.spec.name.clone()).collect(),
             classes: report.classes,
-            excluded_classes,
+            excluded_classes: omissions.excluded_classes,
             safe: report.safe,
             safe_if_covered: report.safe_if_covered,
             errors: count(Level::Error),
@@ -55,6 +77,10 @@ impl Summary {
             unchecked: not_checked(&report.unchecked),
             missing_classes: report.missing.iter().copied().map(binary_name).collect(),
             skipped: report.skipped.clone(),
+            shadowed: omissions.shadowed.iter().map(|file| file.display().to_string()).collect(),
+            replaced_jdk_classes: omissions.replaced_jdk_classes.into_iter().map(binary_name).collect(),
+            unmatched: omissions.unmatched,
+            assumptions: assumptions::all(interfaces),
         }
     }
 }

@@ -4,12 +4,10 @@ use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::Excerpt;
-use super::{Document, Entry, Location, Summary, level_name, short_name};
+use super::notices::{self, MAX_NAMED};
+use super::{Document, Entry, Location, Summary, assumptions, counted, level_name, short_name};
 use crate::check::Level;
 use crate::text::printable;
-
-/// How many missing classes, and how many skipped ones, are named.
-const MAX_NAMED: usize = 3;
 
 pub(crate) fn text(document: &Document) -> String {
     let blocks = document.entries.iter().map(entry).chain([summary(&document.summary)]);
@@ -123,40 +121,21 @@ fn summary(summary: &Summary) -> Vec<String> {
         format!("  proved safe: {}{conditional}", counted(summary.safe, "call")),
         format!("  findings: {}{}", if found.is_empty() { "none" } else { &found }, aside(&unseen)),
     ];
-    lines.extend(
-        summary.unchecked.iter().map(|row| format!("  not checked: {}, as {}", counted(row.calls, "call"), row.text)),
-    );
-    lines.extend(summary_notes(summary).iter().map(|note| format!("note: {note}")));
+    lines.extend(summary.unchecked.iter().map(|row| format!("  {row}")));
+    if !summary.assumptions.is_empty() {
+        lines.push(format!("  assumed: {}", assumptions::in_brief(&summary.assumptions)));
+    }
+    let notes = [notices::gaps(summary), skipped(&summary.skipped), notices::settings(summary)];
+    lines.extend(notes.iter().flatten().map(|note| format!("note: {note}")));
     lines
 }
 
-fn summary_notes(summary: &Summary) -> Vec<String> {
-    let mut notes = Vec::new();
-    if summary.dpis.is_empty() {
-        notes.push("no DPI applies to these classes; `--spec` and `--dpi` add some".to_owned());
-    }
-    if let missing @ [_, ..] = &summary.missing_classes[..] {
-        let named =
-            missing.iter().take(MAX_NAMED).map(String::as_str).chain(missing.get(MAX_NAMED).map(|_| "...")).join(", ");
-        notes.push(format!("{} not found ({named}); `--classpath` adds dependencies", counted(missing.len(), "class")));
-    }
-    notes.extend(summary.skipped.iter().take(MAX_NAMED).map(|cause| format!("skipped: {cause}")));
-    if let more @ 1.. = summary.skipped.len().saturating_sub(MAX_NAMED) {
+fn skipped(causes: &[String]) -> Vec<String> {
+    let mut notes = causes.iter().take(MAX_NAMED).map(|cause| format!("skipped: {cause}")).collect_vec();
+    if let more @ 1.. = causes.len().saturating_sub(MAX_NAMED) {
         notes.push(format!("skipped {more} more, which `--format json` lists"));
     }
-    if summary.stale_in_baseline > 0 {
-        let stale = counted(summary.stale_in_baseline, "stale finding");
-        notes.push(format!("the baseline has {stale}; `--write-baseline` renews it"));
-    }
     notes
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    match count {
-        1 => format!("1 {noun}"),
-        _ if noun.ends_with('s') => format!("{count} {noun}es"),
-        _ => format!("{count} {noun}s"),
-    }
 }
 
 /// The counts that are not zero, in parentheses.

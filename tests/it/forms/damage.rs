@@ -2,9 +2,9 @@
 
 use std::{fs, io};
 
-use super::{CLEAN, Desk, Files, SOURCES, archive, classes, file, files_in, findings, marks};
+use super::{CLEAN, Desk, Files, SOURCES, archive, classes, file, files_in, findings, marks, partial_report};
 use crate::support::java::compile;
-use crate::support::run::Run;
+use crate::support::run::{Run, jdpi};
 use crate::testing::Assembler;
 
 /// `Helper.touch` and `Base.inherited` leave the set alone, which only their code shows.
@@ -18,7 +18,7 @@ class Main extends Base {
 }";
 
 /// The report on `CALLERS`, after a change to its class files.
-fn check_callers(replace: impl FnOnce(&mut Files)) -> serde_json::Value {
+fn check_callers(code: i32, replace: impl FnOnce(&mut Files)) -> serde_json::Value {
     let mut sources = SOURCES.clone();
     sources.insert("Main.java".into(), CALLERS.into());
     let mut files = files_in(&compile(&sources));
@@ -26,14 +26,14 @@ fn check_callers(replace: impl FnOnce(&mut Files)) -> serde_json::Value {
     replace(&mut files);
     let desk = Desk::new();
     desk.write("app.jar", archive(files));
-    serde_json::from_str(&desk.check("app.jar --classpath set.jar --fail-on never").succeeds()).unwrap()
+    serde_json::from_str(&desk.check("app.jar --classpath set.jar --fail-on never").exits_with(code).out).unwrap()
 }
 
 #[test]
 fn nothing_that_depends_on_a_damaged_class_is_called_safe() {
-    assert_eq!(check_callers(|_| ())["summary"]["safe"], 2);
+    assert_eq!(check_callers(0, |_| ())["summary"]["safe"], 2);
     for (class, line) in [("Helper", 6), ("Base", 7)] {
-        let report = check_callers(|files| files.get_mut(&format!("app/{class}.class")).unwrap().truncate(60));
+        let report = check_callers(2, |files| files.get_mut(&format!("app/{class}.class")).unwrap().truncate(60));
         assert_eq!(marks(&report), [(line, "note".to_owned())].into());
         assert_eq!(report["summary"]["safe"], 1);
         let skipped = format!("app.jar: cannot read class app.{class}: the class file is truncated");
@@ -43,8 +43,9 @@ fn nothing_that_depends_on_a_damaged_class_is_called_safe() {
 
 #[test]
 fn a_cyclic_hierarchy_ends_and_proves_nothing() {
-    let report =
-        check_callers(|files| files.extend([file("app/Base.class", Assembler::new("app/Base", "app/Main").finish())]));
+    let report = check_callers(0, |files| {
+        files.extend([file("app/Base.class", Assembler::new("app/Base", "app/Main").finish())])
+    });
     assert_eq!(marks(&report), [(7, "note".to_owned())].into());
 }
 
@@ -58,9 +59,26 @@ fn an_entry_with_damaged_data_spares_the_others() {
     );
     bytes[60] ^= 0xFF;
     desk.write("shop.jar", bytes);
-    let report = desk.report("shop.jar --classpath set.jar");
+    let report = partial_report(&mut desk.check("shop.jar --classpath set.jar"));
     assert_eq!(findings(&report), findings(&CLEAN));
     assert!(report["summary"]["skipped"][0].as_str().unwrap().starts_with("shop.jar: cannot read class shop.Other: "));
+}
+
+#[test]
+fn a_truncated_input_fails_the_run_until_it_is_excluded() {
+    let desk = Desk::new();
+    desk.write("more/shop/Cut.class", &Assembler::new("shop/Cut", "java/lang/Object").finish()[..20]);
+    let check = |options| desk.check(&format!("shop.jar more --classpath set.jar --fail-on never {options}"));
+    partial_report(&mut check("--write-baseline base.json"));
+    assert!(!desk.path("base.json").exists());
+    check("--exclude shop.Cut").succeeds();
+
+    let sarif = desk.run(jdpi([]), "check shop.jar more --no-bundled --no-discover --format sarif").exits_with(2).out;
+    let invocation = &serde_json::from_str::<serde_json::Value>(&sarif).unwrap()["runs"][0]["invocations"][0];
+    assert_eq!(invocation["executionSuccessful"], false);
+    let text = "skipped: more: cannot read class shop.Cut: the class file is truncated";
+    let notification = serde_json::json!({"level": "error", "message": {"text": text}});
+    assert_eq!(invocation["toolExecutionNotifications"][0], notification);
 }
 
 /// At the limit on the size of a file, a write kills the process or, if that signal is ignored, fails.

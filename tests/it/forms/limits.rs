@@ -7,7 +7,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::{CLEAN, Desk, SOURCES, after, archive, classes, file, findings, report};
+use super::{CLEAN, Desk, SOURCES, after, archive, classes, file, findings, partial_report, report};
 use crate::support::run::{Run, jdpi};
 use crate::support::{JDK17, project};
 use crate::testing::{Assembler, Bytecode};
@@ -188,7 +188,7 @@ fn a_method_past_a_limit_is_skipped() {
         class.named(7, "set/Set");
         class.method(0x9, "odd", "(I)V", &Bytecode { locals: 7000, code: &code, handlers: &[] });
         desk.write("odd/shop/Odd.class", class.finish());
-        let report = report(&mut after(ROOMY_CAPS, &desk.check("shop.jar odd --classpath set.jar")));
+        let report = partial_report(&mut after(ROOMY_CAPS, &desk.check("shop.jar odd --classpath set.jar")));
         assert_eq!(findings(&report), findings(&CLEAN));
         let skipped = report["summary"]["skipped"][0].as_str().unwrap();
         assert!(skipped.contains("shop.Odd.odd") && skipped.contains(cause), "{skipped}");
@@ -213,6 +213,15 @@ fn many_threads_fit_under_a_cap_on_memory() {
         let check = desk.check("shop.jar --classpath set.jar --threads 128 --no-cache");
         assert_eq!(report(&mut after(&format!("ulimit {cap}"), &check)), *CLEAN, "{cap}");
     }
+}
+
+#[test]
+fn running_out_of_memory_is_an_error() {
+    let desk = Desk::new();
+    // Each of these takes 2 bytes in the file, and 32 or more once it is read.
+    desk.write("wide.json", format!(r#"{{"format": 1, "findings": [{{"more": [{}0]}}]}}"#, "0,".repeat(16 << 20)));
+    let printed = after(ROOMY_CAPS, &desk.check("shop.jar --baseline wide.json")).exits_with(2);
+    assert!(printed.err.starts_with("error: out of memory\n"), "{}", printed.err);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The forms in `docs/inputs.md`. Ordinary ones give the result of clean input, and bad ones a clear error.
 
 mod bytecode;
+mod class_path;
 mod damage;
 mod languages;
 #[cfg(target_os = "linux")]
@@ -94,6 +95,16 @@ impl Desk {
 #[track_caller]
 fn report(check: &mut Command) -> Value {
     serde_json::from_str(&check.exits_with(1).out).unwrap()
+}
+
+/// The report of a check that could not read all of its inputs.
+#[track_caller]
+fn partial_report(check: &mut Command) -> Value {
+    let printed = check.exits_with(2);
+    let report: Value = serde_json::from_str(&printed.out).unwrap();
+    let cause = report["summary"]["skipped"][0].as_str().unwrap();
+    assert!(printed.err.contains(&format!("error: the check is incomplete: {cause}")), "{}", printed.err);
+    report
 }
 
 fn findings(report: &Value) -> &[Value] {

@@ -1,6 +1,6 @@
 //! Levels, the baseline, suppression, exclusion and the config file.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{CART, Project, assert_has, lines};
 use crate::support::run::Run;
@@ -102,7 +102,50 @@ fn the_config_file_suppresses_and_excludes() {
         project.write("jdpi.yaml", format!("format: 1\n{config}"));
         assert_eq!(lines(&project.json("", 1)), expected, "{config}");
     }
-    assert_has(&project.check("--exclude shop").succeeds(), &["Checked 0 classes (2 excluded)."]);
+    assert_has(
+        &project.check("--exclude shop").succeeds(),
+        &["Checked 0 classes (2 excluded).", "every class is excluded"],
+    );
+}
+
+#[test]
+fn settings_that_match_nothing_are_named() {
+    let project = Project::new(&cart(
+        r#"@SuppressProtocol({"*", "typo"}) void a() BUG
+        @SuppressProtocol void fixed() {}
+        static class Task implements java.util.function.Consumer<String> { @SuppressProtocol public void accept(String text) BUG }
+        static class Left { @SuppressProtocol void out() {} }
+        @interface SuppressProtocol { String[] value() default {}; }"#,
+    ));
+    project.write("jdpi.yaml", "format: 1\nsuppress: [{class: shop.Cart, method: a}, {class: shop.Cart, rule: gone}]");
+    let options = "--exclude *$Left --exclude Cart --sources src/main/java --sources src --sources absent";
+    let unmatched = [
+        ("exclusion", "Cart"),
+        ("suppression", "{class: shop.Cart, rule: gone}"),
+        ("annotation", r#"@SuppressProtocol("typo") on shop.Cart.a()"#),
+        ("annotation", "@SuppressProtocol on shop.Cart.fixed()"),
+        ("source-root", "src"),
+        ("source-root", "absent"),
+    ];
+    let expected = json!(unmatched.map(|(kind, text)| json!({"kind": kind, "text": text})));
+    assert_eq!(project.json(options, 0)["summary"]["unmatched"], expected);
+    let notes =
+        ["note: the exclusion `Cart` matches no class", "note: the source root absent has the source of no class"];
+    assert_has(&project.check(options).succeeds(), &notes);
+    assert_has(&project.check(options).arg("--format=sarif").succeeds(), &["the exclusion `Cart` matches no class"]);
+}
+
+#[test]
+fn names_match_in_either_form_of_unicode() {
+    let (composed, decomposed) = ("pr\u{FC}fe", "pru\u{308}fe");
+    for (in_code, saved) in [(composed, decomposed), (decomposed, composed), (decomposed, decomposed)] {
+        let project = Project::new(&cart(&format!("void {in_code}() BUG")));
+        project.check("--write-baseline base.json").succeeds();
+        project.write("base.json", project.read("base.json").replace(composed, saved));
+        assert_eq!(project.json("--baseline base.json", 0)["summary"]["baselined"], 1);
+        project.write("jdpi.yaml", format!("format: 1\nsuppress: [{{class: shop.Cart, method: {saved}}}]"));
+        assert_eq!(project.json("", 0)["summary"]["suppressed"], 1);
+    }
 }
 
 #[test]

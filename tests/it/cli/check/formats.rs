@@ -61,7 +61,10 @@ fn classes_without_debug_information() {
     JDK17.tool("javac").args(options).current_dir(project.path("")).succeeds();
     assert_has(&project.check("").exits_with(1).out, &["Cart.java\n", "in `shop.Cart.always()`, at bytecode offset"]);
     let run = sarif(&project, "");
-    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"].get("region"), None);
+    let result = &run["results"][0];
+    assert_eq!(result["locations"][0]["physicalLocation"]["region"], json!({"startLine": 1, "endLine": 1}));
+    assert_has(result["message"]["text"].as_str().unwrap(), &["in `shop.Cart.always()`, at bytecode offset"]);
+    assert_eq!(result["partialFingerprints"]["primaryLocationLineHash"], result["partialFingerprints"]["jdpi/v1"]);
 }
 
 #[test]
@@ -100,13 +103,37 @@ fn sarif_has_rules_regions_and_flows() {
     let result = &run["results"][0];
     assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], result["ruleId"]);
     assert_eq!(artifact(&run), &json!({"uri": SOURCE, "uriBaseId": "%SRCROOT%"}));
-    let region = json!({"startLine": 9, "startColumn": 21, "endColumn": 30, "snippet": {"text": "it.next()"}});
+    let region =
+        json!({"startLine": 9, "startColumn": 21, "endLine": 9, "endColumn": 30, "snippet": {"text": "it.next()"}});
     assert_eq!(result["locations"][0]["physicalLocation"]["region"], region);
     let line = |location: &Value| location["physicalLocation"]["region"]["startLine"].as_u64().unwrap();
     let steps = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
     assert_eq!(steps.iter().map(|step| line(&step["location"])).collect::<Vec<_>>(), [8, 9]);
     assert_eq!(line(&result["relatedLocations"][0]), 8);
     assert_eq!(run["properties"]["summary"]["errors"], 1);
+}
+
+#[test]
+fn sarif_has_what_github_reads() {
+    let run = sarif(&Project::new(CART), "");
+    let result = &run["results"][0];
+    let fingerprints =
+        json!({"jdpi/v1": "758cd0e8caebd541cfef9be810f95f38:1", "primaryLocationLineHash": "b0cc2e626a8914ee:1"});
+    assert_eq!(result["partialFingerprints"], fingerprints);
+    assert_eq!(result["relatedLocations"][0]["id"], 1);
+    assert_has(result["message"]["text"].as_str().unwrap(), &["[the earlier call](1)"]);
+    assert_eq!(run["invocations"][0]["executionSuccessful"], true);
+}
+
+#[test]
+fn sarif_keeps_the_gravest_25000_results() {
+    let methods = (0..250).map(|number| format!("void m{number}(Iterator it) {{\n{}}}\n", "it.next();\n".repeat(100)));
+    let project = Project::new(&CART.replace("class Cart {", &format!("class Cart {{{}", methods.collect::<String>())));
+    let run = sarif(&project, "--level note");
+    let results = run["results"].as_array().unwrap();
+    assert_eq!((results.len(), &results[24_998]["level"]), (25_000, &json!("error")));
+    let notification = run["invocations"][0]["toolExecutionNotifications"][0]["message"]["text"].as_str().unwrap();
+    assert_has(notification, &["2 findings left out"]);
 }
 
 #[test]

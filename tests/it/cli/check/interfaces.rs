@@ -2,11 +2,12 @@
 
 use std::fs;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{CART, Project, assert_has};
 use crate::support::java::compile;
 use crate::support::run::Run;
+use crate::testing::Assembler;
 
 const LIST_USER: &str = "package shop;
 class Cart {
@@ -45,8 +46,31 @@ fn a_bundled_spec_is_left_out_if_it_is_not_needed_or_does_not_fit() {
         class[at + 3] = b'l';
     }
     project.write("other/java/util/ArrayList.class", class);
-    let printed = project.run("target/classes --classpath other").exits_with(0);
+    let printed = project.run("target/classes other").exits_with(0);
     assert_has(&printed.err, &["note: the bundled spec `arraylist` does not fit", "`size`"]);
+    assert_has(&printed.out, &["note: 1 class of the JDK replaced by the inputs (java.util.ArrayList)"]);
+}
+
+#[test]
+fn stubs_on_the_class_path_do_not_replace_the_jdk() {
+    let project = Project::new(LIST_USER);
+    project
+        .write("stubs/java/util/ArrayList.class", Assembler::new("java/util/ArrayList", "java/lang/Object").finish());
+    let plain = project.run("target/classes").exits_with(1).out;
+    assert_eq!(project.run("target/classes --classpath stubs").exits_with(1).out, plain);
+}
+
+#[test]
+fn the_summary_lists_the_assumptions() {
+    let project = Project::new(LIST_USER);
+    let out = |format| project.run("target/classes --format").arg(format).exits_with(1).out;
+    assert_has(&out("text"), &["\n  assumed: one thread, no reflection, no overriding, no overflow of counters, "]);
+    let [json, sarif] = ["json", "sarif"].map(|format| serde_json::from_str::<Value>(&out(format)).unwrap());
+    let assumptions = json["summary"]["assumptions"].as_array().unwrap();
+    let assumed_by = |text: &str| &assumptions.iter().find(|it| it["text"] == text).expect(text)["dpis"];
+    assert_eq!(assumed_by("The counter `java.util.AbstractList.modCount` does not overflow.")[0], "arraylist");
+    assert_eq!(assumed_by("No class outside the inputs overrides a method of an input class."), &json!([]));
+    assert_eq!(sarif["runs"][0]["properties"]["summary"], json["summary"]);
 }
 
 #[test]

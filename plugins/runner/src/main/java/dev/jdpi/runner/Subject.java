@@ -55,9 +55,9 @@ public final class Subject {
                 .collect(Collectors.toList());
     }
 
-    /** Of the source folders, those that exist. */
+    /** Of the source folders, those that have something in them. jdpi would name the others as mistakes. */
     public static List<String> sourceOptions(Layout layout, Collection<File> sources) {
-        Stream<File> folders = sources.stream().filter(File::isDirectory);
+        Stream<File> folders = sources.stream().filter(Subject::hasEntries);
         return folders.map(folder -> "--sources=" + layout.path(folder)).collect(Collectors.toList());
     }
 
@@ -117,6 +117,11 @@ public final class Subject {
         inputs.forEach(input -> command.add(layout.path(input)));
         classPath.forEach(entry -> command.add("--classpath=" + layout.path(entry)));
         return command;
+    }
+
+    private static boolean hasEntries(File folder) {
+        String[] entries = folder.list();
+        return entries != null && entries.length > 0;
     }
 
     private static boolean hasClasses(File folder) throws IOException {
