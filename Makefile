@@ -1,7 +1,7 @@
 # Each target installs what it needs first. See docs/building.md.
 
 .PHONY: demo test test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
-	models install dist install-plugins setup setup-test
+	models install dist dist-local install-plugins setup setup-test
 
 TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
 TARGET = $(or $(CARGO_TARGET_DIR),target)
@@ -52,9 +52,18 @@ models:
 install:
 	scripts/setup z3 -- cargo install --locked --path .
 
+# Z3 is published for an old glibc only on x86-64.
+ifeq ($(shell uname -sm),Linux x86_64)
 dist:
+	scripts/setup z3 release -- scripts/build-release
+	scripts/setup zip -- scripts/dist "$(TARGET)/x86_64-unknown-linux-gnu/release/jdpi" "$(TARGET)/dist"
+else
+dist: dist-local
+endif
+
+dist-local:
 	scripts/setup z3 -- cargo build --locked --release
-	scripts/setup zip -- scripts/dist "$(TARGET)/release/jdpi" "$(TARGET)/dist"
+	scripts/setup zip -- scripts/dist --local "$(TARGET)/release/jdpi" "$(TARGET)/dist"
 
 install-plugins: dist
 	scripts/setup jdk17 maven -- scripts/install-plugins "$(TARGET)/dist"

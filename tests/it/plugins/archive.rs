@@ -4,11 +4,13 @@ use std::env::consts::ARCH;
 use std::fs;
 use std::process::Command;
 
+use itertools::Itertools;
 use tempfile::TempDir;
 
 use super::install::DIST;
-use crate::support::JDK17;
 use crate::support::run::{Run, jdpi};
+use crate::support::{JDK17, project};
+use crate::testing::write;
 
 #[test]
 fn the_archive_runs_from_any_folder_with_its_own_z3() {
@@ -40,6 +42,32 @@ fn the_archive_runs_from_any_folder_with_its_own_z3() {
     ] {
         assert!(fs::read_to_string(home.join("share").join(file)).unwrap().contains(text), "{file}");
     }
+}
+
+#[test]
+fn a_z3_above_the_floor_is_no_release() {
+    let folder = TempDir::new().unwrap();
+    let cc = |arguments: &str| Command::new("cc").args(arguments.split(' ')).current_dir(&folder).succeeds();
+    let versions = ["GLIBC_2.3", "GLIBC_2.28", "GLIBC_2.29", "GLIBC_ABI_DT_RELR", "GLIBCXX_3.4.9", "GLIBCXX_3.4.26"];
+    let each = |text: fn(usize, &str) -> String| versions.iter().enumerate().map(|(n, name)| text(n, name)).join("\n");
+    let functions = each(|n, _| format!("void f{n}(void) {{}}"));
+    let calls = each(|n, _| format!("void f{n}(void); f{n}();"));
+    write(folder.path(), "system.map", each(|n, name| format!("{name} {{ f{n}; }};")));
+    write(folder.path(), "system.c", functions);
+    write(folder.path(), "z3.c", format!("void solve(void) {{ {calls} }}"));
+    write(
+        folder.path(),
+        "jdpi.c",
+        "void solve(void); int puts(const char *); int main(void) { solve(); puts(\"jdpi 1\"); }",
+    );
+    cc("-shared -fPIC system.c -o libsystem.so -Wl,--version-script=system.map");
+    cc("-shared -fPIC z3.c -o libz3.so -L. -lsystem -Wl,-rpath,$ORIGIN");
+    cc("jdpi.c -o jdpi -L. -lz3 -Wl,-rpath,$ORIGIN");
+
+    let out = folder.path().join("dist");
+    let printed = Command::new(project("scripts/dist")).arg(folder.path().join("jdpi")).arg(&out).exits_with(1);
+    assert!(printed.err.contains("libz3.so needs GLIBCXX_3.4.26 GLIBC_2.29 GLIBC_ABI_DT_RELR,"), "{}", printed.err);
+    assert_eq!(fs::read_dir(out).unwrap().count(), 0);
 }
 
 #[test]

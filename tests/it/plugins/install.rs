@@ -1,4 +1,4 @@
-//! `make dist` and `make install-plugins` for the binary under test, into folders that are only the tests'.
+//! `make dist-local` and `make install-plugins` for the binary under test, into folders that are only the tests'.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,7 +13,7 @@ pub(super) const QUICK_START: &str = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 /// The folder that `scripts/dist` filled.
 pub(super) static DIST: LazyLock<PathBuf> = LazyLock::new(|| {
     let folder = emptied(scratch("dist"));
-    Command::new(project("scripts/dist")).arg(jdpi([]).get_program()).arg(&folder).succeeds();
+    Command::new(project("scripts/dist")).arg("--local").arg(jdpi([]).get_program()).arg(&folder).succeeds();
     folder
 });
 
