@@ -21,6 +21,9 @@ pub(super) struct Shift {
     pub(super) verdicts: [Verdict; 2],
     /// Whether an earlier call of the sequence is not known to be safe.
     pub(super) is_conditional: bool,
+    /// Whether the library in which the call is safe may throw just as the other does. Its predicates may be too weak
+    /// to show that no argument is good.
+    pub(super) may_be_alike: bool,
 }
 
 impl Shift {
@@ -33,7 +36,7 @@ impl Shift {
         let has = |verdict| self.verdicts.contains(&verdict);
         match () {
             () if self.is_conditional => Strength::Faint,
-            () if has(Verdict::Safe) && has(Verdict::Fails) => Strength::Certain,
+            () if has(Verdict::Safe) && has(Verdict::Fails) && !self.may_be_alike => Strength::Certain,
             () if has(Verdict::Safe) || has(Verdict::Untracked) && has(Verdict::Fails) => Strength::Likely,
             () => Strength::Faint,
         }
@@ -73,8 +76,8 @@ pub(super) struct Witness {
     pub(super) exceptions: Vec<String>,
     /// For each library.
     pub(super) scripts: [Script; 2],
-    /// On a JVM its last call threw the same with each library. One does so for a reason that is no protocol failure.
-    pub(super) fails_with_both: bool,
+    /// On a JVM its last call threw the same with each library, and no other arguments could have changed that.
+    pub(super) is_refuted: bool,
 }
 
 /// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
@@ -102,7 +105,7 @@ impl Change {
 
     /// A run on a JVM can make a possible change certain, and the reverse.
     pub(super) fn kind(&self) -> Kind {
-        let is_proved = self.shift.strength() == Strength::Certain && !self.witness().fails_with_both;
+        let is_proved = self.shift.strength() == Strength::Certain && !self.witness().is_refuted;
         let is_certain = is_proved || self.example().status == Status::Confirmed;
         match (self.shift.failing(), is_certain) {
             (0, true) => Kind::Relaxed,

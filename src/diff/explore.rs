@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::change::{Shift, Trigger};
+use super::change::{Shift, Strength, Trigger};
 use super::pairing::Pair;
 use crate::classpath::Name;
 use crate::example::{Library, Reaction, Search, StateId, Step, Trial, Verdict};
@@ -134,9 +134,10 @@ fn brought_about<'a>(
 
 fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let verdicts = [trial.reactions[0].verdict()?, trial.reactions[1].verdict()?];
-    let shift = Shift { verdicts, is_conditional: false };
+    let mut shift = Shift { verdicts, is_conditional: false, may_be_alike: false };
     let is_deferred = (0..2).any(|side| pair.deferred[side] == Some(verdicts[side]));
     let (failing, other) = (&trial.reactions[shift.failing()], &trial.reactions[1 - shift.failing()]);
+    shift.may_be_alike = shift.strength() == Strength::Certain && failing.may_throw_like(other);
     let exceptions = failing.exceptions();
     // A throw that is no protocol failure may be just what the other interface allows for.
     let matters = verdicts[0] != verdicts[1]

@@ -125,5 +125,5 @@ fn witness(&Case { finding, trigger, method, member, .. }: &Case) -> Witness {
         Script::new(finding.libraries[side].types, side, &steps, &dispute.exceptions, is_certain)
     };
     let exceptions = dispute.exceptions.iter().map(|&exception| exception.to_owned()).collect();
-    Witness { trigger: trigger.map(|it| it.0), method, exceptions, scripts: [0, 1].map(script), fails_with_both: false }
+    Witness { trigger: trigger.map(|it| it.0), method, exceptions, scripts: [0, 1].map(script), is_refuted: false }
 }

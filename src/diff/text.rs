@@ -66,7 +66,13 @@ pub(super) fn headline(change: &Change) -> String {
         Verdict::MayFail => "now may fail",
         Verdict::Fails => "now fails",
     };
-    let proviso = if change.shift.is_conditional { ", if the calls before it return" } else { "" };
+    let proviso = match () {
+        () if change.shift.is_conditional => ", if the calls before it return",
+        () if change.shift.may_be_alike && change.example().status != Status::Confirmed => {
+            ", unless it throws with both"
+        }
+        () => "",
+    };
     format!("`{}`{after} {before}{}, and {now}{}{proviso}", member(change.owner, &witness.method), with(0), with(1))
 }
 

@@ -90,8 +90,13 @@ impl List {
             stores: Vec::new(),
         };
         let ends = |exit| Outcome { exit, ..same.clone() };
-        let fails =
-            |name: &str| ends(Exit::Fails(Failure { exception: name.into(), thrown_in: "demo.List.check".into() }));
+        let fails = |name: &str| {
+            ends(Exit::Fails(Failure {
+                exception: name.into(),
+                thrown_in: "demo.List.check".into(),
+                is_incidental: false,
+            }))
+        };
         let state = call.objects.first().map_or(0, |callee| callee.label.valuation);
         let answers = |bit| ends(Exit::Returns(Returned::Boolean(state & bit != 0)));
         let creates = |class, valuation, references: &[Target]| {

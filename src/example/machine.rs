@@ -91,6 +91,11 @@ impl<'d> Reaction<'d> {
         self.verdict() == Some(Verdict::Safe) && !self.throws
     }
 
+    /// Whether each of its failures may be among the throws that `other` does not count as failures.
+    pub(crate) fn may_throw_like(&self, other: &Reaction) -> bool {
+        other.throws && self.failures.iter().all(|(_, failure)| failure.is_incidental)
+    }
+
     /// The binary names of the exceptions of its protocol failures, sorted.
     pub(crate) fn exceptions(&self) -> Vec<&'d str> {
         self.failures.iter().map(|(_, failure)| failure.exception.as_str()).sorted().dedup().collect()

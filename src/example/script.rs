@@ -18,6 +18,8 @@ const VERBS: [&str; 8] = ["get", "create", "new", "make", "open", "prepare", "to
 #[derive(Clone)]
 pub(crate) struct Script {
     pub(crate) example: Example,
+    /// Whether it passes a value that the interface says nothing about, and for which another could stand.
+    pub(crate) has_made_up_values: bool,
     /// For each line, the literal that its call is taken to return.
     pub(super) results: Vec<Option<&'static str>>,
     /// The last line throws one of these, or anything if there is none.
@@ -62,8 +64,19 @@ impl Script {
             results.push(result);
         }
         let example = Example { imports: writer.printer.imports(), lines, is_certain, status: Status::NotRun };
-        Script { example, results, exceptions: exceptions.iter().map(|&it| it.to_owned()).collect() }
+        let has_made_up_values = steps.iter().any(|step| makes_up_values(&step.member().0[at], step));
+        Script {
+            example,
+            has_made_up_values,
+            results,
+            exceptions: exceptions.iter().map(|&it| it.to_owned()).collect(),
+        }
     }
+}
+
+fn makes_up_values<const N: usize>(form: &Form, step: &Step<N>) -> bool {
+    let given = step.operands.arguments.iter().filter(|(_, argument)| *argument != Argument::Foreign);
+    given.count() < form.arguments.len() || matches!(form.callee, Some(Callee::Method(..)))
 }
 
 fn failure(exceptions: &[&str], is_certain: bool) -> String {

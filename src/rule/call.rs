@@ -73,6 +73,9 @@ pub(crate) struct Failure {
     pub(crate) exception: String,
     /// The method in which it started, as `java.util.ArrayList$Itr.checkForComodification`.
     pub(crate) thrown_in: String,
+    /// Whether it is a failure only because the call cannot return, as a bad index is for an empty list. With weaker
+    /// predicates the same throw is an [`Exit::Throws`].
+    pub(crate) is_incidental: bool,
 }
 
 /// A call on an object that the client may have supplied.

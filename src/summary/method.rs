@@ -82,7 +82,7 @@ impl<'a> Summary<'a> {
         let footprint = step.instances.iter().filter(|instance| instance.references.is_some()).cloned().collect_vec();
         let (doubts, endings): (Vec<_>, Vec<_>) =
             report.endings.iter().cloned().partition_map(|(ending, when)| match ending {
-                Ending::MayBeFailure(failure) => Either::Left((failure, when)),
+                Ending::MayBeFailure(failure) => Either::Left((Failure { is_incidental: true, ..failure }, when)),
                 _ => Either::Right((ending, when)),
             });
         let questions = Questions {

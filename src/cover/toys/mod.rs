@@ -155,7 +155,8 @@ impl Step {
     }
 
     fn fails(self, exception: &str) -> Vec<Self> {
-        let failure = Failure { exception: exception.to_owned(), thrown_in: "Toy.check".to_owned() };
+        let failure =
+            Failure { exception: exception.to_owned(), thrown_in: "Toy.check".to_owned(), is_incidental: false };
         vec![Self { exit: Exit::Fails(failure), ..self }]
     }
 

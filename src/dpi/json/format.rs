@@ -262,6 +262,9 @@ pub(super) struct Failure {
     pub(super) exception: String,
     /// The method in which it started.
     pub(super) thrown_in: String,
+    /// Whether it is a failure only because the call cannot return. With weaker predicates it is a plain throw.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) incidental: bool,
     /// The id of the error heap that it leads to.
     pub(super) heap: String,
 }

@@ -118,9 +118,11 @@ fn exit(item: &stored::Mapping, names: &Table<usize>) -> Read<Exit> {
             Some(stored::Returned::Boolean(value)) => Returned::Boolean(*value),
             Some(stored::Returned::Reference(to)) => Returned::Reference(target(to, names)?),
         }),
-        (stored::Exit::Fails, None, Some(failure)) => {
-            Exit::Fails(Failure { exception: failure.exception.clone(), thrown_in: failure.thrown_in.clone() })
-        }
+        (stored::Exit::Fails, None, Some(failure)) => Exit::Fails(Failure {
+            exception: failure.exception.clone(),
+            thrown_in: failure.thrown_in.clone(),
+            is_incidental: failure.incidental,
+        }),
         (stored::Exit::Throws, None, None) => Exit::Throws,
         _ => return Err("`result` or `failure` does not fit `exit`".to_owned()),
     })

@@ -246,7 +246,11 @@ impl Writer<'_> {
             Exit::Fails(failure) => {
                 let (exception, thrown_in) = (failure.exception.clone(), failure.thrown_in.clone());
                 let heap = self.errors.reached_by(roles, mapping).expect("every failure has an error heap");
-                (stored::Exit::Fails, None, Some(stored::Failure { exception, thrown_in, heap }))
+                (
+                    stored::Exit::Fails,
+                    None,
+                    Some(stored::Failure { exception, thrown_in, incidental: failure.is_incidental, heap }),
+                )
             }
             Exit::Throws => (stored::Exit::Throws, None, None),
         }

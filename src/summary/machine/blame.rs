@@ -173,7 +173,7 @@ impl Machine<'_, '_> {
     /// What it means that this exception reaches the client.
     pub(super) fn ending(&self, site: Site, exception: Term) -> Ending {
         let class = self.exception_class(exception);
-        let failure = Failure { exception: binary_name(class), thrown_in: describe(site.method) };
+        let failure = Failure { exception: binary_name(class), thrown_in: describe(site.method), is_incidental: false };
         let is_unchecked = || self.library.is_subtype(class, "java/lang/RuntimeException".into());
         let is_about_arguments = || {
             blames_an_argument(self.library.classes, class)

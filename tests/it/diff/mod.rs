@@ -1,6 +1,7 @@
 //! `jdpi diff`, and the examples that it shares with `jdpi doc`.
 
 mod bundled;
+mod certainty;
 mod drivers;
 mod inputs;
 mod rivals;

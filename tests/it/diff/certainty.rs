@@ -1,0 +1,78 @@
+//! When a change is certain, and what a run on a JVM can say against it.
+
+use std::path::PathBuf;
+
+use tempfile::TempDir;
+
+use super::{changes, diff, headlines, report};
+use crate::support::java::{Sources, compile};
+use crate::support::run::{Run, jdpi};
+use crate::testing::write;
+
+fn library(members: &str) -> PathBuf {
+    let source = format!("package shop; import java.io.*; public class Shelf {{ {members} }}");
+    compile(&Sources::from([("shop/Shelf.java".into(), source)]))
+}
+
+fn indexed(body: &str) -> PathBuf {
+    library(&format!(
+        "private int size; public void add() {{ size++; }} public int get(int index) {{ {body} return index; }}"
+    ))
+}
+
+const BOUNDS: &str = "if (index < 0 || index >= size) throw new IndexOutOfBoundsException();";
+
+/// The DPIs of two libraries. Only the second tells an empty shelf from others.
+fn coarse_and_fine(folder: &TempDir, libraries: [PathBuf; 2]) -> [PathBuf; 2] {
+    [(0, "{}"), (1, "{predicates: {empty: size == 0}}")].map(|(side, shelf)| {
+        let spec = format!("{{format: 1, discover: false, classes: {{shop.Shelf: {shelf}}}}}");
+        let (spec, file) = (write(folder.path(), "shelf.yaml", spec), folder.path().join(format!("{side}.json")));
+        jdpi(["infer", "--spec"]).args([&spec, &libraries[side]]).arg("-o").arg(&file).succeeds();
+        file
+    })
+}
+
+#[test]
+fn a_finer_view_of_a_bad_argument_is_no_certain_change() {
+    let folder = TempDir::new().unwrap();
+    let [coarse, fine] = coarse_and_fine(&folder, [indexed(BOUNDS), indexed(BOUNDS)]);
+    for mut command in [diff(&coarse, &fine), diff(&fine, &coarse)] {
+        let headlines = headlines(&report(&mut command, 0));
+        assert!(headlines.iter().all(|line| line.starts_with("possibly-")), "{headlines:?}");
+        assert!(headlines.iter().any(|line| line.ends_with("unless it throws with both")), "{headlines:?}");
+    }
+}
+
+#[test]
+fn a_new_test_of_an_argument_breaks_a_call_that_always_returned() {
+    let folder = TempDir::new().unwrap();
+    let [old, new] = coarse_and_fine(&folder, [indexed(""), indexed(BOUNDS)]);
+    diff(&old, &new).exits_with(1);
+}
+
+/// The kind of the one change when `read` gains a test of `closed`, and why its example is unconfirmed.
+fn confirmed(members: &str, code: i32) -> [String; 2] {
+    let [old, new] = ["", "if (closed) throw new IOException();"].map(|test| {
+        library(&format!(
+            "private boolean closed; {members}
+            public void close() throws IOException {{ closed = true; source.close(); }}
+            public int read() throws IOException {{ {test} return source.read(); }}"
+        ))
+    });
+    let report = report(diff(&old, &new).arg("--confirm"), code);
+    let [change] = changes(&report) else { panic!("{report:#}") };
+    [&change["kind"], &change["example"]["reason"]].map(|text| text.as_str().unwrap().to_owned())
+}
+
+#[test]
+fn an_example_with_an_unlucky_argument_refutes_nothing() {
+    // The stream that jdpi makes up throws once it is closed. A `ByteArrayInputStream` does not.
+    let wraps = "private final InputStream source; public Shelf(InputStream source) { this.source = source; }";
+    assert_eq!(confirmed(wraps, 1), ["breaking", "with the old library, line 3 threw IOException"]);
+}
+
+#[test]
+fn an_example_without_arguments_can_refute_a_break() {
+    let owns = "private final InputStream source = InputStream.nullInputStream();";
+    assert_eq!(confirmed(owns, 0), ["possibly-breaking", "with the old library, line 3 threw IOException"]);
+}
