@@ -108,7 +108,7 @@ fn responsibility(
         (true, true) => Some(0),
         _ if flipped.iter().any(|other| other.objects == neighbour && !fails(other)) && never_returns => Some(1),
         _ if flipped.iter().any(|other| other.objects == neighbour && returns(other) && !fails(other)) => Some(2),
-        _ if flipped.iter().any(|other| other.objects == neighbour && returns(other)) => Some(3),
+        _ if !returns(row) && flipped.iter().any(|other| other.objects == neighbour && returns(other)) => Some(3),
         _ => None,
     }
 }
