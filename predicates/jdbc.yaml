@@ -2,6 +2,7 @@ format: 1
 description: What the JDBC specification requires of every driver
 # The classes are jdpi's reference implementation, in jdk-models/jdbc.
 package: jdpi.jdbc
+guess: false
 classes:
   Connection:
     predicates:
@@ -12,6 +13,9 @@ classes:
       closed: closed
       closesOnCompletion: closesOnCompletion
       given: given
+      forwardReadOnly: forwardReadOnly
+    invariants:
+      - connection != null
   PreparedStatement:
   CallableStatement:
   ResultSet:
@@ -19,7 +23,12 @@ classes:
     predicates:
       closed: closed
       current: result == statement.results && transaction == statement.connection.transactions
+      onInsertRow: onInsertRow
       onRow: onRow
+      exhausted: exhausted
+    invariants:
+      - result <= statement.results
+      - transaction <= statement.connection.transactions
 errors: [java.sql.SQLException]
 models:
   Database.value: {keeps: false, calls-back: false}

@@ -16,6 +16,7 @@ final class Database {
     static void run() throws SQLException { CHANCE.nextInt(); }
     static void record() throws SQLClientInfoException { CHANCE.nextInt(); }
     static boolean decides() throws SQLException { return CHANCE.nextBoolean(); }
+    static boolean isStrict() { return CHANCE.nextBoolean(); }
     static byte number() throws SQLException { return (byte) CHANCE.nextInt(); }
     static <T> T value() throws SQLException { return null; }
 

@@ -22,7 +22,13 @@ import java.util.Calendar;
 
 /** A statement with parameters. */
 public class PreparedStatement extends Statement implements java.sql.PreparedStatement {
-    PreparedStatement(Connection connection) { super(connection); }
+    PreparedStatement(Connection connection, boolean forwardReadOnly) { super(connection, forwardReadOnly); }
+
+    /** Only the SQL says which parameters there are. */
+    private void checkParameters() throws SQLException {
+        checkOpen();
+        connection.mayRefuse("a parameter has no value");
+    }
 
     // It has its SQL already.
     public void addBatch(String a) throws SQLException { throw new SQLException("it is prepared"); }
@@ -40,13 +46,13 @@ public class PreparedStatement extends Statement implements java.sql.PreparedSta
     public long executeLargeUpdate(String a, int[] b) throws SQLException { throw new SQLException("it is prepared"); }
     public long executeLargeUpdate(String a, String[] b) throws SQLException { throw new SQLException("it is prepared"); }
 
-    public long executeLargeUpdate() throws SQLException { advance(); return Database.number(); }
-    public java.sql.ResultSet executeQuery() throws SQLException { advance(); return give(); }
-    public int executeUpdate() throws SQLException { advance(); return Database.number(); }
-    public boolean execute() throws SQLException { advance(); return Database.decides(); }
+    public void addBatch() throws SQLException { checkParameters(); Database.run(); }
+    public long executeLargeUpdate() throws SQLException { checkParameters(); advance(); return Database.number(); }
+    public java.sql.ResultSet executeQuery() throws SQLException { checkParameters(); advance(); return give(); }
+    public int executeUpdate() throws SQLException { checkParameters(); advance(); return Database.number(); }
+    public boolean execute() throws SQLException { checkParameters(); advance(); return Database.decides(); }
 
     // The rest only need it to be open.
-    public void addBatch() throws SQLException { checkOpen(); Database.run(); }
     public void clearParameters() throws SQLException { checkOpen(); Database.run(); }
     public ResultSetMetaData getMetaData() throws SQLException { checkOpen(); return Database.value(); }
     public ParameterMetaData getParameterMetaData() throws SQLException { checkOpen(); return Database.value(); }

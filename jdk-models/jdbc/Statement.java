@@ -8,32 +8,66 @@ public class Statement implements java.sql.Statement {
     final Connection connection;
     boolean closed;
     boolean closesOnCompletion;
+    /** Whether its results are sure to be forward-only and read-only, as they are unless a type was asked for. */
+    boolean forwardReadOnly;
     /** How often it has moved on to another result. */
     int results;
-    /** Whether the program has been given the current result. */
+    /** Whether the program has been given the current result, or the generated keys. */
     boolean given;
 
-    Statement(Connection connection) { this.connection = connection; }
+    Statement(Connection connection, boolean forwardReadOnly) {
+        this.connection = connection;
+        this.forwardReadOnly = forwardReadOnly;
+    }
 
     final void checkOpen() throws SQLException {
         if (closed || connection.closed) throw new SQLException("the statement is closed");
+        if (mayBeComplete()) connection.mayRefuse("the statement was closed with its result");
     }
 
+    /** A commit, or the call that is being made, may close its last result and so the statement. */
+    private boolean mayBeComplete() { return closesOnCompletion && given; }
+
+    /** What no longer matters is cleared, which keeps the states few. */
+    private void shut() {
+        closed = true;
+        closesOnCompletion = forwardReadOnly = false;
+    }
+
+    /** One of its results was closed, perhaps the last. In auto-commit mode that ends the transaction. */
+    final void complete() throws SQLException {
+        if (closesOnCompletion && Database.decides()) shut();
+        connection.endTransaction();
+    }
+
+    /** In auto-commit mode this ends the transaction, which may close the results of other statements. */
     final void advance() throws SQLException {
         checkOpen();
         Database.run();
         results++;
         given = false;
-        Database.run();
+        connection.endTransaction();
     }
 
     final ResultSet give() {
         given = true;
-        return new ResultSet(this, false);
+        return new ResultSet(this);
     }
 
-    public void close() throws SQLException { closed = true; Database.run(); }
-    public boolean isClosed() throws SQLException { Database.run(); return closed || connection.closed; }
+    public void close() throws SQLException {
+        if (closed) return;
+        shut();
+        connection.endTransaction();
+    }
+
+    /** The driver may make the keys scrollable, whatever the statement's type. */
+    public java.sql.ResultSet getGeneratedKeys() throws SQLException {
+        checkOpen();
+        forwardReadOnly &= Database.decides();
+        return give();
+    }
+
+    public boolean isClosed() throws SQLException { Database.run(); return closed || connection.closed || mayBeComplete() && Database.decides(); }
     public boolean isWrapperFor(Class<?> type) throws SQLException { return Database.decides(); }
     public <T> T unwrap(Class<T> type) throws SQLException { return Database.viewOf(this); }
 
@@ -54,9 +88,8 @@ public class Statement implements java.sql.Statement {
     public boolean execute(String a, String[] b) throws SQLException { advance(); return Database.decides(); }
     public boolean execute(String a) throws SQLException { advance(); return Database.decides(); }
     public java.sql.Connection getConnection() throws SQLException { checkOpen(); Database.run(); return connection; }
-    public java.sql.ResultSet getGeneratedKeys() throws SQLException { checkOpen(); Database.run(); return new ResultSet(this, false); }
-    public boolean getMoreResults(int a) throws SQLException { checkOpen(); if (Database.decides()) advance(); return Database.decides(); }
-    public boolean getMoreResults() throws SQLException { advance(); return Database.decides(); }
+    public boolean getMoreResults(int a) throws SQLException { checkOpen(); return Database.decides() ? getMoreResults() : Database.decides(); }
+    public boolean getMoreResults() throws SQLException { advance(); complete(); return Database.decides(); }
     public java.sql.ResultSet getResultSet() throws SQLException { checkOpen(); return given ? Database.<ResultSet>value() : Database.decides() ? give() : null; }
 
     // The rest only need it to be open.

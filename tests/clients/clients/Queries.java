@@ -15,7 +15,7 @@ final class Queries {
                 PreparedStatement query = db.prepareStatement("VALUES (?)")) {
             for (int round = 0; round < 2; round++) {
                 query.setInt(1, round);
-                try (ResultSet rows = query.executeQuery()) {
+                try (ResultSet rows = query.executeQuery()) { // note: may-throw-sqlexception
                     while (rows.next()) sum += rows.getInt(1);
                 }
             }
@@ -67,7 +67,7 @@ final class Queries {
     void commitMayCloseResults(String url) throws SQLException {
         Connection db = DriverManager.getConnection(url);
         ResultSet rows = db.createStatement().executeQuery("VALUES (1)");
-        db.commit();
+        db.commit(); // note: may-throw-sqlexception
         rows.next(); // note: resultset-not-current
     }
 

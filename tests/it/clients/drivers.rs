@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use super::{Finding, check, findings_of};
+use super::{Finding, assert_findings_are_where_the_comments_say, check, findings_of};
 use crate::support::java::{compile, sources};
 use crate::support::{driver, project};
 use crate::testing::{jar, write};
@@ -58,6 +58,11 @@ fn any_other_provider_makes_the_class_uncertain() {
     let other = jar(&[(SERVICES, b"other.Driver\n")]);
     assert_eq!(verdict(true, &[("other.jar", &other)]), "warning: connection-gone");
     assert_eq!(verdict(true, &[(&format!("driver/{SERVICES}"), b"\xff\x00/../")]), "warning: connection-gone");
+}
+
+#[test]
+fn the_reference_allows_nothing_that_the_specification_forbids() {
+    assert_findings_are_where_the_comments_say("specification");
 }
 
 /// What `rows.next()` does after each call.
