@@ -7,8 +7,9 @@ use itertools::Itertools;
 
 use super::example::{Example, Log};
 use super::install::{REPOSITORY, scratch, tool};
-use crate::support::JDK25;
+use super::stubs::{self, PASSING_JDPI, UNKNOWN};
 use crate::support::run::{Run, jdpi};
+use crate::support::{JDK17, JDK25};
 
 const STOCK: &str = "stock/src/main/java/stock/Stock.java";
 const ORDER: &str = "stock/src/main/java/stock/Order.java";
@@ -44,10 +45,16 @@ fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
     mvn(&example, "verify", 1).has(&format!("[ERROR] {stock}")).has("has no classes");
     let line = example.line(STOCK, "items.next()");
     assert_eq!(example.results("stock/target/jdpi/jdpi.sarif"), [format!("{STOCK}:{line}")]);
+    let arguments = example.read("stock/target/jdpi/work/check.args");
+    assert_eq!(
+        arguments.lines().filter(|line| line.starts_with("--sources")).collect_vec(),
+        ["--sources=./src/main/java"]
+    );
 
-    mvn(&example, "verify -Djdpi.writeBaseline", 0).has("Wrote ");
+    example.write("stock/src/main/resources/META-INF/jdpi/stale.yaml", stubs::STALE_SPEC);
+    mvn(&example, "verify -Djdpi.writeBaseline", 0).has("Wrote ").has(stubs::NOTE);
     let log = mvn(&example, "verify", 0);
-    log.has("1 in the baseline").lacks(&stock).lacks(&cart);
+    log.has(stubs::NOTE).has("1 in the baseline").lacks(&stock).lacks(&cart);
     assert_eq!(log.0.matches(UNCHANGED).count(), 2, "{}", log.0);
 
     example.remove("shop/jdpi-baseline.json");
@@ -55,7 +62,7 @@ fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
 
     example.remove("stock/jdpi-baseline.json");
     repair(&example);
-    mvn(&example, "--offline install jdpi:doc jdpi:diff", 0).lacks(UNCHANGED).has("no earlier release");
+    mvn(&example, "--offline install jdpi:doc", 0).lacks(UNCHANGED);
     assert!(example.read("stock/target/jdpi/doc/index.html").contains("Order"));
 
     for pom in ["pom.xml", "stock/pom.xml", "shop/pom.xml"] {
@@ -64,6 +71,7 @@ fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
     example.replace(ORDER, "return items;", "if (placed) throw new IllegalStateException(); return items;");
     mvn(&example, "--offline compile jdpi:diff", 1)
         .has("Comparing with version 1.0")
+        .has("there may be a later release")
         .has("size")
         .has("safe in 1.0 and now fail");
 }
@@ -96,6 +104,98 @@ fn a_parallel_build_shows_findings_that_do_not_fail_it_and_sees_every_change() {
     mvn(&example, "-T3 verify", 0).has(&cart).has(&outlet).has(UNCHANGED);
     accept("shop");
     mvn(&example, "-T3 verify", 0).lacks(&cart).lacks(&outlet).lacks(UNCHANGED);
+}
+
+/// A build of modules that count as compiled, each with a name and more text for its POM.
+fn modules(modules: &[(&str, String)]) -> Example {
+    let example = Example::new("maven");
+    let names = modules.iter().map(|(name, _)| format!("<module>{name}</module>")).join("");
+    example.replace("pom.xml", "<module>stock</module>", &names);
+    example.replace("pom.xml", "<module>shop</module>", "");
+    for (name, text) in modules {
+        let parent = "<groupId>dev.jdpi.example</groupId><artifactId>store</artifactId><version>1.0</version>";
+        let head =
+            format!("<modelVersion>4.0.0</modelVersion><parent>{parent}</parent><artifactId>{name}</artifactId>");
+        example.write(&format!("{name}/pom.xml"), &format!("<project>{head}{text}</project>"));
+        example.write(&format!("{name}/target/classes/Some.class"), "");
+    }
+    example
+}
+
+#[test]
+fn reads_the_jdk_that_the_compiler_plugin_uses() {
+    let compiler = |text: &str| {
+        format!(
+            "<build><plugins><plugin><artifactId>maven-compiler-plugin</artifactId>{text}</plugin></plugins></build>"
+        )
+    };
+    let wish =
+        |version| format!("<configuration><jdkToolchain><version>{version}</version></jdkToolchain></configuration>");
+    let execution = |id: &str, rest: &str, version| {
+        let execution = format!("<execution><id>{id}</id>{rest}{}</execution>", wish(version));
+        compiler(&format!("{}<executions>{execution}</executions>", wish(9)))
+    };
+    let goal = "<goals><goal>compile</goal></goals>";
+    let javac = "<maven.compiler.executable>../javac</maven.compiler.executable>";
+    let cases = [
+        ("plugin", compiler(&wish(21)), Some(21)),
+        ("execution", execution("default-compile", "", 21), Some(21)),
+        ("newest", execution("more", goal, 21), Some(21)),
+        ("unbound", execution("more", &format!("<phase>none</phase>{goal}"), 21), Some(9)),
+        ("tests", execution("default-testCompile", "", 21), Some(9)),
+        (
+            "checked-tests",
+            execution("default-testCompile", "", 21)
+                + "<properties><jdpi.includeTests>true</jdpi.includeTests></properties>",
+            Some(21),
+        ),
+        ("unmatched", compiler(&wish(22)), None),
+        (
+            "forked",
+            compiler("<configuration><fork>true</fork></configuration>") + &format!("<properties>{javac}</properties>"),
+            Some(21),
+        ),
+        ("unforked", compiler(&wish(9)) + &format!("<properties>{javac}</properties>"), None),
+    ];
+    let example = modules(&cases.clone().map(|(name, text, _)| (name, text)));
+    let toolchains = [9, 21].map(|version| {
+        let place =
+            format!("<configuration><jdkHome>{}</jdkHome></configuration>", stubs::jdk(&example, version).display());
+        format!("<toolchain><type>jdk</type><provides><version>{version}</version></provides>{place}</toolchain>")
+    });
+    example.write("toolchains.xml", &format!("<toolchains>{}</toolchains>", toolchains.concat()));
+    std::os::unix::fs::symlink(example.path("jdk21/bin/javac"), example.path("javac")).unwrap();
+
+    mvn(&example, &format!("--offline -t toolchains.xml jdpi:check -Djdpi.executable={PASSING_JDPI}"), 0);
+    for (name, _, version) in cases {
+        let home =
+            version.map_or_else(|| JDK17.home().canonicalize().unwrap(), |version| stubs::jdk(&example, version));
+        assert_eq!(stubs::jdk_in(&example, &format!("{name}/target/jdpi/work/check.args")), home, "{name}");
+    }
+}
+
+#[test]
+fn diff_passes_over_a_module_only_if_every_repository_says_that_it_has_no_release() {
+    // This takes the place of Maven Central.
+    let repository =
+        |text: &str| format!("<repositories><repository><id>central</id>{text}</repository></repositories>");
+    let empty = "<url>file://${project.basedir}/target</url>";
+    let example = modules(&[
+        ("first", repository(empty)),
+        ("refused", repository(&format!("<url>{}</url>", stubs::refusing_repository()))),
+        ("unmounted", repository("<url>file://${project.basedir}/share</url>")),
+        ("nowhere", repository(&format!("{empty}<releases><enabled>false</enabled></releases>"))),
+    ]);
+    let diff = format!("--fail-at-end jdpi:diff -Djdpi.executable={PASSING_JDPI}");
+    let log = mvn(&example, &diff, 1);
+    log.has(&format!("no earlier release in file://{}", example.path("first/target").display()))
+        .has(&format!("refused: {UNKNOWN}Could not transfer"))
+        .has(&format!("unmounted: {UNKNOWN}the repository file:"))
+        .has(&format!("nowhere: {UNKNOWN}the build has no repository"));
+    assert!(!example.path("unmounted/share").exists());
+
+    let log = mvn(&example, &format!("--offline -pl first {diff}"), 1);
+    log.has(&format!("{UNKNOWN}the build is offline")).lacks("no earlier release");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod example;
 mod gradle;
 mod install;
 mod maven;
+mod stubs;
 
 use std::fs;
 

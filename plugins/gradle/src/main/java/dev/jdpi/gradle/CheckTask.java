@@ -18,7 +18,7 @@ import org.gradle.api.tasks.OutputFile;
 import org.gradle.api.tasks.PathSensitive;
 import org.gradle.api.tasks.PathSensitivity;
 
-/** Finds the calls that break a library's protocol. {@link FindingsTask} shows them. */
+/** Finds the calls that break a library's protocol. {@link FindingsTask} shows them, and the notes. */
 @CacheableTask
 public class CheckTask extends JdpiTask {
     /** Gradle itself knows whether the outcome still stands. */
@@ -76,7 +76,7 @@ public class CheckTask extends JdpiTask {
     void run(Subject subject) throws IOException {
         Outcome result = launch(subject.check(sourceFolders.getFiles(), getSarif()));
         result.store(getOutcome(), KEY);
-        result.showMessages(console());
+        result.showDetails(console());
         new Report(result).showSummary(console());
         if (result.isRejected()) {
             throw new GradleException("jdpi found calls that break a protocol. Repair those above, or accept them with"

@@ -1,5 +1,6 @@
 package dev.jdpi.gradle;
 
+import dev.jdpi.runner.Console;
 import dev.jdpi.runner.Outcome;
 import dev.jdpi.runner.Report;
 import java.io.File;
@@ -9,7 +10,7 @@ import org.gradle.api.DefaultTask;
 import org.gradle.api.provider.Provider;
 import org.gradle.api.tasks.TaskAction;
 
-/** Shows the findings of a {@link CheckTask}, which cannot do so itself when it is up to date or from the cache. */
+/** Shows the findings and notes of a {@link CheckTask}, which cannot when it is up to date or from the cache. */
 public class FindingsTask extends DefaultTask {
     private Provider<File> outcome;
     private Provider<File> root;
@@ -24,12 +25,14 @@ public class FindingsTask extends DefaultTask {
 
     @TaskAction
     public void show() throws IOException {
-        Optional<Report> report =
-                Outcome.load(outcome.get(), CheckTask.KEY).map(Report::new).filter(Report::hasFindings);
-        if (isWanted.get() && report.isPresent()) {
+        Optional<Outcome> last = isWanted.get() ? Outcome.load(outcome.get(), CheckTask.KEY) : Optional.empty();
+        Console console = new GradleConsole(getLogger());
+        last.ifPresent(result -> result.showNotes(console));
+        Optional<Report> report = last.map(Report::new).filter(Report::hasFindings);
+        if (report.isPresent()) {
             // This also ends the line with the task's name, to which Gradle 4 would join the first finding.
             getLogger().lifecycle("jdpi found:");
-            report.get().showFindings(new GradleConsole(getLogger()), root.get());
+            report.get().showFindings(console, root.get());
         }
         // It changes nothing, so a build that does nothing else counts as up to date.
         setDidWork(false);

@@ -1,6 +1,7 @@
 package dev.jdpi.gradle;
 
 import dev.jdpi.runner.Binary;
+import dev.jdpi.runner.Jdks;
 import dev.jdpi.runner.Settings;
 import java.io.File;
 import java.util.ArrayList;
@@ -8,12 +9,14 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.gradle.api.Project;
 import org.gradle.api.artifacts.Configuration;
 import org.gradle.api.file.FileCollection;
 import org.gradle.api.provider.Provider;
 import org.gradle.api.tasks.SourceSet;
 import org.gradle.api.tasks.SourceSetContainer;
+import org.gradle.api.tasks.compile.ForkOptions;
 import org.gradle.api.tasks.compile.JavaCompile;
 import org.gradle.jvm.toolchain.JavaCompiler;
 
@@ -80,8 +83,11 @@ final class JavaProject {
             if (settings.getJdk() != null) {
                 return project.file(settings.getJdk());
             }
-            File toolchain = toolchain((JavaCompile) project.getTasks().getByName("compileJava"));
-            return toolchain == null ? new File(System.getProperty("java.home")) : toolchain;
+            List<File> homes = new ArrayList<>();
+            for (SourceSet set : sourceSets()) {
+                homes.add(jdkOf((JavaCompile) project.getTasks().getByName(set.getCompileJavaTaskName())));
+            }
+            return Jdks.newest(homes);
         });
     }
 
@@ -90,16 +96,37 @@ final class JavaProject {
     }
 
     private FileCollection ofSourceSets(Function<SourceSet, Object> part) {
-        return files(() -> {
-            // It is a convention up to Gradle 4.9 and an extension since.
-            SourceSetContainer all = (SourceSetContainer) project.property("sourceSets");
-            List<Object> parts = new ArrayList<>();
-            parts.add(part.apply(all.getByName(SourceSet.MAIN_SOURCE_SET_NAME)));
-            if (mayIncludeTests && settings.isIncludeTests()) {
-                parts.add(part.apply(all.getByName(SourceSet.TEST_SOURCE_SET_NAME)));
-            }
-            return parts;
-        });
+        return files(() -> sourceSets().stream().map(part).collect(Collectors.toList()));
+    }
+
+    private List<SourceSet> sourceSets() {
+        // It is a convention up to Gradle 4.9 and an extension since.
+        SourceSetContainer all = (SourceSetContainer) project.property("sourceSets");
+        List<SourceSet> sets = new ArrayList<>();
+        sets.add(all.getByName(SourceSet.MAIN_SOURCE_SET_NAME));
+        if (mayIncludeTests && settings.isIncludeTests()) {
+            sets.add(all.getByName(SourceSet.TEST_SOURCE_SET_NAME));
+        }
+        return sets;
+    }
+
+    /** Since Gradle 8 there is always a toolchain, and it follows the options for forking. */
+    private File jdkOf(JavaCompile compile) {
+        File toolchain = toolchain(compile);
+        if (toolchain != null) {
+            return toolchain;
+        }
+        return compile.getOptions().isFork() ? jdkOf(compile.getOptions().getForkOptions()) : Jdks.ofBuild();
+    }
+
+    @SuppressWarnings("deprecation") // Only a Gradle before 8 gets here, and there `javaHome` is current.
+    private File jdkOf(ForkOptions fork) {
+        File home = fork.getJavaHome();
+        if (home != null) {
+            return project.file(home);
+        }
+        String executable = fork.getExecutable();
+        return executable == null ? Jdks.ofBuild() : Jdks.ofCompiler(executable, project.getProjectDir());
     }
 
     /** Null without a toolchain, as before Gradle 6.7. */

@@ -66,6 +66,7 @@ public final class CheckMojo extends JdpiMojo {
             getLog().info("Wrote " + options.baseline());
         }
         Outcome outcome = check(subject);
+        outcome.showMessages(console());
         Report report = new Report(outcome);
         report.showFindings(console(), options.layout().root());
         report.showSummary(console());
@@ -94,7 +95,6 @@ public final class CheckMojo extends JdpiMojo {
         }
         forgetResult();
         Outcome outcome = launch(command);
-        outcome.showMessages(console());
         outcome.store(stored, withReport(inputs));
         return outcome;
     }

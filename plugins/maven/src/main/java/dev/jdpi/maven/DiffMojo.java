@@ -2,11 +2,15 @@ package dev.jdpi.maven;
 
 import dev.jdpi.runner.Options;
 import dev.jdpi.runner.Outcome;
+import dev.jdpi.runner.Releases;
 import dev.jdpi.runner.Settings;
 import dev.jdpi.runner.Subject;
 import java.io.File;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.apache.maven.RepositoryUtils;
 import org.apache.maven.artifact.ArtifactUtils;
 import org.apache.maven.plugin.MojoFailureException;
@@ -14,8 +18,11 @@ import org.apache.maven.plugins.annotations.LifecyclePhase;
 import org.apache.maven.plugins.annotations.Mojo;
 import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.plugins.annotations.ResolutionScope;
+import org.eclipse.aether.DefaultRepositorySystemSession;
 import org.eclipse.aether.artifact.Artifact;
 import org.eclipse.aether.artifact.DefaultArtifact;
+import org.eclipse.aether.repository.RemoteRepository;
+import org.eclipse.aether.repository.RepositoryPolicy;
 import org.eclipse.aether.resolution.ArtifactRequest;
 import org.eclipse.aether.resolution.VersionRangeRequest;
 import org.eclipse.aether.resolution.VersionRangeResolutionException;
@@ -46,7 +53,7 @@ public final class DiffMojo extends JdpiMojo {
     void run(Subject subject, Options options) throws IOException, MojoFailureException {
         Optional<String> version = oldVersion == null ? lastRelease() : Optional.of(oldVersion);
         if (!version.isPresent()) {
-            getLog().info("Skipped, as this module has no earlier release.");
+            getLog().info("Skipped, as this module has no earlier release in " + String.join(", ", urls()));
             return;
         }
         getLog().info("Comparing with version " + version.get());
@@ -60,25 +67,63 @@ public final class DiffMojo extends JdpiMojo {
         }
     }
 
-    /** A repository that does not answer is an error: it may have the release. */
+    /** Empty only if every repository says that it has none. */
     private Optional<String> lastRelease() throws IOException {
-        Artifact earlier = at("(," + project.getVersion() + ")");
-        VersionRangeRequest request = new VersionRangeRequest(earlier, project.getRemoteProjectRepositories(), null);
-        VersionRangeResult result;
-        try {
-            result = repositories.resolveVersionRange(session.getRepositorySession(), request);
-        } catch (VersionRangeResolutionException error) {
-            throw new IOException(error.getMessage(), error);
-        }
-        for (Exception error : result.getExceptions()) {
-            if (!(error instanceof MetadataNotFoundException)) {
-                throw new IOException("cannot list the releases; set `oldVersion`. " + error.getMessage(), error);
-            }
-        }
-        return result.getVersions().stream()
+        Optional<String> doubt = doubt();
+        Optional<String> last = earlierVersions().getVersions().stream()
                 .map(Object::toString)
                 .filter(version -> !ArtifactUtils.isSnapshot(version))
                 .reduce((lower, higher) -> higher);
+        if (!last.isPresent() && doubt.isPresent()) {
+            throw new IOException(Releases.unknown(doubt.get()));
+        }
+        if (session.isOffline()) {
+            getLog().warn(Releases.MAY_BE_STALE);
+        }
+        return last;
+    }
+
+    /** Why a search that finds nothing may miss a release. Maven reports each of these as "not found". */
+    private Optional<String> doubt() {
+        if (session.isOffline()) {
+            return Optional.of(Releases.OFFLINE);
+        }
+        return urls().isEmpty() ? Optional.of(Releases.NO_REPOSITORY) : Releases.absentFolder(urls());
+    }
+
+    /** It asks anew, as yesterday's answer may lack a release. A repository that fails is an error: it may have one. */
+    private VersionRangeResult earlierVersions() throws IOException {
+        DefaultRepositorySystemSession fresh = new DefaultRepositorySystemSession(session.getRepositorySession());
+        fresh.setUpdatePolicy(RepositoryPolicy.UPDATE_POLICY_ALWAYS);
+        Artifact earlier = at("(," + project.getVersion() + ")");
+        List<RemoteRepository> asked = ofReleases();
+        // Maven 3.8 would create the folder, and the next build would take it for an empty repository.
+        asked.removeIf(repository -> Releases.isAbsentFolder(repository.getUrl()));
+        VersionRangeResult result;
+        try {
+            result = repositories.resolveVersionRange(fresh, new VersionRangeRequest(earlier, asked, null));
+        } catch (VersionRangeResolutionException error) {
+            throw new IOException(Releases.unknown(error.getMessage()), error);
+        }
+        for (Exception error : result.getExceptions()) {
+            if (!(error instanceof MetadataNotFoundException)) {
+                throw new IOException(Releases.unknown(error.getMessage()), error);
+            }
+        }
+        return result;
+    }
+
+    private List<RemoteRepository> ofReleases() {
+        return project.getRemoteProjectRepositories().stream()
+                .filter(repository -> repository.getPolicy(false).isEnabled())
+                .collect(Collectors.toCollection(ArrayList::new));
+    }
+
+    /** Without the user and the password that a URL may have. */
+    private List<String> urls() {
+        return ofReleases().stream()
+                .map(repository -> repository.getUrl().replaceFirst("//[^/]*@", "//"))
+                .collect(Collectors.toList());
     }
 
     private Artifact at(String version) {

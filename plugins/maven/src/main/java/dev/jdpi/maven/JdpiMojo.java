@@ -26,7 +26,6 @@ import org.apache.maven.plugin.MojoExecutionException;
 import org.apache.maven.plugin.MojoFailureException;
 import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.project.MavenProject;
-import org.apache.maven.toolchain.Toolchain;
 import org.apache.maven.toolchain.ToolchainManager;
 import org.eclipse.aether.RepositorySystem;
 import org.eclipse.aether.artifact.DefaultArtifact;
@@ -47,7 +46,7 @@ abstract class JdpiMojo extends AbstractMojo {
     @Parameter(property = "jdpi.executable")
     private File executable;
 
-    /** The home of the JDK whose classes are read. The default is the toolchain's, else Maven's own. */
+    /** The home of the JDK whose classes are read. The default is the one that compiles the module. */
     @Parameter(property = "jdpi.jdk")
     private File jdk;
 
@@ -87,7 +86,7 @@ abstract class JdpiMojo extends AbstractMojo {
         try {
             Options options = new Options(settings, new Layout(project.getBasedir(), top()));
             boolean withTests = settings.isIncludeTests();
-            Subject subject = new Subject(options, classFolders(withTests), classPath(withTests), jdk());
+            Subject subject = new Subject(options, classFolders(withTests), classPath(withTests), jdk(withTests));
             if (!subject.isEmpty()) {
                 run(subject, options);
             } else if (execution.getSource() == MojoExecution.Source.CLI && awaitsCompiler()) {
@@ -181,12 +180,7 @@ abstract class JdpiMojo extends AbstractMojo {
         return entries;
     }
 
-    private File jdk() {
-        if (jdk != null) {
-            return jdk;
-        }
-        Toolchain toolchain = toolchains.getToolchainFromBuildContext("jdk", session);
-        String java = toolchain == null ? null : toolchain.findTool("java");
-        return new File(java == null ? System.getProperty("java.home") : new File(java).getParentFile().getParent());
+    private File jdk(boolean withTests) throws IOException {
+        return jdk == null ? new CompilerPlugin(session, execution, toolchains).jdk(withTests) : jdk;
     }
 }

@@ -51,7 +51,7 @@ public final class Command {
         if (code != 0 && code != 1) {
             throw new IOException("jdpi " + name + " ended with exit code " + code + ":\n" + messages);
         }
-        return new Outcome(code == 1, new String(Files.readAllBytes(out), UTF_8), messages);
+        return Outcome.of(code == 1, new String(Files.readAllBytes(out), UTF_8), messages);
     }
 
     /** A build that is cancelled leaves no process behind. */

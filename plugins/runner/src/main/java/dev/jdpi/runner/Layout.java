@@ -69,7 +69,7 @@ public final class Layout {
         return folders.stream().map(each -> each.resolve("jdpi.yaml").toFile()).filter(File::isFile).findFirst();
     }
 
-    private static Path real(File file) {
+    static Path real(File file) {
         try {
             return file.getCanonicalFile().toPath();
         } catch (IOException error) {

@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** How a job that jdpi did came out. It can be stored, to be shown again without running jdpi. */
 public final class Outcome {
@@ -14,12 +17,21 @@ public final class Outcome {
 
     private final boolean isRejected;
     private final String output;
-    private final String messages;
+    private final String details;
+    private final String notes;
 
-    Outcome(boolean isRejected, String output, String messages) {
+    private Outcome(boolean isRejected, String output, String details, String notes) {
         this.isRejected = isRejected;
         this.output = output;
-        this.messages = messages;
+        this.details = details;
+        this.notes = notes;
+    }
+
+    /** Of jdpi's standard error, the list of the DPIs that it used is only a detail. The rest is notes. */
+    static Outcome of(boolean isRejected, String output, String messages) {
+        Map<Boolean, String> parts = Stream.of(messages.split("\n"))
+                .collect(Collectors.partitioningBy(line -> line.startsWith("dpi:"), Collectors.joining("\n")));
+        return new Outcome(isRejected, output, parts.get(true), parts.get(false));
     }
 
     /** Whether there is a finding that fails the run, or a breaking change. */
@@ -31,13 +43,22 @@ public final class Outcome {
         return output;
     }
 
-    /** Shows jdpi's standard error. Which DPIs it used is only a detail. */
+    public void showDetails(Console console) {
+        showLines(console, Console.Level.DETAIL, details);
+    }
+
+    public void showNotes(Console console) {
+        showLines(console, Console.Level.INFO, notes);
+    }
+
+    /** Shows jdpi's standard error. */
     public void showMessages(Console console) {
-        for (String line : messages.split("\n")) {
-            if (!line.isEmpty()) {
-                console.log(line.startsWith("dpi:") ? Console.Level.DETAIL : Console.Level.INFO, line);
-            }
-        }
+        showDetails(console);
+        showNotes(console);
+    }
+
+    private static void showLines(Console console, Console.Level level, String text) {
+        Stream.of(text.split("\n")).filter(line -> !line.isEmpty()).forEach(line -> console.log(level, line));
     }
 
     /** Shows all that jdpi printed, as it is. */
@@ -48,19 +69,22 @@ public final class Outcome {
         }
     }
 
-    /** The key comes last, so a file that is cut short has none. The messages are left out: they are about one run. */
+    /** The key comes last, so a file that is cut short has none. The details are left out: they are about one run. */
     public void store(File file, String key) throws IOException {
         Files.createDirectories(file.toPath().getParent());
-        Files.write(file.toPath(), String.join(SEPARATOR, String.valueOf(isRejected), output, key).getBytes(UTF_8));
+        String text = String.join(SEPARATOR, String.valueOf(isRejected), output, notes, key);
+        Files.write(file.toPath(), text.getBytes(UTF_8));
     }
 
-    /** The outcome in this file, without its messages, if it was stored under this key. */
+    /** The outcome in this file, without its details, if it was stored under this key. */
     public static Optional<Outcome> load(File file, String key) throws IOException {
         if (!file.isFile()) {
             return Optional.empty();
         }
         String[] parts = new String(Files.readAllBytes(file.toPath()), UTF_8).split(SEPARATOR);
-        boolean fits = parts.length == 3 && parts[2].equals(key);
-        return fits ? Optional.of(new Outcome(Boolean.parseBoolean(parts[0]), parts[1], "")) : Optional.empty();
+        if (parts.length != 4 || !parts[3].equals(key)) {
+            return Optional.empty();
+        }
+        return Optional.of(new Outcome(Boolean.parseBoolean(parts[0]), parts[1], "", parts[2]));
     }
 }

@@ -2,6 +2,7 @@ package dev.jdpi.runner;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +11,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -26,12 +28,12 @@ public final class Subject {
     private final File jdk;
 
     /** The folders are those of the module's classes. They need not exist. */
-    public Subject(Options options, Iterable<File> folders, Iterable<File> classPath, File jdk) throws IOException {
+    public Subject(Options options, Iterable<File> folders, Iterable<File> classPath, File jdk) {
         this.options = options;
         this.layout = options.layout();
         this.jdk = jdk;
         for (File folder : folders) {
-            if (hasClasses(folder)) {
+            if (hasFile(folder, name -> name.endsWith(".class") && !name.endsWith("-info.class"))) {
                 classes.add(folder);
             }
         }
@@ -55,9 +57,9 @@ public final class Subject {
                 .collect(Collectors.toList());
     }
 
-    /** Of the source folders, those that have something in them. jdpi would name the others as mistakes. */
+    /** Of the source folders, those that have a file. A build tool also lists absent ones, and makes empty ones. */
     public static List<String> sourceOptions(Layout layout, Collection<File> sources) {
-        Stream<File> folders = sources.stream().filter(Subject::hasEntries);
+        Stream<File> folders = sources.stream().filter(folder -> hasFile(folder, name -> true));
         return folders.map(folder -> "--sources=" + layout.path(folder)).collect(Collectors.toList());
     }
 
@@ -119,17 +121,14 @@ public final class Subject {
         return command;
     }
 
-    private static boolean hasEntries(File folder) {
-        String[] entries = folder.list();
-        return entries != null && entries.length > 0;
-    }
-
-    private static boolean hasClasses(File folder) throws IOException {
+    private static boolean hasFile(File folder, Predicate<String> isWanted) {
         if (!folder.isDirectory()) {
             return false;
         }
         try (Stream<Path> files = Files.walk(folder.toPath(), FileVisitOption.FOLLOW_LINKS)) {
-            return files.map(Path::toString).anyMatch(name -> name.endsWith(".class") && !name.endsWith("-info.class"));
+            return files.filter(Files::isRegularFile).map(Path::toString).anyMatch(isWanted);
+        } catch (IOException error) {
+            throw new UncheckedIOException("cannot read " + folder, error);
         }
     }
 }
