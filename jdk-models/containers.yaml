@@ -1,13 +1,14 @@
 # Containers may keep an element, and may compare or hash it, but do not change it.
+# Without `modifies: []`, a call may change the answer of any observer of its receiver.
 format: 1
 models:
   java.util.Collection.add: &holds {calls-back: false}
   java.util.Collection.remove: *holds
-  java.util.Collection.contains: *holds
+  java.util.Collection.contains: &searches {modifies: [], calls-back: false}
   java.util.List.add: *holds
   java.util.List.set: *holds
-  java.util.List.indexOf: *holds
-  java.util.List.lastIndexOf: *holds
+  java.util.List.indexOf: *searches
+  java.util.List.lastIndexOf: *searches
   java.util.Queue.offer: *holds
   java.util.Deque.addFirst: *holds
   java.util.Deque.addLast: *holds
@@ -21,10 +22,10 @@ models:
   java.util.Map.get: *holds
   java.util.Map.getOrDefault: *holds
   java.util.Map.remove: *holds
-  java.util.Map.containsKey: *holds
-  java.util.Map.containsValue: *holds
+  java.util.Map.containsKey: *searches
+  java.util.Map.containsValue: *searches
 
-  java.util.Collection.containsAll: {keeps: false, calls-back: false}
+  java.util.Collection.containsAll: {modifies: [], keeps: false, calls-back: false}
   java.util.stream.StreamSupport.stream: *holds
 
   java.lang.ref.WeakReference.<init>: &stores {throws: [], calls-back: false}

@@ -1,12 +1,12 @@
 # Numbers, strings and the methods of every object.
 format: 1
 models:
-  java.lang.System.identityHashCode: &harmless {throws: [], keeps: false, calls-back: false}
+  java.lang.System.identityHashCode: &harmless {throws: [], modifies: [], keeps: false, calls-back: false}
   java.lang.System.nanoTime: *harmless
   java.lang.System.currentTimeMillis: *harmless
-  java.lang.Thread.currentThread: &never-null {throws: [], ensures: result != null, keeps: false, calls-back: false}
+  java.lang.Thread.currentThread: &never-null {throws: [], modifies: [], ensures: result != null, keeps: false, calls-back: false}
 
-  java.lang.Object.equals: &only-reads {keeps: false, calls-back: false}
+  java.lang.Object.equals: &only-reads {modifies: [], keeps: false, calls-back: false}
   java.lang.Object.hashCode: *only-reads
   java.lang.Object.toString: *only-reads
 
@@ -45,12 +45,15 @@ models:
 
   java.lang.String.length:
     throws: []
+    modifies: []
     ensures: result >= 0 && result == this.length
   java.lang.String.isEmpty:
     throws: []
+    modifies: []
     ensures: result == (this.length == 0)
   java.lang.String.equals:
     throws: []
+    modifies: []
     ensures: (arg0 == this => result) && (result => arg0 != null)
     keeps: false
     calls-back: false

@@ -7,6 +7,7 @@ mod cfa;
 mod check;
 mod classpath;
 mod cli;
+mod conventions;
 mod cover;
 mod diff;
 mod digest;

@@ -11,6 +11,7 @@ mod display;
 mod ir;
 mod liveness;
 mod query;
+mod raises;
 mod schedule;
 #[cfg(test)]
 mod tests;
@@ -19,4 +20,5 @@ mod verify;
 pub(crate) use cache::{Cfas, Error};
 pub(crate) use ir::*;
 pub(crate) use liveness::Liveness;
+pub(crate) use raises::Raises;
 pub(crate) use schedule::{Item, Loop, Schedule};

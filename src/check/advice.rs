@@ -1,6 +1,7 @@
 //! Findings in words: the rule that is broken, and a way that works.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::finding::{CallSite, Finding, Level};
 use super::protocol::{Kind, Protocol};
@@ -8,7 +9,7 @@ use super::protocols::Protocols;
 use super::verdict::{Danger, Suspicion};
 use crate::classpath::{MethodRef, binary_name};
 use crate::rule::{
-    ClassId, EntryKind, Exit, Mappings, MethodId, ObjectMapping, Returned, simple_name, undecided_rule_id,
+    EntryKind, Exit, Mappings, MethodId, Object, ObjectMapping, Returned, simple_name, undecided_rule_id,
 };
 
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspicion: Suspicion) -> Finding {
@@ -17,7 +18,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
         Danger::State { kind, predicate, value } => {
-            let state = State { protocol: &protocols[kind.protocol], class: kind.class, predicate, value };
+            let state = State { protocols, protocol: &protocols[kind.protocol], kind, predicate, value };
             let (class, is) = (state.class_name(), state.described(value));
             let because = match cause.last() {
                 Some(blamed) if is_omission => {
@@ -31,7 +32,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             let help = if is_omission {
                 Some("move the call out of the `assert`".to_owned())
             } else {
-                state.way_out(cause.last())
+                state.way_out(call.callee, cause.last())
             };
             (
                 state.protocol.dpi.signature.rule_id(kind.class, predicate, value),
@@ -44,8 +45,8 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
             let rule_text = format!("A call may throw {thrown} in states that the predicates do not tell apart.");
             (undecided_rule_id(&exception), rule_text, format!("{callee} {throws} {thrown}"), None)
         }
-        Danger::Callback(Kind { protocol, class }) => {
-            let class = simple_name(&protocols[protocol].dpi.signature.classes[class].name);
+        Danger::Callback(class) => {
+            let class = simple_name(&binary_name(class));
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
                 "changed-by-callback".to_owned(),
@@ -77,31 +78,32 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspi
 
 /// A predicate's value in which calls fail.
 struct State<'d> {
+    protocols: &'d Protocols<'d>,
     protocol: &'d Protocol<'d>,
-    class: ClassId,
+    kind: Kind,
     predicate: usize,
     value: bool,
 }
 
 impl State<'_> {
     fn predicate_name(&self) -> &str {
-        &self.protocol.dpi.signature.classes[self.class].predicates[self.predicate].name
+        &self.protocol.dpi.signature.classes[self.kind.class].predicates[self.predicate].name
     }
 
     fn class_name(&self) -> String {
         let signature = &self.protocol.dpi.signature;
-        simple_name(&signature.classes[signature.predicate_owner(self.class, self.predicate)].name)
+        simple_name(&signature.classes[signature.predicate_owner(self.kind.class, self.predicate)].name)
     }
 
     fn described(&self, value: bool) -> String {
         format!("{}`{}`", if value { "" } else { "not " }, self.predicate_name())
     }
 
-    /// A namesake of the blamed call that does no harm; a test; or a call that repairs the state.
-    fn way_out(&self, blamed: Option<&CallSite>) -> Option<String> {
+    /// A namesake of the blamed call that does no harm; a second maker; a test; or a call that repairs the state.
+    fn way_out(&self, failing: MethodRef, blamed: Option<&CallSite>) -> Option<String> {
         let (class, good) = (self.class_name(), self.described(!self.value));
         let methods = &self.protocol.dpi.signature.methods;
-        let own = || methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(self.class));
+        let own = || methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(self.kind.class));
         let is_bad = |row: &Mappings| row.objects[0].label.holds(self.predicate) == self.value;
         let ends_well = |outcome: &ObjectMapping| outcome.after[0].label.holds(self.predicate) != self.value;
         let name = |method: MethodId| &methods[method].name;
@@ -113,20 +115,7 @@ impl State<'_> {
         let repairs = |&method: &MethodId| {
             self.always(method, |_, outcome| ends_well(outcome)) && self.returns(method).any(|(row, _)| is_bad(row))
         };
-        // A test that is right whenever nothing else is wrong, as `hasNext` is for an iterator that is not stale.
-        let tests = |answer: bool| {
-            move |&method: &MethodId| {
-                let says = |outcome: &ObjectMapping, said| outcome.exit == Exit::Returns(Returned::Boolean(said));
-                self.always(method, |row, outcome| {
-                    outcome.after == row.objects && (says(outcome, answer) || is_bad(row))
-                }) && self.returns(method).any(|(_, outcome)| says(outcome, !answer))
-            }
-        };
         let kept = own().find(keeps).map(|method| format!("the {class}'s own `{}()` keeps it {good}", name(method)));
-        let tested = || {
-            let test = [true, false].into_iter().find_map(|answer| Some((own().find(tests(answer))?, answer)));
-            test.map(|(method, answer)| format!("make the call only when `{}()` returns {answer}", name(method)))
-        };
         let repaired = || {
             let names =
                 own().filter(repairs).map(|method| format!("`{}()`", name(method))).unique().take(3).join(" or ");
@@ -138,7 +127,63 @@ impl State<'_> {
             (blamed.is_some() && is_final())
                 .then(|| format!("no call on it makes it {good} again; finish with it first, or get a new one"))
         };
-        kept.or_else(tested).or_else(repaired).or_else(renewed)
+        kept.or_else(|| self.second_maker(failing, blamed?.callee))
+            .or_else(|| self.test(failing))
+            .or_else(repaired)
+            .or_else(renewed)
+    }
+
+    /// The advice if the blamed call is on the object's maker, which stays usable but serves one product at a time.
+    fn second_maker(&self, failing: MethodRef, blamed: MethodRef) -> Option<String> {
+        let traits = |method: MethodId| self.protocol.traits[method];
+        let is_product = |object: &Object| object.label.class == self.kind.class;
+        let replaces_product = |maker: Kind| {
+            let methods = &self.protocol.dpi.signature.methods;
+            let mut own = methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(maker.class));
+            own.any(|method| {
+                traits(method).harms
+                    && self
+                        .returns(method)
+                        .any(|(row, outcome)| outcome.after[row.objects.len()..].iter().any(is_product))
+            })
+        };
+        let mut makers = self.protocols.receivers(blamed).filter(|(maker, _)| maker.protocol == self.kind.protocol);
+        makers.find(|&(maker, method)| maker != self.kind && !traits(method).ends && replaces_product(maker))?;
+        let [maker, product] = [blamed, failing].map(|method| simple_name(&binary_name(method.class)));
+        Some(format!("a {maker} serves one {product} at a time; finish with the first, or use a second {maker}"))
+    }
+
+    /// A boolean method with an answer that always leaves the predicate right, if nothing else is wrong. So `hasNext`
+    /// counts, though it says nothing of a stale iterator. Of several, the one that the caller's type declares first.
+    fn test(&self, failing: MethodRef) -> Option<String> {
+        let methods = &self.protocol.dpi.signature.methods;
+        let is_bad = |object: &Object| object.label.holds(self.predicate) == self.value;
+        let own = |method| {
+            self.protocols
+                .method_of(self.kind, method)
+                .filter(|&id| methods[id].kind == EntryKind::Instance(self.kind.class))
+        };
+        let usable: FxHashSet<&[Object]> =
+            own(failing).into_iter().flat_map(|it| self.returns(it)).map(|(row, _)| &row.objects[..]).collect();
+        let is_otherwise_fine = |row: &Mappings| {
+            let mut repaired = row.objects.clone();
+            repaired[0].label.valuation ^= u32::from(is_bad(&row.objects[0])) << self.predicate;
+            usable.is_empty() || usable.contains(&repaired[..])
+        };
+        let advice = |method: MethodId, answer: bool| {
+            let outcomes = self.returns(method).filter(|(row, _)| is_otherwise_fine(row)).collect_vec();
+            let says = |outcome: &ObjectMapping, said| outcome.exit == Exit::Returns(Returned::Boolean(said));
+            let is_test = outcomes.iter().all(|(_, outcome)| says(outcome, !answer) || !is_bad(&outcome.after[0]))
+                && outcomes.iter().any(|(row, _)| is_bad(&row.objects[0]))
+                && [answer, !answer].iter().all(|&said| outcomes.iter().any(|(_, outcome)| says(outcome, said)));
+            let name = &methods[method].name;
+            is_test.then(|| match outcomes.iter().all(|(row, outcome)| outcome.after == row.objects) {
+                true => format!("make the call only when `{name}()` returns {answer}"),
+                false => format!("call `{name}()` first, and go on only if it returns {answer}"),
+            })
+        };
+        let declared = self.protocols.declared_methods(failing.class).filter(|method| method.descriptor == "()Z");
+        declared.filter_map(own).find_map(|method| advice(method, true).or_else(|| advice(method, false)))
     }
 
     fn returns(&self, method: MethodId) -> impl Iterator<Item = (&Mappings, &ObjectMapping)> {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::cfa::{Cfa, Dispatch, Statement};
 use crate::classpath::{MethodRef, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +24,17 @@ pub(crate) struct CallSite {
     pub(crate) line: Option<u32>,
     /// The callee as the instruction names it.
     pub(crate) callee: MethodRef,
+}
+
+impl CallSite {
+    pub(super) fn all_in(method: MethodRef, cfa: &Cfa) -> impl Iterator<Item = (Dispatch, CallSite)> {
+        cfa.blocks.values().flat_map(|block| &block.statements).filter_map(move |statement| match statement.op {
+            Statement::Invoke { dispatch, method: callee, .. } => {
+                Some((dispatch, CallSite { method, offset: statement.offset, line: statement.line, callee }))
+            }
+            _ => None,
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,10 +63,12 @@ pub(crate) struct Finding {
 /// Why a call that could break a protocol was not checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unchecked {
-    /// The receiver is of a class that no interface covers.
+    /// No interface is known to cover the receiver's class.
     NoInterface,
     /// The calling method has too many paths or states.
     Budget,
+    /// The callee's own guards are passed, but it uses a helper whose state is not followed.
+    Helper,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

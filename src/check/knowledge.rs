@@ -15,4 +15,6 @@ pub(crate) struct Knowledge<'k> {
     pub(crate) general: &'k FxHashSet<Name>,
     /// The methods that can fail for their object's state and that no interface has, each with what it throws.
     pub(crate) unanalysed: &'k [(MethodRef, Option<Name>)],
+    /// The methods that use a helper whose state is not followed, after they have seen to it. No call of one is proved.
+    pub(crate) unproved: &'k FxHashSet<MethodRef>,
 }

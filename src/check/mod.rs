@@ -63,7 +63,7 @@ fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
         }
     };
     report.classes = 1;
-    if program.protocols.is_own_code(class) || !program.protocols.may_be_used_by(class) {
+    if program.protocols.is_own_code(class) {
         return (verdicts, report);
     }
     let needed = class.pool.classes().filter(|name| !name.starts_with('['));

@@ -9,8 +9,9 @@ use super::factory::Factories;
 use super::fields::FieldFacts;
 use super::protocols::Protocols;
 use super::traits::Traits;
-use crate::cfa::{Cfa, Cfas, Dispatch, Liveness};
+use crate::cfa::{Cfa, Cfas, Dispatch, Liveness, Raises};
 use crate::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
+use crate::conventions::{Convention, waits};
 use crate::memo::Memo;
 
 /// How many calls deep a method is searched for a change to a tracked object.
@@ -21,6 +22,7 @@ pub(super) struct Program<'p> {
     pub(super) cfas: &'p Cfas<'p>,
     pub(super) protocols: &'p Protocols<'p>,
     pub(super) factories: Factories,
+    pub(super) raises: Raises<'p>,
     inputs: FxHashSet<Name>,
     subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
     nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
@@ -35,7 +37,21 @@ impl<'p> Program<'p> {
         let (subclasses, nests, liveness, changes, callbacks, fields) = Default::default();
         let inputs = classes.input_classes().into_iter().collect();
         let factories = Factories::new(classes, protocols);
-        Program { classes, cfas, protocols, factories, inputs, subclasses, nests, liveness, changes, callbacks, fields }
+        let raises = Raises::new(classes, cfas);
+        Program {
+            classes,
+            cfas,
+            protocols,
+            factories,
+            raises,
+            inputs,
+            subclasses,
+            nests,
+            liveness,
+            changes,
+            callbacks,
+            fields,
+        }
     }
 
     pub(super) fn is_input(&self, class: Name) -> bool {
@@ -130,14 +146,49 @@ impl<'p> Program<'p> {
             && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
     }
 
-    /// Whether a method is, or overrides, one of `Object`'s.
+    /// Whether a method is, or overrides, one of `Object`'s that only read: not `wait`, nor a class's own `clone`.
     pub(super) fn is_objects(&self, method: MethodRef) -> bool {
-        let object = self.classes.class(object_class());
-        method.name != "<init>" && object.is_ok_and(|class| class.method(method.name, method.descriptor).is_some())
+        let object = self.classes.class(object_class()).ok().filter(|_| method.name != "<init>");
+        object.and_then(|class| class.method(method.name, method.descriptor)).is_some_and(|declared| {
+            let is_array = method.class.starts_with('[');
+            (declared.flags.is_public() || method.class == object_class() || is_array) && !waits(self.classes, method)
+        })
+    }
+
+    /// Whether a call goes to a library's object whose code may refuse it.
+    pub(super) fn may_be_refused(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> bool {
+        let is_exception = || self.classes.is_subtype(method.class, "java/lang/Throwable".into()) == Some(true);
+        let is_inherited = || self.classes.resolve_method(method).is_none_or(|it| !self.is_input(it.reference.class));
+        matches!(dispatch, Dispatch::Virtual | Dispatch::Interface)
+            && !self.is_data(Type::Reference(method.class))
+            && !self.is_objects(method)
+            && is_inherited()
+            && !is_exception()
+            && (self.only_target(caller, dispatch, method).is_none() || self.raises.call(method))
+    }
+
+    /// The declared parameters through which a container's method takes code to run.
+    pub(super) fn callback_parameters(&self, method: MethodRef) -> Vec<usize> {
+        let is_function = |ty: Name| {
+            let methods =
+                self.classes.lineage(ty).filter_map(|ty| self.classes.class(ty).ok()).flat_map(|it| &it.methods);
+            let required = methods.filter(|it| it.flags.is_abstract() && !self.is_objects(it.reference));
+            required.map(|it| it.reference.name).all_equal_value().is_ok()
+                && !Convention::Container.applies_to(self.classes, ty)
+        };
+        if method.name == "<init>" || !Convention::Container.applies_to(self.classes, method.class) {
+            return Vec::new();
+        }
+        method.parameters().into_iter().positions(|ty| matches!(ty, Type::Reference(ty) if is_function(ty))).collect()
+    }
+
+    /// Whether a call hands a container code that may change it.
+    pub(super) fn takes_callback(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        dispatch != Dispatch::Static && !self.callback_parameters(method).is_empty()
     }
 
     /// Whether a call is taken to leave alone all that it is not handed: `equals`, `hashCode` and
-    /// `toString`, and the JDK's operations on plain data.
+    /// `toString`, and the JDK's operations on plain data. A call that waits for other threads is not.
     pub(super) fn is_harmless(&self, dispatch: Dispatch, method: MethodRef) -> bool {
         if self.is_objects(method) {
             return true;
@@ -146,5 +197,6 @@ impl<'p> Program<'p> {
         self.classes.in_jdk(method.class)
             && (dispatch == Dispatch::Static || method.name == "<init>" || self.is_data(Type::Reference(method.class)))
             && method.parameters().into_iter().all(is_inert)
+            && !waits(self.classes, method)
     }
 }

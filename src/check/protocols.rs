@@ -30,6 +30,7 @@ pub(super) struct Protocols<'d> {
     general: &'d FxHashSet<Name>,
     /// The methods that can fail and that no protocol has, under each type through which they can be called.
     unanalysed: FxHashMap<MethodRef, Vec<Thrower>>,
+    pub(super) unproved: &'d FxHashSet<MethodRef>,
     receivers: Memo<MethodRef, Vec<(Kind, MethodId)>>,
 }
 
@@ -44,9 +45,19 @@ impl<'d> std::ops::Index<usize> for Protocols<'d> {
 impl<'d> Protocols<'d> {
     pub(super) fn new(knowledge: Knowledge<'d>, classes: &'d ClassPath) -> Protocols<'d> {
         let (all, kinds, methods, types, first_discovered, unanalysed, receivers) = Default::default();
-        let general = knowledge.general;
-        let mut protocols =
-            Protocols { classes, all, kinds, methods, types, first_discovered, general, unanalysed, receivers };
+        let Knowledge { general, unproved, .. } = knowledge;
+        let mut protocols = Protocols {
+            classes,
+            all,
+            kinds,
+            methods,
+            types,
+            first_discovered,
+            general,
+            unanalysed,
+            unproved,
+            receivers,
+        };
         let with_spec = knowledge.interfaces.len() - knowledge.discovered;
         let interfaces = knowledge.interfaces.par_iter().enumerate();
         let indexed: Vec<Protocol> =
@@ -108,10 +119,6 @@ impl<'d> Protocols<'d> {
         self.types.contains(&ty) || self.kind(ty).is_some()
     }
 
-    pub(super) fn may_be_used_by(&self, class: &Class) -> bool {
-        class.pool.classes().any(|name| self.is_protocol_type(name))
-    }
-
     /// Whether a class is part of the implementation of a protocol with a spec, where the rules do not apply.
     pub(super) fn is_own_code(&self, class: &Class) -> bool {
         let mut kinds = [class.name].into_iter().chain(class.nest_host).filter_map(|name| self.kinds.get(&name));
@@ -165,6 +172,12 @@ impl<'d> Protocols<'d> {
     pub(super) fn method_of(&self, kind: Kind, method: MethodRef) -> Option<MethodId> {
         let owner = (self.facts(kind).name, kind.protocol);
         self.namesakes(method).find(|&(class, protocol, _)| (class, protocol) == owner).map(|(.., id)| id)
+    }
+
+    /// The methods of a type and then of its supertypes, in the order of their declarations.
+    pub(super) fn declared_methods(&self, ty: Name) -> impl Iterator<Item = MethodRef> {
+        let types = self.classes.lineage(ty).filter_map(|ty| self.classes.class(ty).ok());
+        types.flat_map(|class| &class.methods).map(|method| method.reference)
     }
 
     /// Whether an object of a kind may be of a type.

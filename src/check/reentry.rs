@@ -5,20 +5,10 @@
 use super::program::Program;
 use crate::cfa::{Dispatch, Statement};
 use crate::classpath::MethodRef;
+use crate::conventions::{Convention, waits};
 
 /// Past this many nested calls, anything may happen.
 const DEPTH: u8 = 6;
-
-/// The JDK's types that call only what they are handed in the same call.
-const PASSIVE_TYPES: [&str; 7] = [
-    "java/lang/Iterable",
-    "java/util/Iterator",
-    "java/util/Map",
-    "java/util/Map$Entry",
-    "java/util/concurrent/locks/Lock",
-    "java/lang/CharSequence",
-    "java/lang/Throwable",
-];
 
 impl Program<'_> {
     /// The method's class is that of the receiver.
@@ -47,7 +37,9 @@ impl Program<'_> {
     }
 
     fn is_passive(&self, dispatch: Dispatch, method: MethodRef) -> bool {
-        let is_of_type = |&ty: &&str| self.classes.is_subtype(method.class, ty.into()) == Some(true);
-        self.is_harmless(dispatch, method) || self.classes.in_jdk(method.class) && PASSIVE_TYPES.iter().any(is_of_type)
+        self.is_harmless(dispatch, method)
+            || self.classes.in_jdk(method.class)
+                && Convention::Passive.applies_to(self.classes, method.class)
+                && !waits(self.classes, method)
     }
 }

@@ -33,7 +33,7 @@ pub(super) enum Danger {
     /// No one predicate decides it.
     Undecided,
     /// The call runs other code, which may change the object under it.
-    Callback(Kind),
+    Callback(Name),
     /// The call is passed on to a wrapped object about which nothing is known.
     Wrapped(Kind),
     /// The objects are linked in a way that the interface does not describe.
@@ -49,10 +49,17 @@ pub(super) struct Verdict {
     pub(super) checked: bool,
     /// Whether the receiver may be of a class that no interface covers.
     pub(super) uncovered: bool,
+    /// A class without an interface that is seen to reach the call, or what it wraps, and whose code may refuse it.
+    pub(super) stranger: Option<Name>,
+    /// Whether some receiver cannot refuse it in any state, and whether some other may.
+    pub(super) harmless: bool,
+    pub(super) unvouched: bool,
     /// Whether nothing at all is known of the receiver's class.
     pub(super) unknown: bool,
     /// Whether one of its objects may be in a state that no mapping shows, through another writer or a callback.
     pub(super) strayed: bool,
+    /// Whether the callee uses a helper whose state is not followed.
+    pub(super) unproved: bool,
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
     pub(super) returns: bool,
@@ -86,8 +93,12 @@ impl Verdict {
     fn absorb(&mut self, other: Verdict) {
         self.checked |= other.checked;
         self.uncovered |= other.uncovered;
+        self.stranger = self.stranger.max(other.stranger);
+        self.harmless |= other.harmless;
+        self.unvouched |= other.unvouched;
         self.unknown |= other.unknown;
         self.strayed |= other.strayed;
+        self.unproved |= other.unproved;
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
         self.expected |= other.expected;
@@ -128,7 +139,9 @@ impl Verdicts {
             .collect();
         let judge = |(site, mut verdict): (CallSite, Verdict)| {
             let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.suspicion.is_none();
-            if let Some((class, thrown)) = is_untried.then(|| protocols.untried(site.callee).next()).flatten() {
+            let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.suspicion.is_none());
+            let untried = is_untried.then(|| protocols.untried(site.callee).next()).flatten();
+            if let Some((class, thrown)) = untried.or(stranger.map(|class| (class, None))) {
                 let exception = exception_name(thrown);
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
                 verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });
@@ -152,6 +165,7 @@ impl Verdicts {
             match () {
                 () if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
                 () if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
+                () if verdict.unproved => *report.unchecked.entry(Unchecked::Helper).or_default() += 1,
                 () if verdict.uncovered => report.safe_if_covered += 1,
                 () => report.safe += 1,
             }

@@ -63,6 +63,8 @@ pub(super) enum Body<'p> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
     Exact(Name),
+    /// One of several classes that are not tracked, of which this is one.
+    Among(Name),
     Untracked,
     Unknown,
 }
@@ -144,11 +146,14 @@ impl Class {
     pub(super) fn join(self, other: Class, protocols: &Protocols) -> Class {
         let is_untracked = |class| match class {
             Class::Exact(name) => protocols.kind(name).is_none(),
-            other => other == Class::Untracked,
+            other => other != Class::Unknown,
         };
+        let example = |class| if let Class::Exact(name) | Class::Among(name) = class { Some(name) } else { None };
         match (self, other) {
             _ if self == other => self,
-            _ if is_untracked(self) && is_untracked(other) => Class::Untracked,
+            _ if is_untracked(self) && is_untracked(other) => {
+                example(self).max(example(other)).map_or(Class::Untracked, Class::Among)
+            }
             _ => Class::Unknown,
         }
     }

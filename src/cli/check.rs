@@ -36,8 +36,8 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
     classes.require_jdk_for(&targets)?;
     let cfas = Cfas::new(&classes);
     let supply = supply(options, &settings, &classes, &cfas, &targets)?;
-    let Supply { interfaces, discovered, unanalysed, general, .. } = &supply;
-    let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, general };
+    let Supply { interfaces, discovered, unanalysed, unproved, general, .. } = &supply;
+    let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, unproved, general };
     let report = check::check(&classes, &cfas, knowledge, &targets);
     notes(&classes, &supply, &report.skipped);
 

@@ -8,6 +8,7 @@
 mod coarsening;
 mod completion;
 mod condition;
+mod delegates;
 mod demand;
 mod facts;
 mod group;
@@ -34,7 +35,7 @@ use rustc_hash::FxHashSet;
 
 use self::survey::{Survey, Yield};
 use self::usage::Usage;
-use crate::cfa::{Block, Cfas};
+use crate::cfa::{Block, Cfas, Raises};
 use crate::classpath::{ClassPath, FieldRef, MethodRef, Name};
 use crate::memo::Memo;
 use crate::spec::Models;
@@ -44,6 +45,7 @@ pub(crate) struct Discovery<'a> {
     cfas: &'a Cfas<'a>,
     models: Models,
     usage: Usage,
+    raises: Raises<'a>,
     known: Known<'a>,
 }
 
@@ -57,6 +59,7 @@ struct Known<'a> {
     /// The superclasses that come from other libraries.
     foreign_bases: Memo<Name, Vec<Name>>,
     containers: Memo<Name, bool>,
+    stores: Memo<FieldRef, Vec<delegates::Stored>>,
     /// Of each class as its own root.
     surveys: Memo<Name, Survey>,
     /// By package: the public methods that return a new object, and its class.
@@ -78,7 +81,7 @@ impl<'a> Discovery<'a> {
     /// Also allows for the ways in which a program uses its own classes.
     pub(crate) fn for_program(classes: &'a ClassPath, cfas: &'a Cfas<'a>, program: &[Name]) -> Discovery<'a> {
         let (models, usage) = (Models::bundled(), Usage::of(classes, program));
-        Discovery { classes, cfas, models, usage, known: Known::default() }
+        Discovery { classes, cfas, models, usage, raises: Raises::new(classes, cfas), known: Known::default() }
     }
 }
 

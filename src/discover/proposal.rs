@@ -39,6 +39,8 @@ pub(crate) enum Tested {
     Remote(FieldRef),
     /// A state that no condition can express.
     Obscure,
+    /// The state of a helper that the method itself looks after. Nothing shows that it does so in vain, or in full.
+    Managed,
 }
 
 impl Guarded {

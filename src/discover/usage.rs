@@ -80,7 +80,7 @@ impl<'a> Discovery<'a> {
     /// Those of them that can fail for the object's state, even if no condition can express it.
     pub(super) fn called_guards(&self, class: Name) -> Vec<Guarded> {
         let survey = Scout::new(self, class).survey_of(class, self.called_methods(class));
-        survey.guarded(class).chain(survey.unguarded(class)).collect()
+        survey.guarded(class).chain(survey.unguarded(self, class)).collect()
     }
 
     /// The methods of one of the program's classes that are not public, and that others call.

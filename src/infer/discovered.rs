@@ -12,7 +12,7 @@ use super::groups::{Allowance, BRIEF, FEW, QUICK, THOROUGH, cached_group, in_par
 use super::guards::{Guards, tracked_classes};
 use super::{Group, Supply};
 use crate::classpath::{MethodRef, Name};
-use crate::discover::{Demand, Discovery, Proposal, Root};
+use crate::discover::{Demand, Discovery, Proposal, Root, Tested};
 
 /// A program with more roots than this is a large one.
 const MANY: usize = 40;
@@ -40,6 +40,7 @@ impl Supply<'_> {
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
 
+        self.unproved = guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method).collect();
         let mut guards = Guards::new(guarded);
         for Group { name, result, .. } in self.infer_by_use(&proposals, &roots, is_large) {
             match result {

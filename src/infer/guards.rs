@@ -36,7 +36,7 @@ impl Guards {
             Tested::Remote(field) => {
                 tracked_classes(dpi).any(|class| classes.lineage(class).contains(&field.class)) || read.contains(&field)
             }
-            Tested::Obscure => false,
+            Tested::Obscure | Tested::Managed => false,
         };
         // If only other writers can lead to a failing state, the interface has none.
         let has_all_states = dpi.caveats.other_writers.is_empty();

@@ -33,6 +33,8 @@ pub(crate) struct Supply<'a> {
     pub(crate) discovered: usize,
     /// The methods that discovery saw test their state, and that no interface has. Each with what it throws.
     pub(crate) unanalysed: Vec<(MethodRef, Option<Name>)>,
+    /// The methods that use a helper whose state is not followed, after they have seen to it.
+    pub(crate) unproved: FxHashSet<MethodRef>,
     /// The types that say too little for an object to be taken for one of a discovered class.
     pub(crate) general: FxHashSet<Name>,
     /// What the user should know, ready to print.
@@ -41,8 +43,8 @@ pub(crate) struct Supply<'a> {
 
 impl<'a> Supply<'a> {
     pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, cache: Option<Cache>) -> Self {
-        let (interfaces, provenances, discovered, unanalysed, general, notes) = Default::default();
-        Supply { classes, cfas, cache, interfaces, provenances, discovered, unanalysed, general, notes }
+        let (interfaces, provenances, discovered, unanalysed, unproved, general, notes) = Default::default();
+        Supply { classes, cfas, cache, interfaces, provenances, discovered, unanalysed, unproved, general, notes }
     }
 
     pub(crate) fn add_stored(&mut self, path: &Path) -> Result<(), UntrustedError> {

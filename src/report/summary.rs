@@ -90,6 +90,7 @@ fn not_checked(counts: &BTreeMap<Unchecked, usize>) -> Vec<NotChecked> {
         let (reason, text) = match why {
             Unchecked::NoInterface => ("no-interface", "no DPI covers the receiver's class"),
             Unchecked::Budget => ("budget", "the method has too many paths or states"),
+            Unchecked::Helper => ("helper", "the callee uses a helper whose state is not followed"),
         };
         NotChecked { reason, text, calls }
     };

@@ -7,7 +7,6 @@
 //!
 //! Every step keeps the [`Place`] of what it reads, so that a mistake is shown where it was made.
 
-mod blame;
 mod document;
 mod expr;
 mod lexer;
@@ -27,7 +26,6 @@ mod tests;
 mod typing;
 mod walk;
 
-pub(crate) use blame::{blames_an_argument, blames_the_state};
 pub(crate) use expr::{Expr, Location, Operator, is_observer, observer_field};
 pub(crate) use models::Models;
 pub(crate) use quoting::field_word;

@@ -56,7 +56,7 @@ impl Models {
                 if let Some((written, children)) = draft.children.as_ref().zip(binding.model.children.as_ref()) {
                     check_link(written, children, tracked)?;
                 }
-                let model = Model { is_contract: true, ..binding.model };
+                let model = Model { is_contract: true, lists_all_changes: true, ..binding.model };
                 own.entry(binding.method.name).or_default().push(Binding { model, ..binding });
             }
         }
@@ -155,7 +155,7 @@ fn model(draft: &ModelDraft, class: Name, method: MethodRef, has_this: bool, nam
     let mut scope = Scope { class, has_this, variables: arguments.collect(), is_model: true };
     let caller = draft.caller.as_ref().map(|text| names.class(&text.value, &text.place)).transpose()?;
     scope.variables.extend(caller.map(|caller| (Expr::Caller, Type::Reference(caller.name))));
-    let modifies = draft.modifies.iter().map(|text| Checker { names, scope: &scope, text }.location());
+    let modifies = draft.modifies.iter().flatten().map(|text| Checker { names, scope: &scope, text }.location());
     let modifies = modifies.collect::<Checked<_>>()?;
     let condition = |text: &Text, scope: &Scope| Checker { names, scope, text }.condition();
 
@@ -182,6 +182,7 @@ fn model(draft: &ModelDraft, class: Name, method: MethodRef, has_this: bool, nam
         runs: runs.or(children.as_ref().map(|children| MethodRef { class: children.class, ..method })),
         children,
         modifies,
+        lists_all_changes: draft.modifies.as_ref().is_some_and(Vec::is_empty),
         throws: draft.throws.is_some().then_some(throws),
         ensures: draft.ensures.as_ref().map(|text| condition(text, &scope)).transpose()?,
         fresh: draft.fresh,

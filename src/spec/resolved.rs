@@ -80,6 +80,9 @@ pub(crate) struct Model {
     pub(crate) children: Option<Children>,
     /// All the other state that it may write, whether it returns or throws.
     pub(crate) modifies: Vec<Location>,
+    /// Whether the receiver's observers that it does not list keep their answers. A bundled model cannot know
+    /// what a spec observes, so it says this only of a method that changes nothing.
+    pub(crate) lists_all_changes: bool,
     /// What holds when it returns.
     pub(crate) ensures: Option<Expr>,
     /// Whether the result is a new object, distinct from all others.

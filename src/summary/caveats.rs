@@ -118,7 +118,7 @@ impl Summaries<'_> {
         }
         said.extend(self.library.state().filter(|&field| is_observer(field)).map(|field| {
             format!(
-                "`{}.{}` changes nothing, and only calls on its object change its answer.",
+                "`{}.{}` changes nothing, and only the library's calls on its object, or on a view of it, change its answer.",
                 binary_name(field.class),
                 field.name
             )

@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 use crate::support::project;
 
 /// Any module may use these.
-const UTILITIES: [&str; 5] = ["digest", "memo", "memory", "text", "yaml"];
+const UTILITIES: [&str; 6] = ["conventions", "digest", "memo", "memory", "text", "yaml"];
 
 const MAY_USE: [(&str, &str); 19] = [
     ("classpath", ""),

@@ -5,7 +5,7 @@ use super::flow::THROWABLE;
 use super::statement::identify_at;
 use crate::cfa::{Cfa, Dispatch, Lambda};
 use crate::check::world::{Body, Class, Id, STATICS, Thing, Value, World};
-use crate::classpath::{Method, MethodRef, object_class};
+use crate::classpath::{Method, MethodRef, Type, object_class};
 
 /// The operations of the largest method that is stepped into.
 const MAX_SIZE: usize = 400;
@@ -27,10 +27,11 @@ impl<'p> Walk<'p> {
         }
         let receiver = identify_at(&mut world, 0).thing();
         if receiver.is_none_or(|id| world.things[id].may_be_null) {
-            self.throw(&world, "java/lang/NullPointerException");
+            self.throw_blameless(&world, "java/lang/NullPointerException", None);
         }
         let Some(receiver) = receiver else { return Vec::new() };
         world.dereference(receiver);
+        self.probe_callbacks(&world, receiver, method);
         match (&world.things[receiver].body, dispatch) {
             _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
             (_, Dispatch::Special) => self.call_special(world, receiver, method),
@@ -88,7 +89,22 @@ impl<'p> Walk<'p> {
         };
         match target.and_then(|target| Some((target, self.code_that_matters(&world, target)?))) {
             Some((target, cfa)) => self.run(world, target, cfa),
-            None => vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))],
+            None => {
+                let mut world = world;
+                self.let_equals_read(&mut world, method);
+                vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))]
+            }
+        }
+    }
+
+    /// An unseen `equals` calls methods of its argument, and even `get` changes a map that keeps its order of access.
+    fn let_equals_read(&self, world: &mut World<'p>, method: MethodRef) {
+        let is_equals = method.name == "equals" && self.program.is_objects(method);
+        if is_equals && !self.program.is_data(Type::Reference(method.class)) {
+            let argument = world.top()[1];
+            world.share(argument);
+            let read = world.footprint(argument.thing());
+            world.drift(self.protocols, |id, _| read.contains(&id));
         }
     }
 
@@ -111,6 +127,8 @@ impl<'p> Walk<'p> {
         let (is_input, makes) = (program.is_input(method.class), program.may_return_tracked(method));
         let limit = match () {
             () if is_handed || constructs && self.protocols.kind(method.class).is_some() => MAX_SIZE,
+            // The body of a lambda that the analysed method runs or hands on.
+            () if is_input && self.nesting > 0 && self.stack.len() == 1 => MAX_SIZE,
             () if is_input && is_in_reach() => {
                 if program.may_change(target) {
                     MAX_SIZE

@@ -5,10 +5,11 @@
 use itertools::Itertools;
 
 use super::Walk;
+use super::delegate::Trust;
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use crate::check::verdict::Danger;
-use crate::check::world::{Body, Id, Ids, Value, World};
+use crate::check::world::{Body, Class, Id, Ids, Value, World};
 use crate::check::worlds::Worlds;
 use crate::classpath::{MethodRef, Type, object_class};
 use crate::rule::EntryKind;
@@ -27,7 +28,52 @@ impl<'p> Walk<'p> {
             world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.disturbed = false);
         }
         let kind = own(&world).first().and_then(|&id| world.things[id].tracked()).map(|tracked| tracked.kind);
+        let worlds = self.repeat_callbacks(world, call.first, &positions);
+        for world in &worlds {
+            let is_disturbed = |&id: &Id| world.things[id].tracked().is_none_or(|tracked| tracked.disturbed);
+            if let Some(kind) = kind.filter(|_| own(world).iter().any(is_disturbed)) {
+                self.suspect(
+                    "java.lang.RuntimeException",
+                    Danger::Callback(self.protocols.facts(kind).name),
+                    false,
+                    None,
+                );
+                self.throw(world, THROWABLE);
+            }
+        }
+        worlds
+    }
 
+    /// Doubts a call of the analysed method that hands code to a container whose changes no spec describes, unless
+    /// that code leaves all shared objects alone.
+    pub(super) fn probe_callbacks(&mut self, world: &World<'p>, receiver: Id, method: MethodRef) {
+        if self.stack.len() > 1 || self.nesting > 0 || !self.delegating.is_empty() {
+            return;
+        }
+        let class = match world.things[receiver].class(self.protocols) {
+            Class::Exact(class) => match self.protocols.kind(class) {
+                Some(kind) if !self.protocols.is_discovered(kind.protocol) => return,
+                _ => class,
+            },
+            _ => method.class,
+        };
+        let mut positions = self.program.callback_parameters(method);
+        positions.retain(|index| world.top()[1 + index] != Value::NULL);
+        if positions.is_empty() {
+            return;
+        }
+        let (thrown, trust) = (self.thrown.len(), std::mem::replace(&mut self.trust, Trust::None));
+        self.has_havocked.set(false);
+        self.repeat_callbacks(world.clone(), 1, &positions);
+        self.thrown.truncate(thrown);
+        self.trust = trust;
+        if self.has_havocked.get() {
+            self.suspect("java.lang.RuntimeException", Danger::Callback(class), false, None);
+        }
+    }
+
+    /// The worlds after any number of calls on the arguments at these declared positions, which begin at `first`.
+    fn repeat_callbacks(&mut self, world: World<'p>, first: usize, positions: &[usize]) -> Vec<World<'p>> {
         let mut worlds = Worlds::default();
         worlds.add(world, self.protocols);
         self.nesting += 1;
@@ -35,8 +81,8 @@ impl<'p> Walk<'p> {
             && self.budget > 0
         {
             self.budget -= 1;
-            for (world, &position) in pending.iter().cartesian_product(&positions) {
-                for mut world in self.call_back(world.clone(), call, position) {
+            for (world, &position) in pending.iter().cartesian_product(positions) {
+                for mut world in self.call_back(world.clone(), first + position) {
                     let result = world.frames.pop().map_or(Value::Any, |frame| frame[0]);
                     world.share(result);
                     worlds.add(world, self.protocols);
@@ -44,16 +90,7 @@ impl<'p> Walk<'p> {
             }
         }
         self.nesting -= 1;
-
-        let worlds = worlds.into_worlds();
-        for world in &worlds {
-            let is_disturbed = |&id: &Id| world.things[id].tracked().is_none_or(|tracked| tracked.disturbed);
-            if let Some(kind) = kind.filter(|_| own(world).iter().any(is_disturbed)) {
-                self.suspect("java.lang.RuntimeException", Danger::Callback(kind), false, None);
-                self.throw(world, THROWABLE);
-            }
-        }
-        worlds
+        worlds.into_worlds()
     }
 
     /// The arguments that the method may call in any way. A tracked or wrapped one gets only the foreign calls.
@@ -72,9 +109,9 @@ impl<'p> Walk<'p> {
         self.is_followed(ty) && ty != Type::Reference(object_class())
     }
 
-    /// One call on the argument at this declared position. The results have one more frame.
-    fn call_back(&mut self, mut world: World<'p>, call: LibraryCall, index: usize) -> Vec<World<'p>> {
-        let argument = world.top()[call.first + index];
+    /// One call on the argument at this position of the top frame. The results have one more frame.
+    fn call_back(&mut self, mut world: World<'p>, position: usize) -> Vec<World<'p>> {
+        let argument = world.top()[position];
         match argument.thing().map(|id| &world.things[id].body).filter(|_| self.nesting <= self.max_depth + 1) {
             Some(&Body::Lambda { lambda, ref captures }) => {
                 let method = MethodRef { name: lambda.method, descriptor: lambda.descriptors[0], ..lambda.target };

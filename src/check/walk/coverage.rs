@@ -26,6 +26,8 @@ impl<'p> Walk<'p> {
         } else if let Some(callee) = callee.filter(|&id| !world.tracked(id).certain) {
             // The call may fail if the object is of another class than the one that is tried.
             self.note_uncovered(call.named, world.things[callee].class(self.protocols));
+        } else if let Some(verdict) = self.own_verdict() {
+            verdict.harmless = true;
         }
     }
 
@@ -39,9 +41,18 @@ impl<'p> Walk<'p> {
             _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
         });
         let may_fail = is_untried || self.protocols.may_fail(method);
-        if let Some(verdict) = self.own_verdict().filter(|_| may_fail) {
-            (verdict.uncovered, verdict.unknown) = (true, verdict.unknown || is_untried);
-        }
+        let (may_raise, seen) = match receiver {
+            Class::Exact(class) => (self.program.raises.call(MethodRef { class, ..method }), Some(class)),
+            Class::Among(example) => (true, Some(example)),
+            Class::Untracked | Class::Unknown => (true, None),
+        };
+        let may_raise = may_raise && !self.program.is_objects(method);
+        let Some(verdict) = self.own_verdict() else { return };
+        verdict.uncovered |= may_fail;
+        verdict.unknown |= is_untried;
+        verdict.stranger = verdict.stranger.max(seen.filter(|_| may_raise));
+        verdict.harmless |= !may_raise;
+        verdict.unvouched |= may_raise;
     }
 
     /// Doubts a call whose method tests a state that the callee's interface lacks.
@@ -50,6 +61,8 @@ impl<'p> Walk<'p> {
         if let Some((_, thrown)) = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class) {
             self.suspect(&exception_name(thrown), Danger::Untried(class), false, None);
         }
+        let is_unproved = self.protocols.unproved.contains(&MethodRef { class, ..call.named });
+        self.own_verdict().into_iter().for_each(|verdict| verdict.unproved |= is_unproved);
     }
 
     /// Whether the program has let one of the objects go, perhaps to a listener that the call runs before its tests.

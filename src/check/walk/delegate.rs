@@ -107,7 +107,7 @@ impl<'p> Walk<'p> {
     /// An argument that gets the foreign calls of the mappings. Any other is a callback, or has a role.
     fn called_argument(&self, step: &Step, call: LibraryCall, index: usize) -> Option<Id> {
         let id = step.world.top()[call.first..].get(index)?.thing().filter(|id| !step.footprint.contains(id))?;
-        let is_tracked = step.world.things[id].tracked().is_some() && self.is_callable(call.named.parameters()[index]);
+        let is_tracked = step.world.things[id].tracked().is_some();
         (is_tracked || step.protocol.traits[call.id].wraps(index)).then_some(id)
     }
 
@@ -211,12 +211,15 @@ impl<'p> Walk<'p> {
         let arguments = [world.top()[position]].into_iter().chain(method.parameters().into_iter().map(|_| Value::Any));
         world.frames.push(arguments.collect());
         self.trust = trust.min(outer);
+        // No mapping says what the wrapper makes of the result.
+        let own = self.stack.len() - 1;
+        let drops_result = std::mem::replace(&mut self.stack[own].drops_result, true);
         let mut returned = if self.delegating.len() > MAX_NESTING {
             self.unfamiliar(world)
         } else {
             self.invoke(world, Dispatch::Virtual, method)
         };
-        self.trust = outer;
+        (self.trust, self.stack[own].drops_result) = (outer, drops_result);
         for world in &mut returned {
             let result = world.frames.pop().map_or(Value::Any, |frame| frame[0]);
             world.share(result);

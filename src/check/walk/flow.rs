@@ -8,7 +8,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use super::{Activation, Walk};
 use crate::cfa::{Block, BlockData, Cfa, Comparison, Liveness, Reg, Statement, Terminator};
 use crate::check::finding::CallSite;
-use crate::check::world::{Class, Value, World};
+use crate::check::world::{Body, Class, Value, World};
 use crate::check::worlds::Worlds;
 use crate::classpath::Method;
 
@@ -186,9 +186,10 @@ impl<'p> Walk<'p> {
 /// The result of a comparison, if it is known.
 fn compare(world: &World, comparison: Comparison, left: Value, right: Value) -> Option<bool> {
     // A library may cache an object that its interface has as a new one each time, such as a view.
+    // The JVM may do the same with a lambda.
     let is_distinct = |id: usize| {
         let thing = &world.things[id];
-        !thing.shared && !thing.may_be_null && thing.tracked().is_none()
+        !thing.shared && !thing.may_be_null && matches!(thing.body, Body::Plain { .. })
     };
     let order = match (left, right) {
         (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),

@@ -80,13 +80,15 @@ impl<'p> Walk<'p> {
         let mut worlds =
             if is_tentative { self.as_other_class(&world, call, &footprint, &effects) } else { Vec::new() };
         worlds.extend(is_reentered.then(|| self.reentered(world.clone())));
-        for (ending, mut effect) in effects {
+        for (ending, effect) in &effects {
+            let mut effect = effect.clone();
             if let Some(cause) = cause {
-                effect.acquit(cause);
+                let rivals = effects.iter().filter(|(other, _)| ending.resembles(other)).map(|(_, effect)| effect);
+                effect.acquit(cause, &rivals.collect_vec());
                 let purposes = protocol.purposes[call.id].iter().filter(|_| matches!(ending.exit, Exit::Returns(_)));
                 purposes.for_each(|&fact| effect.convict(cause, &world.tracked(footprint[0]).states, fact));
             }
-            let (after, ids) = self.after(&world, call, &footprint, &ending, effect, is_tentative);
+            let (after, ids) = self.after(&world, call, &footprint, ending, effect, is_tentative);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
                 match *ending.exit {
                     Exit::Returns(result) => worlds.push(self.returning(after, call, result, &ids)),
@@ -129,7 +131,7 @@ impl<'p> Walk<'p> {
             .filter(|value| value.thing().is_none_or(|id| !footprint.contains(&id)))
             .for_each(|it| other.share(it));
         self.forget(&mut other, footprint);
-        self.throw(&other, THROWABLE);
+        self.throw_blameless(&other, THROWABLE, Some(footprint));
         if missing.is_empty() {
             return Vec::new();
         }

@@ -16,6 +16,8 @@ mod statement;
 mod step;
 mod unknown;
 
+use std::cell::Cell;
+
 use indexmap::IndexSet;
 pub(super) use plan::analyze;
 
@@ -26,7 +28,7 @@ use super::program::Program;
 use super::protocol::internal;
 use super::protocols::Protocols;
 use super::verdict::{Cause, Danger, Suspicion, Verdict, Verdicts};
-use super::world::World;
+use super::world::{Id, World};
 use crate::cfa::{Cfa, Handler};
 use crate::classpath::{Method, MethodRef, Name, Type};
 
@@ -50,6 +52,8 @@ struct Walk<'p> {
     /// The frames that hold the objects of the library calls that are making foreign calls.
     delegating: Vec<usize>,
     trust: Trust,
+    /// Whether code out of sight, or a call on a possible alias, may have changed a shared object since this was cleared.
+    has_havocked: Cell<bool>,
 }
 
 struct Activation<'p> {
@@ -77,6 +81,7 @@ impl<'p> Walk<'p> {
             choices: Choices::default(),
             delegating: Vec::new(),
             trust: Trust::Full,
+            has_havocked: Cell::new(false),
         }
     }
 
@@ -88,7 +93,6 @@ impl<'p> Walk<'p> {
             receiver.into_iter().chain(method.reference.parameters()).map(|ty| self.unknown(&mut world, ty)).collect();
         world.frames.push(arguments);
         self.run(world, method, cfa);
-        self.verdicts.prune();
         self.budget > 0
     }
 
@@ -142,6 +146,17 @@ impl<'p> Walk<'p> {
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         if !self.delegating.is_empty() || handlers.any(|handler| self.catches(handler, class) != Some(false)) {
             self.thrown.push((world.clone(), class));
+        }
+    }
+
+    /// The same on a path that nothing shows to be taken. There, no call is blamed for the state of these objects, or of any.
+    fn throw_blameless(&mut self, world: &World<'p>, class: &str, objects: Option<&[Id]>) {
+        let before = self.thrown.len();
+        self.throw(world, class);
+        for (world, _) in &mut self.thrown[before..] {
+            for id in objects.map_or_else(|| world.tracked_ids().collect(), <[Id]>::to_vec) {
+                world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.states.clear_causes());
+            }
         }
     }
 

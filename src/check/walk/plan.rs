@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::Walk;
 use super::unknown::{Choices, Guess};
-use crate::cfa::{Cfa, Statement};
+use crate::cfa::Cfa;
 use crate::check::finding::CallSite;
 use crate::check::program::Program;
 use crate::check::verdict::Verdicts;
@@ -19,14 +19,28 @@ const BUDGET: usize = 30_000;
 /// All walks at one depth may together take as much as this many at their limit. The others are less deep.
 const WALKS: usize = 2;
 
-/// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
+/// The verdicts on a method's calls. A call that a library may refuse, and that no walk has judged, is not checked.
 pub(in crate::check) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
+    let mut verdicts = walks(program, method, cfa);
+    for (dispatch, site) in CallSite::all_in(method.reference, cfa) {
+        if program.may_be_refused(site.method.class, dispatch, site.callee) {
+            let verdict = verdicts.at(site);
+            verdict.uncovered |= !verdict.checked && (!verdict.harmless || verdict.unvouched);
+        }
+    }
+    verdicts.prune();
+    verdicts
+}
+
+/// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
+fn walks<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
     let (traits, last) = (program.traits(cfa), (0, BUDGET.max(20 * cfa.size())));
     // A long method needs this much for its own statements.
     let own = 5 * cfa.size();
     // It may pass a new object to a helper that has a call to judge.
     let making = traits.creates.then_some((3, BUDGET / 20));
-    let limits = match traits.fails || traits.delegates {
+    let has_callback = || cfa.calls().any(|(dispatch, callee)| program.takes_callback(dispatch, callee));
+    let limits = match traits.fails || traits.delegates || has_callback() {
         true => vec![(5, own.max(BUDGET / 4)), (1, own.max(BUDGET / 2)), last],
         false => making.into_iter().chain(program.has_untried_call(cfa).then_some(last)).collect(),
     };
@@ -84,12 +98,9 @@ impl Plan<'_> {
     }
 
     fn give_up(&mut self, method: &Method, cfa: &Cfa) {
-        for statement in cfa.blocks.values().flat_map(|block| &block.statements) {
-            if let Statement::Invoke { method: callee, .. } = statement.op
-                && (self.program.protocols.may_fail(callee) || self.program.protocols.untried(callee).next().is_some())
-            {
-                let site =
-                    CallSite { method: method.reference, offset: statement.offset, line: statement.line, callee };
+        let protocols = self.program.protocols;
+        for (_, site) in CallSite::all_in(method.reference, cfa) {
+            if protocols.may_fail(site.callee) || protocols.untried(site.callee).next().is_some() {
                 self.verdicts.at(site).over_budget = true;
             }
         }

@@ -92,10 +92,7 @@ impl<'p> Walk<'p> {
         let handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         let may_err = statement.may_throw() && handlers.filter_map(|handler| handler.catches).any(is_error);
         for (class, _) in [("java/lang/RuntimeException", may_fail), (ERROR, may_err)].into_iter().filter(|it| it.1) {
-            let before = self.thrown.len();
-            self.throw(world, class);
-            let things = self.thrown[before..].iter_mut().flat_map(|(world, _)| world.each_tracked_mut());
-            things.for_each(|tracked| tracked.states.clear_causes());
+            self.throw_blameless(world, class, None);
         }
     }
 
@@ -194,6 +191,7 @@ impl<'p> Walk<'p> {
     /// Allows for any calls on the shared things of one protocol, or of all. A foreign call is taken
     /// not to re-enter the objects that make it.
     pub(super) fn drift(&self, world: &mut World<'p>, spared: &[Id], protocol: Option<usize>) {
+        self.has_havocked.set(true);
         let callers = self.delegating.iter().flat_map(|&frame| &world.frames[frame]);
         let callers: Vec<Id> = callers.filter_map(|value| value.thing()).collect();
         world.drift(self.protocols, |id, kind| {

@@ -21,7 +21,7 @@ pub(super) struct Ending<'d> {
     pub(super) delegations: Vec<Delegation>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Effect {
     /// For each object of the ending.
     pub(super) states: Vec<States>,
@@ -123,8 +123,9 @@ impl<'p> Step<'_, 'p> {
         destinations.map(|after| (after[0].label.valuation, after[0].references != view[0].references)).collect()
     }
 
-    /// A predicate that stays keeps its cause. This call is the cause of one that changes in `all` the
-    /// outcomes that end like this one, if it returns.
+    /// `all` are the valuations in the outcomes that the program cannot tell from this one. A predicate keeps its cause
+    /// if none of them changes it, since the call may else have put it right. If all of them do and the call returns,
+    /// the call is the cause.
     fn causes(
         &self,
         id: Id,
@@ -133,14 +134,24 @@ impl<'p> Step<'_, 'p> {
         all: impl Iterator<Item = u32>,
         outcome: &ObjectMapping,
     ) -> Causes {
+        let changed = before ^ after;
+        let (possible, certain) = all.fold((changed, changed), |(possible, certain), other| {
+            (possible | (before ^ other), certain & (before ^ other))
+        });
         let mut causes = self.world.tracked(id).states.0[&before].clone();
-        causes.retain(|predicate, _| (before ^ after) >> predicate & 1 == 0);
-        if let Some(cause) = self.cause.filter(|_| before != after && matches!(outcome.exit, Exit::Returns(_))) {
-            let certain = all.fold(before ^ after, |certain, other| certain & (before ^ other));
+        causes.retain(|predicate, _| possible >> predicate & 1 == 0);
+        if let Some(cause) = self.cause.filter(|_| matches!(outcome.exit, Exit::Returns(_))) {
             causes
                 .extend((0..32).filter(|predicate| certain >> predicate & 1 == 1).map(|predicate| (predicate, cause)));
         }
         causes
+    }
+}
+
+impl Ending<'_> {
+    /// Whether the program may see `other` as it sees this one.
+    pub(super) fn resembles(&self, other: &Ending) -> bool {
+        is_alike(self.exit, other.exit, false)
     }
 }
 
@@ -154,14 +165,22 @@ impl Effect {
         }
     }
 
-    /// Takes the blame off a call where it only had its effect from some of the states that were possible.
-    pub(super) fn acquit(&mut self, cause: Cause) {
-        for states in self.states.iter_mut().chain(self.bystanders.values_mut()) {
-            let first = states.0.keys().next().copied().unwrap_or_default();
-            let open = states.0.keys().fold(0, |open, valuation| open | (valuation ^ first));
+    /// Takes the blame off a call where it only had its effect from some of the states that were possible. `rivals` are
+    /// the effects of the endings that the program cannot tell from this one, itself included.
+    pub(super) fn acquit(&mut self, cause: Cause, rivals: &[&Effect]) {
+        let clear = |states: &mut States, all: Vec<&States>| {
+            let mut valuations = all.into_iter().flat_map(|states| states.0.keys());
+            let first = valuations.next().copied().unwrap_or_default();
+            let open = valuations.fold(0, |open, valuation| open | (valuation ^ first));
             for causes in states.0.values_mut() {
                 causes.retain(|predicate, blamed| *blamed != cause || open >> predicate & 1 == 0);
             }
+        };
+        for (position, states) in self.states.iter_mut().enumerate() {
+            clear(states, rivals.iter().filter_map(|rival| rival.states.get(position)).collect());
+        }
+        for (id, states) in &mut self.bystanders {
+            clear(states, rivals.iter().filter_map(|rival| rival.bystanders.get(id)).collect());
         }
     }
 }
@@ -170,7 +189,9 @@ impl Effect {
 fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
     match (exit, other) {
         (Exit::Returns(result), Exit::Returns(other)) => any_result || result == other || *other == Returned::Anything,
-        _ => exit == other,
+        (Exit::Returns(_), _) => false,
+        // Nothing shows that the call throws, where it could as well have done its work.
+        _ => true,
     }
 }
 

@@ -74,7 +74,7 @@ impl<'p> Walk<'p> {
                 form.map(|form| self.as_form(world, id, self.guess.protocol, form, false)).into_iter().collect()
             }
             // Under another guess, its maker may be tracked.
-            Class::Untracked => {
+            Class::Untracked | Class::Among(_) => {
                 self.protocols.callees(method).for_each(|(protocol, traits)| self.choices.note(protocol, traits));
                 Vec::new()
             }

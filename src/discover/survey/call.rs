@@ -3,7 +3,9 @@
 use super::Surveyor;
 use crate::cfa::{Dispatch, Lambda};
 use crate::classpath::{Method, MethodRef, Name, Type, object_class};
-use crate::discover::condition::{Value, atom, enum_cases, type_of};
+use crate::conventions::Convention;
+use crate::discover::condition::{Value, atom, enum_cases, fields_of, type_of};
+use crate::discover::delegates::Delegation;
 use crate::spec::Expr;
 
 /// How many calls deep a static method is followed just because it may make the result.
@@ -29,8 +31,14 @@ impl<'a> Surveyor<'_, 'a> {
             && self.running.iter().filter(|it| it.name != "<init>").count() < MAX_FACTORY_DEPTH
             && self.is_near(method.class);
         let is_on_argument = matches!(path, Some(Expr::Argument(_))) && self.running.len() == 1;
+        if receiver == Some(&Value::Element) {
+            // An iterator or an entry comes from a call of this very method.
+            let is_prepared = Convention::Passive.applies_to(classes, method.class);
+            let delegation = Delegation { callee: method, field: None, surveyed: None, is_prepared };
+            self.survey.delegations.insert((self.entry, delegation));
+        }
         if !may_make && !is_on_argument && !arguments.iter().any(|it| self.leads_on(it)) {
-            return Value::Any;
+            return if receiver == Some(&Value::Element) { Value::Element } else { Value::Any };
         }
         if method.name == "clone" && path == Some(&Expr::This) {
             self.survey.shared.extend(discovery.instance_fields(self.class).map(|field| field.reference));
@@ -55,12 +63,22 @@ impl<'a> Surveyor<'_, 'a> {
         {
             self.survey.unseen.insert((*field, method));
         }
-        if let Some(target) = target.filter(|target| target.has_code() && self.is_followed(target, &arguments)) {
+        let target = target.filter(|target| target.has_code() && self.is_followed(target, &arguments));
+        let field = path.and_then(fields_of).and_then(|mut fields| fields.pop());
+        if let Some(field) = field {
+            let is_prepared = !self.called_fields.insert(field);
+            let surveyed = target.map(|_| self.class_of_value(&arguments[0]));
+            let delegation = Delegation { callee: method, field: Some(field), surveyed, is_prepared };
+            self.survey.delegations.insert((self.entry, delegation));
+        }
+        if let Some(target) = target {
             return self.run(target, arguments);
         }
-        let is_container = matches!(path, Some(Expr::Field(..))) && discovery.holds_data(method.class);
+        // What a wrapped object answers is data, unless it is a container. What any other part answers is state.
+        let is_state = matches!(path, Some(Expr::Field(..))) && discovery.holds_data(method.class)
+            || field.is_some_and(|field| !discovery.is_wrapped(field, method.class));
         match self.unseen(method, arguments, usize::from(dispatch != Dispatch::Static)) {
-            Value::Any if is_container => Value::Element,
+            Value::Any if is_state => Value::Element,
             result => result,
         }
     }

@@ -6,8 +6,9 @@ use itertools::Itertools;
 use super::{Conditions, Guard, NULL_POINTER, Surveyor};
 use crate::cfa::{Block, Cfa, Constant, Statement};
 use crate::classpath::{Name, Type};
+use crate::conventions::Convention;
 use crate::discover::condition::{OBSCURE, atom, behind_argument, is_own};
-use crate::spec::{Expr, blames_an_argument, blames_the_state};
+use crate::spec::Expr;
 
 /// Of the tests that lead to a deciding one with no statement of note between, as in `a && b`.
 const MAX_CONJUNCTS: usize = 2;
@@ -31,7 +32,7 @@ impl Surveyor<'_, '_> {
         });
         let exception = { exception }.find(|&class| self.scout.discovery.is_exception(class));
         let has_no_arguments = self.entry.descriptor.starts_with("()");
-        let is_minor = exception.is_some_and(|it| blames_an_argument(classes, it))
+        let is_minor = exception.is_some_and(|it| Convention::BadArgument.applies_to(classes, it))
             && (!has_no_arguments || self.running.len() > 2);
         let message = statements().find_map(|it| {
             if let Statement::Constant { value: Constant::String(text), .. } = *it { Some(text) } else { None }
@@ -40,7 +41,9 @@ impl Surveyor<'_, '_> {
         let is_error = exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true));
         let Some((_, last)) = tests.last().filter(|_| !is_error) else { return };
         // Where the survey cannot tell that a test is one of state, the exception may say so, or the lack of arguments.
-        let is_state = |it| blames_the_state(classes, it) || has_no_arguments && !is_minor && self.is_deliberate(it);
+        let is_state = |it| {
+            Convention::BadState.applies_to(classes, it) || has_no_arguments && !is_minor && self.is_deliberate(it)
+        };
         if !last.iter().any(is_own) && exception.is_some_and(is_state) {
             self.survey.obscure.insert((self.entry, exception));
         } else if last.is_empty() {
@@ -95,8 +98,9 @@ impl Surveyor<'_, '_> {
         if is_own(&guard.condition) {
             self.survey.guards.push(guard);
         } else if *atom(&guard.condition) == OBSCURE {
-            let is_meant = !guard.is_minor && guard.exception.is_some_and(|it| self.is_deliberate(it));
-            self.survey.obscure.extend(is_meant.then_some((guard.method, guard.exception)));
+            let is_meant = guard.exception.is_some_and(|it| self.is_deliberate(it));
+            let unread = if is_meant { &mut self.survey.obscure } else { &mut self.survey.ambiguous };
+            unread.extend((!guard.is_minor).then_some((guard.method, guard.exception)));
         } else if let Some((index, condition)) = behind_argument(&guard.condition)
             && let Type::Reference(class) = self.entry.parameters()[index]
         {

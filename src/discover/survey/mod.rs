@@ -14,9 +14,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::Scout;
 use super::condition::{Value, atom};
+use super::delegates::Delegation;
 use super::proposal::{Guarded, Tested};
+use super::{Discovery, Scout};
 use crate::classpath::{FieldRef, Method, MethodRef, Name, Type, object_class};
 use crate::spec::{Expr, Operator};
 
@@ -34,6 +35,10 @@ pub(super) struct Survey {
     pub(super) argument_guards: Vec<(Name, Guard)>,
     /// The methods in which a state that no condition can express decides a throw, with the exception.
     obscure: BTreeSet<(MethodRef, Option<Name>)>,
+    /// The same for the exceptions that may as well report bad data or the environment.
+    ambiguous: BTreeSet<(MethodRef, Option<Name>)>,
+    /// The calls that each method makes on parts of the state.
+    delegations: BTreeSet<(MethodRef, Delegation)>,
     /// The public tests, such as `isOpen`, with the conditions behind each.
     pub(super) observers: Vec<(Name, Vec<Expr>)>,
     /// The new objects that public methods return.
@@ -133,6 +138,8 @@ struct Surveyor<'s, 'a> {
     excused: Vec<(Expr, Vec<Guard>)>,
     /// Whether it has called code that the client may have supplied.
     calls_out: bool,
+    /// The fields on whose objects it has made calls.
+    called_fields: BTreeSet<FieldRef>,
     written: BTreeSet<Expr>,
     running: Vec<MethodRef>,
     effort: usize,
@@ -228,6 +235,7 @@ impl<'a> Scout<'_, 'a> {
             assumed,
             excused,
             calls_out: false,
+            called_fields: BTreeSet::new(),
             written,
             running,
             effort,
@@ -259,10 +267,19 @@ impl Survey {
     }
 
     /// The methods that can fail for its state with no guard to show for it.
-    pub(super) fn unguarded(&self, class: Name) -> impl Iterator<Item = Guarded> {
-        let obscure = self.obscure.iter().map(|&(method, exception)| (method, exception, Tested::Obscure));
+    ///
+    /// One that has a guard would count as safe where that is passed, so any other way to fail counts against it.
+    pub(super) fn unguarded(&self, discovery: &Discovery, class: Name) -> impl Iterator<Item = Guarded> {
+        let guarded: BTreeSet<MethodRef> = self.major_guards().map(|guard| guard.method).collect();
+        let delegated = self.delegations.iter().filter(|it| guarded.contains(&it.0) && discovery.may_fail(it.1));
+        let ambiguous = self.ambiguous.iter().copied().filter(|it| guarded.contains(&it.0));
+        let delegated =
+            delegated.map(|it| (it.0, None, if it.1.is_prepared { Tested::Managed } else { Tested::Obscure }));
+        let obscure = self.obscure.iter().copied().chain(ambiguous);
+        let obscure = obscure.map(|(method, exception)| (method, exception, Tested::Obscure));
+        let obscure = obscure.chain(delegated).unique().collect_vec();
         let on_null = self.dereferenced.iter().map(|it| (it.0, Some(NULL_POINTER.into()), Tested::OwnFields));
-        let all = obscure.chain(on_null);
+        let all = obscure.into_iter().chain(on_null);
         all.map(move |(method, exception, tested)| Guarded { method: MethodRef { class, ..method }, exception, tested })
     }
 

@@ -118,6 +118,10 @@ impl<'a> Library<'a> {
         self.fields.wrapping.contains(&field)
     }
 
+    pub(super) fn observers(&self) -> &[FieldRef] {
+        &self.fields.observers
+    }
+
     /// The observers that an object of this type has.
     pub(in crate::summary) fn observers_of(&self, ty: Name) -> impl Iterator<Item = FieldRef> {
         self.fields.observers.iter().copied().filter(move |observer| self.is_subtype(ty, observer.class))

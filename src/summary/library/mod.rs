@@ -6,6 +6,7 @@ mod contracts;
 mod entries;
 mod enums;
 mod fields;
+mod observers;
 mod quiet;
 mod relevance;
 mod scope;
@@ -51,6 +52,7 @@ pub(crate) struct Library<'a> {
     active: Memo<Name, bool>,
     implementers: Memo<Name, Vec<Name>>,
     statics: Memo<Name, FxHashMap<FieldRef, StaticValue>>,
+    views: Memo<Name, BTreeSet<Name>>,
     writers: OnceLock<Vec<MethodRef>>,
 }
 
@@ -80,6 +82,7 @@ impl<'a> Library<'a> {
             active: Memo::default(),
             implementers: Memo::default(),
             statics: Memo::default(),
+            views: Memo::default(),
             writers: OnceLock::new(),
         };
         for (object, field) in library.named_reads() {

@@ -172,7 +172,7 @@ impl<'a> Library<'a> {
                 Statement::Invoke { dispatch, method, .. } => {
                     access.acquires |= method.result().is_some_and(|ty| self.may_hold_state(ty));
                     access.observes |= self.observers_of(method.class).next().is_some();
-                    access.writes.extend(self.written_out_of_sight(method));
+                    access.writes.extend(self.written_out_of_sight(dispatch, method));
                     let runs = self.model(caller, method).and_then(|model| model.runs);
                     access.callees.extend(runs.into_iter().flat_map(|it| self.callees(class, Dispatch::Virtual, it)));
                     if let Some(model) = self.model(caller, method).filter(|_| self.has_contract(caller, method)) {
@@ -201,14 +201,13 @@ impl<'a> Library<'a> {
         }
     }
 
-    /// The state that a call writes by its model, or that it may write because its receiver has observers.
-    fn written_out_of_sight(&self, method: MethodRef) -> Vec<FieldRef> {
-        match self.models.find(self.classes, method) {
+    /// The state that a call writes by its model, and the observers that it may change.
+    fn written_out_of_sight(&self, dispatch: Dispatch, method: MethodRef) -> Vec<FieldRef> {
+        let modelled = match self.models.find(self.classes, method) {
             Some(model) if model.reflects => self.reflected().to_vec(),
-            Some(model) => model.modifies.iter().map(|location| location.field).collect(),
-            None if self.observer(method).is_some() || method.name == "<init>" => Vec::new(),
-            None => self.observers_of(method.class).collect(),
-        }
+            model => model.iter().flat_map(|model| &model.modifies).map(|location| location.field).collect(),
+        };
+        [modelled, self.observers_changed_by(dispatch, method)].concat()
     }
 
     fn is_near(&self, class: Name) -> bool {

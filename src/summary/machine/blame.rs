@@ -8,9 +8,9 @@ use std::ops::BitOr;
 use super::state::{State, Value};
 use super::{Machine, describe};
 use crate::classpath::{MethodRef, Name, binary_name};
+use crate::conventions::Convention;
 use crate::logic::Term;
 use crate::rule::Failure;
-use crate::spec::{blames_an_argument, blames_the_state};
 use crate::summary::execution::Ending;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -176,7 +176,7 @@ impl Machine<'_, '_> {
         let failure = Failure { exception: binary_name(class), thrown_in: describe(site.method), is_incidental: false };
         let is_unchecked = || self.library.is_subtype(class, "java/lang/RuntimeException".into());
         let is_about_arguments = || {
-            blames_an_argument(self.library.classes, class)
+            Convention::BadArgument.applies_to(self.library.classes, class)
                 || class == "java/lang/NullPointerException" && site.grade != Grade::State
         };
         match (&self.library.spec.errors, site.grade) {
@@ -205,7 +205,8 @@ impl Machine<'_, '_> {
                 Ending::Fails(failure)
             }
             (None, Grade::StateAndArguments)
-                if self.library.is_related(site.method.class) && blames_the_state(self.library.classes, class) =>
+                if self.library.is_related(site.method.class)
+                    && Convention::BadState.applies_to(self.library.classes, class) =>
             {
                 Ending::Fails(failure)
             }

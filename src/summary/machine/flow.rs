@@ -197,8 +197,9 @@ impl Machine<'_, '_> {
         let is_shared =
             |term| self.world.terms.leaves(term).into_iter().any(|it| self.world.shared_cause(it).is_some());
         let may_be_constant = |term| {
-            let mut classes = self.world.terms.leaves(term).into_iter().filter_map(|it| self.world.exact_class(it));
-            classes.any(|class| self.library.is_stateless(class))
+            let is_stateless = |it| self.world.exact_class(it).is_some_and(|class| self.library.is_stateless(class));
+            // Two evaluations of a lambda expression may give one object.
+            self.world.terms.leaves(term).into_iter().any(|it| is_stateless(it) || self.lambda(it).is_some())
         };
         let has_no_identity = right != Term::ZERO
             && (is_shared(left) && is_shared(right) || may_be_constant(left) || may_be_constant(right));

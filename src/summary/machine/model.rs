@@ -69,6 +69,7 @@ impl<'a> Machine<'a, '_> {
             arguments: &terms,
             ..Scope::of(receiver.map_or(Term::ZERO, |receiver| receiver.term), &old)
         };
+        self.change_observed(state, method, Some(model), receiver, arguments);
         for location in &model.modifies {
             let object = self.world.object(&location.object, scope);
             self.overwrite(state, object, &[location.field]);

@@ -35,7 +35,7 @@ impl Machine<'_, '_> {
         let result = match model {
             Some(model) => self.apply_model(state, method, model, receiver, arguments)?,
             None => {
-                receiver.into_iter().for_each(|receiver| self.forget_observers(state, receiver.term, method.class));
+                self.change_observed(state, method, None, receiver, arguments);
                 self.may_throw(state, Grade::Unrelated);
                 self.any_result(method, Taint::of_all(values) | Taint::ENVIRONMENT)
             }
@@ -82,6 +82,31 @@ impl Machine<'_, '_> {
     /// Lets the observers of an object of this type give other answers.
     pub(super) fn forget_observers(&mut self, state: &mut State, object: Term, ty: Name) {
         self.overwrite(state, object, &self.library.observers_of(ty).collect::<Vec<_>>());
+    }
+
+    /// Lets an unseen call change the observed objects that it is handed, and those that it is handed a view of.
+    pub(super) fn change_observed(
+        &mut self,
+        state: &mut State,
+        method: MethodRef,
+        model: Option<&Model>,
+        receiver: Option<Value>,
+        arguments: &[Value],
+    ) {
+        let library = self.library;
+        let (changes_receiver, changes_arguments) = library.may_change_operands(method, model);
+        let arguments = arguments.iter().filter(|argument| changes_arguments && argument.is_reference());
+        let leaves = arguments.flat_map(|argument| self.world.terms.leaves(argument.term));
+        let mut operands: Vec<(Term, Name)> = leaves.filter_map(|it| Some((it, self.world.type_of(it)?))).collect();
+        operands.extend(receiver.filter(|_| changes_receiver).map(|receiver| (receiver.term, method.class)));
+        for (object, ty) in operands {
+            self.overwrite(state, object, &library.possible_observers(ty).collect::<Vec<_>>());
+            // A constructor's receiver is not yet a view of anything.
+            let is_new = method.name == "<init>" && receiver.is_some_and(|receiver| receiver.term == object);
+            for observer in library.observers_behind(ty).filter(|_| !is_new) {
+                self.scramble(state, observer, Owner::Instance(observer.class), None);
+            }
+        }
     }
 
     fn hand_over(

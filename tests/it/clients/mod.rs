@@ -55,7 +55,7 @@ fn findings(classes: &Path) -> Vec<Finding> {
 }
 
 /// A line of `tests/clients` that ends in `// LEVEL: RULE` has that finding, and no other line has any.
-/// The lines that end in `// cause` are those that are blamed.
+/// The lines that end in `// cause` are those that are blamed. A `spec.yaml` in the package is passed to the check.
 fn assert_findings_are_where_the_comments_say(package: &str) {
     let sources = sources_of(package);
     let mut expected = BTreeMap::new();
@@ -65,7 +65,12 @@ fn assert_findings_are_where_the_comments_say(package: &str) {
         expected.extend(comments.map(|(comment, number)| ((file.clone(), number), comment.to_owned())));
     }
     let mut actual = BTreeMap::new();
-    for finding in findings(&java::compile(&sources)) {
+    let mut command = check(&java::compile(&sources));
+    let spec = project("tests/clients").join(package).join("spec.yaml");
+    if spec.is_file() {
+        command.arg("--spec").arg(spec);
+    }
+    for finding in findings_of(&mut command) {
         actual.extend(finding.cause.last().map(|cause| (cause.place(), "cause".to_owned())));
         actual.insert(finding.call.place(), format!("{}: {}", finding.level, finding.rule));
     }
@@ -113,4 +118,50 @@ fn the_help_comes_from_the_interface() {
     assert_eq!(help("clients.Flow", "arraylist-itr-not-sync"), "the ArrayList.Itr's own `remove()` keeps it `sync`");
     assert_eq!(help("clients.Levels", "arraylist-itr-not-mover"), "make the call only when `hasNext()` returns true");
     assert_eq!(help("clients.Levels", "arraylist-itr-not-removable"), "`next()` makes the ArrayList.Itr `removable`");
+}
+
+#[test]
+fn no_call_is_safe_because_of_what_is_not_seen() {
+    assert_findings_are_where_the_comments_say("unseen");
+}
+
+#[test]
+fn no_warning_rests_on_a_lost_fact() {
+    assert_findings_are_where_the_comments_say("quiet");
+}
+
+#[test]
+fn the_help_for_a_result_names_its_cursor_or_its_statement() {
+    let findings = findings(&java::compile(&sources_of("advice")));
+    let helps: Vec<_> = findings.iter().filter(|it| it.level != "note").map(|it| it.help.as_deref()).collect();
+    let expected = [
+        "call `next()` first, and go on only if it returns true",
+        "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
+        "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
+    ];
+    assert_eq!(helps, expected.map(Some));
+}
+
+#[test]
+fn calls_that_no_dpi_covers_are_counted() {
+    let report = check(&java::compile(&sources_of("uncovered"))).arg("--no-discover").succeeds();
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let source = sources_of("uncovered").into_values().next().unwrap();
+    let unchecked = &report["summary"]["unchecked"][0];
+    assert_eq!(unchecked["reason"], "no-interface");
+    assert_eq!(unchecked["calls"], source.matches("// not checked").count());
+    assert_eq!(report["summary"]["safe"], 0);
+}
+
+#[test]
+fn an_observer_changes_with_any_call_that_reaches_its_object() {
+    assert_findings_are_where_the_comments_say("observed");
+}
+
+#[test]
+fn a_call_that_relies_on_a_helper_is_not_counted_as_safe() {
+    let report = check(&java::compile(&sources_of("unseen"))).succeeds();
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let reasons = report["summary"]["unchecked"].as_array().unwrap();
+    assert_eq!(reasons.iter().find(|it| it["reason"] == "helper").unwrap()["calls"], 1);
 }

@@ -1,0 +1,31 @@
+# What Java's customs say of the JDK's types and methods, and their bytecode does not. A type stands for its subtypes too.
+format: 1
+
+# Exceptions that complain of an argument, and of the state of the receiver.
+bad-argument: [java.lang.IllegalArgumentException, java.lang.IndexOutOfBoundsException]
+bad-state: [java.lang.IllegalStateException]
+
+# Objects that a callback must leave alone while one of their methods runs it.
+containers: [java.lang.Iterable, java.util.Iterator, java.util.Map]
+
+# The JDK's implementations of these call only what they are handed in the same call, and keep no listener.
+passive:
+  - java.lang.Iterable
+  - java.util.Iterator
+  - java.util.Map
+  - java.util.Map$Entry
+  - java.util.concurrent.locks.Lock
+  - java.lang.CharSequence
+  - java.lang.Throwable
+
+# Methods that take only numbers or a plain object, and are called to let other threads act.
+waits:
+  - java.lang.Object.wait
+  - java.lang.Thread.onSpinWait
+  - java.lang.Thread.sleep
+  - java.lang.Thread.yield
+  - java.lang.System.gc
+  - java.lang.System.runFinalization
+  - java.util.concurrent.locks.LockSupport.park
+  - java.util.concurrent.locks.LockSupport.parkNanos
+  - java.util.concurrent.locks.LockSupport.parkUntil

@@ -1,0 +1,27 @@
+package advice;
+
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+
+/** Mistakes with results, each of which has its own repair. */
+final class Results {
+    int aBeforeTheFirstRow(String url) throws SQLException {
+        return DriverManager.getConnection(url).createStatement().executeQuery("VALUES (1)").getInt(1);
+    }
+
+    boolean bAfterASecondQuery(String url) throws SQLException {
+        Statement statement = DriverManager.getConnection(url).createStatement();
+        ResultSet orders = statement.executeQuery("VALUES (1)");
+        statement.executeQuery("VALUES (2)");
+        return orders.next();
+    }
+
+    boolean cAfterAnUpdate(String url) throws SQLException {
+        Statement statement = DriverManager.getConnection(url).createStatement();
+        ResultSet orders = statement.executeQuery("VALUES (1)");
+        statement.executeUpdate("DELETE FROM orders");
+        return orders.next();
+    }
+}

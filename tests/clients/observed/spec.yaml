@@ -1,0 +1,7 @@
+format: 1
+package: observed
+classes:
+  Stock:
+    predicates:
+      noCounts: counts.isEmpty()
+      noNames: names.isEmpty()

@@ -1,0 +1,99 @@
+package quiet;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.Iterator;
+import java.util.LinkedList;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.TreeMap;
+
+/** Correct code whose proof needs a fact that is not followed. Such a call gets a note, and no warning. */
+public final class LostFacts {
+    private LostFacts() { }
+
+    public static final class Nesting {
+        private int depth;
+        public void begin() { depth++; }
+        public void end() { if (depth == 0) throw new IllegalStateException(); depth--; }
+        public void finish() { if (depth != 0) throw new IllegalStateException(); }
+    }
+
+    static void balanced() {
+        Nesting nesting = new Nesting();
+        nesting.begin();
+        nesting.end();
+        nesting.finish(); // note: lostfacts-nesting-not-depthiszero
+    }
+
+    static void unbalanced() {
+        Nesting nesting = new Nesting();
+        nesting.begin(); // cause
+        nesting.finish(); // error: lostfacts-nesting-not-depthiszero
+    }
+
+    public interface Cursor { boolean hasNext(); Object next(); }
+
+    public static final class Once implements Cursor {
+        private Cursor rest;
+        public Once(Cursor rest) { this.rest = rest; }
+        @Override public boolean hasNext() {
+            if (rest != null && rest.hasNext()) return true;
+            rest = null;
+            return false;
+        }
+        @Override public Object next() {
+            if (rest == null) throw new NoSuchElementException();
+            return rest.next();
+        }
+    }
+
+    static void aWrapperPassesTheAnswerOn(Cursor source) {
+        Once once = new Once(source);
+        while (once.hasNext()) once.next(); // note: lostfacts-once-not-hasnext
+    }
+
+    static void putsAKeyThatIsThere(Map<String, Integer> counts) {
+        for (String key : counts.keySet()) counts.put(key, 0); // note: hashmap-keyiterator-not-sync
+    }
+
+    static void onARange(TreeMap<String, Integer> counts) {
+        putsAKeyThatIsThere(counts.headMap("z"));
+    }
+
+    static void removesAfterACaughtException(LinkedList<Reader> readers) {
+        for (Iterator<Reader> each = readers.iterator(); each.hasNext(); ) {
+            try {
+                each.next().close();
+            } catch (IOException e) {
+                e.getMessage();
+            }
+            each.remove(); // note: linkedlist-listitr-not-removable
+        }
+    }
+
+    static void scrollsByCount(String url) throws SQLException {
+        Connection connection = DriverManager.getConnection(url);
+        ResultSet rows = connection.createStatement(ResultSet.TYPE_SCROLL_INSENSITIVE, ResultSet.CONCUR_READ_ONLY).executeQuery("");
+        rows.last(); // note: may-throw-sqlexception
+        int count = rows.getRow(); // note: may-throw-sqlexception
+        rows.beforeFirst(); // note: may-throw-sqlexception
+        for (int i = 0; i < count; i++) {
+            rows.next();
+            rows.getInt(1); // note: resultset-not-onrow
+        }
+    }
+
+    static String refilled(List<String> more) {
+        LinkedList<String> names = new LinkedList<>(List.of("a"));
+        names.add("b");
+        names.clear();
+        names.addAll(more);
+        return names.getFirst(); // note: linkedlist-empty
+    }
+}
