@@ -10,8 +10,7 @@ demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup $(TEST_NEEDS) -- scripts/unit-tests
-	scripts/setup $(TEST_NEEDS) -- cargo test --locked --test it
+	scripts/setup $(TEST_NEEDS) -- cargo test --locked
 
 test-all:
 	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked -- --include-ignored

@@ -1,12 +1,6 @@
 //! Times `jdpi infer` as a whole process, and fails if a goal is missed. See `docs/performance.md`.
 
-#[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../tests/it/classpath.rs"]
-mod classpath;
 mod support;
-#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../src/testing/mod.rs"]
-mod testing;
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -14,9 +8,10 @@ use std::process::{Command, ExitCode, Stdio};
 use std::{fs, thread};
 
 use itertools::Itertools;
+use jdpi_jvm::classpath::Jdk;
+use jdpi_jvm::testing;
 use tempfile::TempDir;
 
-use self::classpath::Jdk;
 use self::support::median;
 
 /// In seconds.

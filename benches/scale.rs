@@ -1,17 +1,12 @@
 //! Times `jdpi check` on generated programs of two sizes. See `docs/performance.md`.
 
-#[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../tests/it/classpath.rs"]
-mod classpath;
 mod support;
-#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../src/testing/mod.rs"]
-mod testing;
 
 use std::fs;
 use std::process::{Command, ExitCode};
 
 use itertools::Itertools;
+use jdpi_jvm::testing;
 use serde_json::Value;
 use tempfile::TempDir;
 

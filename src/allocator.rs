@@ -20,7 +20,7 @@ pub(crate) fn exit_when_exhausted() {
 
 /// It runs inside the allocator, so it must not allocate.
 extern "C" fn on_error(code: c_int, _: *mut c_void) {
-    if code == libc::ENOMEM && !jdpi::is_allocation_fallible() {
+    if code == libc::ENOMEM && !jdpi_support::memory::is_allocation_fallible() {
         // The lock is never released, so only one thread reports.
         let mut stderr = io::stderr().lock();
         _ = stderr.write_all(MESSAGE.as_bytes());

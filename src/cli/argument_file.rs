@@ -3,8 +3,9 @@
 use std::ffi::OsString;
 use std::fs;
 
+use jdpi_support::text::{decode, printable};
+
 use super::Failure;
-use crate::text::{decode, printable};
 
 /// Replaces a first argument `@FILE` by the lines of that file. Later ones are left alone, as in `--classpath @FILE`.
 pub(super) fn expand(mut arguments: Vec<OsString>) -> Result<Vec<OsString>, Failure> {

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-
-use crate::classpath::{self, ClassPath, Jdk, parse_class_path};
-use crate::policy::Threshold;
+use jdpi_check::policy::Threshold;
+use jdpi_jvm::classpath::{self, ClassPath, Jdk, parse_class_path};
 
 /// Works out the usage rules of a Java library from its bytecode.
 #[derive(Parser)]

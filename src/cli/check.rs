@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use itertools::Itertools;
+use jdpi_check::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
+use jdpi_check::report::{self, Document, Omissions, Sources, Summary};
+use jdpi_check::{self as check, Knowledge, Level};
+use jdpi_infer::{Cache, Provenance, Supply, load_spec};
+use jdpi_jvm::cfa::Cfas;
+use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Check, Environment, ReportFormat};
 use super::{Failure, Verdict, output};
-use crate::cfa::Cfas;
-use crate::check::{self, Knowledge, Level};
-use crate::classpath::{ClassPath, Name};
-use crate::infer::{Cache, Provenance, Supply, load_spec};
-use crate::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
-use crate::report::{self, Document, Omissions, Sources, Summary};
-use crate::text::printable;
 
 /// The options, then the config file, then the defaults. Lists add up.
 struct Settings {
@@ -137,7 +137,7 @@ fn supply<'a>(
     cfas: &'a Cfas<'a>,
     targets: &[Name],
 ) -> Result<Supply<'a>, Failure> {
-    let cache = Cache::locate(options.cache.as_deref()).filter(|_| !options.no_cache);
+    let cache = Cache::locate(options.cache.as_deref(), env!("JDPI_BUILD")).filter(|_| !options.no_cache);
     if cache.is_none() && !options.no_cache {
         output::message("note", &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE");
     }

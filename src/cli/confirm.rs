@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use jdpi_explain::example::{Jvm, Workshop};
+
 use super::Failure;
 use super::arguments::Environment;
-use crate::example::{Jvm, Workshop};
 
 /// `libraries` are JARs and class folders. Examples can be written with no JDK, though with less care for types.
 pub(super) fn workshop(environment: &Environment, libraries: &[PathBuf], confirm: bool) -> Result<Workshop, Failure> {

@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use jdpi_dpi::Dpi;
+use jdpi_explain::doc::{self, Manual};
+use jdpi_explain::example::{Example, Status};
+use jdpi_explain::render::count;
+use jdpi_infer::{Choice, Group, Selection, bundled_for};
+use jdpi_jvm::classpath::ClassPath;
+use jdpi_support::text::printable;
 
 use super::arguments::Environment;
 use super::{Failure, Verdict, confirm, infer, output};
-use crate::classpath::ClassPath;
-use crate::doc::{self, Manual};
-use crate::dpi::Dpi;
-use crate::example::{Example, Status};
-use crate::infer::{Choice, Group, Selection, bundled_for};
-use crate::render::count;
-use crate::text::printable;
 
 #[derive(clap::Args)]
 #[group(skip)]

@@ -2,18 +2,18 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
+use jdpi_dpi::Dpi;
+use jdpi_explain::render::{self, Overview};
+use jdpi_infer::discover::Discovery;
+use jdpi_infer::{self as infer, Choice, Group, Selection};
+use jdpi_jvm::cfa::Cfas;
+use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_spec::SpecSource;
+use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Environment, Format, Infer};
 use super::{Failure, Verdict, output};
-use crate::cfa::Cfas;
-use crate::classpath::{ClassPath, Name};
-use crate::discover::Discovery;
-use crate::dpi::Dpi;
-use crate::infer::{self, Choice, Group, Selection};
-use crate::render::{self, Overview};
-use crate::spec::SpecSource;
-use crate::text::printable;
 
 pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict, Failure> {
     let classes = environment.open(&options.inputs)?;

@@ -3,11 +3,11 @@
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
+use jdpi_support::text::printable;
+use jdpi_support::yaml::suggest;
 
 use super::arguments::Arguments;
 use super::{Failure, Verdict, output};
-use crate::text::printable;
-use crate::yaml::suggest;
 
 #[derive(clap::Args)]
 #[group(skip)]

@@ -5,9 +5,10 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+use jdpi_jvm::classpath::ClassPath;
+use jdpi_support::text::printable;
+
 use super::Failure;
-use crate::classpath::ClassPath;
-use crate::text::printable;
 
 /// Prints a result. A reader that has stopped reading is no error.
 pub(super) fn print(text: &str) -> Result<(), Failure> {

@@ -1,10 +1,11 @@
 //! `jdpi specs`.
 
+use jdpi_spec::SpecSource;
+use jdpi_support::text::printable;
+use jdpi_support::yaml::suggest;
+
 use super::arguments::Specs;
 use super::{Failure, Verdict, output};
-use crate::spec::SpecSource;
-use crate::text::printable;
-use crate::yaml::suggest;
 
 pub(super) fn run(options: &Specs) -> Result<Verdict, Failure> {
     let specs = SpecSource::bundled();

@@ -1,13 +1,13 @@
 //! `jdpi verify`.
 
 use itertools::Itertools;
+use jdpi_dpi::{self as dpi, Dpi, ReadError, Violation};
+use jdpi_infer as infer;
+use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Environment, Verify};
 use super::{Failure, Verdict, output};
-use crate::dpi::{self, Dpi, ReadError, Violation};
-use crate::infer;
-use crate::text::printable;
 
 /// One fault tends to break many mappings.
 const MAX_SHOWN: usize = 20;

@@ -1,8 +1,8 @@
 //! The input is the body of one method: a byte for the number of handlers, three bytes for each, and the code.
 
-use crate::cfa::{Cfas, Liveness, Schedule};
-use crate::classpath::ClassPath;
-use crate::testing::{Assembler, Bytecode};
+use jdpi_jvm::cfa::{Cfas, Liveness, Schedule};
+use jdpi_jvm::classpath::ClassPath;
+use jdpi_jvm::testing::{Assembler, Bytecode};
 
 pub(super) fn seeds() -> Vec<Vec<u8>> {
     let seeds: [&[u8]; _] = [

@@ -2,11 +2,10 @@
 
 use std::fs;
 
+use jdpi_jvm::cfa::Cfas;
+use jdpi_jvm::classpath::{Class, ClassPath, Declaration, object_class};
+use jdpi_jvm::testing::compile;
 use walkdir::WalkDir;
-
-use crate::cfa::Cfas;
-use crate::classpath::{Class, ClassPath, Declaration, object_class};
-use crate::testing::compile;
 
 const SOURCE: &str = r#"
 import java.util.function.*;

@@ -1,16 +1,17 @@
 //! The input is a file of DPIs. What is accepted can be verified, shown and stored again.
 
+use jdpi_dpi::{Dpi, verify};
+use jdpi_explain::render;
+use jdpi_infer::infer;
+use jdpi_spec::SpecSource;
+
 use super::platform;
-use crate::dpi::{Dpi, verify};
-use crate::infer::infer;
-use crate::render;
-use crate::spec::SpecSource;
 
 /// The first has bystanders, and the second failures and foreign calls.
 pub(super) fn seeds() -> Vec<Vec<u8>> {
     let text = "format: 1\nclasses:\n  java.io.PushbackInputStream:\n    predicates:\n      closed: in == null\n";
     let stream = infer(platform(), &SpecSource { name: "stream".into(), text: text.into() }).expect("the spec fits");
-    let viewer = include_str!("../dpi/json/viewer.dpi.json");
+    let viewer = include_str!("../../crates/dpi/src/json/viewer.dpi.json");
     [viewer.into(), stream.to_json(), Dpi::all_to_json(&[&stream, &stream])].map(String::into_bytes).into()
 }
 

@@ -11,7 +11,7 @@ mod tests;
 
 use std::sync::LazyLock;
 
-use crate::classpath::ClassPath;
+use jdpi_jvm::classpath::ClassPath;
 
 /// One reader of untrusted input.
 pub struct Target {
@@ -33,6 +33,6 @@ pub const DPI: Target = Target { seeds: dpi::seeds, run: dpi::run };
 /// The JDK's classes.
 fn platform() -> &'static ClassPath {
     static CLASSES: LazyLock<ClassPath> =
-        LazyLock::new(|| ClassPath::open(&[], &[], &crate::testing::jdk()).expect("the JDK can be read"));
+        LazyLock::new(|| ClassPath::open(&[], &[], &jdpi_jvm::testing::jdk()).expect("the JDK can be read"));
     &CLASSES
 }

@@ -1,8 +1,9 @@
 //! The input is a condition on the fields of a real class or, if it starts with `format`, a whole spec.
 
+use jdpi_spec::{Expr, Spec, SpecSource};
+use jdpi_support::text::decode;
+
 use super::platform;
-use crate::spec::{Expr, Spec, SpecSource};
-use crate::text::decode;
 
 const SPEC: &str = "format: 1
 package: java.util

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use jdpi_jvm::classpath::Jdk;
 
-use crate::classpath::Jdk;
 use crate::support::dpi::{Dpi, Exit, Instance, Mapping, Move, Returned};
 use crate::support::java::java;
 use crate::support::run::Run;

@@ -4,12 +4,12 @@ use std::fs;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::{compile, jar, write};
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::FIXTURES;
 use crate::support::run::{Run, jdpi};
-use crate::testing::{compile, jar, write};
 
 const DOOR: &str = "package house;
 public class Door {

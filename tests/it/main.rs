@@ -2,7 +2,6 @@
 
 mod arraylist;
 mod children;
-mod classpath;
 mod cli;
 mod clients;
 mod diff;
@@ -11,11 +10,7 @@ mod doc;
 mod edits;
 mod forms;
 mod jvm;
-mod layers;
 mod paper;
 mod plugins;
 mod support;
-#[allow(dead_code, unused_imports, reason = "the unit tests use the rest")]
-#[path = "../../src/testing/mod.rs"]
-mod testing;
 mod verify;

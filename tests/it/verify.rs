@@ -2,13 +2,13 @@
 
 use std::process::Command;
 
+use jdpi_jvm::testing::write;
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::dpi::Dpi;
 use crate::support::run::{Run, jdpi};
 use crate::support::{ARRAYLIST17, ARRAYLIST25, FIXTURES, JDBC, JDBC_CURRENT, JDK17, JDK25, SET, VIEWER};
-use crate::testing::write;
 
 /// A DPI in a file.
 pub(crate) struct Stored(TempDir);

@@ -6,16 +6,16 @@ use std::path::Path;
 use std::slice;
 
 use itertools::Itertools;
+use jdpi_dpi::Dpi;
+use jdpi_explain::diff::Version;
+use jdpi_infer::{Choice, Selection, load_spec};
+use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_spec::{SpecError, SpecSource};
+use jdpi_support::text::printable;
 
 use super::Options;
-use crate::classpath::{ClassPath, Name};
 use crate::cli::arguments::Environment;
 use crate::cli::{Failure, confirm, infer, output};
-use crate::diff::Version;
-use crate::dpi::Dpi;
-use crate::infer::{Choice, Selection, load_spec};
-use crate::spec::{SpecError, SpecSource};
-use crate::text::printable;
 
 /// A version, and what is known of how it came about.
 struct Input {
@@ -111,7 +111,7 @@ impl Input {
         let Some(classes) = self.classes().filter(|_| self.is_discovered) else { return Vec::new() };
         let stand_in = |dpi: &Dpi| {
             let text = self.version.stand_in_spec(dpi)?;
-            crate::infer::infer(classes, &SpecSource { name: dpi.spec.name.clone(), text }).ok()
+            jdpi_infer::infer(classes, &SpecSource { name: dpi.spec.name.clone(), text }).ok()
         };
         other.version.dpis.iter().enumerate().filter_map(|(index, dpi)| Some((index, stand_in(dpi)?))).collect()
     }

@@ -5,10 +5,10 @@ mod inputs;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
+use jdpi_explain::diff::{self, Kind};
 
 use super::arguments::Environment;
 use super::{Failure, Verdict, output};
-use crate::diff::{self, Kind};
 
 #[derive(clap::Args)]
 #[group(skip)]

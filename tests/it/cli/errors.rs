@@ -2,11 +2,11 @@
 
 use std::fs;
 
+use jdpi_jvm::testing::{jar, write};
 use tempfile::TempDir;
 
 use crate::support::run::{Run, jdpi};
 use crate::support::{FIXTURES, SET};
-use crate::testing::{jar, write};
 
 /// Runs each command in a folder of good and bad files, and looks for the words in its message.
 fn assert_refused(cases: &[(&str, &[&str])]) {

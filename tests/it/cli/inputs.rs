@@ -3,12 +3,12 @@
 use std::fs;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use crate::support::dpi::Dpi;
 use crate::support::run::{Run, jdpi};
 use crate::support::{FIXTURES, JDK17, JDK25, SET, fixture_spec, infer, java, project};
-use crate::testing::write;
 
 #[test]
 fn a_folder_a_jar_and_a_jmod_give_the_same_dpi() {

@@ -3,12 +3,12 @@
 use std::{fs, io};
 
 use itertools::Itertools;
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use super::infer_set;
 use crate::support::run::{Run, jdpi};
 use crate::support::{ARRAYLIST17, FIXTURES, SET, fixture_spec};
-use crate::testing::write;
 
 const FORMATS: [&str; 5] = ["text", "mappings", "json", "dot", "counter"];
 

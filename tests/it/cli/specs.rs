@@ -3,11 +3,11 @@
 use std::fs;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use crate::support::project;
 use crate::support::run::{Run, jdpi};
-use crate::testing::write;
 
 #[test]
 fn every_bundled_spec_is_listed_with_its_description() {

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use jdpi_jvm::testing::{jar, write};
 use tempfile::TempDir;
 
 use super::{Finding, assert_findings_are_where_the_comments_say, check, findings_of};
 use crate::support::java::{compile, sources};
 use crate::support::{driver, project};
-use crate::testing::{jar, write};
 
 const SERVICES: &str = "META-INF/services/java.sql.Driver";
 

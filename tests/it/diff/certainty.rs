@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use super::{changes, diff, headlines, report};
 use crate::support::java::{Sources, compile};
 use crate::support::run::{Run, jdpi};
-use crate::testing::write;
 
 fn library(members: &str) -> PathBuf {
     let source = format!("package shop; import java.io.*; public class Shelf {{ {members} }}");

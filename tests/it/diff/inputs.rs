@@ -2,12 +2,12 @@
 
 use std::fs;
 
+use jdpi_jvm::testing::write;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::{LENIENT, STRICT, changes, diff, report};
 use crate::support::run::{Run, jdpi};
-use crate::testing::write;
 
 #[test]
 fn a_stored_protocol_with_no_counterpart_is_named() {

@@ -2,11 +2,11 @@
 
 use std::fs;
 
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use super::{diff, headlines, report};
 use crate::support::java::{Sources, compile};
-use crate::testing::write;
 
 const API: &str = "package api; public interface Tape { void eject(); void play(); void wind(); }";
 

@@ -2,11 +2,11 @@
 
 use std::fs;
 
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use super::{LENIENT, changes, diff, report, shop};
 use crate::support::run::{Run, jdpi};
-use crate::testing::write;
 
 #[test]
 fn a_sample_stays_one_value_and_code_runs_only_on_request() {

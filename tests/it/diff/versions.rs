@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use jdpi_jvm::testing::write;
 use serde_json::json;
 use tempfile::TempDir;
 
 use super::{CHECKS, LENIENT, STRICT, changes, diff, headlines, report, shop};
 use crate::support::run::{Run, jdpi};
-use crate::testing::write;
 
 /// The strict shop with other private names, and with its fields in another order.
 static RENAMED: LazyLock<PathBuf> = LazyLock::new(|| {

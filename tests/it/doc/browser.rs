@@ -3,6 +3,7 @@
 use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
+use jdpi_jvm::testing::write;
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -10,7 +11,6 @@ use super::{Files, SITE, between, generate};
 use crate::support::VIEWER;
 use crate::support::dpi::Dpi;
 use crate::support::run::Run;
-use crate::testing::write;
 
 const OPTIONS: [&str; 10] = [
     "--headless",

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::process::Command;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::{compile, driver, write};
 use tempfile::TempDir;
 
 use super::{Files, between, doc, read, without_tags};
 use crate::support::run::Run;
 use crate::support::{FIXTURES, VIEWER, fixture_spec};
-use crate::testing::{compile, driver, write};
 
 /// The files, and the messages.
 fn site(arguments: impl FnOnce(&mut Command) -> &mut Command) -> (Files, String) {

@@ -33,7 +33,7 @@ fn doc(folder: &Path) -> Command {
 fn write(dpis: &[&Dpi], folder: &Path, options: &[&str], exit_code: i32) -> String {
     let inputs = TempDir::new().unwrap();
     let store =
-        |(index, dpi): (usize, &&Dpi)| crate::testing::write(inputs.path(), &format!("{index}.json"), &dpi.json);
+        |(index, dpi): (usize, &&Dpi)| jdpi_jvm::testing::write(inputs.path(), &format!("{index}.json"), &dpi.json);
     doc(folder).args(dpis.iter().enumerate().map(store)).args(options).exits_with(exit_code).err
 }
 

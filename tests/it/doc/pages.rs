@@ -3,12 +3,12 @@
 use std::{env, fs};
 
 use itertools::Itertools;
+use jdpi_jvm::testing::{compile, write};
 use tempfile::TempDir;
 
 use super::{Files, SITE, between, generate, without_tags};
 use crate::support::run::{Run, jdpi};
 use crate::support::{ARRAYLIST17, JDBC, SET, VIEWER, project};
-use crate::testing::{compile, write};
 
 const CLIENT: &str = "import java.util.*;
 class Client {

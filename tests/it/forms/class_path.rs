@@ -1,11 +1,11 @@
 //! Which classes count: those that a JVM would load. The report names the inputs that do not.
 
+use jdpi_jvm::testing::Assembler;
 use serde_json::json;
 
 use super::{CLEAN, Desk, archive, classes, edited, file, findings, report};
 use crate::support::JDK25;
 use crate::support::run::{Run, jdpi};
-use crate::testing::Assembler;
 
 /// An empty class of some release of Java.
 fn empty_class(name: &str, release: u16) -> (String, Vec<u8>) {

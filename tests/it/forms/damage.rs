@@ -2,10 +2,11 @@
 
 use std::{fs, io};
 
+use jdpi_jvm::testing::Assembler;
+
 use super::{CLEAN, Desk, Files, SOURCES, archive, classes, file, files_in, findings, marks, partial_report};
 use crate::support::java::compile;
 use crate::support::run::{Run, jdpi};
-use crate::testing::Assembler;
 
 /// `Helper.touch` and `Base.inherited` leave the set alone, which only their code shows.
 const CALLERS: &str = "package app;

@@ -5,12 +5,12 @@ use std::io::Read;
 use std::path::Path;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::{Assembler, Bytecode};
 use serde_json::{Value, json};
 
 use super::{CLEAN, Desk, SOURCES, after, archive, classes, file, findings, partial_report, report};
 use crate::support::run::{Run, jdpi};
 use crate::support::{JDK17, project};
-use crate::testing::{Assembler, Bytecode};
 
 /// 512 MiB of address space, and one second.
 const CAPS: &str = "ulimit -v 524288 -t 1";

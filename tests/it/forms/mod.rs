@@ -16,6 +16,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::{jar, write};
 use serde_json::Value;
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -23,7 +24,6 @@ use walkdir::WalkDir;
 use crate::support::java::{self, Sources};
 use crate::support::run::{Run, jdpi};
 use crate::support::{JDK17, SET, project};
-use crate::testing::{jar, write};
 
 /// The content of each file, by its relative path.
 type Files = BTreeMap<String, Vec<u8>>;

@@ -42,10 +42,10 @@ use std::str::FromStr;
 use std::{env, fmt};
 
 use itertools::Itertools;
+use jdpi_jvm::classpath::Jdk;
 
 use self::explain::Mismatch;
 use self::trace::{Object, Spec, Step};
-use crate::classpath::Jdk;
 use crate::support::dpi::{Dpi, Exit};
 
 /// What the walks saw of a DPI. Nodes and mappings go by their positions.

@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use jdpi_jvm::classpath::Jdk;
+
 use super::explain::Mismatch;
 use super::trace::{Step, record};
 use super::{Coverage, Fault, holds_on_jvm, judge, seed, walks};
-use crate::classpath::Jdk;
 use crate::support::dpi::{Dpi, Exit, Mapping, Returned};
 use crate::support::{ARRAYLIST17, ARRAYLIST25, FIXTURES, JDBC, JDBC_CURRENT, JDK17, JDK25, SET, VIEWER};
 

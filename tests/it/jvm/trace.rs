@@ -6,14 +6,14 @@ use std::process::Command;
 use std::{fmt, fs, iter};
 
 use itertools::Itertools;
+use jdpi_jvm::classpath::Jdk;
+use jdpi_jvm::testing::write;
 use serde::Deserialize;
 use tempfile::TempDir;
 
-use crate::classpath::Jdk;
 use crate::support::dpi::{Class, Dpi, State};
 use crate::support::java::java;
 use crate::support::run::Run;
-use crate::testing::write;
 
 /// A call, and the heap after it.
 #[derive(Deserialize)]

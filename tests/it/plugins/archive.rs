@@ -5,12 +5,12 @@ use std::fs;
 use std::process::Command;
 
 use itertools::Itertools;
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 
 use super::install::DIST;
 use crate::support::run::{Run, jdpi};
 use crate::support::{JDK17, project};
-use crate::testing::write;
 
 #[test]
 fn the_archive_runs_from_any_folder_with_its_own_z3() {

@@ -4,12 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use jdpi_jvm::testing::write;
 use serde_json::Value;
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use crate::support::project;
-use crate::testing::write;
 
 pub(super) struct Example(TempDir);
 

@@ -7,13 +7,13 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::{env, fs};
 
+use jdpi_jvm::classpath::Jdk;
+use jdpi_jvm::testing::write;
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::run::Run;
 use super::{JDK17, project};
-use crate::classpath::Jdk;
-use crate::testing::write;
 
 /// The text of each file, by its relative path.
 pub(crate) type Sources = BTreeMap<PathBuf, String>;

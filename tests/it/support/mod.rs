@@ -9,11 +9,12 @@ pub(crate) mod show;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use jdpi_jvm::classpath::Jdk;
+pub(crate) use jdpi_jvm::testing::driver;
+use jdpi_jvm::testing::jdks;
+
 use self::dpi::Dpi;
 use self::run::{Run, jdpi};
-use crate::classpath::Jdk;
-pub(crate) use crate::testing::driver;
-use crate::testing::jdks;
 
 pub(crate) static JDK17: LazyLock<Jdk> = LazyLock::new(|| jdks().remove(0));
 pub(crate) static JDK25: LazyLock<Jdk> = LazyLock::new(|| jdks().remove(1));

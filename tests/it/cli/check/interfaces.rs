@@ -2,12 +2,12 @@
 
 use std::fs;
 
+use jdpi_jvm::testing::Assembler;
 use serde_json::{Value, json};
 
 use super::{CART, Project, assert_has};
 use crate::support::java::compile;
 use crate::support::run::Run;
-use crate::testing::Assembler;
 
 const LIST_USER: &str = "package shop;
 class Cart {

@@ -9,13 +9,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use jdpi_jvm::testing::{jar, write};
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::java::{compile, sources};
 use crate::support::run::{Run, jdpi};
 use crate::support::{SET, project};
-use crate::testing::{jar, write};
 
 const SOURCE: &str = "src/main/java/shop/Cart.java";
 

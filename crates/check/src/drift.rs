@@ -1,0 +1,92 @@
+//! What code out of sight may do to a world.
+
+use jdpi_jvm::classpath::FieldRef;
+
+use super::protocol::{ClassFacts, Kind};
+use super::protocols::Protocols;
+use super::world::{Body, Causes, Cell, Id, Ids, Tracked, Value, World};
+
+impl World<'_> {
+    /// Allows for any calls on the shared tracked things that `may_move` picks.
+    pub(super) fn drift(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
+        let is_moving = |world: &World, id: Id| world.things[id].shared && may_move(id, world.tracked(id).kind);
+        if !self.tracked_ids().any(|id| is_moving(self, id)) {
+            return;
+        }
+        let kinds = self.tracked_ids().filter(|&id| is_moving(self, id)).map(|id| self.tracked(id).kind);
+        let open = kinds.filter(|&kind| protocols.facts(kind).has_other_writers).map(|kind| kind.protocol);
+        open.collect::<Vec<_>>().into_iter().for_each(|protocol| self.share_all(protocol));
+        let moving: Ids = self.tracked_ids().filter(|&id| is_moving(self, id)).collect();
+        let is_affected = |&id: &Id| moving.contains(&id) || self.footprint([id]).iter().any(|id| moving.contains(id));
+        for id in self.tracked_ids().filter(is_affected).collect::<Ids>() {
+            let Some(tracked) = self.things[id].tracked() else { continue };
+            let (facts, is_moving) = (protocols.facts(tracked.kind), moving.contains(&id));
+            if !tracked.has_drifted(facts, is_moving) {
+                self.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.drift(facts, is_moving));
+            }
+            if facts.relinks {
+                self.untrack(id, protocols);
+            }
+        }
+    }
+
+    /// Another writer can get from one object of a protocol to the others, by fields that its interface does not show.
+    fn share_all(&mut self, protocol: usize) {
+        let hidden = |&id: &Id| !self.things[id].shared && self.tracked(id).kind.protocol == protocol;
+        self.tracked_ids().filter(hidden).collect::<Ids>().into_iter().for_each(|id| self.share(Value::Thing(id)));
+    }
+
+    /// Allows for stores to the fields of shared things that `may_change` picks.
+    pub(super) fn doubt_fields(&mut self, may_change: impl Fn(FieldRef) -> bool) {
+        // In doubt, a thing is still the likely value. A number is of no use.
+        let is_stale = |field: FieldRef, cell: &Cell| match cell.doubtful {
+            true => cell.value.thing().is_none(),
+            false => may_change(field),
+        };
+        for thing in &mut self.things {
+            if thing.shared_fields().is_some_and(|fields| fields.iter().any(|(&field, cell)| is_stale(field, cell)))
+                && let Body::Plain { fields, .. } = &mut thing.body
+            {
+                fields.retain(|&field, cell| {
+                    cell.doubtful = cell.doubtful || may_change(field);
+                    !cell.doubtful || cell.value.thing().is_some()
+                });
+            }
+        }
+    }
+}
+
+impl Tracked {
+    /// By calls on itself if it `is_moving`, and else by those on what it refers to.
+    fn drift(&mut self, facts: &ClassFacts, is_moving: bool) {
+        let mut reached = Vec::new();
+        for (&from, causes) in &mut self.states.0 {
+            let onward = facts.onward(from, is_moving);
+            // What the unseen calls may have put right is no longer anyone's fault.
+            causes.retain(|predicate, _| !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0));
+            reached.extend(onward);
+        }
+        reached.into_iter().for_each(|valuation| self.states.add(valuation, &Causes::new()));
+        self.disturbed = true;
+        self.certain &= !facts.has_other_writers;
+        self.wrapped.retain(|field, _| !is_moving || !facts.rewrapped.contains(field));
+    }
+
+    /// Whether [`drift`](Self::drift) plainly has nothing to do, as after an earlier one.
+    fn has_drifted(&self, facts: &ClassFacts, is_moving: bool) -> bool {
+        let states = &self.states.0;
+        let is_closed = |(&from, causes): (&u32, &Causes)| {
+            causes.is_empty() && facts.onward(from, is_moving).all(|to| states.contains_key(&to))
+        };
+        self.disturbed
+            && !(self.certain && facts.has_other_writers)
+            && self.wrapped.is_empty()
+            && states.iter().all(is_closed)
+    }
+}
+
+impl ClassFacts {
+    fn onward(&self, from: u32, is_moving: bool) -> impl Iterator<Item = u32> + Clone {
+        if is_moving { &self.active } else { &self.passive }.get(&from).into_iter().flatten().copied()
+    }
+}

@@ -1,0 +1,165 @@
+//! The least that holds in both of two worlds.
+//!
+//! The worlds are walked side by side, and each pair of things that is met becomes one thing. A thing
+//! that is met with several partners, or beside something that is no thing, loses its identity, and
+//! so becomes shared.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use jdpi_dpi::rule::Target;
+use jdpi_jvm::classpath::{FieldRef, Name};
+use rustc_hash::FxBuildHasher;
+
+use super::protocols::Protocols;
+use super::world::{Body, Cell, Id, STATICS, Thing, Tracked, Value, World};
+
+pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> World<'p> {
+    let (mut a, mut b) = (Cow::Borrowed(a), Cow::Borrowed(b));
+    loop {
+        let mut product =
+            Product { worlds: [&a, &b], protocols, pairs: IndexSet::default(), lost: [Vec::new(), Vec::new()] };
+        let mut joined = product.build();
+        let lost = product.lost;
+        let mut is_settled = true;
+        for (world, lost) in [&mut a, &mut b].into_iter().zip(lost) {
+            for id in lost.into_iter().filter(|&id| !world.things[id].shared).collect_vec() {
+                world.to_mut().share(Value::Thing(id));
+                is_settled = false;
+            }
+        }
+        if is_settled {
+            untrack_dangling(&mut joined, protocols);
+            joined.normalize();
+            return joined;
+        }
+    }
+}
+
+fn untrack_dangling(world: &mut World, protocols: &Protocols) {
+    for id in 0..world.things.len() {
+        let is_untracked = |referent: Id| world.things[referent].tracked().is_none();
+        if world.things[id].tracked().is_some_and(|tracked| tracked.referents().any(is_untracked)) {
+            world.untrack(id, protocols);
+        }
+    }
+}
+
+struct Product<'j, 'p> {
+    worlds: [&'j World<'p>; 2],
+    protocols: &'j Protocols<'j>,
+    pairs: IndexSet<(Id, Id), FxBuildHasher>,
+    /// In each world, the things that must be shared.
+    lost: [Vec<Id>; 2],
+}
+
+impl<'p> Product<'_, 'p> {
+    fn build(&mut self) -> World<'p> {
+        let [a, b] = self.worlds;
+        self.pairs.insert((STATICS, STATICS));
+        let frames = a.frames.iter().zip(&b.frames).map(|(a, b)| self.values(a, b)).collect();
+        let mut things = Vec::new();
+        while let Some(&(in_a, in_b)) = self.pairs.get_index(things.len()) {
+            let (a, b) = (&a.things[in_a], &b.things[in_b]);
+            if a == b && a.links().is_empty() {
+                things.push(a.clone());
+                continue;
+            }
+            let body = self.body(a, b);
+            if body.is_none() || a.shared != b.shared {
+                self.lose(Value::Thing(in_a), Value::Thing(in_b));
+            }
+            let body = body
+                .unwrap_or_else(|| Body::plain(a.class(self.protocols).join(b.class(self.protocols), self.protocols)));
+            things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body }.into());
+        }
+        let mut met = self.worlds.map(|world| vec![false; world.things.len()]);
+        for (thing, &(in_a, in_b)) in things.iter_mut().zip(&self.pairs) {
+            for (side, id) in [(0, in_a), (1, in_b)] {
+                if std::mem::replace(&mut met[side][id], true) {
+                    self.lost[side].push(id);
+                    thing.tracked_mut().into_iter().for_each(|copy| copy.is_original = false);
+                }
+            }
+        }
+        World { frames, things }
+    }
+
+    fn lose(&mut self, a: Value, b: Value) {
+        self.lost[0].extend(a.thing());
+        self.lost[1].extend(b.thing());
+    }
+
+    fn values(&mut self, a: &[Value], b: &[Value]) -> Vec<Value> {
+        a.iter().zip(b).map(|(&a, &b)| self.value(a, b)).collect()
+    }
+
+    fn value(&mut self, a: Value, b: Value) -> Value {
+        let is_non_zero = |value| matches!(value, Value::NonZero) || matches!(value, Value::Int(number) if number != 0);
+        match (a, b) {
+            (Value::Thing(a), Value::Thing(b)) => Value::Thing(self.pairs.insert_full((a, b)).0),
+            _ if a == b => a,
+            _ if is_non_zero(a) && is_non_zero(b) => Value::NonZero,
+            _ => {
+                self.lose(a, b);
+                Value::Any
+            }
+        }
+    }
+
+    fn body(&mut self, a: &Thing<'p>, b: &Thing<'p>) -> Option<Body<'p>> {
+        match (&a.body, &b.body) {
+            (Body::Plain { class, fields }, Body::Plain { class: other, fields: others }) => {
+                let fields = self.fields([fields, others], a.shared || b.shared);
+                Some(Body::Plain { class: class.join(*other, self.protocols), fields })
+            }
+            (Body::Lambda { lambda, captures }, Body::Lambda { lambda: other, captures: others })
+                if lambda == other =>
+            {
+                Some(Body::Lambda { lambda, captures: self.values(captures, others) })
+            }
+            (Body::Tracked(a), Body::Tracked(b)) if a.kind == b.kind => self.tracked(a, b).map(Body::Tracked),
+            _ => None,
+        }
+    }
+
+    fn fields(&mut self, both: [&BTreeMap<FieldRef, Cell>; 2], shared: bool) -> BTreeMap<FieldRef, Cell> {
+        let absent = Cell { value: if shared { Value::Any } else { Value::NULL }, doubtful: false };
+        let cells = both[0].keys().merge(both[1].keys()).dedup().map(|&field| {
+            let [a, b] = both.map(|fields| fields.get(&field).copied().unwrap_or(absent));
+            (field, Cell { value: self.value(a.value, b.value), doubtful: a.doubtful || b.doubtful })
+        });
+        cells.filter(|(_, cell)| cell.value != absent.value).collect()
+    }
+
+    fn wrapped(&mut self, both: [&BTreeMap<Name, Id>; 2]) -> BTreeMap<Name, Id> {
+        let held = both[0].keys().merge(both[1].keys()).dedup().filter_map(|&field| {
+            let [a, b] = both.map(|wrapped| wrapped.get(&field).map_or(Value::Any, |&id| Value::Thing(id)));
+            Some((field, self.value(a, b).thing()?))
+        });
+        held.collect()
+    }
+
+    fn tracked(&mut self, a: &Tracked, b: &Tracked) -> Option<Tracked> {
+        let references = a.references.iter().zip(&b.references).map(|pair| match pair {
+            (&Target::Object(a), &Target::Object(b)) => Some(Target::Object(self.pairs.insert_full((a, b)).0)),
+            (a, b) => (a == b).then_some(*a),
+        });
+        let references = references.collect::<Option<_>>()?;
+        let mut states = a.states.clone();
+        b.states.0.iter().for_each(|(&valuation, causes)| states.add(valuation, causes));
+        Some(Tracked {
+            kind: a.kind,
+            certain: a.certain && b.certain,
+            subclass: a.subclass.filter(|_| a.subclass == b.subclass),
+            is_original: a.is_original && b.is_original,
+            is_let_go: a.is_let_go || b.is_let_go,
+            states,
+            references,
+            wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
+            disturbed: a.disturbed || b.disturbed,
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! Checks client bytecode against interfaces. It knows no library by name.
+//!
+//! Each method that uses a protocol is analysed on its own, from unknown arguments. The analysis is
+//! forward, and its state is a small set of abstract heaps ([`world`]). A call on a tracked object
+//! applies the interface's object mappings; other code is stepped into if it matters, and else
+//! may do anything to the objects that it can reach.
+
+mod advice;
+mod assumptions;
+mod drift;
+mod factory;
+mod fields;
+mod finding;
+mod join;
+mod knowledge;
+mod normal;
+pub mod policy;
+mod program;
+mod protocol;
+mod protocols;
+mod reentry;
+pub mod report;
+mod sharing;
+mod traits;
+mod verdict;
+mod walk;
+mod world;
+mod worlds;
+
+pub(crate) use assumptions::ASSUMPTIONS;
+pub use factory::provider_methods;
+pub use finding::Level;
+pub(crate) use finding::{CallSite, Finding, Report, Unchecked};
+use jdpi_jvm::cfa::Cfas;
+use jdpi_jvm::classpath::{ClassPath, Name};
+pub use knowledge::Knowledge;
+use rayon::prelude::*;
+
+use self::program::Program;
+use self::protocols::Protocols;
+use self::verdict::Verdicts;
+
+/// Checks the `targets`, which are among the inputs.
+pub fn check(classes: &ClassPath, cfas: &Cfas, knowledge: Knowledge, targets: &[Name]) -> Report {
+    let protocols = Protocols::new(knowledge, classes);
+    let program = Program::new(classes, cfas, &protocols);
+    let results: Vec<(Verdicts, Report)> =
+        targets.par_iter().with_max_len(1).map(|&name| check_class(&program, name)).collect();
+    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
+    for (found, own) in results {
+        verdicts.absorb(found);
+        report.classes += own.classes;
+        report.missing.extend(own.missing);
+        report.skipped.extend(own.skipped);
+    }
+    verdicts.conclude(&protocols, &targets.iter().copied().collect(), report)
+}
+
+fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
+    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
+    let class = match program.classes.class(name) {
+        Ok(class) => class,
+        Err(damaged) => {
+            report.skipped.push(damaged.to_string());
+            return (verdicts, report);
+        }
+    };
+    report.classes = 1;
+    if program.protocols.is_own_code(class) {
+        return (verdicts, report);
+    }
+    let needed = class.pool.classes().filter(|name| !name.starts_with('['));
+    report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
+    let methods = class.methods.par_iter().filter(|method| method.has_code());
+    let results = methods.map(|method| program.cfas.get(method).map(|cfa| walk::analyze(program, method, cfa)));
+    for result in results.collect::<Vec<_>>() {
+        match result {
+            Ok(found) => verdicts.absorb(found),
+            Err(error) => report.skipped.push(error.to_string()),
+        }
+    }
+    (verdicts, report)
+}

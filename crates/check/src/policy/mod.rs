@@ -1,0 +1,91 @@
+//! Which findings a team wants to see: levels, exclusion, suppression and the baseline.
+
+mod baseline;
+mod config;
+mod fingerprint;
+mod pattern;
+mod suppress;
+mod unmatched;
+
+use std::cmp::Reverse;
+
+pub use baseline::Baseline;
+pub use config::Config;
+pub(crate) use fingerprint::Fingerprint;
+use jdpi_jvm::classpath::ClassPath;
+pub use pattern::Pattern;
+pub use suppress::Filter;
+pub use unmatched::{Setting, Unmatched};
+
+use crate::{Finding, Level};
+
+/// The lowest level that counts. A higher threshold admits less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Threshold {
+    At(Level),
+    Never,
+}
+
+impl Threshold {
+    pub const NAMES: &[&str] = &["error", "warning", "note", "never"];
+    pub const LEVELS: &[&str] = Self::NAMES.split_at(3).0;
+
+    pub fn named(name: &str) -> Option<Threshold> {
+        match name {
+            "error" => Some(Threshold::At(Level::Error)),
+            "warning" => Some(Threshold::At(Level::Warning)),
+            "note" => Some(Threshold::At(Level::Note)),
+            "never" => Some(Threshold::Never),
+            _ => None,
+        }
+    }
+
+    pub fn admits(self, level: Level) -> bool {
+        self <= Threshold::At(level)
+    }
+}
+
+/// The findings that are left to show, and how many went which other way.
+pub struct Triage<'a> {
+    pub open: Vec<(&'a Finding, Fingerprint)>,
+    pub(crate) suppressed: usize,
+    /// Below the level that is shown.
+    pub(crate) hidden: usize,
+    pub(crate) baselined: usize,
+    /// Findings that the baseline accepts and that no longer occur.
+    pub(crate) stale: usize,
+    /// The fingerprints of the hidden findings, which keep a baseline's entries from being stale.
+    below: Vec<Fingerprint>,
+}
+
+impl<'a> Triage<'a> {
+    pub fn new(classes: &ClassPath, findings: &'a [Finding], filter: &Filter, shown: Threshold) -> Self {
+        let kept = findings.iter().filter(|finding| !filter.suppresses(classes, finding));
+        let (mut open, below): (Vec<_>, Vec<_>) = kept
+            .map(|finding| (finding, Fingerprint::of(classes, finding)))
+            .partition(|(finding, _)| shown.admits(finding.level));
+        // Of findings that look alike, a baseline takes the gravest and then the earliest.
+        open.sort_by_key(|(finding, _)| (Reverse(finding.level), finding.call.line));
+        Triage {
+            suppressed: findings.len() - open.len() - below.len(),
+            hidden: below.len(),
+            baselined: 0,
+            stale: 0,
+            open,
+            below: below.into_iter().map(|(_, fingerprint)| fingerprint).collect(),
+        }
+    }
+
+    /// The baseline that accepts all open findings.
+    pub fn as_baseline(&self) -> Baseline {
+        self.open.iter().map(|(_, fingerprint)| (fingerprint.clone(), 1)).collect()
+    }
+
+    pub fn accept(&mut self, mut baseline: Baseline) {
+        self.baselined += self.open.extract_if(.., |(_, fingerprint)| baseline.take(fingerprint)).count();
+        for fingerprint in &self.below {
+            baseline.take(fingerprint);
+        }
+        self.stale = baseline.remaining();
+    }
+}

@@ -1,0 +1,177 @@
+//! One interface, indexed for the questions that a check asks.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cranelift_entity::SecondaryMap;
+use itertools::Itertools;
+use jdpi_dpi::rule::{Call, ClassId, ForeignCall, Label, Mappings, MethodId, Object, Target};
+use jdpi_dpi::{Dpi, shape};
+use jdpi_jvm::classpath::{MethodRef, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::traits::{Fact, Traits};
+
+/// A tracked class of one of the interfaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Kind {
+    pub(super) protocol: usize,
+    pub(super) class: ClassId,
+}
+
+/// A form that an object and all that it reaches can have, with the valuations that each can have there.
+pub(super) type Form = Vec<(Object, BTreeSet<u32>)>;
+
+/// The valuations that any number of calls can lead to, from each valuation.
+pub(super) type Drift = BTreeMap<u32, BTreeSet<u32>>;
+
+#[derive(Clone, Default)]
+pub(super) struct ClassFacts {
+    pub(super) name: Name,
+    pub(super) is_abstract: bool,
+    pub(super) forms: Vec<Form>,
+    /// By calls on other objects.
+    pub(super) passive: Drift,
+    /// By any calls.
+    pub(super) active: Drift,
+    /// Whether code that no one has vouched for can put its objects in states that the interface lacks.
+    pub(super) has_other_writers: bool,
+    /// Whether a call can change its references.
+    pub(super) relinks: bool,
+    /// The fields in which a call can put one of its arguments.
+    pub(super) wrapping: FxHashSet<Name>,
+    /// The fields that a call can write once the object exists.
+    pub(super) rewrapped: FxHashSet<Name>,
+}
+
+pub(super) struct Protocol<'d> {
+    pub(super) dpi: &'d Dpi,
+    pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
+    pub(super) traits: SecondaryMap<MethodId, Traits>,
+    /// What a method is called to make true of its callee, even if it need not succeed.
+    pub(super) purposes: SecondaryMap<MethodId, Vec<Fact>>,
+    /// By the call without its valuations.
+    pub(super) rows: FxHashMap<Call, Vec<&'d Mappings>>,
+    pub(super) rows_of: SecondaryMap<MethodId, Vec<&'d Mappings>>,
+    /// Each object of the covering set with all that it reaches.
+    pub(super) views: FxHashSet<Vec<Object>>,
+    /// The classes that can change its state past its methods.
+    pub(super) other_writers: Vec<Name>,
+    /// Whether any call can fail.
+    pub(super) fails: bool,
+}
+
+impl<'d> Protocol<'d> {
+    pub(super) fn new(dpi: &'d Dpi, is_discovered: bool) -> Protocol<'d> {
+        let objects = dpi.heap.nodes().map(|node| dpi.heap.object(node).clone()).collect_vec();
+        let views: FxHashSet<Vec<Object>> = (0..objects.len()).map(|node| shape(&objects, [node])).collect();
+        let mut protocol = Protocol {
+            dpi,
+            classes: SecondaryMap::new(),
+            traits: SecondaryMap::new(),
+            purposes: SecondaryMap::new(),
+            rows: FxHashMap::default(),
+            rows_of: SecondaryMap::new(),
+            views,
+            other_writers: dpi.caveats.other_writers.iter().map(|writer| internal(&writer.class)).collect(),
+            fails: false,
+        };
+        for (class, signature) in &dpi.signature.classes {
+            protocol.classes[class].name = internal(&signature.name);
+            protocol.classes[class].is_abstract = signature.is_abstract;
+        }
+        for form in forms(&protocol.views) {
+            protocol.classes[form[0].0.label.class].forms.push(form);
+        }
+        dpi.transitions.calls.iter().for_each(|row| protocol.add_row(row));
+        for step in dpi.transitions.broadcasts.values().flat_map(|broadcast| &broadcast.moves) {
+            step.destinations.iter().for_each(|after| protocol.add_step(&step.view[0], &after[0], true));
+        }
+        for facts in protocol.classes.values_mut() {
+            close(&mut facts.passive);
+            close(&mut facts.active);
+        }
+        protocol.find_traits();
+        if is_discovered && !protocol.other_writers.is_empty() {
+            protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
+        }
+        protocol
+    }
+
+    /// The mappings of a method for each labelling of a footprint.
+    pub(super) fn rows(&self, method: MethodId, objects: &[Object], arguments: &[Target]) -> &[&'d Mappings] {
+        self.rows
+            .get(&Call { method, objects: unlabelled(objects), arguments: arguments.to_vec() })
+            .map_or(&[], Vec::as_slice)
+    }
+
+    fn add_row(&mut self, row: &'d Mappings) {
+        for &method in &row.methods {
+            self.rows_of[method].push(row);
+            self.rows
+                .entry(Call { method, objects: unlabelled(&row.objects), arguments: row.arguments.clone() })
+                .or_default()
+                .push(row);
+        }
+        for outcome in &row.outcomes {
+            row.objects.iter().zip(&outcome.after).for_each(|(before, after)| self.add_step(before, after, false));
+            for store in &outcome.stores {
+                let (facts, field) =
+                    (&mut self.classes[outcome.after[store.object].label.class], Name::from(&store.field));
+                facts.wrapping.extend(store.argument.map(|_| field));
+                facts.rewrapped.extend((store.object < row.objects.len()).then_some(field));
+            }
+        }
+    }
+
+    fn add_step(&mut self, before: &Object, after: &Object, is_passive: bool) {
+        let facts = &mut self.classes[before.label.class];
+        facts.relinks |= before.references != after.references;
+        for drift in [Some(&mut facts.active), is_passive.then_some(&mut facts.passive)].into_iter().flatten() {
+            drift.entry(before.label.valuation).or_default().insert(after.label.valuation);
+        }
+    }
+}
+
+impl ClassFacts {
+    /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
+    fn allow_other_writers(&mut self) {
+        self.has_other_writers = true;
+        let all: BTreeSet<u32> = self.forms.iter().flat_map(|form| &form[0].1).copied().collect();
+        let steps = self.passive.iter().flat_map(|(from, reached)| reached.iter().map(move |to| from ^ to));
+        let remote = steps.fold(0, |remote, changed| remote | changed);
+        for &from in &all {
+            self.active.entry(from).or_default().extend(&all);
+            self.passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
+        }
+    }
+}
+
+/// Groups views that differ only in their valuations.
+pub(super) fn forms<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Vec<Form> {
+    let by_form = views.into_iter().into_group_map_by(|view| unlabelled(view));
+    let forms = by_form.into_iter().sorted().map(|(form, views)| {
+        let valuations = |at: usize| views.iter().map(|view| view[at].label.valuation).collect();
+        form.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
+    });
+    forms.collect()
+}
+
+/// Makes a relation transitive.
+fn close(drift: &mut Drift) {
+    for via in drift.keys().copied().collect_vec() {
+        let onward = drift[&via].clone();
+        drift.values_mut().filter(|reached| reached.contains(&via)).for_each(|reached| reached.extend(&onward));
+    }
+}
+
+fn unlabelled(objects: &[Object]) -> Vec<Object> {
+    objects.iter().map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() }).collect()
+}
+
+pub(super) fn internal(binary_name: &str) -> Name {
+    Name::from(&binary_name.replace('.', "/"))
+}
+
+pub(super) fn callee(call: &ForeignCall) -> MethodRef {
+    MethodRef { class: internal(&call.class), name: Name::from(&call.name), descriptor: Name::from(&call.descriptor) }
+}

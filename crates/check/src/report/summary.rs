@@ -1,0 +1,98 @@
+//! The figures that close a report. None depends on the cache.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use jdpi_dpi::Dpi;
+use jdpi_jvm::classpath::{Name, binary_name};
+use serde::Serialize;
+
+use super::assumptions::{self, Assumed};
+use super::counted;
+use crate::policy::{Triage, Unmatched};
+use crate::{Level, Report, Unchecked};
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Summary {
+    pub(super) dpis: Vec<String>,
+    pub(super) classes: usize,
+    pub(super) excluded_classes: usize,
+    pub(super) safe: usize,
+    pub(super) safe_if_covered: usize,
+    pub(super) errors: usize,
+    pub(super) warnings: usize,
+    pub(super) notes: usize,
+    pub(super) hidden: usize,
+    pub(super) baselined: usize,
+    pub(super) suppressed: usize,
+    pub(super) stale_in_baseline: usize,
+    pub(super) unchecked: Vec<NotChecked>,
+    pub(super) missing_classes: Vec<String>,
+    pub(super) skipped: Vec<String>,
+    pub(super) shadowed: Vec<String>,
+    pub(super) replaced_jdk_classes: Vec<String>,
+    pub(super) unmatched: Vec<Unmatched>,
+    pub(super) assumptions: Vec<Assumed>,
+}
+
+/// What was left out before the analysis began, or played no part in it.
+pub struct Omissions {
+    pub excluded_classes: usize,
+    pub shadowed: Vec<PathBuf>,
+    pub replaced_jdk_classes: Vec<Name>,
+    pub unmatched: Vec<Unmatched>,
+}
+
+#[derive(Serialize)]
+pub(super) struct NotChecked {
+    reason: &'static str,
+    text: &'static str,
+    calls: usize,
+}
+
+impl fmt::Display for NotChecked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "not checked: {}, as {}", counted(self.calls, "call"), self.text)
+    }
+}
+
+impl Summary {
+    pub fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], omissions: Omissions) -> Summary {
+        let count = |level| triage.open.iter().filter(|(finding, _)| finding.level == level).count();
+        Summary {
+            dpis: interfaces.iter().map(|dpi| dpi.spec.name.clone()).collect(),
+            classes: report.classes,
+            excluded_classes: omissions.excluded_classes,
+            safe: report.safe,
+            safe_if_covered: report.safe_if_covered,
+            errors: count(Level::Error),
+            warnings: count(Level::Warning),
+            notes: count(Level::Note),
+            hidden: triage.hidden,
+            baselined: triage.baselined,
+            suppressed: triage.suppressed,
+            stale_in_baseline: triage.stale,
+            unchecked: not_checked(&report.unchecked),
+            missing_classes: report.missing.iter().copied().map(binary_name).collect(),
+            skipped: report.skipped.clone(),
+            shadowed: omissions.shadowed.iter().map(|file| file.display().to_string()).collect(),
+            replaced_jdk_classes: omissions.replaced_jdk_classes.into_iter().map(binary_name).collect(),
+            unmatched: omissions.unmatched,
+            assumptions: assumptions::all(interfaces),
+        }
+    }
+}
+
+fn not_checked(counts: &BTreeMap<Unchecked, usize>) -> Vec<NotChecked> {
+    let row = |(&why, &calls): (&Unchecked, &usize)| {
+        let (reason, text) = match why {
+            Unchecked::NoInterface => ("no-interface", "no DPI covers the receiver's class"),
+            Unchecked::Budget => ("budget", "the method has too many paths or states"),
+            Unchecked::Helper => ("helper", "the callee uses a helper whose state is not followed"),
+        };
+        NotChecked { reason, text, calls }
+    };
+    counts.iter().map(row).filter(|row| row.calls > 0).collect()
+}

@@ -1,0 +1,179 @@
+//! What was seen at each call, and the findings that follow.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::{Either, Itertools};
+use jdpi_jvm::classpath::{Name, binary_name};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::advice;
+use super::finding::{CallSite, Finding, Level, Report, Unchecked};
+use super::protocol::Kind;
+use super::protocols::Protocols;
+
+/// A chain of calls that ends in one to blame, by its position in the analysis of one method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Cause(pub(super) usize);
+
+/// A way in which a call may fail.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Suspicion {
+    pub(super) exception: String,
+    pub(super) danger: Danger,
+    pub(super) callers: Vec<CallSite>,
+    pub(super) cause: Vec<CallSite>,
+    pub(super) is_omission: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Danger {
+    /// An object of the call has this value of a predicate.
+    State { kind: Kind, predicate: usize, value: bool },
+    /// No one predicate decides it.
+    Undecided,
+    /// The call runs other code, which may change the object under it.
+    Callback(Name),
+    /// The call is passed on to a wrapped object about which nothing is known.
+    Wrapped(Kind),
+    /// The objects are linked in a way that the interface does not describe.
+    Unfamiliar,
+    /// The receiver may be of this class, whose state is not followed here.
+    Untried(Name),
+}
+
+/// All that was seen at one call.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Verdict {
+    /// Whether it was held against an interface.
+    pub(super) checked: bool,
+    /// Whether the receiver may be of a class that no interface covers.
+    pub(super) uncovered: bool,
+    /// A class without an interface that is seen to reach the call, or what it wraps, and whose code may refuse it.
+    pub(super) stranger: Option<Name>,
+    /// Whether some receiver cannot refuse it in any state, and whether some other may.
+    pub(super) harmless: bool,
+    pub(super) unvouched: bool,
+    /// Whether nothing at all is known of the receiver's class.
+    pub(super) unknown: bool,
+    /// Whether one of its objects may be in a state that no mapping shows, through another writer or a callback.
+    pub(super) strayed: bool,
+    /// Whether the callee uses a helper whose state is not followed.
+    pub(super) unproved: bool,
+    pub(super) over_budget: bool,
+    /// Whether it can return, when its own method is analysed.
+    pub(super) returns: bool,
+    /// Whether its own method catches the very exception, as a test of it would.
+    pub(super) expected: bool,
+    /// The weightiest, and whether the call cannot return in that state.
+    suspicion: Option<(bool, Suspicion)>,
+}
+
+#[derive(Default)]
+pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
+
+impl Verdict {
+    pub(super) fn suspect(&mut self, is_fatal: bool, suspicion: Suspicion) {
+        let weight =
+            |(is_fatal, it): &(bool, Suspicion)| (it.cause.is_empty(), !is_fatal, it.callers.len(), it.cause.len());
+        let both = self.suspicion.take().into_iter().chain([(is_fatal, suspicion)]);
+        self.suspicion = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
+    }
+
+    fn level(&self) -> Option<Level> {
+        let (is_fatal, suspicion) = self.suspicion.as_ref()?;
+        Some(match () {
+            () if self.expected => Level::Note,
+            () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
+            () if !suspicion.cause.is_empty() => Level::Warning,
+            () => Level::Note,
+        })
+    }
+
+    fn absorb(&mut self, other: Verdict) {
+        self.checked |= other.checked;
+        self.uncovered |= other.uncovered;
+        self.stranger = self.stranger.max(other.stranger);
+        self.harmless |= other.harmless;
+        self.unvouched |= other.unvouched;
+        self.unknown |= other.unknown;
+        self.strayed |= other.strayed;
+        self.unproved |= other.unproved;
+        self.over_budget |= other.over_budget;
+        self.returns |= other.returns;
+        self.expected |= other.expected;
+        other.suspicion.into_iter().for_each(|(is_fatal, suspicion)| self.suspect(is_fatal, suspicion));
+    }
+}
+
+impl Verdicts {
+    pub(super) fn at(&mut self, site: CallSite) -> &mut Verdict {
+        self.0.entry(site).or_default()
+    }
+
+    pub(super) fn absorb(&mut self, other: Verdicts) {
+        other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
+    }
+
+    /// The calls that no walk doubts, though their objects may be of other classes. Each with whether it would pass as safe.
+    pub(super) fn unsuspected(&self) -> impl Iterator<Item = (&CallSite, bool)> {
+        let unsuspected = self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.suspicion.is_none());
+        unsuspected.map(|(site, verdict)| (site, verdict.checked || !verdict.unknown))
+    }
+
+    /// Drops the calls about which there is nothing to say.
+    pub(super) fn prune(&mut self) {
+        self.0.retain(|_, verdict| {
+            verdict.checked || verdict.uncovered || verdict.over_budget || verdict.suspicion.is_some()
+        });
+    }
+
+    pub(super) fn conclude(self, protocols: &Protocols, targets: &FxHashSet<Name>, mut report: Report) -> Report {
+        let verdicts = self.0.into_iter().filter(|(site, _)| targets.contains(&site.method.class)).collect_vec();
+        // A compiler copies a `finally` block. It is only an error if each copy is.
+        let line = |site: &CallSite| (site.method, site.line, site.callee);
+        let returning: BTreeSet<_> = verdicts
+            .iter()
+            .filter(|(site, it)| it.returns && site.line.is_some())
+            .map(|(site, _)| line(site))
+            .collect();
+        let judge = |(site, mut verdict): (CallSite, Verdict)| {
+            let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.suspicion.is_none();
+            let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.suspicion.is_none());
+            let untried = is_untried.then(|| protocols.untried(site.callee).next()).flatten();
+            if let Some((class, thrown)) = untried.or(stranger.map(|class| (class, None))) {
+                let exception = exception_name(thrown);
+                let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
+                verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });
+            }
+            let Some((mut level, (_, suspicion))) = verdict.level().zip(verdict.suspicion.take()) else {
+                return Either::Right(verdict);
+            };
+            if level == Level::Error && returning.contains(&line(&site)) {
+                level = if suspicion.cause.is_empty() { Level::Note } else { Level::Warning };
+            }
+            Either::Left(advice::finding(protocols, site, level, suspicion))
+        };
+        let (mut findings, others): (Vec<Finding>, Vec<Verdict>) = verdicts.into_par_iter().partition_map(judge);
+        let mut reported = BTreeSet::new();
+        for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
+            if !reported.insert((finding.rule.clone(), finding.cause.last().map(line))) {
+                finding.level = Level::Note;
+            }
+        }
+        for verdict in others {
+            match () {
+                () if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
+                () if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
+                () if verdict.unproved => *report.unchecked.entry(Unchecked::Helper).or_default() += 1,
+                () if verdict.uncovered => report.safe_if_covered += 1,
+                () => report.safe += 1,
+            }
+        }
+        Report { findings, ..report }
+    }
+}
+
+pub(super) fn exception_name(thrown: Option<Name>) -> String {
+    thrown.map_or("java.lang.RuntimeException".to_owned(), binary_name)
+}

@@ -1,0 +1,158 @@
+//! Calls: to a protocol, into code that matters, or out of sight.
+
+use jdpi_jvm::cfa::{Cfa, Dispatch, Lambda};
+use jdpi_jvm::classpath::{Method, MethodRef, Type, object_class};
+
+use super::Walk;
+use super::flow::THROWABLE;
+use super::statement::identify_at;
+use crate::world::{Body, Class, Id, STATICS, Thing, Value, World};
+
+/// The operations of the largest method that is stepped into.
+const MAX_SIZE: usize = 400;
+/// The same for a constructor that may set up tracked objects.
+const SMALL: usize = 60;
+/// Methods this small are accessors and factories.
+const TINY: usize = 16;
+
+impl<'p> Walk<'p> {
+    pub(super) fn invoke(&mut self, mut world: World<'p>, dispatch: Dispatch, method: MethodRef) -> Vec<World<'p>> {
+        if dispatch == Dispatch::Static {
+            return match self.protocols.method(method.class, method) {
+                Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
+                None => match self.program.factories.of(method) {
+                    Some(factory) => self.call_factory(world, method, factory),
+                    None => self.call_code(world, dispatch, method, None),
+                },
+            };
+        }
+        let receiver = identify_at(&mut world, 0).thing();
+        if receiver.is_none_or(|id| world.things[id].may_be_null) {
+            self.throw_blameless(&world, "java/lang/NullPointerException", None);
+        }
+        let Some(receiver) = receiver else { return Vec::new() };
+        world.dereference(receiver);
+        self.probe_callbacks(&world, receiver, method);
+        match (&world.things[receiver].body, dispatch) {
+            _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
+            (_, Dispatch::Special) => self.call_special(world, receiver, method),
+            (&Body::Lambda { lambda, ref captures }, _)
+                if lambda.method == method.name && lambda.descriptors.contains(&method.descriptor) =>
+            {
+                let arguments = captures.iter().chain(&world.top()[1..]).copied().collect();
+                *world.top_mut() = arguments;
+                self.call_lambda(world, lambda)
+            }
+            (Body::Tracked(_), _) => self.call_tracked(world, receiver, dispatch, method),
+            _ => self.call_untracked(world, receiver, dispatch, method),
+        }
+    }
+
+    pub(super) fn call_lambda(&mut self, mut world: World<'p>, lambda: &'p Lambda) -> Vec<World<'p>> {
+        let (target, constructs) = (lambda.target, lambda.target.name == "<init>");
+        let has_receiver = lambda.dispatch != Dispatch::Static && !constructs;
+        if world.top().len() != target.parameters().len() + usize::from(has_receiver) || self.nesting > self.max_depth {
+            return vec![self.out_of_sight(world, false)];
+        }
+        // A number may be boxed on its way in or out, and zero is not `null` then.
+        let unboxed = |value: &mut Value| *value = value.thing().map_or(Value::Any, Value::Thing);
+        world.top_mut().iter_mut().for_each(unboxed);
+        if constructs {
+            let object = world.add(Thing::new(Body::plain(Class::Exact(target.class))));
+            let arguments = [object].into_iter().chain(std::mem::replace(world.top_mut(), vec![object])).collect();
+            world.frames.push(arguments);
+        }
+        self.nesting += 1;
+        let mut worlds = self.invoke(world, if constructs { Dispatch::Special } else { lambda.dispatch }, target);
+        self.nesting -= 1;
+        for world in &mut worlds {
+            world.frames.pop_if(|_| constructs);
+            world.top_mut().iter_mut().for_each(unboxed);
+        }
+        worlds
+    }
+
+    /// A call that no interface describes.
+    pub(super) fn call_code(
+        &mut self,
+        world: World<'p>,
+        dispatch: Dispatch,
+        method: MethodRef,
+        receiver: Option<Id>,
+    ) -> Vec<World<'p>> {
+        receiver.into_iter().for_each(|id| self.note_uncovered(method, world.things[id].class(self.protocols)));
+        let classes = self.program.classes;
+        let target = match receiver.map(|id| world.things[id].class(self.protocols)) {
+            Some(Class::Exact(class)) => {
+                classes.resolve_method(method).and_then(|resolved| classes.select(class, resolved))
+            }
+            _ => self.stack.last().and_then(|caller| self.program.only_target(caller.method.class, dispatch, method)),
+        };
+        match target.and_then(|target| Some((target, self.code_that_matters(&world, target)?))) {
+            Some((target, cfa)) => self.run(world, target, cfa),
+            None => {
+                let mut world = world;
+                self.let_equals_read(&mut world, method);
+                vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))]
+            }
+        }
+    }
+
+    /// An unseen `equals` calls methods of its argument, and even `get` changes a map that keeps its order of access.
+    fn let_equals_read(&self, world: &mut World<'p>, method: MethodRef) {
+        let is_equals = method.name == "equals" && self.program.is_objects(method);
+        if is_equals && !self.program.is_data(Type::Reference(method.class)) {
+            let argument = world.top()[1];
+            world.share(argument);
+            let read = world.footprint(argument.thing());
+            world.drift(self.protocols, |id, _| read.contains(&id));
+        }
+    }
+
+    fn code_that_matters(&self, world: &World, target: &'p Method) -> Option<&'p Cfa> {
+        let (program, method) = (self.program, target.reference);
+        let is_running = self.stack.iter().any(|activation| activation.method == method);
+        if self.stack.len() > self.max_depth || is_running || !target.has_code() {
+            return None;
+        }
+        let arguments = || world.top().iter().filter_map(|value| value.thing());
+        let is_tracked = |id: Id| world.things[id].tracked().is_some();
+        let is_closure = |id: Id| {
+            matches!(world.things[id].body, Body::Lambda { .. }) && world.reach([id]).into_iter().any(is_tracked)
+        };
+        let is_handed = arguments().any(|id| is_tracked(id) || is_closure(id))
+            || world.reach(arguments()).into_iter().any(|id| is_tracked(id) && !world.things[id].shared);
+        // Only a change to an object that the callee can reach by a known way would be blamed on it.
+        let is_in_reach = || world.reach(arguments().chain([STATICS])).into_iter().any(is_tracked);
+        let constructs = method.name == "<init>" && arguments().next().is_some_and(|id| !world.things[id].shared);
+        let (is_input, makes) = (program.is_input(method.class), program.may_return_tracked(method));
+        let limit = match () {
+            () if is_handed || constructs && self.protocols.kind(method.class).is_some() => MAX_SIZE,
+            // The body of a lambda that the analysed method runs or hands on.
+            () if is_input && self.nesting > 0 && self.stack.len() == 1 => MAX_SIZE,
+            () if is_input && is_in_reach() => {
+                if program.may_change(target) {
+                    MAX_SIZE
+                } else {
+                    TINY
+                }
+            }
+            () if is_input && constructs && self.stack.len() == 1 && program.may_change(target) => SMALL,
+            () if makes || constructs && self.stack.len() > 1 => TINY,
+            () => return None,
+        };
+        let is_library = program.classes.class(method.class).is_ok_and(|class| self.protocols.is_own_code(class));
+        program.cfas.get(target).ok().filter(|cfa| cfa.size() <= limit && !is_library)
+    }
+
+    /// A call that may keep its arguments and, unless it is harmless, change all that is shared.
+    pub(super) fn out_of_sight(&mut self, mut world: World<'p>, is_harmless: bool) -> World<'p> {
+        let arguments = world.top().to_vec();
+        arguments.into_iter().for_each(|argument| world.share(argument));
+        if !is_harmless {
+            self.forget(&mut world, &[]);
+        }
+        self.throw(&world, THROWABLE);
+        world.returning(Value::Any)
+    }
+}

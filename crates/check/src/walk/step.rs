@@ -1,0 +1,231 @@
+//! What one row of an interface does to the states of the things in a world.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
+
+use super::delegate::{Delegation, Outreach};
+use crate::protocol::Protocol;
+use crate::traits::Fact;
+use crate::verdict::Cause;
+use crate::world::{Causes, Id, States, World};
+
+/// The outcomes that lead to one world: they end alike, link the objects alike and call known things alike.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ending<'d> {
+    pub(super) exit: &'d Exit,
+    /// Without valuations.
+    pub(super) after: Vec<Object>,
+    pub(super) stores: &'d [Store],
+    pub(super) delegations: Vec<Delegation>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Effect {
+    /// For each object of the ending.
+    pub(super) states: Vec<States>,
+    pub(super) bystanders: BTreeMap<Id, States>,
+    pub(super) relinked: BTreeSet<Id>,
+    /// Positions among the objects of the ending.
+    pub(super) exposed: BTreeSet<usize>,
+    pub(super) changed: BTreeSet<usize>,
+    /// Whether it calls unknown objects that the library holds.
+    pub(super) calls_out: bool,
+    /// Whether other code may get hold of what its objects wrap.
+    pub(super) leaks: bool,
+}
+
+/// A tracked thing outside a call, and the labellings that its view can have.
+pub(super) struct Bystander {
+    /// Itself, then the other bystanders that it reaches.
+    pub(super) view: Vec<Id>,
+    pub(super) valuations: Vec<Vec<u32>>,
+}
+
+/// One row, applied to one world.
+pub(super) struct Step<'s, 'p> {
+    pub(super) world: &'s World<'p>,
+    pub(super) protocol: &'p Protocol<'p>,
+    pub(super) footprint: &'s [Id],
+    pub(super) row: &'p Mappings,
+    pub(super) bystanders: &'s [Bystander],
+    pub(super) cause: Option<Cause>,
+    pub(super) drops_result: bool,
+}
+
+impl<'p> Step<'_, 'p> {
+    pub(super) fn add(
+        &self,
+        outcome: &'p ObjectMapping,
+        outreach: Outreach,
+        effects: &mut BTreeMap<Ending<'p>, Effect>,
+    ) {
+        let unlabelled = outcome
+            .after
+            .iter()
+            .map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() });
+        let Outreach { delegations, calls_out, leaks } = outreach;
+        let ending = Ending { exit: &outcome.exit, after: unlabelled.collect(), stores: &outcome.stores, delegations };
+        let effect = effects.entry(ending).or_default();
+        effect.states.resize_with(outcome.after.len(), States::default);
+        effect.exposed.extend(&outcome.exposed);
+        effect.calls_out |= calls_out;
+        effect.leaks |= leaks;
+        effect.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
+        let alike = |any_result: bool| {
+            self.row.outcomes.iter().filter(move |other| is_alike(&outcome.exit, &other.exit, any_result))
+        };
+
+        for (position, object) in outcome.after.iter().enumerate() {
+            let after = object.label.valuation;
+            let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
+                effect.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
+                // Dropping an answer about the call's own objects, such as whether a cursor found a row, is trust in it.
+                let all = alike(self.drops_result).map(|other| other.after[position].label.valuation);
+                self.causes(self.footprint[position], before.label.valuation, after, all, outcome)
+            });
+            effect.states[position].add(after, &causes);
+        }
+        for bystander in self.bystanders {
+            let id = bystander.view[0];
+            let states = effect.bystanders.entry(id).or_default();
+            for valuations in &bystander.valuations {
+                for (after, is_relinked) in self.destinations(bystander, valuations, outcome) {
+                    let all = alike(false)
+                        .flat_map(|other| self.destinations(bystander, valuations, other))
+                        .map(|(after, _)| after);
+                    states.add(after, &self.causes(id, valuations[0], after, all, outcome));
+                    effect.relinked.extend(is_relinked.then_some(id));
+                }
+            }
+        }
+    }
+
+    /// The valuations that a bystander can get, and whether its references change with each.
+    fn destinations(&self, bystander: &Bystander, valuations: &[u32], outcome: &ObjectMapping) -> Vec<(u32, bool)> {
+        if outcome.broadcast.is_none() {
+            return vec![(valuations[0], false)];
+        }
+        let position = |id| {
+            self.footprint
+                .iter()
+                .position(|&own| own == id)
+                .unwrap_or_else(|| outcome.after.len() + index(&bystander.view, id))
+        };
+        let view = bystander
+            .view
+            .iter()
+            .zip(valuations)
+            .map(|(&id, &valuation)| self.world.object(id, valuation, position))
+            .collect_vec();
+        let destinations = self.protocol.dpi.destinations(outcome, &view).iter();
+        destinations.map(|after| (after[0].label.valuation, after[0].references != view[0].references)).collect()
+    }
+
+    /// `all` are the valuations in the outcomes that the program cannot tell from this one. A predicate keeps its cause
+    /// if none of them changes it, since the call may else have put it right. If all of them do and the call returns,
+    /// the call is the cause.
+    fn causes(
+        &self,
+        id: Id,
+        before: u32,
+        after: u32,
+        all: impl Iterator<Item = u32>,
+        outcome: &ObjectMapping,
+    ) -> Causes {
+        let changed = before ^ after;
+        let (possible, certain) = all.fold((changed, changed), |(possible, certain), other| {
+            (possible | (before ^ other), certain & (before ^ other))
+        });
+        let mut causes = self.world.tracked(id).states.0[&before].clone();
+        causes.retain(|predicate, _| possible >> predicate & 1 == 0);
+        if let Some(cause) = self.cause.filter(|_| matches!(outcome.exit, Exit::Returns(_))) {
+            causes
+                .extend((0..32).filter(|predicate| certain >> predicate & 1 == 1).map(|predicate| (predicate, cause)));
+        }
+        causes
+    }
+}
+
+impl Ending<'_> {
+    /// Whether the program may see `other` as it sees this one.
+    pub(super) fn resembles(&self, other: &Ending) -> bool {
+        is_alike(self.exit, other.exit, false)
+    }
+}
+
+impl Effect {
+    /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
+    pub(super) fn convict(&mut self, cause: Cause, before: &States, (class, predicate, value): Fact) {
+        let holds = |valuation: u32| Label { class, valuation }.holds(predicate) == value;
+        if !before.0.keys().copied().any(holds) {
+            let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
+            reached.for_each(|(_, causes)| _ = causes.insert(predicate, cause));
+        }
+    }
+
+    /// Takes the blame off a call where it only had its effect from some of the states that were possible. `rivals` are
+    /// the effects of the endings that the program cannot tell from this one, itself included.
+    pub(super) fn acquit(&mut self, cause: Cause, rivals: &[&Effect]) {
+        let clear = |states: &mut States, all: Vec<&States>| {
+            let mut valuations = all.into_iter().flat_map(|states| states.0.keys());
+            let first = valuations.next().copied().unwrap_or_default();
+            let open = valuations.fold(0, |open, valuation| open | (valuation ^ first));
+            for causes in states.0.values_mut() {
+                causes.retain(|predicate, blamed| *blamed != cause || open >> predicate & 1 == 0);
+            }
+        };
+        for (position, states) in self.states.iter_mut().enumerate() {
+            clear(states, rivals.iter().filter_map(|rival| rival.states.get(position)).collect());
+        }
+        for (id, states) in &mut self.bystanders {
+            clear(states, rivals.iter().filter_map(|rival| rival.bystanders.get(id)).collect());
+        }
+    }
+}
+
+/// Whether the program may see `other` as it sees `exit`.
+fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
+    match (exit, other) {
+        (Exit::Returns(result), Exit::Returns(other)) => any_result || result == other || *other == Returned::Anything,
+        (Exit::Returns(_), _) => false,
+        // Nothing shows that the call throws, where it could as well have done its work.
+        _ => true,
+    }
+}
+
+/// The tracked things outside a call. `None` if one of them cannot exist beside this row.
+pub(super) fn bystanders(
+    world: &World,
+    protocol: &Protocol,
+    number: usize,
+    footprint: &[Id],
+    row: &Mappings,
+) -> Option<Vec<Bystander>> {
+    let others =
+        world.tracked_ids().filter(|&id| world.tracked(id).kind.protocol == number && !footprint.contains(&id));
+    let bystander = |id| {
+        let closure = world.footprint([id]);
+        let view = closure.iter().copied().filter(|id| !footprint.contains(id)).collect_vec();
+        let labellings = view.iter().map(|&id| world.tracked(id).states.0.keys().copied()).multi_cartesian_product();
+        let exists = |valuations: &Vec<u32>| {
+            let valuation = |id| {
+                footprint
+                    .iter()
+                    .position(|&own| own == id)
+                    .map_or_else(|| valuations[index(&view, id)], |at| row.objects[at].label.valuation)
+            };
+            protocol.views.contains(
+                &closure.iter().map(|&id| world.object(id, valuation(id), |id| index(&closure, id))).collect_vec(),
+            )
+        };
+        let valuations = labellings.filter(exists).collect_vec();
+        (!valuations.is_empty()).then_some(Bystander { view, valuations })
+    };
+    others.map(bystander).collect()
+}
+
+pub(super) fn index(ids: &[Id], id: Id) -> usize {
+    ids.iter().position(|&own| own == id).expect("the list is closed under references")
+}

@@ -1,0 +1,356 @@
+//! One abstract heap of the program, with the registers that point into it.
+//!
+//! A *thing* is one object. It is *shared* if code out of sight may hold it. Two shared things may be
+//! the same object, unless both are *originals*, and [`Value::Any`] may be any shared one. All other things are distinct.
+
+use std::collections::BTreeMap;
+
+use jdpi_dpi::rule::{Label, Object, Target};
+use jdpi_jvm::cfa::Lambda;
+use jdpi_jvm::classpath::{FieldRef, Name};
+use smallvec::{SmallVec, smallvec};
+
+use super::protocol::Kind;
+use super::protocols::Protocols;
+use super::sharing::CopyOnWrite;
+use super::verdict::Cause;
+
+/// A position in [`World::things`].
+pub(super) type Id = usize;
+
+pub(super) type Ids = SmallVec<[Id; 32]>;
+
+/// The thing whose fields are the static fields.
+pub(super) const STATICS: Id = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Value {
+    Any,
+    /// `Int(0)` is also `null`.
+    Int(i32),
+    NonZero,
+    Thing(Id),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct World<'p> {
+    /// The registers of each method that is running, and the arguments of the call at hand.
+    pub(super) frames: Vec<Vec<Value>>,
+    pub(super) things: Vec<CopyOnWrite<Thing<'p>>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Thing<'p> {
+    pub(super) shared: bool,
+    pub(super) may_be_null: bool,
+    pub(super) body: Body<'p>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Body<'p> {
+    /// A field that is not listed is unknown in a shared thing, and zero in any other.
+    Plain {
+        class: Class,
+        fields: BTreeMap<FieldRef, Cell>,
+    },
+    Lambda {
+        lambda: &'p Lambda,
+        captures: Vec<Value>,
+    },
+    Tracked(Tracked),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Exact(Name),
+    /// One of several classes that are not tracked, of which this is one.
+    Among(Name),
+    Untracked,
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Cell {
+    pub(super) value: Value,
+    /// Whether something else may have been stored since.
+    pub(super) doubtful: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Tracked {
+    pub(super) kind: Kind,
+    /// If not, it may instead be of a class that no interface covers, or in a state that only other writers reach.
+    pub(super) certain: bool,
+    /// Whether the walk saw it being made, and has kept its identity since.
+    pub(super) is_original: bool,
+    /// Whether it is shared by more than what its own library's calls do with it, so that a listener may hold it.
+    pub(super) is_let_go: bool,
+    /// The program's class that it is of, if its kind is abstract and that is known.
+    pub(super) subclass: Option<Name>,
+    pub(super) states: States,
+    /// Objects are numbered by [`Id`].
+    pub(super) references: SmallVec<[Target; 2]>,
+    /// The thing in each field through which it makes foreign calls, unless that has become `null`.
+    /// A field that is not listed may hold any shared thing.
+    pub(super) wrapped: BTreeMap<Name, Id>,
+    /// Whether it may have been changed since this was last cleared.
+    pub(super) disturbed: bool,
+}
+
+/// The valuations that an object may have, each with the calls that certainly gave predicates their value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct States(pub(super) BTreeMap<u32, Causes>);
+
+/// By the position of the predicate.
+pub(super) type Causes = BTreeMap<usize, Cause>;
+
+impl Tracked {
+    pub(super) fn new(kind: Kind, certain: bool, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
+        Tracked {
+            kind,
+            certain,
+            is_original: false,
+            is_let_go: false,
+            subclass: None,
+            states,
+            references,
+            wrapped: BTreeMap::new(),
+            disturbed: false,
+        }
+    }
+
+    /// The tracked things that it refers to.
+    pub(super) fn referents(&self) -> impl Iterator<Item = Id> {
+        self.references.iter().filter_map(|&target| jdpi_dpi::position(target))
+    }
+}
+
+impl States {
+    pub(super) fn add(&mut self, valuation: u32, causes: &Causes) {
+        let known = self.0.entry(valuation).or_default();
+        for (&predicate, &cause) in causes {
+            known.entry(predicate).and_modify(|known| *known = cause.min(*known)).or_insert(cause);
+        }
+    }
+
+    pub(super) fn clear_causes(&mut self) {
+        self.0.values_mut().for_each(Causes::clear);
+    }
+
+    pub(super) fn blameless(valuations: impl IntoIterator<Item = u32>) -> States {
+        States(valuations.into_iter().map(|valuation| (valuation, Causes::new())).collect())
+    }
+}
+
+impl Class {
+    pub(super) fn join(self, other: Class, protocols: &Protocols) -> Class {
+        let is_untracked = |class| match class {
+            Class::Exact(name) => protocols.kind(name).is_none(),
+            other => other != Class::Unknown,
+        };
+        let example = |class| if let Class::Exact(name) | Class::Among(name) = class { Some(name) } else { None };
+        match (self, other) {
+            _ if self == other => self,
+            _ if is_untracked(self) && is_untracked(other) => {
+                example(self).max(example(other)).map_or(Class::Untracked, Class::Among)
+            }
+            _ => Class::Unknown,
+        }
+    }
+}
+
+impl<'p> Thing<'p> {
+    pub(super) fn new(body: Body<'p>) -> Thing<'p> {
+        Thing { shared: false, may_be_null: false, body }
+    }
+
+    pub(super) fn unknown(class: Class) -> Thing<'p> {
+        Thing { shared: true, may_be_null: true, body: Body::plain(class) }
+    }
+
+    pub(super) fn tracked(&self) -> Option<&Tracked> {
+        match &self.body {
+            Body::Tracked(tracked) => Some(tracked),
+            _ => None,
+        }
+    }
+
+    pub(super) fn tracked_mut(&mut self) -> Option<&mut Tracked> {
+        match &mut self.body {
+            Body::Tracked(tracked) => Some(tracked),
+            _ => None,
+        }
+    }
+
+    /// The known fields of a shared plain thing.
+    pub(super) fn shared_fields(&self) -> Option<&BTreeMap<FieldRef, Cell>> {
+        match &self.body {
+            Body::Plain { fields, .. } if self.shared => Some(fields),
+            _ => None,
+        }
+    }
+
+    pub(super) fn class(&self, protocols: &Protocols) -> Class {
+        match &self.body {
+            Body::Plain { class, .. } => *class,
+            &Body::Tracked(Tracked { subclass: Some(subclass), .. }) => Class::Exact(subclass),
+            &Body::Tracked(Tracked { certain: true, kind, .. }) if !protocols.facts(kind).is_abstract => {
+                Class::Exact(protocols.facts(kind).name)
+            }
+            Body::Tracked(_) => Class::Unknown,
+            Body::Lambda { .. } => Class::Untracked,
+        }
+    }
+
+    /// The things that it holds.
+    pub(super) fn links(&self) -> SmallVec<[Id; 4]> {
+        let mut links = SmallVec::new();
+        self.each_link(|id| links.push(id));
+        links
+    }
+
+    pub(super) fn each_link(&self, visit: impl FnMut(Id)) {
+        match &self.body {
+            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).for_each(visit),
+            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).for_each(visit),
+            Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).for_each(visit),
+        }
+    }
+}
+
+impl Body<'_> {
+    pub(super) fn plain(class: Class) -> Self {
+        Body::Plain { class, fields: BTreeMap::new() }
+    }
+}
+
+impl Value {
+    pub(super) const NULL: Value = Value::Int(0);
+
+    pub(super) fn thing(self) -> Option<Id> {
+        match self {
+            Value::Thing(id) => Some(id),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Target {
+    match target {
+        Target::Object(position) => Target::Object(new(position)),
+        other => other,
+    }
+}
+
+impl<'p> World<'p> {
+    pub(super) fn new() -> World<'p> {
+        World { frames: Vec::new(), things: vec![Thing::unknown(Class::Untracked).into()] }
+    }
+
+    pub(super) fn add(&mut self, thing: Thing<'p>) -> Value {
+        self.things.push(thing.into());
+        Value::Thing(self.things.len() - 1)
+    }
+
+    pub(super) fn top(&self) -> &[Value] {
+        self.frames.last().map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn top_mut(&mut self) -> &mut Vec<Value> {
+        self.frames.last_mut().expect("a method is running")
+    }
+
+    /// Ends a call: its arguments give way to its result.
+    pub(super) fn returning(mut self, result: Value) -> World<'p> {
+        *self.top_mut() = vec![result];
+        self
+    }
+
+    /// The things that these lead to, themselves included, in depth-first order.
+    pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
+        self.search(roots, |thing, pending| thing.each_link(|id| pending.push(id)))
+    }
+
+    /// The same by tracked references alone, which is what an interface sees.
+    pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
+        self.search(roots, |thing, pending| pending.extend(thing.tracked().into_iter().flat_map(Tracked::referents)))
+    }
+
+    fn search(&self, roots: impl IntoIterator<Item = Id>, add_links: impl Fn(&Thing, &mut Ids)) -> Ids {
+        let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.things.len()];
+        let (mut order, mut pending) = (Ids::new(), Ids::new());
+        roots.into_iter().for_each(|root| pending.push(root));
+        pending.reverse();
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut seen[id], true) {
+                order.push(id);
+                let waiting = pending.len();
+                add_links(&self.things[id], &mut pending);
+                pending[waiting..].reverse();
+            }
+        }
+        order
+    }
+
+    pub(super) fn share(&mut self, value: Value) {
+        for id in value.thing().map(|id| self.reach([id])).unwrap_or_default() {
+            let thing = &mut self.things[id];
+            if !thing.shared || thing.tracked().is_some_and(|tracked| !tracked.is_let_go) {
+                thing.shared = true;
+                thing.tracked_mut().into_iter().for_each(|tracked| tracked.is_let_go = true);
+            }
+        }
+    }
+
+    /// Shares a thing because its own library has put it out of sight.
+    pub(super) fn expose(&mut self, id: Id) {
+        for id in self.reach([id]) {
+            if !self.things[id].shared {
+                self.things[id].shared = true;
+            }
+        }
+    }
+
+    /// Notes that a thing is not `null`.
+    pub(super) fn dereference(&mut self, id: Id) {
+        if self.things[id].may_be_null {
+            self.things[id].may_be_null = false;
+        }
+    }
+
+    /// Whether two things may be one object.
+    pub(super) fn may_alias(&self, a: Id, b: Id) -> bool {
+        a != b
+            && [a, b].iter().all(|&id| self.things[id].shared)
+            && ![a, b].iter().all(|&id| self.things[id].tracked().is_some_and(|it| it.is_original))
+    }
+
+    /// A tracked thing as an interface sees it, with references numbered by `position`.
+    pub(super) fn object(&self, id: Id, valuation: u32, position: impl Fn(Id) -> usize) -> Object {
+        let tracked = self.tracked(id);
+        let references = tracked.references.iter().map(|&target| retarget(target, &position)).collect();
+        Object { label: Label { class: tracked.kind.class, valuation }, references }
+    }
+
+    /// A thing that must be tracked. All that a tracked thing refers to is.
+    pub(super) fn tracked(&self, id: Id) -> &Tracked {
+        self.things[id].tracked().expect("tracked things refer to tracked things")
+    }
+
+    pub(super) fn tracked_ids(&self) -> impl Iterator<Item = Id> {
+        (0..self.things.len()).filter(|&id| self.things[id].tracked().is_some())
+    }
+
+    /// Gives up all knowledge of a tracked thing but its class, and so of those that refer to it.
+    pub(super) fn untrack(&mut self, id: Id, protocols: &Protocols) {
+        let dependents: Vec<Id> = self.tracked_ids().filter(|&other| self.footprint([other]).contains(&id)).collect();
+        dependents.iter().for_each(|&dependent| self.share(Value::Thing(dependent)));
+        for dependent in dependents {
+            self.things[dependent].body = Body::plain(self.things[dependent].class(protocols));
+        }
+    }
+
+    pub(super) fn each_tracked_mut(&mut self) -> impl Iterator<Item = &mut Tracked> {
+        self.things.iter_mut().filter(|thing| thing.tracked().is_some()).filter_map(|thing| thing.tracked_mut())
+    }
+}

@@ -1,0 +1,74 @@
+//! What an interface's soundness rests on, and where its precision ends.
+
+use serde::{Deserialize, Serialize};
+
+/// Everything that a reader must know beside the heaps and the mappings. Each list is sorted.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Caveats {
+    /// What holds of every object between public calls.
+    pub invariants: Vec<Invariant>,
+    pub assumptions: Vec<Assumption>,
+    pub imprecisions: Vec<Imprecision>,
+    pub other_writers: Vec<OtherWriter>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Invariant {
+    pub class: String,
+    /// In the predicate language.
+    pub text: String,
+}
+
+/// Something that was not proved. If it is false, the interface may be wrong.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Assumption {
+    pub kind: AssumptionKind,
+    /// One sentence.
+    pub text: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum AssumptionKind {
+    OneThread,
+    NoReflection,
+    NoOverriding,
+    NoVirtualMachineError,
+    NoOverflow,
+    NoReentry,
+    NoDirectWrite,
+    NoOtherWriter,
+    Model,
+    Invariant,
+    /// What another key of the spec says of the library.
+    Declared,
+}
+
+/// A place where the analysis gave up and allowed for anything. The interface stays sound.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Imprecision {
+    pub reason: Reason,
+    /// The method or class at which it happened.
+    pub place: String,
+    /// One sentence.
+    pub text: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Reason {
+    SolverLimit,
+    Budget,
+    Recursion,
+    MissingClass,
+    /// Code that cannot be seen was handed a tracked object.
+    Reentry,
+    /// The covering set was widened more than usual.
+    CoarseWidening,
+}
+
+/// A class that is not tracked, yet can create tracked objects or change their state.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct OtherWriter {
+    pub class: String,
+    /// The names of the methods that do so.
+    pub methods: Vec<String>,
+}

@@ -1,0 +1,118 @@
+//! A difference between two libraries, as it is reported.
+
+use jdpi_jvm::classpath::Name;
+
+use crate::example::{Example, Script, Status, Types, Verdict};
+
+/// The gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    /// A call was safe, and fails.
+    Breaking,
+    /// The new interface says something worse of a call, which may be for want of precision.
+    PossiblyBreaking,
+    /// A call failed, and is safe.
+    Relaxed,
+    PossiblyRelaxed,
+}
+
+/// What the two interfaces say of a call. They disagree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Shift {
+    pub(super) verdicts: [Verdict; 2],
+    /// Whether an earlier call of the sequence is not known to be safe.
+    pub(super) is_conditional: bool,
+    /// Whether the library in which the call is safe may throw just as the other does. Its predicates may be too weak
+    /// to show that no argument is good.
+    pub(super) may_be_alike: bool,
+}
+
+impl Shift {
+    /// The library of which worse is said.
+    pub(super) fn failing(self) -> usize {
+        usize::from(self.verdicts[0] < self.verdicts[1])
+    }
+
+    pub(super) fn strength(self) -> Strength {
+        let has = |verdict| self.verdicts.contains(&verdict);
+        match () {
+            () if self.is_conditional => Strength::Faint,
+            () if has(Verdict::Safe) && has(Verdict::Fails) && !self.may_be_alike => Strength::Certain,
+            () if has(Verdict::Safe) || has(Verdict::Untracked) && has(Verdict::Fails) => Strength::Likely,
+            () => Strength::Faint,
+        }
+    }
+}
+
+/// How much a shift says, the most first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Strength {
+    Certain,
+    /// Only one of the libraries is known to have a failure here.
+    Likely,
+    /// The sequence may fail in both.
+    Faint,
+}
+
+/// The call after which the libraries come to differ. It stands for all its overloads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Trigger {
+    pub(super) owner: Name,
+    pub(super) name: Name,
+    /// Whether it makes the object that they differ about.
+    pub(super) is_birth: bool,
+}
+
+impl Trigger {
+    /// Whether `other` is the same call, perhaps through a subtype.
+    pub(super) fn includes(self, other: Trigger, types: Types) -> bool {
+        (self.name, self.is_birth) == (other.name, other.is_birth) && types.is_subtype(other.owner, self.owner)
+    }
+}
+
+/// One sequence that shows a change.
+pub(super) struct Witness {
+    pub(super) trigger: Option<Trigger>,
+    pub(super) method: Name,
+    pub(super) exceptions: Vec<String>,
+    /// For each library.
+    pub(super) scripts: [Script; 2],
+    /// On a JVM its last call threw the same with each library, and no other arguments could have changed that.
+    pub(super) is_refuted: bool,
+}
+
+/// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
+pub(super) struct Change {
+    pub(super) shift: Shift,
+    /// The type that the methods are called on.
+    pub(super) owner: Name,
+    /// As `add(int, Object)`, the plainest first.
+    pub(super) methods: Vec<Name>,
+    /// Empty if the methods need no earlier call.
+    pub(super) triggers: Vec<Trigger>,
+    /// The first is the one that is shown.
+    pub(super) witnesses: Vec<Witness>,
+}
+
+impl Change {
+    pub(super) fn witness(&self) -> &Witness {
+        &self.witnesses[0]
+    }
+
+    /// As it is written for the library in which it fails.
+    pub(super) fn example(&self) -> &Example {
+        &self.witness().scripts[self.shift.failing()].example
+    }
+
+    /// A run on a JVM can make a possible change certain, and the reverse.
+    pub(super) fn kind(&self) -> Kind {
+        let is_proved = self.shift.strength() == Strength::Certain && !self.witness().is_refuted;
+        let is_certain = is_proved || self.example().status == Status::Confirmed;
+        match (self.shift.failing(), is_certain) {
+            (0, true) => Kind::Relaxed,
+            (0, false) => Kind::PossiblyRelaxed,
+            (_, true) => Kind::Breaking,
+            (_, false) => Kind::PossiblyBreaking,
+        }
+    }
+}

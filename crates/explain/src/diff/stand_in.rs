@@ -1,0 +1,48 @@
+//! Stand-ins: interfaces without predicates, for classes that have a protocol in just one version.
+//!
+//! Discovery passes over a class in which it sees no check. That proves nothing, but an interface does.
+
+use itertools::Itertools;
+use jdpi_dpi::Dpi;
+use jdpi_dpi::rule::{EntryKind, MethodSignature};
+use jdpi_jvm::classpath::Name;
+use serde_json::{Map, json};
+
+use super::Version;
+
+impl Version {
+    /// The spec of a stand-in for an interface of the other version, if this one has a class of it that it does not
+    /// track. There is none for a group that was skipped.
+    pub fn stand_in_spec(&self, other: &Dpi) -> Option<String> {
+        let classes = self.workshop.classes.as_ref()?;
+        let class = |name: &str| classes.class(Name::from(&name.replace('.', "/"))).ok();
+        let shared = class_names(other).filter(|name| class(name).is_some()).collect_vec();
+        let is_tracked = |name: &&String| self.dpis.iter().flat_map(class_names).contains(name);
+        if !other.has_failures()
+            || shared.iter().all(is_tracked)
+            || self.skipped.iter().any(|(root, _)| shared.contains(&root))
+        {
+            return None;
+        }
+        let is_factory = |method: &&MethodSignature| {
+            let declared =
+                class(&method.class).and_then(|it| it.method(Name::from(&method.name), Name::from(&method.descriptor)));
+            method.kind == EntryKind::Static
+                && !shared.contains(&&method.class)
+                && declared.is_some_and(|it| it.flags.is_public())
+        };
+        let factories = other.signature.methods.values().filter(is_factory);
+        let spec = json!({
+            "format": 1,
+            "guess": false,
+            "discover": false,
+            "classes": Map::from_iter(shared.iter().map(|&name| (name.clone(), json!({})))),
+            "entries": factories.map(|it| format!("{}.{}{}", it.class, it.name, it.descriptor)).collect_vec(),
+        });
+        Some(format!("{spec:#}"))
+    }
+}
+
+fn class_names(dpi: &Dpi) -> impl Iterator<Item = &String> {
+    dpi.signature.classes.values().map(|class| &class.name)
+}

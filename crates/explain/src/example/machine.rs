@@ -1,0 +1,267 @@
+//! Runs calls on an interface, as a JVM would on the library.
+//!
+//! An interface allows several outcomes for one call, so a sequence of calls leads to a [`Belief`]: all the
+//! worlds that it may have left. What holds in each of them holds of the library.
+
+use std::rc::Rc;
+
+use cranelift_entity::SecondaryMap;
+use indexmap::IndexSet;
+use itertools::Itertools;
+use jdpi_dpi::rule::{Call, ClassId, EntryKind, Exit, Failure, Mappings, MethodId, Object, Returned, Target};
+use jdpi_dpi::{Dpi, position};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::world::{World, place};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct WorldId(usize);
+
+/// Sorted. All its worlds have the same number of variables.
+pub(super) type Belief = Vec<WorldId>;
+
+/// What a client passes for a tracked parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Argument {
+    Null,
+    Foreign,
+    Variable(usize),
+}
+
+/// The variable that is called, and the arguments by the position of their parameter.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Operands {
+    pub(super) callee: Option<usize>,
+    pub(super) arguments: Vec<(usize, Argument)>,
+}
+
+/// One way in which a call returns.
+#[derive(Clone, Copy)]
+pub(super) struct Return {
+    pub(super) answer: Answer,
+    pub(super) world: WorldId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Answer {
+    Anything,
+    Boolean(bool),
+    Null,
+    Untracked,
+    /// `kept` is the world with one more variable for the object. `alias` is a variable that has it already.
+    Object {
+        kept: WorldId,
+        alias: Option<usize>,
+    },
+}
+
+/// What an interface says of a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    /// It has no protocol failure, and can return.
+    Safe,
+    /// No failure is known, but the interface does not cover the objects.
+    Untracked,
+    MayFail,
+    /// It cannot return.
+    Fails,
+}
+
+/// All the ways in which a call can end.
+#[derive(Default)]
+pub(crate) struct Reaction<'d> {
+    pub(super) returns: Vec<Return>,
+    pub(super) failures: Vec<(&'d Mappings, &'d Failure)>,
+    throws: bool,
+    is_untracked: bool,
+}
+
+impl<'d> Reaction<'d> {
+    /// `None` if the call has no outcome at all.
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
+        match (self.returns.is_empty(), self.failures.is_empty()) {
+            (true, true) => self.throws.then_some(Verdict::Fails),
+            (true, false) => Some(Verdict::Fails),
+            (false, false) => Some(Verdict::MayFail),
+            (false, true) => Some(if self.is_untracked { Verdict::Untracked } else { Verdict::Safe }),
+        }
+    }
+
+    pub(crate) fn always_returns(&self) -> bool {
+        self.verdict() == Some(Verdict::Safe) && !self.throws
+    }
+
+    /// Whether each of its failures may be among the throws that `other` does not count as failures.
+    pub(crate) fn may_throw_like(&self, other: &Reaction) -> bool {
+        other.throws && self.failures.iter().all(|(_, failure)| failure.is_incidental)
+    }
+
+    /// The binary names of the exceptions of its protocol failures, sorted.
+    pub(crate) fn exceptions(&self) -> Vec<&'d str> {
+        self.failures.iter().map(|(_, failure)| failure.exception.as_str()).sorted().dedup().collect()
+    }
+
+    fn untracked(world: WorldId) -> Self {
+        Reaction { returns: vec![Return { answer: Answer::Anything, world }], is_untracked: true, ..Self::default() }
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.returns.extend(&other.returns);
+        self.failures.extend(&other.failures);
+        self.throws |= other.throws;
+        self.is_untracked |= other.is_untracked;
+    }
+}
+
+pub(super) struct Machine<'d> {
+    dpi: &'d Dpi,
+    /// For each method, the first that has the same mappings.
+    leaders: SecondaryMap<MethodId, Option<MethodId>>,
+    /// By the calls of leaders.
+    rows: FxHashMap<Call, &'d Mappings>,
+    worlds: IndexSet<World, FxBuildHasher>,
+    known: FxHashMap<(WorldId, MethodId, Operands), Rc<Reaction<'d>>>,
+}
+
+impl<'d> Machine<'d> {
+    /// Before the first call.
+    pub(super) const START: WorldId = WorldId(0);
+
+    pub(super) fn new(dpi: &'d Dpi) -> Self {
+        let mut rows_of: SecondaryMap<MethodId, Vec<usize>> = SecondaryMap::new();
+        for (index, row) in dpi.transitions.calls.iter().enumerate() {
+            row.methods.iter().for_each(|&method| rows_of[method].push(index));
+        }
+        let (mut leaders, mut rows, mut firsts) = (SecondaryMap::new(), FxHashMap::default(), FxHashMap::default());
+        for (method, own) in rows_of.iter().filter(|(_, own)| !own.is_empty()) {
+            leaders[method] = Some(*firsts.entry(own).or_insert_with(|| {
+                for row in own.iter().map(|&index| &dpi.transitions.calls[index]) {
+                    rows.insert(Call { method, objects: row.objects.clone(), arguments: row.arguments.clone() }, row);
+                }
+                method
+            }));
+        }
+        Machine { dpi, leaders, rows, worlds: IndexSet::from_iter([World::default()]), known: FxHashMap::default() }
+    }
+
+    /// Equal for methods that behave alike.
+    pub(super) fn leader(&self, method: MethodId) -> MethodId {
+        self.leaders[method].unwrap_or(method)
+    }
+
+    /// The tracked classes that a variable may have, sorted.
+    pub(super) fn classes(&self, belief: &Belief, variable: usize) -> Vec<ClassId> {
+        belief.iter().filter_map(|&world| self.class(world, variable)).sorted().dedup().collect()
+    }
+
+    /// In each world, the call runs any of the `methods` that fit the callee's class.
+    pub(super) fn call(&mut self, belief: &Belief, methods: &[MethodId], operands: &Operands) -> Reaction<'d> {
+        let mut all = Reaction::default();
+        for &world in belief {
+            let (dpi, class) = (self.dpi, operands.callee.and_then(|callee| self.class(world, callee)));
+            let fits = |method: &&MethodId| match dpi.signature.methods[**method].kind {
+                EntryKind::Instance(own) => class == Some(own),
+                EntryKind::Constructor | EntryKind::Static => true,
+            };
+            if !methods.iter().any(|method| fits(&method)) {
+                all.add(&Reaction::untracked(world));
+            }
+            for &method in methods.iter().filter(fits) {
+                all.add(&self.reaction(world, self.leader(method), operands));
+            }
+        }
+        all
+    }
+
+    /// The world in which a new variable holds what a call returned.
+    pub(super) fn keep(&mut self, Return { answer, world }: Return) -> WorldId {
+        if let Answer::Object { kept, .. } = answer {
+            return kept;
+        }
+        let mut kept = self.worlds[world.0].clone();
+        kept.variables.push(None);
+        self.intern(kept)
+    }
+
+    fn class(&self, world: WorldId, variable: usize) -> Option<ClassId> {
+        let world = &self.worlds[world.0];
+        Some(world.objects[world.variables[variable]?].label.class)
+    }
+
+    fn intern(&mut self, world: World) -> WorldId {
+        WorldId(self.worlds.insert_full(world).0)
+    }
+
+    fn reaction(&mut self, world: WorldId, method: MethodId, operands: &Operands) -> Rc<Reaction<'d>> {
+        let key = (world, method, operands.clone());
+        if let Some(known) = self.known.get(&key) {
+            return known.clone();
+        }
+        let reaction = Rc::new(self.step(world, method, operands).unwrap_or_else(|| Reaction::untracked(world)));
+        self.known.insert(key, reaction.clone());
+        reaction
+    }
+
+    /// `None` if the interface has no mappings for these objects.
+    fn step(&mut self, id: WorldId, method: MethodId, operands: &Operands) -> Option<Reaction<'d>> {
+        let world = self.worlds[id.0].clone();
+        let (footprint, row) = self.row(&world, method, operands)?;
+        let mut reaction = Reaction::default();
+        for mapping in &row.outcomes {
+            let instances = world.instances(&footprint, mapping);
+            let is_idle = mapping.broadcast.is_none() && mapping.after == row.objects;
+            let heaps =
+                if is_idle { vec![world.objects.clone()] } else { world.after(self.dpi, &instances, mapping)? };
+            match &mapping.exit {
+                _ if heaps.is_empty() => {}
+                Exit::Throws => reaction.throws = true,
+                Exit::Fails(failure) => reaction.failures.push((row, failure)),
+                Exit::Returns(result) => {
+                    for heap in heaps {
+                        let answer = self.answer(*result, &heap, &world.variables, &instances);
+                        let world = if is_idle { id } else { self.intern(World::new(&heap, &world.variables)) };
+                        reaction.returns.push(Return { answer, world });
+                    }
+                }
+            }
+        }
+        Some(reaction)
+    }
+
+    fn row(&self, world: &World, method: MethodId, operands: &Operands) -> Option<(Vec<usize>, &'d Mappings)> {
+        let targets = self.dpi.signature.methods[method].parameters.iter().map(|parameter| {
+            Some(match operands.arguments.iter().find(|(index, _)| *index == parameter.index)?.1 {
+                Argument::Null => Target::Null,
+                Argument::Foreign => Target::Foreign,
+                Argument::Variable(variable) => Target::Object(world.variables[variable]?),
+            })
+        });
+        let targets: Vec<Target> = targets.collect::<Option<_>>()?;
+        let callee = operands.callee.and_then(|callee| world.variables[callee]);
+        let (footprint, objects) =
+            world.footprint(callee.into_iter().chain(targets.iter().copied().filter_map(position)));
+        let argument = |target| position(target).map_or(target, |object| Target::Object(place(&footprint, object)));
+        let row = self.rows.get(&Call { method, objects, arguments: targets.into_iter().map(argument).collect() })?;
+        Some((footprint, row))
+    }
+
+    fn answer(
+        &mut self,
+        result: Returned,
+        heap: &[Object],
+        variables: &[Option<usize>],
+        instances: &[usize],
+    ) -> Answer {
+        match result {
+            Returned::Anything => Answer::Anything,
+            Returned::Boolean(value) => Answer::Boolean(value),
+            Returned::Reference(Target::Null) => Answer::Null,
+            Returned::Reference(Target::Foreign | Target::Unknown) => Answer::Untracked,
+            Returned::Reference(Target::Object(instance)) => {
+                let object = Some(instances[instance]);
+                let kept = self.intern(World::new(heap, &[variables, &[object]].concat()));
+                Answer::Object { kept, alias: variables.iter().position(|&variable| variable == object) }
+            }
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! The page that comes before discovered protocols: which classes have one, and their rules in a line each.
+
+use itertools::Itertools;
+use jdpi_dpi::Dpi;
+use rayon::prelude::*;
+
+use super::overview::headlines;
+use super::vocabulary::Vocabulary;
+use crate::render::page::{Page, count};
+use crate::render::rules::rules;
+
+#[derive(Default)]
+pub struct Overview<'a> {
+    /// How many classes were looked at.
+    pub classes: usize,
+    /// Each with whether it was made coarser.
+    pub protocols: Vec<(&'a Dpi, bool)>,
+    /// The groups that test their state, but in which no call turned out to fail.
+    pub harmless: usize,
+    /// The root of each group without an interface, and the reason.
+    pub skipped: Vec<(&'a str, &'a str)>,
+}
+
+pub fn overview(overview: &Overview) -> String {
+    let Overview { classes, protocols, harmless, skipped } = overview;
+    let mut page = Page::default();
+    let plural = if *classes == 1 { "class" } else { "classes" };
+    page.heading(&format!("{} found in {classes} {plural}", count(protocols.len(), "protocol")));
+    let lines = protocols.par_iter().map(|&(dpi, _)| headlines(dpi, &Vocabulary::new(dpi), &rules(dpi)));
+    for (&(dpi, is_coarse), lines) in protocols.iter().zip(lines.collect::<Vec<_>>()) {
+        let coarse = if is_coarse { " (made coarser to meet the budget)" } else { "" };
+        page.list(2, &format!("{}{coarse}", dpi.spec.name), lines.into_iter().unique());
+    }
+    if *harmless > 0 {
+        page.paragraph(2, &format!("In {} more, no call can fail for its state.", count(*harmless, "group")));
+    }
+    page.section("Skipped", skipped.iter().map(|(root, reason)| format!("{root}: {reason}")));
+    page.finish() + if protocols.is_empty() { "" } else { "\n" }
+}

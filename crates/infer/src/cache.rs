@@ -1,0 +1,93 @@
+//! Inferred interfaces, kept by what they were inferred from.
+//!
+//! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
+//! An entry is a checksum, the journal of what inference asked of the class path, and the interface or why
+//! there is none. It applies wherever the class path gives the same answers.
+//! Entries appear in one step and never change, so runs need no lock.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use itertools::Itertools;
+use jdpi_jvm::classpath::{ClassPath, Query};
+use jdpi_spec::SpecSource;
+use jdpi_support::digest::Digest;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// How many versions of a library are kept for one spec. A miss reads them all.
+const MAX_VERSIONS: usize = 16;
+const EXTENSION: &str = "entry";
+
+pub struct Cache {
+    pub(super) folder: PathBuf,
+    /// Identifies the code and the bundled models of this build.
+    build: &'static str,
+}
+
+impl Cache {
+    /// In `explicit`, else in `JDPI_CACHE`, else in the user's cache folder if there is one.
+    pub fn locate(explicit: Option<&Path>, build: &'static str) -> Option<Cache> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let below_home = |path| Some(env::home_dir().filter(|home| home.is_dir())?.join(path));
+        let users = || {
+            variable("XDG_CACHE_HOME").filter(|folder| folder.is_absolute()).or_else(|| match env::consts::OS {
+                "windows" => variable("LOCALAPPDATA"),
+                "macos" => below_home("Library/Caches"),
+                _ => below_home(".cache"),
+            })
+        };
+        let chosen = explicit.map(Path::to_owned).or_else(|| variable("JDPI_CACHE"));
+        Some(Cache { folder: chosen.or_else(|| Some(users()?.join("jdpi")))?, build })
+    }
+
+    /// What inference would give, if a whole entry has it.
+    pub(super) fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
+        entries(&self.shelf(spec)).iter().find_map(|path| {
+            let bytes = fs::read(path).ok()?;
+            let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
+            let body = Some(body).filter(|body| Digest::of(body) == sum)?;
+            let (journal, outcome) = postcard::take_from_bytes::<Vec<(Query, Digest)>>(body).ok()?;
+            journal.iter().all(|&(query, answer)| classes.answer(query) == answer).then_some(())?;
+            postcard::from_bytes(outcome).ok()
+        })
+    }
+
+    /// Replaces a damaged entry for the same journal.
+    pub(super) fn store(
+        &self,
+        spec: &SpecSource,
+        journal: &[(Query, Digest)],
+        outcome: &impl Serialize,
+    ) -> io::Result<()> {
+        let shelf = self.shelf(spec);
+        fs::create_dir_all(&shelf)?;
+        let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;
+        let name = format!("{}.{EXTENSION}", Digest::of(&journal));
+        let body = postcard::to_extend(outcome, journal).map_err(io::Error::other)?;
+        let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
+        file.write_all(&postcard::to_extend(&Digest::of(&body), Vec::new()).map_err(io::Error::other)?)?;
+        file.write_all(&body)?;
+        file.persist(shelf.join(name))?;
+        for old in entries(&shelf).iter().skip(MAX_VERSIONS) {
+            // Another run may have been first.
+            _ = fs::remove_file(old);
+        }
+        Ok(())
+    }
+
+    fn shelf(&self, spec: &SpecSource) -> PathBuf {
+        let key = Digest::of_parts([env!("CARGO_PKG_VERSION"), self.build, &spec.short_name(), &spec.text]);
+        self.folder.join(key.to_string())
+    }
+}
+
+/// The newest first.
+fn entries(shelf: &Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(shelf).into_iter().flatten().flatten().map(|file| file.path());
+    let entries =
+        files.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION) && path.is_file());
+    entries.sorted_by_cached_key(|path| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok())).collect()
+}

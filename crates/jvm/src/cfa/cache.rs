@@ -1,0 +1,66 @@
+//! Builds each method's CFA once.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use jdpi_support::memo::Memo;
+
+use super::build::build;
+use super::verify::verify;
+use super::{Cfa, Terminator};
+use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Printable};
+
+/// Why a method has no CFA.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0} is abstract or native")]
+    NoCode(MethodRef),
+    #[error("{}: cannot read the code of {method}: {cause}", Printable(file.display()))]
+    Malformed { file: PathBuf, method: MethodRef, cause: Malformed },
+}
+
+/// The CFAs of the methods on a class path.
+pub struct Cfas<'cp> {
+    class_path: &'cp ClassPath,
+    built: Arc<Memo<MethodRef, Result<Cfa, Error>>>,
+}
+
+impl<'cp> Cfas<'cp> {
+    pub fn new(class_path: &'cp ClassPath) -> Self {
+        Cfas { class_path, built: Arc::default() }
+    }
+
+    /// The same CFAs, for a view of the same class path that keeps a journal.
+    pub fn through<'view>(&self, view: &'view ClassPath) -> Cfas<'view> {
+        Cfas { class_path: view, built: self.built.clone() }
+    }
+
+    /// Every CFA handed out has passed the verifier.
+    pub fn get(&self, method: &Method) -> Result<&Cfa, &Error> {
+        self.built.get(method.reference, || self.load(method)).as_ref()
+    }
+
+    /// Whether this is a helper like `void fail()`, which no subclass is likely to override.
+    pub fn only_throws(&self, method: MethodRef) -> bool {
+        let helper = method.result().is_none().then(|| self.class_path.resolve_method(method)).flatten();
+        let cfa = helper.filter(|it| !it.flags.is_public() || it.flags.is_static()).and_then(|it| self.get(it).ok());
+        cfa.is_some_and(|cfa| !cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Return(_))))
+    }
+
+    fn load(&self, method: &Method) -> Result<Cfa, Error> {
+        if !method.has_code() {
+            return Err(Error::NoCode(method.reference));
+        }
+        self.translate(method).map_err(|cause| {
+            let file = self.class_path.source_of(method.reference.class).map(Path::to_owned).unwrap_or_default();
+            Error::Malformed { file, method: method.reference, cause }
+        })
+    }
+
+    fn translate(&self, method: &Method) -> Result<Cfa, Malformed> {
+        let pool = &self.class_path.class(method.reference.class).map_err(Malformed::new)?.pool;
+        let cfa = build(method, &Code::decode(method, pool)?, pool)?;
+        verify(&cfa, method)?;
+        Ok(cfa)
+    }
+}

@@ -1,0 +1,57 @@
+//! A record of what a computation asked of the class path.
+//!
+//! On any class path that gives the same answers, the computation has the same result. No answer depends
+//! on where a file is.
+
+use std::sync::{Mutex, PoisonError};
+
+use itertools::Itertools;
+use jdpi_support::digest::Digest;
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::{ClassPath, Name, Relation};
+
+/// A question to the class path. The cheap kinds come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Query {
+    InJdk(Name),
+    AreNeighbours(Name, Name),
+    Class(Name),
+    Package(Name),
+    Namesakes(Name),
+    /// The content of all that was shipped with a class.
+    Shipment(Name),
+    Neighbours(Name, Relation),
+}
+
+pub(super) type Journal = Mutex<FxHashSet<Query>>;
+
+impl ClassPath {
+    /// The questions so far with the digests of their answers, sorted. Empty unless it was made
+    /// [`with_journal`](Self::with_journal).
+    pub fn journal(&self) -> Vec<(Query, Digest)> {
+        let asked = self.journal.iter().flat_map(|it| it.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        asked.sorted_unstable().map(|query| (query, self.answer(query))).collect()
+    }
+
+    /// What the journal would hold for this question. No class of a library is parsed.
+    pub fn answer(&self, query: Query) -> Digest {
+        let listing = |classes: &[Name]| Digest::of_parts(classes.iter().map(Name::as_str));
+        match query {
+            Query::InJdk(class) => Digest::of([u8::from(self.in_jdk(class))]),
+            Query::AreNeighbours(class, other) => Digest::of([u8::from(self.are_neighbours(class, other))]),
+            Query::Class(class) => self.catalog.digest(class),
+            Query::Package(package) => listing(&self.package(&package)),
+            Query::Namesakes(name) => listing(&self.platform_namesakes(&name)),
+            Query::Shipment(class) => self.shipment_digest(class),
+            Query::Neighbours(class, relation) => listing(self.neighbours(class, relation)),
+        }
+    }
+
+    pub(super) fn record(&self, query: Query) {
+        if let Some(journal) = &self.journal {
+            journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Finds and lazily parses classes, and resolves methods and fields in their hierarchy.
+
+mod arguments;
+mod catalog;
+mod class;
+mod code;
+mod error;
+mod hierarchy;
+mod jdk;
+mod journal;
+mod loader;
+mod metadata;
+mod names;
+mod parse;
+mod pool;
+mod release;
+mod resolve;
+mod resources;
+mod shadow;
+mod shipment;
+mod smap;
+mod source;
+#[cfg(test)]
+mod tests;
+
+pub use arguments::parse_class_path;
+pub(crate) use class::Flags;
+pub use class::{Class, Field, Method};
+pub(crate) use code::Code;
+pub use error::{Error, Missing};
+pub(crate) use error::{Malformed, malformed};
+pub use jdk::Jdk;
+pub use journal::Query;
+pub use loader::ClassPath;
+pub use metadata::Declaration;
+pub(crate) use names::Printable;
+pub use names::{FieldRef, MethodRef, Name, Type, binary_name, element_type, is_within, object_class, package_of};
+pub(crate) use pool::{CallSite, Loadable, Pool};
+pub use shipment::Relation;
+pub use source::EMBEDDED_CLASSES;

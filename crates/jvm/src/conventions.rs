@@ -1,0 +1,64 @@
+//! What Java's customs say of the JDK's types and methods, as `jdk-models/conventions` lists it.
+
+use std::sync::LazyLock;
+
+use jdpi_support::yaml::{self, Checked, Node};
+
+use crate::classpath::{ClassPath, MethodRef, Name};
+
+const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
+
+static LISTS: LazyLock<Lists> = LazyLock::new(|| {
+    let document = yaml::parse("jdk.yaml", BUNDLED).expect("the bundled file is YAML");
+    Lists::read(&document).expect("the bundled file is well-formed")
+});
+
+/// A part that a type plays by custom.
+#[derive(Clone, Copy)]
+pub enum Convention {
+    /// An exception that complains of an argument.
+    BadArgument,
+    /// An exception that complains of the receiver's state.
+    BadState,
+    /// An object that a callback must leave alone while one of its methods runs it.
+    Container,
+    /// The JDK's implementations call only what they are handed in the same call.
+    Passive,
+}
+
+struct Lists {
+    /// In the order of [`Convention`].
+    types: [Vec<Name>; 4],
+    /// Classes and method names.
+    waits: Vec<(Name, Name)>,
+}
+
+impl Convention {
+    pub fn applies_to(self, classes: &ClassPath, class: Name) -> bool {
+        LISTS.types[self as usize].iter().any(|&ty| classes.is_subtype(class, ty) == Some(true))
+    }
+}
+
+/// Whether a method is called to let other threads act.
+pub fn waits(classes: &ClassPath, method: MethodRef) -> bool {
+    let is_meant =
+        |&(class, name): &(Name, Name)| name == method.name && classes.is_subtype(method.class, class) == Some(true);
+    LISTS.waits.iter().any(is_meant)
+}
+
+impl Lists {
+    fn read(document: &Node) -> Checked<Lists> {
+        document.check_format(1)?;
+        let [_, bad_argument, bad_state, containers, passive, waits] =
+            document.record(["format", "bad-argument", "bad-state", "containers", "passive", "waits"])?;
+        let names = |list: Option<&Node>| -> Checked<Vec<Name>> {
+            let items = list.into_iter().flat_map(Node::items);
+            items.map(|item| Ok(Name::from(&item.text("a name")?.value.replace('.', "/")))).collect()
+        };
+        let waits = names(waits)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
+        Ok(Lists {
+            types: [names(bad_argument)?, names(bad_state)?, names(containers)?, names(passive)?],
+            waits: waits.map(|(class, name)| (class.into(), name.into())).collect(),
+        })
+    }
+}

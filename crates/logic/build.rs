@@ -1,0 +1,5 @@
+mod private_z3;
+
+fn main() {
+    private_z3::link();
+}
