@@ -14,7 +14,7 @@ use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Check, Environment, ReportFormat};
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
 /// The options, then the config file, then the defaults. Lists add up.
 struct Settings {
@@ -28,7 +28,7 @@ struct Settings {
     filter: Filter,
 }
 
-pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusion, Failure> {
     let settings = Settings::new(options)?;
     let classes = environment.open(&options.inputs)?;
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
@@ -63,7 +63,7 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Verdict,
     publish(options, &Document::new(&triage.open, summary, &mut sources))?;
     require_complete(&report.skipped)?;
     let fails = triage.open.iter().any(|(finding, _)| settings.fail_on.admits(finding.level));
-    Ok(if fails { Verdict::Rejected } else { Verdict::Clean })
+    Ok(if fails { Conclusion::Rejected } else { Conclusion::Clean })
 }
 
 impl Settings {

@@ -2,18 +2,22 @@
 
 use std::path::PathBuf;
 
-use jdpi_explain::example::{Jvm, Workshop};
+use jdpi_explain::example::{ExampleGenerator, Jvm};
 
 use super::Failure;
 use super::arguments::Environment;
 
 /// `libraries` are JARs and class folders. Examples can be written with no JDK, though with less care for types.
-pub(super) fn workshop(environment: &Environment, libraries: &[PathBuf], confirm: bool) -> Result<Workshop, Failure> {
+pub(super) fn generator(
+    environment: &Environment,
+    libraries: &[PathBuf],
+    confirm: bool,
+) -> Result<ExampleGenerator, Failure> {
     if !confirm && libraries.is_empty() && !environment.is_given() {
-        return Ok(Workshop { classes: environment.open(libraries).ok(), jvm: None });
+        return Ok(ExampleGenerator { classes: environment.open(libraries).ok(), jvm: None });
     }
     let classes = environment.open(libraries)?;
     let class_path = [libraries, &environment.class_path()?].concat();
     let jvm = if confirm { Some(Jvm::new(&environment.jdk()?, &class_path)?) } else { None };
-    Ok(Workshop { classes: Some(classes), jvm })
+    Ok(ExampleGenerator { classes: Some(classes), jvm })
 }

@@ -12,7 +12,7 @@ use jdpi_jvm::classpath::ClassPath;
 use jdpi_support::text::printable;
 
 use super::arguments::Environment;
-use super::{Failure, Verdict, confirm, infer, output};
+use super::{Conclusion, Failure, confirm, infer, output};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -61,7 +61,7 @@ struct Found {
     classes: usize,
 }
 
-pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclusion, Failure> {
     let (stored, libraries): (Vec<PathBuf>, Vec<PathBuf>) = options.inputs.iter().cloned().partition(|it| is_dpi(it));
     let mut found = Found::default();
     for path in &stored {
@@ -75,7 +75,7 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdic
     overview.protocols.splice(..0, found.dpis.iter().map(|dpi| (dpi, false)));
 
     let manual = Manual::new(&overview);
-    let examples = confirm::workshop(environment, &libraries, options.confirm)?.examples(&manual.goals())?;
+    let examples = confirm::generator(environment, &libraries, options.confirm)?.examples(&manual.goals())?;
     if options.confirm {
         report_confirmed(&examples);
     }
@@ -87,7 +87,7 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdic
     site.write(&options.output)?;
     let (entrance, protocols) = (options.output.join(&site.entrance), count(overview.protocols.len(), "protocol"));
     output::print(&format!("Wrote {protocols} to {}\n", printable(&entrance.to_string_lossy())))?;
-    Ok(Verdict::Clean)
+    Ok(Conclusion::Clean)
 }
 
 fn is_dpi(path: &Path) -> bool {

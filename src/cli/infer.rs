@@ -13,9 +13,9 @@ use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Environment, Format, Infer};
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
-pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Conclusion, Failure> {
     let classes = environment.open(&options.inputs)?;
     let selection = Selection { packages: &options.packages, classes: &options.classes };
     match selection.choose(options.spec.as_deref(), !options.no_bundled, &classes)? {
@@ -29,7 +29,7 @@ pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Verdict,
             publish(options, &overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec(), Some(&overview))?;
         }
     }
-    Ok(Verdict::Clean)
+    Ok(Conclusion::Clean)
 }
 
 pub(super) fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, Failure> {

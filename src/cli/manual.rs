@@ -7,7 +7,7 @@ use jdpi_support::text::printable;
 use jdpi_support::yaml::suggest;
 
 use super::arguments::Arguments;
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -20,7 +20,7 @@ pub(super) struct Options {
     completions: Option<Shell>,
 }
 
-pub(super) fn run(options: &Options) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Options) -> Result<Conclusion, Failure> {
     let mut jdpi = Arguments::command().disable_help_subcommand(true);
     // This hands the global options down to each command.
     jdpi.build();
@@ -33,7 +33,7 @@ pub(super) fn run(options: &Options) -> Result<Verdict, Failure> {
         }
     }
     output::print(&String::from_utf8(text)?)?;
-    Ok(Verdict::Clean)
+    Ok(Conclusion::Clean)
 }
 
 fn command<'a>(jdpi: &'a clap::Command, name: &str) -> Result<&'a clap::Command, Failure> {

@@ -24,7 +24,7 @@ use self::arguments::{Arguments, Command};
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// How a job that was done came out.
-enum Verdict {
+enum Conclusion {
     Clean,
     Rejected,
 }
@@ -45,8 +45,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Err(failure) => Err(failure),
     };
     match outcome {
-        Ok(Verdict::Clean) => ExitCode::SUCCESS,
-        Ok(Verdict::Rejected) => ExitCode::from(1),
+        Ok(Conclusion::Clean) => ExitCode::SUCCESS,
+        Ok(Conclusion::Rejected) => ExitCode::from(1),
         Err(failure) => {
             output::message("error", &failure);
             ExitCode::from(2)
@@ -54,7 +54,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     }
 }
 
-fn execute(arguments: &Arguments) -> Result<Verdict, Failure> {
+fn execute(arguments: &Arguments) -> Result<Conclusion, Failure> {
     threads::pool(arguments.threads)?.install(|| match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),

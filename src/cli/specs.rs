@@ -5,9 +5,9 @@ use jdpi_support::text::printable;
 use jdpi_support::yaml::suggest;
 
 use super::arguments::Specs;
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
-pub(super) fn run(options: &Specs) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Specs) -> Result<Conclusion, Failure> {
     let specs = SpecSource::bundled();
     let text = match &options.name {
         None => listing(&specs),
@@ -20,7 +20,7 @@ pub(super) fn run(options: &Specs) -> Result<Verdict, Failure> {
         }
     };
     output::print(&text)?;
-    Ok(Verdict::Clean)
+    Ok(Conclusion::Clean)
 }
 
 fn listing(specs: &[SpecSource]) -> String {

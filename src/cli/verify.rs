@@ -7,12 +7,12 @@ use jdpi_support::text::printable;
 use rayon::prelude::*;
 
 use super::arguments::{Environment, Verify};
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
 /// One fault tends to break many mappings.
 const MAX_SHOWN: usize = 20;
 
-pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Conclusion, Failure> {
     let path = options.dpi.to_string_lossy();
     let name = printable(&path);
     let dpis = match Dpi::read(&options.dpi) {
@@ -26,7 +26,7 @@ pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict
     }
     if options.inputs.is_empty() && !environment.is_given() {
         output::print(&format!("{name} is well-formed and inductive.\n"))?;
-        return Ok(Verdict::Clean);
+        return Ok(Conclusion::Clean);
     }
 
     let classes = environment.open(&options.inputs)?;
@@ -39,14 +39,14 @@ pub(super) fn run(options: &Verify, environment: &Environment) -> Result<Verdict
             output::print(&format!(
                 "{name} is well-formed and inductive, and allows for all that the bytecode does.\n"
             ))?;
-            Ok(Verdict::Clean)
+            Ok(Conclusion::Clean)
         }
     }
 }
 
-fn reject(name: &str, violations: &[impl std::fmt::Display]) -> Result<Verdict, Failure> {
+fn reject(name: &str, violations: &[impl std::fmt::Display]) -> Result<Conclusion, Failure> {
     let shown = violations.iter().take(MAX_SHOWN).map(ToString::to_string);
     let rest = (violations.len() > MAX_SHOWN).then(|| format!("and {} more", violations.len() - MAX_SHOWN));
     output::print(&format!("{name} is rejected:\n  - {}\n", shown.chain(rest).join("\n  - ")))?;
-    Ok(Verdict::Rejected)
+    Ok(Conclusion::Rejected)
 }

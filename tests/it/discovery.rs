@@ -146,7 +146,7 @@ fn a_guessed_invariant_is_never_assumed() {
 }
 
 #[test]
-fn a_call_past_the_effort_is_sketched() {
+fn a_call_past_the_effort_is_approximated() {
     let meter = "public class Meter {
         private boolean on, sealed;
         private int total;

@@ -10,10 +10,10 @@ use rustc_hash::FxHashSet;
 use super::finding::{CallSite, Finding, Level};
 use super::protocol::{Kind, Protocol};
 use super::protocols::Protocols;
-use super::verdict::{Danger, Suspicion};
+use super::verdict::{Alarm, Danger};
 
-pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, suspicion: Suspicion) -> Finding {
-    let Suspicion { exception, danger, callers, cause, is_omission } = suspicion;
+pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm: Alarm) -> Finding {
+    let Alarm { exception, danger, callers, cause, is_omission } = alarm;
     let (callee, thrown) = (code(call.callee), simple_name(&exception));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
@@ -135,20 +135,20 @@ impl State<'_> {
 
     /// The advice if the blamed call is on the object's maker, which stays usable but serves one product at a time.
     fn second_maker(&self, failing: MethodRef, blamed: MethodRef) -> Option<String> {
-        let traits = |method: MethodId| self.protocol.traits[method];
+        let effects = |method: MethodId| self.protocol.effects[method];
         let is_product = |object: &Object| object.label.class == self.kind.class;
         let replaces_product = |maker: Kind| {
             let methods = &self.protocol.dpi.signature.methods;
             let mut own = methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(maker.class));
             own.any(|method| {
-                traits(method).harms
+                effects(method).harms
                     && self
                         .returns(method)
                         .any(|(row, outcome)| outcome.after[row.objects.len()..].iter().any(is_product))
             })
         };
         let mut makers = self.protocols.receivers(blamed).filter(|(maker, _)| maker.protocol == self.kind.protocol);
-        makers.find(|&(maker, method)| maker != self.kind && !traits(method).ends && replaces_product(maker))?;
+        makers.find(|&(maker, method)| maker != self.kind && !effects(method).ends && replaces_product(maker))?;
         let [maker, product] = [blamed, failing].map(|method| simple_name(&binary_name(method.class)));
         Some(format!("a {maker} serves one {product} at a time; finish with the first, or use a second {maker}"))
     }

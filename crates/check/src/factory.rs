@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, Exit, Mappings, Object, Returned, Target};
-use jdpi_dpi::shape;
+use jdpi_dpi::subheap;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type};
 use jdpi_support::yaml::{self, Checked, Node};
 use rustc_hash::FxHashMap;
 
-use super::protocol::{Form, Kind, forms, internal};
+use super::protocol::{Kind, Shape, internal, shapes};
 use super::protocols::Protocols;
 
 const BUNDLED: &str = include_str!("../../../jdk-models/factories/services.yaml");
@@ -18,7 +18,7 @@ pub(super) struct Factories(FxHashMap<MethodRef, Factory>);
 
 pub(super) struct Factory {
     /// What it may return, each with its protocol. Never empty.
-    pub(super) products: Vec<(usize, Form)>,
+    pub(super) products: Vec<(usize, Shape)>,
     /// Whether it returns nothing else.
     pub(super) certain: bool,
 }
@@ -85,11 +85,11 @@ impl Factory {
         let kinds = protocols.implementations(result);
         let by_protocol = kinds.iter().copied().chunk_by(|kind| kind.protocol);
         let products = by_protocol.into_iter().flat_map(|(protocol, kinds)| {
-            products(protocols, &kinds.collect_vec(), &declared.through).into_iter().map(move |form| (protocol, form))
+            products(protocols, &kinds.collect_vec(), &declared.through).into_iter().map(move |shape| (protocol, shape))
         });
         let products = products.collect_vec();
-        let sources = products.iter().map(|&(protocol, ref form)| {
-            classes.source_of(protocols.facts(Kind { protocol, class: form[0].0.label.class }).name)
+        let sources = products.iter().map(|&(protocol, ref shape)| {
+            classes.source_of(protocols.facts(Kind { protocol, class: shape[0].0.label.class }).name)
         });
         let covered: BTreeSet<_> = sources.flatten().collect();
         let is_covered = |provider: Name| classes.source_of(provider).is_some_and(|source| covered.contains(source));
@@ -100,22 +100,22 @@ impl Factory {
 
 /// The new objects of these kinds, which are of one protocol: as the provider's method makes them, else as
 /// any call without tracked objects does, else in any state.
-fn products(protocols: &Protocols, kinds: &[Kind], through: &str) -> Vec<Form> {
+fn products(protocols: &Protocols, kinds: &[Kind], through: &str) -> Vec<Shape> {
     let dpi = protocols[kinds[0].protocol].dpi;
     let methods = &dpi.signature.methods;
     let made = |is_meant: &dyn Fn(&Mappings) -> bool| {
         let outcomes = dpi.transitions.calls.iter().filter(|row| is_meant(row)).flat_map(|row| {
             row.outcomes.iter().filter_map(|outcome| match outcome.exit {
-                Exit::Returns(Returned::Reference(Target::Object(result))) => Some(shape(&outcome.after, [result])),
+                Exit::Returns(Returned::Reference(Target::Object(result))) => Some(subheap(&outcome.after, [result])),
                 _ => None,
             })
         });
         let is_product = |view: &Vec<Object>| kinds.iter().any(|kind| kind.class == view[0].label.class);
-        Some(forms(&outcomes.filter(is_product).collect_vec())).filter(|forms| !forms.is_empty())
+        Some(shapes(&outcomes.filter(is_product).collect_vec())).filter(|shapes| !shapes.is_empty())
     };
     let is_source =
         |row: &Mappings| row.objects.is_empty() && !matches!(methods[row.methods[0]].kind, EntryKind::Instance(_));
     made(&|row| is_source(row) && row.methods.iter().any(|&method| methods[method].name == through))
         .or_else(|| made(&is_source))
-        .unwrap_or_else(|| kinds.iter().flat_map(|&kind| protocols.facts(kind).forms.clone()).collect())
+        .unwrap_or_else(|| kinds.iter().flat_map(|&kind| protocols.facts(kind).shapes.clone()).collect())
 }

@@ -4,8 +4,8 @@ use jdpi_jvm::cfa::{Cfa, Constant, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::{Field, FieldRef, Method, MethodRef, Name, Type};
 use rustc_hash::FxHashMap;
 
+use super::heap::Class;
 use super::program::Program;
-use super::world::Class;
 
 /// How deep factory methods are followed to the class that they make.
 const FACTORY_DEPTH: usize = 2;

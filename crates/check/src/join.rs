@@ -1,7 +1,7 @@
-//! The least that holds in both of two worlds.
+//! The least that holds in both of two heaps.
 //!
-//! The worlds are walked side by side, and each pair of things that is met becomes one thing. A thing
-//! that is met with several partners, or beside something that is no thing, loses its identity, and
+//! The heaps are walked side by side, and each pair of objects that is met becomes one object. An object
+//! that is met with several partners, or beside something that is no object, loses its identity, and
 //! so becomes shared.
 
 use std::borrow::Cow;
@@ -13,20 +13,20 @@ use jdpi_dpi::rule::Target;
 use jdpi_jvm::classpath::{FieldRef, Name};
 use rustc_hash::FxBuildHasher;
 
+use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Id, STATICS, Tracked, Value};
 use super::protocols::Protocols;
-use super::world::{Body, Cell, Id, STATICS, Thing, Tracked, Value, World};
 
-pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> World<'p> {
+pub(super) fn join<'p>(a: &AbstractHeap<'p>, b: &AbstractHeap<'p>, protocols: &Protocols) -> AbstractHeap<'p> {
     let (mut a, mut b) = (Cow::Borrowed(a), Cow::Borrowed(b));
     loop {
         let mut product =
-            Product { worlds: [&a, &b], protocols, pairs: IndexSet::default(), lost: [Vec::new(), Vec::new()] };
+            Product { heaps: [&a, &b], protocols, pairs: IndexSet::default(), lost: [Vec::new(), Vec::new()] };
         let mut joined = product.build();
         let lost = product.lost;
         let mut is_settled = true;
-        for (world, lost) in [&mut a, &mut b].into_iter().zip(lost) {
-            for id in lost.into_iter().filter(|&id| !world.things[id].shared).collect_vec() {
-                world.to_mut().share(Value::Thing(id));
+        for (heap, lost) in [&mut a, &mut b].into_iter().zip(lost) {
+            for id in lost.into_iter().filter(|&id| !heap.objects[id].shared).collect_vec() {
+                heap.to_mut().share(Value::Object(id));
                 is_settled = false;
             }
         }
@@ -38,58 +38,58 @@ pub(super) fn join<'p>(a: &World<'p>, b: &World<'p>, protocols: &Protocols) -> W
     }
 }
 
-fn untrack_dangling(world: &mut World, protocols: &Protocols) {
-    for id in 0..world.things.len() {
-        let is_untracked = |referent: Id| world.things[referent].tracked().is_none();
-        if world.things[id].tracked().is_some_and(|tracked| tracked.referents().any(is_untracked)) {
-            world.untrack(id, protocols);
+fn untrack_dangling(heap: &mut AbstractHeap, protocols: &Protocols) {
+    for id in 0..heap.objects.len() {
+        let is_untracked = |referent: Id| heap.objects[referent].tracked().is_none();
+        if heap.objects[id].tracked().is_some_and(|tracked| tracked.referents().any(is_untracked)) {
+            heap.untrack(id, protocols);
         }
     }
 }
 
 struct Product<'j, 'p> {
-    worlds: [&'j World<'p>; 2],
+    heaps: [&'j AbstractHeap<'p>; 2],
     protocols: &'j Protocols<'j>,
     pairs: IndexSet<(Id, Id), FxBuildHasher>,
-    /// In each world, the things that must be shared.
+    /// In each heap, the objects that must be shared.
     lost: [Vec<Id>; 2],
 }
 
 impl<'p> Product<'_, 'p> {
-    fn build(&mut self) -> World<'p> {
-        let [a, b] = self.worlds;
+    fn build(&mut self) -> AbstractHeap<'p> {
+        let [a, b] = self.heaps;
         self.pairs.insert((STATICS, STATICS));
         let frames = a.frames.iter().zip(&b.frames).map(|(a, b)| self.values(a, b)).collect();
-        let mut things = Vec::new();
-        while let Some(&(in_a, in_b)) = self.pairs.get_index(things.len()) {
-            let (a, b) = (&a.things[in_a], &b.things[in_b]);
+        let mut objects = Vec::new();
+        while let Some(&(in_a, in_b)) = self.pairs.get_index(objects.len()) {
+            let (a, b) = (&a.objects[in_a], &b.objects[in_b]);
             if a == b && a.links().is_empty() {
-                things.push(a.clone());
+                objects.push(a.clone());
                 continue;
             }
             let body = self.body(a, b);
             if body.is_none() || a.shared != b.shared {
-                self.lose(Value::Thing(in_a), Value::Thing(in_b));
+                self.lose(Value::Object(in_a), Value::Object(in_b));
             }
             let body = body
                 .unwrap_or_else(|| Body::plain(a.class(self.protocols).join(b.class(self.protocols), self.protocols)));
-            things.push(Thing { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body }.into());
+            objects.push(AbstractObject { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body }.into());
         }
-        let mut met = self.worlds.map(|world| vec![false; world.things.len()]);
-        for (thing, &(in_a, in_b)) in things.iter_mut().zip(&self.pairs) {
+        let mut met = self.heaps.map(|heap| vec![false; heap.objects.len()]);
+        for (object, &(in_a, in_b)) in objects.iter_mut().zip(&self.pairs) {
             for (side, id) in [(0, in_a), (1, in_b)] {
                 if std::mem::replace(&mut met[side][id], true) {
                     self.lost[side].push(id);
-                    thing.tracked_mut().into_iter().for_each(|copy| copy.is_original = false);
+                    object.tracked_mut().into_iter().for_each(|copy| copy.is_original = false);
                 }
             }
         }
-        World { frames, things }
+        AbstractHeap { frames, objects }
     }
 
     fn lose(&mut self, a: Value, b: Value) {
-        self.lost[0].extend(a.thing());
-        self.lost[1].extend(b.thing());
+        self.lost[0].extend(a.object());
+        self.lost[1].extend(b.object());
     }
 
     fn values(&mut self, a: &[Value], b: &[Value]) -> Vec<Value> {
@@ -99,7 +99,7 @@ impl<'p> Product<'_, 'p> {
     fn value(&mut self, a: Value, b: Value) -> Value {
         let is_non_zero = |value| matches!(value, Value::NonZero) || matches!(value, Value::Int(number) if number != 0);
         match (a, b) {
-            (Value::Thing(a), Value::Thing(b)) => Value::Thing(self.pairs.insert_full((a, b)).0),
+            (Value::Object(a), Value::Object(b)) => Value::Object(self.pairs.insert_full((a, b)).0),
             _ if a == b => a,
             _ if is_non_zero(a) && is_non_zero(b) => Value::NonZero,
             _ => {
@@ -109,7 +109,7 @@ impl<'p> Product<'_, 'p> {
         }
     }
 
-    fn body(&mut self, a: &Thing<'p>, b: &Thing<'p>) -> Option<Body<'p>> {
+    fn body(&mut self, a: &AbstractObject<'p>, b: &AbstractObject<'p>) -> Option<Body<'p>> {
         match (&a.body, &b.body) {
             (Body::Plain { class, fields }, Body::Plain { class: other, fields: others }) => {
                 let fields = self.fields([fields, others], a.shared || b.shared);
@@ -136,8 +136,8 @@ impl<'p> Product<'_, 'p> {
 
     fn wrapped(&mut self, both: [&BTreeMap<Name, Id>; 2]) -> BTreeMap<Name, Id> {
         let held = both[0].keys().merge(both[1].keys()).dedup().filter_map(|&field| {
-            let [a, b] = both.map(|wrapped| wrapped.get(&field).map_or(Value::Any, |&id| Value::Thing(id)));
-            Some((field, self.value(a, b).thing()?))
+            let [a, b] = both.map(|wrapped| wrapped.get(&field).map_or(Value::Any, |&id| Value::Object(id)));
+            Some((field, self.value(a, b).object()?))
         });
         held.collect()
     }
@@ -155,7 +155,7 @@ impl<'p> Product<'_, 'p> {
             certain: a.certain && b.certain,
             subclass: a.subclass.filter(|_| a.subclass == b.subclass),
             is_original: a.is_original && b.is_original,
-            is_let_go: a.is_let_go || b.is_let_go,
+            escaped: a.escaped || b.escaped,
             states,
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),

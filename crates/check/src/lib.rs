@@ -1,16 +1,19 @@
 //! Checks client bytecode against interfaces. It knows no library by name.
 //!
 //! Each method that uses a protocol is analysed on its own, from unknown arguments. The analysis is
-//! forward, and its state is a small set of abstract heaps ([`world`]). A call on a tracked object
+//! forward, and its state is a small set of abstract heaps ([`heap`]). A call on a tracked object
 //! applies the interface's object mappings; other code is stepped into if it matters, and else
 //! may do anything to the objects that it can reach.
 
 mod advice;
 mod assumptions;
-mod drift;
+mod disjuncts;
+mod effects;
 mod factory;
 mod fields;
 mod finding;
+mod havoc;
+mod heap;
 mod join;
 mod knowledge;
 mod normal;
@@ -21,11 +24,8 @@ mod protocols;
 mod reentry;
 pub mod report;
 mod sharing;
-mod traits;
 mod verdict;
 mod walk;
-mod world;
-mod worlds;
 
 pub(crate) use assumptions::ASSUMPTIONS;
 pub use factory::provider_methods;

@@ -9,10 +9,10 @@ use jdpi_jvm::conventions::{Convention, waits};
 use jdpi_support::memo::Memo;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::effects::MethodEffects;
 use super::factory::Factories;
 use super::fields::FieldFacts;
 use super::protocols::Protocols;
-use super::traits::Traits;
 
 /// How many calls deep a method is searched for a change to a tracked object.
 const SEARCH_DEPTH: u8 = 3;
@@ -63,10 +63,11 @@ impl<'p> Program<'p> {
     }
 
     /// What the calls that a method makes on protocols can do.
-    pub(super) fn traits(&self, cfa: &Cfa) -> Traits {
-        let made = |method| self.factories.of(method).map(|_| Traits { creates: true, ..Traits::default() });
-        let traits = cfa.calls().filter_map(|(_, method)| self.protocols.traits(method).or_else(|| made(method)));
-        traits.fold(Traits::default(), Traits::or)
+    pub(super) fn effects(&self, cfa: &Cfa) -> MethodEffects {
+        let made =
+            |method| self.factories.of(method).map(|_| MethodEffects { creates: true, ..MethodEffects::default() });
+        let effects = cfa.calls().filter_map(|(_, method)| self.protocols.effects(method).or_else(|| made(method)));
+        effects.fold(MethodEffects::default(), MethodEffects::or)
     }
 
     /// Whether one of a method's calls may fail for a state that no protocol has.
@@ -82,8 +83,8 @@ impl<'p> Program<'p> {
     fn changes_within(&self, method: &Method, depth: u8) -> bool {
         *self.changes.get((method.reference, depth), || {
             self.cfas.get(method).into_iter().flat_map(Cfa::calls).any(|(dispatch, callee)| {
-                match self.protocols.traits(callee) {
-                    Some(traits) => traits.changes || callee.name == "<init>",
+                match self.protocols.effects(callee) {
+                    Some(effects) => effects.changes || callee.name == "<init>",
                     None if self.factories.of(callee).is_some() => true,
                     None if depth == 0 || !self.is_input(callee.class) => false,
                     None => {

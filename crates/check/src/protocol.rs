@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_dpi::rule::{Call, ClassId, ForeignCall, Label, Mappings, MethodId, Object, Target};
-use jdpi_dpi::{Dpi, shape};
+use jdpi_dpi::{Dpi, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::traits::{Fact, Traits};
+use super::effects::{Fact, MethodEffects};
 
 /// A tracked class of one of the interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,21 +18,21 @@ pub(super) struct Kind {
     pub(super) class: ClassId,
 }
 
-/// A form that an object and all that it reaches can have, with the valuations that each can have there.
-pub(super) type Form = Vec<(Object, BTreeSet<u32>)>;
+/// A shape that an object and all that it reaches can have, with the valuations that each can have there.
+pub(super) type Shape = Vec<(Object, BTreeSet<u32>)>;
 
 /// The valuations that any number of calls can lead to, from each valuation.
-pub(super) type Drift = BTreeMap<u32, BTreeSet<u32>>;
+pub(super) type Reachable = BTreeMap<u32, BTreeSet<u32>>;
 
 #[derive(Clone, Default)]
 pub(super) struct ClassFacts {
     pub(super) name: Name,
     pub(super) is_abstract: bool,
-    pub(super) forms: Vec<Form>,
+    pub(super) shapes: Vec<Shape>,
     /// By calls on other objects.
-    pub(super) passive: Drift,
+    pub(super) passive: Reachable,
     /// By any calls.
-    pub(super) active: Drift,
+    pub(super) active: Reachable,
     /// Whether code that no one has vouched for can put its objects in states that the interface lacks.
     pub(super) has_other_writers: bool,
     /// Whether a call can change its references.
@@ -46,7 +46,7 @@ pub(super) struct ClassFacts {
 pub(super) struct Protocol<'d> {
     pub(super) dpi: &'d Dpi,
     pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
-    pub(super) traits: SecondaryMap<MethodId, Traits>,
+    pub(super) effects: SecondaryMap<MethodId, MethodEffects>,
     /// What a method is called to make true of its callee, even if it need not succeed.
     pub(super) purposes: SecondaryMap<MethodId, Vec<Fact>>,
     /// By the call without its valuations.
@@ -63,11 +63,11 @@ pub(super) struct Protocol<'d> {
 impl<'d> Protocol<'d> {
     pub(super) fn new(dpi: &'d Dpi, is_discovered: bool) -> Protocol<'d> {
         let objects = dpi.heap.nodes().map(|node| dpi.heap.object(node).clone()).collect_vec();
-        let views: FxHashSet<Vec<Object>> = (0..objects.len()).map(|node| shape(&objects, [node])).collect();
+        let views: FxHashSet<Vec<Object>> = (0..objects.len()).map(|node| subheap(&objects, [node])).collect();
         let mut protocol = Protocol {
             dpi,
             classes: SecondaryMap::new(),
-            traits: SecondaryMap::new(),
+            effects: SecondaryMap::new(),
             purposes: SecondaryMap::new(),
             rows: FxHashMap::default(),
             rows_of: SecondaryMap::new(),
@@ -79,8 +79,8 @@ impl<'d> Protocol<'d> {
             protocol.classes[class].name = internal(&signature.name);
             protocol.classes[class].is_abstract = signature.is_abstract;
         }
-        for form in forms(&protocol.views) {
-            protocol.classes[form[0].0.label.class].forms.push(form);
+        for shape in shapes(&protocol.views) {
+            protocol.classes[shape[0].0.label.class].shapes.push(shape);
         }
         dpi.transitions.calls.iter().for_each(|row| protocol.add_row(row));
         for step in dpi.transitions.broadcasts.values().flat_map(|broadcast| &broadcast.moves) {
@@ -90,7 +90,7 @@ impl<'d> Protocol<'d> {
             close(&mut facts.passive);
             close(&mut facts.active);
         }
-        protocol.find_traits();
+        protocol.find_effects();
         if is_discovered && !protocol.other_writers.is_empty() {
             protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
         }
@@ -126,8 +126,8 @@ impl<'d> Protocol<'d> {
     fn add_step(&mut self, before: &Object, after: &Object, is_passive: bool) {
         let facts = &mut self.classes[before.label.class];
         facts.relinks |= before.references != after.references;
-        for drift in [Some(&mut facts.active), is_passive.then_some(&mut facts.passive)].into_iter().flatten() {
-            drift.entry(before.label.valuation).or_default().insert(after.label.valuation);
+        for reachable in [Some(&mut facts.active), is_passive.then_some(&mut facts.passive)].into_iter().flatten() {
+            reachable.entry(before.label.valuation).or_default().insert(after.label.valuation);
         }
     }
 }
@@ -136,7 +136,7 @@ impl ClassFacts {
     /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
     fn allow_other_writers(&mut self) {
         self.has_other_writers = true;
-        let all: BTreeSet<u32> = self.forms.iter().flat_map(|form| &form[0].1).copied().collect();
+        let all: BTreeSet<u32> = self.shapes.iter().flat_map(|shape| &shape[0].1).copied().collect();
         let steps = self.passive.iter().flat_map(|(from, reached)| reached.iter().map(move |to| from ^ to));
         let remote = steps.fold(0, |remote, changed| remote | changed);
         for &from in &all {
@@ -147,20 +147,20 @@ impl ClassFacts {
 }
 
 /// Groups views that differ only in their valuations.
-pub(super) fn forms<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Vec<Form> {
-    let by_form = views.into_iter().into_group_map_by(|view| unlabelled(view));
-    let forms = by_form.into_iter().sorted().map(|(form, views)| {
+pub(super) fn shapes<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Vec<Shape> {
+    let by_shape = views.into_iter().into_group_map_by(|view| unlabelled(view));
+    let shapes = by_shape.into_iter().sorted().map(|(shape, views)| {
         let valuations = |at: usize| views.iter().map(|view| view[at].label.valuation).collect();
-        form.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
+        shape.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
     });
-    forms.collect()
+    shapes.collect()
 }
 
 /// Makes a relation transitive.
-fn close(drift: &mut Drift) {
-    for via in drift.keys().copied().collect_vec() {
-        let onward = drift[&via].clone();
-        drift.values_mut().filter(|reached| reached.contains(&via)).for_each(|reached| reached.extend(&onward));
+fn close(reachable: &mut Reachable) {
+    for via in reachable.keys().copied().collect_vec() {
+        let onward = reachable[&via].clone();
+        reachable.values_mut().filter(|reached| reached.contains(&via)).for_each(|reached| reached.extend(&onward));
     }
 }
 

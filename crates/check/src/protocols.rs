@@ -6,9 +6,9 @@ use jdpi_support::memo::Memo;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::effects::MethodEffects;
 use super::knowledge::Knowledge;
 use super::protocol::{ClassFacts, Kind, Protocol, internal};
-use super::traits::Traits;
 
 /// A method: the class that it is called on, its protocol, and its id there.
 type Namesake = (Name, usize, MethodId);
@@ -151,7 +151,7 @@ impl<'d> Protocols<'d> {
     pub(super) fn untried(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
         let discovered = self
             .receivers(method)
-            .filter(|&(kind, id)| self.is_discovered(kind.protocol) && self[kind.protocol].traits[id].fails);
+            .filter(|&(kind, id)| self.is_discovered(kind.protocol) && self[kind.protocol].effects[id].fails);
         self.unanalysed(method).chain(discovered.map(|(kind, _)| (self.facts(kind).name, None)))
     }
 
@@ -202,18 +202,18 @@ impl<'d> Protocols<'d> {
     }
 
     /// The protocols whose methods an instruction may call, with what each method can do.
-    pub(super) fn callees(&self, method: MethodRef) -> impl Iterator<Item = (usize, Traits)> {
+    pub(super) fn callees(&self, method: MethodRef) -> impl Iterator<Item = (usize, MethodEffects)> {
         let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
-        virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| (protocol, self[protocol].traits[id]))
+        virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| (protocol, self[protocol].effects[id]))
     }
 
     /// What the methods that an instruction may call can do. `None` if no interface has one.
-    pub(super) fn traits(&self, method: MethodRef) -> Option<Traits> {
-        self.callees(method).map(|(_, traits)| traits).reduce(Traits::or)
+    pub(super) fn effects(&self, method: MethodRef) -> Option<MethodEffects> {
+        self.callees(method).map(|(_, effects)| effects).reduce(MethodEffects::or)
     }
 
     pub(super) fn may_fail(&self, method: MethodRef) -> bool {
-        self.callees(method).any(|(_, traits)| traits.fails)
+        self.callees(method).any(|(_, effects)| effects.fails)
     }
 
     fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {

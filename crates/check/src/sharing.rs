@@ -1,4 +1,4 @@
-//! Values that many worlds hold, until one of them changes its own.
+//! Values that many heaps hold, until one of them changes its own.
 
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;

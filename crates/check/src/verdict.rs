@@ -18,7 +18,7 @@ pub(super) struct Cause(pub(super) usize);
 
 /// A way in which a call may fail.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Suspicion {
+pub(super) struct Alarm {
     pub(super) exception: String,
     pub(super) danger: Danger,
     pub(super) callers: Vec<CallSite>,
@@ -66,26 +66,26 @@ pub(super) struct Verdict {
     /// Whether its own method catches the very exception, as a test of it would.
     pub(super) expected: bool,
     /// The weightiest, and whether the call cannot return in that state.
-    suspicion: Option<(bool, Suspicion)>,
+    alarm: Option<(bool, Alarm)>,
 }
 
 #[derive(Default)]
 pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
 
 impl Verdict {
-    pub(super) fn suspect(&mut self, is_fatal: bool, suspicion: Suspicion) {
+    pub(super) fn raise_alarm(&mut self, is_fatal: bool, alarm: Alarm) {
         let weight =
-            |(is_fatal, it): &(bool, Suspicion)| (it.cause.is_empty(), !is_fatal, it.callers.len(), it.cause.len());
-        let both = self.suspicion.take().into_iter().chain([(is_fatal, suspicion)]);
-        self.suspicion = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
+            |(is_fatal, it): &(bool, Alarm)| (it.cause.is_empty(), !is_fatal, it.callers.len(), it.cause.len());
+        let both = self.alarm.take().into_iter().chain([(is_fatal, alarm)]);
+        self.alarm = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
     }
 
     fn level(&self) -> Option<Level> {
-        let (is_fatal, suspicion) = self.suspicion.as_ref()?;
+        let (is_fatal, alarm) = self.alarm.as_ref()?;
         Some(match () {
             () if self.expected => Level::Note,
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
-            () if !suspicion.cause.is_empty() => Level::Warning,
+            () if !alarm.cause.is_empty() => Level::Warning,
             () => Level::Note,
         })
     }
@@ -102,7 +102,7 @@ impl Verdict {
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
         self.expected |= other.expected;
-        other.suspicion.into_iter().for_each(|(is_fatal, suspicion)| self.suspect(is_fatal, suspicion));
+        other.alarm.into_iter().for_each(|(is_fatal, alarm)| self.raise_alarm(is_fatal, alarm));
     }
 }
 
@@ -116,15 +116,15 @@ impl Verdicts {
     }
 
     /// The calls that no walk doubts, though their objects may be of other classes. Each with whether it would pass as safe.
-    pub(super) fn unsuspected(&self) -> impl Iterator<Item = (&CallSite, bool)> {
-        let unsuspected = self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.suspicion.is_none());
-        unsuspected.map(|(site, verdict)| (site, verdict.checked || !verdict.unknown))
+    pub(super) fn without_alarm(&self) -> impl Iterator<Item = (&CallSite, bool)> {
+        let without_alarm = self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.alarm.is_none());
+        without_alarm.map(|(site, verdict)| (site, verdict.checked || !verdict.unknown))
     }
 
     /// Drops the calls about which there is nothing to say.
     pub(super) fn prune(&mut self) {
         self.0.retain(|_, verdict| {
-            verdict.checked || verdict.uncovered || verdict.over_budget || verdict.suspicion.is_some()
+            verdict.checked || verdict.uncovered || verdict.over_budget || verdict.alarm.is_some()
         });
     }
 
@@ -138,21 +138,21 @@ impl Verdicts {
             .map(|(site, _)| line(site))
             .collect();
         let judge = |(site, mut verdict): (CallSite, Verdict)| {
-            let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.suspicion.is_none();
-            let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.suspicion.is_none());
+            let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.alarm.is_none();
+            let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.alarm.is_none());
             let untried = is_untried.then(|| protocols.untried(site.callee).next()).flatten();
             if let Some((class, thrown)) = untried.or(stranger.map(|class| (class, None))) {
                 let exception = exception_name(thrown);
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
-                verdict.suspect(false, Suspicion { exception, danger, callers, cause, is_omission: false });
+                verdict.raise_alarm(false, Alarm { exception, danger, callers, cause, is_omission: false });
             }
-            let Some((mut level, (_, suspicion))) = verdict.level().zip(verdict.suspicion.take()) else {
+            let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take()) else {
                 return Either::Right(verdict);
             };
             if level == Level::Error && returning.contains(&line(&site)) {
-                level = if suspicion.cause.is_empty() { Level::Note } else { Level::Warning };
+                level = if alarm.cause.is_empty() { Level::Note } else { Level::Warning };
             }
-            Either::Left(advice::finding(protocols, site, level, suspicion))
+            Either::Left(advice::finding(protocols, site, level, alarm))
         };
         let (mut findings, others): (Vec<Finding>, Vec<Verdict>) = verdicts.into_par_iter().partition_map(judge);
         let mut reported = BTreeSet::new();

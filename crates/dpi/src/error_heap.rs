@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Dpi, Role, Roles, shape};
+use super::{Dpi, Role, Roles, subheap};
 use crate::rule::{Exit, Object, ObjectMapping};
 
 /// H0 and, beside it, one instance of a failed callee with all that it reaches.
@@ -23,7 +23,7 @@ impl ErrorHeap {
     pub(crate) fn of(roles: &Roles, mapping: &ObjectMapping) -> Option<Self> {
         let Exit::Fails(failure) = &mapping.exit else { return None };
         let has_callee = roles.slots().iter().any(|&(role, _)| role == Role::Callee);
-        let instances = if has_callee { shape(&mapping.after, [0]) } else { shape(&mapping.after, roles.roots()) };
+        let instances = if has_callee { subheap(&mapping.after, [0]) } else { subheap(&mapping.after, roles.roots()) };
         Some(Self { exception: failure.exception.clone(), has_callee, instances })
     }
 }

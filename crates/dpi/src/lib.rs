@@ -21,7 +21,7 @@ mod verify;
 pub use error_heap::{ErrorHeap, ErrorHeaps};
 pub use json::ReadError;
 pub use names::{Names, literal, target};
-pub use reach::{position, shape};
+pub use reach::{position, subheap};
 pub use role::{Role, Roles};
 use serde::{Deserialize, Serialize};
 pub use sources::Sources;

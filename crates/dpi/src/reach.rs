@@ -28,7 +28,7 @@ pub(crate) fn reach(objects: &[Object], roots: impl IntoIterator<Item = usize>) 
 }
 
 /// All that `roots` reach, as a list of its own. Isomorphic parts of heaps give equal lists.
-pub fn shape(objects: &[Object], roots: impl IntoIterator<Item = usize>) -> Vec<Object> {
+pub fn subheap(objects: &[Object], roots: impl IntoIterator<Item = usize>) -> Vec<Object> {
     let order = reach(objects, roots);
     let renumbered: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
     let target = |&old: &Target| position(old).map_or(old, |old| Target::Object(renumbered[&old]));

@@ -45,7 +45,7 @@ impl Cache {
 
     /// What inference would give, if a whole entry has it.
     pub(super) fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
-        entries(&self.shelf(spec)).iter().find_map(|path| {
+        entries(&self.bucket(spec)).iter().find_map(|path| {
             let bytes = fs::read(path).ok()?;
             let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
             let body = Some(body).filter(|body| Digest::of(body) == sum)?;
@@ -62,31 +62,31 @@ impl Cache {
         journal: &[(Query, Digest)],
         outcome: &impl Serialize,
     ) -> io::Result<()> {
-        let shelf = self.shelf(spec);
-        fs::create_dir_all(&shelf)?;
+        let bucket = self.bucket(spec);
+        fs::create_dir_all(&bucket)?;
         let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;
         let name = format!("{}.{EXTENSION}", Digest::of(&journal));
         let body = postcard::to_extend(outcome, journal).map_err(io::Error::other)?;
-        let mut file = tempfile::Builder::new().make_in(&shelf, |path| fs::File::create_new(path))?;
+        let mut file = tempfile::Builder::new().make_in(&bucket, |path| fs::File::create_new(path))?;
         file.write_all(&postcard::to_extend(&Digest::of(&body), Vec::new()).map_err(io::Error::other)?)?;
         file.write_all(&body)?;
-        file.persist(shelf.join(name))?;
-        for old in entries(&shelf).iter().skip(MAX_VERSIONS) {
+        file.persist(bucket.join(name))?;
+        for old in entries(&bucket).iter().skip(MAX_VERSIONS) {
             // Another run may have been first.
             _ = fs::remove_file(old);
         }
         Ok(())
     }
 
-    fn shelf(&self, spec: &SpecSource) -> PathBuf {
+    fn bucket(&self, spec: &SpecSource) -> PathBuf {
         let key = Digest::of_parts([env!("CARGO_PKG_VERSION"), self.build, &spec.short_name(), &spec.text]);
         self.folder.join(key.to_string())
     }
 }
 
 /// The newest first.
-fn entries(shelf: &Path) -> Vec<PathBuf> {
-    let files = fs::read_dir(shelf).into_iter().flatten().flatten().map(|file| file.path());
+fn entries(bucket: &Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(bucket).into_iter().flatten().flatten().map(|file| file.path());
     let entries =
         files.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION) && path.is_file());
     entries.sorted_by_cached_key(|path| Reverse(fs::metadata(path).and_then(|file| file.modified()).ok())).collect()

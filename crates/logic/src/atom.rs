@@ -9,7 +9,7 @@ use super::term::Node;
 use super::{Function, Range, Term, Terms};
 
 /// A sum of multiples of unknowns.
-pub(super) type Form = SmallVec<[(Term, i128); 2]>;
+pub(super) type LinearForm = SmallVec<[(Term, i128); 2]>;
 
 /// What an atom says of its form.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Terms {
     }
 
     /// An atom, or its negation, taken apart.
-    pub(super) fn atom(&self, atom: Term) -> (Form, Bound) {
+    pub(super) fn atom(&self, atom: Term) -> (LinearForm, Bound) {
         let (operand, bound): (_, fn(_) -> _) = match *self.node(atom) {
             Node::Not(atom) => return self.atom(atom),
             Node::AtMostZero(operand) => (operand, Bound::AtMost),
@@ -120,7 +120,7 @@ impl Terms {
     }
 
     /// Whether the bounds among the atoms leave more values than the others can rule out.
-    fn has_room(&self, form: &Form, group: &[Term]) -> bool {
+    fn has_room(&self, form: &LinearForm, group: &[Term]) -> bool {
         let mut range =
             form.iter().fold(Range::new(0, 0), |sum, &(term, factor)| sum.plus_multiple(factor, self.range(term)));
         for &atom in group {

@@ -9,7 +9,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::atom::{Bound, Form};
+use super::atom::{Bound, LinearForm};
 use super::smt::Smt;
 use super::solver::{GaveUp, Model};
 use super::term::Node;
@@ -26,7 +26,7 @@ pub(super) struct Circuit {
     is_exact: bool,
     /// The comparisons with a conditional in them, each as a conditional over simpler ones.
     splits: FxHashMap<Term, Term>,
-    atoms: FxHashMap<Form, Vec<(Bound, Lit)>>,
+    atoms: FxHashMap<LinearForm, Vec<(Bound, Lit)>>,
     /// The first fact.
     premise: Option<Term>,
     /// The groups of atoms, with their signs, that Z3 has found to fit together.

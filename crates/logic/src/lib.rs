@@ -21,5 +21,5 @@ mod translate;
 mod valuation;
 
 pub use range::Range;
-pub use solver::{Choice, Solution, Solver, Verdict};
+pub use solver::{Choice, Refutation, Solution, Solver};
 pub use term::{Epoch, Function, Term, Terms};

@@ -26,7 +26,7 @@ pub struct Solution {
 
 /// The answer of [`Solver::refute`].
 #[derive(Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Refutation {
     AllHold,
     /// The claims at these positions can be false. Others may be, too.
     Refuted(Vec<usize>),
@@ -85,18 +85,18 @@ impl Solver {
 
     /// Looks for a way to make one of the first `asked` claims false while the premises hold. The other
     /// claims follow from those, and are only held against the counterexample.
-    pub fn refute(&mut self, premises: &[Term], claims: &[Term], asked: usize) -> Verdict {
+    pub fn refute(&mut self, premises: &[Term], claims: &[Term], asked: usize) -> Refutation {
         let denials = claims.iter().map(|&claim| self.terms.not(claim)).collect_vec();
         let question = self.terms.any(denials[..asked].iter().copied());
         if question == Term::FALSE {
-            return Verdict::AllHold;
+            return Refutation::AllHold;
         }
         match self.model(&[premises, &[question]].concat(), &denials) {
-            Ok(None) => Verdict::AllHold,
+            Ok(None) => Refutation::AllHold,
             Ok(Some(denied)) if denied.contains(&true) => {
-                Verdict::Refuted(denied.into_iter().positions(|it| it).collect())
+                Refutation::Refuted(denied.into_iter().positions(|it| it).collect())
             }
-            _ => Verdict::GaveUp,
+            _ => Refutation::GaveUp,
         }
     }
 

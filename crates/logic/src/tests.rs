@@ -62,7 +62,7 @@ proptest! {
         let all = terms.all(equalities);
         let impossible = terms.not(all);
         for solver in SOLVERS {
-            prop_assert_ne!(solver(&terms, Term::TRUE).refute(&[], &[impossible], 1), Verdict::AllHold);
+            prop_assert_ne!(solver(&terms, Term::TRUE).refute(&[], &[impossible], 1), Refutation::AllHold);
         }
     }
 
@@ -111,8 +111,8 @@ fn addition_wraps_and_masks_are_exact() {
     let is_set = terms.eq(tested, four);
     for solver in SOLVERS {
         let mut solver = solver(&terms, Term::TRUE);
-        assert_eq!(solver.refute(&[], &[is_set, grows], 2), Verdict::Refuted(vec![1]));
-        assert_eq!(solver.refute(&[], &[is_set], 1), Verdict::AllHold);
+        assert_eq!(solver.refute(&[], &[is_set, grows], 2), Refutation::Refuted(vec![1]));
+        assert_eq!(solver.refute(&[], &[is_set], 1), Refutation::AllHold);
     }
 }
 
@@ -140,8 +140,8 @@ fn a_solver_takes_its_facts_with_it_but_not_the_ranges() {
     let sum = terms.add(x, y);
     let claim = terms.eq(sum, both_three);
     for solver in SOLVERS.repeat(2) {
-        assert_eq!(solver(&terms, equal).refute(&[], &[claim], 1), Verdict::AllHold);
-        assert_eq!(solver(&terms, Term::TRUE).refute(&[], &[claim], 1), Verdict::Refuted(vec![0]));
+        assert_eq!(solver(&terms, equal).refute(&[], &[claim], 1), Refutation::AllHold);
+        assert_eq!(solver(&terms, Term::TRUE).refute(&[], &[claim], 1), Refutation::Refuted(vec![0]));
     }
 }
 
@@ -153,8 +153,8 @@ fn only_comparisons_that_no_chain_links_to_an_anchor_are_loosened() {
     let [about_near, about_far] = [near, far].map(|it| [terms.lt(it, Term::ZERO), terms.lt(it, five)]);
     terms.focus_on([anchor]);
     let follows = |[premise, claim]: [Term; 2]| Solver::new(&terms, premise).refute(&[], &[claim], 1);
-    assert_eq!(follows(about_near), Verdict::AllHold);
-    assert_eq!(follows(about_far), Verdict::Refuted(vec![0]));
+    assert_eq!(follows(about_near), Refutation::AllHold);
+    assert_eq!(follows(about_far), Refutation::Refuted(vec![0]));
 }
 
 proptest! {

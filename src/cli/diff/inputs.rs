@@ -53,9 +53,9 @@ fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Inp
     let is_stored = is_dpi(path);
     let dpis = if is_stored { Dpi::read_verified(path)? } else { Vec::new() };
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
-    let workshop = confirm::workshop(environment, &libraries, options.confirm)?;
-    workshop.classes.iter().try_for_each(|classes| classes.require_jdk_for(&classes.input_classes()))?;
-    let version = Version { name, workshop, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
+    let generator = confirm::generator(environment, &libraries, options.confirm)?;
+    generator.classes.iter().try_for_each(|classes| classes.require_jdk_for(&classes.input_classes()))?;
+    let version = Version { name, generator, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
     Ok(Input { version, is_stored, is_discovered: false })
 }
 
@@ -87,11 +87,11 @@ fn own_packages(options: &Options, classes: &ClassPath) -> Vec<String> {
 impl Input {
     /// The class files, unless the input is a DPI.
     fn classes(&self) -> Option<&ClassPath> {
-        self.version.workshop.classes.as_ref().filter(|_| !self.is_stored)
+        self.version.generator.classes.as_ref().filter(|_| !self.is_stored)
     }
 
     fn infer(&mut self, options: &Options) -> Result<(), Failure> {
-        let Some(classes) = self.version.workshop.classes.as_ref().filter(|_| !self.is_stored) else { return Ok(()) };
+        let Some(classes) = self.version.generator.classes.as_ref().filter(|_| !self.is_stored) else { return Ok(()) };
         let (specs, selected) = choose(options, classes, &self.version.name)?;
         self.version.dpis = specs.iter().map(|spec| infer::with_spec(classes, spec)).try_collect()?;
         self.is_discovered = !selected.is_empty();

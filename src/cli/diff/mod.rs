@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use jdpi_explain::diff::{self, Kind};
 
 use super::arguments::Environment;
-use super::{Failure, Verdict, output};
+use super::{Conclusion, Failure, output};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -61,7 +61,7 @@ enum Format {
     Json,
 }
 
-pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdict, Failure> {
+pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclusion, Failure> {
     let versions = inputs::versions(options, environment)?;
     let comparison = diff::compare(versions.each_ref())?;
     let rendered = |format| match format {
@@ -74,8 +74,8 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Verdic
     }
     output::print(&rendered(options.format.filter(|_| options.output.is_none()).unwrap_or(Format::Text)))?;
     Ok(match (comparison.worst(), options.fail_on) {
-        (Some(Kind::Breaking), FailOn::Breaking) => Verdict::Rejected,
-        (Some(Kind::Breaking | Kind::PossiblyBreaking), FailOn::PossiblyBreaking) => Verdict::Rejected,
-        _ => Verdict::Clean,
+        (Some(Kind::Breaking), FailOn::Breaking) => Conclusion::Rejected,
+        (Some(Kind::Breaking | Kind::PossiblyBreaking), FailOn::PossiblyBreaking) => Conclusion::Rejected,
+        _ => Conclusion::Clean,
     })
 }

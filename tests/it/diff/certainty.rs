@@ -10,8 +10,8 @@ use crate::support::java::{Sources, compile};
 use crate::support::run::{Run, jdpi};
 
 fn library(members: &str) -> PathBuf {
-    let source = format!("package shop; import java.io.*; public class Shelf {{ {members} }}");
-    compile(&Sources::from([("shop/Shelf.java".into(), source)]))
+    let source = format!("package shop; import java.io.*; public class Rack {{ {members} }}");
+    compile(&Sources::from([("shop/Rack.java".into(), source)]))
 }
 
 fn indexed(body: &str) -> PathBuf {
@@ -22,11 +22,11 @@ fn indexed(body: &str) -> PathBuf {
 
 const BOUNDS: &str = "if (index < 0 || index >= size) throw new IndexOutOfBoundsException();";
 
-/// The DPIs of two libraries. Only the second tells an empty shelf from others.
+/// The DPIs of two libraries. Only the second tells an empty rack from others.
 fn coarse_and_fine(folder: &TempDir, libraries: [PathBuf; 2]) -> [PathBuf; 2] {
-    [(0, "{}"), (1, "{predicates: {empty: size == 0}}")].map(|(side, shelf)| {
-        let spec = format!("{{format: 1, discover: false, classes: {{shop.Shelf: {shelf}}}}}");
-        let (spec, file) = (write(folder.path(), "shelf.yaml", spec), folder.path().join(format!("{side}.json")));
+    [(0, "{}"), (1, "{predicates: {empty: size == 0}}")].map(|(side, rack)| {
+        let spec = format!("{{format: 1, discover: false, classes: {{shop.Rack: {rack}}}}}");
+        let (spec, file) = (write(folder.path(), "rack.yaml", spec), folder.path().join(format!("{side}.json")));
         jdpi(["infer", "--spec"]).args([&spec, &libraries[side]]).arg("-o").arg(&file).succeeds();
         file
     })
@@ -67,7 +67,7 @@ fn confirmed(members: &str, code: i32) -> [String; 2] {
 #[test]
 fn an_example_with_an_unlucky_argument_refutes_nothing() {
     // The stream that jdpi makes up throws once it is closed. A `ByteArrayInputStream` does not.
-    let wraps = "private final InputStream source; public Shelf(InputStream source) { this.source = source; }";
+    let wraps = "private final InputStream source; public Rack(InputStream source) { this.source = source; }";
     assert_eq!(confirmed(wraps, 1), ["breaking", "with the old library, line 3 threw IOException"]);
 }
 

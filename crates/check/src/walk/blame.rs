@@ -8,9 +8,9 @@ use jdpi_jvm::classpath::{FieldRef, Type};
 use super::Walk;
 use super::library::LibraryCall;
 use crate::finding::CallSite;
+use crate::heap::{AbstractHeap, Id};
 use crate::protocol::Kind;
 use crate::verdict::{Cause, Danger};
-use crate::world::{Id, World};
 
 /// The static field that `javac` tests before each `assert`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
@@ -26,18 +26,18 @@ impl Walk<'_> {
 
     /// Takes the way around `skipped`. If that is an `assert` whose condition changes an object, as in
     /// `assert rows.next()`, the call that is left out is to blame for the state that the object stays in.
-    pub(super) fn blame_assert(&mut self, world: &mut World, test: &BlockData, skipped: &BlockData) {
+    pub(super) fn blame_assert(&mut self, heap: &mut AbstractHeap, test: &BlockData, skipped: &BlockData) {
         let is_assert =
             |it: &Located<Statement>| matches!(it.op, Statement::GetStatic { field, .. } if self.is_assert_flag(field));
         let is_skipped = test.statements.last().is_some_and(is_assert);
         for statement in skipped.statements.iter().filter(|_| is_skipped) {
             let Statement::Invoke { method: callee, .. } = statement.op else { continue };
-            let changes = |&(kind, id): &(Kind, MethodId)| self.protocols[kind.protocol].traits[id].changes;
+            let changes = |&(kind, id): &(Kind, MethodId)| self.protocols[kind.protocol].effects[id].changes;
             let kinds = self.protocols.receivers(callee).filter(changes).map(|(kind, _)| kind).collect_vec();
             let Some(own) = self.stack.last_mut().filter(|_| !kinds.is_empty()) else { continue };
             own.call = Some(CallSite { method: own.method, offset: statement.offset, line: statement.line, callee });
             let cause = Cause(self.causes.insert_full((self.chain(), true)).0);
-            for tracked in world.each_tracked_mut().filter(|it| kinds.contains(&it.kind)) {
+            for tracked in heap.each_tracked_mut().filter(|it| kinds.contains(&it.kind)) {
                 let predicates =
                     self.protocols[tracked.kind.protocol].dpi.signature.classes[tracked.kind.class].predicates.len();
                 if let Ok(causes) = tracked.states.0.values_mut().exactly_one() {
@@ -50,7 +50,7 @@ impl Walk<'_> {
     /// Notes how a row can fail, and who is to blame.
     pub(super) fn judge(
         &mut self,
-        world: &World,
+        heap: &AbstractHeap,
         call: LibraryCall,
         footprint: &[Id],
         row: &Mappings,
@@ -62,12 +62,12 @@ impl Walk<'_> {
         let is_fatal = !returns(row);
         for exception in row.outcomes.iter().filter_map(failure).unique() {
             let predicates = footprint.iter().enumerate().flat_map(|(position, &id)| {
-                let kind = world.tracked(id).kind;
+                let kind = heap.tracked(id).kind;
                 (0..self.protocols[kind.protocol].dpi.signature.classes[kind.class].predicates.len())
                     .map(move |predicate| (position, predicate))
             });
             let culprits = predicates.filter_map(|(position, predicate)| {
-                let (tracked, label) = (world.tracked(footprint[position]), row.objects[position].label);
+                let (tracked, label) = (heap.tracked(footprint[position]), row.objects[position].label);
                 let rank = responsibility(row, rows, exception, position, predicate).or_else(|| {
                     let returning = of_method.iter().filter(|other| returns(other));
                     let values = returning.filter_map(|other| Some(other.objects.first()?.label.holds(predicate)));
@@ -83,7 +83,7 @@ impl Walk<'_> {
             });
             let (danger, cause) =
                 culprits.min().map_or((Danger::Undecided, None), |(_, _, danger, cause)| (danger, cause));
-            self.suspect(exception, danger, is_fatal, cause);
+            self.raise_alarm(exception, danger, is_fatal, cause);
         }
     }
 }

@@ -6,7 +6,7 @@ use jdpi_jvm::classpath::{Method, MethodRef, Type, object_class};
 use super::Walk;
 use super::flow::THROWABLE;
 use super::statement::identify_at;
-use crate::world::{Body, Class, Id, STATICS, Thing, Value, World};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, STATICS, Value};
 
 /// The operations of the largest method that is stepped into.
 const MAX_SIZE: usize = 400;
@@ -16,115 +16,120 @@ const SMALL: usize = 60;
 const TINY: usize = 16;
 
 impl<'p> Walk<'p> {
-    pub(super) fn invoke(&mut self, mut world: World<'p>, dispatch: Dispatch, method: MethodRef) -> Vec<World<'p>> {
+    pub(super) fn invoke(
+        &mut self,
+        mut heap: AbstractHeap<'p>,
+        dispatch: Dispatch,
+        method: MethodRef,
+    ) -> Vec<AbstractHeap<'p>> {
         if dispatch == Dispatch::Static {
             return match self.protocols.method(method.class, method) {
-                Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
+                Some((protocol, id)) => self.call_library(heap, protocol, id, method, dispatch),
                 None => match self.program.factories.of(method) {
-                    Some(factory) => self.call_factory(world, method, factory),
-                    None => self.call_code(world, dispatch, method, None),
+                    Some(factory) => self.call_factory(heap, method, factory),
+                    None => self.call_code(heap, dispatch, method, None),
                 },
             };
         }
-        let receiver = identify_at(&mut world, 0).thing();
-        if receiver.is_none_or(|id| world.things[id].may_be_null) {
-            self.throw_blameless(&world, "java/lang/NullPointerException", None);
+        let receiver = identify_at(&mut heap, 0).object();
+        if receiver.is_none_or(|id| heap.objects[id].may_be_null) {
+            self.throw_blameless(&heap, "java/lang/NullPointerException", None);
         }
         let Some(receiver) = receiver else { return Vec::new() };
-        world.dereference(receiver);
-        self.probe_callbacks(&world, receiver, method);
-        match (&world.things[receiver].body, dispatch) {
-            _ if method.class == object_class() && method.name == "<init>" => vec![world.returning(Value::Any)],
-            (_, Dispatch::Special) => self.call_special(world, receiver, method),
+        heap.dereference(receiver);
+        self.probe_callbacks(&heap, receiver, method);
+        match (&heap.objects[receiver].body, dispatch) {
+            _ if method.class == object_class() && method.name == "<init>" => vec![heap.returning(Value::Any)],
+            (_, Dispatch::Special) => self.call_special(heap, receiver, method),
             (&Body::Lambda { lambda, ref captures }, _)
                 if lambda.method == method.name && lambda.descriptors.contains(&method.descriptor) =>
             {
-                let arguments = captures.iter().chain(&world.top()[1..]).copied().collect();
-                *world.top_mut() = arguments;
-                self.call_lambda(world, lambda)
+                let arguments = captures.iter().chain(&heap.top()[1..]).copied().collect();
+                *heap.top_mut() = arguments;
+                self.call_lambda(heap, lambda)
             }
-            (Body::Tracked(_), _) => self.call_tracked(world, receiver, dispatch, method),
-            _ => self.call_untracked(world, receiver, dispatch, method),
+            (Body::Tracked(_), _) => self.call_tracked(heap, receiver, dispatch, method),
+            _ => self.call_untracked(heap, receiver, dispatch, method),
         }
     }
 
-    pub(super) fn call_lambda(&mut self, mut world: World<'p>, lambda: &'p Lambda) -> Vec<World<'p>> {
+    pub(super) fn call_lambda(&mut self, mut heap: AbstractHeap<'p>, lambda: &'p Lambda) -> Vec<AbstractHeap<'p>> {
         let (target, constructs) = (lambda.target, lambda.target.name == "<init>");
         let has_receiver = lambda.dispatch != Dispatch::Static && !constructs;
-        if world.top().len() != target.parameters().len() + usize::from(has_receiver) || self.nesting > self.max_depth {
-            return vec![self.out_of_sight(world, false)];
+        if heap.top().len() != target.parameters().len() + usize::from(has_receiver) || self.nesting > self.max_depth {
+            return vec![self.call_unknown(heap, false)];
         }
         // A number may be boxed on its way in or out, and zero is not `null` then.
-        let unboxed = |value: &mut Value| *value = value.thing().map_or(Value::Any, Value::Thing);
-        world.top_mut().iter_mut().for_each(unboxed);
+        let unboxed = |value: &mut Value| *value = value.object().map_or(Value::Any, Value::Object);
+        heap.top_mut().iter_mut().for_each(unboxed);
         if constructs {
-            let object = world.add(Thing::new(Body::plain(Class::Exact(target.class))));
-            let arguments = [object].into_iter().chain(std::mem::replace(world.top_mut(), vec![object])).collect();
-            world.frames.push(arguments);
+            let object = heap.add(AbstractObject::new(Body::plain(Class::Exact(target.class))));
+            let arguments = [object].into_iter().chain(std::mem::replace(heap.top_mut(), vec![object])).collect();
+            heap.frames.push(arguments);
         }
         self.nesting += 1;
-        let mut worlds = self.invoke(world, if constructs { Dispatch::Special } else { lambda.dispatch }, target);
+        let mut heaps = self.invoke(heap, if constructs { Dispatch::Special } else { lambda.dispatch }, target);
         self.nesting -= 1;
-        for world in &mut worlds {
-            world.frames.pop_if(|_| constructs);
-            world.top_mut().iter_mut().for_each(unboxed);
+        for heap in &mut heaps {
+            heap.frames.pop_if(|_| constructs);
+            heap.top_mut().iter_mut().for_each(unboxed);
         }
-        worlds
+        heaps
     }
 
     /// A call that no interface describes.
     pub(super) fn call_code(
         &mut self,
-        world: World<'p>,
+        heap: AbstractHeap<'p>,
         dispatch: Dispatch,
         method: MethodRef,
         receiver: Option<Id>,
-    ) -> Vec<World<'p>> {
-        receiver.into_iter().for_each(|id| self.note_uncovered(method, world.things[id].class(self.protocols)));
+    ) -> Vec<AbstractHeap<'p>> {
+        receiver.into_iter().for_each(|id| self.note_uncovered(method, heap.objects[id].class(self.protocols)));
         let classes = self.program.classes;
-        let target = match receiver.map(|id| world.things[id].class(self.protocols)) {
+        let target = match receiver.map(|id| heap.objects[id].class(self.protocols)) {
             Some(Class::Exact(class)) => {
                 classes.resolve_method(method).and_then(|resolved| classes.select(class, resolved))
             }
             _ => self.stack.last().and_then(|caller| self.program.only_target(caller.method.class, dispatch, method)),
         };
-        match target.and_then(|target| Some((target, self.code_that_matters(&world, target)?))) {
-            Some((target, cfa)) => self.run(world, target, cfa),
+        match target.and_then(|target| Some((target, self.code_that_matters(&heap, target)?))) {
+            Some((target, cfa)) => self.run(heap, target, cfa),
             None => {
-                let mut world = world;
-                self.let_equals_read(&mut world, method);
-                vec![self.out_of_sight(world, self.program.is_harmless(dispatch, method))]
+                let mut heap = heap;
+                self.let_equals_read(&mut heap, method);
+                vec![self.call_unknown(heap, self.program.is_harmless(dispatch, method))]
             }
         }
     }
 
     /// An unseen `equals` calls methods of its argument, and even `get` changes a map that keeps its order of access.
-    fn let_equals_read(&self, world: &mut World<'p>, method: MethodRef) {
+    fn let_equals_read(&self, heap: &mut AbstractHeap<'p>, method: MethodRef) {
         let is_equals = method.name == "equals" && self.program.is_objects(method);
         if is_equals && !self.program.is_data(Type::Reference(method.class)) {
-            let argument = world.top()[1];
-            world.share(argument);
-            let read = world.footprint(argument.thing());
-            world.drift(self.protocols, |id, _| read.contains(&id));
+            let argument = heap.top()[1];
+            heap.share(argument);
+            let read = heap.footprint(argument.object());
+            heap.havoc(self.protocols, |id, _| read.contains(&id));
         }
     }
 
-    fn code_that_matters(&self, world: &World, target: &'p Method) -> Option<&'p Cfa> {
+    fn code_that_matters(&self, heap: &AbstractHeap, target: &'p Method) -> Option<&'p Cfa> {
         let (program, method) = (self.program, target.reference);
         let is_running = self.stack.iter().any(|activation| activation.method == method);
         if self.stack.len() > self.max_depth || is_running || !target.has_code() {
             return None;
         }
-        let arguments = || world.top().iter().filter_map(|value| value.thing());
-        let is_tracked = |id: Id| world.things[id].tracked().is_some();
+        let arguments = || heap.top().iter().filter_map(|value| value.object());
+        let is_tracked = |id: Id| heap.objects[id].tracked().is_some();
         let is_closure = |id: Id| {
-            matches!(world.things[id].body, Body::Lambda { .. }) && world.reach([id]).into_iter().any(is_tracked)
+            matches!(heap.objects[id].body, Body::Lambda { .. }) && heap.reach([id]).into_iter().any(is_tracked)
         };
         let is_handed = arguments().any(|id| is_tracked(id) || is_closure(id))
-            || world.reach(arguments()).into_iter().any(|id| is_tracked(id) && !world.things[id].shared);
+            || heap.reach(arguments()).into_iter().any(|id| is_tracked(id) && !heap.objects[id].shared);
         // Only a change to an object that the callee can reach by a known way would be blamed on it.
-        let is_in_reach = || world.reach(arguments().chain([STATICS])).into_iter().any(is_tracked);
-        let constructs = method.name == "<init>" && arguments().next().is_some_and(|id| !world.things[id].shared);
+        let is_in_reach = || heap.reach(arguments().chain([STATICS])).into_iter().any(is_tracked);
+        let constructs = method.name == "<init>" && arguments().next().is_some_and(|id| !heap.objects[id].shared);
         let (is_input, makes) = (program.is_input(method.class), program.may_return_tracked(method));
         let limit = match () {
             () if is_handed || constructs && self.protocols.kind(method.class).is_some() => MAX_SIZE,
@@ -146,13 +151,13 @@ impl<'p> Walk<'p> {
     }
 
     /// A call that may keep its arguments and, unless it is harmless, change all that is shared.
-    pub(super) fn out_of_sight(&mut self, mut world: World<'p>, is_harmless: bool) -> World<'p> {
-        let arguments = world.top().to_vec();
-        arguments.into_iter().for_each(|argument| world.share(argument));
+    pub(super) fn call_unknown(&mut self, mut heap: AbstractHeap<'p>, is_harmless: bool) -> AbstractHeap<'p> {
+        let arguments = heap.top().to_vec();
+        arguments.into_iter().for_each(|argument| heap.share(argument));
         if !is_harmless {
-            self.forget(&mut world, &[]);
+            self.forget(&mut heap, &[]);
         }
-        self.throw(&world, THROWABLE);
-        world.returning(Value::Any)
+        self.throw(&heap, THROWABLE);
+        heap.returning(Value::Any)
     }
 }

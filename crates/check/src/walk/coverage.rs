@@ -4,15 +4,15 @@ use jdpi_jvm::classpath::MethodRef;
 
 use super::Walk;
 use super::library::LibraryCall;
+use crate::heap::{AbstractHeap, Class, Id};
 use crate::protocol::{Kind, internal};
 use crate::verdict::{Danger, exception_name};
-use crate::world::{Class, Id, World};
 
 impl<'p> Walk<'p> {
     /// Notes how far the mappings that are about to be applied cover the call at hand.
     pub(super) fn note_coverage(
         &mut self,
-        world: &World,
+        heap: &AbstractHeap,
         call: LibraryCall,
         callee: Option<Id>,
         is_tentative: bool,
@@ -20,13 +20,13 @@ impl<'p> Walk<'p> {
     ) {
         let protocol = &self.protocols[call.protocol];
         let has_other_writers = protocol.classes.values().any(|facts| facts.has_other_writers);
-        if let Some(verdict) = self.own_verdict().filter(|_| protocol.traits[call.id].fails) {
+        if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails) {
             verdict.checked = true;
             verdict.uncovered |= is_tentative;
             verdict.strayed |= is_tentative && has_other_writers || is_reentered;
-        } else if let Some(callee) = callee.filter(|&id| !world.tracked(id).certain) {
+        } else if let Some(callee) = callee.filter(|&id| !heap.tracked(id).certain) {
             // The call may fail if the object is of another class than the one that is tried.
-            self.note_uncovered(call.named, world.things[callee].class(self.protocols));
+            self.note_uncovered(call.named, heap.objects[callee].class(self.protocols));
         } else if let Some(verdict) = self.own_verdict() {
             verdict.harmless = true;
         }
@@ -57,25 +57,25 @@ impl<'p> Walk<'p> {
     }
 
     /// Doubts a call whose method tests a state that the callee's interface lacks.
-    pub(super) fn suspect_unanalysed(&mut self, call: LibraryCall, callee: Kind) {
+    pub(super) fn alarm_if_unanalysed(&mut self, call: LibraryCall, callee: Kind) {
         let class = self.protocols.facts(callee).name;
         if let Some((_, thrown)) = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class) {
-            self.suspect(&exception_name(thrown), Danger::Untried(class), false, None);
+            self.raise_alarm(&exception_name(thrown), Danger::Untried(class), false, None);
         }
         let is_unproved = self.protocols.unproved.contains(&MethodRef { class, ..call.named });
         self.own_verdict().into_iter().for_each(|verdict| verdict.unproved |= is_unproved);
     }
 
     /// Whether the program has let one of the objects go, perhaps to a listener that the call runs before its tests.
-    pub(super) fn may_be_reentered(&self, world: &World, call: LibraryCall, footprint: &[Id]) -> bool {
-        let mut objects = footprint.iter().map(|&id| world.tracked(id));
-        objects.any(|it| it.is_original && it.is_let_go) && self.may_call_back(call)
+    pub(super) fn may_be_reentered(&self, heap: &AbstractHeap, call: LibraryCall, footprint: &[Id]) -> bool {
+        let mut objects = footprint.iter().map(|&id| heap.tracked(id));
+        objects.any(|it| it.is_original && it.escaped) && self.may_call_back(call)
     }
 
-    /// The world in which such a call returns whatever its mappings say. No earlier call is blamed there.
-    pub(super) fn reentered(&mut self, mut world: World<'p>) -> World<'p> {
-        world.each_tracked_mut().for_each(|tracked| tracked.states.clear_causes());
-        self.out_of_sight(world, false)
+    /// The heap in which such a call returns whatever its mappings say. No earlier call is blamed there.
+    pub(super) fn reentered(&mut self, mut heap: AbstractHeap<'p>) -> AbstractHeap<'p> {
+        heap.each_tracked_mut().for_each(|tracked| tracked.states.clear_causes());
+        self.call_unknown(heap, false)
     }
 
     /// A spec vouches for the code that its interface does not follow.

@@ -8,8 +8,8 @@ use jdpi_jvm::classpath::{Method, MethodRef};
 use super::Walk;
 use super::flow::THROWABLE;
 use super::statement::identify_at;
+use crate::heap::{AbstractHeap, AbstractObject, Class, Id, Tracked, Value};
 use crate::protocol::Kind;
-use crate::world::{Class, Id, Thing, Tracked, Value, World};
 
 /// A call to a method of an interface.
 #[derive(Clone, Copy)]
@@ -25,47 +25,47 @@ pub(super) struct LibraryCall {
 impl<'p> Walk<'p> {
     pub(super) fn call_untracked(
         &mut self,
-        world: World<'p>,
+        heap: AbstractHeap<'p>,
         receiver: Id,
         dispatch: Dispatch,
         method: MethodRef,
-    ) -> Vec<World<'p>> {
-        let worlds = self.as_receiver(&world, receiver, method);
-        if worlds.is_empty() {
+    ) -> Vec<AbstractHeap<'p>> {
+        let heaps = self.as_receiver(&heap, receiver, method);
+        if heaps.is_empty() {
             if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
                 // Discovery does not look at the state of a factory.
                 if self.protocols.is_discovered(protocol) {
-                    self.note_uncovered(method, world.things[receiver].class(self.protocols));
+                    self.note_uncovered(method, heap.objects[receiver].class(self.protocols));
                 }
-                return self.call_library(world, protocol, id, method, dispatch);
+                return self.call_library(heap, protocol, id, method, dispatch);
             }
             // What an uncovered list makes is an uncovered iterator, and not that of some map.
-            let is_exact = matches!(world.things[receiver].class(self.protocols), Class::Exact(_));
-            let makes = !is_exact && self.protocols.traits(method).is_some_and(|traits| traits.returns_new);
-            let mut worlds = self.call_code(world, dispatch, method, Some(receiver));
-            for world in worlds.iter_mut().filter(|world| makes && world.top()[0] == Value::Any) {
-                world.top_mut()[0] = world.add(Thing::unknown(Class::Untracked));
+            let is_exact = matches!(heap.objects[receiver].class(self.protocols), Class::Exact(_));
+            let makes = !is_exact && self.protocols.effects(method).is_some_and(|effects| effects.returns_new);
+            let mut heaps = self.call_code(heap, dispatch, method, Some(receiver));
+            for heap in heaps.iter_mut().filter(|heap| makes && heap.top()[0] == Value::Any) {
+                heap.top_mut()[0] = heap.add(AbstractObject::unknown(Class::Untracked));
             }
-            return worlds;
+            return heaps;
         }
-        worlds.into_iter().flat_map(|world| self.call_tracked(world, receiver, dispatch, method)).collect()
+        heaps.into_iter().flat_map(|heap| self.call_tracked(heap, receiver, dispatch, method)).collect()
     }
 
     pub(super) fn call_tracked(
         &mut self,
-        mut world: World<'p>,
+        mut heap: AbstractHeap<'p>,
         receiver: Id,
         dispatch: Dispatch,
         method: MethodRef,
-    ) -> Vec<World<'p>> {
-        let &Tracked { kind, certain, subclass, .. } = world.tracked(receiver);
+    ) -> Vec<AbstractHeap<'p>> {
+        let &Tracked { kind, certain, subclass, .. } = heap.tracked(receiver);
         if !self.protocols.may_be(kind, method.class) && subclass.is_none() {
             if certain && !self.protocols.facts(kind).is_abstract {
-                self.throw(&world, "java/lang/IncompatibleClassChangeError");
+                self.throw(&heap, "java/lang/IncompatibleClassChangeError");
                 return Vec::new();
             }
-            world.untrack(receiver, self.protocols);
-            return self.call_untracked(world, receiver, dispatch, method);
+            heap.untrack(receiver, self.protocols);
+            return self.call_untracked(heap, receiver, dispatch, method);
         }
         if !certain {
             self.note_choices(method);
@@ -75,36 +75,41 @@ impl<'p> Walk<'p> {
             let resolved = classes.resolve_method(method);
             let target = subclass.map_or(resolved, |subclass| classes.select(subclass, resolved?));
             if !target.is_some_and(|target| self.is_inherited(kind, target)) {
-                return self.call_code(world, dispatch, method, Some(receiver));
+                return self.call_code(heap, dispatch, method, Some(receiver));
             }
             // A subclass that is not known may override it.
             if subclass.is_none() && !target.is_some_and(|target| target.flags.is_final()) {
-                world.things[receiver].tracked_mut().into_iter().for_each(|tracked| tracked.certain = false);
+                heap.objects[receiver].tracked_mut().into_iter().for_each(|tracked| tracked.certain = false);
             }
         }
-        self.call_mapped(world, receiver, dispatch, method)
+        self.call_mapped(heap, receiver, dispatch, method)
     }
 
     /// A constructor, or a call through `super`.
-    pub(super) fn call_special(&mut self, world: World<'p>, receiver: Id, method: MethodRef) -> Vec<World<'p>> {
-        let (thing, dispatch) = (&world.things[receiver], Dispatch::Special);
+    pub(super) fn call_special(
+        &mut self,
+        heap: AbstractHeap<'p>,
+        receiver: Id,
+        method: MethodRef,
+    ) -> Vec<AbstractHeap<'p>> {
+        let (object, dispatch) = (&heap.objects[receiver], Dispatch::Special);
         let Some(kind) = self.protocols.kind(method.class) else {
-            return self.call_code(world, dispatch, method, None);
+            return self.call_code(heap, dispatch, method, None);
         };
         if method.name == "<init>" {
-            let is_new = !thing.shared
-                && matches!(thing.class(self.protocols), Class::Exact(class) if self.protocols.kind(class) == Some(kind));
+            let is_new = !object.shared
+                && matches!(object.class(self.protocols), Class::Exact(class) if self.protocols.kind(class) == Some(kind));
             return match self.protocols.method(method.class, method).filter(|_| is_new) {
-                Some((protocol, id)) => self.call_library(world, protocol, id, method, dispatch),
-                None => self.call_code(world, dispatch, method, None),
+                Some((protocol, id)) => self.call_library(heap, protocol, id, method, dispatch),
+                None => self.call_code(heap, dispatch, method, None),
             };
         }
         let target = self.program.classes.resolve_method(method);
         if !self.protocols.facts(kind).is_abstract || !target.is_some_and(|target| self.is_inherited(kind, target)) {
-            return self.call_code(world, dispatch, method, None);
+            return self.call_code(heap, dispatch, method, None);
         }
-        let worlds = if thing.tracked().is_some() { vec![world] } else { self.as_kind(&world, receiver, kind) };
-        worlds.into_iter().flat_map(|world| self.call_mapped(world, receiver, dispatch, method)).collect()
+        let heaps = if object.tracked().is_some() { vec![heap] } else { self.as_kind(&heap, receiver, kind) };
+        heaps.into_iter().flat_map(|heap| self.call_mapped(heap, receiver, dispatch, method)).collect()
     }
 
     /// Whether a method is the library's code, and not that of the program's subclass.
@@ -116,25 +121,25 @@ impl<'p> Walk<'p> {
     /// A call that runs the tracked class's own method.
     fn call_mapped(
         &mut self,
-        mut world: World<'p>,
+        mut heap: AbstractHeap<'p>,
         receiver: Id,
         dispatch: Dispatch,
         method: MethodRef,
-    ) -> Vec<World<'p>> {
-        let kind = world.tracked(receiver).kind;
+    ) -> Vec<AbstractHeap<'p>> {
+        let kind = heap.tracked(receiver).kind;
         match self.protocols.method_of(kind, method) {
             Some(id) if let Some(factory) = self.protocols.factory(self.protocols.facts(kind).name, method) => {
-                self.call_both(world, [(kind.protocol, id), factory], method, dispatch)
+                self.call_both(heap, [(kind.protocol, id), factory], method, dispatch)
             }
-            Some(id) => self.call_library(world, kind.protocol, id, method, dispatch),
+            Some(id) => self.call_library(heap, kind.protocol, id, method, dispatch),
             // An interface leaves out what `Object` itself implements.
             None if self.program.is_harmless(dispatch, method) => {
-                self.throw(&world, THROWABLE);
-                vec![world.returning(Value::Any)]
+                self.throw(&heap, THROWABLE);
+                vec![heap.returning(Value::Any)]
             }
             None => {
-                world.untrack(receiver, self.protocols);
-                vec![self.out_of_sight(world, false)]
+                heap.untrack(receiver, self.protocols);
+                vec![self.call_unknown(heap, false)]
             }
         }
     }
@@ -142,50 +147,55 @@ impl<'p> Walk<'p> {
     /// A method of a tracked object that is also another protocol's factory. Each has the effect on its own objects.
     fn call_both(
         &mut self,
-        mut world: World<'p>,
+        mut heap: AbstractHeap<'p>,
         [own, factory]: [(usize, MethodId); 2],
         method: MethodRef,
         dispatch: Dispatch,
-    ) -> Vec<World<'p>> {
-        world.frames.push(world.top().to_vec());
-        let mut worlds = self.call_library(world, own.0, own.1, method, dispatch);
-        worlds.iter_mut().for_each(|world| _ = world.frames.pop());
-        worlds.into_iter().flat_map(|world| self.call_library(world, factory.0, factory.1, method, dispatch)).collect()
+    ) -> Vec<AbstractHeap<'p>> {
+        heap.frames.push(heap.top().to_vec());
+        let mut heaps = self.call_library(heap, own.0, own.1, method, dispatch);
+        heaps.iter_mut().for_each(|heap| _ = heap.frames.pop());
+        heaps.into_iter().flat_map(|heap| self.call_library(heap, factory.0, factory.1, method, dispatch)).collect()
     }
 
     pub(super) fn call_library(
         &mut self,
-        world: World<'p>,
+        heap: AbstractHeap<'p>,
         protocol: usize,
         id: MethodId,
         named: MethodRef,
         dispatch: Dispatch,
-    ) -> Vec<World<'p>> {
+    ) -> Vec<AbstractHeap<'p>> {
         let signature = &self.protocols[protocol].dpi.signature.methods[id];
         let call =
             LibraryCall { protocol, id, named, kind: signature.kind, first: usize::from(dispatch != Dispatch::Static) };
-        let mut casts = self.run_callbacks(world, call).into_iter().map(|world| (world, Vec::new())).collect_vec();
+        let mut casts = self.run_callbacks(heap, call).into_iter().map(|heap| (heap, Vec::new())).collect_vec();
         for parameter in &signature.parameters {
-            let extend = |(world, targets): (World<'p>, Vec<Target>)| {
-                self.as_argument(world, call, parameter)
+            let extend = |(heap, targets): (AbstractHeap<'p>, Vec<Target>)| {
+                self.as_argument(heap, call, parameter)
                     .into_iter()
-                    .map(move |(world, target)| (world, [&targets[..], &[target]].concat()))
+                    .map(move |(heap, target)| (heap, [&targets[..], &[target]].concat()))
             };
             casts = casts.into_iter().flat_map(extend).collect();
         }
-        casts.into_iter().flat_map(|(world, arguments)| self.apply(world, call, &arguments)).collect()
+        casts.into_iter().flat_map(|(heap, arguments)| self.apply(heap, call, &arguments)).collect()
     }
 
     /// Each way for an argument to take its role. Objects are numbered by [`Id`].
-    fn as_argument(&self, mut world: World<'p>, call: LibraryCall, parameter: &Parameter) -> Vec<(World<'p>, Target)> {
-        let Some(id) = identify_at(&mut world, call.first + parameter.index).thing() else {
-            return vec![(world, Target::Null)];
+    fn as_argument(
+        &self,
+        mut heap: AbstractHeap<'p>,
+        call: LibraryCall,
+        parameter: &Parameter,
+    ) -> Vec<(AbstractHeap<'p>, Target)> {
+        let Some(id) = identify_at(&mut heap, call.first + parameter.index).object() else {
+            return vec![(heap, Target::Null)];
         };
         let kinds = parameter.classes.iter().map(|&class| Kind { protocol: call.protocol, class });
-        let (thing, mut options) = (&world.things[id], Vec::new());
-        let class = thing.class(self.protocols);
-        match thing.tracked() {
-            Some(tracked) if kinds.clone().contains(&tracked.kind) => options.push((world.clone(), Target::Object(id))),
+        let (object, mut options) = (&heap.objects[id], Vec::new());
+        let class = object.class(self.protocols);
+        match object.tracked() {
+            Some(tracked) if kinds.clone().contains(&tracked.kind) => options.push((heap.clone(), Target::Object(id))),
             Some(_) => {}
             None => {
                 let fitting = kinds.filter(|&kind| match class {
@@ -193,15 +203,15 @@ impl<'p> Walk<'p> {
                     other => other == Class::Unknown,
                 });
                 options.extend(
-                    fitting.flat_map(|kind| self.as_kind(&world, id, kind)).map(|world| (world, Target::Object(id))),
+                    fitting.flat_map(|kind| self.as_kind(&heap, id, kind)).map(|heap| (heap, Target::Object(id))),
                 );
             }
         }
-        let is_open = class == Class::Unknown && thing.tracked().is_none_or(|tracked| !tracked.certain);
+        let is_open = class == Class::Unknown && object.tracked().is_none_or(|tracked| !tracked.certain);
         let may_be_foreign = options.is_empty() || is_open && parameter.accepts_foreign;
-        let others = [(thing.may_be_null, Target::Null), (may_be_foreign, Target::Foreign)];
+        let others = [(object.may_be_null, Target::Null), (may_be_foreign, Target::Foreign)];
         options.extend(
-            others.into_iter().filter(|&(is_possible, _)| is_possible).map(|(_, target)| (world.clone(), target)),
+            others.into_iter().filter(|&(is_possible, _)| is_possible).map(|(_, target)| (heap.clone(), target)),
         );
         options
     }

@@ -1,7 +1,7 @@
 //! The forward analysis of one method.
 //!
-//! A call takes a world whose top frame holds its arguments, and gives the worlds in which it returns,
-//! whose top frame holds the result alone. The worlds in which it throws go to [`Walk::thrown`].
+//! A call takes a heap whose top frame holds its arguments, and gives the heaps in which it returns,
+//! whose top frame holds the result alone. The heaps in which it throws go to [`Walk::thrown`].
 
 mod blame;
 mod call;
@@ -12,8 +12,8 @@ mod flow;
 mod library;
 mod mapping;
 mod plan;
+mod row;
 mod statement;
-mod step;
 mod unknown;
 
 use std::cell::Cell;
@@ -26,18 +26,18 @@ pub(super) use plan::analyze;
 use self::delegate::Trust;
 use self::unknown::{Choices, Guess};
 use super::finding::CallSite;
+use super::heap::{AbstractHeap, Id};
 use super::program::Program;
 use super::protocol::internal;
 use super::protocols::Protocols;
-use super::verdict::{Cause, Danger, Suspicion, Verdict, Verdicts};
-use super::world::{Id, World};
+use super::verdict::{Alarm, Cause, Danger, Verdict, Verdicts};
 
 struct Walk<'p> {
     program: &'p Program<'p>,
     protocols: &'p Protocols<'p>,
     stack: Vec<Activation<'p>>,
-    /// Worlds that no handler has been offered yet, each with its exception's class or a superclass.
-    thrown: Vec<(World<'p>, Name)>,
+    /// Heaps that no handler has been offered yet, each with its exception's class or a superclass.
+    thrown: Vec<(AbstractHeap<'p>, Name)>,
     /// Each with whether its last call is one that was left out.
     causes: IndexSet<(Vec<CallSite>, bool)>,
     verdicts: Verdicts,
@@ -52,7 +52,7 @@ struct Walk<'p> {
     /// The frames that hold the objects of the library calls that are making foreign calls.
     delegating: Vec<usize>,
     trust: Trust,
-    /// Whether code out of sight, or a call on a possible alias, may have changed a shared object since this was cleared.
+    /// Whether unknown code, or a call on a possible alias, may have changed a shared object since this was cleared.
     has_havocked: Cell<bool>,
 }
 
@@ -87,12 +87,12 @@ impl<'p> Walk<'p> {
 
     /// Runs a method from unknown arguments. Tells whether the budget was enough.
     fn start(&mut self, method: &'p Method, cfa: &'p Cfa) -> bool {
-        let mut world = World::new();
+        let mut heap = AbstractHeap::new();
         let receiver = (!method.flags.is_static()).then_some(Type::Reference(method.reference.class));
         let arguments =
-            receiver.into_iter().chain(method.reference.parameters()).map(|ty| self.unknown(&mut world, ty)).collect();
-        world.frames.push(arguments);
-        self.run(world, method, cfa);
+            receiver.into_iter().chain(method.reference.parameters()).map(|ty| self.unknown(&mut heap, ty)).collect();
+        heap.frames.push(arguments);
+        self.run(heap, method, cfa);
         self.budget > 0
     }
 
@@ -120,7 +120,7 @@ impl<'p> Walk<'p> {
         }
     }
 
-    fn suspect(&mut self, exception: &str, danger: Danger, is_fatal: bool, cause: Option<Cause>) {
+    fn raise_alarm(&mut self, exception: &str, danger: Danger, is_fatal: bool, cause: Option<Cause>) {
         let (is_fatal, cause) = if self.trust == Trust::Full { (is_fatal, cause) } else { (false, None) };
         let mut callers = self.chain();
         // The program's own classes are passed to helpers whose paths depend on much that is not followed, as in a parser.
@@ -137,25 +137,25 @@ impl<'p> Walk<'p> {
         let (cause, is_omission) = cause.map(|cause| self.causes[cause.0].clone()).unwrap_or_default();
         let verdict = self.verdicts.at(site);
         verdict.expected |= is_expected;
-        verdict.suspect(is_fatal, Suspicion { exception: exception.to_owned(), danger, callers, cause, is_omission });
+        verdict.raise_alarm(is_fatal, Alarm { exception: exception.to_owned(), danger, callers, cause, is_omission });
     }
 
-    /// Lets a world throw, if anything could catch it.
-    fn throw(&mut self, world: &World<'p>, class: &str) {
+    /// Lets a heap throw, if anything could catch it.
+    fn throw(&mut self, heap: &AbstractHeap<'p>, class: &str) {
         let class = Name::from(class);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         if !self.delegating.is_empty() || handlers.any(|handler| self.catches(handler, class) != Some(false)) {
-            self.thrown.push((world.clone(), class));
+            self.thrown.push((heap.clone(), class));
         }
     }
 
     /// The same on a path that nothing shows to be taken. There, no call is blamed for the state of these objects, or of any.
-    fn throw_blameless(&mut self, world: &World<'p>, class: &str, objects: Option<&[Id]>) {
+    fn throw_blameless(&mut self, heap: &AbstractHeap<'p>, class: &str, objects: Option<&[Id]>) {
         let before = self.thrown.len();
-        self.throw(world, class);
-        for (world, _) in &mut self.thrown[before..] {
-            for id in objects.map_or_else(|| world.tracked_ids().collect(), <[Id]>::to_vec) {
-                world.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.states.clear_causes());
+        self.throw(heap, class);
+        for (heap, _) in &mut self.thrown[before..] {
+            for id in objects.map_or_else(|| heap.tracked_ids().collect(), <[Id]>::to_vec) {
+                heap.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.states.clear_causes());
             }
         }
     }

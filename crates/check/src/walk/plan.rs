@@ -1,7 +1,7 @@
 //! Which walks a method gets.
 //!
 //! Dozens of tracked classes may fit an unknown `Iterator`, and all of them at once for each of several
-//! objects would be too many worlds. So a walk makes one [`Guess`], and is sound for all other classes
+//! objects would be too many heaps. So a walk makes one [`Guess`], and is sound for all other classes
 //! as for those that no interface covers. The verdicts of the walks are joined.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use crate::finding::CallSite;
 use crate::program::Program;
 use crate::verdict::Verdicts;
 
-/// The statements that one walk may run, counting each once for each world.
+/// The statements that one walk may run, counting each once for each heap.
 const BUDGET: usize = 30_000;
 /// All walks at one depth may together take as much as this many at their limit. The others are less deep.
 const WALKS: usize = 2;
@@ -35,13 +35,13 @@ pub(crate) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p
 
 /// Tries ever less deep, and reports the calls as not checked if nothing fits the budget.
 fn walks<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
-    let (traits, last) = (program.traits(cfa), (0, BUDGET.max(20 * cfa.size())));
+    let (effects, last) = (program.effects(cfa), (0, BUDGET.max(20 * cfa.size())));
     // A long method needs this much for its own statements.
     let own = 5 * cfa.size();
     // It may pass a new object to a helper that has a call to judge.
-    let making = traits.creates.then_some((3, BUDGET / 20));
+    let making = effects.creates.then_some((3, BUDGET / 20));
     let has_callback = || cfa.calls().any(|(dispatch, callee)| program.takes_callback(dispatch, callee));
-    let limits = match traits.fails || traits.delegates || has_callback() {
+    let limits = match effects.fails || effects.delegates || has_callback() {
         true => vec![(5, own.max(BUDGET / 4)), (1, own.max(BUDGET / 2)), last],
         false => making.into_iter().chain(program.has_untried_call(cfa).then_some(last)).collect(),
     };
@@ -64,7 +64,7 @@ fn walks<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verd
             plan.choices.absorb(walk.choices);
             next = plan.next_guess();
             spent += budget - walk.budget;
-            if spent > WALKS * budget && !lower.is_empty() && traits.fails {
+            if spent > WALKS * budget && !lower.is_empty() && effects.fails {
                 (limits, spent) = (lower, 0);
             }
         } else {
@@ -87,13 +87,13 @@ impl Plan<'_> {
     fn next_guess(&self) -> Option<Guess> {
         let protocols = self.program.protocols;
         let is_worth_a_walk = |&Guess { protocol, turn }: &Guess| {
-            let (has_spec, traits) = (!protocols.is_discovered(protocol), self.choices.traits(protocol));
-            let may_learn = has_spec || traits.harms || traits.returns_new || traits.tests;
-            let sites = self.verdicts.unsuspected().filter(|&(_, is_safe)| is_safe || may_learn);
+            let (has_spec, effects) = (!protocols.is_discovered(protocol), self.choices.effects(protocol));
+            let may_learn = has_spec || effects.harms || effects.returns_new || effects.tests;
+            let sites = self.verdicts.without_alarm().filter(|&(_, is_safe)| is_safe || may_learn);
             let mut callees = sites.flat_map(|(site, _)| protocols.callees(site.callee));
-            turn == 0 && traits.delegates && traits.fails
-                || traits.harms && (has_spec || traits.fails || traits.returns_new)
-                || callees.any(|(own, traits)| own == protocol && (traits.fails || traits.delegates))
+            turn == 0 && effects.delegates && effects.fails
+                || effects.harms && (has_spec || effects.fails || effects.returns_new)
+                || callees.any(|(own, effects)| own == protocol && (effects.fails || effects.delegates))
         };
         self.choices.guesses().filter(|guess| !self.made.contains(guess)).find(is_worth_a_walk)
     }

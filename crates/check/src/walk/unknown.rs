@@ -1,7 +1,7 @@
 //! Objects that the walk did not see being made.
 //!
 //! One of unknown origin is taken to be in any state of the covering set. If its class is unknown too,
-//! a tracked class that fits is tried *tentatively*: the world then stands both for that class and for
+//! a tracked class that fits is tried *tentatively*: the heap then stands both for that class and for
 //! one that no interface covers, until the two would part.
 
 use std::collections::BTreeMap;
@@ -11,26 +11,26 @@ use jdpi_jvm::cfa::Dispatch;
 use jdpi_jvm::classpath::{MethodRef, Type};
 
 use super::Walk;
+use crate::effects::MethodEffects;
 use crate::factory::Factory;
-use crate::protocol::{Form, Kind};
-use crate::traits::Traits;
-use crate::world::{Body, Class, Id, States, Thing, Tracked, Value, World, retarget};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, States, Tracked, Value, retarget};
+use crate::protocol::{Kind, Shape};
 
-/// Among the forms of one protocol that fit an object of unknown class, the one that a walk tries.
+/// Among the shapes of one protocol that fit an object of unknown class, the one that a walk tries.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Guess {
     pub(super) protocol: usize,
-    /// The position of the form, modulo their number.
+    /// The position of the shape, modulo their number.
     pub(super) turn: usize,
 }
 
 /// What the calls on objects of unknown class showed about each protocol.
 #[derive(Default)]
 pub(super) struct Choices {
-    /// The most forms that fitted one object.
+    /// The most shapes that fitted one object.
     turns: BTreeMap<usize, usize>,
     /// What any of the calls can do. Here `delegates` says that a wrapper makes one.
-    traits: BTreeMap<usize, Traits>,
+    effects: BTreeMap<usize, MethodEffects>,
 }
 
 impl Choices {
@@ -38,17 +38,17 @@ impl Choices {
         self.turns.iter().flat_map(|(&protocol, &turns)| (0..turns).map(move |turn| Guess { protocol, turn }))
     }
 
-    pub(super) fn traits(&self, protocol: usize) -> Traits {
-        self.traits.get(&protocol).copied().unwrap_or_default()
+    pub(super) fn effects(&self, protocol: usize) -> MethodEffects {
+        self.effects.get(&protocol).copied().unwrap_or_default()
     }
 
     pub(super) fn absorb(&mut self, other: Choices) {
         other.turns.into_iter().for_each(|(protocol, turns)| self.offer(protocol, turns));
-        other.traits.into_iter().for_each(|(protocol, traits)| self.note(protocol, traits));
+        other.effects.into_iter().for_each(|(protocol, effects)| self.note(protocol, effects));
     }
 
-    fn note(&mut self, protocol: usize, traits: Traits) {
-        self.traits.insert(protocol, traits.or(self.traits(protocol)));
+    fn note(&mut self, protocol: usize, effects: MethodEffects) {
+        self.effects.insert(protocol, effects.or(self.effects(protocol)));
     }
 
     fn offer(&mut self, protocol: usize, turns: usize) {
@@ -58,31 +58,31 @@ impl Choices {
 }
 
 impl<'p> Walk<'p> {
-    /// The worlds in which an untracked receiver is tracked. None if it is not worth it.
-    pub(super) fn as_receiver(&mut self, world: &World<'p>, id: Id, method: MethodRef) -> Vec<World<'p>> {
-        match world.things[id].class(self.protocols) {
+    /// The heaps in which an untracked receiver is tracked. None if it is not worth it.
+    pub(super) fn as_receiver(&mut self, heap: &AbstractHeap<'p>, id: Id, method: MethodRef) -> Vec<AbstractHeap<'p>> {
+        match heap.objects[id].class(self.protocols) {
             Class::Exact(class) => {
                 let kind = self
                     .protocols
                     .kind(class)
                     .filter(|&kind| self.protocols.method_of(kind, method).is_some() && !self.is_inside(kind.protocol));
-                kind.map_or_else(Vec::new, |kind| self.as_kind(world, id, kind))
+                kind.map_or_else(Vec::new, |kind| self.as_kind(heap, id, kind))
             }
             Class::Unknown => {
-                let forms = self.note_choices(method);
-                let form = self.guess.turn.checked_rem(forms.len()).map(|turn| forms[turn]);
-                form.map(|form| self.as_form(world, id, self.guess.protocol, form, false)).into_iter().collect()
+                let shapes = self.note_choices(method);
+                let shape = self.guess.turn.checked_rem(shapes.len()).map(|turn| shapes[turn]);
+                shape.map(|shape| self.as_shape(heap, id, self.guess.protocol, shape, false)).into_iter().collect()
             }
             // Under another guess, its maker may be tracked.
             Class::Untracked | Class::Among(_) => {
-                self.protocols.callees(method).for_each(|(protocol, traits)| self.choices.note(protocol, traits));
+                self.protocols.callees(method).for_each(|(protocol, effects)| self.choices.note(protocol, effects));
                 Vec::new()
             }
         }
     }
 
-    /// Notes what a receiver of unknown class could be, and gives the forms of the protocol that is guessed.
-    pub(super) fn note_choices(&mut self, method: MethodRef) -> Vec<&'p Form> {
+    /// Notes what a receiver of unknown class could be, and gives the shapes of the protocol that is guessed.
+    pub(super) fn note_choices(&mut self, method: MethodRef) -> Vec<&'p Shape> {
         let (protocols, mut guessed) = (self.protocols, Vec::new());
         let receivers = protocols.receivers(method).filter(|&(kind, _)| {
             protocols[kind.protocol].fails && protocols.is_likely(kind, method.class) && !self.is_inside(kind.protocol)
@@ -90,11 +90,11 @@ impl<'p> Walk<'p> {
         for (protocol, receivers) in &receivers.collect_vec().into_iter().chunk_by(|(kind, _)| kind.protocol) {
             let mut turns = 0;
             for (kind, id) in receivers {
-                let (traits, forms) = (protocols[protocol].traits[id], &protocols.facts(kind).forms);
-                self.choices.note(protocol, Traits { delegates: !self.delegating.is_empty(), ..traits });
-                if traits.fails || traits.creates || traits.ends || traits.tests {
-                    turns += forms.len();
-                    guessed.extend(forms.iter().filter(|_| protocol == self.guess.protocol));
+                let (effects, shapes) = (protocols[protocol].effects[id], &protocols.facts(kind).shapes);
+                self.choices.note(protocol, MethodEffects { delegates: !self.delegating.is_empty(), ..effects });
+                if effects.fails || effects.creates || effects.ends || effects.tests {
+                    turns += shapes.len();
+                    guessed.extend(shapes.iter().filter(|_| protocol == self.guess.protocol));
                 }
             }
             self.choices.offer(protocol, turns);
@@ -102,60 +102,77 @@ impl<'p> Walk<'p> {
         guessed
     }
 
-    /// The worlds in which an unknown object is certainly of this kind, one for each form that it can have.
-    pub(super) fn as_kind(&self, world: &World<'p>, id: Id, kind: Kind) -> Vec<World<'p>> {
-        self.protocols.facts(kind).forms.iter().map(|form| self.as_form(world, id, kind.protocol, form, true)).collect()
+    /// The heaps in which an unknown object is certainly of this kind, one for each shape that it can have.
+    pub(super) fn as_kind(&self, heap: &AbstractHeap<'p>, id: Id, kind: Kind) -> Vec<AbstractHeap<'p>> {
+        self.protocols
+            .facts(kind)
+            .shapes
+            .iter()
+            .map(|shape| self.as_shape(heap, id, kind.protocol, shape, true))
+            .collect()
     }
 
-    fn as_form(&self, world: &World<'p>, id: Id, protocol: usize, form: &Form, certain: bool) -> World<'p> {
-        let mut world = world.clone();
-        world.share(Value::Thing(id));
-        self.give_form(&mut world, id, protocol, form, certain);
-        world
+    fn as_shape(
+        &self,
+        heap: &AbstractHeap<'p>,
+        id: Id,
+        protocol: usize,
+        shape: &Shape,
+        certain: bool,
+    ) -> AbstractHeap<'p> {
+        let mut heap = heap.clone();
+        heap.share(Value::Object(id));
+        self.give_shape(&mut heap, id, protocol, shape, certain);
+        heap
     }
 
     /// A call that returns a new object of one of the implementations on the class path.
-    pub(super) fn call_factory(&mut self, world: World<'p>, method: MethodRef, factory: &Factory) -> Vec<World<'p>> {
-        let world = self.out_of_sight(world, self.program.is_harmless(Dispatch::Static, method));
-        let worlds = factory.products.iter().map(|(protocol, form)| {
-            let (mut world, id) = (world.clone(), world.things.len());
-            let product = world.add(Thing::new(Body::plain(Class::Unknown)));
-            self.give_form(&mut world, id, *protocol, form, factory.certain);
-            world.returning(product)
+    pub(super) fn call_factory(
+        &mut self,
+        heap: AbstractHeap<'p>,
+        method: MethodRef,
+        factory: &Factory,
+    ) -> Vec<AbstractHeap<'p>> {
+        let heap = self.call_unknown(heap, self.program.is_harmless(Dispatch::Static, method));
+        let heaps = factory.products.iter().map(|(protocol, shape)| {
+            let (mut heap, id) = (heap.clone(), heap.objects.len());
+            let product = heap.add(AbstractObject::new(Body::plain(Class::Unknown)));
+            self.give_shape(&mut heap, id, *protocol, shape, factory.certain);
+            heap.returning(product)
         });
-        worlds.collect()
+        heaps.collect()
     }
 
-    /// Makes a thing the first object of a form, and adds the others.
-    fn give_form(&self, world: &mut World<'p>, id: Id, protocol: usize, form: &Form, certain: bool) {
-        let (base, shared) = (world.things.len() - 1, world.things[id].shared);
-        for (position, (object, valuations)) in form.iter().enumerate() {
+    /// Makes an object the first object of a shape, and adds the others.
+    fn give_shape(&self, heap: &mut AbstractHeap<'p>, id: Id, protocol: usize, shape: &Shape, certain: bool) {
+        let (base, shared) = (heap.objects.len() - 1, heap.objects[id].shared);
+        for (position, (object, valuations)) in shape.iter().enumerate() {
             let references =
                 object.references.iter().map(|&target| retarget(target, |at| if at == 0 { id } else { base + at }));
             let (kind, states) = (Kind { protocol, class: object.label.class }, valuations.iter().copied());
             let certain = certain && !self.protocols.facts(kind).has_other_writers;
             let tracked = Tracked::new(kind, certain, States::blameless(states), references.collect());
-            let tracked = Tracked { is_original: certain && !shared, is_let_go: shared, ..tracked };
+            let tracked = Tracked { is_original: certain && !shared, escaped: shared, ..tracked };
             match position {
-                0 => self.track(world, id, tracked),
-                _ => _ = world.add(Thing { shared, may_be_null: false, body: Body::Tracked(tracked) }),
+                0 => self.track(heap, id, tracked),
+                _ => _ = heap.add(AbstractObject { shared, may_be_null: false, body: Body::Tracked(tracked) }),
             }
         }
     }
 
-    /// Begins to track a thing. The fields that a subclass adds are not followed from here on.
-    pub(super) fn track(&self, world: &mut World<'p>, id: Id, tracked: Tracked) {
-        let subclass = match world.things[id].class(self.protocols) {
+    /// Begins to track an object. The fields that a subclass adds are not followed from here on.
+    pub(super) fn track(&self, heap: &mut AbstractHeap<'p>, id: Id, tracked: Tracked) {
+        let subclass = match heap.objects[id].class(self.protocols) {
             Class::Exact(class) if self.protocols.facts(tracked.kind).is_abstract => Some(class),
             _ => None,
         };
-        world.things[id].links().into_iter().for_each(|held| world.share(Value::Thing(held)));
-        world.things[id].body = Body::Tracked(Tracked { subclass, ..tracked });
+        heap.objects[id].links().into_iter().for_each(|held| heap.share(Value::Object(held)));
+        heap.objects[id].body = Body::Tracked(Tracked { subclass, ..tracked });
     }
 
     /// Any value of a type. A reference gets an identity, so that its copies are known to be one object.
-    pub(super) fn unknown(&self, world: &mut World<'p>, ty: Type) -> Value {
-        if self.is_followed(ty) { world.add(Thing::unknown(Class::Unknown)) } else { Value::Any }
+    pub(super) fn unknown(&self, heap: &mut AbstractHeap<'p>, ty: Type) -> Value {
+        if self.is_followed(ty) { heap.add(AbstractObject::unknown(Class::Unknown)) } else { Value::Any }
     }
 
     pub(super) fn is_followed(&self, ty: Type) -> bool {

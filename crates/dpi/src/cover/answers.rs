@@ -39,7 +39,7 @@ pub(super) fn families(signature: &Signature) -> Families {
 
 /// What an outcome does to the heap.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Effect {
+pub(super) struct HeapChange {
     pub(super) after: Vec<Object>,
     pub(super) broadcast: Option<BroadcastId>,
 }
@@ -49,7 +49,7 @@ pub(super) struct Behaviour {
     /// For each of [`Family::methods`].
     pub(super) outcomes: Vec<Arc<[Outcome]>>,
     /// The distinct effects, short of the one that changes nothing.
-    pub(super) effects: Vec<Effect>,
+    pub(super) effects: Vec<HeapChange>,
 }
 
 impl Behaviour {
@@ -58,7 +58,7 @@ impl Behaviour {
             .filter(|outcome| outcome.broadcast.is_some() || outcome.after != footprint.objects)
             .map(|outcome| (&outcome.after, outcome.broadcast))
             .unique()
-            .map(|(after, broadcast)| Effect { after: after.clone(), broadcast })
+            .map(|(after, broadcast)| HeapChange { after: after.clone(), broadcast })
             .collect();
         Self { outcomes, effects }
     }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::agenda::{Agenda, Site, Task, size};
-use super::answers::{Answers, Effect, Families, FamilyId, families, stays};
+use super::answers::{Answers, Families, FamilyId, HeapChange, families, stays};
 use super::states::{Heap, StateId, States};
 use super::transitions::transitions;
 use super::{Cover, Unbounded};
@@ -65,7 +65,7 @@ struct Growth {
     family: FamilyId,
     footprint: Footprint,
     site: Site,
-    effect: Effect,
+    effect: HeapChange,
 }
 
 impl Growth {
@@ -165,7 +165,7 @@ impl Saturation<'_> {
     }
 
     /// Covers the heaps after one effect, unless the cast is of a state that has grown since.
-    fn apply(&mut self, heap: &Heap, cast: &Cast<'_>, effect: &Effect) {
+    fn apply(&mut self, heap: &Heap, cast: &Cast<'_>, effect: &HeapChange) {
         if !self.answers.affords(0) || !cast.participants().all(|node| self.states.is_live(heap.owner(node))) {
             return;
         }

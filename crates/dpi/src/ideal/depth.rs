@@ -14,7 +14,7 @@ const MAX_REPEATS: usize = 3;
 
 /// One reference, as seen from either end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Step {
+struct Edge {
     class: ClassId,
     reference: usize,
     forward: bool,
@@ -23,12 +23,12 @@ struct Step {
 impl NestedGraph {
     /// A class and one of its references that a path without shortcuts follows too often.
     pub(crate) fn runaway_reference(&self) -> Option<(ClassId, usize)> {
-        let mut neighbours = SecondaryMap::<Node, Vec<(Node, Step)>>::new();
+        let mut neighbours = SecondaryMap::<Node, Vec<(Node, Edge)>>::new();
         for node in self.nodes() {
             let object = self.object(node);
             for (reference, &target) in object.references.iter().enumerate() {
                 let Target::Object(target) = target else { continue };
-                let step = |forward| Step { class: object.label.class, reference, forward };
+                let step = |forward| Edge { class: object.label.class, reference, forward };
                 if target != node.index() {
                     neighbours[node].push((Node::new(target), step(true)));
                     neighbours[Node::new(target)].push((node, step(false)));
@@ -47,15 +47,15 @@ impl NestedGraph {
 }
 
 struct PathSearch<'a> {
-    neighbours: &'a SecondaryMap<Node, Vec<(Node, Step)>>,
-    steps: Vec<Step>,
+    neighbours: &'a SecondaryMap<Node, Vec<(Node, Edge)>>,
+    steps: Vec<Edge>,
     /// For each node, how many nodes of the path it is, or is next to.
     contacts: Vec<usize>,
 }
 
 impl PathSearch<'_> {
     /// Tries every way to go on from `end`. After a find, the search cannot be used again.
-    fn extend(&mut self, end: Node) -> Option<Step> {
+    fn extend(&mut self, end: Node) -> Option<Edge> {
         let neighbours = self.neighbours[end].as_slice();
         self.contacts[end.index()] += 1;
         neighbours.iter().for_each(|(node, _)| self.contacts[node.index()] += 1);

@@ -2,7 +2,7 @@
 
 use jdpi_jvm::classpath::Name;
 
-use crate::example::{Example, Script, Status, Types, Verdict};
+use crate::example::{Example, Prediction, Script, Status, Types};
 
 /// The gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,7 @@ pub enum Kind {
 /// What the two interfaces say of a call. They disagree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Shift {
-    pub(super) verdicts: [Verdict; 2],
+    pub(super) verdicts: [Prediction; 2],
     /// Whether an earlier call of the sequence is not known to be safe.
     pub(super) is_conditional: bool,
     /// Whether the library in which the call is safe may throw just as the other does. Its predicates may be too weak
@@ -37,8 +37,8 @@ impl Shift {
         let has = |verdict| self.verdicts.contains(&verdict);
         match () {
             () if self.is_conditional => Strength::Faint,
-            () if has(Verdict::Safe) && has(Verdict::Fails) && !self.may_be_alike => Strength::Certain,
-            () if has(Verdict::Safe) || has(Verdict::Untracked) && has(Verdict::Fails) => Strength::Likely,
+            () if has(Prediction::Safe) && has(Prediction::Fails) && !self.may_be_alike => Strength::Certain,
+            () if has(Prediction::Safe) || has(Prediction::Untracked) && has(Prediction::Fails) => Strength::Likely,
             () => Strength::Faint,
         }
     }

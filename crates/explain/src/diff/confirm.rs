@@ -10,7 +10,7 @@ use crate::example::{JvmError, Run, Status};
 /// The first that is confirmed becomes the one that is shown. One that throws with both may owe that to the arguments
 /// that were made up for it, so only one without any speaks against its change.
 pub(super) fn confirm(changes: &mut [Change], versions: [&Version; 2]) -> Result<(), JvmError> {
-    let [Some(old), Some(new)] = versions.map(|version| version.workshop.jvm.as_ref()) else { return Ok(()) };
+    let [Some(old), Some(new)] = versions.map(|version| version.generator.jvm.as_ref()) else { return Ok(()) };
     let scripts = |side: usize| changes.iter().flat_map(|it| &it.witnesses).map(|it| &it.scripts[side]).collect_vec();
     let (old_runs, new_runs) = (old.run(&scripts(0))?, new.run(&scripts(1))?);
     let mut runs = old_runs.into_iter().zip(new_runs).map(<[Run; 2]>::from);

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{Shift, Strength, Trigger};
 use super::pairing::Pair;
-use crate::example::{Library, Reaction, Search, StateId, Step, Trial, Verdict};
+use crate::example::{Library, Prediction, Reaction, Search, StateId, Step, Trial};
 
 /// How many objects the sequences of each search keep in variables. The first search can often be finished.
 const VARIABLES: [usize; 2] = [3, 4];
@@ -141,13 +141,13 @@ fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let exceptions = failing.exceptions();
     // A throw that is no protocol failure may be just what the other interface allows for.
     let matters = verdicts[0] != verdicts[1]
-        && (!exceptions.is_empty() || verdicts.contains(&Verdict::Fails) && other.always_returns());
+        && (!exceptions.is_empty() || verdicts.contains(&Prediction::Fails) && other.always_returns());
     (matters && !is_deferred).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
 }
 
 fn blind_spot(pair: &Pair, trial: &Trial<2>) -> Option<(Name, usize)> {
     let verdicts = trial.reactions.each_ref().map(Reaction::verdict);
-    let side = verdicts.iter().position(|&verdict| verdict == Some(Verdict::Untracked))?;
-    let is_open = verdicts[1 - side] == Some(Verdict::Safe) && pair.deferred[side] != verdicts[side];
+    let side = verdicts.iter().position(|&verdict| verdict == Some(Prediction::Untracked))?;
+    let is_open = verdicts[1 - side] == Some(Prediction::Safe) && pair.deferred[side] != verdicts[side];
     is_open.then(|| (trial.step.member().owner(), side))
 }

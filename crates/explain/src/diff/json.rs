@@ -7,7 +7,7 @@ use super::Comparison;
 use super::change::{self, Kind};
 use super::explore::Bound;
 use super::text::headline;
-use crate::example::{Status, Verdict};
+use crate::example::{Prediction, Status};
 
 const FORMAT: u32 = 1;
 
@@ -61,10 +61,10 @@ pub fn json(comparison: &Comparison) -> String {
 
 fn change(change: &change::Change) -> Change<'_> {
     let [old, new] = change.shift.verdicts.map(|verdict| match verdict {
-        Verdict::Safe => "safe",
-        Verdict::Untracked => "untracked",
-        Verdict::MayFail => "may-fail",
-        Verdict::Fails => "fails",
+        Prediction::Safe => "safe",
+        Prediction::Untracked => "untracked",
+        Prediction::MayFail => "may-fail",
+        Prediction::Fails => "fails",
     });
     let (status, reason) = match &change.example().status {
         Status::NotRun => ("not-run", None),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::change::{Change, Shift, Strength, Trigger, Witness};
 use super::explore::Finding;
-use crate::example::{Cost, Script, Step, Types, Verdict};
+use crate::example::{Cost, Prediction, Script, Step, Types};
 
 /// How many sequences are kept for each change, in case the first does not work on a JVM.
 const MAX_WITNESSES: usize = 4;
@@ -121,7 +121,7 @@ fn witness(&Case { finding, trigger, method, member, .. }: &Case) -> Witness {
     let dispute = &finding.dispute;
     let steps = prefix(finding, trigger).chain([dispute.step.through(member)]).collect_vec();
     let script = |side: usize| {
-        let is_certain = dispute.shift.verdicts[side] == Verdict::Fails;
+        let is_certain = dispute.shift.verdicts[side] == Prediction::Fails;
         Script::new(finding.libraries[side].types, side, &steps, &dispute.exceptions, is_certain)
     };
     let exceptions = dispute.exceptions.iter().map(|&exception| exception.to_owned()).collect();

@@ -23,13 +23,13 @@ use jdpi_jvm::classpath::binary_name;
 pub use json::json;
 pub use text::text;
 
-use crate::example::{JvmError, Workshop};
+use crate::example::{ExampleGenerator, JvmError};
 
 /// One of the two libraries.
 pub struct Version {
     /// As the user wrote it.
     pub name: String,
-    pub workshop: Workshop,
+    pub generator: ExampleGenerator,
     pub dpis: Vec<Dpi>,
     /// Each with the position of the other version's interface that it answers.
     pub stand_ins: Vec<(usize, Dpi)>,
@@ -56,7 +56,7 @@ impl Comparison {
     }
 }
 
-/// The examples are run if the versions' workshops have a JVM.
+/// The examples are run if the versions' generators have a JVM.
 pub fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
     let (mut findings, mut compared, mut covered) = (Vec::new(), BTreeSet::new(), Vec::new());
     let mut blind_spots = BTreeSet::new();
@@ -82,7 +82,7 @@ pub fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
         gaps.extend(lists.map(|(what, items)| format!("{what} in {name}: {}", items.join("; "))));
     }
 
-    let mut changes = merge::changes(&findings, versions[1].workshop.types());
+    let mut changes = merge::changes(&findings, versions[1].generator.types());
     confirm::confirm(&mut changes, versions)?;
     changes.sort_by_key(Change::kind);
     Ok(Comparison { names: versions.map(|version| version.name.clone()), changes, compared, gaps })

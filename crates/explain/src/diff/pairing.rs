@@ -7,12 +7,12 @@ use jdpi_dpi::Dpi;
 use rustc_hash::FxHashSet;
 
 use super::Version;
-use crate::example::{Library, Verdict};
+use crate::example::{Library, Prediction};
 
 pub(super) struct Pair<'a> {
     pub(super) libraries: [Library<'a>; 2],
     /// For each library, a verdict that is left to another pair, which knows better.
-    pub(super) deferred: [Option<Verdict>; 2],
+    pub(super) deferred: [Option<Prediction>; 2],
 }
 
 /// Each interface with a protocol, with the one most like it in the other version, and with its stand-in there.
@@ -21,13 +21,13 @@ pub(super) fn pairs(versions: [&Version; 2]) -> Vec<Pair<'_>> {
     if partners.is_empty() && !share_a_class(versions) {
         partners = self::partners(versions, |dpi| methods(dpi, false));
     }
-    let library = |side: usize, dpi| versions[side].workshop.library(dpi);
+    let library = |side: usize, dpi| versions[side].generator.library(dpi);
     let mut pairs = Vec::new();
     for partner in &partners {
         let has_stand_in = |side: usize| versions[side].stand_ins.iter().any(|(other, _)| *other == partner[1 - side]);
         pairs.push(Pair {
             libraries: [0, 1].map(|side| library(side, &versions[side].dpis[partner[side]])),
-            deferred: [0, 1].map(|side| has_stand_in(side).then_some(Verdict::Untracked)),
+            deferred: [0, 1].map(|side| has_stand_in(side).then_some(Prediction::Untracked)),
         });
     }
     for (own, version) in versions.into_iter().enumerate() {
@@ -36,7 +36,7 @@ pub(super) fn pairs(versions: [&Version; 2]) -> Vec<Pair<'_>> {
             pairs.push(Pair {
                 libraries: [0, 1]
                     .map(|side| library(side, if side == own { bare } else { &versions[side].dpis[*other] })),
-                deferred: [0, 1].map(|side| (side == own && has_partner).then_some(Verdict::MayFail)),
+                deferred: [0, 1].map(|side| (side == own && has_partner).then_some(Prediction::MayFail)),
             });
         }
     }
@@ -71,7 +71,7 @@ fn partners<'d>(versions: [&'d Version; 2], methods: impl Fn(&'d Dpi) -> Methods
 /// If so they are versions of one library, and a class that is new is no rival of one that is gone.
 fn share_a_class(versions: [&Version; 2]) -> bool {
     let [old, new] = versions.map(|version| {
-        let classes = version.workshop.classes.iter().flat_map(|classes| classes.input_classes());
+        let classes = version.generator.classes.iter().flat_map(|classes| classes.input_classes());
         classes.filter(|class| !class.ends_with("-info")).collect::<FxHashSet<_>>()
     });
     !old.is_disjoint(&new)

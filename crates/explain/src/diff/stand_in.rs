@@ -14,7 +14,7 @@ impl Version {
     /// The spec of a stand-in for an interface of the other version, if this one has a class of it that it does not
     /// track. There is none for a group that was skipped.
     pub fn stand_in_spec(&self, other: &Dpi) -> Option<String> {
-        let classes = self.workshop.classes.as_ref()?;
+        let classes = self.generator.classes.as_ref()?;
         let class = |name: &str| classes.class(Name::from(&name.replace('.', "/"))).ok();
         let shared = class_names(other).filter(|name| class(name).is_some()).collect_vec();
         let is_tracked = |name: &&String| self.dpis.iter().flat_map(class_names).contains(name);

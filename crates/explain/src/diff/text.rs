@@ -8,7 +8,7 @@ use jdpi_support::text::printable;
 use super::Comparison;
 use super::change::{Change, Kind, Trigger};
 use super::explore::Bound;
-use crate::example::{Status, Verdict};
+use crate::example::{Prediction, Status};
 
 /// How many methods of a list are named.
 const MAX_NAMED: usize = 5;
@@ -54,17 +54,17 @@ pub(super) fn headline(change: &Change) -> String {
         thrown => format!(" with {thrown}"),
     };
     let before = match change.shift.verdicts[0] {
-        Verdict::Safe => "was safe",
-        Verdict::Untracked => "had no known rule",
-        Verdict::MayFail => "could fail",
-        Verdict::Fails => "failed",
+        Prediction::Safe => "was safe",
+        Prediction::Untracked => "had no known rule",
+        Prediction::MayFail => "could fail",
+        Prediction::Fails => "failed",
     };
     let now = match change.shift.verdicts[1] {
-        Verdict::Safe => "is now safe",
-        Verdict::Untracked => "now has no known rule",
-        Verdict::MayFail if change.shift.failing() == 0 => "now may return",
-        Verdict::MayFail => "now may fail",
-        Verdict::Fails => "now fails",
+        Prediction::Safe => "is now safe",
+        Prediction::Untracked => "now has no known rule",
+        Prediction::MayFail if change.shift.failing() == 0 => "now may return",
+        Prediction::MayFail => "now may fail",
+        Prediction::Fails => "now fails",
     };
     let proviso = match () {
         () if change.shift.is_conditional => ", if the calls before it return",

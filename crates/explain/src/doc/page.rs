@@ -75,12 +75,12 @@ pub(super) struct Row {
 }
 
 pub(super) struct Cell {
-    pub(super) verdict: Verdict,
+    pub(super) verdict: Availability,
     pub(super) exceptions: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Verdict {
+pub(super) enum Availability {
     Allowed,
     /// No object in this state has the method, or the call never ends.
     Absent,
@@ -90,14 +90,14 @@ pub(super) enum Verdict {
     Throws,
 }
 
-impl Verdict {
+impl Availability {
     pub(super) fn words(self) -> &'static str {
         match self {
-            Verdict::Allowed => "allowed",
-            Verdict::Absent => "does not occur",
-            Verdict::ThrowsOtherwise => "throws otherwise",
-            Verdict::MayThrow => "may throw",
-            Verdict::Throws => "throws",
+            Availability::Allowed => "allowed",
+            Availability::Absent => "does not occur",
+            Availability::ThrowsOtherwise => "throws otherwise",
+            Availability::MayThrow => "may throw",
+            Availability::Throws => "throws",
         }
     }
 }

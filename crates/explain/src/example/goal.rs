@@ -8,7 +8,7 @@ use jdpi_dpi::rule::{Failure, Mappings, MethodId};
 use rustc_hash::FxHashMap;
 
 use super::cost::{self, Cost};
-use super::machine::Verdict;
+use super::machine::Prediction;
 use super::script::Script;
 use super::search::{Search, StateId, Trial};
 use super::side::Library;
@@ -103,7 +103,7 @@ impl<'a> Hunt<'a, '_> {
         let is_ambiguous = !hits.iter().map(|((goal, ..), _)| goal).all_equal();
         for (&(goal, member, surcharge), hits) in &hits.iter().sorted().chunk_by(|(hit, _)| hit) {
             let exceptions = hits.map(|&(_, exception)| exception).dedup().collect_vec();
-            let is_certain = reaction.verdict() == Some(Verdict::Fails) && exceptions == reaction.exceptions();
+            let is_certain = reaction.verdict() == Some(Prediction::Fails) && exceptions == reaction.exceptions();
             let last = step.through(member);
             let cost = self.search.cost(state)
                 + last.cost()

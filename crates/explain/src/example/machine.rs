@@ -1,7 +1,7 @@
 //! Runs calls on an interface, as a JVM would on the library.
 //!
 //! An interface allows several outcomes for one call, so a sequence of calls leads to a [`Belief`]: all the
-//! worlds that it may have left. What holds in each of them holds of the library.
+//! heaps that it may have left. What holds in each of them holds of the library.
 
 use std::rc::Rc;
 
@@ -12,13 +12,13 @@ use jdpi_dpi::rule::{Call, ClassId, EntryKind, Exit, Failure, Mappings, MethodId
 use jdpi_dpi::{Dpi, position};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::world::{World, place};
+use super::heap::{ConcreteHeap, place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct WorldId(usize);
+pub(super) struct HeapId(usize);
 
-/// Sorted. All its worlds have the same number of variables.
-pub(super) type Belief = Vec<WorldId>;
+/// Sorted. All its heaps have the same number of variables.
+pub(super) type Belief = Vec<HeapId>;
 
 /// What a client passes for a tracked parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,7 +39,7 @@ pub(super) struct Operands {
 #[derive(Clone, Copy)]
 pub(super) struct Return {
     pub(super) answer: Answer,
-    pub(super) world: WorldId,
+    pub(super) heap: HeapId,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,16 +48,16 @@ pub(super) enum Answer {
     Boolean(bool),
     Null,
     Untracked,
-    /// `kept` is the world with one more variable for the object. `alias` is a variable that has it already.
+    /// `kept` is the heap with one more variable for the object. `alias` is a variable that has it already.
     Object {
-        kept: WorldId,
+        kept: HeapId,
         alias: Option<usize>,
     },
 }
 
 /// What an interface says of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Verdict {
+pub(crate) enum Prediction {
     /// It has no protocol failure, and can return.
     Safe,
     /// No failure is known, but the interface does not cover the objects.
@@ -78,17 +78,17 @@ pub(crate) struct Reaction<'d> {
 
 impl<'d> Reaction<'d> {
     /// `None` if the call has no outcome at all.
-    pub(crate) fn verdict(&self) -> Option<Verdict> {
+    pub(crate) fn verdict(&self) -> Option<Prediction> {
         match (self.returns.is_empty(), self.failures.is_empty()) {
-            (true, true) => self.throws.then_some(Verdict::Fails),
-            (true, false) => Some(Verdict::Fails),
-            (false, false) => Some(Verdict::MayFail),
-            (false, true) => Some(if self.is_untracked { Verdict::Untracked } else { Verdict::Safe }),
+            (true, true) => self.throws.then_some(Prediction::Fails),
+            (true, false) => Some(Prediction::Fails),
+            (false, false) => Some(Prediction::MayFail),
+            (false, true) => Some(if self.is_untracked { Prediction::Untracked } else { Prediction::Safe }),
         }
     }
 
     pub(crate) fn always_returns(&self) -> bool {
-        self.verdict() == Some(Verdict::Safe) && !self.throws
+        self.verdict() == Some(Prediction::Safe) && !self.throws
     }
 
     /// Whether each of its failures may be among the throws that `other` does not count as failures.
@@ -101,8 +101,8 @@ impl<'d> Reaction<'d> {
         self.failures.iter().map(|(_, failure)| failure.exception.as_str()).sorted().dedup().collect()
     }
 
-    fn untracked(world: WorldId) -> Self {
-        Reaction { returns: vec![Return { answer: Answer::Anything, world }], is_untracked: true, ..Self::default() }
+    fn untracked(heap: HeapId) -> Self {
+        Reaction { returns: vec![Return { answer: Answer::Anything, heap }], is_untracked: true, ..Self::default() }
     }
 
     fn add(&mut self, other: &Self) {
@@ -119,13 +119,13 @@ pub(super) struct Machine<'d> {
     leaders: SecondaryMap<MethodId, Option<MethodId>>,
     /// By the calls of leaders.
     rows: FxHashMap<Call, &'d Mappings>,
-    worlds: IndexSet<World, FxBuildHasher>,
-    known: FxHashMap<(WorldId, MethodId, Operands), Rc<Reaction<'d>>>,
+    heaps: IndexSet<ConcreteHeap, FxBuildHasher>,
+    known: FxHashMap<(HeapId, MethodId, Operands), Rc<Reaction<'d>>>,
 }
 
 impl<'d> Machine<'d> {
     /// Before the first call.
-    pub(super) const START: WorldId = WorldId(0);
+    pub(super) const START: HeapId = HeapId(0);
 
     pub(super) fn new(dpi: &'d Dpi) -> Self {
         let mut rows_of: SecondaryMap<MethodId, Vec<usize>> = SecondaryMap::new();
@@ -141,7 +141,13 @@ impl<'d> Machine<'d> {
                 method
             }));
         }
-        Machine { dpi, leaders, rows, worlds: IndexSet::from_iter([World::default()]), known: FxHashMap::default() }
+        Machine {
+            dpi,
+            leaders,
+            rows,
+            heaps: IndexSet::from_iter([ConcreteHeap::default()]),
+            known: FxHashMap::default(),
+        }
     }
 
     /// Equal for methods that behave alike.
@@ -151,76 +157,75 @@ impl<'d> Machine<'d> {
 
     /// The tracked classes that a variable may have, sorted.
     pub(super) fn classes(&self, belief: &Belief, variable: usize) -> Vec<ClassId> {
-        belief.iter().filter_map(|&world| self.class(world, variable)).sorted().dedup().collect()
+        belief.iter().filter_map(|&heap| self.class(heap, variable)).sorted().dedup().collect()
     }
 
-    /// In each world, the call runs any of the `methods` that fit the callee's class.
+    /// In each heap, the call runs any of the `methods` that fit the callee's class.
     pub(super) fn call(&mut self, belief: &Belief, methods: &[MethodId], operands: &Operands) -> Reaction<'d> {
         let mut all = Reaction::default();
-        for &world in belief {
-            let (dpi, class) = (self.dpi, operands.callee.and_then(|callee| self.class(world, callee)));
+        for &heap in belief {
+            let (dpi, class) = (self.dpi, operands.callee.and_then(|callee| self.class(heap, callee)));
             let fits = |method: &&MethodId| match dpi.signature.methods[**method].kind {
                 EntryKind::Instance(own) => class == Some(own),
                 EntryKind::Constructor | EntryKind::Static => true,
             };
             if !methods.iter().any(|method| fits(&method)) {
-                all.add(&Reaction::untracked(world));
+                all.add(&Reaction::untracked(heap));
             }
             for &method in methods.iter().filter(fits) {
-                all.add(&self.reaction(world, self.leader(method), operands));
+                all.add(&self.reaction(heap, self.leader(method), operands));
             }
         }
         all
     }
 
-    /// The world in which a new variable holds what a call returned.
-    pub(super) fn keep(&mut self, Return { answer, world }: Return) -> WorldId {
+    /// The heap in which a new variable holds what a call returned.
+    pub(super) fn keep(&mut self, Return { answer, heap }: Return) -> HeapId {
         if let Answer::Object { kept, .. } = answer {
             return kept;
         }
-        let mut kept = self.worlds[world.0].clone();
+        let mut kept = self.heaps[heap.0].clone();
         kept.variables.push(None);
         self.intern(kept)
     }
 
-    fn class(&self, world: WorldId, variable: usize) -> Option<ClassId> {
-        let world = &self.worlds[world.0];
-        Some(world.objects[world.variables[variable]?].label.class)
+    fn class(&self, heap: HeapId, variable: usize) -> Option<ClassId> {
+        let heap = &self.heaps[heap.0];
+        Some(heap.objects[heap.variables[variable]?].label.class)
     }
 
-    fn intern(&mut self, world: World) -> WorldId {
-        WorldId(self.worlds.insert_full(world).0)
+    fn intern(&mut self, heap: ConcreteHeap) -> HeapId {
+        HeapId(self.heaps.insert_full(heap).0)
     }
 
-    fn reaction(&mut self, world: WorldId, method: MethodId, operands: &Operands) -> Rc<Reaction<'d>> {
-        let key = (world, method, operands.clone());
+    fn reaction(&mut self, heap: HeapId, method: MethodId, operands: &Operands) -> Rc<Reaction<'d>> {
+        let key = (heap, method, operands.clone());
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let reaction = Rc::new(self.step(world, method, operands).unwrap_or_else(|| Reaction::untracked(world)));
+        let reaction = Rc::new(self.step(heap, method, operands).unwrap_or_else(|| Reaction::untracked(heap)));
         self.known.insert(key, reaction.clone());
         reaction
     }
 
     /// `None` if the interface has no mappings for these objects.
-    fn step(&mut self, id: WorldId, method: MethodId, operands: &Operands) -> Option<Reaction<'d>> {
-        let world = self.worlds[id.0].clone();
-        let (footprint, row) = self.row(&world, method, operands)?;
+    fn step(&mut self, id: HeapId, method: MethodId, operands: &Operands) -> Option<Reaction<'d>> {
+        let heap = self.heaps[id.0].clone();
+        let (footprint, row) = self.row(&heap, method, operands)?;
         let mut reaction = Reaction::default();
         for mapping in &row.outcomes {
-            let instances = world.instances(&footprint, mapping);
+            let instances = heap.instances(&footprint, mapping);
             let is_idle = mapping.broadcast.is_none() && mapping.after == row.objects;
-            let heaps =
-                if is_idle { vec![world.objects.clone()] } else { world.after(self.dpi, &instances, mapping)? };
+            let heaps = if is_idle { vec![heap.objects.clone()] } else { heap.after(self.dpi, &instances, mapping)? };
             match &mapping.exit {
                 _ if heaps.is_empty() => {}
                 Exit::Throws => reaction.throws = true,
                 Exit::Fails(failure) => reaction.failures.push((row, failure)),
                 Exit::Returns(result) => {
-                    for heap in heaps {
-                        let answer = self.answer(*result, &heap, &world.variables, &instances);
-                        let world = if is_idle { id } else { self.intern(World::new(&heap, &world.variables)) };
-                        reaction.returns.push(Return { answer, world });
+                    for objects in heaps {
+                        let answer = self.answer(*result, &objects, &heap.variables, &instances);
+                        let heap = if is_idle { id } else { self.intern(ConcreteHeap::new(&objects, &heap.variables)) };
+                        reaction.returns.push(Return { answer, heap });
                     }
                 }
             }
@@ -228,18 +233,18 @@ impl<'d> Machine<'d> {
         Some(reaction)
     }
 
-    fn row(&self, world: &World, method: MethodId, operands: &Operands) -> Option<(Vec<usize>, &'d Mappings)> {
+    fn row(&self, heap: &ConcreteHeap, method: MethodId, operands: &Operands) -> Option<(Vec<usize>, &'d Mappings)> {
         let targets = self.dpi.signature.methods[method].parameters.iter().map(|parameter| {
             Some(match operands.arguments.iter().find(|(index, _)| *index == parameter.index)?.1 {
                 Argument::Null => Target::Null,
                 Argument::Foreign => Target::Foreign,
-                Argument::Variable(variable) => Target::Object(world.variables[variable]?),
+                Argument::Variable(variable) => Target::Object(heap.variables[variable]?),
             })
         });
         let targets: Vec<Target> = targets.collect::<Option<_>>()?;
-        let callee = operands.callee.and_then(|callee| world.variables[callee]);
+        let callee = operands.callee.and_then(|callee| heap.variables[callee]);
         let (footprint, objects) =
-            world.footprint(callee.into_iter().chain(targets.iter().copied().filter_map(position)));
+            heap.footprint(callee.into_iter().chain(targets.iter().copied().filter_map(position)));
         let argument = |target| position(target).map_or(target, |object| Target::Object(place(&footprint, object)));
         let row = self.rows.get(&Call { method, objects, arguments: targets.into_iter().map(argument).collect() })?;
         Some((footprint, row))
@@ -259,7 +264,7 @@ impl<'d> Machine<'d> {
             Returned::Reference(Target::Foreign | Target::Unknown) => Answer::Untracked,
             Returned::Reference(Target::Object(instance)) => {
                 let object = Some(instances[instance]);
-                let kept = self.intern(World::new(heap, &[variables, &[object]].concat()));
+                let kept = self.intern(ConcreteHeap::new(heap, &[variables, &[object]].concat()));
                 Answer::Object { kept, alias: variables.iter().position(|&variable| variable == object) }
             }
         }

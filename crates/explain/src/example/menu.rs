@@ -11,11 +11,11 @@ use jdpi_dpi::rule::{ClassId, simple_name};
 use jdpi_jvm::classpath::{Name, Type, binary_name, element_type, object_class};
 
 use super::cost::Cost;
-use super::side::{Form, Side};
+use super::side::{CallSyntax, Side};
 use super::types::{Lookup, Selector};
 
 /// One method, as it is called in each library.
-pub(crate) struct Member<const N: usize>(pub(super) [Form; N]);
+pub(crate) struct Member<const N: usize>(pub(super) [CallSyntax; N]);
 
 impl<const N: usize> Member<N> {
     pub(crate) fn cost(&self) -> Cost {
@@ -71,13 +71,16 @@ pub(super) fn methods<const N: usize>(
 /// The constructors and factories that the libraries share. If they share none, those of rival implementations.
 pub(super) fn roots<const N: usize>(sides: &[Side; N]) -> Vec<Offer<N>> {
     let forms = sides.each_ref().map(Side::roots);
-    let is_same = |a: &Form, b: &Form| (a.owner, &a.selector) == (b.owner, &b.selector);
+    let is_same = |a: &CallSyntax, b: &CallSyntax| (a.owner, &a.selector) == (b.owner, &b.selector);
     let shared = matched(&forms, is_same);
     offers(sides, if shared.is_empty() { rivals(sides, &forms) } else { shared })
 }
 
-fn matched<const N: usize>(forms: &[Vec<Form>; N], is_same: impl Fn(&Form, &Form) -> bool) -> Vec<Member<N>> {
-    let member = |first: &Form| {
+fn matched<const N: usize>(
+    forms: &[Vec<CallSyntax>; N],
+    is_same: impl Fn(&CallSyntax, &CallSyntax) -> bool,
+) -> Vec<Member<N>> {
+    let member = |first: &CallSyntax| {
         let each = forms.iter().map_while(|forms| forms.iter().find(|other| is_same(first, other)).cloned());
         each.collect_array().map(Member)
     };
@@ -85,7 +88,7 @@ fn matched<const N: usize>(forms: &[Vec<Form>; N], is_same: impl Fn(&Form, &Form
 }
 
 /// Pairs off the classes that clients can make, those with the most methods in a common supertype first.
-fn rivals<const N: usize>(sides: &[Side; N], forms: &[Vec<Form>; N]) -> Vec<Member<N>> {
+fn rivals<const N: usize>(sides: &[Side; N], forms: &[Vec<CallSyntax>; N]) -> Vec<Member<N>> {
     let made = sides.iter().zip(forms).map(|(side, forms)| forms.iter().filter_map(|it| side.product(it)).unique());
     let teams = made.map(Itertools::collect_vec).multi_cartesian_product();
     let teams = teams.filter_map(|team| Some((shared_type(sides, &team)?, team)));
@@ -94,9 +97,9 @@ fn rivals<const N: usize>(sides: &[Side; N], forms: &[Vec<Form>; N]) -> Vec<Memb
         if taken.iter().any(|other| other.iter().zip(&team).any(|(a, b)| a == b)) {
             continue;
         }
-        let makers: [Vec<Form>; N] = std::array::from_fn(|at| {
+        let makers: [Vec<CallSyntax>; N] = std::array::from_fn(|at| {
             let own = forms[at].iter().filter(|form| sides[at].product(form) == Some(team[at]));
-            own.map(|form| Form { result: ty, ..form.clone() }).sorted_by_key(|form| form.cost).collect()
+            own.map(|form| CallSyntax { result: ty, ..form.clone() }).sorted_by_key(|form| form.cost).collect()
         });
         let alike = matched(&makers, |a, b| a.selector == b.selector);
         members.extend(if alike.is_empty() { vec![Member(makers.map(|forms| forms[0].clone()))] } else { alike });

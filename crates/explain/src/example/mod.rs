@@ -1,7 +1,7 @@
 //! Call sequences that lead to a failure, found by running an interface, and written as Java.
 //!
 //! ```text
-//! world -> machine ---+                      +-> goal ---+
+//! heap -> machine ---+                      +-> goal ---+
 //!                     +-> side -> menu -> search         +-> script -> run -> jvm
 //! types -> supply ----+                      +-> (diff) -+
 //! ```
@@ -10,7 +10,9 @@
 //! confirmed it, which happens only on request.
 
 mod cost;
+mod generator;
 mod goal;
+mod heap;
 mod jvm;
 mod machine;
 mod menu;
@@ -22,25 +24,23 @@ mod step;
 mod supply;
 mod syntax;
 mod types;
-mod workshop;
-mod world;
 
 use std::fmt;
 
 pub(crate) use cost::Cost;
+pub use generator::ExampleGenerator;
 pub(crate) use goal::Goal;
 use itertools::Itertools;
 use jdpi_dpi::rule::MethodId;
 pub use jvm::Jvm;
 pub(crate) use jvm::JvmError;
-pub(crate) use machine::{Reaction, Verdict};
+pub(crate) use machine::{Prediction, Reaction};
 pub(crate) use run::Run;
 pub(crate) use script::Script;
 pub(crate) use search::{Search, StateId, Trial};
 pub(crate) use side::Library;
 pub(crate) use step::Step;
 pub(crate) use types::Types;
-pub use workshop::Workshop;
 
 /// Java statements of which the last one throws.
 #[derive(Clone, Debug, PartialEq, Eq)]

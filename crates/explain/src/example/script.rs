@@ -5,7 +5,7 @@ use jdpi_dpi::rule::simple_name;
 use jdpi_jvm::classpath::{Name, Type, binary_name};
 
 use super::machine::Argument;
-use super::side::Form;
+use super::side::CallSyntax;
 use super::step::{Sight, Step};
 use super::syntax::{Callee, Expr, Printer, identifier, is_identifier};
 use super::types::Types;
@@ -74,7 +74,7 @@ impl Script {
     }
 }
 
-fn makes_up_values<const N: usize>(form: &Form, step: &Step<N>) -> bool {
+fn makes_up_values<const N: usize>(form: &CallSyntax, step: &Step<N>) -> bool {
     let given = step.operands.arguments.iter().filter(|(_, argument)| *argument != Argument::Foreign);
     given.count() < form.arguments.len() || matches!(form.callee, Some(Callee::Method(..)))
 }
@@ -99,7 +99,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     /// The call, and the class of an argument that could not be supplied.
-    fn call<const N: usize>(&mut self, form: &Form, step: &Step<N>) -> (String, Option<Name>) {
+    fn call<const N: usize>(&mut self, form: &CallSyntax, step: &Step<N>) -> (String, Option<Name>) {
         let mut arguments = form.arguments.clone();
         for &(index, argument) in &step.operands.arguments {
             if let (Some(slot), Some(&Type::Reference(ty))) =
@@ -132,7 +132,7 @@ impl Writer<'_> {
     }
 
     /// As `Iterator<?> iterator = `. A new generic object holds strings.
-    fn declare<const N: usize>(&mut self, form: &Form, at: usize, later: &[Step<N>]) -> String {
+    fn declare<const N: usize>(&mut self, form: &CallSyntax, at: usize, later: &[Step<N>]) -> String {
         let (variable, parameters) = (self.variables.len(), self.types.type_parameters(form.result));
         // A wildcard accepts no object.
         let passes_objects = |step: &Step<N>| {
@@ -160,7 +160,7 @@ impl Writer<'_> {
 
 /// A name for a call's result: the method's if that is a noun, as `keySet`. Else the type's, or the end of it
 /// that names a supertype, as `list`.
-fn stem(form: &Form, types: Types) -> String {
+fn stem(form: &CallSyntax, types: Types) -> String {
     let simple = |class: Name| class.as_str().rsplit(['/', '$']).next().unwrap_or_default();
     let endings = types.lineage(form.result).map(simple).filter(|name| simple(form.result).ends_with(name));
     let ty = identifier(endings.filter(|&name| name != "Object").min_by_key(|name| name.len()).unwrap_or("Object"));

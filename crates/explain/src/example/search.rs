@@ -16,13 +16,13 @@ use jdpi_jvm::classpath::Name;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cost::{self, Cost};
-use super::machine::{Answer, Argument, Belief, Machine, Operands, Reaction, Verdict};
+use super::machine::{Answer, Argument, Belief, Machine, Operands, Prediction, Reaction};
 use super::menu::{self, Offer};
 use super::side::{Library, Side};
 use super::step::{Sight, Step};
 use super::supply;
 
-/// A state with more worlds is too vague to be worth its time.
+/// A state with more heaps is too vague to be worth its time.
 const MAX_WORLDS: usize = 64;
 /// The most ways to choose the tracked arguments of one call.
 const MAX_CHOICES: usize = 256;
@@ -149,7 +149,7 @@ impl<'a, const N: usize> Search<'a, N> {
         std::iter::successors(last(id), move |(id, _)| last(*id)).map(|(_, step)| step)
     }
 
-    /// How many times a call has been tried in a world. It does not depend on the machine.
+    /// How many times a call has been tried in a heap. It does not depend on the machine.
     pub(crate) fn work(&self) -> usize {
         self.work
     }
@@ -205,16 +205,16 @@ impl<'a, const N: usize> Search<'a, N> {
         let reactions: [Reaction; N] = std::array::from_fn(|at| {
             self.sides[at].machine.call(&state.beliefs[at], &forms[at].methods, &step.operands)
         });
-        let is_safe = reactions.iter().all(|reaction| reaction.verdict() == Some(Verdict::Safe));
+        let is_safe = reactions.iter().all(|reaction| reaction.verdict() == Some(Prediction::Safe));
         let has_room = state.types.len() < self.max_variables
             && (self.links || state.types.is_empty() || step.operands.variables().next().is_some());
         let mut onward = Vec::new();
         for sight in Sight::worth_telling(&reactions).filter(|&sight| sight != Sight::Kept || has_room) {
             let beliefs: [Belief; N] = std::array::from_fn(|at| {
                 let returns = reactions[at].returns.iter().filter(|it| sight.admits(it.answer));
-                let worlds =
-                    returns.map(|&it| if sight == Sight::Kept { self.sides[at].machine.keep(it) } else { it.world });
-                worlds.sorted().dedup().collect()
+                let heaps =
+                    returns.map(|&it| if sight == Sight::Kept { self.sides[at].machine.keep(it) } else { it.heap });
+                heaps.sorted().dedup().collect()
             });
             if beliefs.iter().any(Vec::is_empty) || beliefs == state.beliefs {
                 continue;

@@ -23,7 +23,7 @@ pub(crate) struct Library<'a> {
 
 /// A call as it is written for one library.
 #[derive(Clone)]
-pub(super) struct Form {
+pub(super) struct CallSyntax {
     /// The type or class that it is called on.
     pub(super) owner: Name,
     pub(super) selector: Selector,
@@ -39,7 +39,7 @@ pub(super) struct Form {
     pub(super) cost: Cost,
 }
 
-impl Form {
+impl CallSyntax {
     /// The method that is written, unless it is the spec's.
     pub(super) fn method(&self) -> Option<MethodId> {
         self.methods.first().copied().filter(|_| !self.is_sample)
@@ -92,12 +92,18 @@ impl<'a> Side<'a> {
     }
 
     /// A tracked class whose objects the call can return.
-    pub(super) fn product(&self, form: &Form) -> Option<ClassId> {
+    pub(super) fn product(&self, form: &CallSyntax) -> Option<ClassId> {
         form.methods.iter().find_map(|&method| self.products[method])
     }
 
     /// A call on a variable of type `ty` and one of the `classes`, through one of the `casts` if the type lacks it.
-    pub(super) fn method(&self, ty: Name, classes: &[ClassId], casts: &[Name], selector: &Selector) -> Option<Form> {
+    pub(super) fn method(
+        &self,
+        ty: Name,
+        classes: &[ClassId],
+        casts: &[Name],
+        selector: &Selector,
+    ) -> Option<CallSyntax> {
         let types = self.library.types;
         let methods = classes.iter().map(|&class| self.methods[class].get(selector).copied());
         let methods: Vec<MethodId> = methods.collect::<Option<_>>()?;
@@ -110,20 +116,21 @@ impl<'a> Side<'a> {
         let stated = methods.first().map(|&method| reference(&self.library.dpi.signature.methods[method]));
         let result = declared.or(stated).and_then(|method| method.result());
         let form = self.form(owner, selector.clone(), None, methods, result);
-        Some(Form { cost: form.cost + if owner == ty { 0 } else { cost::CAST }, ..form })
+        Some(CallSyntax { cost: form.cost + if owner == ty { 0 } else { cost::CAST }, ..form })
     }
 
     /// The calls that need no variable as their callee. A sample stands for the constructors of its class.
-    pub(super) fn roots(&self) -> Vec<Form> {
+    pub(super) fn roots(&self) -> Vec<CallSyntax> {
         let signature = &self.library.dpi.signature;
         let samples = signature.classes.keys().filter_map(|class| self.sample(class)).collect_vec();
         let surcharge = if samples.is_empty() { 0 } else { cost::BACK_DOOR };
         let others = signature.methods.keys().filter(|method| !samples.iter().any(|it| it.methods.contains(method)));
-        let others = others.filter_map(|method| self.root(method)).map(|it| Form { cost: it.cost + surcharge, ..it });
+        let others =
+            others.filter_map(|method| self.root(method)).map(|it| CallSyntax { cost: it.cost + surcharge, ..it });
         samples.iter().cloned().chain(others).collect()
     }
 
-    fn sample(&self, class: ClassId) -> Option<Form> {
+    fn sample(&self, class: ClassId) -> Option<CallSyntax> {
         let signature = &self.library.dpi.signature;
         let owner = internal(&signature.classes[class].name);
         let (Expr::Call(callee, arguments), result) = self.supply.sample(owner)? else { return None };
@@ -132,7 +139,7 @@ impl<'a> Side<'a> {
         });
         let methods = constructors.map(|(id, _)| id).collect_vec();
         let selector = Selector { name: "<init>".into(), parameters: Vec::new() };
-        let form = Form {
+        let form = CallSyntax {
             owner,
             selector,
             callee: Some(callee),
@@ -145,7 +152,7 @@ impl<'a> Side<'a> {
         (!form.methods.is_empty()).then_some(form)
     }
 
-    fn root(&self, id: MethodId) -> Option<Form> {
+    fn root(&self, id: MethodId) -> Option<CallSyntax> {
         let (signature, types) = (&self.library.dpi.signature.methods[id], self.library.types);
         let method = reference(signature);
         let selector = Selector::of(method);
@@ -170,7 +177,7 @@ impl<'a> Side<'a> {
         callee: Option<Callee>,
         methods: Vec<MethodId>,
         result: Option<Type>,
-    ) -> Form {
+    ) -> CallSyntax {
         let (arguments, is_sampled) = self.supply.arguments(&selector);
         let tracked = methods.iter().flat_map(|&method| &self.library.dpi.signature.methods[method].parameters);
         let plain = arguments.iter().enumerate().filter(|(index, _)| !tracked.clone().any(|it| it.index == *index));
@@ -181,6 +188,6 @@ impl<'a> Side<'a> {
             + plain.map(|(_, argument)| supply::price(argument)).sum::<Cost>()
             + methods.iter().map(|&method| self.penalties[method]).max().unwrap_or(0);
         let result = if let Some(Type::Reference(ty)) = result { ty } else { object_class() };
-        Form { owner, selector, callee, arguments, methods, is_sample: false, result, cost }
+        CallSyntax { owner, selector, callee, arguments, methods, is_sample: false, result, cost }
     }
 }

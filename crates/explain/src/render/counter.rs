@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use jdpi_dpi::ideal::Node;
 use jdpi_dpi::rule::{Mappings, Object, ObjectMapping};
-use jdpi_dpi::{Dpi, ErrorHeaps, Names, Roles, Sources, shape};
+use jdpi_dpi::{Dpi, ErrorHeaps, Names, Roles, Sources, subheap};
 
 use super::page::Page;
 
@@ -124,7 +124,7 @@ impl<'a> Program<'a> {
     }
 
     fn counters(&self, objects: &[Object], object: usize) -> Counters {
-        self.by_shape.get(&shape(objects, [object])).cloned().unwrap_or_default()
+        self.by_shape.get(&subheap(objects, [object])).cloned().unwrap_or_default()
     }
 }
 

@@ -7,7 +7,7 @@ use jdpi_support::yaml::{self, Node, Value};
 use super::naming::Predicate;
 use super::proposal::{Bounds, Member};
 use super::text::scalar;
-use super::{Discovery, Proposal, Scout};
+use super::{Discovery, GroupSearch, Proposal};
 
 /// The keys of a partial spec that its completion writes anew.
 const REWRITTEN: [&str; 4] = ["format", "classes", "entries", "discover"];
@@ -28,7 +28,7 @@ impl Discovery<'_> {
         let mut found: Vec<Proposal> = Vec::new();
         for class in spec.classes.iter().filter(|class| !class.is_abstract).map(|class| class.name) {
             if !found.iter().any(|earlier| earlier.has(class)) {
-                found.extend(self.propose(class).or_else(|| Scout::new(self, class).group()));
+                found.extend(self.propose(class).or_else(|| GroupSearch::new(self, class).group()));
             }
         }
         found.into_iter().for_each(|proposal| whole.absorb(proposal));

@@ -10,7 +10,7 @@ use jdpi_spec::Expr;
 use super::condition::{atom, fields_of};
 use super::predicates::fields_read;
 use super::survey::{Guard, Product};
-use super::{Proposal, Scout};
+use super::{GroupSearch, Proposal};
 
 /// A view of a view of a root can still have an iterator.
 pub(super) const MAX_DEPTH: usize = 3;
@@ -39,7 +39,7 @@ pub(super) struct Node {
     pub(super) is_remote: bool,
 }
 
-impl Scout<'_, '_> {
+impl GroupSearch<'_, '_> {
     /// `None` if no test of state decides a throw.
     pub(super) fn group(&self) -> Option<Proposal> {
         let mut group = Group([(self.root, Node::default())].into());

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{Name, Type};
 use jdpi_spec::{Expr, Operator};
 
-use super::Scout;
+use super::GroupSearch;
 use super::condition::{atom, reads_length, type_of};
 use super::group::Group;
 use super::predicates::{Choice, Choices, fields_read};
@@ -18,7 +18,7 @@ pub(super) struct Invariant {
     pub(super) fallback: Option<Expr>,
 }
 
-impl Scout<'_, '_> {
+impl GroupSearch<'_, '_> {
     pub(super) fn guess_invariants(&self, group: &mut Group, choices: &mut Choices) {
         for class in choices.keys().copied().collect_vec() {
             let version = choices[&class].atoms.iter().find(|it| is_version_test(it)).cloned();

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{MethodRef, Name, Type};
 use jdpi_spec::Expr;
 
-use super::Scout;
+use super::GroupSearch;
 use super::condition::type_of;
 use super::group::{Group, MAX_DEPTH, Node};
 use super::naming::name;
@@ -14,7 +14,7 @@ use super::predicates::{Choice, Choices};
 use super::proposal::{Bounds, Callback, Guarded, Guess, Member, Proposal};
 use super::text::spelled;
 
-impl Scout<'_, '_> {
+impl GroupSearch<'_, '_> {
     pub(super) fn proposal(&self, group: &Group, mut choices: Choices) -> Option<Proposal> {
         let members = group
             .0
@@ -117,7 +117,7 @@ impl Scout<'_, '_> {
     }
 
     fn bounds(&self, group: &Group) -> Bounds {
-        let confidants = group.0.keys().flat_map(|&class| &self.survey(class).confidants).copied();
+        let escapes_to = group.0.keys().flat_map(|&class| &self.survey(class).escapes_to).copied();
         let owned = group.0.values().flat_map(|node| &node.owns).filter_map(|path| match (path, type_of(path)) {
             (_, Some(Type::Reference(ty))) => Some(ty),
             _ => None,
@@ -133,7 +133,7 @@ impl Scout<'_, '_> {
         let constructors =
             constructors.filter(|it| it.flags.is_public() && it.reference.name == "<init>").map(|it| it.reference);
         Bounds {
-            inside: confidants.chain(owned).filter(is_listed).sorted().dedup().collect(),
+            inside: escapes_to.chain(owned).filter(is_listed).sorted().dedup().collect(),
             is_local: group
                 .0
                 .keys()

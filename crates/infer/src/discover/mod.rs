@@ -85,7 +85,7 @@ impl<'a> Discovery<'a> {
 }
 
 /// The search for one group.
-struct Scout<'d, 'a> {
+struct GroupSearch<'d, 'a> {
     discovery: &'d Discovery<'a>,
     classes: &'a ClassPath,
     /// A field that can hold the root is taken to, since the root's overrides decide which objects are made.
@@ -96,8 +96,8 @@ struct Scout<'d, 'a> {
     makers: Cell<usize>,
 }
 
-impl<'d, 'a> Scout<'d, 'a> {
+impl<'d, 'a> GroupSearch<'d, 'a> {
     fn new(discovery: &'d Discovery<'a>, root: Name) -> Self {
-        Scout { discovery, classes: discovery.classes, root, surveys: Memo::default(), makers: Cell::new(0) }
+        GroupSearch { discovery, classes: discovery.classes, root, surveys: Memo::default(), makers: Cell::new(0) }
     }
 }

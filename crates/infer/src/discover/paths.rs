@@ -4,11 +4,11 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{FieldRef, Name, Type};
 use jdpi_spec::{Expr, is_observer};
 
-use super::Scout;
+use super::GroupSearch;
 use super::condition::{behind_field, fields_of, type_of};
 use super::group::{Group, MAX_CLASSES, Node};
 
-impl Scout<'_, '_> {
+impl GroupSearch<'_, '_> {
     /// Lets the group read a condition, if it can. Gives the class that the condition is about, and its form there.
     pub(super) fn admit(&self, group: &mut Group, class: Name, condition: &Expr) -> Option<(Name, Expr)> {
         let mut trial = group.clone();

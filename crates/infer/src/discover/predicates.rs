@@ -9,7 +9,7 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Type};
 use jdpi_spec::{Expr, Operator};
 
-use super::Scout;
+use super::GroupSearch;
 use super::condition::{atom, enum_cases, enum_type, fields_of, reads_length};
 use super::group::Group;
 use super::invariants::Invariant;
@@ -29,7 +29,7 @@ pub(super) struct Choice {
 
 pub(super) type Choices = IndexMap<Name, Choice>;
 
-impl Scout<'_, '_> {
+impl GroupSearch<'_, '_> {
     /// Adds the classes that the predicates read to the group.
     pub(super) fn choose_predicates(&self, group: &mut Group) -> Choices {
         let (mut choices, mut done) = (Choices::new(), 0);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::facts::is_visible;
 use super::survey::Yield;
-use super::{Discovery, Proposal, Scout};
+use super::{Discovery, GroupSearch, Proposal};
 
 const MAX_ENTRIES: usize = 8;
 
@@ -47,12 +47,12 @@ impl<'a> Discovery<'a> {
             }
         };
         if class.methods.iter().any(is_maker) {
-            return Scout::new(self, root).group();
+            return GroupSearch::new(self, root).group();
         }
         let factories = self.factories(package_of(root)).iter().filter(|&&(_, made)| made == root).map(|it| it.0);
         let mut factories = factories.filter(|it| self.classes.is_subtype(root, it.class) != Some(true)).peekable();
         factories.peek()?;
-        let mut proposal = Scout::new(self, root).group()?;
+        let mut proposal = GroupSearch::new(self, root).group()?;
         let factories =
             factories.filter(|&it| !proposal.has(it.class) && self.is_wanted(it) && !self.is_overridden(it));
         let factories = factories.take(MAX_ENTRIES).collect_vec();
@@ -76,7 +76,7 @@ impl<'a> Discovery<'a> {
         }
         self.known.results.get(method.reference, || match method.reference.result() {
             Some(Type::Reference(ty)) if method.has_code() && !ty.starts_with('[') && ty != "java/lang/String" => {
-                Scout::new(self, method.reference.class).made_by(method)
+                GroupSearch::new(self, method.reference.class).made_by(method)
             }
             _ => Vec::new(),
         })

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proposal::Guarded;
-use super::{Discovery, Scout};
+use super::{Discovery, GroupSearch};
 
 #[derive(Default)]
 pub(super) struct Usage {
@@ -79,7 +79,7 @@ impl<'a> Discovery<'a> {
 
     /// Those of them that can fail for the object's state, even if no condition can express it.
     pub(super) fn called_guards(&self, class: Name) -> Vec<Guarded> {
-        let survey = Scout::new(self, class).survey_of(class, self.called_methods(class));
+        let survey = GroupSearch::new(self, class).survey_of(class, self.called_methods(class));
         survey.guarded(class).chain(survey.unguarded(self, class)).collect()
     }
 

@@ -1,4 +1,4 @@
-//! Answering a question about a broadcast from the step behind it, which numbers objects in its own way.
+//! Answering a question about a broadcast from the transition behind it, which numbers objects in its own way.
 
 use std::sync::Arc;
 
@@ -8,16 +8,16 @@ use jdpi_dpi::rule::{BroadcastId, Object, Target};
 use jdpi_logic::Term;
 
 use super::bystander::Bystanders;
-use super::effect::Effect;
+use super::effect::Delta;
 use super::form::renumbered;
 use super::method::Influence;
-use super::world::Shape;
+use super::symbolic::Shape;
 use super::{Summaries, SummaryId};
 
 /// A step that bystanders are asked about.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Source {
-    Effect(Effect),
+    Delta(Delta),
     Summary(SummaryId),
 }
 
@@ -25,7 +25,7 @@ pub(super) enum Source {
 pub(super) struct Question {
     key: (Source, Vec<Shape>),
     view: Vec<Object>,
-    /// For each of the step's instances, its position in the question as it was asked.
+    /// For each of the transition's instances, its position in the question as it was asked.
     positions: Vec<Option<usize>>,
 }
 
@@ -46,9 +46,9 @@ impl Summaries<'_> {
                 let cases = [asked].into_iter().chain(others).filter_map(Influence::case);
                 cases
                     .map(|case| {
-                        self.shelves[id.0].summaries[id.1]
+                        self.caches[id.0].summaries[id.1]
                             .form
-                            .condition(&mut bystanders.step.world.terms, &case.values)
+                            .condition(&mut bystanders.transition.cx.terms, &case.values)
                     })
                     .collect()
             }
@@ -59,16 +59,16 @@ impl Summaries<'_> {
         destinations.map(as_asked).sorted().dedup().collect()
     }
 
-    /// Also sets the view beside the step, whose proof is then part of settling the invariants.
+    /// Also sets the view beside the transition, whose proof is then part of settling the invariants.
     /// `None` if the view is out of the call's reach.
     pub(super) fn translate_question(&mut self, broadcast: BroadcastId, view: &[Object]) -> Option<Question> {
         let (source, mut positions, instances) = match &self.broadcasts[broadcast.index()] {
-            (_, Influence::Effect(effect)) => {
+            (_, Influence::Delta(effect)) => {
                 let (near, positions) = effect.around(view);
                 if near.changes.is_empty() && near.elsewhere.is_empty() {
                     return None;
                 }
-                (Source::Effect(near), positions.into_iter().map(Some).collect(), effect.after.len())
+                (Source::Delta(near), positions.into_iter().map(Some).collect(), effect.after.len())
             }
             (summary, Influence::Exact(case)) => {
                 let summary = summary.expect("an exact broadcast names its summary");
@@ -87,11 +87,11 @@ impl Summaries<'_> {
 
         let key = (source, Shape::of(&view));
         if !self.bystanders.contains_key(&key) {
-            let step = match &key.0 {
-                Source::Effect(effect) => effect.step(self.library, &self.visibility),
-                Source::Summary(id) => self.summary(*id).step.clone(),
+            let transition = match &key.0 {
+                Source::Delta(effect) => effect.transition(self.library, &self.visibility),
+                Source::Summary(id) => self.summary(*id).transition.clone(),
             };
-            self.bystanders.insert(key.clone(), Bystanders::new(step, &key.1, &self.invariants));
+            self.bystanders.insert(key.clone(), Bystanders::new(transition, &key.1, &self.invariants));
         }
         Some(Question { key, view, positions })
     }

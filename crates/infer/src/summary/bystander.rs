@@ -1,6 +1,6 @@
-//! What a step does to objects that it never touches.
+//! What a transition does to objects that it never touches.
 //!
-//! The objects of one view are added to the step afterwards. Their predicates are read in its first
+//! The objects of one view are added to the transition afterwards. Their predicates are read in its first
 //! and its last heap, and their invariants must survive it like those of its own objects.
 
 use std::collections::BTreeMap;
@@ -11,17 +11,17 @@ use jdpi_logic::Term;
 use rustc_hash::FxHashMap;
 
 use super::MAX_PREDICATES_AT_ONCE;
-use super::execution::Step;
+use super::execution::Transition;
 use super::form::{Form, LabelQuestion, ObjectQuestion};
 use super::invariant::{Invariants, Prover};
-use super::world::{Heap, Shape, Slot};
+use super::symbolic::{Heap, Shape, Slot};
 
 /// The destinations of each labelling of a view.
 type Moves = BTreeMap<Vec<Label>, Vec<Vec<Object>>>;
 
-/// A step, and a view of some shape beside it. Objects are numbered as the step's instances.
+/// A step, and a view of some shape beside it. Objects are numbered as the transition's instances.
 pub(super) struct Bystanders<'a> {
-    pub(super) step: Step<'a>,
+    pub(super) transition: Transition<'a>,
     /// Its extra claim is that the view does not change.
     pub(super) prover: Prover,
     /// The position of the view's first object.
@@ -35,36 +35,37 @@ pub(super) struct Bystanders<'a> {
 }
 
 impl<'a> Bystanders<'a> {
-    pub(super) fn new(mut step: Step<'a>, view: &[Shape], invariants: &Invariants) -> Bystanders<'a> {
-        let first = step.instances.len();
-        step.world.instantiate(view, &mut step.instances);
-        let (own, mut form) = (first..step.instances.len(), Form::default());
-        let instances = step.instances[first..].to_vec();
+    pub(super) fn new(mut transition: Transition<'a>, view: &[Shape], invariants: &Invariants) -> Bystanders<'a> {
+        let first = transition.instances.len();
+        transition.cx.instantiate(view, &mut transition.instances);
+        let (own, mut form) = (first..transition.instances.len(), Form::default());
+        let instances = transition.instances[first..].to_vec();
         let before = instances
             .iter()
-            .map(|instance| LabelQuestion::new(&mut form, &mut step, instance, &Heap::default()))
+            .map(|instance| LabelQuestion::new(&mut form, &mut transition, instance, &Heap::default()))
             .collect();
-        let after = own.clone().map(|position| ObjectQuestion::new(&mut form, &mut step, position, first)).collect();
+        let after =
+            own.clone().map(|position| ObjectQuestion::new(&mut form, &mut transition, position, first)).collect();
         let mut stays = Vec::new();
         for instance in &instances {
-            let (world, heaps) = (&mut step.world, [&Heap::default(), &step.after]);
-            for reference in &world.library.tracked(instance.class).references {
-                let [before, after] = heaps.map(|heap| world.read(heap, Slot::Field(reference.field), instance.object));
-                stays.push(world.terms.eq(before, after));
+            let (cx, heaps) = (&mut transition.cx, [&Heap::default(), &transition.after]);
+            for reference in &cx.library.tracked(instance.class).references {
+                let [before, after] = heaps.map(|heap| cx.read(heap, Slot::Field(reference.field), instance.object));
+                stays.push(cx.terms.eq(before, after));
             }
-            let [before, after] = heaps.map(|heap| world.predicates(instance, heap));
-            stays.extend(before.into_iter().zip(after).map(|(before, after)| world.terms.iff(before, after)));
+            let [before, after] = heaps.map(|heap| cx.predicates(instance, heap));
+            stays.extend(before.into_iter().zip(after).map(|(before, after)| cx.terms.iff(before, after)));
         }
-        let stays = step.world.terms.all(stays);
-        let prover = Prover::new(&mut step, own, stays, invariants);
-        Bystanders { step, prover, first, form, before, after, moves: FxHashMap::default(), gave_up: false }
+        let stays = transition.cx.terms.all(stays);
+        let prover = Prover::new(&mut transition, own, stays, invariants);
+        Bystanders { transition, prover, first, form, before, after, moves: FxHashMap::default(), gave_up: false }
     }
 
     pub(super) fn gave_up(&self) -> bool {
         self.gave_up || self.prover.gave_up
     }
 
-    /// What the view can become when the step meets the first of the conditions. The others are
+    /// What the view can become when the transition meets the first of the conditions. The others are
     /// likely to be asked about next. The step must be proved.
     pub(super) fn destinations(
         &mut self,
@@ -75,15 +76,15 @@ impl<'a> Bystanders<'a> {
         if self.prover.extra_holds {
             return vec![view.to_vec()];
         }
-        let library = self.step.world.library;
+        let library = self.transition.cx.library;
         let predicates = view.iter().map(|object| library.tracked(object.label.class).predicates.len());
         let has_labels = if predicates.sum::<usize>() > MAX_PREDICATES_AT_ONCE {
-            self.step.starts_from(view, self.first)
+            self.transition.starts_from(view, self.first)
         } else {
             Term::TRUE
         };
         let conditions =
-            conditions.iter().map(|&condition| self.step.world.terms.and(condition, has_labels)).collect_vec();
+            conditions.iter().map(|&condition| self.transition.cx.terms.and(condition, has_labels)).collect_vec();
         let stamp = self.prover.stamp(invariants);
         let is_open = |&condition: &Term| !self.moves.contains_key(&(stamp, condition));
         if is_open(&conditions[0]) {
@@ -96,10 +97,10 @@ impl<'a> Bystanders<'a> {
     }
 
     fn solve(&mut self, conditions: &[Term], invariants: &Invariants) {
-        let premises = self.prover.premises(&mut self.step, invariants);
-        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, conditions, &[]);
+        let premises = self.prover.premises(&mut self.transition, invariants);
+        let (solutions, gave_up) = self.form.solve(&self.transition.cx, premises, conditions, &[]);
         self.gave_up |= gave_up;
-        let positions = (0..self.step.instances.len()).map(Some).collect_vec();
+        let positions = (0..self.transition.instances.len()).map(Some).collect_vec();
         for (&condition, solutions) in conditions.iter().zip(solutions) {
             let moves = self.moves.entry((self.prover.stamp(invariants), condition)).or_default();
             for solution in &solutions {

@@ -8,9 +8,9 @@ use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, binary_name};
 use jdpi_spec::is_observer;
 
 use super::Summaries;
+use super::cache::SummaryCache;
 use super::execution::{Carrier, Notes};
 use super::machine::describe;
-use super::shelf::Shelf;
 
 const ALWAYS: [(AssumptionKind, &str); 5] = [
     (AssumptionKind::OneThread, "The tracked objects are used by one thread at a time."),
@@ -33,7 +33,7 @@ const ALWAYS: [(AssumptionKind, &str); 5] = [
 impl Summaries<'_> {
     /// `created` are the classes of which there are objects.
     pub(crate) fn caveats(&self, created: &BTreeSet<ClassId>) -> Caveats {
-        let notes = self.shelves.values().flat_map(Shelf::current).map(|summary| &summary.notes).collect_vec();
+        let notes = self.caches.values().flat_map(SummaryCache::current).map(|summary| &summary.notes).collect_vec();
         let significant = self.significant_fields();
         let (invariants, other_writers) = (self.proved_invariants(created), self.other_writers(&notes, &significant));
         let mut imprecisions: BTreeSet<Imprecision> =
@@ -131,7 +131,7 @@ impl Summaries<'_> {
         let holders = notes.iter().flat_map(|notes| &notes.holders).collect_vec();
         let is_out = |class: Name| holders.contains(&&Carrier::Class(class));
         let inlined: BTreeSet<&MethodRef> = notes.iter().flat_map(|notes| &notes.inlined).collect();
-        let is_entry = |method: &MethodRef| self.shelves.values().any(|shelf| shelf.entry.method.reference == *method);
+        let is_entry = |method: &MethodRef| self.caches.values().any(|cache| cache.entry.method.reference == *method);
         let is_covered = |method: &MethodRef| {
             is_entry(method)
                 || inlined.contains(method) && !is_out(method.class) && library.is_private_helper(method.class)
@@ -155,8 +155,8 @@ impl Summaries<'_> {
     }
 
     fn solver_limits(&self) -> impl Iterator<Item = Imprecision> {
-        let methods = self.shelves.values().filter(|shelf| shelf.current().any(|it| it.gave_up || it.prover.gave_up));
-        let methods = methods.map(|shelf| describe(shelf.entry.method.reference));
+        let methods = self.caches.values().filter(|cache| cache.current().any(|it| it.gave_up || it.prover.gave_up));
+        let methods = methods.map(|cache| describe(cache.entry.method.reference));
         let views = self.bystanders.iter().filter(|(_, bystanders)| bystanders.gave_up());
         let classes = views.map(|((_, view), _)| self.class_name(view[0].class));
         let text =

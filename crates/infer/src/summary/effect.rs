@@ -12,11 +12,11 @@ use jdpi_jvm::classpath::{FieldRef, Type};
 use jdpi_logic::Term;
 use jdpi_spec::Expr;
 
-use super::execution::{Among, Step, Writes};
+use super::execution::{Among, Transition, Writes};
 use super::form::renumbered;
 use super::invariant::Invariants;
 use super::library::Library;
-use super::world::{Heap, Instance, Reach, Shape, Slot, World};
+use super::symbolic::{Heap, Instance, Reach, Shape, Slot, SymbolicContext};
 
 /// The fields through which objects see each other.
 pub(super) struct Visibility {
@@ -55,7 +55,7 @@ pub(super) enum Change {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Effect {
+pub(super) struct Delta {
     pub(super) before: Vec<Object>,
     /// The same objects, then new ones.
     pub(super) after: Vec<Object>,
@@ -65,9 +65,9 @@ pub(super) struct Effect {
     pub(super) elsewhere: Vec<(Among, Writes)>,
 }
 
-impl Effect {
+impl Delta {
     /// The part of the effect that a view can notice, and the old position of each object in it.
-    pub(super) fn around(&self, view: &[Object]) -> (Effect, Vec<usize>) {
+    pub(super) fn around(&self, view: &[Object]) -> (Delta, Vec<usize>) {
         let targets = |object: &Object| {
             object
                 .references
@@ -109,66 +109,67 @@ impl Effect {
             Some((among, writes))
         });
         let elsewhere = elsewhere.collect();
-        (Effect { before: pick(&self.before), after: pick(&self.after), changes: changes.collect(), elsewhere }, kept)
+        (Delta { before: pick(&self.before), after: pick(&self.after), changes: changes.collect(), elsewhere }, kept)
     }
 
     /// A step that does anything that fits the effect.
-    pub(super) fn step<'a>(&self, library: &'a Library<'a>, visibility: &Visibility) -> Step<'a> {
-        let (mut world, mut instances) = (World::new(library), Vec::new());
-        world.instantiate(&Shape::of(&self.before), &mut instances);
+    pub(super) fn transition<'a>(&self, library: &'a Library<'a>, visibility: &Visibility) -> Transition<'a> {
+        let (mut cx, mut instances) = (SymbolicContext::new(library), Vec::new());
+        cx.instantiate(&Shape::of(&self.before), &mut instances);
         for object in &self.after[self.before.len()..] {
             let class = object.label.class;
             instances.push(Instance {
-                object: world.allocate(library.tracked(class).name),
+                object: cx.allocate(library.tracked(class).name),
                 class,
                 references: None,
                 survives: Term::TRUE,
             });
         }
-        let mut step = Step { world, instances, ends: Term::TRUE, after: Heap::default(), cycles: Vec::new() };
-        let mut conditions = vec![step.starts_from(&self.before, 0)];
+        let mut transition = Transition { cx, instances, ends: Term::TRUE, after: Heap::default(), cycles: Vec::new() };
+        let mut conditions = vec![transition.starts_from(&self.before, 0)];
         for (among, writes) in &self.elsewhere {
-            writes.iter().for_each(|(&field, &number)| write_elsewhere(&mut step, among, field, number));
+            writes.iter().for_each(|(&field, &number)| write_elsewhere(&mut transition, among, field, number));
         }
         for (position, object) in self.after.iter().enumerate() {
             let fields = library.state_of(library.tracked(object.label.class).name).into_iter();
             for field in fields.filter(|&field| library.is_significant(field)) {
-                conditions.push(self.change_field(&mut step, position, field, visibility));
+                conditions.push(self.change_field(&mut transition, position, field, visibility));
             }
         }
-        for (instance, object) in step.instances.iter().zip(&self.after) {
-            conditions.push(step.world.has_label(instance, object.label, &step.after));
+        for (instance, object) in transition.instances.iter().zip(&self.after) {
+            conditions.push(transition.cx.has_label(instance, object.label, &transition.after));
         }
-        step.ends = step.world.terms.all(conditions);
-        step
+        transition.ends = transition.cx.terms.all(conditions);
+        transition
     }
 
     /// Gives a field its new value, and tells what is known of that value.
-    fn change_field(&self, step: &mut Step, position: usize, field: FieldRef, visibility: &Visibility) -> Term {
-        let (world, instance) = (&mut step.world, &step.instances[position]);
+    fn change_field(
+        &self,
+        transition: &mut Transition,
+        position: usize,
+        field: FieldRef,
+        visibility: &Visibility,
+    ) -> Term {
+        let (cx, instance) = (&mut transition.cx, &transition.instances[position]);
         let change = self.changes.iter().find(|&&(object, changed, _)| (object, changed) == (position, field));
         // The helper that an owned field holds may have changed, which another helper stands for.
-        let is_owned = world.library.tracked(instance.class).owns.iter().any(|owned| owned.field == field);
-        let is_known = !is_owned && (visibility.fields.contains(&field) || world.library.is_final(field));
-        let old = world.read(&Heap::default(), Slot::Field(field), instance.object);
+        let is_owned = cx.library.tracked(instance.class).owns.iter().any(|owned| owned.field == field);
+        let is_known = !is_owned && (visibility.fields.contains(&field) || cx.library.is_final(field));
+        let old = cx.read(&Heap::default(), Slot::Field(field), instance.object);
         if change.is_none() && is_known && instance.references.is_some() {
-            world.write(&mut step.after, Slot::Field(field), instance.object, old);
+            cx.write(&mut transition.after, Slot::Field(field), instance.object, old);
             return Term::TRUE;
         }
-        let value = match world
-            .library
-            .tracked(instance.class)
-            .references
-            .iter()
-            .position(|reference| reference.field == field)
-        {
-            Some(index) => world.target(self.after[position].references[index], field.ty, &step.instances),
-            None => world.any(field.ty, world.newest()),
-        };
-        world.write(&mut step.after, Slot::Field(field), instance.object, value);
+        let value =
+            match cx.library.tracked(instance.class).references.iter().position(|reference| reference.field == field) {
+                Some(index) => cx.target(self.after[position].references[index], field.ty, &transition.instances),
+                None => cx.any(field.ty, cx.newest()),
+            };
+        cx.write(&mut transition.after, Slot::Field(field), instance.object, value);
         match change {
-            Some((.., Change::Up)) => world.terms.lt(old, value),
-            Some((.., Change::Down)) => world.terms.lt(value, old),
+            Some((.., Change::Up)) => cx.terms.lt(old, value),
+            Some((.., Change::Down)) => cx.terms.lt(value, old),
             _ => Term::TRUE,
         }
     }
@@ -178,22 +179,22 @@ fn is_lost(object: &Object) -> bool {
     object.references.contains(&Target::Unknown)
 }
 
-fn write_elsewhere(step: &mut Step, among: &Among, field: FieldRef, number: Option<i128>) {
-    let Step { world, instances, after, .. } = step;
+fn write_elsewhere(transition: &mut Transition, among: &Among, field: FieldRef, number: Option<i128>) {
+    let Transition { cx, instances, after, .. } = transition;
     let children = |link, parent: usize, condition| Reach::Children {
         link,
         parent: instances[parent].object,
         condition,
         locals: Vec::new(),
     };
-    let (slot, value) = (Slot::Field(field), number.map(|number| world.terms.int(number)));
+    let (slot, value) = (Slot::Field(field), number.map(|number| cx.terms.int(number)));
     let reach = match *among {
         Among::Any => Reach::Instances { class: field.class, locals: Vec::new() },
         Among::Children { link, parent } => children(link, parent, None),
         Among::EachChild { link, parent, ref condition } => children(link, parent, Some(condition.clone())),
     };
     match (among, value) {
-        (Among::EachChild { .. }, Some(value)) => world.assign(after, slot, reach, value),
-        _ => world.scramble(after, slot, reach, world.newest(), value),
+        (Among::EachChild { .. }, Some(value)) => cx.assign(after, slot, reach, value),
+        _ => cx.scramble(after, slot, reach, cx.newest(), value),
     }
 }

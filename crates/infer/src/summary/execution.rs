@@ -8,18 +8,18 @@ use jdpi_jvm::classpath::{FieldRef, MethodRef, Name};
 use jdpi_logic::Term;
 use jdpi_spec::Expr;
 
-use super::world::{Heap, Instance, World};
+use super::symbolic::{Heap, Instance, SymbolicContext};
 
 pub(super) struct Execution<'a> {
-    pub(super) step: Step<'a>,
+    pub(super) transition: Transition<'a>,
     pub(super) report: Report,
     pub(super) notes: Notes,
 }
 
 /// A relation between the heap at the start of a call and the heap at its end.
 #[derive(Clone)]
-pub(super) struct Step<'a> {
-    pub(super) world: World<'a>,
+pub(super) struct Transition<'a> {
+    pub(super) cx: SymbolicContext<'a>,
     /// The footprint, then the new objects.
     pub(super) instances: Vec<Instance>,
     /// Holds when the call ends, in whichever way.
@@ -28,13 +28,13 @@ pub(super) struct Step<'a> {
     pub(super) cycles: Vec<Cycle>,
 }
 
-impl Step<'_> {
+impl Transition<'_> {
     /// Whether the instances from position `first` on have the labels of these objects at the start.
     pub(super) fn starts_from(&mut self, objects: &[Object], first: usize) -> Term {
         let pairs = self.instances[first..].iter().zip(objects);
         let each: Vec<Term> =
-            pairs.map(|(instance, object)| self.world.has_label(instance, object.label, &Heap::default())).collect();
-        self.world.terms.all(each)
+            pairs.map(|(instance, object)| self.cx.has_label(instance, object.label, &Heap::default())).collect();
+        self.cx.terms.all(each)
     }
 }
 

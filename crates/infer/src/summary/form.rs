@@ -1,10 +1,10 @@
-//! Questions about the end of a step, and the abstract objects that their answers describe.
+//! Questions about the end of a transition, and the abstract objects that their answers describe.
 
 use jdpi_dpi::rule::{ClassId, Label, Object, Target};
 use jdpi_logic::{Choice, Solution, Solver, Term, Terms};
 
-use super::execution::Step;
-use super::world::{Heap, Instance, Slot, World};
+use super::execution::Transition;
+use super::symbolic::{Heap, Instance, Slot, SymbolicContext};
 
 /// What each solution costs at least, in terms.
 const MODEL_COST: usize = 300;
@@ -69,7 +69,7 @@ impl Form {
     /// The `known` solutions are kept without asking.
     pub(super) fn solve(
         &self,
-        World { terms, library, .. }: &World,
+        SymbolicContext { terms, library, .. }: &SymbolicContext,
         premises: Term,
         conditions: &[Term],
         known: &[Solution],
@@ -96,9 +96,9 @@ pub(super) struct LabelQuestion {
 }
 
 impl LabelQuestion {
-    pub(super) fn new(form: &mut Form, step: &mut Step, instance: &Instance, heap: &Heap) -> LabelQuestion {
-        let predicates = step.world.predicates(instance, heap).into_iter();
-        let predicates = predicates.map(|holds| form.ask_whether(step.world.terms.and(instance.survives, holds)));
+    pub(super) fn new(form: &mut Form, transition: &mut Transition, instance: &Instance, heap: &Heap) -> LabelQuestion {
+        let predicates = transition.cx.predicates(instance, heap).into_iter();
+        let predicates = predicates.map(|holds| form.ask_whether(transition.cx.terms.and(instance.survives, holds)));
         LabelQuestion { class: instance.class, predicates: predicates.collect() }
     }
 
@@ -108,7 +108,7 @@ impl LabelQuestion {
     }
 }
 
-/// An instance at the end of a step. Its targets are positions among the step's instances.
+/// An instance at the end of a transition. Its targets are positions among the transition's instances.
 #[derive(Clone)]
 pub(super) struct ObjectQuestion {
     survives: Question<bool>,
@@ -118,25 +118,24 @@ pub(super) struct ObjectQuestion {
 
 impl ObjectQuestion {
     /// Only the first `visible` instances are told apart as new targets.
-    pub(super) fn new(form: &mut Form, step: &mut Step, position: usize, visible: usize) -> ObjectQuestion {
-        let (instance, after) = (step.instances[position].clone(), step.after.clone());
-        let label = LabelQuestion::new(form, step, &instance, &after);
-        let world = &mut step.world;
-        let references =
-            world.library.tracked(instance.class).references.iter().enumerate().map(|(index, reference)| {
-                let value = world.read(&after, Slot::Field(reference.field), instance.object);
-                let first = match &instance.references {
-                    Some(before) => {
-                        let initial = world.read(&Heap::default(), Slot::Field(reference.field), instance.object);
-                        (before[index], world.terms.eq(value, initial))
-                    }
-                    None => (Target::Null, world.terms.not(instance.survives)),
-                };
-                form.ask(
-                    [first].into_iter().chain(world.describe(value, reference.field.ty, &step.instances[..visible])),
-                    Target::Unknown,
-                )
-            });
+    pub(super) fn new(form: &mut Form, transition: &mut Transition, position: usize, visible: usize) -> ObjectQuestion {
+        let (instance, after) = (transition.instances[position].clone(), transition.after.clone());
+        let label = LabelQuestion::new(form, transition, &instance, &after);
+        let cx = &mut transition.cx;
+        let references = cx.library.tracked(instance.class).references.iter().enumerate().map(|(index, reference)| {
+            let value = cx.read(&after, Slot::Field(reference.field), instance.object);
+            let first = match &instance.references {
+                Some(before) => {
+                    let initial = cx.read(&Heap::default(), Slot::Field(reference.field), instance.object);
+                    (before[index], cx.terms.eq(value, initial))
+                }
+                None => (Target::Null, cx.terms.not(instance.survives)),
+            };
+            form.ask(
+                [first].into_iter().chain(cx.describe(value, reference.field.ty, &transition.instances[..visible])),
+                Target::Unknown,
+            )
+        });
         let references = references.collect();
         ObjectQuestion { survives: form.ask_whether(instance.survives), label, references }
     }

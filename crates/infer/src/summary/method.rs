@@ -8,15 +8,15 @@ use jdpi_jvm::classpath::{FieldRef, Type};
 use jdpi_logic::{Solution, Term};
 
 use super::MAX_PREDICATES_AT_ONCE;
-use super::effect::{Change, Effect, Visibility};
-use super::execution::{Among, Ending, Execution, Foreign, Notes, Report, Step, Writes};
+use super::effect::{Change, Delta, Visibility};
+use super::execution::{Among, Ending, Execution, Foreign, Notes, Report, Transition, Writes};
 use super::form::{Form, LabelQuestion, ObjectQuestion, Possibility, Question, renumber};
 use super::invariant::{Invariants, Prover};
 use super::library::Entry;
-use super::world::{Heap, Slot, World};
+use super::symbolic::{Heap, Slot, SymbolicContext};
 
 pub(super) struct Summary<'a> {
-    pub(super) step: Step<'a>,
+    pub(super) transition: Transition<'a>,
     pub(super) prover: Prover,
     pub(super) notes: Notes,
     pub(super) form: Form,
@@ -48,7 +48,7 @@ type Outcomes = Vec<(Outcome, Option<Influence>)>;
 /// How an outcome reaches the objects outside its call.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Influence {
-    Effect(Effect),
+    Delta(Delta),
     /// In a way that only the summary's own formula describes.
     Exact(Case),
 }
@@ -57,7 +57,7 @@ impl Influence {
     pub(super) fn case(&self) -> Option<&Case> {
         match self {
             Influence::Exact(case) => Some(case),
-            Influence::Effect(_) => None,
+            Influence::Delta(_) => None,
         }
     }
 }
@@ -67,19 +67,20 @@ impl Influence {
 pub(super) struct Case {
     pub(super) before: Vec<Object>,
     pub(super) values: Vec<usize>,
-    /// Where each of the step's instances is in the outcome.
+    /// Where each of the transition's instances is in the outcome.
     pub(super) positions: Vec<Option<usize>>,
 }
 
 impl<'a> Summary<'a> {
     pub(super) fn new(
         entry: &Entry,
-        Execution { mut step, report, notes }: Execution<'a>,
+        Execution { mut transition, report, notes }: Execution<'a>,
         invariants: &Invariants,
         visibility: &Visibility,
     ) -> Summary<'a> {
-        let (mut form, count) = (Form::default(), step.instances.len());
-        let footprint = step.instances.iter().filter(|instance| instance.references.is_some()).cloned().collect_vec();
+        let (mut form, count) = (Form::default(), transition.instances.len());
+        let footprint =
+            transition.instances.iter().filter(|instance| instance.references.is_some()).cloned().collect_vec();
         let (doubts, endings): (Vec<_>, Vec<_>) =
             report.endings.iter().cloned().partition_map(|(ending, when)| match ending {
                 Ending::MayBeFailure(failure) => Either::Left((Failure { is_incidental: true, ..failure }, when)),
@@ -88,24 +89,26 @@ impl<'a> Summary<'a> {
         let questions = Questions {
             before: footprint
                 .iter()
-                .map(|old| LabelQuestion::new(&mut form, &mut step, old, &Heap::default()))
+                .map(|old| LabelQuestion::new(&mut form, &mut transition, old, &Heap::default()))
                 .collect(),
             ending: form.ask(endings, Ending::Throws),
-            result: ask_result(&mut form, &mut step, entry, &report),
-            objects: (0..count).map(|position| ObjectQuestion::new(&mut form, &mut step, position, count)).collect(),
-            changes: ask_changes(&mut form, &mut step, &visibility.fields),
+            result: ask_result(&mut form, &mut transition, entry, &report),
+            objects: (0..count)
+                .map(|position| ObjectQuestion::new(&mut form, &mut transition, position, count))
+                .collect(),
+            changes: ask_changes(&mut form, &mut transition, &visibility.fields),
             elsewhere: (report.written_elsewhere.into_iter())
                 .map(|(among, writes, when)| (among, writes, form.ask_whether(when)))
                 .collect(),
-            follows_other_writes: step.world.library.spec.guesses,
+            follows_other_writes: transition.cx.library.spec.guesses,
             foreign_calls: (report.foreign_calls.into_iter())
                 .map(|it| Foreign { call: it.call, made: form.watch(it.made), missed: form.watch(it.missed) })
                 .collect(),
             stores: report.stores,
             exposed: report.exposed.into_iter().map(|when| form.watch(when)).collect(),
         };
-        let prover = Prover::new(&mut step, 0..count, Term::FALSE, invariants);
-        Summary { step, prover, notes, form, questions, doubts, solutions: Vec::new(), gave_up: false }
+        let prover = Prover::new(&mut transition, 0..count, Term::FALSE, invariants);
+        Summary { transition, prover, notes, form, questions, doubts, solutions: Vec::new(), gave_up: false }
     }
 
     /// The outcomes for these footprints, and perhaps for others. The summary must be proved.
@@ -116,10 +119,10 @@ impl<'a> Summary<'a> {
         visibility: &Visibility,
     ) -> Vec<(Vec<Object>, Outcomes)> {
         let footprints = self.with_other_labels(asked);
-        let cases = footprints.iter().map(|before| self.step.starts_from(before, 0)).collect_vec();
-        let premises = self.prover.premises(&mut self.step, invariants);
-        let any_case = self.step.world.terms.any(cases.iter().copied());
-        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, &[any_case], &self.solutions);
+        let cases = footprints.iter().map(|before| self.transition.starts_from(before, 0)).collect_vec();
+        let premises = self.prover.premises(&mut self.transition, invariants);
+        let any_case = self.transition.cx.terms.any(cases.iter().copied());
+        let (solutions, gave_up) = self.form.solve(&self.transition.cx, premises, &[any_case], &self.solutions);
         (self.solutions, self.gave_up) = (solutions.concat(), self.gave_up || gave_up);
 
         let labels = |it: &Solution| self.questions.before.iter().map(|label| label.answer(it)).collect_vec();
@@ -133,17 +136,17 @@ impl<'a> Summary<'a> {
         });
         let answers = answers.collect_vec();
         let mut influences = answers.iter().flat_map(|(_, outcomes)| outcomes).flat_map(|(_, influence)| influence);
-        if !self.step.world.library.spec.guesses && influences.all(|influence| influence.case().is_none()) {
+        if !self.transition.cx.library.spec.guesses && influences.all(|influence| influence.case().is_none()) {
             // Nothing more will be asked of it.
-            self.step.world = World::new(self.step.world.library);
-            (self.step.cycles, self.form, self.solutions) = Default::default();
+            self.transition.cx = SymbolicContext::new(self.transition.cx.library);
+            (self.transition.cycles, self.form, self.solutions) = Default::default();
         }
         answers
     }
 
     /// The footprints, and if that makes few, the same with any other labels. They are cheaper together.
     fn with_other_labels(&self, footprints: &[&[Object]]) -> Vec<Vec<Object>> {
-        let library = self.step.world.library;
+        let library = self.transition.cx.library;
         let predicates = |object: &Object| library.tracked(object.label.class).predicates.len();
         if !library.spec.guesses || footprints[0].iter().map(predicates).sum::<usize>() > MAX_PREDICATES_AT_ONCE {
             return footprints.iter().map(|footprint| footprint.to_vec()).collect();
@@ -166,10 +169,10 @@ impl<'a> Summary<'a> {
         if !only_throws || solutions.is_empty() || self.doubts.is_empty() {
             return solutions.into_iter().map(|solution| (solution, None)).collect();
         }
-        let terms = &mut self.step.world.terms;
+        let terms = &mut self.transition.cx.terms;
         let ways = terms.exclusive(&self.doubts.iter().map(|&(_, when)| when).collect_vec());
         let ways = ways.into_iter().map(|when| terms.and(case, when)).collect_vec();
-        let (solutions, gave_up) = self.form.solve(&self.step.world, premises, &ways, &[]);
+        let (solutions, gave_up) = self.form.solve(&self.transition.cx, premises, &ways, &[]);
         self.gave_up |= gave_up;
         let failures = self.doubts.iter().map(|(failure, _)| Some(failure)).chain([None]);
         solutions
@@ -250,37 +253,33 @@ impl Questions {
         {
             Some(Influence::Exact(Case { before, values: solution.values.clone(), positions: positions.to_vec() }))
         } else {
-            Some(Influence::Effect(Effect { before, after, changes, elsewhere }))
+            Some(Influence::Delta(Delta { before, after, changes, elsewhere }))
         }
     }
 }
 
-fn ask_result(form: &mut Form, step: &mut Step, entry: &Entry, report: &Report) -> Question<Returned> {
-    let world = &mut step.world;
+fn ask_result(form: &mut Form, transition: &mut Transition, entry: &Entry, report: &Report) -> Question<Returned> {
+    let cx = &mut transition.cx;
     let returns =
         report.endings.iter().find(|(ending, _)| *ending == Ending::Returns).map_or(Term::FALSE, |&(_, when)| when);
-    let throws = (Returned::Anything, world.terms.not(returns));
+    let throws = (Returned::Anything, cx.terms.not(returns));
     let constructed = (entry.kind == EntryKind::Constructor).then_some(Type::Reference(entry.class));
     match constructed.or(entry.method.reference.result()) {
         Some(Type::Boolean) => {
-            let is_false = world.terms.is_zero(report.result);
+            let is_false = cx.terms.is_zero(report.result);
             form.ask([throws, (Returned::Boolean(false), is_false)], Returned::Boolean(true))
         }
         Some(Type::Reference(ty)) => {
             // An element of a container is not split into all that it might be.
-            let library = world.library;
+            let library = cx.library;
             let is_telling = |leaf| {
-                world.terms.number(leaf).is_some()
-                    || [Some(ty), world.type_of(leaf)].into_iter().flatten().any(|ty| library.is_stateful(ty))
+                cx.terms.number(leaf).is_some()
+                    || [Some(ty), cx.type_of(leaf)].into_iter().flatten().any(|ty| library.is_stateful(ty))
             };
-            let mut plain = world
-                .terms
-                .leaves(report.result)
-                .into_iter()
-                .map(|leaf| (leaf, Term::bool(!is_telling(leaf))))
-                .collect();
-            let is_plain = (Returned::Anything, world.terms.with_leaves(report.result, &mut plain));
-            let targets = world.describe(report.result, Type::Reference(ty), &step.instances).into_iter();
+            let mut plain =
+                cx.terms.leaves(report.result).into_iter().map(|leaf| (leaf, Term::bool(!is_telling(leaf)))).collect();
+            let is_plain = (Returned::Anything, cx.terms.with_leaves(report.result, &mut plain));
+            let targets = cx.describe(report.result, Type::Reference(ty), &transition.instances).into_iter();
             let targets = targets.map(|(target, when)| (Returned::Reference(target), when));
             form.ask([throws, is_plain].into_iter().chain(targets), Returned::Reference(Target::Unknown))
         }
@@ -290,23 +289,24 @@ fn ask_result(form: &mut Form, step: &mut Step, entry: &Entry, report: &Report) 
 
 fn ask_changes(
     form: &mut Form,
-    step: &mut Step,
+    transition: &mut Transition,
     visible: &BTreeSet<FieldRef>,
 ) -> Vec<(usize, FieldRef, Question<Change>)> {
-    let (world, mut changes) = (&mut step.world, Vec::new());
-    for (position, instance) in step.instances.iter().enumerate().filter(|(_, instance)| instance.references.is_some())
+    let (cx, mut changes) = (&mut transition.cx, Vec::new());
+    for (position, instance) in
+        transition.instances.iter().enumerate().filter(|(_, instance)| instance.references.is_some())
     {
-        let fields = world.library.state_of(world.library.tracked(instance.class).name);
+        let fields = cx.library.state_of(cx.library.tracked(instance.class).name);
         for field in fields.into_iter().filter(|field| visible.contains(field)) {
             let [before, after] =
-                [&Heap::default(), &step.after].map(|heap| world.read(heap, Slot::Field(field), instance.object));
+                [&Heap::default(), &transition.after].map(|heap| cx.read(heap, Slot::Field(field), instance.object));
             if before == after {
                 continue;
             }
-            let same = (Change::None, world.terms.eq(before, after));
+            let same = (Change::None, cx.terms.eq(before, after));
             let question = match field.ty {
                 Type::Reference(_) => form.ask([same], Change::Other),
-                _ => form.ask([same, (Change::Up, world.terms.lt(before, after))], Change::Down),
+                _ => form.ask([same, (Change::Up, cx.terms.lt(before, after))], Change::Down),
             };
             changes.push((position, field, question));
         }

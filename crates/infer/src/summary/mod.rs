@@ -9,6 +9,7 @@
 mod broadcast;
 mod budget;
 mod bystander;
+mod cache;
 mod caveats;
 mod effect;
 mod execution;
@@ -17,9 +18,8 @@ mod invariant;
 mod library;
 mod machine;
 mod method;
-mod shelf;
 mod slice;
-mod world;
+mod symbolic;
 
 use std::sync::Arc;
 
@@ -36,12 +36,12 @@ use rustc_hash::FxHashMap;
 use self::broadcast::Source;
 use self::budget::CALL_COST;
 use self::bystander::Bystanders;
+use self::cache::{Found, SummaryCache, Tools};
 use self::effect::Visibility;
 use self::execution::Carrier;
 use self::invariant::{CandidateId, Invariants};
 use self::method::{Influence, Summary};
-use self::shelf::{Found, Shelf, Tools};
-use self::world::Shape;
+use self::symbolic::Shape;
 
 /// Objects with up to this many predicates among them are solved for all their labels at once.
 const MAX_PREDICATES_AT_ONCE: usize = 6;
@@ -58,7 +58,7 @@ type SummaryId = (MethodId, usize);
 /// The abstract semantics of a library, from its bytecode.
 pub(crate) struct Summaries<'a> {
     library: &'a Library<'a>,
-    shelves: PrimaryMap<MethodId, Shelf<'a>>,
+    caches: PrimaryMap<MethodId, SummaryCache<'a>>,
     invariants: Invariants,
     visibility: Visibility,
     carriers: Vec<Carrier>,
@@ -78,7 +78,7 @@ impl<'a> Summaries<'a> {
         let invariants = Invariants::guess(library);
         Summaries {
             library,
-            shelves: library.entries().into_iter().map(Shelf::new).collect(),
+            caches: library.entries().into_iter().map(SummaryCache::new).collect(),
             visibility: Visibility::new(library, &invariants),
             invariants,
             carriers: Vec::new(),
@@ -90,7 +90,7 @@ impl<'a> Summaries<'a> {
     }
 
     pub(crate) fn signature(&self) -> Signature {
-        self.library.signature(self.shelves.values().map(|shelf| &shelf.entry))
+        self.library.signature(self.caches.values().map(|cache| &cache.entry))
     }
 
     /// Lets the budget stop the work if it has an invariant to object to.
@@ -99,7 +99,7 @@ impl<'a> Summaries<'a> {
     }
 
     fn summary(&self, (method, position): SummaryId) -> &Summary<'a> {
-        &self.shelves[method].summaries[position]
+        &self.caches[method].summaries[position]
     }
 
     /// A summary for each call. One is made again if a new carrier may change where its calls go.
@@ -108,11 +108,11 @@ impl<'a> Summaries<'a> {
         loop {
             let Summaries { library, ref carriers, ref invariants, ref visibility, .. } = *self;
             let tools = Tools { library, carriers, invariants, visibility };
-            let work = self.shelves.iter_mut().filter_map(|(method, shelf)| Some((shelf, by_method.get(&method)?)));
-            let results = work.collect_vec().into_par_iter().with_max_len(1).map(|(shelf, calls)| {
-                let known = shelf.summaries.len();
-                let found = calls.iter().map(|&(at, call)| (at, shelf.find_or_make(call, tools))).collect_vec();
-                (found, shelf.summaries[known..].iter().flat_map(|it| it.notes.carriers.clone()).collect_vec())
+            let work = self.caches.iter_mut().filter_map(|(method, cache)| Some((cache, by_method.get(&method)?)));
+            let results = work.collect_vec().into_par_iter().with_max_len(1).map(|(cache, calls)| {
+                let known = cache.summaries.len();
+                let found = calls.iter().map(|&(at, call)| (at, cache.find_or_make(call, tools))).collect_vec();
+                (found, cache.summaries[known..].iter().flat_map(|it| it.notes.carriers.clone()).collect_vec())
             });
             let (found, shown): (Vec<_>, Vec<_>) = results.unzip();
             if !self.add_carriers(shown.concat()) || library.budget.is_spent() {
@@ -125,9 +125,9 @@ impl<'a> Summaries<'a> {
     fn add_carriers(&mut self, shown: Vec<Carrier>) -> bool {
         let new = shown.into_iter().unique().filter(|carrier| !self.carriers.contains(carrier)).collect_vec();
         let fits = |&ty: &Name| new.iter().flat_map(Carrier::types).any(|&class| self.library.is_subtype(class, ty));
-        let shelves = self.shelves.values_mut().filter(|_| !new.is_empty());
+        let caches = self.caches.values_mut().filter(|_| !new.is_empty());
         let outdated =
-            shelves.map(|shelf| u64::from(shelf.outdate(|it| it.notes.consulted.iter().any(fits)))).sum::<u64>();
+            caches.map(|cache| u64::from(cache.outdate(|it| it.notes.consulted.iter().any(fits)))).sum::<u64>();
         self.carriers.extend(new);
         self.revision += outdated;
         outdated > 0
@@ -138,26 +138,26 @@ impl<'a> Summaries<'a> {
         loop {
             let invariants = &self.invariants;
             let summaries = self
-                .shelves
+                .caches
                 .values_mut()
-                .flat_map(|shelf| &mut shelf.summaries)
-                .map(|summary| (&mut summary.step, &mut summary.prover));
-            let steps =
-                summaries.chain(self.bystanders.values_mut().map(|beside| (&mut beside.step, &mut beside.prover)));
+                .flat_map(|cache| &mut cache.summaries)
+                .map(|summary| (&mut summary.transition, &mut summary.prover));
+            let steps = summaries
+                .chain(self.bystanders.values_mut().map(|beside| (&mut beside.transition, &mut beside.prover)));
             let mut unproved = steps.filter(|(_, prover)| !prover.is_current(invariants)).collect_vec();
             // Code without loops is quick to prove, and refutes most of what there is to refute.
-            if unproved.iter().any(|(step, _)| step.cycles.is_empty()) {
-                unproved.retain(|(step, _)| step.cycles.is_empty());
+            if unproved.iter().any(|(transition, _)| transition.cycles.is_empty()) {
+                unproved.retain(|(transition, _)| transition.cycles.is_empty());
             } else if unproved.is_empty() {
                 return;
             }
             // So do small steps, and a candidate that one wave refutes costs the next nothing.
-            unproved.sort_by_key(|(step, _)| step.world.terms.count());
+            unproved.sort_by_key(|(transition, _)| transition.cx.terms.count());
             let (mut rest, mut size, mut is_changed) = (&mut unproved[..], FIRST_WAVE, false);
             while let Some(wave @ [_, ..]) = rest.split_off_mut(..size.min(rest.len())) {
                 let steps = wave.into_par_iter().with_max_len(1);
                 let refuted: Vec<CandidateId> =
-                    steps.flat_map_iter(|(step, prover)| prover.prove(step, &self.invariants)).collect();
+                    steps.flat_map_iter(|(transition, prover)| prover.prove(transition, &self.invariants)).collect();
                 (size, is_changed) = if refuted.is_empty() { (2 * size, is_changed) } else { (size, true) };
                 refuted.into_iter().for_each(|candidate| self.invariants.refute(candidate));
             }
@@ -171,7 +171,7 @@ impl<'a> Summaries<'a> {
     /// Settles the invariants, and makes them few for the questions that follow.
     fn settle_and_reduce(&mut self) {
         self.settle();
-        let instances = self.shelves.values().flat_map(|shelf| &shelf.summaries).flat_map(|it| &it.step.instances);
+        let instances = self.caches.values().flat_map(|cache| &cache.summaries).flat_map(|it| &it.transition.instances);
         self.invariants.reduce(self.library, instances.map(|instance| instance.class));
     }
 
@@ -188,8 +188,8 @@ impl<'a> Summaries<'a> {
                 open.entry(id).or_default().push(footprint);
             }
         }
-        let summaries = self.shelves.iter_mut().flat_map(|(method, shelf)| {
-            shelf.summaries.iter_mut().enumerate().map(move |(position, summary)| ((method, position), summary))
+        let summaries = self.caches.iter_mut().flat_map(|(method, cache)| {
+            cache.summaries.iter_mut().enumerate().map(move |(position, summary)| ((method, position), summary))
         });
         let work = summaries.filter_map(|(id, summary)| Some((id, summary, open.remove(&id)?))).collect_vec();
         let answers = work.into_par_iter().with_max_len(1).flat_map_iter(|(id, summary, footprints)| {

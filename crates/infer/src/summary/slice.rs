@@ -36,14 +36,14 @@ pub(super) struct Sliced {
 impl Slice {
     /// `None` if other objects can notice the call, or if any field may turn out to be related to any other.
     pub(super) fn of(library: &Library, execution: &Execution, visibility: &Visibility) -> Option<Slice> {
-        let Execution { step, report, notes } = execution;
+        let Execution { transition, report, notes } = execution;
         if library.spec.guesses
             || !report.written_elsewhere.is_empty()
             || !notes.written.is_disjoint(&visibility.fields)
         {
             return None;
         }
-        let new = step.instances.iter().filter(|instance| instance.references.is_none());
+        let new = transition.instances.iter().filter(|instance| instance.references.is_none());
         let mut fields = notes.used.clone();
         fields.extend(new.flat_map(|instance| library.state_of(library.tracked(instance.class).name)));
         let conditions = library.conditions().map(reads).collect_vec();

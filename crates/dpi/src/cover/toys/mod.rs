@@ -26,7 +26,7 @@ use crate::rule::{
 /// The states that bystander `i` can take, in a list that starts with the objects after the call.
 pub(super) type Sweep = fn(&[Object], usize) -> Vec<Object>;
 
-type Rule = Box<dyn Fn(Step) -> Vec<Step>>;
+type Rule = Box<dyn Fn(Draft) -> Vec<Draft>>;
 
 #[derive(Default)]
 pub struct Toy {
@@ -43,9 +43,9 @@ impl Toy {
         saturate(&self.signature.clone(), self)
     }
 
-    pub(super) fn steps(&self, call: &Call) -> Vec<Step> {
+    pub(super) fn steps(&self, call: &Call) -> Vec<Draft> {
         let (after, arguments) = (call.objects.clone(), call.arguments.clone());
-        self.rules[call.method](Step { after, arguments, exit: Exit::Returns(Returned::Anything), sweep: None })
+        self.rules[call.method](Draft { after, arguments, exit: Exit::Returns(Returned::Anything), sweep: None })
     }
 
     fn class(&mut self, name: &str, predicates: &[&str], references: &[&str]) -> ClassId {
@@ -65,7 +65,7 @@ impl Toy {
         class: ClassId,
         name: &str,
         parameters: &[ClassId],
-        rule: impl Fn(Step) -> Vec<Step> + 'static,
+        rule: impl Fn(Draft) -> Vec<Draft> + 'static,
     ) {
         let classes = &self.signature.classes;
         let types = parameters.iter().map(|&class| format!("L{};", classes[class].name)).join("");
@@ -86,7 +86,7 @@ impl Toy {
         self.method(class, "<init>", &[], move |step| vec![step.create(class, valuation, &references)]);
     }
 
-    fn outcome(&mut self, call: &Call, Step { after, exit, sweep, .. }: Step) -> Outcome {
+    fn outcome(&mut self, call: &Call, Draft { after, exit, sweep, .. }: Draft) -> Outcome {
         let broadcast = sweep.map(|sweep| {
             let entry = self.broadcast_ids.entry((call.objects.clone(), after.clone(), sweep as usize));
             *entry.or_insert_with(|| self.broadcasts.push((after.clone(), sweep)))
@@ -115,14 +115,14 @@ impl Package for Toy {
 
 /// An outcome in the making.
 #[derive(Clone)]
-pub(super) struct Step {
+pub(super) struct Draft {
     pub(super) after: Vec<Object>,
     arguments: Vec<Target>,
     pub(super) exit: Exit,
     pub(super) sweep: Option<Sweep>,
 }
 
-impl Step {
+impl Draft {
     fn valuation(&self, object: usize) -> u32 {
         self.after[object].label.valuation
     }

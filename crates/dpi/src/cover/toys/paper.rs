@@ -1,6 +1,6 @@
 //! The paper's three packages, and larger ones of the same kinds.
 
-use super::{CALLEE, Step, Sweep, Toy, index, relabelled};
+use super::{CALLEE, Draft, Sweep, Toy, index, relabelled};
 use crate::rule::{ClassId, Object, Target};
 
 const ILLEGAL_STATE: &str = "java.lang.IllegalStateException";
@@ -13,7 +13,7 @@ pub fn viewer_and_label() -> Toy {
     let label = toy.class("Label", &["disposed"], &[]);
     toy.constructor(viewer, 0);
     toy.constructor(label, 0);
-    let show = |step: Step, next: Target| match step.follow(0, 0) {
+    let show = |step: Draft, next: Target| match step.follow(0, 0) {
         Some(old) if step.valuation(old) == DISPOSED => step.fails(ILLEGAL_STATE),
         Some(old) => vec![step.set(old, DISPOSED).link(0, 0, next)],
         None => vec![step.link(0, 0, next)],
@@ -83,11 +83,11 @@ fn collection(steps: u32) -> (Toy, ClassId, ClassId) {
     (toy, set, iterator)
 }
 
-fn synced(step: Step, body: impl FnOnce(Step) -> Vec<Step>) -> Vec<Step> {
+fn synced(step: Draft, body: impl FnOnce(Draft) -> Vec<Draft>) -> Vec<Draft> {
     if step.valuation(0) & SYNC == 0 { step.fails("java.util.ConcurrentModificationException") } else { body(step) }
 }
 
-fn moving(step: Step, body: impl FnOnce(Step) -> Vec<Step>) -> Vec<Step> {
+fn moving(step: Draft, body: impl FnOnce(Draft) -> Vec<Draft>) -> Vec<Draft> {
     synced(step, |step| {
         if step.valuation(0) & MOVER == 0 { step.fails("java.util.NoSuchElementException") } else { body(step) }
     })
@@ -173,7 +173,7 @@ fn add_statement_class(toy: &mut Toy, variant: Jdbc, number: usize, connection: 
     toy.method(connection, &format!("createStatement{suffix}"), &[], move |step| {
         if_open(step, |step| step.create(statement, 0, &[CALLEE, Target::Null][..fields]))
     });
-    let replace_result = move |step: Step, next: Target| match variant.back_reference.then(|| step.follow(0, 1)) {
+    let replace_result = move |step: Draft, next: Target| match variant.back_reference.then(|| step.follow(0, 1)) {
         Some(Some(old)) => close(step, old).link(0, 1, next).sweeping(CLOSE_BELOW),
         Some(None) => step.link(0, 1, next).sweeping(CLOSE_BELOW),
         None => step.sweeping(CLOSE_BELOW),
@@ -185,11 +185,11 @@ fn add_statement_class(toy: &mut Toy, variant: Jdbc, number: usize, connection: 
     toy.method(statement, "close", &[], move |step| vec![replace_result(close(step, 0), Target::Null)]);
 }
 
-fn if_open(step: Step, body: impl FnOnce(Step) -> Step) -> Vec<Step> {
+fn if_open(step: Draft, body: impl FnOnce(Draft) -> Draft) -> Vec<Draft> {
     if step.valuation(0) & CLOSED == 0 { vec![body(step)] } else { step.fails("java.sql.SQLException") }
 }
 
-fn close(step: Step, object: usize) -> Step {
+fn close(step: Draft, object: usize) -> Draft {
     let valuation = step.valuation(object) | CLOSED;
     step.set(object, valuation)
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::{CALLEE, Step, Sweep, Toy, relabelled};
+use super::{CALLEE, Draft, Sweep, Toy, relabelled};
 use crate::rule::ClassId;
 use crate::rule::Target::Null;
 
@@ -45,7 +45,7 @@ pub(crate) fn random(seed: u8) -> Toy {
             if step.valuation(0) == guard {
                 return step.fails("java.lang.IllegalStateException");
             }
-            let step = Step { sweep, ..step };
+            let step = Draft { sweep, ..step };
             vec![match step.arguments.first() {
                 Some(&parent) if step.follow(0, 0).is_none_or(|old| step.after[old].references[1] != CALLEE) => {
                     step.link(0, 0, parent)
@@ -62,7 +62,7 @@ fn add_factory(toy: &mut Toy, parent: ClassId, child: ClassId, rng: &mut TestRng
     let sweep = SWEEPS.get(rng.random_range(0..6)).copied();
     toy.method(parent, "create", &[], move |step| {
         let (new, valuation) = (step.next_new(), if inherits { step.valuation(0) } else { 0 });
-        let step = Step { sweep, ..step }.link(0, 1, if remembers { new } else { Null });
+        let step = Draft { sweep, ..step }.link(0, 1, if remembers { new } else { Null });
         vec![step.create(child, valuation, &[CALLEE, Null])]
     });
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::doc::page::{Block, Cell, Chapter, Headline, INDEX, Page, RuleCard, Table, Verdict, status};
+use crate::doc::page::{Availability, Block, Cell, Chapter, Headline, INDEX, Page, RuleCard, Table, status};
 use crate::doc::prose::{self, Address, Span, Text, joined};
 use crate::example::Example;
 
@@ -82,7 +82,7 @@ fn table(table: &Table) -> String {
     let heading = table.states.iter().map(|lines| text(&joined(lines.iter().cloned(), ", ")));
     let rule = vec!["---".to_owned(); table.states.len()];
     let cell = |Cell { verdict, exceptions }: &Cell| {
-        let mark = if *verdict == Verdict::Throws { "**" } else { "" };
+        let mark = if *verdict == Availability::Throws { "**" } else { "" };
         format!("{mark}{}{mark} {}", verdict.words(), text(&exceptions.join(" or ").into())).trim_end().to_owned()
     };
     let rows = table.rows.iter().map(|row| {

@@ -77,20 +77,20 @@ pub(super) fn page(protocol: &Protocol) -> Page {
 impl<'s, 'a> Sketch<'s, 'a> {
     fn new(protocol: &'s Protocol<'a>, detail: Detail) -> Self {
         let full = &protocol.dpi.heap;
-        let mut sketch = Self { protocol, detail, heap: NestedGraph::new() };
+        let mut outline = Self { protocol, detail, heap: NestedGraph::new() };
         for parent in full.scopes().filter_map(|scope| full.parent(scope)) {
-            sketch.heap.add_scope(parent);
+            outline.heap.add_scope(parent);
         }
         for node in full.nodes() {
             let Object { label, references } = full.object(node).clone();
-            let class = sketch.representative(label.class);
-            let label = Label { class, valuation: label.valuation & sketch.shown(class) };
-            sketch.heap.add_node(full.scope_of(node), Object { label, references });
+            let class = outline.representative(label.class);
+            let label = Label { class, valuation: label.valuation & outline.shown(class) };
+            outline.heap.add_node(full.scope_of(node), Object { label, references });
         }
         if detail != Detail::All {
-            sketch.heap = sketch.heap.fold();
+            outline.heap = outline.heap.fold();
         }
-        sketch
+        outline
     }
 
     /// The first class that has the same fields and predicates, and is a superclass or has the same public type.

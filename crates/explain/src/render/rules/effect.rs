@@ -79,14 +79,14 @@ impl Evidence {
 }
 
 /// One outcome of one case.
-pub(super) struct Step<'s, 'a> {
+pub(super) struct CaseOutcome<'s, 'a> {
     pub(super) case: &'s Case<'a>,
     pub(super) mapping: &'a ObjectMapping,
     /// The view of each bystander, whether it moves or not, with its destinations.
     pub(super) fates: Vec<(&'s [Object], &'s [Vec<Object>])>,
 }
 
-impl<'a> Step<'_, 'a> {
+impl<'a> CaseOutcome<'_, 'a> {
     /// Everything that this step can change.
     pub(super) fn effects(&self) -> BTreeSet<Effect<'a>> {
         let mut effects = BTreeSet::new();

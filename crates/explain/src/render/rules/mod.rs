@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(crate) use condition::{Atom, Condition, Literal};
 use condition::{TruthTable, Wanted};
 pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
-use effect::{Evidence, Step};
+use effect::{CaseOutcome, Evidence};
 pub(crate) use hazard::{Calls, Danger, Hazard, Receiver, Strength, Thrown, hazards};
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, Exit, ForeignCall, MethodId, Object, ObjectMapping};
@@ -107,7 +107,7 @@ fn rule<'a>(dpi: &'a Dpi, sources: &Sources, methods: Vec<MethodId>, calls: &[us
     let has_broadcast = cases.iter().flat_map(|case| &case.call.outcomes).any(|mapping| mapping.broadcast.is_some());
     let views = cases.iter().map(|case| if has_broadcast { views(sources, case) } else { Views::new() }).collect_vec();
     let steps = cases.iter().zip(&views).map(|(case, views)| steps(dpi, case, views)).collect_vec();
-    let (returning, throwing): (Vec<Vec<&Step>>, Vec<Vec<&Step>>) =
+    let (returning, throwing): (Vec<Vec<&CaseOutcome>>, Vec<Vec<&CaseOutcome>>) =
         steps.iter().map(|steps| steps.iter().partition(|step| returns(step.mapping))).unzip();
     let table = TruthTable::new(&cases);
     let plain = table.preferring_predicates();
@@ -144,10 +144,10 @@ fn views(sources: &Sources, case: &Case) -> Views {
     afters.map(|after| (after.len(), sources.views(case.call, after))).collect()
 }
 
-fn steps<'s, 'a>(dpi: &'a Dpi, case: &'s Case<'a>, views: &'s Views) -> Vec<Step<'s, 'a>> {
+fn steps<'s, 'a>(dpi: &'a Dpi, case: &'s Case<'a>, views: &'s Views) -> Vec<CaseOutcome<'s, 'a>> {
     let step = |mapping: &'a ObjectMapping| {
         let views = views.get(&mapping.after.len()).into_iter().flatten();
-        Step { case, mapping, fates: views.map(|view| (&view[..], dpi.destinations(mapping, view))).collect() }
+        CaseOutcome { case, mapping, fates: views.map(|view| (&view[..], dpi.destinations(mapping, view))).collect() }
     };
     case.call.outcomes.iter().map(step).collect()
 }
@@ -216,7 +216,7 @@ fn exceptions<'a>(case: &Case<'a>) -> Vec<&'a str> {
 struct Claims<'c, 'a> {
     table: &'c TruthTable<'a>,
     /// For each case.
-    returning: &'c [Vec<&'c Step<'c, 'a>>],
+    returning: &'c [Vec<&'c CaseOutcome<'c, 'a>>],
 }
 
 /// Statements, each with its evidence in every case.
@@ -241,8 +241,12 @@ impl<'a> Claims<'_, 'a> {
         self.claims(findings, |effect| Some(Effect { value: opposite(&effect.value)?, ..effect.clone() }))
     }
 
-    fn findings<T: Ord>(&self, all: impl Iterator<Item = T>, evidence: impl Fn(&Step, &T) -> Evidence) -> Findings<T> {
-        let in_case = |steps: &[&Step], what: &T| Evidence::join(steps.iter().map(|step| evidence(step, what)));
+    fn findings<T: Ord>(
+        &self,
+        all: impl Iterator<Item = T>,
+        evidence: impl Fn(&CaseOutcome, &T) -> Evidence,
+    ) -> Findings<T> {
+        let in_case = |steps: &[&CaseOutcome], what: &T| Evidence::join(steps.iter().map(|step| evidence(step, what)));
         let finding = |what| {
             let evidence = self.returning.iter().map(|steps| in_case(steps, &what)).collect();
             (what, evidence)

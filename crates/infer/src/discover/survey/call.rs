@@ -16,7 +16,7 @@ const MAX_CHECK_SIZE: usize = 40;
 
 impl<'a> Surveyor<'_, 'a> {
     pub(super) fn call(&mut self, dispatch: Dispatch, method: MethodRef, arguments: Vec<Value>) -> Value {
-        let (discovery, classes) = (self.scout.discovery, self.scout.classes);
+        let (discovery, classes) = (self.search.discovery, self.search.classes);
         let receiver = arguments.first().filter(|_| dispatch != Dispatch::Static);
         let path = receiver.and_then(Value::expr);
         self.calls_out = self.calls_out || dispatch == Dispatch::Interface && !discovery.holds_data(method.class);
@@ -55,7 +55,7 @@ impl<'a> Surveyor<'_, 'a> {
         }
         let target = self.target(dispatch, method, receiver);
         if arguments.iter().any(|it| it.expr() == Some(&Expr::This)) {
-            self.survey.confidants.insert(target.map_or(method.class, |target| target.reference.class));
+            self.survey.escapes_to.insert(target.map_or(method.class, |target| target.reference.class));
         }
         if let Some(Expr::Field(object, field)) = path
             && **object == Expr::This
@@ -94,11 +94,11 @@ impl<'a> Surveyor<'_, 'a> {
             _ if self.is_near(method.class) => true,
             true => {
                 arguments.iter().any(|it| it.is_truth() || it.expr().is_some_and(|it| !it.field_reads().is_empty()))
-                    && self.scout.discovery.cfas.get(target).is_ok_and(|cfa| cfa.size() <= MAX_CHECK_SIZE)
+                    && self.search.discovery.cfas.get(target).is_ok_and(|cfa| cfa.size() <= MAX_CHECK_SIZE)
             }
             false => {
                 method.class != object_class()
-                    && self.scout.classes.is_subtype(self.class_of_value(&arguments[0]), method.class) == Some(true)
+                    && self.search.classes.is_subtype(self.class_of_value(&arguments[0]), method.class) == Some(true)
                     && self.is_near(self.class_of_value(&arguments[0]))
             }
         }
@@ -113,7 +113,7 @@ impl<'a> Surveyor<'_, 'a> {
     fn is_near(&self, class: Name) -> bool {
         let outermost = |class: Name| class.as_str().split('$').next();
         self.running.last().is_some_and(|running| outermost(running.class) == outermost(class))
-            || self.scout.discovery.is_at_hand(class, self.class)
+            || self.search.discovery.is_at_hand(class, self.class)
     }
 
     pub(super) fn leads_on(&self, value: &Value) -> bool {
@@ -155,7 +155,7 @@ impl<'a> Surveyor<'_, 'a> {
     }
 
     fn target(&self, dispatch: Dispatch, method: MethodRef, receiver: Option<&Value>) -> Option<&'a Method> {
-        let classes = self.scout.classes;
+        let classes = self.search.classes;
         let resolved = classes.resolve_method(method)?;
         let class = match receiver.filter(|_| dispatch != Dispatch::Special) {
             None => return Some(resolved),
@@ -172,7 +172,7 @@ impl<'a> Surveyor<'_, 'a> {
     }
 
     fn class_of(&self, path: &Expr) -> Option<Name> {
-        let (discovery, root) = (self.scout.discovery, self.scout.root);
+        let (discovery, root) = (self.search.discovery, self.search.root);
         let is_near = |&class: &Name| discovery.is_at_hand(class, self.class);
         match (path, type_of(path)) {
             (Expr::This, _) => Some(self.class),

@@ -21,7 +21,7 @@ struct Arrival {
 
 impl<'a> Surveyor<'_, 'a> {
     pub(super) fn run(&mut self, method: &'a Method, arguments: Vec<Value>) -> Value {
-        let discovery = self.scout.discovery;
+        let discovery = self.search.discovery;
         let may_enter = self.running.len() < MAX_DEPTH && !self.running.contains(&method.reference);
         let Some(cfa) = may_enter.then(|| discovery.cfas.get(method).ok()).flatten() else { return Value::Any };
         let (size, returning) = discovery

@@ -24,13 +24,13 @@ impl Surveyor<'_, '_> {
     ) {
         let ahead = std::iter::successors(Some(doomed), |&block| cfa.successors(block).find(|&next| next > block));
         let statements = || ahead.clone().flat_map(|block| &cfa.blocks[block].statements).map(|it| &it.op);
-        let classes = self.scout.classes;
+        let classes = self.search.classes;
         let exception = statements().filter_map(|it| match *it {
             Statement::New { class, .. } => Some(class),
             Statement::Invoke { method, .. } if let Some(Type::Reference(class)) = method.result() => Some(class),
             _ => None,
         });
-        let exception = { exception }.find(|&class| self.scout.discovery.is_exception(class));
+        let exception = { exception }.find(|&class| self.search.discovery.is_exception(class));
         let has_no_arguments = self.entry.descriptor.starts_with("()");
         let is_minor = exception.is_some_and(|it| Convention::BadArgument.applies_to(classes, it))
             && (!has_no_arguments || self.running.len() > 2);
@@ -110,7 +110,7 @@ impl Surveyor<'_, '_> {
 
     /// A checked exception is how a library reports bad data and the environment.
     fn is_deliberate(&self, exception: Name) -> bool {
-        let is_unchecked = self.scout.classes.is_subtype(exception, "java/lang/RuntimeException".into()) == Some(true);
+        let is_unchecked = self.search.classes.is_subtype(exception, "java/lang/RuntimeException".into()) == Some(true);
         is_unchecked && exception != NULL_POINTER
     }
 }

@@ -19,7 +19,7 @@ use jdpi_spec::{Expr, Operator};
 use super::condition::{Value, atom};
 use super::delegates::Delegation;
 use super::proposal::{Guarded, Tested};
-use super::{Discovery, Scout};
+use super::{Discovery, GroupSearch};
 
 /// The operations that are visited for one public method.
 const EFFORT: usize = 1500;
@@ -60,7 +60,7 @@ pub(super) struct Survey {
     /// The conditions that decide whether a field is written, or what with.
     pub(super) influences: BTreeMap<FieldRef, Vec<Expr>>,
     /// The classes whose code is handed `this`.
-    pub(super) confidants: BTreeSet<Name>,
+    pub(super) escapes_to: BTreeSet<Name>,
     /// The fields that hold another library's object which can call back, with the paths that this may write.
     pub(super) keepers: BTreeMap<FieldRef, BTreeSet<Expr>>,
     /// The calls on what its fields hold that were not followed.
@@ -122,7 +122,7 @@ struct Made {
 }
 
 struct Surveyor<'s, 'a> {
-    scout: &'s Scout<'s, 'a>,
+    search: &'s GroupSearch<'s, 'a>,
     class: Name,
     entry: MethodRef,
     survey: Survey,
@@ -147,7 +147,7 @@ struct Surveyor<'s, 'a> {
     only_makes: bool,
 }
 
-impl<'a> Scout<'_, 'a> {
+impl<'a> GroupSearch<'_, 'a> {
     pub(super) fn survey(&self, class: Name) -> &Survey {
         let alone = self.survey_alone(class);
         let with_root = self.surveys.get(class, || {
@@ -159,7 +159,7 @@ impl<'a> Scout<'_, 'a> {
 
     /// With the class as its own root.
     pub(super) fn survey_alone(&self, class: Name) -> &Survey {
-        self.discovery.known.surveys.get(class, || Scout::new(self.discovery, class).survey_anew(class))
+        self.discovery.known.surveys.get(class, || GroupSearch::new(self.discovery, class).survey_anew(class))
     }
 
     fn survey_anew(&self, class: Name) -> Survey {
@@ -224,7 +224,7 @@ impl<'a> Scout<'_, 'a> {
         let (made, kept, tested, deciding, assumed, excused, written, running) = Default::default();
         let (entry, effort) = (method.reference, if only_makes { EFFORT / 4 } else { EFFORT });
         let mut surveyor = Surveyor {
-            scout: self,
+            search: self,
             class,
             entry,
             survey,

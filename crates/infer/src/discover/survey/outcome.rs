@@ -23,7 +23,7 @@ impl Surveyor<'_, '_> {
             }
             if self.made[object].leads_on
                 && !self.only_makes
-                && !self.scout.discovery.are_shipped_together(self.made[object].class, self.class)
+                && !self.search.discovery.are_shipped_together(self.made[object].class, self.class)
             {
                 let writes = self.writes_by_callbacks(object);
                 self.survey.keepers.entry(field).or_default().extend(writes);
@@ -84,7 +84,7 @@ impl Surveyor<'_, '_> {
 
     /// The paths that another library's object can write through the objects that it holds. `this` stands for all.
     fn writes_by_callbacks(&mut self, keeper: usize) -> BTreeSet<Expr> {
-        let (discovery, own) = (self.scout.discovery, self.class);
+        let (discovery, own) = (self.search.discovery, self.class);
         let is_own_code = |made: &super::Made| discovery.are_shipped_together(made.class, own);
         let held = |made: &super::Made| made.fields.values().chain(&made.handed).cloned().collect_vec();
         let reached = self

@@ -11,7 +11,7 @@ impl Surveyor<'_, '_> {
     pub(super) fn statement(&mut self, registers: &[Value], statement: &Statement) -> Value {
         let read = |register: Reg| &registers[cranelift_entity::EntityRef::index(register)];
         let read_all = |registers: &[Reg]| registers.iter().map(|&it| read(it).clone()).collect();
-        let classes = self.scout.classes;
+        let classes = self.search.classes;
         let resolve = |field| classes.resolve_field(field);
         match *statement {
             Statement::Constant { value: Constant::Null, .. } => Value::of(Expr::Null),
@@ -47,7 +47,7 @@ impl Surveyor<'_, '_> {
             Statement::GetStatic { field, .. } if let Some(field) = resolve(field) => match field.flags.is_enum() {
                 true => Value::of(Expr::Static(field.reference)),
                 false => {
-                    self.scout.discovery.stateless_constant(field).map_or(Value::Any, |class| self.make(class, true))
+                    self.search.discovery.stateless_constant(field).map_or(Value::Any, |class| self.make(class, true))
                 }
             },
             Statement::GetField { object, field, .. } if let Some(field) = resolve(field) => {

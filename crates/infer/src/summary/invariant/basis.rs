@@ -4,12 +4,12 @@
 
 use itertools::Itertools;
 use jdpi_dpi::rule::ClassId;
-use jdpi_logic::{Solver, Term, Verdict};
+use jdpi_logic::{Refutation, Solver, Term};
 use rayon::prelude::*;
 
 use super::{CandidateId, Invariants, Status};
 use crate::summary::library::Library;
-use crate::summary::world::{Heap, World};
+use crate::summary::symbolic::{Heap, SymbolicContext};
 
 impl Invariants {
     /// Finds a basis for each of these classes that has none.
@@ -29,20 +29,20 @@ impl Invariants {
     }
 
     fn find_basis(&self, library: &Library, class: ClassId) -> Vec<CandidateId> {
-        let mut world = World::new(library);
-        let object = world.arbitrary(class);
+        let mut cx = SymbolicContext::new(library);
+        let object = cx.arbitrary(class);
         let strongest = self.alive(class).filter(|&(id, _)| self.is_strongest(id, |_| true));
-        let claims = strongest.map(|(id, candidate)| (id, world.holds(&candidate.expr, object, &Heap::default())));
+        let claims = strongest.map(|(id, candidate)| (id, cx.holds(&candidate.expr, object, &Heap::default())));
         let mut kept = claims.filter(|&(_, claim)| claim != Term::TRUE).collect_vec();
         // Short claims are the last to go, and what the spec states is always tried on its own.
         kept.sort_by_key(|&(id, _)| (self.candidates[id].text.contains("=>"), self.candidates[id].text.len()));
-        let facts = world.facts();
-        let mut solver = Solver::new(&world.terms, facts);
+        let facts = cx.facts();
+        let mut solver = Solver::new(&cx.terms, facts);
         for at in (0..kept.len()).rev() {
             let (id, claim) = kept.remove(at);
             let others = kept.iter().map(|&(_, claim)| claim).collect_vec();
             let is_stated = self.candidates[id].status != Status::Guessed;
-            if is_stated || solver.refute(&others, &[claim], 1) != Verdict::AllHold {
+            if is_stated || solver.refute(&others, &[claim], 1) != Refutation::AllHold {
                 kept.insert(at, (id, claim));
             }
         }

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use itertools::Itertools;
 use jdpi_dpi::rule::ClassId;
-use jdpi_logic::{Solver, Term, Verdict};
+use jdpi_logic::{Refutation, Solver, Term};
 
 use super::guesses::{Guess, guesses};
 use super::{CandidateId, Invariants, Status};
-use crate::summary::execution::{Lemma, Step};
+use crate::summary::execution::{Lemma, Transition};
 
 /// The sizes of the questions of one proof, in terms, may add up to this.
 const EFFORT: usize = 100_000;
@@ -23,7 +23,7 @@ pub(in crate::summary) struct Prover {
     unproved: Vec<CandidateId>,
     /// The invariants' stamp at the last proof.
     proved: Option<u64>,
-    /// A claim about the end of the step that is cheap to ask on the way, and whether it is sure to hold.
+    /// A claim about the end of the transition that is cheap to ask on the way, and whether it is sure to hold.
     extra: Term,
     pub(in crate::summary) extra_holds: bool,
     /// What is left of [`EFFORT`].
@@ -33,12 +33,12 @@ pub(in crate::summary) struct Prover {
 
 impl Prover {
     pub(in crate::summary) fn new(
-        step: &mut Step,
+        transition: &mut Transition,
         checked: Range<usize>,
         extra: Term,
         invariants: &Invariants,
     ) -> Prover {
-        let (classes, guesses) = guesses(step, checked, invariants);
+        let (classes, guesses) = guesses(transition, checked, invariants);
         Prover {
             classes,
             guesses,
@@ -51,7 +51,7 @@ impl Prover {
         }
     }
 
-    /// A number that changes whenever the step must be proved again.
+    /// A number that changes whenever the transition must be proved again.
     pub(in crate::summary) fn stamp(&self, invariants: &Invariants) -> u64 {
         invariants.stamp(self.classes.iter().copied())
     }
@@ -60,34 +60,40 @@ impl Prover {
         self.proved == Some(self.stamp(invariants))
     }
 
-    /// All that is known when the step ends, once it is proved.
-    pub(in crate::summary) fn premises(&self, step: &mut Step, invariants: &Invariants) -> Term {
-        let facts = step.world.facts();
+    /// All that is known when the transition ends, once it is proved.
+    pub(in crate::summary) fn premises(&self, transition: &mut Transition, invariants: &Invariants) -> Term {
+        let facts = transition.cx.facts();
         let is_assumed = |guess: &Guess| matches!(*guess, Guess::Invariant(id) if invariants.is_assumed(id));
         let trusted = self.guesses.iter().filter(|(guess, _)| is_assumed(guess)).map(|(_, lemma)| lemma.obligation);
-        step.world.terms.all(self.assumptions(invariants).into_iter().chain(trusted).chain([facts, step.ends]))
+        transition.cx.terms.all(self.assumptions(invariants).into_iter().chain(trusted).chain([facts, transition.ends]))
     }
 
-    /// The candidates that the step does not preserve. If there are none, it is proved.
-    pub(in crate::summary) fn prove(&mut self, step: &mut Step, invariants: &Invariants) -> Vec<CandidateId> {
+    /// The candidates that the transition does not preserve. If there are none, it is proved.
+    pub(in crate::summary) fn prove(
+        &mut self,
+        transition: &mut Transition,
+        invariants: &Invariants,
+    ) -> Vec<CandidateId> {
         self.extra_holds = self.extra == Term::TRUE;
-        let extra = step.world.terms.implies(step.ends, self.extra);
+        let extra = transition.cx.terms.implies(transition.ends, self.extra);
         self.guesses
             .retain(|guess, _| guess.invariant().is_none_or(|id| invariants.candidates[id].status != Status::Refuted));
-        let (facts, mut refuted) = (step.world.facts(), Vec::new());
-        while !self.open_guesses(invariants).0.is_empty() && step.world.library.budget.spend(step.world.terms.count()) {
+        let (facts, mut refuted) = (transition.cx.facts(), Vec::new());
+        while !self.open_guesses(invariants).0.is_empty()
+            && transition.cx.library.budget.spend(transition.cx.terms.count())
+        {
             self.effort = EFFORT;
-            let mut solver = Solver::new(&step.world.terms, facts);
+            let mut solver = Solver::new(&transition.cx.terms, facts);
             while let Some(failed) = self.refute_some(&mut solver, invariants).filter(|_| self.effort > 0) {
                 refuted.extend(failed.into_iter().filter_map(|guess| self.drop_guess(guess, invariants)));
-                if !step.world.library.budget.spend(step.world.terms.count() / 2) {
+                if !transition.cx.library.budget.spend(transition.cx.terms.count() / 2) {
                     self.effort = 0;
                 }
             }
-            step.world.library.budget.spend(EFFORT - self.effort);
+            transition.cx.library.budget.spend(EFFORT - self.effort);
             if self.effort > 0 {
                 self.extra_holds |= self.extra != Term::FALSE
-                    && solver.refute(&self.assumptions(invariants), &[extra], 1) == Verdict::AllHold;
+                    && solver.refute(&self.assumptions(invariants), &[extra], 1) == Refutation::AllHold;
                 break;
             }
             refuted.extend(self.retreat(invariants));
@@ -156,15 +162,16 @@ impl Prover {
             return (0..asked).collect();
         }
         let verdict = solver.refute(premises, claims, asked);
-        self.effort = self.effort.saturating_sub(if verdict == Verdict::GaveUp { EFFORT / 4 } else { solver.load() });
+        self.effort =
+            self.effort.saturating_sub(if verdict == Refutation::GaveUp { EFFORT / 4 } else { solver.load() });
         match verdict {
-            Verdict::AllHold => Vec::new(),
-            Verdict::Refuted(failed) => failed,
-            Verdict::GaveUp if asked == 1 => {
+            Refutation::AllHold => Vec::new(),
+            Refutation::Refuted(failed) => failed,
+            Refutation::GaveUp if asked == 1 => {
                 self.gave_up = true;
                 vec![0]
             }
-            Verdict::GaveUp => {
+            Refutation::GaveUp => {
                 let (first, second) = claims[..asked].split_at(asked / 2);
                 let later = self.failing(solver, premises, second, second.len()).into_iter().map(|at| at + first.len());
                 self.failing(solver, premises, first, first.len()).into_iter().chain(later).collect()

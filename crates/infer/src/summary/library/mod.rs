@@ -46,7 +46,7 @@ pub(crate) struct Library<'a> {
     scope: scope::Scope,
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
-    effects: Memo<MethodRef, relevance::Effects>,
+    effects: Memo<MethodRef, relevance::ModRef>,
     quiet: Memo<((MethodRef, u64), bool), bool>,
     kinships: Memo<Name, (bool, bool)>,
     active: Memo<Name, bool>,

@@ -37,7 +37,7 @@ pub(super) struct Access {
 
 /// What a method can do through its callees as well.
 #[derive(Default)]
-pub(in crate::summary) struct Effects {
+pub(in crate::summary) struct ModRef {
     /// Whether it can write a significant field of an existing object.
     pub(in crate::summary) changes: bool,
     /// The state fields that it can write.
@@ -57,7 +57,7 @@ impl<'a> Library<'a> {
     pub(in crate::summary) fn is_relevant(&self, method: MethodRef) -> bool {
         let effects = self.effects(method);
         let may_return = |ty| effects.allocates.iter().any(|&class| self.is_subtype(self.tracked(class).name, ty));
-        let uses_state = |effects: &Effects| effects.changes || effects.observes;
+        let uses_state = |effects: &ModRef| effects.changes || effects.observes;
         matches!(method.result(), Some(Type::Reference(ty)) if may_return(ty))
             || !effects.allocates.is_empty() && self.is_related(method.class)
             || uses_state(effects) && effects.acquirers.iter().any(|&acquirer| uses_state(self.effects(acquirer)))
@@ -105,9 +105,9 @@ impl<'a> Library<'a> {
             && !self.is_engine(method.class)
     }
 
-    pub(in crate::summary) fn effects(&self, method: MethodRef) -> &Effects {
+    pub(in crate::summary) fn effects(&self, method: MethodRef) -> &ModRef {
         let effects = self.effects.get(method, || {
-            let mut effects = Effects::default();
+            let mut effects = ModRef::default();
             let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
             while let Some(method) = pending.pop().filter(|_| !self.budget.is_spent()) {
                 let access = self.access(method);
@@ -120,7 +120,7 @@ impl<'a> Library<'a> {
                 pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
             }
             let changes = effects.writes.iter().any(|&field| self.is_significant(field));
-            Effects { changes, price: Price::new(seen.len()), ..effects }
+            ModRef { changes, price: Price::new(seen.len()), ..effects }
         });
         self.budget.pay(&effects.price);
         effects
@@ -172,7 +172,7 @@ impl<'a> Library<'a> {
                 Statement::Invoke { dispatch, method, .. } => {
                     access.acquires |= method.result().is_some_and(|ty| self.may_hold_state(ty));
                     access.observes |= self.observers_of(method.class).next().is_some();
-                    access.writes.extend(self.written_out_of_sight(dispatch, method));
+                    access.writes.extend(self.written_by_opaque_call(dispatch, method));
                     let runs = self.model(caller, method).and_then(|model| model.runs);
                     access.callees.extend(runs.into_iter().flat_map(|it| self.callees(class, Dispatch::Virtual, it)));
                     if let Some(model) = self.model(caller, method).filter(|_| self.has_contract(caller, method)) {
@@ -202,7 +202,7 @@ impl<'a> Library<'a> {
     }
 
     /// The state that a call writes by its model, and the observers that it may change.
-    fn written_out_of_sight(&self, dispatch: Dispatch, method: MethodRef) -> Vec<FieldRef> {
+    fn written_by_opaque_call(&self, dispatch: Dispatch, method: MethodRef) -> Vec<FieldRef> {
         let modelled = match self.models.find(self.classes, method) {
             Some(model) if model.reflects => self.reflected().to_vec(),
             model => model.iter().flat_map(|model| &model.modifies).map(|location| location.field).collect(),

@@ -7,7 +7,7 @@ use jdpi_logic::{Range, Term};
 use super::Machine;
 use super::blame::{Grade, Taint};
 use super::state::{State, Value, type_of};
-use crate::summary::world::range_of;
+use crate::summary::symbolic::range_of;
 
 /// How many products, quotients, shifts and masks of one execution are worked out exactly.
 const MAX_HARD_OPERATIONS: usize = 12;
@@ -24,15 +24,15 @@ fn width(kind: Kind) -> Option<u32> {
 impl Machine<'_, '_> {
     pub(super) fn negate(&mut self, kind: Kind, operand: Value) -> Value {
         let Some(width) = width(kind) else { return self.any(type_of(kind), operand.taint) };
-        let negated = self.world.terms.scale(operand.term, -1);
-        Value { term: self.world.terms.wrap(negated, Range::signed(width)), ..operand }
+        let negated = self.cx.terms.scale(operand.term, -1);
+        Value { term: self.cx.terms.wrap(negated, Range::signed(width)), ..operand }
     }
 
     pub(super) fn convert(&mut self, from: Kind, into: Type, operand: Value) -> Value {
         if width(from).is_none() || matches!(into, Type::Float | Type::Double) {
             return self.any(into, operand.taint);
         }
-        Value::of_type(self.world.terms.wrap(operand.term, range_of(into, 0)), into, operand.taint)
+        Value::of_type(self.cx.terms.wrap(operand.term, range_of(into, 0)), into, operand.taint)
     }
 
     pub(super) fn binary(
@@ -47,7 +47,7 @@ impl Machine<'_, '_> {
         let is_comparison = matches!(op, BinaryOp::CompareLow | BinaryOp::CompareHigh);
         let result_kind = if is_comparison { Kind::Int } else { kind };
         if width(kind).is_some() && matches!(op, BinaryOp::Div | BinaryOp::Rem) {
-            let is_divisor = self.world.terms.ne(right.term, Term::ZERO);
+            let is_divisor = self.cx.terms.ne(right.term, Term::ZERO);
             self.require(state, is_divisor, "java/lang/ArithmeticException", Grade::of_accident(right.taint))?;
         }
         let exact = width(kind)
@@ -63,7 +63,7 @@ impl Machine<'_, '_> {
 
     /// Sums are cheap, and so are flags. Hashing, which is neither, decides no protocol, and stalls the solver.
     fn is_worth_exactness(&mut self, op: BinaryOp, left: Value, right: Value) -> bool {
-        let terms = &self.world.terms;
+        let terms = &self.cx.terms;
         let numbers = [left, right].iter().filter(|operand| terms.number(operand.term).is_some()).count();
         let are_bits = [left, right].iter().all(|operand| Range::BIT.covers(terms.range(operand.term)));
         match op {
@@ -73,7 +73,7 @@ impl Machine<'_, '_> {
             BinaryOp::And | BinaryOp::Rem if numbers == 0 => true,
             _ if numbers == 0 || (left.taint | right.taint).has(Taint::ENVIRONMENT) => false,
             BinaryOp::And | BinaryOp::Or | BinaryOp::Xor
-                if [left, right].iter().any(|it| self.world.reads_state_number(it.term)) =>
+                if [left, right].iter().any(|it| self.cx.reads_state_number(it.term)) =>
             {
                 true
             }
@@ -86,7 +86,7 @@ impl Machine<'_, '_> {
 
     /// Wraps a result around, unless the path plainly rules that out, as `i < n` does for `i + 1`.
     fn wrap(&mut self, state: &State, exact: Term, range: Range) -> Term {
-        let terms = &self.world.terms;
+        let terms = &self.cx.terms;
         let mut known = terms.range(exact);
         for condition in self.paths.latest(state.path).take(TESTS_CONSULTED) {
             if range.covers(known) {
@@ -94,12 +94,12 @@ impl Machine<'_, '_> {
             }
             known = known.intersection(terms.range_given(exact, condition));
         }
-        if range.covers(known) { exact } else { self.world.terms.wrap(exact, range) }
+        if range.covers(known) { exact } else { self.cx.terms.wrap(exact, range) }
     }
 
     /// The result on unbounded integers, unless it is a shift by an unknown distance.
     fn exact(&mut self, op: BinaryOp, width: u32, left: Term, right: Term) -> Option<Term> {
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let power = terms.number(right).map(|distance| 1 << (distance & i128::from(width - 1)));
         Some(match op {
             BinaryOp::Add => terms.add(left, right),

@@ -21,7 +21,7 @@ impl Taint {
     pub(super) const NONE: Taint = Taint(0);
     pub(super) const STATE: Taint = Taint(1);
     pub(super) const ARGUMENT: Taint = Taint(2);
-    /// A result of code out of sight, or a mutable static.
+    /// A result of unknown code, or a mutable static.
     pub(super) const ENVIRONMENT: Taint = Taint(4);
 
     pub(super) fn of_all(values: &[Value]) -> Taint {
@@ -129,7 +129,7 @@ impl Machine<'_, '_> {
     pub(super) fn merge_blames(&mut self, is_a: Term, a: Blame, b: Blame) -> Blame {
         let cause = (a.cause.is_some() || b.cause.is_some()).then(|| {
             let (a, b) = (self.cause_of(a), self.cause_of(b));
-            self.world.terms.ite(is_a, a, b)
+            self.cx.terms.ite(is_a, a, b)
         });
         Blame { last: a.last | b.last, open: a.open | b.open, cause }
     }
@@ -150,17 +150,17 @@ impl Machine<'_, '_> {
             self.sites.push(site);
             self.sites.len() - 1
         });
-        self.world.terms.int(position as i128 + 1)
+        self.cx.terms.int(position as i128 + 1)
     }
 
     pub(super) fn site(&self, cause: Term) -> Option<Site> {
-        let number = usize::try_from(self.world.terms.number(cause)?).ok()?;
+        let number = usize::try_from(self.cx.terms.number(cause)?).ok()?;
         self.sites.get(number.checked_sub(1)?).copied()
     }
 
     /// Whether an exception can be one of the spec's `errors`.
     pub(super) fn is_listed(&self, exception: Term) -> bool {
-        self.is_listed_class(self.exception_class(exception), self.world.exact_class(exception).is_none())
+        self.is_listed_class(self.exception_class(exception), self.cx.exact_class(exception).is_none())
     }
 
     pub(super) fn is_listed_class(&self, class: Name, may_be_subclass: bool) -> bool {
@@ -185,7 +185,7 @@ impl Machine<'_, '_> {
             (None, _) if self.library.is_subtype(class, "java/lang/VirtualMachineError".into()) => Ending::Throws,
             // The class of an object without fields is all its state.
             (None, Grade::Always | Grade::Indirect)
-                if self.world.exact_class(self.footprint[0]).is_some_and(|it| self.library.is_stateless(it)) =>
+                if self.cx.exact_class(self.footprint[0]).is_some_and(|it| self.library.is_stateless(it)) =>
             {
                 Ending::Fails(failure)
             }

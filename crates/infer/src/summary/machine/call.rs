@@ -61,7 +61,7 @@ impl<'a> Machine<'a, '_> {
                 is_own || !self.library.is_relevant(reference)
             }
         });
-        if is_modelled || self.has_contract(reference) || self.is_out_of_sight(method, arguments) {
+        if is_modelled || self.has_contract(reference) || self.is_opaque(method, arguments) {
             return self.opaque(state, reference, has_receiver, arguments);
         }
         if !self.matters(method, arguments) {
@@ -79,9 +79,9 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Whether the spec rules out following a method. Tiny helpers like `requireNonNull` are the exception.
-    fn is_out_of_sight(&self, method: &'a Method, arguments: &[Value]) -> bool {
+    fn is_opaque(&self, method: &'a Method, arguments: &[Value]) -> bool {
         let (library, class) = (self.library, method.reference.class);
-        let own = receiver(method, arguments).and_then(|receiver| self.world.exact_class(receiver));
+        let own = receiver(method, arguments).and_then(|receiver| self.cx.exact_class(receiver));
         if own.is_some_and(|own| own != class && library.in_scope(own) && library.is_engine(class)) {
             return false;
         }
@@ -175,19 +175,19 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn is_large(&self) -> bool {
-        !self.library.spec.guesses && self.world.terms.count() > LARGE || self.is_past_effort()
+        !self.library.spec.guesses && self.cx.terms.count() > LARGE || self.is_past_effort()
     }
 
     fn is_past_effort(&self) -> bool {
-        self.library.spec.effort.is_some_and(|effort| self.world.terms.count() > effort)
+        self.library.spec.effort.is_some_and(|effort| self.cx.terms.count() > effort)
     }
 
     fn is_far_past_effort(&self) -> bool {
-        self.library.spec.effort.is_some_and(|effort| self.world.terms.count() / 2 > effort)
+        self.library.spec.effort.is_some_and(|effort| self.cx.terms.count() / 2 > effort)
     }
 
     fn has_spent(&self, budgets: usize) -> bool {
-        self.operations > budgets * OPERATION_BUDGET || self.world.terms.count() > budgets * TERM_BUDGET
+        self.operations > budgets * OPERATION_BUDGET || self.cx.terms.count() > budgets * TERM_BUDGET
     }
 
     fn follow(&mut self, state: &mut State, method: &'a Method, body: Body, arguments: &[Value]) -> Option<Value> {
@@ -201,11 +201,11 @@ impl<'a> Machine<'a, '_> {
             );
         }
         if self.is_past_effort() && body.cfa.size() > TINY || self.is_far_past_effort() {
-            return self.sketch(state, method, arguments);
+            return self.approximate(state, method, arguments);
         }
         // Calls among tracked objects that are known by name mostly end soon, as when each closes the other.
         // So a small method may run twice at once on one object.
-        let receiver = receiver(method, arguments).filter(|&it| self.world.tracked_class(it).is_some());
+        let receiver = receiver(method, arguments).filter(|&it| self.cx.tracked_class(it).is_some());
         let since = self.start_of_recursion();
         let running = || self.stack[since..].iter().filter(|activation| activation.method == method.reference);
         let is_recursion = match receiver {
@@ -249,7 +249,7 @@ impl<'a> Machine<'a, '_> {
         let receiver = *arguments.first()?;
         let result = match (method.class.as_str(), method.name.as_str()) {
             (OBJECT, "<init>") => Value::NOTHING,
-            (OBJECT, "getClass") => Value { term: self.world.class_of(receiver.term), ..receiver },
+            (OBJECT, "getClass") => Value { term: self.cx.class_of(receiver.term), ..receiver },
             (OBJECT, "wait" | "notify" | "notifyAll") => {
                 self.may_throw(state, Grade::Unrelated);
                 Value::NOTHING
@@ -277,10 +277,10 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn clone_object(&mut self, state: &mut State, method: MethodRef, original: Value) -> Option<Value> {
-        let Some(class) = self.world.exact_class(original.term).filter(|class| !class.starts_with('[')) else {
+        let Some(class) = self.cx.exact_class(original.term).filter(|class| !class.starts_with('[')) else {
             return self.give_up(state, method, &[original], Reason::Budget, "the class of the clone is not known");
         };
-        let is_cloneable = self.world.is_instance(original.term, "java/lang/Cloneable".into());
+        let is_cloneable = self.cx.is_instance(original.term, "java/lang/Cloneable".into());
         self.require(state, is_cloneable, "java/lang/CloneNotSupportedException", Grade::Unrelated)?;
         let copy = Value::reference(self.allocate(state, class), Taint::NONE);
         for field in self.library.instance_fields(class) {

@@ -19,7 +19,7 @@ use crate::summary::library::OBJECT;
 /// An object with more public methods than this is not followed through each.
 const MAX_METHODS: usize = 16;
 
-/// Code of the library that code out of sight can call.
+/// Code of the library that unknown code can call.
 enum Callback {
     /// With its captures if this call made it.
     Lambda(Lambda, Option<Vec<Value>>),
@@ -27,7 +27,7 @@ enum Callback {
     Method(Value, MethodRef),
 }
 
-/// What code out of sight can do with the values that it is handed.
+/// What unknown code can do with the values that it is handed.
 #[derive(Default)]
 struct Handles {
     callbacks: Vec<Callback>,
@@ -105,7 +105,7 @@ impl Machine<'_, '_> {
     fn handles(&mut self, values: &[Value]) -> Handles {
         let mut handles = Handles::default();
         for &value in values {
-            for object in self.world.terms.leaves(value.term) {
+            for object in self.cx.terms.leaves(value.term) {
                 let carries = self.carries(Value { term: object, ..value });
                 if let Some((lambda, captures)) = self.lambda(object).cloned() {
                     if carries || self.is_active(&Carrier::Lambda(lambda.clone())) {
@@ -116,10 +116,10 @@ impl Machine<'_, '_> {
                     handles.callbacks.extend(methods.into_iter().map(|method| Callback::Method(receiver, method)));
                 } else if carries {
                     handles.reenters = true;
-                } else if let Some(class) = self.world.exact_class(object) {
+                } else if let Some(class) = self.cx.exact_class(object) {
                     handles.reenters |= self.is_active(&Carrier::Class(class));
                 } else if !matches!(self.origins.get(&object), Some(Origin::Argument(_)))
-                    && let Some(ty) = self.world.type_of(object).filter(|&ty| ty != OBJECT)
+                    && let Some(ty) = self.cx.type_of(object).filter(|&ty| ty != OBJECT)
                 {
                     self.add_stored(ty, &mut handles);
                 }
@@ -130,8 +130,7 @@ impl Machine<'_, '_> {
 
     /// The methods of an untracked local object, if they are few and none is running.
     fn listener_methods(&self, object: Term) -> Option<Vec<MethodRef>> {
-        let class =
-            self.world.exact_class(object).filter(|&it| self.world.is_local(object) && self.library.in_scope(it))?;
+        let class = self.cx.exact_class(object).filter(|&it| self.cx.is_local(object) && self.library.in_scope(it))?;
         let methods = self.library.classes.public_methods(class).into_iter().map(|method| method.reference);
         let methods: Vec<MethodRef> = methods.filter(|method| method.class != OBJECT).collect();
         (!self.library.is_stateful(class) && methods.len() <= MAX_METHODS && !self.is_running_on(object))

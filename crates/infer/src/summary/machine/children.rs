@@ -13,7 +13,7 @@ use super::blame::Taint;
 use super::state::{State, Value};
 use super::{Happening, Machine};
 use crate::summary::execution::{Among, Writes};
-use crate::summary::world::{Reach, Slot};
+use crate::summary::symbolic::{Reach, Slot};
 
 /// What is known of the objects that a write goes to.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,15 +38,15 @@ impl<'a> Machine<'a, '_> {
         let (Children { class, link, all }, runs) = model.children.as_ref().zip(model.runs)?;
         self.notes.models.insert(model.name.clone());
         let parent = model.caller.and(self.caller()).unwrap_or(values[0].term);
-        let child = self.world.some_instance(*class);
-        self.world.pin(Slot::Field(*link), child, parent);
+        let child = self.cx.some_instance(*class);
+        self.cx.pin(Slot::Field(*link), child, parent);
 
         let (childless, events, thrown) = (self.fork_freely(state), self.log.len(), self.thrown.len());
         let returned = self.run_instead(state, method, runs, Value::reference(child, Taint::STATE), &values[1..]);
         let written = self.take_writes(child, events);
         let mut certain = Vec::new();
         for &field in written.keys().filter(|_| returned.is_some()) {
-            let value = self.world.read(&state.heap, Slot::Field(field), child);
+            let value = self.cx.read(&state.heap, Slot::Field(field), child);
             certain.extend(self.portable(field, value).map(|_| (field, value)));
         }
         let ends = returned.map(|_| state.clone()).into_iter().chain([childless]);
@@ -63,7 +63,7 @@ impl<'a> Machine<'a, '_> {
             for &(field, value) in &certain {
                 let reach =
                     Reach::Children { link: *link, parent, condition: Some(condition.clone()), locals: Vec::new() };
-                self.world.assign(&mut state.heap, Slot::Field(field), reach, value);
+                self.cx.assign(&mut state.heap, Slot::Field(field), reach, value);
             }
             self.record(
                 state,
@@ -89,7 +89,7 @@ impl<'a> Machine<'a, '_> {
 
     /// A value as a number that means the same in another world, which that of an object does not.
     fn portable(&self, field: FieldRef, value: Term) -> Option<i128> {
-        self.world.terms.number(value).filter(|&number| number == 0 || !matches!(field.ty, Type::Reference(_)))
+        self.cx.terms.number(value).filter(|&number| number == 0 || !matches!(field.ty, Type::Reference(_)))
     }
 
     /// The writes to significant fields of old objects outside the footprint.
@@ -119,21 +119,21 @@ impl<'a> Machine<'a, '_> {
             }
         }
         let all = groups.into_iter().map(|(among, (writes, whens))| ((among, writes), whens)).chain(certain);
-        all.map(|((among, writes), whens)| (among, writes, self.world.terms.any(whens))).collect()
+        all.map(|((among, writes), whens)| (among, writes, self.cx.terms.any(whens))).collect()
     }
 
     /// `None` if a write goes only to objects of the footprint, to their helpers, or to new ones.
     fn among(&self, field: FieldRef, owner: Owner, object: Option<Term>) -> Option<Among> {
         let is_other = |object: Term| {
-            let is_private = self.world.is_anonymous_since(object, 0) && self.library.is_private_to_owner(field);
-            object != Term::ZERO && !self.footprint.contains(&object) && !self.world.is_local(object) && !is_private
+            let is_private = self.cx.is_anonymous_since(object, 0) && self.library.is_private_to_owner(field);
+            object != Term::ZERO && !self.footprint.contains(&object) && !self.cx.is_local(object) && !is_private
         };
         match owner {
-            Owner::Child { parent, .. } if self.world.is_local(parent) => None,
+            Owner::Child { parent, .. } if self.cx.is_local(parent) => None,
             Owner::Child { link, parent } if let Some(parent) = self.footprint.iter().position(|&it| it == parent) => {
                 Some(Among::Children { link, parent })
             }
-            _ => object.is_none_or(|it| self.world.terms.leaves(it).into_iter().any(is_other)).then_some(Among::Any),
+            _ => object.is_none_or(|it| self.cx.terms.leaves(it).into_iter().any(is_other)).then_some(Among::Any),
         }
     }
 }

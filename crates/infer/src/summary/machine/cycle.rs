@@ -16,7 +16,7 @@ use super::state::State;
 use super::{Event, Happening, Machine};
 use crate::summary::execution::{Cycle, CycleInvariants, Point};
 use crate::summary::library::Library;
-use crate::summary::world::Slot;
+use crate::summary::symbolic::Slot;
 
 /// What the rounds of a cycle are known to change.
 #[derive(Clone, PartialEq)]
@@ -70,9 +70,9 @@ impl Machine<'_, '_> {
     pub(super) fn no_changes(&self) -> Changes {
         let start = Start {
             events: self.log.len(),
-            epoch: self.world.terms.now(),
-            newest: self.world.newest(),
-            anonymous: self.world.anonymous(),
+            epoch: self.cx.terms.now(),
+            newest: self.cx.newest(),
+            anonymous: self.cx.anonymous(),
         };
         Changes {
             start,
@@ -88,7 +88,7 @@ impl Machine<'_, '_> {
     pub(super) fn writes_since(&mut self, events: usize) -> Term {
         let is_write =
             |event: &&Event| matches!(event.what, Happening::Write { field, .. } if self.library.is_significant(field));
-        self.world.terms.any(self.log[events..].iter().filter(is_write).map(|event| event.when))
+        self.cx.terms.any(self.log[events..].iter().filter(is_write).map(|event| event.when))
     }
 
     /// Throws away what the last run of the body recorded.
@@ -110,10 +110,10 @@ impl Machine<'_, '_> {
             self.scramble(state, field, owner, only);
         }
         for &(field, object) in &changes.places {
-            let before = self.world.read(&state.heap, Slot::Field(field), object);
+            let before = self.cx.read(&state.heap, Slot::Field(field), object);
             if changes.links.stored.contains_key(&(field, Some(object))) {
                 let value = self.any_link(&changes.links, (field, Some(object)), Some(before), &representatives);
-                self.world.write(&mut state.heap, Slot::Field(field), object, value);
+                self.cx.write(&mut state.heap, Slot::Field(field), object, value);
                 continue;
             }
             if matches!(field.ty, Type::Reference(_)) && !self.library.is_weak(field) {
@@ -137,15 +137,13 @@ impl Machine<'_, '_> {
 
     /// Marks the paths from here on. What is assumed under the mark says nothing about the paths that lead here.
     pub(super) fn pass_head(&mut self, state: &mut State) -> Term {
-        let mark = self.world.terms.bool_variable();
-        state.path = self.paths.extend(&mut self.world.terms, state.path, mark);
+        let mark = self.cx.terms.bool_variable();
+        state.path = self.paths.extend(&mut self.cx.terms, state.path, mark);
         mark
     }
 
     pub(super) fn point(&mut self, state: &State, changes: &Changes, mut values: Vec<Term>) -> Point {
-        values.extend(
-            changes.variables().map(|(field, object)| self.world.read(&state.heap, Slot::Field(field), object)),
-        );
+        values.extend(changes.variables().map(|(field, object)| self.cx.read(&state.heap, Slot::Field(field), object)));
         Point { reached: self.paths.condition(state.path), heap: state.heap.clone(), values }
     }
 
@@ -156,12 +154,12 @@ impl Machine<'_, '_> {
         for event in &self.log[start.events..] {
             let Happening::Write { field, owner, object, value } = event.what else { continue };
             let objects = object
-                .map_or_else(|| vec![None], |object| self.world.terms.leaves(object).into_iter().map(Some).collect());
+                .map_or_else(|| vec![None], |object| self.cx.terms.leaves(object).into_iter().map(Some).collect());
             for object in objects {
                 let is_new = object.is_some_and(|object| self.is_made_since(object, start));
                 match object.zip(value).filter(|&(object, _)| self.is_tracked_reference(object, field)) {
                     Some((object, value)) => {
-                        let sources = self.world.terms.leaves(value).into_iter().map(|it| self.source(it, start));
+                        let sources = self.cx.terms.leaves(value).into_iter().map(|it| self.source(it, start));
                         changes.links.stored.entry((field, (!is_new).then_some(object))).or_default().extend(sources);
                     }
                     None if self.library.is_weak(field) => {}
@@ -171,7 +169,7 @@ impl Machine<'_, '_> {
                     continue;
                 }
                 match object.filter(|&object| self.is_from_before(object, start)) {
-                    Some(object) if self.library.is_state(field) || self.world.is_local(object) => {
+                    Some(object) if self.library.is_state(field) || self.cx.is_local(object) => {
                         changes.places.insert((field, object));
                     }
                     None if self.library.is_state(field) => {
@@ -197,18 +195,18 @@ impl Machine<'_, '_> {
                 stored.push(value);
             }
         }
-        for reference in self.world.terms.unseen_leaves(stored, &mut Default::default()) {
+        for reference in self.cx.terms.unseen_leaves(stored, &mut Default::default()) {
             self.blur(state, reference);
         }
         for event in &self.log[start.events..] {
             if let Happening::Allocation(object) = event.what
                 && self.escaped.contains(&object)
             {
-                let is_kept = self.world.tracked_class(object).is_none()
+                let is_kept = self.cx.tracked_class(object).is_none()
                     || self.log[start.events..]
                         .iter()
                         .any(|it| matches!(it.what, Happening::Kept(kept) if kept == object));
-                if let Some(class) = self.world.exact_class(object) {
+                if let Some(class) = self.cx.exact_class(object) {
                     *changes.links.strays.entry(class).or_default() |= is_kept;
                 }
             }
@@ -245,7 +243,7 @@ impl Machine<'_, '_> {
         let (lemmas, compared) =
             self.lemmas(&arrivals, &heads, &are_numbers, changes.variables().count(), &tested, start.epoch);
         let significant = changes.places.iter().filter(|&&(field, _)| self.library.is_significant(field));
-        let old: Vec<Term> = significant.map(|&(_, object)| object).filter(|&it| !self.world.is_local(it)).collect();
+        let old: Vec<Term> = significant.map(|&(_, object)| object).filter(|&it| !self.cx.is_local(it)).collect();
         let has_regions = changes.regions.keys().any(|&(field, _)| self.library.is_significant(field));
         let invariants = match () {
             () if has_regions || !old.iter().all(|object| self.footprint.contains(object)) => CycleInvariants::Guessed,
@@ -256,7 +254,7 @@ impl Machine<'_, '_> {
     }
 
     fn source(&self, reference: Term, start: Start) -> Source {
-        match self.world.tracked_class(reference) {
+        match self.cx.tracked_class(reference) {
             _ if self.is_from_before(reference, start) => Source::Old(reference),
             Some(class) => Source::New(self.library.tracked(class).name),
             None => Source::Unknown,
@@ -264,16 +262,16 @@ impl Machine<'_, '_> {
     }
 
     fn is_made_since(&self, object: Term, start: Start) -> bool {
-        self.world.terms.number(object).is_some_and(|number| number < start.newest)
-            || self.world.is_anonymous_since(object, start.anonymous)
+        self.cx.terms.number(object).is_some_and(|number| number < start.newest)
+            || self.cx.is_anonymous_since(object, start.anonymous)
     }
 
     fn is_from_before(&self, value: Term, start: Start) -> bool {
         let is_new = |leaf| {
             self.locals.contains_key(&leaf) && self.is_made_since(leaf, start)
-                || self.world.is_anonymous_since(leaf, start.anonymous)
+                || self.cx.is_anonymous_since(leaf, start.anonymous)
         };
-        self.world.terms.is_as_old_as(value, start.epoch) && !self.world.terms.leaves(value).into_iter().any(is_new)
+        self.cx.terms.is_as_old_as(value, start.epoch) && !self.cx.terms.leaves(value).into_iter().any(is_new)
     }
 
     fn escaped_before(&self, start: Start) -> usize {

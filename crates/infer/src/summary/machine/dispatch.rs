@@ -17,7 +17,7 @@ use super::state::{State, Value};
 use super::{Machine, describe};
 use crate::summary::execution::Carrier;
 use crate::summary::library::OBJECT;
-use crate::summary::world::Slot;
+use crate::summary::symbolic::Slot;
 
 /// A receiver that is one of up to this many known objects is split among them all.
 const FEW: usize = 4;
@@ -67,7 +67,7 @@ impl<'a> Machine<'a, '_> {
         };
         if let Some(observer) = self.library.observer(named).filter(|_| dispatch != Dispatch::Static) {
             self.notes.used.insert(observer);
-            let answer = self.world.read(&state.heap, Slot::Field(observer), arguments[0].term);
+            let answer = self.cx.read(&state.heap, Slot::Field(observer), arguments[0].term);
             return Some(Value::of_type(answer, observer.ty, Taint::STATE));
         }
         if matches!(dispatch, Dispatch::Static | Dispatch::Special) {
@@ -124,7 +124,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn selected(&self, object: Term, resolved: &'a Method) -> Option<&'a Method> {
-        self.library.classes.select(self.world.type_of(object)?, resolved)
+        self.library.classes.select(self.cx.type_of(object)?, resolved)
     }
 
     pub(super) fn lambda(&self, object: Term) -> Option<&(Lambda, Vec<Value>)> {
@@ -134,18 +134,18 @@ impl<'a> Machine<'a, '_> {
     /// The alternatives of a virtual call, to be tried in order. The last takes all that remains.
     fn callees(&mut self, ty: Name, resolved: &'a Method, arguments: &[Value]) -> Vec<(Term, Callee<'a>)> {
         let receiver = arguments[0];
-        let mut leaves = self.world.terms.leaves(receiver.term);
+        let mut leaves = self.cx.terms.leaves(receiver.term);
         leaves.retain(|&leaf| leaf != Term::ZERO);
         let is_split = |&leaf: &Term| {
             let is_relevant =
                 || self.selected(leaf, resolved).is_some_and(|method| self.library.is_relevant(method.reference));
             self.lambda(leaf).is_some()
-                || self.world.exact_class(leaf).is_some()
+                || self.cx.exact_class(leaf).is_some()
                     && (leaves.len() <= FEW || self.carries(Value { term: leaf, ..receiver }) || is_relevant())
         };
         let (named, others): (Vec<Term>, Vec<Term>) = leaves.iter().copied().partition(is_split);
         let mut callees: Vec<_> =
-            named.iter().map(|&leaf| (self.world.terms.eq(receiver.term, leaf), Callee::Object(leaf))).collect();
+            named.iter().map(|&leaf| (self.cx.terms.eq(receiver.term, leaf), Callee::Object(leaf))).collect();
         if others.is_empty() {
             return callees;
         }
@@ -165,20 +165,19 @@ impl<'a> Machine<'a, '_> {
                 .entry(method.reference)
                 .or_insert((method, Vec::new()))
                 .1
-                .push(self.world.has_class(receiver.term, class));
+                .push(self.cx.has_class(receiver.term, class));
         }
         if tests.keys().filter(|&&method| self.library.effects(method).changes).count() > MAX_CHANGING_TARGETS {
             callees.push((Term::TRUE, Callee::Many));
             return callees;
         }
-        callees
-            .extend(tests.into_values().map(|(method, tests)| (self.world.terms.any(tests), Callee::Method(method))));
+        callees.extend(tests.into_values().map(|(method, tests)| (self.cx.terms.any(tests), Callee::Method(method))));
         for carrier in self.carriers {
             if let Carrier::Lambda(lambda) = carrier
                 && lambda.interfaces.iter().any(|&interface| self.library.is_subtype(interface, ty))
                 && implements(lambda, resolved.reference)
             {
-                callees.push((self.world.terms.bool_variable(), Callee::Lambda(lambda.clone())));
+                callees.push((self.cx.terms.bool_variable(), Callee::Lambda(lambda.clone())));
             }
         }
         callees.extend((!is_complete).then_some((Term::TRUE, Callee::Foreign)));
@@ -200,7 +199,7 @@ impl<'a> Machine<'a, '_> {
             Some((class, library.classes.select(class, resolved).filter(|_| library.is_subtype(class, ty))?))
         };
         let changes = |(_, method): &(Name, &Method)| library.effects(method.reference).changes;
-        let is_final_word = |receiver: &Term| self.world.type_of(*receiver).is_some_and(|own| library.is_stateful(own));
+        let is_final_word = |receiver: &Term| self.cx.type_of(*receiver).is_some_and(|own| library.is_stateful(own));
 
         if library.is_own_type(ty) {
             let all: Vec<_> = library.implementers(ty).iter().copied().filter_map(with_method).collect();
@@ -209,7 +208,7 @@ impl<'a> Machine<'a, '_> {
             let is_open =
                 library.classes.class(ty).is_ok_and(|class| class.flags.is_interface() || class.flags.is_public())
                     && (resolved.flags.is_public() || resolved.flags.is_protected());
-            let is_foreign = |&it: &Term| self.world.is_foreign_by_shape(it) && !self.world.is_anonymous_since(it, 0);
+            let is_foreign = |&it: &Term| self.cx.is_foreign_by_shape(it) && !self.cx.is_anonymous_since(it, 0);
             let is_closed = library.is_stateful(ty) && !receivers.iter().any(is_foreign) || !is_open;
             let is_complete = is_closed && count > 0 && kept.len() == count;
             return (kept, is_complete);
@@ -244,7 +243,7 @@ impl<'a> Machine<'a, '_> {
     /// so the call stays a foreign one, which has the inner object's own mapping on top.
     fn wraps_own_kind(&self, receivers: &[Term], class: Name) -> bool {
         receivers.iter().all(|receiver| match self.origins.get(receiver) {
-            Some(&Origin::Field { object, .. }) => self.world.exact_class(self.footprint[object]) == Some(class),
+            Some(&Origin::Field { object, .. }) => self.cx.exact_class(self.footprint[object]) == Some(class),
             _ => false,
         })
     }

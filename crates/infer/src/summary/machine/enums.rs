@@ -23,8 +23,8 @@ impl Machine<'_, '_> {
         let (term, taint) = match (method.class.as_str(), method.name.as_str(), arguments) {
             (ENUM, "ordinal", [this]) => (self.ordinal(state, class, this.term)?, this.taint),
             (ENUM, "equals", [this, other]) => {
-                let is_same = self.world.terms.eq(this.term, other.term);
-                (self.world.terms.bit(is_same), this.taint | other.taint)
+                let is_same = self.cx.terms.eq(this.term, other.term);
+                (self.cx.terms.bit(is_same), this.taint | other.taint)
             }
             _ => return None,
         };
@@ -39,7 +39,7 @@ impl Machine<'_, '_> {
         }
         let (mut ordinal, mut is_constant) = (Term::ZERO, Term::FALSE);
         for (number, field) in (0_i64..).zip(constants) {
-            let (constant, terms) = (self.world.constant(field), &mut self.world.terms);
+            let (constant, terms) = (self.cx.constant(field), &mut self.cx.terms);
             let (is_it, number) = (terms.eq(object, constant), terms.int(number));
             (ordinal, is_constant) = (terms.ite(is_it, number, ordinal), terms.or(is_it, is_constant));
         }
@@ -49,7 +49,7 @@ impl Machine<'_, '_> {
 
     /// The element of an array that is a switch table.
     pub(super) fn switch_case(&mut self, array: Value, index: Value) -> Option<Value> {
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let term = self.switch_tables.get(&array.term)?.iter().fold(Term::ZERO, |otherwise, &(ordinal, case)| {
             let (ordinal, case) = (terms.int(ordinal), terms.int(case));
             let is_it = terms.eq(index.term, ordinal);

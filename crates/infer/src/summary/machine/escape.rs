@@ -34,7 +34,7 @@ pub(super) struct Flight {
 
 impl Machine<'_, '_> {
     pub(super) fn allocate(&mut self, state: &State, class: Name) -> Term {
-        let object = self.world.allocate(class);
+        let object = self.cx.allocate(class);
         self.locals.insert(object, Local::default());
         if self.library.is_stateful(class) {
             self.record(state, Happening::Allocation(object));
@@ -50,14 +50,14 @@ impl Machine<'_, '_> {
 
     /// The stateful types that a reference has or is suspected of.
     pub(super) fn stateful_types(&self, object: Term) -> Vec<Name> {
-        let known = self.world.type_of(object).filter(|&ty| self.library.is_stateful(ty));
+        let known = self.cx.type_of(object).filter(|&ty| self.library.is_stateful(ty));
         known.into_iter().chain(self.suspects.get(&object).into_iter().flatten().copied()).collect()
     }
 
     pub(super) fn suspect(&mut self, reference: Term, class: Name) {
         if self.library.is_stateful(class) {
-            for leaf in self.world.terms.leaves(reference) {
-                if self.world.terms.number(leaf).is_none() && !self.stateful_types(leaf).contains(&class) {
+            for leaf in self.cx.terms.leaves(reference) {
+                if self.cx.terms.number(leaf).is_none() && !self.stateful_types(leaf).contains(&class) {
                     self.suspects.entry(leaf).or_default().push(class);
                 }
             }
@@ -73,21 +73,21 @@ impl Machine<'_, '_> {
 
     /// The stateful types among these references.
     pub(super) fn types_of_any(&self, references: &[Term]) -> Vec<Name> {
-        let leaves = references.iter().flat_map(|&reference| self.world.terms.leaves(reference));
+        let leaves = references.iter().flat_map(|&reference| self.cx.terms.leaves(reference));
         leaves.flat_map(|leaf| self.stateful_types(leaf)).collect()
     }
 
     pub(super) fn held_by(&self, holder: Term) -> Vec<Term> {
-        let locals = self.world.terms.leaves(holder).into_iter().filter_map(|leaf| self.locals.get(&leaf));
+        let locals = self.cx.terms.leaves(holder).into_iter().filter_map(|leaf| self.locals.get(&leaf));
         locals.flat_map(|local| &local.holds).copied().collect()
     }
 
     /// The objects that a reference may be, and then all that the local ones among them hold.
     fn reachable(&self, reference: Term) -> Vec<Term> {
-        if self.world.terms.as_ite(reference).is_none() && !self.locals.contains_key(&reference) {
+        if self.cx.terms.as_ite(reference).is_none() && !self.locals.contains_key(&reference) {
             return vec![reference];
         }
-        let (terms, mut seen, mut next) = (&self.world.terms, FxHashSet::default(), 0);
+        let (terms, mut seen, mut next) = (&self.cx.terms, FxHashSet::default(), 0);
         let mut objects = terms.unseen_leaves([reference], &mut seen);
         while let Some(object) = objects.get(next) {
             let held = self.locals.get(object).into_iter().flat_map(|local| &local.holds);
@@ -99,20 +99,20 @@ impl Machine<'_, '_> {
 
     /// Stores a reference in a field or element of this type.
     pub(super) fn store_in(&mut self, state: &State, holder: Term, value: Value, ty: Type) {
-        let holders = self.world.terms.leaves(holder);
+        let holders = self.cx.terms.leaves(holder);
         let is_stateful = |&holder: &Term| !self.stateful_types(holder).is_empty();
         let is_private =
-            |holder: &Term| self.world.is_local(*holder) && !self.escaped.contains(holder) && !is_stateful(holder);
+            |holder: &Term| self.cx.is_local(*holder) && !self.escaped.contains(holder) && !is_stateful(holder);
         if !holders.iter().all(is_private) {
             let flight =
                 Flight { disguised: self.disguises(ty), stays: true, exposed: !holders.iter().all(is_stateful) };
             self.escape(state, value.term, flight);
         }
         if self.disguises(ty) {
-            self.disguised.extend(self.world.terms.leaves(value.term));
+            self.disguised.extend(self.cx.terms.leaves(value.term));
         }
         for holder in holders {
-            if let Some(local) = self.locals.get_mut(&holder).filter(|_| self.world.tracked_class(holder).is_none()) {
+            if let Some(local) = self.locals.get_mut(&holder).filter(|_| self.cx.tracked_class(holder).is_none()) {
                 local.holds.extend((!local.holds.contains(&value.term)).then_some(value.term));
                 self.record(state, Happening::Hold { holder, value: value.term });
             }
@@ -127,8 +127,8 @@ impl Machine<'_, '_> {
 
     /// Stores a reference in a tracked field of an object that is known by name.
     pub(super) fn link(&mut self, state: &State, reference: Term, ty: Type) {
-        for object in self.world.terms.leaves(reference) {
-            if self.world.tracked_class(object).is_none() {
+        for object in self.cx.terms.leaves(reference) {
+            if self.cx.tracked_class(object).is_none() {
                 self.escape(state, object, Flight { disguised: self.disguises(ty), stays: true, exposed: false });
             } else {
                 self.mark_escaped(object);
@@ -138,21 +138,21 @@ impl Machine<'_, '_> {
 
     /// Loses track of a reference that stays within the call.
     pub(super) fn blur(&mut self, state: &State, reference: Term) {
-        for object in self.world.terms.leaves(reference) {
+        for object in self.cx.terms.leaves(reference) {
             if self.stateful_types(object).is_empty() {
                 self.escape(state, object, Flight { disguised: true, stays: true, exposed: false });
-            } else if self.world.is_local(object) {
+            } else if self.cx.is_local(object) {
                 self.escape(state, object, Flight { disguised: false, stays: true, exposed: false });
             }
         }
     }
 
     pub(super) fn escape(&mut self, state: &State, reference: Term, flight: Flight) {
-        let direct = self.world.terms.leaves(reference).len();
+        let direct = self.cx.terms.leaves(reference).len();
         for (position, object) in self.reachable(reference).into_iter().enumerate() {
             self.mark_escaped(object);
             let is_held = position >= direct;
-            if self.world.tracked_class(object).is_some() {
+            if self.cx.tracked_class(object).is_some() {
                 self.record(state, Happening::Kept(object));
                 if flight.exposed || is_held {
                     self.record(state, Happening::Exposed(object));
@@ -172,7 +172,7 @@ impl Machine<'_, '_> {
     }
 
     fn as_carriers(&mut self, object: Term) -> Vec<Carrier> {
-        let carrier = match (self.lambda(object), self.world.exact_class(object)) {
+        let carrier = match (self.lambda(object), self.cx.exact_class(object)) {
             (Some((lambda, _)), _) => Carrier::Lambda(lambda.clone()),
             (None, Some(class)) => Carrier::Class(class),
             (None, None) => {
@@ -188,7 +188,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn mark_escaped(&mut self, object: Term) {
-        if self.world.is_local(object) {
+        if self.cx.is_local(object) {
             self.escaped.insert(object);
         }
     }
@@ -197,10 +197,10 @@ impl Machine<'_, '_> {
     pub(super) fn newest_of_type(&self, ty: Type) -> i128 {
         let Type::Reference(ty) = ty else { return 0 };
         let may_fit = |object: Term| {
-            self.world.exact_class(object).is_none_or(|class| self.library.classes.is_subtype(class, ty) != Some(false))
+            self.cx.exact_class(object).is_none_or(|class| self.library.classes.is_subtype(class, ty) != Some(false))
         };
         let fitting = self.escaped.iter().filter(|&&object| may_fit(object));
-        fitting.filter_map(|&object| self.world.terms.number(object)).min().unwrap_or(0)
+        fitting.filter_map(|&object| self.cx.terms.number(object)).min().unwrap_or(0)
     }
 
     pub(super) fn disguises(&self, ty: Type) -> bool {

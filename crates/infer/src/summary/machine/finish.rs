@@ -11,8 +11,8 @@ use super::escape::Flight;
 use super::state::{State, Value};
 use super::throw::Thrown;
 use super::{Happening, Machine};
-use crate::summary::execution::{Comparison, Cycle, CycleInvariants, Ending, Execution, Report, Step};
-use crate::summary::world::{Heap, Instance, Slot};
+use crate::summary::execution::{Comparison, Cycle, CycleInvariants, Ending, Execution, Report, Transition};
+use crate::summary::symbolic::{Heap, Instance, Slot};
 
 impl<'a> Machine<'a, '_> {
     pub(super) fn finish(mut self, returned: Option<(State, Value)>, mut instances: Vec<Instance>) -> Execution<'a> {
@@ -34,14 +34,14 @@ impl<'a> Machine<'a, '_> {
             endings.insert(Ending::Returns, vec![self.paths.condition(state.path)]);
             exits.push((state, result.term));
         }
-        let (ends, after, result) = match self.merge(exits, |machine, is_a, a, b| machine.world.terms.ite(is_a, a, b)) {
+        let (ends, after, result) = match self.merge(exits, |machine, is_a, a, b| machine.cx.terms.ite(is_a, a, b)) {
             Some((state, result)) => (self.paths.condition(state.path), state.heap, result),
             None => (Term::FALSE, Heap::default(), Term::ZERO),
         };
 
         instances.extend(self.new_instances(&instances, &after, if returns_reference { result } else { Term::ZERO }));
         let report = Report {
-            endings: endings.into_iter().map(|(ending, ways)| (ending, self.world.terms.any(ways))).collect(),
+            endings: endings.into_iter().map(|(ending, ways)| (ending, self.cx.terms.any(ways))).collect(),
             result,
             foreign_calls: self.foreign_calls(),
             stores: self.stores(&instances, &after),
@@ -55,28 +55,28 @@ impl<'a> Machine<'a, '_> {
         let cycles = self.cycles_that_matter(at_stake);
         for event in &self.log {
             if let Happening::Fact(fact) = event.what {
-                let fact = self.world.terms.implies(event.when, fact);
-                self.world.assume(fact);
+                let fact = self.cx.terms.implies(event.when, fact);
+                self.cx.assume(fact);
             }
         }
         for event in &self.log {
             if let Happening::Write { field, object, .. } = event.what
                 && self.library.is_significant(field)
             {
-                let objects = object.map(|object| self.world.terms.leaves(object)).unwrap_or_default();
+                let objects = object.map(|object| self.cx.terms.leaves(object)).unwrap_or_default();
                 self.notes.used.insert(field);
                 self.notes.written.extend(objects.iter().any(|it| self.footprint.contains(it)).then_some(field));
             }
         }
         self.library.budget.spend(self.operations / 4);
-        self.library.budget.spend_on_formula(self.world.terms.count());
-        self.world.focus(returns_reference.then_some(result));
-        Execution { step: Step { world: self.world, instances, ends, after, cycles }, report, notes: self.notes }
+        self.library.budget.spend_on_formula(self.cx.terms.count());
+        self.cx.focus(returns_reference.then_some(result));
+        Execution { transition: Transition { cx: self.cx, instances, ends, after, cycles }, report, notes: self.notes }
     }
 
     /// The cycles on which a write depends, or a term at stake. No lemma about the others is of use.
     fn cycles_that_matter(&self, mut at_stake: Vec<Term>) -> Vec<Cycle> {
-        let (terms, mut cycles, mut sources) = (&self.world.terms, Vec::new(), FxHashSet::default());
+        let (terms, mut cycles, mut sources) = (&self.cx.terms, Vec::new(), FxHashSet::default());
         for event in &self.log {
             match &event.what {
                 Happening::Write { field, value, .. } if self.library.is_significant(*field) => {
@@ -105,8 +105,8 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn give_to_client(&mut self, state: &State, reference: Term) {
-        for object in self.world.terms.leaves(reference) {
-            if self.world.tracked_class(object).is_none() {
+        for object in self.cx.terms.leaves(reference) {
+            if self.cx.tracked_class(object).is_none() {
                 self.escape(state, object, Flight { disguised: false, stays: false, exposed: true });
             }
         }
@@ -114,14 +114,13 @@ impl<'a> Machine<'a, '_> {
 
     /// Adds the conditions under which a throw is, or may be, each protocol failure.
     fn add_endings(&mut self, thrown: &Thrown, endings: &mut BTreeMap<Ending, Vec<Term>>) {
-        let (is_thrown, exceptions) =
-            (self.paths.condition(thrown.state.path), self.world.terms.cases(thrown.exception));
-        for (cause, is_cause) in self.world.terms.cases(thrown.cause) {
+        let (is_thrown, exceptions) = (self.paths.condition(thrown.state.path), self.cx.terms.cases(thrown.exception));
+        for (cause, is_cause) in self.cx.terms.cases(thrown.cause) {
             let Some(site) = self.site(cause) else { continue };
             let by_ending = exceptions.iter().map(|&(exception, when)| (self.ending(site, exception), when));
             let by_ending = by_ending.sorted().chunk_by(|(ending, _)| ending.clone());
             for (ending, ways) in by_ending.into_iter().filter(|(ending, _)| *ending != Ending::Throws) {
-                let (terms, ways) = (&mut self.world.terms, ways.map(|(_, when)| when).collect_vec());
+                let (terms, ways) = (&mut self.cx.terms, ways.map(|(_, when)| when).collect_vec());
                 let has_class = if ways.len() == exceptions.len() { Term::TRUE } else { terms.any(ways) };
                 endings.entry(ending).or_default().push(terms.all([is_thrown, is_cause, has_class]));
             }
@@ -132,7 +131,7 @@ impl<'a> Machine<'a, '_> {
     /// those that tracked references lead to.
     fn new_instances(&mut self, footprint: &[Instance], after: &Heap, result: Term) -> Vec<Instance> {
         let allocations = self.log.iter().filter_map(|event| match event.what {
-            Happening::Allocation(object) => Some((object, self.world.tracked_class(object)?, event.when)),
+            Happening::Allocation(object) => Some((object, self.cx.tracked_class(object)?, event.when)),
             _ => None,
         });
         let allocations: Vec<_> = allocations.collect();
@@ -140,22 +139,22 @@ impl<'a> Machine<'a, '_> {
         for &(object, class, _) in &allocations {
             let kept = self.when(|what| matches!(*what, Happening::Kept(kept) if kept == object));
             let is_result = self.is_by_name(result, object);
-            new.push(Instance { object, class, references: None, survives: self.world.terms.or(kept, is_result) });
+            new.push(Instance { object, class, references: None, survives: self.cx.terms.or(kept, is_result) });
         }
         for _ in 0..new.len() {
             for holder in footprint.iter().cloned().chain(new.clone()) {
                 for reference in &self.library.tracked(holder.class).references {
-                    let target = self.world.read(after, Slot::Field(reference.field), holder.object);
+                    let target = self.cx.read(after, Slot::Field(reference.field), holder.object);
                     for instance in &mut new {
                         let is_target = self.is_by_name(target, instance.object);
-                        let is_held = self.world.terms.and(holder.survives, is_target);
-                        instance.survives = self.world.terms.or(instance.survives, is_held);
+                        let is_held = self.cx.terms.and(holder.survives, is_target);
+                        instance.survives = self.cx.terms.or(instance.survives, is_held);
                     }
                 }
             }
         }
         for (instance, (_, _, allocated)) in new.iter_mut().zip(allocations) {
-            instance.survives = self.world.terms.and(instance.survives, allocated);
+            instance.survives = self.cx.terms.and(instance.survives, allocated);
         }
         new.retain(|instance| instance.survives != Term::FALSE);
         new
@@ -163,12 +162,12 @@ impl<'a> Machine<'a, '_> {
 
     /// Whether a reference is this object, if the object can flow there at all.
     fn is_by_name(&mut self, reference: Term, object: Term) -> Term {
-        let may_be = self.escaped.contains(&object) || self.world.terms.leaves(reference).contains(&object);
-        if may_be { self.world.terms.eq(reference, object) } else { Term::FALSE }
+        let may_be = self.escaped.contains(&object) || self.cx.terms.leaves(reference).contains(&object);
+        if may_be { self.cx.terms.eq(reference, object) } else { Term::FALSE }
     }
 
     pub(super) fn when(&mut self, is_wanted: impl Fn(&Happening) -> bool) -> Term {
-        self.world.terms.any(self.log.iter().filter(|event| is_wanted(&event.what)).map(|event| event.when))
+        self.cx.terms.any(self.log.iter().filter(|event| is_wanted(&event.what)).map(|event| event.when))
     }
 }
 

@@ -105,7 +105,7 @@ impl Machine<'_, '_> {
     }
 
     fn run_block(&mut self, frame: &mut Frame, block: Block) {
-        if !self.library.budget.allows(self.world.terms.count() + self.operations / 4) {
+        if !self.library.budget.allows(self.cx.terms.count() + self.operations / 4) {
             return frame.arrivals[block].clear();
         }
         let Some((mut state, mut registers)) = self.merge_arrivals(std::mem::take(&mut frame.arrivals[block])) else {
@@ -145,8 +145,8 @@ impl Machine<'_, '_> {
             Terminator::Switch { key, ref cases, default } => {
                 let key = registers.read(key);
                 let mut test = |value: i32| {
-                    let value = self.world.terms.int(value);
-                    self.world.terms.eq(key.term, value)
+                    let value = self.cx.terms.int(value);
+                    self.cx.terms.eq(key.term, value)
                 };
                 let cases: Vec<_> = cases.iter().map(|&(value, target)| (test(value), target)).collect();
                 self.branch(frame, state, registers, key.taint, &cases, default);
@@ -194,16 +194,15 @@ impl Machine<'_, '_> {
     }
 
     fn compare(&mut self, comparison: Comparison, left: Term, right: Term) -> Term {
-        let is_shared =
-            |term| self.world.terms.leaves(term).into_iter().any(|it| self.world.shared_cause(it).is_some());
+        let is_shared = |term| self.cx.terms.leaves(term).into_iter().any(|it| self.cx.shared_cause(it).is_some());
         let may_be_constant = |term| {
-            let is_stateless = |it| self.world.exact_class(it).is_some_and(|class| self.library.is_stateless(class));
+            let is_stateless = |it| self.cx.exact_class(it).is_some_and(|class| self.library.is_stateless(class));
             // Two evaluations of a lambda expression may give one object.
-            self.world.terms.leaves(term).into_iter().any(|it| is_stateless(it) || self.lambda(it).is_some())
+            self.cx.terms.leaves(term).into_iter().any(|it| is_stateless(it) || self.lambda(it).is_some())
         };
         let has_no_identity = right != Term::ZERO
             && (is_shared(left) && is_shared(right) || may_be_constant(left) || may_be_constant(right));
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         match comparison {
             _ if has_no_identity => terms.bool_variable(),
             Comparison::Eq => terms.eq(left, right),

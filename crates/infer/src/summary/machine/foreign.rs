@@ -10,7 +10,7 @@ use super::state::{State, Value};
 use super::{Happening, Machine};
 use crate::summary::execution::Foreign;
 use crate::summary::library::{OBJECT, STRING};
-use crate::summary::world::{Heap, Instance, Slot};
+use crate::summary::symbolic::{Heap, Instance, Slot};
 
 impl Machine<'_, '_> {
     pub(super) fn note_foreign_call(&mut self, state: &State, method: MethodRef, receiver: Value) {
@@ -22,7 +22,7 @@ impl Machine<'_, '_> {
     pub(super) fn note_completed(&mut self, state: &State, method: MethodRef, receiver: Value) {
         for (object, call) in self.as_foreign_calls(method, receiver) {
             if self.is_in_sight(&call.receiver) {
-                let (mut state, is_it) = (state.clone(), self.world.terms.eq(receiver.term, object));
+                let (mut state, is_it) = (state.clone(), self.cx.terms.eq(receiver.term, object));
                 if self.assume(&mut state, is_it).is_some() {
                     self.record(&state, Happening::Completed(call));
                 }
@@ -50,8 +50,8 @@ impl Machine<'_, '_> {
     fn as_foreign_calls(&self, method: MethodRef, receiver: Value) -> Vec<(Term, ForeignCall)> {
         // No call can change or fail a string.
         let is_foreign = method.class != STRING && !self.library.is_engine(method.class);
-        let leaves = self.world.terms.leaves(receiver.term).into_iter();
-        let calls = leaves.filter(|&leaf| is_foreign && self.world.terms.number(leaf).is_none()).map(|leaf| {
+        let leaves = self.cx.terms.leaves(receiver.term).into_iter();
+        let calls = leaves.filter(|&leaf| is_foreign && self.cx.terms.number(leaf).is_none()).map(|leaf| {
             let call = ForeignCall {
                 receiver: self.origins.get(&leaf).cloned().unwrap_or(Origin::Elsewhere),
                 class: binary_name(method.class),
@@ -81,7 +81,7 @@ impl Machine<'_, '_> {
             }
             let made = self.when(|what| matches!(what, Happening::ForeignCall(it) if *it == call));
             let completed = self.when(|what| matches!(what, Happening::Completed(it) if *it == call));
-            Foreign { call, made, missed: self.world.terms.not(completed) }
+            Foreign { call, made, missed: self.cx.terms.not(completed) }
         };
         calls.iter().cloned().map(report).collect()
     }
@@ -92,8 +92,8 @@ impl Machine<'_, '_> {
         for (object, instance) in instances.iter().enumerate().filter(|(_, instance)| instance.references.is_none()) {
             let fields = self.library.state_of(self.library.tracked(instance.class).name).into_iter();
             for field in fields.filter(|&field| self.library.is_wrapping(field)) {
-                let value = self.world.read(after, Slot::Field(field), instance.object);
-                let mut held = self.world.terms.leaves(value);
+                let value = self.cx.read(after, Slot::Field(field), instance.object);
+                let mut held = self.cx.terms.leaves(value);
                 held.retain(|&held| held != Term::ZERO);
                 if let [held] = held[..]
                     && let Some(&Origin::Argument(argument)) = self.origins.get(&held)

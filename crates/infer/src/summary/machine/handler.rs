@@ -11,7 +11,7 @@ use super::blame::{Blame, Taint};
 use super::flow::{Frame, Registers};
 use super::state::{State, Value};
 use super::throw::Thrown;
-use crate::summary::world::Heap;
+use crate::summary::symbolic::Heap;
 
 /// The handlers that an exception would meet, as a position in [`Machine::contexts`].
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -66,7 +66,7 @@ impl Machine<'_, '_> {
             let mut uncaught = Some(state);
             for handler in handlers {
                 let Some(state) = uncaught else { break };
-                let matches = handler.catches.map_or(Term::TRUE, |class| self.world.is_instance(exception, class));
+                let matches = handler.catches.map_or(Term::TRUE, |class| self.cx.is_instance(exception, class));
                 let caught;
                 (caught, uncaught) = self.fork(&state, matches);
                 let Some(mut caught) = caught else { continue };

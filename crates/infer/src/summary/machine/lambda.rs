@@ -10,10 +10,10 @@ use crate::summary::library::{OBJECT, STRING};
 
 impl Machine<'_, '_> {
     pub(super) fn new_lambda(&mut self, lambda: &Lambda, captures: Vec<Value>) -> Value {
-        let object = self.world.allocate_some(lambda.interfaces.first().copied().unwrap_or_else(|| OBJECT.into()));
+        let object = self.cx.allocate_some(lambda.interfaces.first().copied().unwrap_or_else(|| OBJECT.into()));
         for (capture, ty) in captures.iter().zip(parameters(lambda)) {
             if capture.is_reference() && self.disguises(ty) {
-                self.disguised.extend(self.world.terms.leaves(capture.term));
+                self.disguised.extend(self.cx.terms.leaves(capture.term));
             }
         }
         let local = self.locals.entry(object).or_default();
@@ -86,7 +86,7 @@ impl Machine<'_, '_> {
             MethodRef { class: OBJECT.into(), name: "toString".into(), descriptor: "()Ljava/lang/String;".into() };
         for &(operand, ty) in operands {
             if matches!(ty, Type::Reference(class) if class != STRING) {
-                let is_null = self.world.is_null(operand.term);
+                let is_null = self.cx.is_null(operand.term);
                 let (null, object) = self.fork(state, is_null);
                 let called = object.and_then(|mut state| {
                     self.invoke(&mut state, Dispatch::Virtual, to_string, &[operand]).map(|_| state)
@@ -94,7 +94,7 @@ impl Machine<'_, '_> {
                 self.rejoin(state, null.into_iter().chain(called).map(|state| (state, Value::NOTHING)).collect())?;
             }
         }
-        Some(Value::reference(self.world.some(Type::Reference(STRING.into())), Taint::NONE))
+        Some(Value::reference(self.cx.some(Type::Reference(STRING.into())), Taint::NONE))
     }
 
     pub(super) fn call_site(&mut self, state: &mut State, site: MethodRef, arguments: &[Value]) -> Option<Value> {

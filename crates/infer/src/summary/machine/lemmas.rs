@@ -28,16 +28,16 @@ impl Machine<'_, '_> {
         let bounds = self.bounds(variables, are_numbers, tested, epoch);
         // What the cycle compares stays on one side of its bound, or at most reaches it.
         for (&bound, slack) in bounds.iter().cartesian_product([-1, 0, 1]) {
-            let shifted = self.world.terms.offset(bound, slack);
-            guesses.extend([self.world.terms.le(shifted, Term::ZERO), self.world.terms.le(Term::ZERO, shifted)]);
+            let shifted = self.cx.terms.offset(bound, slack);
+            guesses.extend([self.cx.terms.le(shifted, Term::ZERO), self.cx.terms.le(Term::ZERO, shifted)]);
         }
         let compared = bounds.iter().map(|&bound| Comparison {
-            variables: self.world.terms.among(bound, variables, epoch),
-            reads_state: self.world.reads_state_number(bound),
+            variables: self.cx.terms.among(bound, variables, epoch),
+            reads_state: self.cx.reads_state_number(bound),
         });
         let compared = compared.collect();
 
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let images = |point: &Point| -> FxHashMap<Term, Term> {
             variables.iter().copied().zip(point.values.iter().copied()).collect()
         };
@@ -68,7 +68,7 @@ impl Machine<'_, '_> {
         are_numbers: &[bool],
         fields: usize,
     ) -> Vec<Term> {
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let (mut guesses, mut steps) = (Vec::new(), Vec::new());
         for (at, (&variable, &initial)) in variables.iter().zip(initial).enumerate() {
             if are_numbers[at] {
@@ -80,7 +80,7 @@ impl Machine<'_, '_> {
                 guesses.extend((at + fields >= variables.len()).then(|| terms.or(stays, is_null)));
             }
         }
-        let mut signed = steps.iter().map(|&(step, _)| step).collect_vec();
+        let mut signed = steps.iter().map(|&(transition, _)| transition).collect_vec();
         for [&(a, a_is_field), &(b, b_is_field)] in
             steps.iter().array_combinations().filter(|_| steps.len() <= MAX_PAIRED)
         {
@@ -91,13 +91,17 @@ impl Machine<'_, '_> {
                 guesses.extend([terms.implies(a_stays, b_stays), terms.implies(b_stays, a_stays)]);
             }
         }
-        guesses.extend(signed.into_iter().flat_map(|step| [terms.le(step, Term::ZERO), terms.le(Term::ZERO, step)]));
+        guesses.extend(
+            signed
+                .into_iter()
+                .flat_map(|transition| [terms.le(transition, Term::ZERO), terms.le(Term::ZERO, transition)]),
+        );
         guesses
     }
 
     /// The sums of the changing numbers that the cycle compares with zero.
     fn bounds(&mut self, variables: &[Term], are_numbers: &[bool], tested: &[Term], epoch: Epoch) -> Vec<Term> {
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let numbers: Vec<Term> =
             variables.iter().zip(are_numbers).filter(|&(_, &is)| is).map(|(&number, _)| number).collect();
         let compared =

@@ -12,7 +12,7 @@ use super::Machine;
 use super::blame::Taint;
 use super::escape::Flight;
 use super::state::State;
-use crate::summary::world::{Reach, Slot};
+use crate::summary::symbolic::{Reach, Slot};
 
 /// What a round may store.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,12 +49,12 @@ impl Machine<'_, '_> {
             }
         }
         for &object in &representatives {
-            let class = self.world.tracked_class(object).map(|class| self.library.tracked(class));
+            let class = self.cx.tracked_class(object).map(|class| self.library.tracked(class));
             for field in class.into_iter().flat_map(|class| &class.references).map(|reference| reference.field) {
                 let unset =
                     (!self.library.is_final(field) || !links.stored.contains_key(&(field, None))).then_some(Term::ZERO);
                 let value = self.any_link(links, (field, None), unset, &representatives);
-                self.world.write(&mut state.heap, Slot::Field(field), object, value);
+                self.cx.write(&mut state.heap, Slot::Field(field), object, value);
             }
         }
         representatives
@@ -73,12 +73,12 @@ impl Machine<'_, '_> {
             match source {
                 Source::Old(object) => options.push(object),
                 Source::New(class) => {
-                    options.extend(representatives.iter().filter(|&&it| self.world.exact_class(it) == Some(class)))
+                    options.extend(representatives.iter().filter(|&&it| self.cx.exact_class(it) == Some(class)))
                 }
                 Source::Unknown => options.push(self.any(place.0.ty, Taint::NONE).term),
             }
         }
-        let terms = &mut self.world.terms;
+        let terms = &mut self.cx.terms;
         let choice = options.into_iter().reduce(|otherwise, option| {
             let chosen = terms.bool_variable();
             terms.ite(chosen, option, otherwise)
@@ -88,12 +88,12 @@ impl Machine<'_, '_> {
 
     /// Makes any number of objects of a stateful class, in any state. Gives one that stands for all.
     pub(super) fn allocate_strays(&mut self, state: &mut State, class: Name) -> Term {
-        let numbers = self.world.reserve();
+        let numbers = self.cx.reserve();
         let representative = self.allocate(state, class);
         self.escape(state, representative, Flight { disguised: true, stays: true, exposed: false });
         for field in self.library.state_of(class) {
             let newest = self.newest_of_type(field.ty);
-            self.world.scramble(&mut state.heap, Slot::Field(field), Reach::Numbered(numbers), newest, None);
+            self.cx.scramble(&mut state.heap, Slot::Field(field), Reach::Numbered(numbers), newest, None);
         }
         self.forget_fields(state, representative, class);
         representative
@@ -103,7 +103,7 @@ impl Machine<'_, '_> {
     fn forget_fields(&mut self, state: &mut State, object: Term, class: Name) {
         for field in self.library.state_of(class) {
             let value = self.any(field.ty, Taint::NONE).term;
-            self.world.write(&mut state.heap, Slot::Field(field), object, value);
+            self.cx.write(&mut state.heap, Slot::Field(field), object, value);
         }
     }
 }

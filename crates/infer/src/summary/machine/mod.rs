@@ -7,6 +7,7 @@
 //! A function that takes a `&mut State` advances it, and returns `None` if control cannot go on
 //! normally. Whatever it may throw is pushed on [`Machine::thrown`].
 
+mod approximate;
 mod arithmetic;
 mod blame;
 mod call;
@@ -29,7 +30,6 @@ mod model;
 mod opaque;
 mod path;
 mod recursion;
-mod sketch;
 mod state;
 mod statement;
 mod throw;
@@ -51,7 +51,7 @@ use self::state::{State, Value};
 use super::execution::{Carrier, Cycle, Execution, Notes, Point};
 use super::library::{Entry, Library};
 use super::slice::Slice;
-use super::world::{Instance, Shape, World};
+use super::symbolic::{Instance, Shape, SymbolicContext};
 
 /// Runs a call, for any labels while invariants are guessed. `carriers` are those known so far.
 pub(super) fn execute<'a>(
@@ -63,10 +63,10 @@ pub(super) fn execute<'a>(
 ) -> Execution<'a> {
     let mut machine = Machine::new(library, carriers, entry.method.reference);
     let mut instances = Vec::new();
-    machine.world.slice = slice;
-    machine.world.instantiate(&Shape::of(&call.objects), &mut instances);
+    machine.cx.slice = slice;
+    machine.cx.instantiate(&Shape::of(&call.objects), &mut instances);
     if !library.spec.guesses {
-        machine.world.assume_labels(&instances, &call.objects);
+        machine.cx.assume_labels(&instances, &call.objects);
     }
     machine.footprint = instances.iter().map(|instance| instance.object).collect();
 
@@ -83,11 +83,11 @@ struct Machine<'a, 'c> {
     library: &'a Library<'a>,
     carriers: &'c [Carrier],
     entry: MethodRef,
-    world: World<'a>,
+    cx: SymbolicContext<'a>,
     footprint: Vec<Term>,
     paths: path::Paths,
     stack: Vec<call::Activation>,
-    /// The objects whose methods code out of sight is calling.
+    /// The objects whose methods unknown code is calling.
     called_back: Vec<Term>,
     recursions: Vec<recursion::Recursion>,
     /// The exceptions that no handler has been offered yet.
@@ -175,7 +175,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             library,
             carriers,
             entry,
-            world: World::new(library),
+            cx: SymbolicContext::new(library),
             footprint: Vec::new(),
             paths: path::Paths::new(),
             stack: Vec::new(),
@@ -210,7 +210,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             EntryKind::Instance(_) => self.footprint[0],
             EntryKind::Constructor => self.allocate(state, entry.class),
             EntryKind::Static if entry.method.flags.is_static() => return None,
-            EntryKind::Static => self.world.target(Target::Foreign, Type::Reference(entry.class), &[]),
+            EntryKind::Static => self.cx.target(Target::Foreign, Type::Reference(entry.class), &[]),
         };
         Some(Value::reference(object, Taint::NONE))
     }
@@ -219,10 +219,10 @@ impl<'a, 'c> Machine<'a, 'c> {
         let parameters = entry.method.reference.parameters().into_iter().enumerate();
         let arguments = parameters.map(|(index, ty)| {
             let term = match entry.parameters.iter().position(|parameter| parameter.index == index) {
-                Some(position) => self.world.target(tracked[position], ty, instances),
-                None => self.world.any(ty, 0),
+                Some(position) => self.cx.target(tracked[position], ty, instances),
+                None => self.cx.any(ty, 0),
             };
-            if self.world.terms.number(term).is_none() {
+            if self.cx.terms.number(term).is_none() {
                 self.origins.insert(term, Origin::Argument(index));
             }
             Value::of_type(term, ty, Taint::ARGUMENT)
@@ -230,9 +230,9 @@ impl<'a, 'c> Machine<'a, 'c> {
         arguments.collect()
     }
 
-    /// Any value of a type, as code out of sight could make it.
+    /// Any value of a type, as unknown code could make it.
     fn any(&mut self, ty: Type, taint: Taint) -> Value {
-        Value::of_type(self.world.any(ty, self.newest_of_type(ty)), ty, taint)
+        Value::of_type(self.cx.any(ty, self.newest_of_type(ty)), ty, taint)
     }
 
     fn record(&mut self, state: &State, what: Happening) {

@@ -8,7 +8,7 @@ use jdpi_spec::{Expr, Model, Operator};
 use super::blame::{Grade, Taint};
 use super::state::{State, Value};
 use super::{Happening, Machine};
-use crate::summary::world::Scope;
+use crate::summary::symbolic::Scope;
 
 impl<'a> Machine<'a, '_> {
     /// The model that stands in for a call from the method that is running.
@@ -34,7 +34,7 @@ impl<'a> Machine<'a, '_> {
             values.extend(arguments);
         } else {
             values.extend(runs.parameters().into_iter().map(|ty| match ty {
-                Type::Reference(_) => Value::reference(self.world.any_object(ty), Taint::ENVIRONMENT),
+                Type::Reference(_) => Value::reference(self.cx.any_object(ty), Taint::ENVIRONMENT),
                 _ => self.any(ty, Taint::ENVIRONMENT),
             }));
         }
@@ -72,14 +72,14 @@ impl<'a> Machine<'a, '_> {
         };
         self.change_observed(state, method, Some(model), receiver, arguments);
         for location in &model.modifies {
-            let object = self.world.object(&location.object, scope);
+            let object = self.cx.object(&location.object, scope);
             self.overwrite(state, object, &[location.field]);
         }
 
         for &field in self.library.reflected().iter().filter(|_| model.reflects) {
             let may_have =
-                |object: &Term| self.world.type_of(*object).is_some_and(|ty| self.library.is_subtype(ty, field.class));
-            let objects = terms.first().into_iter().flat_map(|&object| self.world.terms.leaves(object));
+                |object: &Term| self.cx.type_of(*object).is_some_and(|ty| self.library.is_subtype(ty, field.class));
+            let objects = terms.first().into_iter().flat_map(|&object| self.cx.terms.leaves(object));
             objects.filter(may_have).collect::<Vec<_>>().into_iter().for_each(|it| self.overwrite(state, it, &[field]));
         }
 
@@ -88,10 +88,10 @@ impl<'a> Machine<'a, '_> {
             self.may_throw(state, Grade::Unrelated);
         }
         for throw in model.throws.iter().flatten() {
-            let chosen = if throw.certain { Term::TRUE } else { self.world.terms.bool_variable() };
-            let applies = self.world.condition(&throw.when, scope);
-            let throws = self.world.terms.and(applies, chosen);
-            let passes = self.world.terms.not(throws);
+            let chosen = if throw.certain { Term::TRUE } else { self.cx.terms.bool_variable() };
+            let applies = self.cx.condition(&throw.when, scope);
+            let throws = self.cx.terms.and(applies, chosen);
+            let passes = self.cx.terms.not(throws);
             let reads_state = throw.when.field_reads().iter().any(|&(_, field)| self.library.is_significant(field));
             let taint = if reads_state { taint | Taint::STATE } else { taint };
             self.require(state, passes, &throw.exception, Grade::of_mixture(taint))?;
@@ -99,7 +99,7 @@ impl<'a> Machine<'a, '_> {
 
         let result = given.unwrap_or_else(|| self.modelled_result(method, model, taint, receiver, arguments));
         if let Some(ensures) = &model.ensures {
-            let ensured = self.world.condition(ensures, Scope { heap: &state.heap, result: result.term, ..scope });
+            let ensured = self.cx.condition(ensures, Scope { heap: &state.heap, result: result.term, ..scope });
             self.record(state, Happening::Fact(ensured));
         }
         Some(result)
@@ -127,10 +127,10 @@ impl<'a> Machine<'a, '_> {
             None if model.fresh
                 && (!self.library.is_stateful(class) || self.library.tracked_subtypes(class).is_empty()) =>
             {
-                Value::reference(self.world.some(ty), taint)
+                Value::reference(self.cx.some(ty), taint)
             }
             None if promises(Operator::Ne, Expr::Null) && self.newest_of_type(ty) == 0 => {
-                Value::reference(self.world.any_object(ty), taint)
+                Value::reference(self.cx.any_object(ty), taint)
             }
             None => self.any(ty, taint),
         }

@@ -1,6 +1,6 @@
 //! Calls that are not followed.
 //!
-//! Code out of sight returns anything and may throw anything, unless a model says otherwise. It
+//! Unknown code returns anything and may throw anything, unless a model says otherwise. It
 //! leaves tracked objects alone, unless it is handed one: then it may call any public methods.
 //! It may also call the lambdas that it is handed.
 
@@ -16,7 +16,7 @@ use super::state::{State, Value};
 use super::{Happening, Machine, describe};
 use crate::summary::execution::{Cycle, CycleInvariants, Point};
 use crate::summary::library::THROWABLE;
-use crate::summary::world::{Reach, Slot};
+use crate::summary::symbolic::{Reach, Slot};
 
 impl Machine<'_, '_> {
     pub(super) fn opaque(
@@ -54,7 +54,7 @@ impl Machine<'_, '_> {
         }
         for &field in &self.library.effects(method).writes {
             // The objects that it is handed are within its reach, whether or not they have escaped.
-            let handed = values.iter().flat_map(|value| self.world.terms.leaves(value.term));
+            let handed = values.iter().flat_map(|value| self.cx.terms.leaves(value.term));
             let locals = self.escaped.iter().copied().chain(handed).collect();
             self.scramble_with(state, field, Owner::Instance(field.class), locals, None);
         }
@@ -68,7 +68,7 @@ impl Machine<'_, '_> {
         method.result().map_or(Value::NOTHING, |ty| self.any(ty, taint))
     }
 
-    /// An exception that code out of sight makes from another one has that one's cause.
+    /// An exception that unknown code makes from another one has that one's cause.
     fn pass_cause(&mut self, method: MethodRef, values: &[Value], result: Value) {
         let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
         match method.result() {
@@ -97,8 +97,8 @@ impl Machine<'_, '_> {
         let library = self.library;
         let (changes_receiver, changes_arguments) = library.may_change_operands(method, model);
         let arguments = arguments.iter().filter(|argument| changes_arguments && argument.is_reference());
-        let leaves = arguments.flat_map(|argument| self.world.terms.leaves(argument.term));
-        let mut operands: Vec<(Term, Name)> = leaves.filter_map(|it| Some((it, self.world.type_of(it)?))).collect();
+        let leaves = arguments.flat_map(|argument| self.cx.terms.leaves(argument.term));
+        let mut operands: Vec<(Term, Name)> = leaves.filter_map(|it| Some((it, self.cx.type_of(it)?))).collect();
         operands.extend(receiver.filter(|_| changes_receiver).map(|receiver| (receiver.term, method.class)));
         for (object, ty) in operands {
             self.overwrite(state, object, &library.possible_observers(ty).collect::<Vec<_>>());
@@ -120,7 +120,7 @@ impl Machine<'_, '_> {
     ) {
         let (keeps, calls_back) = model.map_or((true, true), |model| (model.keeps, model.calls_back));
         // The receiver of a foreign call is of none of the stateful classes, which were split off.
-        let named_receiver = receiver.filter(|receiver| self.world.terms.number(receiver.term).is_some());
+        let named_receiver = receiver.filter(|receiver| self.cx.terms.number(receiver.term).is_some());
         let mut handed: Vec<Value> =
             arguments.iter().copied().filter(Value::is_reference).chain(named_receiver).collect();
         let resolved = self.library.classes.resolve_method(method);
@@ -164,7 +164,7 @@ impl Machine<'_, '_> {
         self.scramble_state(state);
         let head = Point { reached: self.pass_head(state), heap: state.heap.clone(), values: Vec::new() };
         let mut locals = self.escaped.iter().copied().collect::<Vec<_>>();
-        locals.retain(|&local| self.world.tracked_class(local).is_some());
+        locals.retain(|&local| self.cx.tracked_class(local).is_some());
         let invariants = CycleInvariants::Required(locals);
         self.record(
             state,
@@ -248,7 +248,7 @@ impl Machine<'_, '_> {
             Owner::Child { link, parent } => Reach::Children { link, parent, condition: None, locals },
         };
         let newest = self.newest_of_type(field.ty);
-        self.world.scramble(&mut state.heap, Slot::Field(field), reach, newest, only);
+        self.cx.scramble(&mut state.heap, Slot::Field(field), reach, newest, only);
         self.record(state, Happening::Write { field, owner, object: None, value: only });
     }
 }

@@ -155,8 +155,8 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn is_protocol_failure(&self, thrown: &Thrown) -> bool {
-        let sites = self.world.terms.leaves(thrown.cause).into_iter().filter_map(|cause| self.site(cause));
-        let exceptions = self.world.terms.leaves(thrown.exception);
+        let sites = self.cx.terms.leaves(thrown.cause).into_iter().filter_map(|cause| self.site(cause));
+        let exceptions = self.cx.terms.leaves(thrown.exception);
         sites.into_iter().any(|site| exceptions.iter().any(|&leaf| matches!(self.ending(site, leaf), Ending::Fails(_))))
     }
 }

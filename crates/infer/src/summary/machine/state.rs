@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use jdpi_jvm::cfa::Kind;
 use jdpi_jvm::classpath::Type;
-use jdpi_logic::{Solver, Term, Verdict};
+use jdpi_logic::{Refutation, Solver, Term};
 
 use super::Machine;
 use super::blame::{Blame, Taint};
 use super::handler::Situation;
 use super::path::Path;
-use crate::summary::world::Heap;
+use crate::summary::symbolic::Heap;
 
 #[derive(Clone, Copy)]
 pub(super) struct Value {
@@ -63,10 +63,10 @@ impl Machine<'_, '_> {
 
     /// Keeps only the paths on which the condition holds.
     pub(super) fn assume(&mut self, state: &mut State, condition: Term) -> Option<()> {
-        match self.paths.decides(&self.world.terms, state.path, condition) {
+        match self.paths.decides(&self.cx.terms, state.path, condition) {
             Some(holds) => holds.then_some(()),
             None => {
-                state.path = self.paths.extend(&mut self.world.terms, state.path, condition);
+                state.path = self.paths.extend(&mut self.cx.terms, state.path, condition);
                 Some(())
             }
         }
@@ -74,14 +74,14 @@ impl Machine<'_, '_> {
 
     /// Asks the solver whether any execution gets here. If it gives up, one may.
     pub(super) fn is_feasible(&mut self, state: &State) -> bool {
-        self.operations += self.world.terms.count() / 4;
-        let is_dead = self.world.terms.not(self.paths.condition(state.path));
-        Solver::new(&self.world.terms, Term::TRUE).refute(&[], &[is_dead], 1) != Verdict::AllHold
+        self.operations += self.cx.terms.count() / 4;
+        let is_dead = self.cx.terms.not(self.paths.condition(state.path));
+        Solver::new(&self.cx.terms, Term::TRUE).refute(&[], &[is_dead], 1) != Refutation::AllHold
     }
 
     /// The paths on which the condition holds, and the others.
     pub(super) fn fork(&mut self, state: &State, condition: Term) -> (Option<State>, Option<State>) {
-        let opposite = self.world.terms.not(condition);
+        let opposite = self.cx.terms.not(condition);
         let [then, otherwise] = [condition, opposite].map(|condition| {
             let mut state = state.clone();
             self.assume(&mut state, condition).map(|()| state)
@@ -91,10 +91,10 @@ impl Machine<'_, '_> {
 
     /// Splits off some of the paths, chosen freely.
     pub(super) fn fork_freely(&mut self, state: &mut State) -> State {
-        let chosen = self.world.terms.bool_variable();
-        let passed_over = self.world.terms.not(chosen);
-        let path = self.paths.extend(&mut self.world.terms, state.path, chosen);
-        state.path = self.paths.extend(&mut self.world.terms, state.path, passed_over);
+        let chosen = self.cx.terms.bool_variable();
+        let passed_over = self.cx.terms.not(chosen);
+        let path = self.paths.extend(&mut self.cx.terms, state.path, chosen);
+        state.path = self.paths.extend(&mut self.cx.terms, state.path, passed_over);
         State { path, ..state.clone() }
     }
 
@@ -125,14 +125,14 @@ impl Machine<'_, '_> {
     }
 
     fn merge_two(&mut self, a: State, b: State) -> (State, Term) {
-        let (path, is_a) = self.paths.join(&mut self.world.terms, a.path, b.path);
-        let heap = self.world.merge(is_a, &a.heap, &b.heap);
+        let (path, is_a) = self.paths.join(&mut self.cx.terms, a.path, b.path);
+        let heap = self.cx.merge(is_a, &a.heap, &b.heap);
         let thrown_in = a.thrown_in.filter(|situation| Some(situation) == b.thrown_in.as_ref());
         (State { path, heap, blame: self.merge_blames(is_a, a.blame, b.blame), thrown_in }, is_a)
     }
 
     pub(super) fn choose(&mut self, condition: Term, then: Value, otherwise: Value) -> Value {
-        let term = self.world.terms.ite(condition, then.term, otherwise.term);
+        let term = self.cx.terms.ite(condition, then.term, otherwise.term);
         Value { term, kind: then.kind, taint: then.taint | otherwise.taint }
     }
 

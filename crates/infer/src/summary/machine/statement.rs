@@ -8,7 +8,7 @@ use super::Machine;
 use super::blame::{Grade, Taint};
 use super::flow::Registers;
 use super::state::{State, Value, type_of};
-use crate::summary::world::Slot;
+use crate::summary::symbolic::Slot;
 
 impl Machine<'_, '_> {
     /// Runs a statement, and gives the value for its destination.
@@ -38,7 +38,7 @@ impl Machine<'_, '_> {
             Statement::ArrayLength { array, .. } => {
                 let array = read(array);
                 self.require_not_null(state, array)?;
-                Some(Value { term: self.world.length_of(array.term), kind: Kind::Int, ..array })
+                Some(Value { term: self.cx.length_of(array.term), kind: Kind::Int, ..array })
             }
             Statement::ArrayLoad { element, array, index, .. } => {
                 self.load_element(state, element, read(array), read(index))
@@ -60,8 +60,8 @@ impl Machine<'_, '_> {
             }
             Statement::CheckCast { object, class } => self.cast(state, read(object), class).map(nothing),
             Statement::InstanceOf { object, class, .. } => {
-                let fits = self.world.is_instance(read(object).term, class);
-                Some(Value { term: self.world.terms.bit(fits), kind: Kind::Int, ..read(object) })
+                let fits = self.cx.is_instance(read(object).term, class);
+                Some(Value { term: self.cx.terms.bit(fits), kind: Kind::Int, ..read(object) })
             }
             Statement::MonitorEnter { object } => self.require_not_null(state, read(object)).map(nothing),
             Statement::MonitorExit { .. } => Some(Value::NOTHING),
@@ -84,38 +84,38 @@ impl Machine<'_, '_> {
     fn constant(&mut self, constant: &Constant, taint: Taint) -> Value {
         match *constant {
             Constant::Null => Value::reference(Term::ZERO, taint),
-            Constant::Int(number) => Value::of_type(self.world.terms.int(number), Type::Int, taint),
-            Constant::Long(number) => Value::of_type(self.world.terms.int(number), Type::Long, taint),
+            Constant::Int(number) => Value::of_type(self.cx.terms.int(number), Type::Int, taint),
+            Constant::Long(number) => Value::of_type(self.cx.terms.int(number), Type::Long, taint),
             Constant::Float(_) => self.any(Type::Float, taint),
             Constant::Double(_) => self.any(Type::Double, taint),
-            Constant::String(text) => Value::reference(self.world.string(text), taint),
-            Constant::Class(class) => Value::reference(self.world.class_object(class), taint),
+            Constant::String(text) => Value::reference(self.cx.string(text), taint),
+            Constant::Class(class) => Value::reference(self.cx.class_object(class), taint),
             Constant::Linked(ty) => self.any(ty, taint),
         }
     }
 
     pub(super) fn cast(&mut self, state: &mut State, object: Value, class: Name) -> Option<()> {
-        let (is_null, fits) = (self.world.is_null(object.term), self.world.is_instance(object.term, class));
-        let passes = self.world.terms.or(is_null, fits);
+        let (is_null, fits) = (self.cx.is_null(object.term), self.cx.is_instance(object.term, class));
+        let passes = self.cx.terms.or(is_null, fits);
         self.suspect(object.term, class);
         self.require(state, passes, "java/lang/ClassCastException", Grade::of_accident(object.taint))
     }
 
     fn new_array(&mut self, state: &mut State, class: Name, lengths: &[Value]) -> Option<Value> {
         for length in lengths {
-            let is_size = self.world.terms.le(Term::ZERO, length.term);
+            let is_size = self.cx.terms.le(Term::ZERO, length.term);
             self.require(state, is_size, "java/lang/NegativeArraySizeException", Grade::of_accident(length.taint))?;
         }
         let array = self.allocate(state, class);
-        self.world.pin(Slot::Length, array, lengths.first()?.term);
+        self.cx.pin(Slot::Length, array, lengths.first()?.term);
         Some(Value::reference(array, Taint::NONE))
     }
 
     fn check_index(&mut self, state: &mut State, array: Value, index: Value) -> Option<()> {
         self.require_not_null(state, array)?;
-        let length = self.world.length_of(array.term);
-        let bounds = [self.world.terms.le(Term::ZERO, index.term), self.world.terms.lt(index.term, length)];
-        let is_within = self.world.terms.all(bounds);
+        let length = self.cx.length_of(array.term);
+        let bounds = [self.cx.terms.le(Term::ZERO, index.term), self.cx.terms.lt(index.term, length)];
+        let is_within = self.cx.terms.all(bounds);
         self.require(
             state,
             is_within,
@@ -134,7 +134,7 @@ impl Machine<'_, '_> {
         for &object in &held {
             self.blur(state, object);
         }
-        let element = self.world.type_of(array.term).and_then(element_type).unwrap_or(element);
+        let element = self.cx.type_of(array.term).and_then(element_type).unwrap_or(element);
         let value = self.any(element, array.taint | index.taint);
         self.suspect_like(value.term, &held);
         Some(value)
@@ -143,14 +143,14 @@ impl Machine<'_, '_> {
     fn store_element(&mut self, state: &mut State, array: Value, index: Value, value: Value) -> Option<()> {
         self.check_index(state, array, index)?;
         if value.is_reference() {
-            let fits = match self.world.exact_class(array.term).and_then(element_type) {
-                Some(Type::Reference(element)) => self.world.is_instance(value.term, element),
-                _ => self.world.terms.bool_variable(),
+            let fits = match self.cx.exact_class(array.term).and_then(element_type) {
+                Some(Type::Reference(element)) => self.cx.is_instance(value.term, element),
+                _ => self.cx.terms.bool_variable(),
             };
-            let is_null = self.world.is_null(value.term);
-            let passes = self.world.terms.or(is_null, fits);
+            let is_null = self.cx.is_null(value.term);
+            let passes = self.cx.terms.or(is_null, fits);
             self.require(state, passes, "java/lang/ArrayStoreException", Grade::Unrelated)?;
-            let element = self.world.type_of(array.term).and_then(element_type);
+            let element = self.cx.type_of(array.term).and_then(element_type);
             self.store_in(state, array.term, value, element.unwrap_or(type_of(Kind::Reference)));
         }
         Some(())

@@ -70,7 +70,7 @@ fn reaches_ret(ops: &[Op], catches: &[Catch], budget: &mut Budget) -> Result<Vec
     let mut predecessors = vec![Vec::new(); ops.len() + 1];
     for (position, op) in ops.iter().enumerate() {
         let successors = match op {
-            Op::Step(_) | Op::Jump(Jump::Jsr(_)) => vec![position + 1],
+            Op::Straight(_) | Op::Jump(Jump::Jsr(_)) => vec![position + 1],
             Op::Jump(Jump::If { target, .. }) => vec![position + 1, *target],
             Op::Jump(jump) => jump.targets(),
         };

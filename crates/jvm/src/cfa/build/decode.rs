@@ -4,7 +4,7 @@ use classfile_parser::code_attribute::Instruction as I;
 use itertools::Itertools;
 
 use super::dynamic::link;
-use super::op::{Jump, Op, Position, Step};
+use super::op::{Jump, Op, Position, Straight};
 use crate::cfa::Kind::{Double, Float, Int, Long, Reference};
 use crate::cfa::{BinaryOp, Comparison, Constant, Dispatch, Kind};
 use crate::classpath::{Code, Loadable, Malformed, Name, Pool, Type, malformed, object_class};
@@ -12,10 +12,10 @@ use crate::classpath::{Code, Loadable, Malformed, Name, Pool, Type, malformed, o
 pub(super) fn decode(code: &Code, pool: &Pool) -> Result<Vec<Op>, Malformed> {
     let decode_one = |offset: u32, instruction: &I| {
         if let Some(step) = local(instruction).or_else(|| arithmetic(instruction)).or_else(|| plain(instruction)) {
-            return Ok(Op::Step(step));
+            return Ok(Op::Straight(step));
         }
         match symbolic(instruction, pool)? {
-            Some(step) => Ok(Op::Step(step)),
+            Some(step) => Ok(Op::Straight(step)),
             None => jump(instruction, |distance| position(code, i64::from(offset) + i64::from(distance))).map(Op::Jump),
         }
     };
@@ -31,8 +31,8 @@ pub(super) fn position(code: &Code, offset: i64) -> Result<Position, Malformed> 
 }
 
 #[rustfmt::skip]
-fn local(instruction: &I) -> Option<Step> {
-    use Step::{Increment, Load, Store};
+fn local(instruction: &I) -> Option<Straight> {
+    use Straight::{Increment, Load, Store};
     Some(match *instruction {
         I::Iload(local) => Load(Int, local.into()), I::IloadWide(local) => Load(Int, local),
         I::Iload0 => Load(Int, 0), I::Iload1 => Load(Int, 1),
@@ -71,9 +71,9 @@ fn local(instruction: &I) -> Option<Step> {
 }
 
 #[rustfmt::skip]
-fn arithmetic(instruction: &I) -> Option<Step> {
+fn arithmetic(instruction: &I) -> Option<Straight> {
     use BinaryOp::*;
-    use Step::{Binary, Convert, Negate};
+    use Straight::{Binary, Convert, Negate};
     Some(match instruction {
         I::Iadd => Binary(Add, Int), I::Ladd => Binary(Add, Long),
         I::Fadd => Binary(Add, Float), I::Dadd => Binary(Add, Double),
@@ -110,15 +110,15 @@ fn arithmetic(instruction: &I) -> Option<Step> {
 
 /// The other steps that need no constant pool.
 #[rustfmt::skip]
-fn plain(instruction: &I) -> Option<Step> {
-    use Step::{ArrayLoad, ArrayStore, Dup, Pop};
-    let int = |value| Step::Constant(Constant::Int(value));
-    let long = |value| Step::Constant(Constant::Long(value));
-    let float = |value| Step::Constant(Constant::Float(value));
-    let double = |value| Step::Constant(Constant::Double(value));
+fn plain(instruction: &I) -> Option<Straight> {
+    use Straight::{ArrayLoad, ArrayStore, Dup, Pop};
+    let int = |value| Straight::Constant(Constant::Int(value));
+    let long = |value| Straight::Constant(Constant::Long(value));
+    let float = |value| Straight::Constant(Constant::Float(value));
+    let double = |value| Straight::Constant(Constant::Double(value));
     Some(match *instruction {
-        I::Nop => Step::Nop,
-        I::Aconstnull => Step::Constant(Constant::Null),
+        I::Nop => Straight::Nop,
+        I::Aconstnull => Straight::Constant(Constant::Null),
         I::Iconstm1 => int(-1), I::Iconst0 => int(0), I::Iconst1 => int(1), I::Iconst2 => int(2),
         I::Iconst3 => int(3), I::Iconst4 => int(4), I::Iconst5 => int(5),
         I::Bipush(value) => int(value.into()), I::Sipush(value) => int(value.into()),
@@ -129,7 +129,7 @@ fn plain(instruction: &I) -> Option<Step> {
         I::Dup => Dup { words: 1, depth: 0 }, I::Dup2 => Dup { words: 2, depth: 0 },
         I::Dupx1 => Dup { words: 1, depth: 1 }, I::Dup2x1 => Dup { words: 2, depth: 1 },
         I::Dupx2 => Dup { words: 1, depth: 2 }, I::Dup2x2 => Dup { words: 2, depth: 2 },
-        I::Swap => Step::Swap,
+        I::Swap => Straight::Swap,
         I::Baload => ArrayLoad(Type::Byte), I::Bastore => ArrayStore(Type::Byte),
         I::Caload => ArrayLoad(Type::Char), I::Castore => ArrayStore(Type::Char),
         I::Saload => ArrayLoad(Type::Short), I::Sastore => ArrayStore(Type::Short),
@@ -139,34 +139,34 @@ fn plain(instruction: &I) -> Option<Step> {
         I::Daload => ArrayLoad(Type::Double), I::Dastore => ArrayStore(Type::Double),
         I::Aaload => ArrayLoad(Type::Reference(object_class())),
         I::Aastore => ArrayStore(Type::Reference(object_class())),
-        I::Arraylength => Step::ArrayLength,
-        I::Monitorenter => Step::MonitorEnter, I::Monitorexit => Step::MonitorExit,
+        I::Arraylength => Straight::ArrayLength,
+        I::Monitorenter => Straight::MonitorEnter, I::Monitorexit => Straight::MonitorExit,
         _ => return None,
     })
 }
 
 /// The steps that name a constant, a type or a member.
-fn symbolic(instruction: &I, pool: &Pool) -> Result<Option<Step>, Malformed> {
+fn symbolic(instruction: &I, pool: &Pool) -> Result<Option<Straight>, Malformed> {
     Ok(Some(match *instruction {
-        I::Ldc(index) => Step::Constant(constant(pool.loadable(index.into())?)),
-        I::LdcW(index) | I::Ldc2W(index) => Step::Constant(constant(pool.loadable(index)?)),
-        I::New(index) => Step::New(pool.class(index)?),
+        I::Ldc(index) => Straight::Constant(constant(pool.loadable(index.into())?)),
+        I::LdcW(index) | I::Ldc2W(index) => Straight::Constant(constant(pool.loadable(index)?)),
+        I::New(index) => Straight::New(pool.class(index)?),
         I::Newarray(code) => new_array(primitive(code)?.array_class(), 1)?,
         I::Anewarray(index) => new_array(Type::Reference(pool.class(index)?).array_class(), 1)?,
         I::Multianewarray { index, dimensions } => new_array(pool.class(index)?, dimensions.into())?,
-        I::Getfield(index) => Step::GetField(pool.field(index)?),
-        I::Putfield(index) => Step::PutField(pool.field(index)?),
-        I::Getstatic(index) => Step::GetStatic(pool.field(index)?),
-        I::Putstatic(index) => Step::PutStatic(pool.field(index)?),
-        I::Checkcast(index) => Step::CheckCast(pool.class(index)?),
-        I::Instanceof(index) => Step::InstanceOf(pool.class(index)?),
-        I::Invokestatic(index) => Step::Invoke(Dispatch::Static, pool.method(index)?),
-        I::Invokespecial(index) => Step::Invoke(Dispatch::Special, pool.method(index)?),
-        I::Invokevirtual(index) => Step::Invoke(Dispatch::Virtual, pool.method(index)?),
-        I::Invokeinterface { index, .. } => Step::Invoke(Dispatch::Interface, pool.method(index)?),
+        I::Getfield(index) => Straight::GetField(pool.field(index)?),
+        I::Putfield(index) => Straight::PutField(pool.field(index)?),
+        I::Getstatic(index) => Straight::GetStatic(pool.field(index)?),
+        I::Putstatic(index) => Straight::PutStatic(pool.field(index)?),
+        I::Checkcast(index) => Straight::CheckCast(pool.class(index)?),
+        I::Instanceof(index) => Straight::InstanceOf(pool.class(index)?),
+        I::Invokestatic(index) => Straight::Invoke(Dispatch::Static, pool.method(index)?),
+        I::Invokespecial(index) => Straight::Invoke(Dispatch::Special, pool.method(index)?),
+        I::Invokevirtual(index) => Straight::Invoke(Dispatch::Virtual, pool.method(index)?),
+        I::Invokeinterface { index, .. } => Straight::Invoke(Dispatch::Interface, pool.method(index)?),
         I::Invokedynamic(index) => {
             let site = pool.call_site(index)?;
-            Step::Dynamic(link(&site, pool)?, site.signature)
+            Straight::Dynamic(link(&site, pool)?, site.signature)
         }
         _ => return Ok(None),
     }))
@@ -192,12 +192,12 @@ fn primitive(code: u8) -> Result<Type, Malformed> {
     by_code.get(usize::from(code.wrapping_sub(4))).map_or_else(|| malformed!("{code} is no array type"), |&ty| Ok(ty))
 }
 
-fn new_array(class: Name, dimensions: usize) -> Result<Step, Malformed> {
+fn new_array(class: Name, dimensions: usize) -> Result<Straight, Malformed> {
     let rank = class.bytes().take_while(|&byte| byte == b'[').count();
     if rank > 255 || !(1..=rank).contains(&dimensions) {
         return malformed!("{} cannot be made with {dimensions} dimensions", Type::Reference(class));
     }
-    Ok(Step::NewArray { class, dimensions })
+    Ok(Straight::NewArray { class, dimensions })
 }
 
 /// `target` finds the operation at a distance in bytes.

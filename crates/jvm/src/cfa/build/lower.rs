@@ -1,69 +1,71 @@
 //! Turns stack operations into statements.
 
 use super::frame::Frame;
-use super::op::{Linkage, Step};
+use super::op::{Linkage, Straight};
 use crate::cfa::Kind::{Int, Reference};
 use crate::cfa::{BinaryOp, Constant, Dispatch, Kind, Statement};
 use crate::classpath::{Malformed, MethodRef};
 
 /// Operands are popped in reverse, and before the result is pushed: the order of fields matters here.
-pub(super) fn lower(frame: &mut Frame<'_>, step: &Step) -> Result<(), Malformed> {
+pub(super) fn lower(frame: &mut Frame<'_>, step: &Straight) -> Result<(), Malformed> {
     let statement = match *step {
-        Step::Nop => return Ok(()),
-        Step::Load(kind, local) => return frame.load(kind, local),
-        Step::Store(kind, local) => return frame.store(kind, local),
-        Step::Increment(local, amount) => return increment(frame, local, amount),
-        Step::Pop { words } => return frame.discard(words),
-        Step::Dup { words, depth } => return frame.duplicate(words, depth),
-        Step::Swap => return frame.swap(),
-        Step::Constant(ref value) => Statement::Constant { to: frame.push(value.kind()), value: value.clone() },
-        Step::Negate(kind) => Statement::Negate { operand: frame.pop(kind)?, to: frame.push(kind), kind },
-        Step::Binary(op, kind) => {
+        Straight::Nop => return Ok(()),
+        Straight::Load(kind, local) => return frame.load(kind, local),
+        Straight::Store(kind, local) => return frame.store(kind, local),
+        Straight::Increment(local, amount) => return increment(frame, local, amount),
+        Straight::Pop { words } => return frame.discard(words),
+        Straight::Dup { words, depth } => return frame.duplicate(words, depth),
+        Straight::Swap => return frame.swap(),
+        Straight::Constant(ref value) => Statement::Constant { to: frame.push(value.kind()), value: value.clone() },
+        Straight::Negate(kind) => Statement::Negate { operand: frame.pop(kind)?, to: frame.push(kind), kind },
+        Straight::Binary(op, kind) => {
             let (right, result) = op.kinds(kind);
             Statement::Binary { right: frame.pop(right)?, left: frame.pop(kind)?, to: frame.push(result), op, kind }
         }
-        Step::Convert(from, into) => {
+        Straight::Convert(from, into) => {
             Statement::Convert { operand: frame.pop(from)?, to: frame.push(Kind::of(into)), from, into }
         }
-        Step::New(class) => Statement::New { to: frame.push(Reference), class },
-        Step::NewArray { class, dimensions } => {
+        Straight::New(class) => Statement::New { to: frame.push(Reference), class },
+        Straight::NewArray { class, dimensions } => {
             let lengths = frame.pop_all(std::iter::repeat_n(Int, dimensions))?;
             Statement::NewArray { to: frame.push(Reference), class, lengths }
         }
-        Step::ArrayLength => Statement::ArrayLength { array: frame.pop(Reference)?, to: frame.push(Int) },
-        Step::ArrayLoad(element) => {
+        Straight::ArrayLength => Statement::ArrayLength { array: frame.pop(Reference)?, to: frame.push(Int) },
+        Straight::ArrayLoad(element) => {
             let (index, array) = (frame.pop(Int)?, frame.pop(Reference)?);
             Statement::ArrayLoad { to: frame.push(Kind::of(element)), element, array, index }
         }
-        Step::ArrayStore(element) => {
+        Straight::ArrayStore(element) => {
             let value = frame.pop(Kind::of(element))?;
             Statement::ArrayStore { index: frame.pop(Int)?, array: frame.pop(Reference)?, element, value }
         }
-        Step::GetField(field) => {
+        Straight::GetField(field) => {
             Statement::GetField { object: frame.pop(Reference)?, to: frame.push(Kind::of(field.ty)), field }
         }
-        Step::PutField(field) => {
+        Straight::PutField(field) => {
             Statement::PutField { value: frame.pop(Kind::of(field.ty))?, object: frame.pop(Reference)?, field }
         }
-        Step::GetStatic(field) => Statement::GetStatic { to: frame.push(Kind::of(field.ty)), field },
-        Step::PutStatic(field) => Statement::PutStatic { value: frame.pop(Kind::of(field.ty))?, field },
-        Step::CheckCast(class) => {
+        Straight::GetStatic(field) => Statement::GetStatic { to: frame.push(Kind::of(field.ty)), field },
+        Straight::PutStatic(field) => Statement::PutStatic { value: frame.pop(Kind::of(field.ty))?, field },
+        Straight::CheckCast(class) => {
             frame.duplicate(1, 0)?;
             Statement::CheckCast { object: frame.pop(Reference)?, class }
         }
-        Step::InstanceOf(class) => Statement::InstanceOf { object: frame.pop(Reference)?, to: frame.push(Int), class },
-        Step::MonitorEnter => Statement::MonitorEnter { object: frame.pop(Reference)? },
-        Step::MonitorExit => Statement::MonitorExit { object: frame.pop(Reference)? },
-        Step::Invoke(dispatch, method) => invoke(frame, dispatch, method)?,
-        Step::Dynamic(ref linkage, site) => invoke_dynamic(frame, linkage, site)?,
+        Straight::InstanceOf(class) => {
+            Statement::InstanceOf { object: frame.pop(Reference)?, to: frame.push(Int), class }
+        }
+        Straight::MonitorEnter => Statement::MonitorEnter { object: frame.pop(Reference)? },
+        Straight::MonitorExit => Statement::MonitorExit { object: frame.pop(Reference)? },
+        Straight::Invoke(dispatch, method) => invoke(frame, dispatch, method)?,
+        Straight::Dynamic(ref linkage, site) => invoke_dynamic(frame, linkage, site)?,
     };
     frame.emit(statement);
     Ok(())
 }
 
 fn increment(frame: &mut Frame<'_>, local: u16, amount: i32) -> Result<(), Malformed> {
-    let (load, store) = (Step::Load(Int, local), Step::Store(Int, local));
-    let steps = [load, Step::Constant(Constant::Int(amount)), Step::Binary(BinaryOp::Add, Int), store];
+    let (load, store) = (Straight::Load(Int, local), Straight::Store(Int, local));
+    let steps = [load, Straight::Constant(Constant::Int(amount)), Straight::Binary(BinaryOp::Add, Int), store];
     steps.iter().try_for_each(|step| lower(frame, step))
 }
 

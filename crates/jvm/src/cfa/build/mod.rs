@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 use self::body::Body;
 use self::frame::{Content, Frame, home};
 use self::limits::Budget;
-use self::op::{Jump, Op, Position, Step};
+use self::op::{Jump, Op, Position, Straight};
 use super::{Block, BlockData, Cfa, Handler, Kind, Reg, Terminator};
 use crate::classpath::{Code, Malformed, Method, Pool, malformed};
 
@@ -124,9 +124,9 @@ impl Builder<'_> {
             let next = position + 1;
             let step = match &self.body.ops[position] {
                 Op::Jump(jump) => return self.jump(frame, jump, next, addresses),
-                Op::Step(step) => step,
+                Op::Straight(step) => step,
             };
-            if let Step::Store(Kind::Reference, local) = *step
+            if let Straight::Store(Kind::Reference, local) = *step
                 && let Some(address) = frame.pop_return_address()
             {
                 Rc::make_mut(&mut addresses).insert(local, address);

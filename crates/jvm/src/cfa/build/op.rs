@@ -7,12 +7,12 @@ use crate::classpath::{FieldRef, MethodRef, Name, Type};
 pub(super) type Position = usize;
 
 pub(super) enum Op {
-    Step(Step),
+    Straight(Straight),
     Jump(Jump),
 }
 
 /// An operation after which the next one runs.
-pub(super) enum Step {
+pub(super) enum Straight {
     Nop,
     Constant(Constant),
     Load(Kind, u16),

@@ -6,7 +6,7 @@
 use classfile_parser::code_attribute::Instruction;
 
 use super::body::Catch;
-use super::op::{Jump, Op, Position, Step};
+use super::op::{Jump, Op, Position, Straight};
 use crate::cfa::Kind::Reference;
 use crate::cfa::{Comparison, Constant, Dispatch};
 use crate::classpath::{Code, Pool, Type};
@@ -21,7 +21,8 @@ pub(super) fn remove(ops: &mut [Op], catches: &[Catch], code: &Code, pool: &Pool
     jumps.flatten().chain(catches.iter().map(|catch| catch.handler)).for_each(|target| entries[target] += 1);
     let is_entered = |first: Position, count| entries[first..].iter().take(count).any(|&ways| ways > 0);
 
-    let uses = |op: &Op| matches!(*op, Op::Step(Step::Load(_, local) | Step::Store(_, local)) if local == flags);
+    let uses =
+        |op: &Op| matches!(*op, Op::Straight(Straight::Load(_, local) | Straight::Store(_, local)) if local == flags);
     let probes: Vec<Position> = (start..ops.len()).filter(|&at| uses(&ops[at])).collect();
     if is_entered(0, start) || probes.iter().any(|&at| !is_probe(&ops[at..]) || is_entered(at + 1, PROBE_LENGTH - 1)) {
         return;
@@ -43,15 +44,15 @@ fn prologue(ops: &[Op], code: &Code, pool: &Pool) -> Option<(Position, u16)> {
         _ => None,
     };
     let length = match ops {
-        [Op::Step(Step::Invoke(Dispatch::Static, method)), ..]
+        [Op::Straight(Straight::Invoke(Dispatch::Static, method)), ..]
             if method.name == "$jacocoInit" && method.descriptor == "()[Z" =>
         {
             1
         }
-        [_, Op::Step(Step::CheckCast(_)), ..] if constant.is_some_and(|name| name == "$jacocoData") => 2,
+        [_, Op::Straight(Straight::CheckCast(_)), ..] if constant.is_some_and(|name| name == "$jacocoData") => 2,
         _ => return None,
     };
-    let &Op::Step(Step::Store(Reference, flags)) = ops.get(length)? else { return None };
+    let &Op::Straight(Straight::Store(Reference, flags)) = ops.get(length)? else { return None };
     Some((length + 1, flags))
 }
 
@@ -60,10 +61,10 @@ fn is_probe(ops: &[Op]) -> bool {
     matches!(
         ops,
         [
-            Op::Step(Step::Load(Reference, _)),
-            Op::Step(Step::Constant(Constant::Int(_))),
-            Op::Step(Step::Constant(Constant::Int(1))),
-            Op::Step(Step::ArrayStore(Type::Byte)),
+            Op::Straight(Straight::Load(Reference, _)),
+            Op::Straight(Straight::Constant(Constant::Int(_))),
+            Op::Straight(Straight::Constant(Constant::Int(1))),
+            Op::Straight(Straight::ArrayStore(Type::Byte)),
             ..
         ]
     )
@@ -76,7 +77,7 @@ fn restore_branch(ops: &mut [Op], probe: Position) {
         && let Op::Jump(Jump::Goto(original)) = *last
         && *target == next
     {
-        (*comparison, *target, *last) = (opposite(*comparison), original, Op::Step(Step::Nop));
+        (*comparison, *target, *last) = (opposite(*comparison), original, Op::Straight(Straight::Nop));
     }
 }
 
@@ -92,5 +93,5 @@ fn opposite(comparison: Comparison) -> Comparison {
 }
 
 fn erase(ops: &mut [Op]) {
-    ops.fill_with(|| Op::Step(Step::Nop));
+    ops.fill_with(|| Op::Straight(Straight::Nop));
 }

@@ -7,7 +7,7 @@ use jdpi_support::text::printable;
 use maud::{Markup, html};
 
 use super::file;
-use crate::doc::page::{Block, Headline, RuleCard, Table, Verdict, status};
+use crate::doc::page::{Availability, Block, Headline, RuleCard, Table, status};
 use crate::doc::prose::{Span, Text};
 use crate::example::{Example, Status};
 
@@ -80,10 +80,10 @@ fn example(example: &Example) -> Markup {
 
 fn table(table: &Table) -> Markup {
     let class = |verdict| match verdict {
-        Verdict::Allowed => "allowed",
-        Verdict::MayThrow => "may",
-        Verdict::Absent | Verdict::ThrowsOtherwise => "never",
-        Verdict::Throws => "throws",
+        Availability::Allowed => "allowed",
+        Availability::MayThrow => "may",
+        Availability::Absent | Availability::ThrowsOtherwise => "never",
+        Availability::Throws => "throws",
     };
     html! {
         table {

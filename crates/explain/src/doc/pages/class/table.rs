@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Mappings, MethodId};
-use jdpi_dpi::shape;
+use jdpi_dpi::subheap;
 
 use super::calls_on;
-use crate::doc::page::{Block, Cell, Row, Table, Verdict};
+use crate::doc::page::{Availability, Block, Cell, Row, Table};
 use crate::doc::prose::{Text, state, text};
 use crate::doc::protocol::{Kind, Protocol};
 use crate::doc::slug::Slugs;
@@ -58,7 +58,7 @@ pub(super) fn blocks(protocol: &Protocol, kind: &Kind) -> Vec<Block> {
     let is_cut = split(&columns).is_some();
     columns.sort_by_key(|column| (column.is_related(), column.cells.values().filter(|it| !it.returns).count()));
     let mut verdicts = columns.iter().flat_map(|column| column.cells.values()).map(Endings::verdict);
-    let has_other_throws = verdicts.contains(&Verdict::ThrowsOtherwise);
+    let has_other_throws = verdicts.contains(&Availability::ThrowsOtherwise);
     let note = text![
         "A method may throw where the outcome depends on more than the column tells. ",
         "An allowed call can still throw for a reason other than state, such as a bad argument.",
@@ -113,13 +113,13 @@ fn rows(protocol: &Protocol, methods: &BTreeSet<MethodId>, columns: &[Column]) -
 }
 
 impl Endings<'_> {
-    fn verdict(&self) -> Verdict {
+    fn verdict(&self) -> Availability {
         match (self.returns, self.exceptions.is_empty()) {
-            (true, true) => Verdict::Allowed,
-            (true, false) => Verdict::MayThrow,
-            (false, true) if self.occurs => Verdict::ThrowsOtherwise,
-            (false, true) => Verdict::Absent,
-            (false, false) => Verdict::Throws,
+            (true, true) => Availability::Allowed,
+            (true, false) => Availability::MayThrow,
+            (false, true) if self.occurs => Availability::ThrowsOtherwise,
+            (false, true) => Availability::Absent,
+            (false, false) => Availability::Throws,
         }
     }
 }
@@ -145,7 +145,7 @@ impl<'q, 'a> Column<'q, 'a> {
     fn halves(&self, protocol: &'q Protocol, question: Question<'q, 'a>) -> [Self; 2] {
         let (yes, no) = self.calls.iter().partition(|call| match question {
             Question::Own(predicate) => call.objects[0].label.holds(predicate),
-            Question::Related(danger) => shape(&call.objects, [0]).iter().any(|it| protocol.is_in(danger, it.label)),
+            Question::Related(danger) => subheap(&call.objects, [0]).iter().any(|it| protocol.is_in(danger, it.label)),
         });
         let half = |(answer, calls)| Self::new(protocol, [&self.answers[..], &[(question, answer)]].concat(), calls);
         [(true, yes), (false, no)].map(half)

@@ -26,7 +26,7 @@ pub(super) struct Tools<'t, 'a> {
     pub(super) visibility: &'t Visibility,
 }
 
-pub(super) struct Shelf<'a> {
+pub(super) struct SummaryCache<'a> {
     pub(super) entry: Entry<'a>,
     /// Outdated ones stay, since broadcasts may refer to them.
     pub(super) summaries: Vec<Summary<'a>>,
@@ -37,9 +37,9 @@ pub(super) struct Shelf<'a> {
 /// The position of a summary, and the call as it sees it if that is not the whole.
 pub(super) type Found = (usize, Option<Sliced>);
 
-impl<'a> Shelf<'a> {
-    pub(super) fn new(entry: Entry<'a>) -> Shelf<'a> {
-        Shelf { entry, summaries: Vec::new(), whole: FxHashMap::default(), sliced: Vec::new() }
+impl<'a> SummaryCache<'a> {
+    pub(super) fn new(entry: Entry<'a>) -> SummaryCache<'a> {
+        SummaryCache { entry, summaries: Vec::new(), whole: FxHashMap::default(), sliced: Vec::new() }
     }
 
     pub(super) fn current(&self) -> impl Iterator<Item = &Summary<'a>> {
@@ -87,9 +87,9 @@ impl<'a> Shelf<'a> {
             return self.make_within(Arc::new(used), call, tools);
         }
         self.summaries.push(Summary::new(&self.entry, part, tools.invariants, tools.visibility));
-        let drawer = self.sliced.iter().position(|(known, _)| *known == slice).unwrap_or(self.sliced.len());
-        self.sliced.extend((drawer == self.sliced.len()).then(|| (slice, FxHashMap::default())));
-        self.sliced[drawer].1.insert(sliced.call.clone(), position);
+        let index = self.sliced.iter().position(|(known, _)| *known == slice).unwrap_or(self.sliced.len());
+        self.sliced.extend((index == self.sliced.len()).then(|| (slice, FxHashMap::default())));
+        self.sliced[index].1.insert(sliced.call.clone(), position);
         Some((position, Some(sliced)))
     }
 

@@ -11,7 +11,7 @@ use super::protocol::Protocol;
 
 /// What a method can do in any state.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Traits {
+pub(super) struct MethodEffects {
     pub(super) fails: bool,
     pub(super) changes: bool,
     pub(super) creates: bool,
@@ -28,9 +28,9 @@ pub(super) struct Traits {
     pub(super) wraps: u64,
 }
 
-impl Traits {
-    pub(super) fn or(self, other: Traits) -> Traits {
-        Traits {
+impl MethodEffects {
+    pub(super) fn or(self, other: MethodEffects) -> MethodEffects {
+        MethodEffects {
             fails: self.fails || other.fails,
             changes: self.changes || other.changes,
             creates: self.creates || other.creates,
@@ -49,16 +49,16 @@ impl Traits {
 }
 
 impl Protocol<'_> {
-    pub(super) fn find_traits(&mut self) {
+    pub(super) fn find_effects(&mut self) {
         let hazards = self.hazards();
         for row in &self.dpi.transitions.calls {
-            let traits = row.outcomes.iter().map(|outcome| self.traits_of(row, outcome, &hazards));
-            let traits = traits.fold(Traits::default(), Traits::or);
+            let effects = row.outcomes.iter().map(|outcome| self.effects_of(row, outcome, &hazards));
+            let effects = effects.fold(MethodEffects::default(), MethodEffects::or);
             for &method in &row.methods {
                 let tests = self.dpi.signature.methods[method].descriptor == "()Z";
-                self.traits[method] = self.traits[method].or(Traits { tests, ..traits });
+                self.effects[method] = self.effects[method].or(MethodEffects { tests, ..effects });
             }
-            self.fails |= traits.fails;
+            self.fails |= effects.fails;
         }
         self.find_purposes(&hazards);
     }
@@ -81,13 +81,13 @@ impl Protocol<'_> {
             if ways.iter().all(is_command) && ways.iter().map(|&id| &methods[id].name).all_equal() {
                 for method in ways {
                     self.purposes[method].push(fact);
-                    self.traits[method].harms = true;
+                    self.effects[method].harms = true;
                 }
             }
         }
     }
 
-    fn traits_of(&self, row: &Mappings, outcome: &ObjectMapping, hazards: &FxHashSet<Fact>) -> Traits {
+    fn effects_of(&self, row: &Mappings, outcome: &ObjectMapping, hazards: &FxHashSet<Fact>) -> MethodEffects {
         let returns = matches!(outcome.exit, Exit::Returns(_));
         let is_certain = |position: usize, fact: Fact| {
             let mut alike = row.outcomes.iter().filter(|other| other.exit == outcome.exit);
@@ -108,7 +108,7 @@ impl Protocol<'_> {
                 if self.classes[row.objects[*object].label.class].wrapping.contains(&Name::from(field)))
         };
         let harms = returns && row.objects.iter().enumerate().any(harms);
-        Traits {
+        MethodEffects {
             fails: matches!(outcome.exit, Exit::Fails(_)),
             changes: outcome.broadcast.is_some() || !outcome.after.starts_with(&row.objects),
             creates: outcome.after.len() > row.objects.len(),

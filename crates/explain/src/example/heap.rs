@@ -7,20 +7,20 @@ use jdpi_dpi::{Dpi, position};
 /// How many ways the bystanders of one call may go before stepping gives up.
 const MAX_FATES: usize = 1024;
 
-/// The objects that a client's variables reach, in depth-first order, so that isomorphic worlds are equal.
+/// The objects that a client's variables reach, in depth-first order, so that isomorphic heaps are equal.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct World {
+pub(super) struct ConcreteHeap {
     pub(super) objects: Vec<Object>,
     /// `None` for an object that the interface does not track.
     pub(super) variables: Vec<Option<usize>>,
 }
 
-impl World {
+impl ConcreteHeap {
     /// Leaves out the objects that no variable reaches.
-    pub(super) fn new(objects: &[Object], variables: &[Option<usize>]) -> World {
+    pub(super) fn new(objects: &[Object], variables: &[Option<usize>]) -> ConcreteHeap {
         let order = reach(objects, Vec::new(), variables.iter().flatten().copied());
         let variables = variables.iter().map(|variable| variable.map(|object| place(&order, object))).collect();
-        World { objects: select(objects, &order, 0), variables }
+        ConcreteHeap { objects: select(objects, &order, 0), variables }
     }
 
     /// The objects of a call on `roots`, and the same as a mapping's source spells them.

@@ -4,7 +4,7 @@ use jdpi_jvm::classpath::Type;
 use jdpi_logic::Term;
 use jdpi_spec::{Expr, Operator};
 
-use super::{Heap, Slot, World};
+use super::{Heap, Slot, SymbolicContext};
 
 /// What the names of an expression stand for.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ impl<'s> Scope<'s> {
     }
 }
 
-impl World<'_> {
+impl SymbolicContext<'_> {
     /// The object that a path leads to, which is `null` if the path runs through `null`.
     pub(in crate::summary) fn object(&mut self, path: &Expr, scope: Scope) -> Term {
         let mut needs = Vec::new();

@@ -1,6 +1,6 @@
 //! Calls that matter, but that a spec's `effort` leaves no room to follow.
 //!
-//! A *sketch* of a call writes anything to the fields that its code can write, and may fail if its code can.
+//! Such a call writes anything to the fields that its code can write, and may fail if its code can.
 
 use jdpi_dpi::rule::Reason;
 use jdpi_jvm::classpath::{Method, MethodRef, Type};
@@ -10,7 +10,7 @@ use super::state::{State, Value};
 use super::{Machine, describe};
 
 impl<'a> Machine<'a, '_> {
-    pub(super) fn sketch(&mut self, state: &mut State, method: &'a Method, arguments: &[Value]) -> Option<Value> {
+    pub(super) fn approximate(&mut self, state: &mut State, method: &'a Method, arguments: &[Value]) -> Option<Value> {
         let (library, reference) = (self.library, method.reference);
         let effects = library.effects(reference);
         let marked: Vec<bool> = arguments.iter().map(|&value| self.carries(value)).collect();
@@ -36,7 +36,7 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn note_unseen_foreign_calls(&mut self, state: &mut State, method: MethodRef, arguments: &[Value]) {
         let (library, mut supplied) = (self.library, Vec::new());
         for object in self.footprint.clone() {
-            let fields = self.world.exact_class(object).map(|class| library.state_of(class)).unwrap_or_default();
+            let fields = self.cx.exact_class(object).map(|class| library.state_of(class)).unwrap_or_default();
             for field in fields.into_iter().filter(|&field| library.is_wrapping(field)) {
                 supplied.extend(self.get_field(state, Value::reference(object, super::Taint::NONE), field));
             }
@@ -44,7 +44,7 @@ impl<'a> Machine<'a, '_> {
         supplied.extend(arguments.iter().filter(|argument| argument.is_reference() && self.is_supplied(argument.term)));
         for &call in &library.effects(method).open_calls {
             for &receiver in &supplied {
-                let types = self.world.terms.leaves(receiver.term).into_iter().filter_map(|it| self.world.type_of(it));
+                let types = self.cx.terms.leaves(receiver.term).into_iter().filter_map(|it| self.cx.type_of(it));
                 let fits = |ty| library.is_subtype(ty, call.class) || library.is_subtype(call.class, ty);
                 if types.filter(|&ty| library.is_callable(Type::Reference(ty))).any(fits) {
                     self.note_foreign_call(state, call, receiver);

@@ -9,7 +9,7 @@ use jdpi_logic::{Range, Term};
 use jdpi_spec::{Expr, Location};
 use smallvec::SmallVec;
 
-use super::{FIRST_LITERAL, Heap, LAST_OBJECT, Scope, Slot, World};
+use super::{FIRST_LITERAL, Heap, LAST_OBJECT, Scope, Slot, SymbolicContext};
 
 /// An abstract object without its predicates.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,7 +38,7 @@ pub(in crate::summary) struct Instance {
     pub(in crate::summary) survives: Term,
 }
 
-impl World<'_> {
+impl SymbolicContext<'_> {
     /// Adds old objects to `instances`, whose positions their references use.
     pub(in crate::summary) fn instantiate(&mut self, shapes: &[Shape], instances: &mut Vec<Instance>) {
         let first = instances.len();

@@ -1,7 +1,7 @@
 //! One abstract heap of the program, with the registers that point into it.
 //!
-//! A *thing* is one object. It is *shared* if code out of sight may hold it. Two shared things may be
-//! the same object, unless both are *originals*, and [`Value::Any`] may be any shared one. All other things are distinct.
+//! A *object* is one object. It is *shared* if unknown code may hold it. Two shared objects may be
+//! the same object, unless both are *originals*, and [`Value::Any`] may be any shared one. All other objects are distinct.
 
 use std::collections::BTreeMap;
 
@@ -15,12 +15,12 @@ use super::protocols::Protocols;
 use super::sharing::CopyOnWrite;
 use super::verdict::Cause;
 
-/// A position in [`World::things`].
+/// A position in [`AbstractHeap::objects`].
 pub(super) type Id = usize;
 
 pub(super) type Ids = SmallVec<[Id; 32]>;
 
-/// The thing whose fields are the static fields.
+/// The object whose fields are the static fields.
 pub(super) const STATICS: Id = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,18 +29,18 @@ pub(super) enum Value {
     /// `Int(0)` is also `null`.
     Int(i32),
     NonZero,
-    Thing(Id),
+    Object(Id),
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct World<'p> {
+pub(super) struct AbstractHeap<'p> {
     /// The registers of each method that is running, and the arguments of the call at hand.
     pub(super) frames: Vec<Vec<Value>>,
-    pub(super) things: Vec<CopyOnWrite<Thing<'p>>>,
+    pub(super) objects: Vec<CopyOnWrite<AbstractObject<'p>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Thing<'p> {
+pub(super) struct AbstractObject<'p> {
     pub(super) shared: bool,
     pub(super) may_be_null: bool,
     pub(super) body: Body<'p>,
@@ -48,7 +48,7 @@ pub(super) struct Thing<'p> {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Body<'p> {
-    /// A field that is not listed is unknown in a shared thing, and zero in any other.
+    /// A field that is not listed is unknown in a shared object, and zero in any other.
     Plain {
         class: Class,
         fields: BTreeMap<FieldRef, Cell>,
@@ -84,14 +84,14 @@ pub(super) struct Tracked {
     /// Whether the walk saw it being made, and has kept its identity since.
     pub(super) is_original: bool,
     /// Whether it is shared by more than what its own library's calls do with it, so that a listener may hold it.
-    pub(super) is_let_go: bool,
+    pub(super) escaped: bool,
     /// The program's class that it is of, if its kind is abstract and that is known.
     pub(super) subclass: Option<Name>,
     pub(super) states: States,
     /// Objects are numbered by [`Id`].
     pub(super) references: SmallVec<[Target; 2]>,
-    /// The thing in each field through which it makes foreign calls, unless that has become `null`.
-    /// A field that is not listed may hold any shared thing.
+    /// The object in each field through which it makes foreign calls, unless that has become `null`.
+    /// A field that is not listed may hold any shared object.
     pub(super) wrapped: BTreeMap<Name, Id>,
     /// Whether it may have been changed since this was last cleared.
     pub(super) disturbed: bool,
@@ -110,7 +110,7 @@ impl Tracked {
             kind,
             certain,
             is_original: false,
-            is_let_go: false,
+            escaped: false,
             subclass: None,
             states,
             references,
@@ -119,7 +119,7 @@ impl Tracked {
         }
     }
 
-    /// The tracked things that it refers to.
+    /// The tracked objects that it refers to.
     pub(super) fn referents(&self) -> impl Iterator<Item = Id> {
         self.references.iter().filter_map(|&target| jdpi_dpi::position(target))
     }
@@ -159,13 +159,13 @@ impl Class {
     }
 }
 
-impl<'p> Thing<'p> {
-    pub(super) fn new(body: Body<'p>) -> Thing<'p> {
-        Thing { shared: false, may_be_null: false, body }
+impl<'p> AbstractObject<'p> {
+    pub(super) fn new(body: Body<'p>) -> AbstractObject<'p> {
+        AbstractObject { shared: false, may_be_null: false, body }
     }
 
-    pub(super) fn unknown(class: Class) -> Thing<'p> {
-        Thing { shared: true, may_be_null: true, body: Body::plain(class) }
+    pub(super) fn unknown(class: Class) -> AbstractObject<'p> {
+        AbstractObject { shared: true, may_be_null: true, body: Body::plain(class) }
     }
 
     pub(super) fn tracked(&self) -> Option<&Tracked> {
@@ -182,7 +182,7 @@ impl<'p> Thing<'p> {
         }
     }
 
-    /// The known fields of a shared plain thing.
+    /// The known fields of a shared plain object.
     pub(super) fn shared_fields(&self) -> Option<&BTreeMap<FieldRef, Cell>> {
         match &self.body {
             Body::Plain { fields, .. } if self.shared => Some(fields),
@@ -202,7 +202,7 @@ impl<'p> Thing<'p> {
         }
     }
 
-    /// The things that it holds.
+    /// The objects that it holds.
     pub(super) fn links(&self) -> SmallVec<[Id; 4]> {
         let mut links = SmallVec::new();
         self.each_link(|id| links.push(id));
@@ -211,8 +211,8 @@ impl<'p> Thing<'p> {
 
     pub(super) fn each_link(&self, visit: impl FnMut(Id)) {
         match &self.body {
-            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.thing()).for_each(visit),
-            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.thing()).for_each(visit),
+            Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.object()).for_each(visit),
+            Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.object()).for_each(visit),
             Body::Tracked(tracked) => tracked.referents().chain(tracked.wrapped.values().copied()).for_each(visit),
         }
     }
@@ -227,9 +227,9 @@ impl Body<'_> {
 impl Value {
     pub(super) const NULL: Value = Value::Int(0);
 
-    pub(super) fn thing(self) -> Option<Id> {
+    pub(super) fn object(self) -> Option<Id> {
         match self {
-            Value::Thing(id) => Some(id),
+            Value::Object(id) => Some(id),
             _ => None,
         }
     }
@@ -242,14 +242,14 @@ pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Targ
     }
 }
 
-impl<'p> World<'p> {
-    pub(super) fn new() -> World<'p> {
-        World { frames: Vec::new(), things: vec![Thing::unknown(Class::Untracked).into()] }
+impl<'p> AbstractHeap<'p> {
+    pub(super) fn new() -> AbstractHeap<'p> {
+        AbstractHeap { frames: Vec::new(), objects: vec![AbstractObject::unknown(Class::Untracked).into()] }
     }
 
-    pub(super) fn add(&mut self, thing: Thing<'p>) -> Value {
-        self.things.push(thing.into());
-        Value::Thing(self.things.len() - 1)
+    pub(super) fn add(&mut self, object: AbstractObject<'p>) -> Value {
+        self.objects.push(object.into());
+        Value::Object(self.objects.len() - 1)
     }
 
     pub(super) fn top(&self) -> &[Value] {
@@ -261,23 +261,23 @@ impl<'p> World<'p> {
     }
 
     /// Ends a call: its arguments give way to its result.
-    pub(super) fn returning(mut self, result: Value) -> World<'p> {
+    pub(super) fn returning(mut self, result: Value) -> AbstractHeap<'p> {
         *self.top_mut() = vec![result];
         self
     }
 
-    /// The things that these lead to, themselves included, in depth-first order.
+    /// The objects that these lead to, themselves included, in depth-first order.
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
-        self.search(roots, |thing, pending| thing.each_link(|id| pending.push(id)))
+        self.search(roots, |object, pending| object.each_link(|id| pending.push(id)))
     }
 
     /// The same by tracked references alone, which is what an interface sees.
     pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
-        self.search(roots, |thing, pending| pending.extend(thing.tracked().into_iter().flat_map(Tracked::referents)))
+        self.search(roots, |object, pending| pending.extend(object.tracked().into_iter().flat_map(Tracked::referents)))
     }
 
-    fn search(&self, roots: impl IntoIterator<Item = Id>, add_links: impl Fn(&Thing, &mut Ids)) -> Ids {
-        let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.things.len()];
+    fn search(&self, roots: impl IntoIterator<Item = Id>, add_links: impl Fn(&AbstractObject, &mut Ids)) -> Ids {
+        let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.objects.len()];
         let (mut order, mut pending) = (Ids::new(), Ids::new());
         roots.into_iter().for_each(|root| pending.push(root));
         pending.reverse();
@@ -285,7 +285,7 @@ impl<'p> World<'p> {
             if !std::mem::replace(&mut seen[id], true) {
                 order.push(id);
                 let waiting = pending.len();
-                add_links(&self.things[id], &mut pending);
+                add_links(&self.objects[id], &mut pending);
                 pending[waiting..].reverse();
             }
         }
@@ -293,64 +293,64 @@ impl<'p> World<'p> {
     }
 
     pub(super) fn share(&mut self, value: Value) {
-        for id in value.thing().map(|id| self.reach([id])).unwrap_or_default() {
-            let thing = &mut self.things[id];
-            if !thing.shared || thing.tracked().is_some_and(|tracked| !tracked.is_let_go) {
-                thing.shared = true;
-                thing.tracked_mut().into_iter().for_each(|tracked| tracked.is_let_go = true);
+        for id in value.object().map(|id| self.reach([id])).unwrap_or_default() {
+            let object = &mut self.objects[id];
+            if !object.shared || object.tracked().is_some_and(|tracked| !tracked.escaped) {
+                object.shared = true;
+                object.tracked_mut().into_iter().for_each(|tracked| tracked.escaped = true);
             }
         }
     }
 
-    /// Shares a thing because its own library has put it out of sight.
+    /// Shares an object because its own library has put it out of sight.
     pub(super) fn expose(&mut self, id: Id) {
         for id in self.reach([id]) {
-            if !self.things[id].shared {
-                self.things[id].shared = true;
+            if !self.objects[id].shared {
+                self.objects[id].shared = true;
             }
         }
     }
 
-    /// Notes that a thing is not `null`.
+    /// Notes that an object is not `null`.
     pub(super) fn dereference(&mut self, id: Id) {
-        if self.things[id].may_be_null {
-            self.things[id].may_be_null = false;
+        if self.objects[id].may_be_null {
+            self.objects[id].may_be_null = false;
         }
     }
 
-    /// Whether two things may be one object.
+    /// Whether two objects may be one object.
     pub(super) fn may_alias(&self, a: Id, b: Id) -> bool {
         a != b
-            && [a, b].iter().all(|&id| self.things[id].shared)
-            && ![a, b].iter().all(|&id| self.things[id].tracked().is_some_and(|it| it.is_original))
+            && [a, b].iter().all(|&id| self.objects[id].shared)
+            && ![a, b].iter().all(|&id| self.objects[id].tracked().is_some_and(|it| it.is_original))
     }
 
-    /// A tracked thing as an interface sees it, with references numbered by `position`.
-    pub(super) fn object(&self, id: Id, valuation: u32, position: impl Fn(Id) -> usize) -> Object {
+    /// A tracked object as an interface sees it, with references numbered by `position`.
+    pub(super) fn labelled(&self, id: Id, valuation: u32, position: impl Fn(Id) -> usize) -> Object {
         let tracked = self.tracked(id);
         let references = tracked.references.iter().map(|&target| retarget(target, &position)).collect();
         Object { label: Label { class: tracked.kind.class, valuation }, references }
     }
 
-    /// A thing that must be tracked. All that a tracked thing refers to is.
+    /// An object that must be tracked. All that a tracked object refers to is.
     pub(super) fn tracked(&self, id: Id) -> &Tracked {
-        self.things[id].tracked().expect("tracked things refer to tracked things")
+        self.objects[id].tracked().expect("tracked things refer to tracked things")
     }
 
     pub(super) fn tracked_ids(&self) -> impl Iterator<Item = Id> {
-        (0..self.things.len()).filter(|&id| self.things[id].tracked().is_some())
+        (0..self.objects.len()).filter(|&id| self.objects[id].tracked().is_some())
     }
 
-    /// Gives up all knowledge of a tracked thing but its class, and so of those that refer to it.
+    /// Gives up all knowledge of a tracked object but its class, and so of those that refer to it.
     pub(super) fn untrack(&mut self, id: Id, protocols: &Protocols) {
         let dependents: Vec<Id> = self.tracked_ids().filter(|&other| self.footprint([other]).contains(&id)).collect();
-        dependents.iter().for_each(|&dependent| self.share(Value::Thing(dependent)));
+        dependents.iter().for_each(|&dependent| self.share(Value::Object(dependent)));
         for dependent in dependents {
-            self.things[dependent].body = Body::plain(self.things[dependent].class(protocols));
+            self.objects[dependent].body = Body::plain(self.objects[dependent].class(protocols));
         }
     }
 
     pub(super) fn each_tracked_mut(&mut self) -> impl Iterator<Item = &mut Tracked> {
-        self.things.iter_mut().filter(|thing| thing.tracked().is_some()).filter_map(|thing| thing.tracked_mut())
+        self.objects.iter_mut().filter(|object| object.tracked().is_some()).filter_map(|object| object.tracked_mut())
     }
 }

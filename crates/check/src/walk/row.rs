@@ -1,4 +1,4 @@
-//! What one row of an interface does to the states of the things in a world.
+//! What one row of an interface does to the states of the objects in a heap.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,12 +6,12 @@ use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
 
 use super::delegate::{Delegation, Outreach};
+use crate::effects::Fact;
+use crate::heap::{AbstractHeap, Causes, Id, States};
 use crate::protocol::Protocol;
-use crate::traits::Fact;
 use crate::verdict::Cause;
-use crate::world::{Causes, Id, States, World};
 
-/// The outcomes that lead to one world: they end alike, link the objects alike and call known things alike.
+/// The outcomes that lead to one heap: they end alike, link the objects alike and call known objects alike.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ending<'d> {
     pub(super) exit: &'d Exit,
@@ -22,7 +22,7 @@ pub(super) struct Ending<'d> {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Effect {
+pub(super) struct Update {
     /// For each object of the ending.
     pub(super) states: Vec<States>,
     pub(super) bystanders: BTreeMap<Id, States>,
@@ -36,16 +36,16 @@ pub(super) struct Effect {
     pub(super) leaks: bool,
 }
 
-/// A tracked thing outside a call, and the labellings that its view can have.
+/// A tracked object outside a call, and the labellings that its view can have.
 pub(super) struct Bystander {
     /// Itself, then the other bystanders that it reaches.
     pub(super) view: Vec<Id>,
     pub(super) valuations: Vec<Vec<u32>>,
 }
 
-/// One row, applied to one world.
-pub(super) struct Step<'s, 'p> {
-    pub(super) world: &'s World<'p>,
+/// One row, applied to one heap.
+pub(super) struct AppliedRow<'s, 'p> {
+    pub(super) heap: &'s AbstractHeap<'p>,
     pub(super) protocol: &'p Protocol<'p>,
     pub(super) footprint: &'s [Id],
     pub(super) row: &'p Mappings,
@@ -54,12 +54,12 @@ pub(super) struct Step<'s, 'p> {
     pub(super) drops_result: bool,
 }
 
-impl<'p> Step<'_, 'p> {
+impl<'p> AppliedRow<'_, 'p> {
     pub(super) fn add(
         &self,
         outcome: &'p ObjectMapping,
         outreach: Outreach,
-        effects: &mut BTreeMap<Ending<'p>, Effect>,
+        updates: &mut BTreeMap<Ending<'p>, Update>,
     ) {
         let unlabelled = outcome
             .after
@@ -67,12 +67,12 @@ impl<'p> Step<'_, 'p> {
             .map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() });
         let Outreach { delegations, calls_out, leaks } = outreach;
         let ending = Ending { exit: &outcome.exit, after: unlabelled.collect(), stores: &outcome.stores, delegations };
-        let effect = effects.entry(ending).or_default();
-        effect.states.resize_with(outcome.after.len(), States::default);
-        effect.exposed.extend(&outcome.exposed);
-        effect.calls_out |= calls_out;
-        effect.leaks |= leaks;
-        effect.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
+        let update = updates.entry(ending).or_default();
+        update.states.resize_with(outcome.after.len(), States::default);
+        update.exposed.extend(&outcome.exposed);
+        update.calls_out |= calls_out;
+        update.leaks |= leaks;
+        update.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
         let alike = |any_result: bool| {
             self.row.outcomes.iter().filter(move |other| is_alike(&outcome.exit, &other.exit, any_result))
         };
@@ -80,23 +80,23 @@ impl<'p> Step<'_, 'p> {
         for (position, object) in outcome.after.iter().enumerate() {
             let after = object.label.valuation;
             let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
-                effect.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
+                update.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
                 // Dropping an answer about the call's own objects, such as whether a cursor found a row, is trust in it.
                 let all = alike(self.drops_result).map(|other| other.after[position].label.valuation);
                 self.causes(self.footprint[position], before.label.valuation, after, all, outcome)
             });
-            effect.states[position].add(after, &causes);
+            update.states[position].add(after, &causes);
         }
         for bystander in self.bystanders {
             let id = bystander.view[0];
-            let states = effect.bystanders.entry(id).or_default();
+            let states = update.bystanders.entry(id).or_default();
             for valuations in &bystander.valuations {
                 for (after, is_relinked) in self.destinations(bystander, valuations, outcome) {
                     let all = alike(false)
                         .flat_map(|other| self.destinations(bystander, valuations, other))
                         .map(|(after, _)| after);
                     states.add(after, &self.causes(id, valuations[0], after, all, outcome));
-                    effect.relinked.extend(is_relinked.then_some(id));
+                    update.relinked.extend(is_relinked.then_some(id));
                 }
             }
         }
@@ -117,7 +117,7 @@ impl<'p> Step<'_, 'p> {
             .view
             .iter()
             .zip(valuations)
-            .map(|(&id, &valuation)| self.world.object(id, valuation, position))
+            .map(|(&id, &valuation)| self.heap.labelled(id, valuation, position))
             .collect_vec();
         let destinations = self.protocol.dpi.destinations(outcome, &view).iter();
         destinations.map(|after| (after[0].label.valuation, after[0].references != view[0].references)).collect()
@@ -138,7 +138,7 @@ impl<'p> Step<'_, 'p> {
         let (possible, certain) = all.fold((changed, changed), |(possible, certain), other| {
             (possible | (before ^ other), certain & (before ^ other))
         });
-        let mut causes = self.world.tracked(id).states.0[&before].clone();
+        let mut causes = self.heap.tracked(id).states.0[&before].clone();
         causes.retain(|predicate, _| possible >> predicate & 1 == 0);
         if let Some(cause) = self.cause.filter(|_| matches!(outcome.exit, Exit::Returns(_))) {
             causes
@@ -155,9 +155,9 @@ impl Ending<'_> {
     }
 }
 
-impl Effect {
+impl Update {
     /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
-    pub(super) fn convict(&mut self, cause: Cause, before: &States, (class, predicate, value): Fact) {
+    pub(super) fn blame_for_purpose(&mut self, cause: Cause, before: &States, (class, predicate, value): Fact) {
         let holds = |valuation: u32| Label { class, valuation }.holds(predicate) == value;
         if !before.0.keys().copied().any(holds) {
             let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
@@ -167,7 +167,7 @@ impl Effect {
 
     /// Takes the blame off a call where it only had its effect from some of the states that were possible. `rivals` are
     /// the effects of the endings that the program cannot tell from this one, itself included.
-    pub(super) fn acquit(&mut self, cause: Cause, rivals: &[&Effect]) {
+    pub(super) fn drop_uncertain_blame(&mut self, cause: Cause, rivals: &[&Update]) {
         let clear = |states: &mut States, all: Vec<&States>| {
             let mut valuations = all.into_iter().flat_map(|states| states.0.keys());
             let first = valuations.next().copied().unwrap_or_default();
@@ -195,20 +195,19 @@ fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
     }
 }
 
-/// The tracked things outside a call. `None` if one of them cannot exist beside this row.
+/// The tracked objects outside a call. `None` if one of them cannot exist beside this row.
 pub(super) fn bystanders(
-    world: &World,
+    heap: &AbstractHeap,
     protocol: &Protocol,
     number: usize,
     footprint: &[Id],
     row: &Mappings,
 ) -> Option<Vec<Bystander>> {
-    let others =
-        world.tracked_ids().filter(|&id| world.tracked(id).kind.protocol == number && !footprint.contains(&id));
+    let others = heap.tracked_ids().filter(|&id| heap.tracked(id).kind.protocol == number && !footprint.contains(&id));
     let bystander = |id| {
-        let closure = world.footprint([id]);
+        let closure = heap.footprint([id]);
         let view = closure.iter().copied().filter(|id| !footprint.contains(id)).collect_vec();
-        let labellings = view.iter().map(|&id| world.tracked(id).states.0.keys().copied()).multi_cartesian_product();
+        let labellings = view.iter().map(|&id| heap.tracked(id).states.0.keys().copied()).multi_cartesian_product();
         let exists = |valuations: &Vec<u32>| {
             let valuation = |id| {
                 footprint
@@ -217,7 +216,7 @@ pub(super) fn bystanders(
                     .map_or_else(|| valuations[index(&view, id)], |at| row.objects[at].label.valuation)
             };
             protocol.views.contains(
-                &closure.iter().map(|&id| world.object(id, valuation(id), |id| index(&closure, id))).collect_vec(),
+                &closure.iter().map(|&id| heap.labelled(id, valuation(id), |id| index(&closure, id))).collect_vec(),
             )
         };
         let valuations = labellings.filter(exists).collect_vec();

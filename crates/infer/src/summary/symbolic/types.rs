@@ -4,9 +4,9 @@ use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::classpath::Name;
 use jdpi_logic::{Range, Term};
 
-use super::World;
+use super::SymbolicContext;
 
-impl World<'_> {
+impl SymbolicContext<'_> {
     /// The exact class of a reference, or else its static type, as far as either is known.
     pub(in crate::summary) fn type_of(&self, object: Term) -> Option<Name> {
         self.exact_class(object).or_else(|| self.declared.get(&object).copied())

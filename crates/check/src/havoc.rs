@@ -1,15 +1,15 @@
-//! What code out of sight may do to a world.
+//! What unknown code may do to a heap.
 
 use jdpi_jvm::classpath::FieldRef;
 
+use super::heap::{AbstractHeap, Body, Causes, Cell, Id, Ids, Tracked, Value};
 use super::protocol::{ClassFacts, Kind};
 use super::protocols::Protocols;
-use super::world::{Body, Causes, Cell, Id, Ids, Tracked, Value, World};
 
-impl World<'_> {
-    /// Allows for any calls on the shared tracked things that `may_move` picks.
-    pub(super) fn drift(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
-        let is_moving = |world: &World, id: Id| world.things[id].shared && may_move(id, world.tracked(id).kind);
+impl AbstractHeap<'_> {
+    /// Allows for any calls on the shared tracked objects that `may_move` picks.
+    pub(super) fn havoc(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
+        let is_moving = |heap: &AbstractHeap, id: Id| heap.objects[id].shared && may_move(id, heap.tracked(id).kind);
         if !self.tracked_ids().any(|id| is_moving(self, id)) {
             return;
         }
@@ -19,10 +19,10 @@ impl World<'_> {
         let moving: Ids = self.tracked_ids().filter(|&id| is_moving(self, id)).collect();
         let is_affected = |&id: &Id| moving.contains(&id) || self.footprint([id]).iter().any(|id| moving.contains(id));
         for id in self.tracked_ids().filter(is_affected).collect::<Ids>() {
-            let Some(tracked) = self.things[id].tracked() else { continue };
+            let Some(tracked) = self.objects[id].tracked() else { continue };
             let (facts, is_moving) = (protocols.facts(tracked.kind), moving.contains(&id));
-            if !tracked.has_drifted(facts, is_moving) {
-                self.things[id].tracked_mut().into_iter().for_each(|tracked| tracked.drift(facts, is_moving));
+            if !tracked.is_havocked(facts, is_moving) {
+                self.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.havoc(facts, is_moving));
             }
             if facts.relinks {
                 self.untrack(id, protocols);
@@ -32,24 +32,24 @@ impl World<'_> {
 
     /// Another writer can get from one object of a protocol to the others, by fields that its interface does not show.
     fn share_all(&mut self, protocol: usize) {
-        let hidden = |&id: &Id| !self.things[id].shared && self.tracked(id).kind.protocol == protocol;
-        self.tracked_ids().filter(hidden).collect::<Ids>().into_iter().for_each(|id| self.share(Value::Thing(id)));
+        let hidden = |&id: &Id| !self.objects[id].shared && self.tracked(id).kind.protocol == protocol;
+        self.tracked_ids().filter(hidden).collect::<Ids>().into_iter().for_each(|id| self.share(Value::Object(id)));
     }
 
-    /// Allows for stores to the fields of shared things that `may_change` picks.
+    /// Allows for stores to the fields of shared objects that `may_change` picks.
     pub(super) fn doubt_fields(&mut self, may_change: impl Fn(FieldRef) -> bool) {
-        // In doubt, a thing is still the likely value. A number is of no use.
+        // In doubt, an object is still the likely value. A number is of no use.
         let is_stale = |field: FieldRef, cell: &Cell| match cell.doubtful {
-            true => cell.value.thing().is_none(),
+            true => cell.value.object().is_none(),
             false => may_change(field),
         };
-        for thing in &mut self.things {
-            if thing.shared_fields().is_some_and(|fields| fields.iter().any(|(&field, cell)| is_stale(field, cell)))
-                && let Body::Plain { fields, .. } = &mut thing.body
+        for object in &mut self.objects {
+            if object.shared_fields().is_some_and(|fields| fields.iter().any(|(&field, cell)| is_stale(field, cell)))
+                && let Body::Plain { fields, .. } = &mut object.body
             {
                 fields.retain(|&field, cell| {
                     cell.doubtful = cell.doubtful || may_change(field);
-                    !cell.doubtful || cell.value.thing().is_some()
+                    !cell.doubtful || cell.value.object().is_some()
                 });
             }
         }
@@ -58,7 +58,7 @@ impl World<'_> {
 
 impl Tracked {
     /// By calls on itself if it `is_moving`, and else by those on what it refers to.
-    fn drift(&mut self, facts: &ClassFacts, is_moving: bool) {
+    fn havoc(&mut self, facts: &ClassFacts, is_moving: bool) {
         let mut reached = Vec::new();
         for (&from, causes) in &mut self.states.0 {
             let onward = facts.onward(from, is_moving);
@@ -72,8 +72,8 @@ impl Tracked {
         self.wrapped.retain(|field, _| !is_moving || !facts.rewrapped.contains(field));
     }
 
-    /// Whether [`drift`](Self::drift) plainly has nothing to do, as after an earlier one.
-    fn has_drifted(&self, facts: &ClassFacts, is_moving: bool) -> bool {
+    /// Whether [`havoc`](Self::havoc) plainly has nothing to do, as after an earlier one.
+    fn is_havocked(&self, facts: &ClassFacts, is_moving: bool) -> bool {
         let states = &self.states.0;
         let is_closed = |(&from, causes): (&u32, &Causes)| {
             causes.is_empty() && facts.onward(from, is_moving).all(|to| states.contains_key(&to))

@@ -19,7 +19,7 @@ const ROUNDS: usize = 4;
 const CANDIDATES: usize = 6;
 
 /// Where examples are made: with the library's class files if there are any, and with a JVM if they are to be run.
-pub struct Workshop {
+pub struct ExampleGenerator {
     pub classes: Option<ClassPath>,
     pub jvm: Option<Jvm>,
 }
@@ -35,7 +35,7 @@ struct Job<'a> {
     experience: Experience,
 }
 
-impl Workshop {
+impl ExampleGenerator {
     pub(crate) fn types(&self) -> Types<'_> {
         Types(self.classes.as_ref())
     }

@@ -1,7 +1,7 @@
 //! Symbolic objects and heaps.
 //!
 //! A reference is an integer term. Zero is `null`. Positive numbers are objects that were there
-//! before the call, or that code out of sight made; negative ones are made by the code at hand, and
+//! before the call, or that unknown code made; negative ones are made by the code at hand, and
 //! called *local*. So an object that is known by name is a number, and the simplifier tells two
 //! such objects apart, and a new one from every old one, without the solver.
 
@@ -41,7 +41,7 @@ enum Literal {
 }
 
 #[derive(Clone)]
-pub(super) struct World<'a> {
+pub(super) struct SymbolicContext<'a> {
     pub(super) library: &'a Library<'a>,
     pub(super) terms: Terms,
     /// If there is one, the predicates outside it read as false, and the invariants outside it as true.
@@ -70,9 +70,9 @@ pub(super) struct World<'a> {
     allocated: i128,
 }
 
-impl<'a> World<'a> {
-    pub(super) fn new(library: &'a Library<'a>) -> World<'a> {
-        World {
+impl<'a> SymbolicContext<'a> {
+    pub(super) fn new(library: &'a Library<'a>) -> SymbolicContext<'a> {
+        SymbolicContext {
             library,
             terms: Terms::new(),
             slice: None,
@@ -164,12 +164,12 @@ impl<'a> World<'a> {
         object
     }
 
-    /// How many objects have come from [`World::some`].
+    /// How many objects have come from [`SymbolicContext::some`].
     pub(super) fn anonymous(&self) -> i128 {
         self.anonymous
     }
 
-    /// Whether an object came from [`World::some`] after the first `count` did.
+    /// Whether an object came from [`SymbolicContext::some`] after the first `count` did.
     pub(super) fn is_anonymous_since(&self, object: Term, count: i128) -> bool {
         self.terms.number(object).is_some_and(|number| (count + 1..=self.anonymous).contains(&(LAST_OBJECT - number)))
     }
@@ -191,7 +191,7 @@ impl<'a> World<'a> {
         exception
     }
 
-    /// The cause of an object from [`World::exception`]. Nothing is known of its identity.
+    /// The cause of an object from [`SymbolicContext::exception`]. Nothing is known of its identity.
     pub(super) fn shared_cause(&self, object: Term) -> Option<Term> {
         self.exceptions.get(&object).copied()
     }

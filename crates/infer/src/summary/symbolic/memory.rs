@@ -14,7 +14,7 @@ use jdpi_logic::{Function, Range, Term};
 use jdpi_spec::Expr;
 use rustc_hash::FxHashSet;
 
-use super::{FIRST_LITERAL, LAST_OBJECT, World, range_of};
+use super::{FIRST_LITERAL, LAST_OBJECT, SymbolicContext, range_of};
 
 /// Something that every object has a value for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -103,7 +103,7 @@ impl Heap {
     }
 }
 
-impl World<'_> {
+impl SymbolicContext<'_> {
     pub(in crate::summary) fn read(&mut self, heap: &Heap, slot: Slot, object: Term) -> Term {
         let value = self.read_version(slot, heap.version(slot), object);
         if let Some(field) = self.anchor(slot, object, value)

@@ -1,0 +1,148 @@
+//! The heaps at one point of the program.
+//!
+//! Two heaps are kept apart if their tracked objects are linked differently, or if both the states
+//! of those and some flag differ. So a flag that records a change keeps its meaning, and other flags
+//! cost nothing.
+
+use std::cell::OnceCell;
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::FxBuildHasher;
+
+use super::heap::{AbstractHeap, Body, Id, STATICS, Value};
+use super::join::join;
+use super::protocols::Protocols;
+
+/// Beyond this, heaps are joined whatever is lost.
+const MAX_HEAPS: usize = 16;
+
+#[derive(Clone, Default)]
+pub(super) struct Disjuncts<'p>(Vec<Entry<'p>>);
+
+#[derive(Clone)]
+struct Entry<'p> {
+    heap: AbstractHeap<'p>,
+    /// Most points see one heap only, and need none.
+    digest: OnceCell<Digest>,
+    is_new: bool,
+}
+
+/// Hashes of three aspects of a heap. A collision only makes a join less precise.
+#[derive(Clone, Copy, Default)]
+struct Digest {
+    links: u64,
+    states: u64,
+    flags: u64,
+}
+
+impl<'p> Disjuncts<'p> {
+    /// Tells whether the set grew.
+    pub(super) fn add(&mut self, mut heap: AbstractHeap<'p>, protocols: &Protocols) -> bool {
+        heap.normalize();
+        if self.0.iter().any(|entry| entry.heap == heap) {
+            return false;
+        }
+        if self.0.is_empty() {
+            self.0.push(Entry::new(heap));
+            return true;
+        }
+        let digest = Digest::of(&heap);
+        let is_alike = |entry: &Entry| entry.digest().links == digest.links;
+        let is_close = |entry: &Entry| {
+            is_alike(entry) && (entry.digest().states == digest.states || entry.digest().flags == digest.flags)
+        };
+        // One of them may have grown past it already, and lost its flags on the way.
+        let covers = |entry: &Entry<'p>| {
+            is_alike(entry) && entry.digest().flags == 0 && join(&entry.heap, &heap, protocols) == entry.heap
+        };
+        let partner = match self.0.iter().position(is_close) {
+            None if self.0.iter().any(covers) => return false,
+            None if self.0.len() < MAX_HEAPS => {
+                self.0.push(Entry { digest: digest.into(), ..Entry::new(heap) });
+                return true;
+            }
+            close => close.or_else(|| self.0.iter().position(is_alike)).unwrap_or(MAX_HEAPS - 1),
+        };
+        let joined = join(&self.0[partner].heap, &heap, protocols);
+        let grew = joined != self.0[partner].heap;
+        if grew {
+            self.0[partner] = Entry::new(joined);
+        }
+        grew
+    }
+
+    /// The heaps that were added or have grown since the last call.
+    pub(super) fn take_new(&mut self) -> Vec<AbstractHeap<'p>> {
+        self.0.iter_mut().filter_map(|entry| std::mem::take(&mut entry.is_new).then(|| entry.heap.clone())).collect()
+    }
+
+    pub(super) fn into_heaps(self) -> Vec<AbstractHeap<'p>> {
+        self.0.into_iter().map(|entry| entry.heap).collect()
+    }
+}
+
+impl<'p> Entry<'p> {
+    fn new(heap: AbstractHeap<'p>) -> Entry<'p> {
+        Entry { heap, digest: OnceCell::new(), is_new: true }
+    }
+
+    fn digest(&self) -> Digest {
+        *self.digest.get_or_init(|| Digest::of(&self.heap))
+    }
+}
+
+impl Digest {
+    fn of(heap: &AbstractHeap) -> Digest {
+        let (mut digest, mut paths) = (Digest::default(), vec![None; heap.objects.len()]);
+        digest.visit(heap, &mut paths, Value::Object(STATICS), 0);
+        for (depth, frame) in heap.frames.iter().enumerate() {
+            for (register, &value) in frame.iter().enumerate() {
+                digest.visit(heap, &mut paths, value, hash((depth, register)));
+            }
+        }
+        digest
+    }
+
+    /// `paths` has the hash of the first way by which each object was reached.
+    fn visit(&mut self, heap: &AbstractHeap, paths: &mut [Option<u64>], value: Value, path: u64) {
+        let id: Id = match value {
+            Value::Any => return,
+            Value::Int(number) => return self.flags ^= hash((path, Some(number))),
+            Value::NonZero => return self.flags ^= hash((path, None::<i32>)),
+            Value::Object(id) => id,
+        };
+        let (first, object) = (*paths[id].get_or_insert(path), &heap.objects[id]);
+        match &object.body {
+            Body::Tracked(tracked) => self.links ^= hash((path, first, tracked.kind, tracked.certain)),
+            Body::Lambda { lambda, .. } => self.links ^= hash((path, lambda.target)),
+            Body::Plain { .. } => {}
+        }
+        if first != path {
+            return;
+        }
+        match &object.body {
+            Body::Plain { fields, .. } => {
+                fields.iter().for_each(|(field, cell)| self.visit(heap, paths, cell.value, hash((path, field))))
+            }
+            Body::Lambda { captures, .. } => {
+                captures.iter().zip(0..).for_each(|(&value, at)| self.visit(heap, paths, value, hash((path, at))))
+            }
+            Body::Tracked(tracked) => {
+                tracked.states.0.keys().for_each(|valuation| self.states ^= hash((path, valuation)));
+                for (field, &id) in &tracked.wrapped {
+                    self.visit(heap, paths, Value::Object(id), hash((path, field)));
+                }
+                for (&target, at) in tracked.references.iter().zip(0..) {
+                    match jdpi_dpi::position(target) {
+                        Some(id) => self.visit(heap, paths, Value::Object(id), hash((path, at))),
+                        None => self.links ^= hash((path, at, target)),
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn hash(value: impl Hash) -> u64 {
+    FxBuildHasher.hash_one((0x9E37_79B9_u32, value))
+}
