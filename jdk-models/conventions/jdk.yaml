@@ -29,3 +29,6 @@ waits:
   - java.util.concurrent.locks.LockSupport.park
   - java.util.concurrent.locks.LockSupport.parkNanos
   - java.util.concurrent.locks.LockSupport.parkUntil
+
+# The method names that come to mind first, in that order. An example prefers them.
+verbs: [next, close, add, put, iterator, get, read, write, remove, set, run, start, stop, clear]

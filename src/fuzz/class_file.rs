@@ -46,7 +46,7 @@ pub(super) fn run(bytes: &[u8]) -> bool {
     let cfas = Cfas::new(&classes);
     for method in &class.methods {
         let annotations = classes.around_method(method.reference).flat_map(Declaration::annotations);
-        annotations.for_each(|annotation| _ = annotation.simple_name());
+        annotations.for_each(|annotation| _ = annotation.name());
         _ = cfas.get(method);
     }
     true

@@ -1,11 +1,10 @@
 //! Findings in words: the rule that is broken, and a way that works.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{
-    EntryKind, Exit, Mappings, MethodId, Object, ObjectMapping, Returned, simple_name, undecided_rule_id,
-};
-use jdpi_jvm::classpath::{MethodRef, binary_name};
-use rustc_hash::FxHashSet;
+use jdpi_dpi::rule::{MethodId, Object, ObjectMapping, undecided_rule_id};
+use jdpi_dpi::{Hazard, Test};
+use jdpi_jvm::classpath::MethodRef;
+use jdpi_support::names::simple_name;
 
 use super::finding::{CallSite, Finding, Level};
 use super::protocol::{Kind, Protocol};
@@ -17,8 +16,8 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
     let (callee, thrown) = (code(call.callee), simple_name(&exception));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
-        Danger::State { kind, predicate, value } => {
-            let state = State { protocols, protocol: &protocols[kind.protocol], kind, predicate, value };
+        Danger::State { protocol, hazard: hazard @ Hazard { class, predicate, value } } => {
+            let state = State { protocols, protocol: &protocols[protocol], kind: Kind { protocol, class }, hazard };
             let (class, is) = (state.class_name(), state.described(value));
             let because = match cause.last() {
                 Some(blamed) if is_omission => {
@@ -35,7 +34,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
                 state.way_out(call.callee, cause.last())
             };
             (
-                state.protocol.dpi.signature.rule_id(kind.class, predicate, value),
+                state.protocol.dpi.signature.rule_id(hazard.class, predicate, value),
                 rule_text,
                 format!("{callee} {throws} {thrown}: {because}"),
                 help,
@@ -46,7 +45,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
             (undecided_rule_id(&exception), rule_text, format!("{callee} {throws} {thrown}"), None)
         }
         Danger::Callback(class) => {
-            let class = simple_name(&binary_name(class));
+            let class = simple_name(&class);
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
                 "changed-by-callback".to_owned(),
@@ -64,7 +63,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
         }
         Danger::Untried(class) => {
             let rule_text = "A call may fail on an object whose state is not followed.".to_owned();
-            let class = simple_name(&binary_name(class));
+            let class = simple_name(&class);
             let message = format!("{callee} may fail on a {class} for a state that is not followed here");
             ("state-not-followed".to_owned(), rule_text, message, None)
         }
@@ -81,18 +80,17 @@ struct State<'d> {
     protocols: &'d Protocols<'d>,
     protocol: &'d Protocol<'d>,
     kind: Kind,
-    predicate: usize,
-    value: bool,
+    hazard: Hazard,
 }
 
 impl State<'_> {
     fn predicate_name(&self) -> &str {
-        &self.protocol.dpi.signature.classes[self.kind.class].predicates[self.predicate].name
+        &self.protocol.dpi.signature.classes[self.kind.class].predicates[self.hazard.predicate].name
     }
 
     fn class_name(&self) -> String {
         let signature = &self.protocol.dpi.signature;
-        simple_name(&signature.classes[signature.predicate_owner(self.kind.class, self.predicate)].name)
+        simple_name(&signature.classes[signature.predicate_owner(self.kind.class, self.hazard.predicate)].name)
     }
 
     fn described(&self, value: bool) -> String {
@@ -101,30 +99,22 @@ impl State<'_> {
 
     /// A namesake of the blamed call that does no harm; a second maker; a test; or a call that repairs the state.
     fn way_out(&self, failing: MethodRef, blamed: Option<&CallSite>) -> Option<String> {
-        let (class, good) = (self.class_name(), self.described(!self.value));
-        let methods = &self.protocol.dpi.signature.methods;
-        let own = || methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(self.kind.class));
-        let is_bad = |row: &Mappings| row.objects[0].label.holds(self.predicate) == self.value;
-        let ends_well = |outcome: &ObjectMapping| outcome.after[0].label.holds(self.predicate) != self.value;
-        let name = |method: MethodId| &methods[method].name;
-
+        let (class, good, rows) = (self.class_name(), self.described(!self.hazard.value), &self.protocol.rows);
+        let name = |method: MethodId| &self.protocol.dpi.signature.methods[method].name;
+        let spares_callee = |it: &ObjectMapping| it.broadcast.is_some() && !self.hazard.is_in(it.after[0].label);
         let keeps = |&method: &MethodId| {
             blamed.is_some_and(|blamed| blamed.callee.name == **name(method))
-                && self.always(method, |_, outcome| outcome.broadcast.is_some() && ends_well(outcome))
+                && rows.returning(method).map(|(_, outcome)| spares_callee(outcome)).dedup().eq([true])
         };
-        let repairs = |&method: &MethodId| {
-            self.always(method, |_, outcome| ends_well(outcome)) && self.returns(method).any(|(row, _)| is_bad(row))
-        };
-        let kept = own().find(keeps).map(|method| format!("the {class}'s own `{}()` keeps it {good}", name(method)));
+        let kept = rows.methods_of(self.kind.class).find(keeps);
+        let kept = kept.map(|method| format!("the {class}'s own `{}()` keeps it {good}", name(method)));
         let repaired = || {
-            let names =
-                own().filter(repairs).map(|method| format!("`{}()`", name(method))).unique().take(3).join(" or ");
+            let sure = rows.cures(self.hazard).filter(|&(_, is_sure)| is_sure);
+            let names = sure.map(|(method, _)| format!("`{}()`", name(method))).unique().take(3).join(" or ");
             (!names.is_empty()).then(|| format!("{names} makes the {class} {good}"))
         };
-        let is_final =
-            || !own().any(|method| self.returns(method).any(|(row, outcome)| is_bad(row) && ends_well(outcome)));
         let renewed = || {
-            (blamed.is_some() && is_final())
+            (blamed.is_some() && rows.cures(self.hazard).next().is_none())
                 .then(|| format!("no call on it makes it {good} again; finish with it first, or get a new one"))
         };
         kept.or_else(|| self.second_maker(failing, blamed?.callee))
@@ -137,69 +127,33 @@ impl State<'_> {
     fn second_maker(&self, failing: MethodRef, blamed: MethodRef) -> Option<String> {
         let effects = |method: MethodId| self.protocol.effects[method];
         let is_product = |object: &Object| object.label.class == self.kind.class;
-        let replaces_product = |maker: Kind| {
-            let methods = &self.protocol.dpi.signature.methods;
-            let mut own = methods.keys().filter(|&method| methods[method].kind == EntryKind::Instance(maker.class));
-            own.any(|method| {
-                effects(method).harms
-                    && self
-                        .returns(method)
-                        .any(|(row, outcome)| outcome.after[row.objects.len()..].iter().any(is_product))
-            })
-        };
+        let rows = &self.protocol.rows;
+        let makes_product =
+            |method| rows.returning(method).any(|(row, it)| it.after[row.objects.len()..].iter().any(is_product));
+        let replaces_product =
+            |maker: Kind| rows.methods_of(maker.class).any(|it| effects(it).harms && makes_product(it));
         let mut makers = self.protocols.receivers(blamed).filter(|(maker, _)| maker.protocol == self.kind.protocol);
         makers.find(|&(maker, method)| maker != self.kind && !effects(method).ends && replaces_product(maker))?;
-        let [maker, product] = [blamed, failing].map(|method| simple_name(&binary_name(method.class)));
+        let [maker, product] = [blamed, failing].map(|method| simple_name(&method.class));
         Some(format!("a {maker} serves one {product} at a time; finish with the first, or use a second {maker}"))
     }
 
-    /// A boolean method with an answer that always leaves the predicate right, if nothing else is wrong. So `hasNext`
-    /// counts, though it says nothing of a stale iterator. Of several, the one that the caller's type declares first.
+    /// Of several tests, the one that the caller's type declares first.
     fn test(&self, failing: MethodRef) -> Option<String> {
-        let methods = &self.protocol.dpi.signature.methods;
-        let is_bad = |object: &Object| object.label.holds(self.predicate) == self.value;
-        let own = |method| {
-            self.protocols
-                .method_of(self.kind, method)
-                .filter(|&id| methods[id].kind == EntryKind::Instance(self.kind.class))
-        };
-        let usable: FxHashSet<&[Object]> =
-            own(failing).into_iter().flat_map(|it| self.returns(it)).map(|(row, _)| &row.objects[..]).collect();
-        let is_otherwise_fine = |row: &Mappings| {
-            let mut repaired = row.objects.clone();
-            repaired[0].label.valuation ^= u32::from(is_bad(&row.objects[0])) << self.predicate;
-            usable.is_empty() || usable.contains(&repaired[..])
-        };
-        let advice = |method: MethodId, answer: bool| {
-            let outcomes = self.returns(method).filter(|(row, _)| is_otherwise_fine(row)).collect_vec();
-            let says = |outcome: &ObjectMapping, said| outcome.exit == Exit::Returns(Returned::Boolean(said));
-            let is_test = outcomes.iter().all(|(_, outcome)| says(outcome, !answer) || !is_bad(&outcome.after[0]))
-                && outcomes.iter().any(|(row, _)| is_bad(&row.objects[0]))
-                && [answer, !answer].iter().all(|&said| outcomes.iter().any(|(_, outcome)| says(outcome, said)));
-            let name = &methods[method].name;
-            is_test.then(|| match outcomes.iter().all(|(row, outcome)| outcome.after == row.objects) {
-                true => format!("make the call only when `{name}()` returns {answer}"),
-                false => format!("call `{name}()` first, and go on only if it returns {answer}"),
-            })
-        };
-        let declared = self.protocols.declared_methods(failing.class).filter(|method| method.descriptor == "()Z");
-        declared.filter_map(own).find_map(|method| advice(method, true).or_else(|| advice(method, false)))
-    }
-
-    fn returns(&self, method: MethodId) -> impl Iterator<Item = (&Mappings, &ObjectMapping)> {
-        let rows = self.protocol.rows_of[method].iter().copied();
-        rows.flat_map(|row| row.outcomes.iter().map(move |outcome| (row, outcome)))
-            .filter(|(_, outcome)| matches!(outcome.exit, Exit::Returns(_)))
-    }
-
-    /// Whether a method can return, and something holds whenever it does.
-    fn always(&self, method: MethodId, holds: impl Fn(&Mappings, &ObjectMapping) -> bool) -> bool {
-        self.returns(method).next().is_some() && self.returns(method).all(|(row, outcome)| holds(row, outcome))
+        let tests = self.protocol.rows.tests(self.hazard).collect_vec();
+        let declared = self.protocols.declared_methods(failing.class).filter(|_| !tests.is_empty());
+        let mut declared = declared.filter_map(|method| self.protocols.method_of(self.kind, method));
+        let &Test { method, answer, is_pure, .. } = declared.find_map(|id| tests.iter().find(|it| it.method == id))?;
+        let name = &self.protocol.dpi.signature.methods[method].name;
+        Some(match is_pure {
+            true => format!("make the call only when `{name}()` returns {answer}"),
+            false => format!("call `{name}()` first, and go on only if it returns {answer}"),
+        })
     }
 }
 
 /// `` `Iterator.next()` ``
 fn code(method: MethodRef) -> String {
-    let class = simple_name(&binary_name(method.class));
+    let class = simple_name(&method.class);
     if method.name == "<init>" { format!("`new {class}()`") } else { format!("`{class}.{}()`", method.name) }
 }

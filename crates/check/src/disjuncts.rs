@@ -133,7 +133,7 @@ impl Digest {
                     self.visit(heap, paths, Value::Object(id), hash((path, field)));
                 }
                 for (&target, at) in tracked.references.iter().zip(0..) {
-                    match jdpi_dpi::position(target) {
+                    match target.position() {
                         Some(id) => self.visit(heap, paths, Value::Object(id), hash((path, at))),
                         None => self.links ^= hash((path, at, target)),
                     }

@@ -1,8 +1,9 @@
 //! What each method of an interface can do at all, which tells the calls that are worth following.
 
 use itertools::Itertools;
+use jdpi_dpi::Hazard;
 use jdpi_dpi::rule::{
-    ClassId, EntryKind, Exit, ForeignCall, Label, Mappings, MethodId, Object, ObjectMapping, Origin, Returned, Target,
+    EntryKind, Exit, ForeignCall, Label, Mappings, MethodId, Object, ObjectMapping, Origin, Returned, Target,
 };
 use jdpi_jvm::classpath::Name;
 use rustc_hash::FxHashSet;
@@ -50,7 +51,7 @@ impl MethodEffects {
 
 impl Protocol<'_> {
     pub(super) fn find_effects(&mut self) {
-        let hazards = self.hazards();
+        let hazards = self.rows.fatal_hazards();
         for row in &self.dpi.transitions.calls {
             let effects = row.outcomes.iter().map(|outcome| self.effects_of(row, outcome, &hazards));
             let effects = effects.fold(MethodEffects::default(), MethodEffects::or);
@@ -65,38 +66,37 @@ impl Protocol<'_> {
 
     /// If some calls need a predicate to hold and others need it not to, a command that is the only way to one of
     /// these states is called in order to get there.
-    fn find_purposes(&mut self, hazards: &FxHashSet<Fact>) {
+    fn find_purposes(&mut self, hazards: &FxHashSet<Hazard>) {
         let (methods, rows) = (&self.dpi.signature.methods, &self.dpi.transitions.calls);
-        for &fact in hazards.iter().filter(|&&(class, predicate, value)| hazards.contains(&(class, predicate, !value)))
-        {
+        for &hazard in hazards.iter().filter(|it| hazards.contains(&it.opposite())) {
             let leads_there = |row: &&Mappings| {
                 let mut returning = row.outcomes.iter().filter(|it| matches!(it.exit, Exit::Returns(_)));
-                row.objects.first().is_some_and(|callee| !has(callee.label, fact))
-                    && returning.any(|it| has(it.after[0].label, fact))
+                row.objects.first().is_some_and(|callee| !hazard.is_in(callee.label))
+                    && returning.any(|it| hazard.is_in(it.after[0].label))
             };
             let ways = rows.iter().filter(leads_there).flat_map(|row| &row.methods).copied().unique().collect_vec();
             let is_command = |&id: &MethodId| {
-                methods[id].kind == EntryKind::Instance(fact.0) && methods[id].descriptor.ends_with(")V")
+                methods[id].kind == EntryKind::Instance(hazard.class) && methods[id].descriptor.ends_with(")V")
             };
             if ways.iter().all(is_command) && ways.iter().map(|&id| &methods[id].name).all_equal() {
                 for method in ways {
-                    self.purposes[method].push(fact);
+                    self.purposes[method].push(hazard);
                     self.effects[method].harms = true;
                 }
             }
         }
     }
 
-    fn effects_of(&self, row: &Mappings, outcome: &ObjectMapping, hazards: &FxHashSet<Fact>) -> MethodEffects {
+    fn effects_of(&self, row: &Mappings, outcome: &ObjectMapping, hazards: &FxHashSet<Hazard>) -> MethodEffects {
         let returns = matches!(outcome.exit, Exit::Returns(_));
-        let is_certain = |position: usize, fact: Fact| {
+        let is_certain = |position: usize, hazard: Hazard| {
             let mut alike = row.outcomes.iter().filter(|other| other.exit == outcome.exit);
-            alike.all(|other| has(other.after[position].label, fact))
+            alike.all(|other| hazard.is_in(other.after[position].label))
         };
         let harms = |(position, before): (usize, &Object)| {
-            hazards
-                .iter()
-                .any(|&fact| fact.0 == before.label.class && !has(before.label, fact) && is_certain(position, fact))
+            hazards.iter().any(|&hazard| {
+                hazard.class == before.label.class && !hazard.is_in(before.label) && is_certain(position, hazard)
+            })
         };
         let has_callee = matches!(self.dpi.signature.methods[row.methods[0]].kind, EntryKind::Instance(_));
         let is_one_way = |from: Label, to: Label| {
@@ -120,40 +120,6 @@ impl Protocol<'_> {
             wraps: outcome.stores.iter().filter_map(|store| store.argument).fold(0, |all, index| all | bit(index)),
         }
     }
-
-    /// The values of predicates with which some call cannot return, though it can with the other value.
-    fn hazards(&self) -> FxHashSet<Fact> {
-        let mut hazards = FxHashSet::default();
-        for rows in self.rows.values() {
-            let ends = |row: &Mappings, is_meant: fn(&Exit) -> bool| row.outcomes.iter().any(|it| is_meant(&it.exit));
-            let (good, others): (Vec<&Mappings>, Vec<&Mappings>) =
-                rows.iter().partition(|row| ends(row, |exit| matches!(exit, Exit::Returns(_))));
-            for row in others.into_iter().filter(|row| ends(row, |exit| matches!(exit, Exit::Fails(_)))) {
-                for (other, position) in good.iter().cartesian_product(0..row.objects.len()) {
-                    let label = row.objects[position].label;
-                    let difference = label.valuation ^ other.objects[position].label.valuation;
-                    let is_alike = |at: usize| at == position || row.objects[at] == other.objects[at];
-                    let is_neighbour = difference.is_power_of_two() && (0..row.objects.len()).all(is_alike);
-                    let is_needed = |&predicate: &usize| {
-                        is_neighbour
-                            || good
-                                .iter()
-                                .all(|it| it.objects[position].label.holds(predicate) != label.holds(predicate))
-                    };
-                    let differing = (0..u32::BITS as usize).filter(|predicate| difference >> predicate & 1 == 1);
-                    hazards.extend(differing.filter(is_needed).map(|it| (label.class, it, label.holds(it))));
-                }
-            }
-        }
-        hazards
-    }
-}
-
-/// A predicate of a class, and a value of it.
-pub(super) type Fact = (ClassId, usize, bool);
-
-fn has(label: Label, (class, predicate, value): Fact) -> bool {
-    label.class == class && label.holds(predicate) == value
 }
 
 /// Nothing, for a position beyond the word.

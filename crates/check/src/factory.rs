@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, Exit, Mappings, Object, Returned, Target};
 use jdpi_dpi::subheap;
-use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type};
+use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 use jdpi_support::yaml::{self, Checked, Node};
 use rustc_hash::FxHashMap;
 
-use super::protocol::{Kind, Shape, internal, shapes};
+use super::protocol::{Kind, Shape, shapes};
 use super::protocols::Protocols;
 
 const BUNDLED: &str = include_str!("../../../jdk-models/factories/services.yaml");
@@ -73,8 +73,8 @@ fn declarations(document: &Node) -> Checked<Vec<Declaration>> {
     let declarations = pairs.iter().map(|(method, value)| {
         let [service, through] = value.record(["service", "through"])?.map(|it| it.unwrap_or(value).text("a name"));
         let (class, name) = method.value.rsplit_once('.').unwrap_or_default();
-        let (service, through) = (internal(&service?.value), through?.value);
-        Ok(Declaration { class: internal(class), name: name.into(), service, through })
+        let (service, through) = (internal_name(&service?.value), through?.value);
+        Ok(Declaration { class: internal_name(class), name: name.into(), service, through })
     });
     declarations.collect()
 }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use jdpi_dpi::rule::{Label, Object, Target};
 use jdpi_jvm::cfa::Lambda;
 use jdpi_jvm::classpath::{FieldRef, Name};
+use jdpi_support::graph::depth_first;
 use smallvec::{SmallVec, smallvec};
 
 use super::protocol::Kind;
@@ -121,7 +122,7 @@ impl Tracked {
 
     /// The tracked objects that it refers to.
     pub(super) fn referents(&self) -> impl Iterator<Item = Id> {
-        self.references.iter().filter_map(|&target| jdpi_dpi::position(target))
+        self.references.iter().filter_map(|&target| target.position())
     }
 }
 
@@ -235,13 +236,6 @@ impl Value {
     }
 }
 
-pub(super) fn retarget(target: Target, new: impl FnOnce(usize) -> usize) -> Target {
-    match target {
-        Target::Object(position) => Target::Object(new(position)),
-        other => other,
-    }
-}
-
 impl<'p> AbstractHeap<'p> {
     pub(super) fn new() -> AbstractHeap<'p> {
         AbstractHeap { frames: Vec::new(), objects: vec![AbstractObject::unknown(Class::Untracked).into()] }
@@ -268,27 +262,28 @@ impl<'p> AbstractHeap<'p> {
 
     /// The objects that these lead to, themselves included, in depth-first order.
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
-        self.search(roots, |object, pending| object.each_link(|id| pending.push(id)))
+        self.search(roots, AbstractObject::links)
     }
 
     /// The same by tracked references alone, which is what an interface sees.
     pub(super) fn footprint(&self, roots: impl IntoIterator<Item = Id>) -> Ids {
-        self.search(roots, |object, pending| pending.extend(object.tracked().into_iter().flat_map(Tracked::referents)))
+        self.search(roots, |object| object.tracked().into_iter().flat_map(Tracked::referents))
     }
 
-    fn search(&self, roots: impl IntoIterator<Item = Id>, add_links: impl Fn(&AbstractObject, &mut Ids)) -> Ids {
-        let mut seen: SmallVec<[bool; 64]> = smallvec![false; self.objects.len()];
-        let (mut order, mut pending) = (Ids::new(), Ids::new());
-        roots.into_iter().for_each(|root| pending.push(root));
-        pending.reverse();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut seen[id], true) {
+    fn search<'s, I: IntoIterator<Item = Id>>(
+        &'s self,
+        roots: impl IntoIterator<Item = Id>,
+        links: impl Fn(&'s AbstractObject<'p>) -> I,
+    ) -> Ids {
+        let (mut seen, mut order): (SmallVec<[bool; 64]>, _) = (smallvec![false; self.objects.len()], Ids::new());
+        let visit = |id: Id| {
+            let is_new = !std::mem::replace(&mut seen[id], true);
+            if is_new {
                 order.push(id);
-                let waiting = pending.len();
-                add_links(&self.objects[id], &mut pending);
-                pending[waiting..].reverse();
             }
-        }
+            is_new
+        };
+        depth_first(roots, |id| links(&self.objects[id]), visit);
         order
     }
 
@@ -328,7 +323,7 @@ impl<'p> AbstractHeap<'p> {
     /// A tracked object as an interface sees it, with references numbered by `position`.
     pub(super) fn labelled(&self, id: Id, valuation: u32, position: impl Fn(Id) -> usize) -> Object {
         let tracked = self.tracked(id);
-        let references = tracked.references.iter().map(|&target| retarget(target, &position)).collect();
+        let references = tracked.references.iter().map(|&target| target.renumbered(&position)).collect();
         Object { label: Label { class: tracked.kind.class, valuation }, references }
     }
 

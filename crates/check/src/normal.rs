@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value, retarget};
+use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
 
 impl AbstractHeap<'_> {
     /// Drops what cannot be reached, and puts the rest in an order that depends on structure alone.
@@ -66,7 +66,7 @@ impl AbstractObject<'_> {
             Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
             Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),
             Body::Tracked(tracked) => {
-                tracked.references.iter_mut().for_each(|target| *target = retarget(*target, |id| new[id]));
+                tracked.references.iter_mut().for_each(|target| *target = target.renumbered(|id| new[id]));
                 tracked.wrapped.values_mut().for_each(|id| *id = new[*id]);
             }
         }

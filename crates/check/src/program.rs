@@ -6,6 +6,7 @@ use itertools::Itertools;
 use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Liveness, Raises};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
 use jdpi_jvm::conventions::{Convention, waits};
+use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,9 +14,6 @@ use super::effects::MethodEffects;
 use super::factory::Factories;
 use super::fields::FieldFacts;
 use super::protocols::Protocols;
-
-/// How many calls deep a method is searched for a change to a tracked object.
-const SEARCH_DEPTH: u8 = 3;
 
 pub(super) struct Program<'p> {
     pub(super) classes: &'p ClassPath,
@@ -27,8 +25,8 @@ pub(super) struct Program<'p> {
     subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
     nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
     liveness: Memo<MethodRef, Liveness>,
-    changes: Memo<(MethodRef, u8), bool>,
-    pub(super) callbacks: Memo<(MethodRef, u8), bool>,
+    changes: BottomUp<MethodRef, bool>,
+    pub(super) callbacks: BottomUp<MethodRef, bool>,
     pub(super) fields: Memo<Name, FxHashMap<FieldRef, FieldFacts>>,
 }
 
@@ -75,24 +73,20 @@ impl<'p> Program<'p> {
         cfa.calls().any(|(_, method)| self.protocols.unanalysed(method).next().is_some())
     }
 
-    /// Whether a method constructs or changes a tracked object, itself or in a near callee.
+    /// Whether a method constructs or changes a tracked object, itself or in a callee among the inputs.
     pub(super) fn may_change(&self, method: &Method) -> bool {
-        self.changes_within(method, SEARCH_DEPTH)
-    }
-
-    fn changes_within(&self, method: &Method, depth: u8) -> bool {
-        *self.changes.get((method.reference, depth), || {
-            self.cfas.get(method).into_iter().flat_map(Cfa::calls).any(|(dispatch, callee)| {
+        *self.changes.get(method.reference, |method| {
+            let (mut changes, mut callees) = (false, Vec::new());
+            let code = self.classes.resolve_method(method).and_then(|method| self.cfas.get(method).ok());
+            for (dispatch, callee) in code.into_iter().flat_map(Cfa::calls) {
                 match self.protocols.effects(callee) {
-                    Some(effects) => effects.changes || callee.name == "<init>",
-                    None if self.factories.of(callee).is_some() => true,
-                    None if depth == 0 || !self.is_input(callee.class) => false,
-                    None => {
-                        let target = self.only_target(method.reference.class, dispatch, callee);
-                        target.is_some_and(|target| self.changes_within(target, depth - 1))
-                    }
+                    Some(effects) => changes |= effects.changes || callee.name == "<init>",
+                    None if self.factories.of(callee).is_some() => changes = true,
+                    None if !self.is_input(callee.class) => {}
+                    None => callees.extend(self.only_target(method.class, dispatch, callee).map(|it| it.reference)),
                 }
-            })
+            }
+            (changes, callees)
         })
     }
 

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::{Call, ClassId, ForeignCall, Label, Mappings, MethodId, Object, Target};
-use jdpi_dpi::{Dpi, subheap};
-use jdpi_jvm::classpath::{MethodRef, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
+use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, Object};
+use jdpi_dpi::{Dpi, Hazard, Rows, subheap};
+use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
+use rustc_hash::FxHashSet;
 
-use super::effects::{Fact, MethodEffects};
+use super::effects::MethodEffects;
 
 /// A tracked class of one of the interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,10 +48,8 @@ pub(super) struct Protocol<'d> {
     pub(super) classes: SecondaryMap<ClassId, ClassFacts>,
     pub(super) effects: SecondaryMap<MethodId, MethodEffects>,
     /// What a method is called to make true of its callee, even if it need not succeed.
-    pub(super) purposes: SecondaryMap<MethodId, Vec<Fact>>,
-    /// By the call without its valuations.
-    pub(super) rows: FxHashMap<Call, Vec<&'d Mappings>>,
-    pub(super) rows_of: SecondaryMap<MethodId, Vec<&'d Mappings>>,
+    pub(super) purposes: SecondaryMap<MethodId, Vec<Hazard>>,
+    pub(super) rows: Rows<'d>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
     /// The classes that can change its state past its methods.
@@ -69,14 +67,13 @@ impl<'d> Protocol<'d> {
             classes: SecondaryMap::new(),
             effects: SecondaryMap::new(),
             purposes: SecondaryMap::new(),
-            rows: FxHashMap::default(),
-            rows_of: SecondaryMap::new(),
+            rows: Rows::new(dpi),
             views,
-            other_writers: dpi.caveats.other_writers.iter().map(|writer| internal(&writer.class)).collect(),
+            other_writers: dpi.caveats.other_writers.iter().map(|writer| internal_name(&writer.class)).collect(),
             fails: false,
         };
         for (class, signature) in &dpi.signature.classes {
-            protocol.classes[class].name = internal(&signature.name);
+            protocol.classes[class].name = internal_name(&signature.name);
             protocol.classes[class].is_abstract = signature.is_abstract;
         }
         for shape in shapes(&protocol.views) {
@@ -97,21 +94,7 @@ impl<'d> Protocol<'d> {
         protocol
     }
 
-    /// The mappings of a method for each labelling of a footprint.
-    pub(super) fn rows(&self, method: MethodId, objects: &[Object], arguments: &[Target]) -> &[&'d Mappings] {
-        self.rows
-            .get(&Call { method, objects: unlabelled(objects), arguments: arguments.to_vec() })
-            .map_or(&[], Vec::as_slice)
-    }
-
     fn add_row(&mut self, row: &'d Mappings) {
-        for &method in &row.methods {
-            self.rows_of[method].push(row);
-            self.rows
-                .entry(Call { method, objects: unlabelled(&row.objects), arguments: row.arguments.clone() })
-                .or_default()
-                .push(row);
-        }
         for outcome in &row.outcomes {
             row.objects.iter().zip(&outcome.after).for_each(|(before, after)| self.add_step(before, after, false));
             for store in &outcome.stores {
@@ -148,7 +131,7 @@ impl ClassFacts {
 
 /// Groups views that differ only in their valuations.
 pub(super) fn shapes<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Vec<Shape> {
-    let by_shape = views.into_iter().into_group_map_by(|view| unlabelled(view));
+    let by_shape = views.into_iter().into_group_map_by(|view| view.iter().map(Object::unlabelled).collect_vec());
     let shapes = by_shape.into_iter().sorted().map(|(shape, views)| {
         let valuations = |at: usize| views.iter().map(|view| view[at].label.valuation).collect();
         shape.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
@@ -164,14 +147,10 @@ fn close(reachable: &mut Reachable) {
     }
 }
 
-fn unlabelled(objects: &[Object]) -> Vec<Object> {
-    objects.iter().map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() }).collect()
-}
-
-pub(super) fn internal(binary_name: &str) -> Name {
-    Name::from(&binary_name.replace('.', "/"))
-}
-
 pub(super) fn callee(call: &ForeignCall) -> MethodRef {
-    MethodRef { class: internal(&call.class), name: Name::from(&call.name), descriptor: Name::from(&call.descriptor) }
+    MethodRef {
+        class: internal_name(&call.class),
+        name: Name::from(&call.name),
+        descriptor: Name::from(&call.descriptor),
+    }
 }

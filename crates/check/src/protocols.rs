@@ -1,14 +1,14 @@
 //! All the interfaces of a check, by the classes and methods that a program names.
 
 use jdpi_dpi::rule::{EntryKind, MethodId};
-use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, is_within, object_class};
+use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, internal_name, is_within, object_class};
 use jdpi_support::memo::Memo;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::MethodEffects;
 use super::knowledge::Knowledge;
-use super::protocol::{ClassFacts, Kind, Protocol, internal};
+use super::protocol::{ClassFacts, Kind, Protocol};
 
 /// A method: the class that it is called on, its protocol, and its id there.
 type Namesake = (Name, usize, MethodId);
@@ -83,11 +83,12 @@ impl<'d> Protocols<'d> {
     fn add(&mut self, indexed: Protocol<'d>) {
         let (protocol, dpi) = (self.all.len(), indexed.dpi);
         for (class, signature) in &dpi.signature.classes {
-            self.kinds.entry(internal(&signature.name)).or_insert(Kind { protocol, class });
-            self.types.extend(signature.supertypes.iter().map(|name| internal(name)));
+            self.kinds.entry(internal_name(&signature.name)).or_insert(Kind { protocol, class });
+            self.types.extend(signature.supertypes.iter().map(|name| internal_name(name)));
         }
         for (id, method) in &dpi.signature.methods {
-            let (class, key) = (internal(&method.class), (Name::from(&method.name), Name::from(&method.descriptor)));
+            let (class, key) =
+                (internal_name(&method.class), (Name::from(&method.name), Name::from(&method.descriptor)));
             self.methods.entry(key).or_default().push((class, protocol, id));
             self.types.insert(class);
         }

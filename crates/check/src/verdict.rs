@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::{Either, Itertools};
+use jdpi_dpi::Hazard;
 use jdpi_jvm::classpath::{Name, binary_name};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -28,8 +29,8 @@ pub(super) struct Alarm {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Danger {
-    /// An object of the call has this value of a predicate.
-    State { kind: Kind, predicate: usize, value: bool },
+    /// An object of the call has this hazard.
+    State { protocol: usize, hazard: Hazard },
     /// No one predicate decides it.
     Undecided,
     /// The call runs other code, which may change the object under it.

@@ -5,11 +5,13 @@
 
 pub mod cover;
 mod error_heap;
+mod hazard;
 pub mod ideal;
 mod json;
 mod names;
 mod reach;
 mod role;
+mod rows;
 pub mod rule;
 #[cfg(any(test, feature = "testing"))]
 pub mod samples;
@@ -19,10 +21,12 @@ mod trusted;
 mod verify;
 
 pub use error_heap::{ErrorHeap, ErrorHeaps};
+pub use hazard::{Culprit, Hazard, Responsibility, Test};
 pub use json::ReadError;
 pub use names::{Names, literal, target};
-pub use reach::{position, subheap};
+pub use reach::{place, reach, select, subheap};
 pub use role::{Role, Roles};
+pub use rows::Rows;
 use serde::{Deserialize, Serialize};
 pub use sources::Sources;
 pub use trusted::UntrustedError;

@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
+use jdpi_support::names::{innermost, unqualified};
 
 use super::Roles;
 use crate::rule::{EntryKind, Exit, Label, Mappings, MethodId, MethodSignature, Object, Returned, Signature, Target};
@@ -19,8 +20,8 @@ impl<'a> Names<'a> {
     pub fn new(signature: &'a Signature) -> Self {
         let tracked = signature.classes.values().map(|class| class.name.as_str());
         let all: BTreeSet<&str> = tracked.chain(signature.methods.values().map(|m| m.class.as_str())).collect();
-        let uses = all.iter().flat_map(|name| [simple_name(name), unqualified(name)].into_iter().dedup()).counts();
-        let shortest = |name| [simple_name(name), unqualified(name)].into_iter().find(|short| uses[short] == 1);
+        let uses = all.iter().flat_map(|name| [innermost(name), unqualified(name)].into_iter().dedup()).counts();
+        let shortest = |name| [innermost(name), unqualified(name)].into_iter().find(|short| uses[short] == 1);
         Self { signature, classes: all.iter().map(|&name| (name, shortest(name).unwrap_or(name))).collect() }
     }
 
@@ -29,7 +30,7 @@ impl<'a> Names<'a> {
     where
         'a: 'n,
     {
-        self.classes.get(binary_name).copied().unwrap_or_else(|| simple_name(binary_name))
+        self.classes.get(binary_name).copied().unwrap_or_else(|| innermost(binary_name))
     }
 
     /// As `ArrayList and Itr in java.util`, or with just the number of many classes.
@@ -161,16 +162,6 @@ pub fn target(target: Target, name: impl Fn(usize) -> String) -> String {
     }
 }
 
-/// A class's name without its package and its enclosing classes. An anonymous class keeps the latter.
-fn simple_name(binary_name: &str) -> &str {
-    let name = unqualified(binary_name);
-    name.rsplit('$').next().filter(|inner| inner.starts_with(char::is_alphabetic)).unwrap_or(name)
-}
-
-fn unqualified(name: &str) -> &str {
-    name.rsplit(['.', '/']).next().unwrap_or(name)
-}
-
 /// The simple names of a descriptor's parameter types, as far as it is well-formed.
 fn parameter_types(descriptor: &str) -> Vec<String> {
     let mut rest = descriptor.strip_prefix('(').unwrap_or_default();
@@ -179,7 +170,7 @@ fn parameter_types(descriptor: &str) -> Vec<String> {
         let dimensions = rest.len() - element.len();
         let (tag, behind) = element.split_at_checked(1)?;
         let (name, behind) = match tag {
-            "L" => behind.split_once(';').map(|(class, behind)| (simple_name(class), behind))?,
+            "L" => behind.split_once(';').map(|(class, behind)| (innermost(class), behind))?,
             _ => (primitive(tag)?, behind),
         };
         rest = behind;

@@ -1,37 +1,26 @@
 //! What an object reaches by references, within a list of objects.
 
-use rustc_hash::FxHashMap;
+use jdpi_support::graph::extend_reach;
 
-use crate::rule::{Object, Target};
+use crate::rule::Object;
 
-/// The position of the tracked object that `target` names, if it names one.
-pub fn position(target: Target) -> Option<usize> {
-    match target {
-        Target::Object(position) => Some(position),
-        Target::Null | Target::Foreign | Target::Unknown => None,
-    }
+/// Adds to `order` the positions that `roots` reach without passing through it, depth first.
+pub fn reach(objects: &[Object], mut order: Vec<usize>, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    extend_reach(&mut order, roots, |position| objects[position].referents());
+    order
 }
 
-/// The positions that `roots` reach, themselves included, in depth-first order.
-pub(crate) fn reach(objects: &[Object], roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    let mut stack: Vec<usize> = roots.into_iter().collect();
-    stack.reverse();
-    let mut seen = vec![false; objects.len()];
-    let mut order = Vec::new();
-    while let Some(next) = stack.pop() {
-        if !std::mem::replace(&mut seen[next], true) {
-            order.push(next);
-            stack.extend(objects[next].references.iter().rev().copied().filter_map(position));
-        }
-    }
-    order
+/// The objects `order[first..]`, with references that count along `order`.
+pub fn select(objects: &[Object], order: &[usize], first: usize) -> Vec<Object> {
+    order[first..].iter().map(|&object| objects[object].renumbered(|target| place(order, target))).collect()
 }
 
 /// All that `roots` reach, as a list of its own. Isomorphic parts of heaps give equal lists.
 pub fn subheap(objects: &[Object], roots: impl IntoIterator<Item = usize>) -> Vec<Object> {
-    let order = reach(objects, roots);
-    let renumbered: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
-    let target = |&old: &Target| position(old).map_or(old, |old| Target::Object(renumbered[&old]));
-    let object = |old: &Object| Object { label: old.label, references: old.references.iter().map(target).collect() };
-    order.iter().map(|&old| object(&objects[old])).collect()
+    select(objects, &reach(objects, Vec::new(), roots), 0)
+}
+
+/// The position of an item in a list that is closed under references.
+pub fn place<T: PartialEq>(order: &[T], item: T) -> usize {
+    order.iter().position(|other| *other == item).expect("the list holds all that its items reach")
 }

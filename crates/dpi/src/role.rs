@@ -73,6 +73,6 @@ impl Roles {
 
     /// The tracked objects among the slots. The footprint is all that they reach.
     pub(crate) fn roots(&self) -> impl Iterator<Item = usize> {
-        self.slots.iter().filter_map(|&(_, target)| super::position(target))
+        self.slots.iter().filter_map(|&(_, target)| target.position())
     }
 }

@@ -6,7 +6,7 @@ use cranelift_entity::EntityRef;
 use itertools::Itertools;
 
 use super::reach::reach;
-use super::{Dpi, Names, Roles, position};
+use super::{Dpi, Names, Roles};
 use crate::rule::{
     Broadcast, EntryKind, Exit, Mappings, MethodSignature, Object, ObjectMapping, Origin, Returned, Signature, Target,
 };
@@ -51,7 +51,7 @@ fn objects(signature: &Signature, objects: &[Object], limit: usize) -> Checked {
 }
 
 fn is_below(target: Target, limit: usize) -> bool {
-    position(target).is_none_or(|object| object < limit)
+    target.position().is_none_or(|object| object < limit)
 }
 
 fn keeps_classes(before: &[Object], after: &[Object]) -> Checked {
@@ -66,7 +66,7 @@ fn call(dpi: &Dpi, call: &Mappings) -> Checked {
     require(methods.map(|m| (&m.class, m.kind, &m.parameters)).all_equal(), "the methods differ in their roles")?;
     objects(signature, &call.objects, call.objects.len())?;
     slots(method, call)?;
-    let reached = reach(&call.objects, Roles::of(signature, call).roots());
+    let reached = reach(&call.objects, Vec::new(), Roles::of(signature, call).roots());
     let is_footprint = reached.into_iter().eq(0..call.objects.len());
     require(is_footprint, "the source is not what the callee and the arguments reach, in depth-first order")?;
     call.outcomes.iter().try_for_each(|outcome| mapping(dpi, call, outcome))

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name, binary_name};
+use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name, binary_name, internal_name};
 use jdpi_spec::SpecSource;
 use rustc_hash::FxHashSet;
 
@@ -55,7 +55,7 @@ impl Guards {
 }
 
 pub(super) fn tracked_classes(dpi: &Dpi) -> impl Iterator<Item = Name> {
-    dpi.signature.classes.values().map(|class| Name::from(&class.name.replace('.', "/")))
+    dpi.signature.classes.values().map(|class| internal_name(&class.name))
 }
 
 fn fields_in_predicates(dpi: &Dpi, classes: &ClassPath) -> FxHashSet<FieldRef> {

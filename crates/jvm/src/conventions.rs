@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use jdpi_support::yaml::{self, Checked, Node};
 
-use crate::classpath::{ClassPath, MethodRef, Name};
+use crate::classpath::{ClassPath, MethodRef, Name, internal_name};
 
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
@@ -31,6 +31,7 @@ struct Lists {
     types: [Vec<Name>; 4],
     /// Classes and method names.
     waits: Vec<(Name, Name)>,
+    verbs: Vec<Name>,
 }
 
 impl Convention {
@@ -46,19 +47,25 @@ pub fn waits(classes: &ClassPath, method: MethodRef) -> bool {
     LISTS.waits.iter().any(is_meant)
 }
 
+/// The method names that come to a programmer's mind first, in that order.
+pub fn familiar_verbs() -> &'static [Name] {
+    &LISTS.verbs
+}
+
 impl Lists {
     fn read(document: &Node) -> Checked<Lists> {
         document.check_format(1)?;
-        let [_, bad_argument, bad_state, containers, passive, waits] =
-            document.record(["format", "bad-argument", "bad-state", "containers", "passive", "waits"])?;
+        let [_, bad_argument, bad_state, containers, passive, waits, verbs] =
+            document.record(["format", "bad-argument", "bad-state", "containers", "passive", "waits", "verbs"])?;
         let names = |list: Option<&Node>| -> Checked<Vec<Name>> {
             let items = list.into_iter().flat_map(Node::items);
-            items.map(|item| Ok(Name::from(&item.text("a name")?.value.replace('.', "/")))).collect()
+            items.map(|item| Ok(internal_name(&item.text("a name")?.value))).collect()
         };
         let waits = names(waits)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
         Ok(Lists {
             types: [names(bad_argument)?, names(bad_state)?, names(containers)?, names(passive)?],
             waits: waits.map(|(class, name)| (class.into(), name.into())).collect(),
+            verbs: names(verbs)?,
         })
     }
 }

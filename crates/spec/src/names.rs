@@ -4,6 +4,7 @@ use std::iter;
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::{Class, ClassPath, Missing, Name, binary_name, package_of};
+use jdpi_support::names::unqualified;
 use jdpi_support::yaml::{Checked, Mistake, Place, suggest};
 
 const LANG: &str = "java/lang";
@@ -59,7 +60,7 @@ impl<'a> Names<'a> {
         }
         let nested = written.replace('.', "$");
         let is_meant = |import: &&Name| {
-            simple_name(**import).strip_suffix(&nested).is_some_and(|outer| outer.is_empty() || outer.ends_with('$'))
+            unqualified(import).strip_suffix(&nested).is_some_and(|outer| outer.is_empty() || outer.ends_with('$'))
         };
         self.only(&self.imports.iter().filter(is_meant).copied().collect_vec(), written, place)
     }
@@ -89,7 +90,7 @@ impl<'a> Names<'a> {
         }
         let message = format!("unknown {what} `{written}`");
         let inputs = self.classpath.input_classes();
-        let namesake = |class: &&Name| simple_name(**class).rsplit('$').next() == written.rsplit(['.', '$']).next();
+        let namesake = |class: &&Name| unqualified(class).rsplit('$').next() == written.rsplit(['.', '$']).next();
         if let Some(&class) = inputs.iter().chain(&neighbours).find(namesake) {
             return place.mistake(message, format!("did you mean `{}`?", binary_name(class)));
         }
@@ -104,7 +105,7 @@ impl<'a> Names<'a> {
             neighbours.extend(self.classpath.package(LANG));
         }
         let is_qualified = package != self.package;
-        let spell = |class| if is_qualified { binary_name(class) } else { simple_name(class).to_owned() };
+        let spell = |class| if is_qualified { binary_name(class) } else { unqualified(class.as_str()).to_owned() };
         let choices = self.imports.iter().copied().chain(neighbours).filter(|&class| fits(class)).map(spell);
         place.mistake(message, suggest(written, "write its full name, or one of these", choices))
     }
@@ -126,11 +127,6 @@ pub(super) fn conventional_name(package: &str, written: &str) -> Name {
     let outermost = words.iter().position(|word| !word.starts_with(char::is_lowercase)).unwrap_or(words.len() - 1);
     let package = if outermost == 0 { package.replace('.', "/") } else { words[..outermost].join("/") };
     Name::from(format!("{package}/{}", words[outermost..].join("$")).trim_start_matches('/'))
-}
-
-/// The name without its package: `ArrayList$Itr`.
-pub(super) fn simple_name(class: Name) -> &'static str {
-    class.as_str().rsplit_once('/').map_or(class.as_str(), |(_, name)| name)
 }
 
 /// A class and the classes that it is nested in, innermost first.

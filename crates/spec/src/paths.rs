@@ -6,10 +6,11 @@ use std::iter;
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::{Class, ClassPath, Field, FieldRef, Name, Type, package_of};
+use jdpi_support::names::unqualified;
 use jdpi_support::yaml::{Checked, Mistake, Place, suggest};
 
 use super::expr::{Expr, observer_field};
-use super::names::{enclosing, simple_name};
+use super::names::enclosing;
 use super::quoting;
 use super::syntax::Word;
 use super::typing::{Checker, Sort, Typed, boolean, number};
@@ -205,7 +206,7 @@ impl<'a> Checker<'a> {
         };
         let what =
             if words.len() > 1 && word.text.starts_with(char::is_uppercase) { "class or field" } else { "field" };
-        self.mistake(&word.span, format!("unknown {what} `{}` in `{}`", word.text, simple_name(class)), help)
+        self.mistake(&word.span, format!("unknown {what} `{}` in `{}`", word.text, unqualified(class.as_str())), help)
     }
 
     /// Instance fields first.

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Type, package_of};
+use jdpi_support::names::unqualified;
 
-use super::names::simple_name;
 use super::quoting::{field_word, word};
 use super::syntax::{UNARY, level};
 use super::{Expr, Operator, TrackedClass};
@@ -27,7 +27,7 @@ impl TrackedClass {
     pub fn field_name(&self, field: FieldRef) -> String {
         let namesakes: Vec<FieldRef> =
             self.references.iter().map(|reference| reference.field).filter(|other| other.name == field.name).collect();
-        let short = |field: &FieldRef| simple_name(field.class).rsplit('$').next();
+        let short = |field: &FieldRef| unqualified(field.class.as_str()).rsplit('$').next();
         if field.class == self.name || namesakes.iter().all(|other| *other == field) {
             field.name.to_string()
         } else if let Some(class) = short(&field).filter(|class| class.starts_with(char::is_alphabetic))
@@ -62,7 +62,7 @@ fn print(expr: &Expr, lowest: usize, [own, other]: [&dyn Fn(FieldRef) -> String;
         Expr::Bool(value) => value.to_string(),
         Expr::Int(i64::MIN) => "Long.MIN_VALUE".into(),
         Expr::Int(value) => value.to_string(),
-        Expr::Static(field) => format!("{}.{}", simple_name(field.class), other(*field)),
+        Expr::Static(field) => format!("{}.{}", unqualified(field.class.as_str()), other(*field)),
         Expr::Field(object, field) if **object == Expr::This => own(*field),
         Expr::Field(object, field) => format!("{}.{}", print(object, UNARY, [own, other]), other(*field)),
         Expr::Length(array) => format!("{}.length", print(array, UNARY, [own, other])),

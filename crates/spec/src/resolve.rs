@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::{Class, ClassPath, FieldRef, MethodRef, Name, Type, package_of};
+use jdpi_support::names::unqualified;
 use jdpi_support::yaml::{Checked, Text};
 
 use super::document::{ClassDraft, Document, if_present};
 use super::methods::MethodPattern;
-use super::names::{Names, simple_name};
+use super::names::Names;
 use super::paths::Scope;
 use super::typing::Checker;
 use super::{Condition, Expr, Models, Predicate, Reference, Spec, TrackedClass, is_observer};
@@ -107,7 +108,8 @@ fn own_field(checker: &Checker) -> Checked<FieldRef> {
         Expr::Field(object, field) if *object == Expr::This && !is_observer(field) => Ok(field),
         _ => {
             let Text { value: written, place } = checker.text;
-            let message = format!("`{written}` is not an instance field of `{}`", simple_name(checker.scope.class));
+            let message =
+                format!("`{written}` is not an instance field of `{}`", unqualified(checker.scope.class.as_str()));
             Err(place.mistake(message, "list each reference field under the class that has it"))
         }
     }
@@ -178,11 +180,12 @@ fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<Trac
         for (written, _) in &lender.draft.predicates {
             let Some(predicate) = lender.own.predicates.iter().find(|it| it.name == written.value) else { continue };
             if class.predicates.iter().any(|inherited| inherited.name == predicate.name) {
-                let message = format!("`{}` already inherits a predicate `{}`", simple_name(name), predicate.name);
+                let message =
+                    format!("`{}` already inherits a predicate `{}`", unqualified(name.as_str()), predicate.name);
                 return Err(written.place.mistake(message, "remove this one, or give it another name"));
             }
             if class.predicates.len() == MAX_PREDICATES {
-                let message = format!("`{}` has more than {MAX_PREDICATES} predicates", simple_name(name));
+                let message = format!("`{}` has more than {MAX_PREDICATES} predicates", unqualified(name.as_str()));
                 return Err(written
                     .place
                     .mistake(message, "inherited ones count; keep those that decide whether a call fails"));

@@ -35,25 +35,33 @@ impl<K, V> Default for Memo<K, V> {
 impl<K: Clone + Eq + Hash, V> Memo<K, V> {
     /// No lock is held while `compute` runs, so it may use this memo too, and may run twice.
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> &V {
-        // The maps use the lowest and the highest bits.
-        let hash = (FxBuildHasher.hash_one(&key) >> 32) as usize;
+        self.find(&key).unwrap_or_else(|| {
+            let (value, Shard(positions)) = (compute(), &self.shards[hash(&key) % SHARDS]);
+            let mut positions = positions.write().unwrap_or_else(PoisonError::into_inner);
+            let position = *positions.entry(key).or_insert_with_key(|key| self.entries.push((key.clone(), value)));
+            &self.entries[position].1
+        })
+    }
+
+    pub(crate) fn find(&self, key: &K) -> Option<&V> {
+        let hash = hash(key);
         let hint = self.hints.get().map(|hints| hints[hash % HINTS].load(Ordering::Relaxed) as usize);
-        if let Some((_, value)) = hint.and_then(|at| self.entries.get(at)).filter(|(known, _)| *known == key) {
-            return value;
+        if let Some((_, value)) = hint.and_then(|at| self.entries.get(at)).filter(|(known, _)| known == key) {
+            return Some(value);
         }
         let Shard(positions) = &self.shards[hash % SHARDS];
-        let known = positions.read().unwrap_or_else(PoisonError::into_inner).get(&key).copied();
-        let position = known.unwrap_or_else(|| {
-            let value = compute();
-            let mut positions = positions.write().unwrap_or_else(PoisonError::into_inner);
-            *positions.entry(key).or_insert_with_key(|key| self.entries.push((key.clone(), value)))
-        });
+        let position = *positions.read().unwrap_or_else(PoisonError::into_inner).get(key)?;
         if hint.is_some() || position > SMALL {
             let hints = self.hints.get_or_init(|| (0..HINTS).map(|_| AtomicU32::new(0)).collect());
             hints[hash % HINTS].store(position as u32, Ordering::Relaxed);
         }
-        &self.entries[position].1
+        Some(&self.entries[position].1)
     }
+}
+
+/// The maps use the lowest and the highest bits, so this takes the middle ones.
+fn hash(key: &impl Hash) -> usize {
+    (FxBuildHasher.hash_one(key) >> 32) as usize
 }
 
 #[cfg(test)]

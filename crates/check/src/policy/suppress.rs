@@ -36,7 +36,7 @@ pub struct Filter {
 impl Filter {
     pub fn excludes(&self, classes: &ClassPath, class: Name) -> bool {
         self.excluded.iter().any(|pattern| pattern.covers(class))
-            || classes.around_class(class).flat_map(Declaration::annotations).any(|it| it.simple_name() == GENERATED)
+            || classes.around_class(class).flat_map(Declaration::annotations).any(|it| it.name() == GENERATED)
     }
 
     /// Excluded code can have findings too, when checked code calls it.
@@ -72,9 +72,9 @@ impl Mark {
     pub(super) fn all_on(declaration: Declaration) -> Vec<Mark> {
         let (class, method) = (declaration.class.name, declaration.method.map(|method| method.reference));
         let mut marks = Vec::new();
-        for annotation in declaration.annotations().iter().filter(|it| SUPPRESSING.contains(&it.simple_name())) {
+        for annotation in declaration.annotations().iter().filter(|it| SUPPRESSING.contains(&it.name())) {
             let rules = annotation.values.iter().cloned().map(Some).pad_using(1, |_| None);
-            marks.extend(rules.map(|rule| Mark { class, method, annotation: annotation.simple_name().into(), rule }));
+            marks.extend(rules.map(|rule| Mark { class, method, annotation: annotation.name().into(), rule }));
         }
         marks
     }

@@ -1,7 +1,8 @@
-//! Which predicate makes a call fail, and which earlier call gave it its value.
+//! Which earlier call gave a failing call's object its hazard.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{EntryKind, Exit, Mappings, MethodId, ObjectMapping};
+use jdpi_dpi::Culprit;
+use jdpi_dpi::rule::{Mappings, MethodId};
 use jdpi_jvm::cfa::{BlockData, Located, Statement};
 use jdpi_jvm::classpath::{FieldRef, Type};
 
@@ -48,78 +49,18 @@ impl Walk<'_> {
     }
 
     /// Notes how a row can fail, and who is to blame.
-    pub(super) fn judge(
-        &mut self,
-        heap: &AbstractHeap,
-        call: LibraryCall,
-        footprint: &[Id],
-        row: &Mappings,
-        rows: &[&Mappings],
-    ) {
-        // Closing an object often unlinks it, so the callee is also compared with those that are linked otherwise.
-        let has_callee = matches!(call.kind, EntryKind::Instance(_));
-        let of_method = &self.protocols[call.protocol].rows_of[call.id];
-        let is_fatal = !returns(row);
-        for exception in row.outcomes.iter().filter_map(failure).unique() {
-            let predicates = footprint.iter().enumerate().flat_map(|(position, &id)| {
-                let kind = heap.tracked(id).kind;
-                (0..self.protocols[kind.protocol].dpi.signature.classes[kind.class].predicates.len())
-                    .map(move |predicate| (position, predicate))
-            });
-            let culprits = predicates.filter_map(|(position, predicate)| {
-                let (tracked, label) = (heap.tracked(footprint[position]), row.objects[position].label);
-                let rank = responsibility(row, rows, exception, position, predicate).or_else(|| {
-                    let returning = of_method.iter().filter(|other| returns(other));
-                    let values = returning.filter_map(|other| Some(other.objects.first()?.label.holds(predicate)));
-                    (has_callee && position == 0 && values.dedup().eq([!label.holds(predicate)])).then_some(u8::MAX)
-                })?;
-                let cause = tracked.states.0[&label.valuation].get(&predicate).copied().filter(|_| is_fatal);
-                Some((
-                    cause.is_none(),
-                    rank,
-                    Danger::State { kind: tracked.kind, predicate, value: label.holds(predicate) },
-                    cause,
-                ))
+    pub(super) fn judge(&mut self, heap: &AbstractHeap, call: LibraryCall, footprint: &[Id], row: &Mappings) {
+        let (rows, is_fatal) = (&self.protocols[call.protocol].rows, !row.returns());
+        for exception in row.exceptions() {
+            let culprits = rows.culprits(call.id, row, exception).into_iter();
+            let culprits = culprits.map(|Culprit { responsibility, position, hazard }| {
+                let causes = &heap.tracked(footprint[position]).states.0[&row.objects[position].label.valuation];
+                let cause = causes.get(&hazard.predicate).copied().filter(|_| is_fatal);
+                (cause.is_none(), responsibility, Danger::State { protocol: call.protocol, hazard }, cause)
             });
             let (danger, cause) =
                 culprits.min().map_or((Danger::Undecided, None), |(_, _, danger, cause)| (danger, cause));
             self.raise_alarm(exception, danger, is_fatal, cause);
         }
-    }
-}
-
-/// How plainly a predicate's value makes a row fail in this way; lower is plainer.
-fn responsibility(
-    row: &Mappings,
-    rows: &[&Mappings],
-    exception: &str,
-    position: usize,
-    predicate: usize,
-) -> Option<u8> {
-    let value = |other: &Mappings| other.objects[position].label.holds(predicate);
-    let fails = |other: &Mappings| other.outcomes.iter().any(|outcome| failure(outcome) == Some(exception));
-    let (same, flipped): (Vec<&Mappings>, Vec<&Mappings>) =
-        rows.iter().filter(|other| !other.outcomes.is_empty()).partition(|other| value(other) == value(row));
-    let mut neighbour = row.objects.clone();
-    neighbour[position].label.valuation ^= 1 << predicate;
-    let never_returns = !same.iter().any(|other| returns(other)) && flipped.iter().any(|other| returns(other));
-    let is_needed = !flipped.is_empty() && !flipped.iter().any(|other| fails(other));
-    match (never_returns, is_needed) {
-        (true, true) => Some(0),
-        _ if flipped.iter().any(|other| other.objects == neighbour && !fails(other)) && never_returns => Some(1),
-        _ if flipped.iter().any(|other| other.objects == neighbour && returns(other) && !fails(other)) => Some(2),
-        _ if !returns(row) && flipped.iter().any(|other| other.objects == neighbour && returns(other)) => Some(3),
-        _ => None,
-    }
-}
-
-fn returns(row: &Mappings) -> bool {
-    row.outcomes.iter().any(|outcome| matches!(outcome.exit, Exit::Returns(_)))
-}
-
-fn failure(outcome: &ObjectMapping) -> Option<&str> {
-    match &outcome.exit {
-        Exit::Fails(failure) => Some(&failure.exception),
-        _ => None,
     }
 }

@@ -1,11 +1,11 @@
 //! The calls for which an interface does not have the last word, and which therefore are not proved safe.
 
-use jdpi_jvm::classpath::MethodRef;
+use jdpi_jvm::classpath::{MethodRef, internal_name};
 
 use super::Walk;
 use super::library::LibraryCall;
 use crate::heap::{AbstractHeap, Class, Id};
-use crate::protocol::{Kind, internal};
+use crate::protocol::Kind;
 use crate::verdict::{Danger, exception_name};
 
 impl<'p> Walk<'p> {
@@ -80,7 +80,7 @@ impl<'p> Walk<'p> {
 
     /// A spec vouches for the code that its interface does not follow.
     pub(super) fn may_call_back(&self, call: LibraryCall) -> bool {
-        let class = || internal(&self.protocols[call.protocol].dpi.signature.methods[call.id].class);
+        let class = || internal_name(&self.protocols[call.protocol].dpi.signature.methods[call.id].class);
         self.protocols.is_discovered(call.protocol)
             && self.program.may_call_back(MethodRef { class: class(), ..call.named })
     }

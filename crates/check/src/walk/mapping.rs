@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use jdpi_dpi::place;
 use jdpi_dpi::rule::{EntryKind, Exit, Object, Returned, Target};
 use jdpi_jvm::classpath::{Type, object_class};
 
@@ -13,8 +14,8 @@ use super::Walk;
 use super::delegate::{Trust, wrap};
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
-use super::row::{AppliedRow, Ending, Update, bystanders, index};
-use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Tracked, Value, retarget};
+use super::row::{AppliedRow, Ending, Update, bystanders};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Tracked, Value};
 use crate::protocol::Kind;
 use crate::verdict::Danger;
 
@@ -28,15 +29,14 @@ impl<'p> Walk<'p> {
     ) -> Vec<AbstractHeap<'p>> {
         let protocol = &self.protocols[call.protocol];
         let callee = matches!(call.kind, EntryKind::Instance(_)).then(|| heap.top()[0].object().unwrap_or_default());
-        let roots =
-            callee.into_iter().chain(arguments.iter().filter_map(|&target| jdpi_dpi::position(target))).collect_vec();
+        let roots = callee.into_iter().chain(arguments.iter().filter_map(|&target| target.position())).collect_vec();
         if roots.iter().any(|&id| heap.objects[id].tracked().is_none()) {
             return self.unfamiliar(heap);
         }
         let footprint = heap.footprint(roots);
-        let objects = footprint.iter().map(|&id| heap.labelled(id, 0, |id| index(&footprint, id))).collect_vec();
-        let arguments = arguments.iter().map(|&target| retarget(target, |id| index(&footprint, id))).collect_vec();
-        let rows = protocol.rows(call.id, &objects, &arguments);
+        let objects = footprint.iter().map(|&id| heap.labelled(id, 0, |id| place(&footprint, id))).collect_vec();
+        let arguments = arguments.iter().map(|&target| target.renumbered(|id| place(&footprint, id))).collect_vec();
+        let rows = protocol.rows.labellings(call.id, &objects, &arguments);
         // If two objects are one object, that call has other rows.
         let may_be_one = |(&a, &b): (&Id, &Id)| heap.tracked(a).kind == heap.tracked(b).kind && heap.may_alias(a, b);
         if rows.is_empty() || footprint.iter().cartesian_product(&footprint).any(may_be_one) {
@@ -61,7 +61,7 @@ impl<'p> Walk<'p> {
             if let Some(bystanders) =
                 fits.then(|| bystanders(&heap, protocol, call.protocol, &footprint, row)).flatten()
             {
-                self.judge(&heap, call, &footprint, row, rows);
+                self.judge(&heap, call, &footprint, row);
                 let applied = AppliedRow {
                     heap: &heap,
                     protocol,
@@ -90,7 +90,8 @@ impl<'p> Walk<'p> {
                 let rivals = updates.iter().filter(|(other, _)| ending.resembles(other)).map(|(_, update)| update);
                 update.drop_uncertain_blame(cause, &rivals.collect_vec());
                 let purposes = protocol.purposes[call.id].iter().filter(|_| matches!(ending.exit, Exit::Returns(_)));
-                purposes.for_each(|&fact| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, fact));
+                purposes
+                    .for_each(|&hazard| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, hazard));
             }
             let (after, ids) = self.after(&heap, call, &footprint, ending, update, is_tentative);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
@@ -167,7 +168,7 @@ impl<'p> Walk<'p> {
             ids.extend(if is_constructed { heap.top()[0] } else { heap.add(new) }.object());
         }
         for (position, (object, states)) in ending.after.iter().zip(update.states).enumerate() {
-            let references = object.references.iter().map(|&target| retarget(target, |at| ids[at])).collect();
+            let references = object.references.iter().map(|&target| target.renumbered(|at| ids[at])).collect();
             match heap.objects[ids[position]].tracked_mut() {
                 Some(tracked) => {
                     (tracked.states, tracked.references) = (states, references);

@@ -20,7 +20,7 @@ use std::cell::Cell;
 
 use indexmap::IndexSet;
 use jdpi_jvm::cfa::{Cfa, Handler};
-use jdpi_jvm::classpath::{Method, MethodRef, Name, Type};
+use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, internal_name};
 pub(super) use plan::analyze;
 
 use self::delegate::Trust;
@@ -28,7 +28,6 @@ use self::unknown::{Choices, Guess};
 use super::finding::CallSite;
 use super::heap::{AbstractHeap, Id};
 use super::program::Program;
-use super::protocol::internal;
 use super::protocols::Protocols;
 use super::verdict::{Alarm, Cause, Danger, Verdict, Verdicts};
 
@@ -124,10 +123,10 @@ impl<'p> Walk<'p> {
         let (is_fatal, cause) = if self.trust == Trust::Full { (is_fatal, cause) } else { (false, None) };
         let mut callers = self.chain();
         // The program's own classes are passed to helpers whose paths depend on much that is not followed, as in a parser.
-        let is_own = matches!(danger, Danger::State { kind, .. }
-            if self.protocols.is_discovered(kind.protocol) && self.program.is_input(self.protocols.facts(kind).name));
+        let is_own = matches!(danger, Danger::State { protocol, hazard }
+            if self.protocols.is_discovered(protocol) && self.program.is_input(self.protocols[protocol].classes[hazard.class].name));
         let Some(site) = callers.pop().filter(|_| callers.is_empty() || cause.is_some() && !is_own) else { return };
-        let class = internal(exception);
+        let class = internal_name(exception);
         let is_unchecked = self.program.classes.is_subtype(class, "java/lang/RuntimeException".into()) == Some(true);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         let is_expected = is_unchecked && handlers.any(|handler| handler.catches == Some(class));

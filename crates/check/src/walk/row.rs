@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
+use jdpi_dpi::{Hazard, place};
 
 use super::delegate::{Delegation, Outreach};
-use crate::effects::Fact;
 use crate::heap::{AbstractHeap, Causes, Id, States};
 use crate::protocol::Protocol;
 use crate::verdict::Cause;
@@ -61,10 +61,7 @@ impl<'p> AppliedRow<'_, 'p> {
         outreach: Outreach,
         updates: &mut BTreeMap<Ending<'p>, Update>,
     ) {
-        let unlabelled = outcome
-            .after
-            .iter()
-            .map(|object| Object { label: Label { valuation: 0, ..object.label }, ..object.clone() });
+        let unlabelled = outcome.after.iter().map(Object::unlabelled);
         let Outreach { delegations, calls_out, leaks } = outreach;
         let ending = Ending { exit: &outcome.exit, after: unlabelled.collect(), stores: &outcome.stores, delegations };
         let update = updates.entry(ending).or_default();
@@ -111,7 +108,7 @@ impl<'p> AppliedRow<'_, 'p> {
             self.footprint
                 .iter()
                 .position(|&own| own == id)
-                .unwrap_or_else(|| outcome.after.len() + index(&bystander.view, id))
+                .unwrap_or_else(|| outcome.after.len() + place(&bystander.view, id))
         };
         let view = bystander
             .view
@@ -157,11 +154,11 @@ impl Ending<'_> {
 
 impl Update {
     /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
-    pub(super) fn blame_for_purpose(&mut self, cause: Cause, before: &States, (class, predicate, value): Fact) {
-        let holds = |valuation: u32| Label { class, valuation }.holds(predicate) == value;
+    pub(super) fn blame_for_purpose(&mut self, cause: Cause, before: &States, hazard: Hazard) {
+        let holds = |valuation: u32| hazard.is_in(Label { class: hazard.class, valuation });
         if !before.0.keys().copied().any(holds) {
             let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
-            reached.for_each(|(_, causes)| _ = causes.insert(predicate, cause));
+            reached.for_each(|(_, causes)| _ = causes.insert(hazard.predicate, cause));
         }
     }
 
@@ -213,18 +210,14 @@ pub(super) fn bystanders(
                 footprint
                     .iter()
                     .position(|&own| own == id)
-                    .map_or_else(|| valuations[index(&view, id)], |at| row.objects[at].label.valuation)
+                    .map_or_else(|| valuations[place(&view, id)], |at| row.objects[at].label.valuation)
             };
             protocol.views.contains(
-                &closure.iter().map(|&id| heap.labelled(id, valuation(id), |id| index(&closure, id))).collect_vec(),
+                &closure.iter().map(|&id| heap.labelled(id, valuation(id), |id| place(&closure, id))).collect_vec(),
             )
         };
         let valuations = labellings.filter(exists).collect_vec();
         (!valuations.is_empty()).then_some(Bystander { view, valuations })
     };
     others.map(bystander).collect()
-}
-
-pub(super) fn index(ids: &[Id], id: Id) -> usize {
-    ids.iter().position(|&own| own == id).expect("the list is closed under references")
 }

@@ -13,7 +13,7 @@ use jdpi_jvm::classpath::{MethodRef, Type};
 use super::Walk;
 use crate::effects::MethodEffects;
 use crate::factory::Factory;
-use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, States, Tracked, Value, retarget};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, States, Tracked, Value};
 use crate::protocol::{Kind, Shape};
 
 /// Among the shapes of one protocol that fit an object of unknown class, the one that a walk tries.
@@ -148,7 +148,7 @@ impl<'p> Walk<'p> {
         let (base, shared) = (heap.objects.len() - 1, heap.objects[id].shared);
         for (position, (object, valuations)) in shape.iter().enumerate() {
             let references =
-                object.references.iter().map(|&target| retarget(target, |at| if at == 0 { id } else { base + at }));
+                object.references.iter().map(|&target| target.renumbered(|at| if at == 0 { id } else { base + at }));
             let (kind, states) = (Kind { protocol, class: object.label.class }, valuations.iter().copied());
             let certain = certain && !self.protocols.facts(kind).has_other_writers;
             let tracked = Tracked::new(kind, certain, States::blameless(states), references.collect());

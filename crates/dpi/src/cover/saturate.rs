@@ -10,7 +10,7 @@ use super::answers::{Answers, Families, FamilyId, HeapChange, families, stays};
 use super::states::{Heap, StateId, States};
 use super::transitions::transitions;
 use super::{Cover, Unbounded};
-use crate::ideal::{Cast, Footprint, NestedGraph, Scope, renumbered};
+use crate::ideal::{Cast, Footprint, NestedGraph, Scope};
 use crate::rule::{BroadcastId, Package, Signature, Target};
 
 /// The work after which widening turns coarse, counted in nodes of the graphs that were built.
@@ -198,8 +198,7 @@ impl Saturation<'_> {
         }
         let (mut changes, mut attaches) = (false, false);
         for node in graph.nodes_within(scope) {
-            let view =
-                graph.view(node).iter().map(|object| renumbered(object, |index| instances + index)).collect_vec();
+            let view = graph.view(node).iter().map(|object| object.renumbered(|index| instances + index)).collect_vec();
             let destinations = self.answers.bystanders(broadcast, &view);
             if !stays(&view, &destinations) {
                 let mut references = destinations.iter().flatten().flat_map(|object| &object.references);

@@ -8,7 +8,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use super::saturate::saturate_within;
 use super::toys::{self, Jdbc, Toy};
 use super::{Cover, saturate, slots};
-use crate::ideal::{Footprint, NestedGraph, renumbered};
+use crate::ideal::{Footprint, NestedGraph};
 use crate::rule::{BroadcastId, Call, Exit, Mappings, MethodId, Object, Outcome, Package, Target};
 
 /// Asserts the meaning and the size of the covering set, and holds it against runs of the package.
@@ -83,7 +83,7 @@ fn random_step(toy: &Toy, cover: &Cover, method: MethodId, heap: &[Object], rng:
         None => step.after.len() + bystanders.binary_search(&old).unwrap(),
     };
     let mut before = step.after.clone();
-    before.extend(bystanders.iter().map(|&index| renumbered(&heap[index], number)));
+    before.extend(bystanders.iter().map(|&index| heap[index].renumbered(number)));
     let mut after = before.clone();
     if let Some(sweep) = step.sweep {
         for (index, object) in after.iter_mut().enumerate().skip(step.after.len()) {
@@ -119,7 +119,7 @@ fn views(before: &[Object], after: &[Object], instances: usize, bystander: usize
         }
     }
     let number = |old| order.iter().position(|&index| index == old).unwrap();
-    [before, after].map(|heap| order[instances..].iter().map(|&index| renumbered(&heap[index], number)).collect())
+    [before, after].map(|heap| order[instances..].iter().map(|&index| heap[index].renumbered(number)).collect())
 }
 
 #[test]

@@ -4,8 +4,10 @@ use std::cell::OnceCell;
 
 use cranelift_entity::EntityRef;
 use itertools::Itertools;
+use jdpi_support::graph::extend_reach;
 
-use super::graph::{NestedGraph, Node, Scope, position, renumbered};
+use super::graph::{NestedGraph, Node, Scope};
+use crate::place;
 use crate::rule::{ClassId, Object, Target};
 
 /// What a call needs.
@@ -232,14 +234,14 @@ impl<'a, 's> Caster<'a, 's> {
             Pick::Foreign => Target::Foreign,
             Pick::Instance(instance) => {
                 self.reach(instance, &mut instances);
-                Target::Object(position(&instances, instance))
+                Target::Object(place(&instances, instance))
             }
         });
         let mut arguments: Vec<Target> = picks.collect();
         arguments.drain(..usize::from(self.slots.callee.is_some()));
         let object = |instance: &Instance| {
-            let number = |index| position(&instances, self.seen_from(instance.copy, Node::new(index)));
-            renumbered(self.graph.object(instance.node), number)
+            let number = |index| place(&instances, self.seen_from(instance.copy, Node::new(index)));
+            self.graph.object(instance.node).renumbered(number)
         };
         Cast {
             source: self.graph,
@@ -252,12 +254,9 @@ impl<'a, 's> Caster<'a, 's> {
     }
 
     fn reach(&self, instance: Instance, order: &mut Vec<Instance>) {
-        if !order.contains(&instance) {
-            order.push(instance);
-            for target in self.graph.targets(instance.node) {
-                self.reach(self.seen_from(instance.copy, target), order);
-            }
-        }
+        extend_reach(order, [instance], |from| {
+            self.graph.targets(from.node).map(move |to| self.seen_from(from.copy, to))
+        });
     }
 
     /// The instance that a reference to `node` means within the copy.

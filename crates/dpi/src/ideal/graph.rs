@@ -1,9 +1,11 @@
 //! The representation: objects in a tree of scopes.
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use jdpi_support::graph::extend_reach;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use crate::place;
 use crate::rule::{Object, Target};
 
 /// One object in each copy of its scope. `Target::Object(i)` refers to the node with index `i`.
@@ -93,7 +95,7 @@ impl NestedGraph {
             self.add_scope(other.parent(scope).map_or(self.root(), shifted));
         }
         for data in other.nodes.values() {
-            self.add_node(shifted(data.scope), renumbered(&data.object, |index| first_node + index));
+            self.add_node(shifted(data.scope), data.object.renumbered(|index| first_node + index));
         }
         shifted(other.root())
     }
@@ -105,7 +107,7 @@ impl NestedGraph {
             image[node.index()] = self.node_count() + offset;
         }
         for &node in nodes {
-            self.add_node(scope, renumbered(source.object(node), |index| image[index]));
+            self.add_node(scope, source.object(node).renumbered(|index| image[index]));
         }
     }
 
@@ -183,25 +185,19 @@ impl NestedGraph {
 
     /// The nodes that `node` refers to.
     pub(super) fn targets(&self, node: Node) -> impl Iterator<Item = Node> {
-        self.object(node).references.iter().filter_map(|reference| match *reference {
-            Target::Object(index) => Some(Node::new(index)),
-            _ => None,
-        })
+        self.object(node).referents().map(Node::new)
     }
 
     /// Appends to `order` the nodes that `node` reaches, depth first, short of those already in it.
     pub(super) fn reach(&self, node: Node, order: &mut Vec<Node>) {
-        if !order.contains(&node) {
-            order.push(node);
-            self.targets(node).for_each(|target| self.reach(target, order));
-        }
+        extend_reach(order, [node], |node| self.targets(node));
     }
 
     /// The node and all that it reaches, as a list of objects in depth-first order.
     pub fn view(&self, node: Node) -> Vec<Object> {
         let mut order = Vec::new();
         self.reach(node, &mut order);
-        order.iter().map(|&node| renumbered(self.object(node), |index| position(&order, Node::new(index)))).collect()
+        order.iter().map(|&node| self.object(node).renumbered(|index| place(&order, Node::new(index)))).collect()
     }
 
     pub(super) fn kind(&self, node: Node) -> Kinds {
@@ -211,22 +207,6 @@ impl NestedGraph {
     pub(super) fn kinds_within(&self, scope: Scope) -> Kinds {
         self.scopes[scope].kinds
     }
-}
-
-/// The object with each `Target::Object(i)` changed to `Target::Object(number(i))`.
-pub fn renumbered(object: &Object, mut number: impl FnMut(usize) -> usize) -> Object {
-    let mut object = object.clone();
-    for reference in object.references.as_mut_slice() {
-        if let Target::Object(index) = reference {
-            *index = number(*index);
-        }
-    }
-    object
-}
-
-/// The position of an item in a list that a walk has closed under references.
-pub(super) fn position<T: PartialEq>(order: &[T], item: T) -> usize {
-    order.iter().position(|other| *other == item).expect("the walk met every target")
 }
 
 /// Hashes the label and the references that lead to no node.

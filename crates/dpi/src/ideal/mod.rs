@@ -20,4 +20,4 @@ mod text;
 mod widen;
 
 pub(crate) use cast::{Cast, Footprint, Slot, Slots};
-pub use graph::{NestedGraph, Node, Scope, renumbered};
+pub use graph::{NestedGraph, Node, Scope};

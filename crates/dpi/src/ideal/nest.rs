@@ -6,7 +6,7 @@
 
 use cranelift_entity::EntityRef;
 
-use super::graph::{NestedGraph, Node, Scope, renumbered};
+use super::graph::{NestedGraph, Node, Scope};
 use crate::rule::{Object, Target};
 
 /// Splits sets of nodes into connected components, in time linear in the set.
@@ -92,7 +92,7 @@ impl Levelled {
     /// Changes what the node refers to.
     pub(super) fn redirect(&mut self, node: Node, target: impl Fn(Node) -> Node) {
         let object = &mut self.objects[node.index()];
-        *object = renumbered(object, |index| target(Node::new(index)).index());
+        *object = object.renumbered(|index| target(Node::new(index)).index());
     }
 
     /// The graph in normal form. Sibling scopes are in the order of their first nodes.
@@ -133,7 +133,7 @@ impl<'a> Nester<'a> {
             self.image[member.index()] = graph.node_count() + offset;
         }
         for member in members {
-            graph.add_node(scope, renumbered(&source.objects[member.index()], |index| self.image[index]));
+            graph.add_node(scope, source.objects[member.index()].renumbered(|index| self.image[index]));
         }
         for component in self.splitter.split(&inner, |node| &source.objects[node.index()]) {
             let child = graph.add_scope(scope);

@@ -7,7 +7,8 @@
 use cranelift_entity::EntityRef;
 
 use super::cast::Cast;
-use super::graph::{NestedGraph, Node, Scope, position, renumbered};
+use super::graph::{NestedGraph, Node, Scope};
+use crate::place;
 use crate::rule::Object;
 
 impl Cast<'_> {
@@ -20,7 +21,7 @@ impl Cast<'_> {
         for parent in before.scopes().filter_map(|scope| before.parent(scope)) {
             graph.add_scope(parent);
         }
-        let changed = |place: usize| renumbered(&after[place], |index| instances[index].index());
+        let changed = |place: usize| after[place].renumbered(|index| instances[index].index());
         for node in before.nodes() {
             let place = instances.iter().position(|&instance| instance == node);
             graph.add_node(before.scope_of(node), place.map_or_else(|| before.object(node).clone(), changed));
@@ -49,9 +50,9 @@ impl Cast<'_> {
             }
             let mut order = instances.clone();
             graph.reach(node, &mut order);
-            let number = |index| position(&order, Node::new(index));
+            let number = |index| place(&order, Node::new(index));
             view.clear();
-            view.extend(order[after.len()..].iter().map(|&node| renumbered(graph.object(node), number)));
+            view.extend(order[after.len()..].iter().map(|&node| graph.object(node).renumbered(number)));
             let destinations = moves(&view);
             moved |= !matches!(destinations.as_ref(), [only] if *only == view);
             choices.push(Some(Choice { order, destinations }));
@@ -110,7 +111,7 @@ impl<D: AsRef<[Vec<Object>]>> QuasiIdeal<D> {
             path.image[node.index()] = graph.node_count() + offset;
         }
         for (_, state) in present {
-            graph.add_node(into, renumbered(state, |index| path.image[index]));
+            graph.add_node(into, state.renumbered(|index| path.image[index]));
         }
         for (node, state) in states {
             path.states[node.index()] = state;
@@ -182,6 +183,6 @@ impl<D: AsRef<[Vec<Object>]>> QuasiIdeal<D> {
 
 impl<D> Choice<D> {
     fn state(&self, object: &Object) -> Object {
-        renumbered(object, |index| self.order[index].index())
+        object.renumbered(|index| self.order[index].index())
     }
 }

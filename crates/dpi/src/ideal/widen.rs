@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
+use jdpi_support::graph::depth_first;
 
 use super::graph::{NestedGraph, Node, Scope};
 use super::include::Matcher;
@@ -123,9 +124,7 @@ impl NestedGraph {
 }
 
 fn closure<I: Iterator<Item = Node>>(start: &BTreeSet<Node>, next: impl Fn(Node) -> I) -> BTreeSet<Node> {
-    let (mut found, mut open) = (start.clone(), Vec::from_iter(start.iter().copied()));
-    while let Some(node) = open.pop() {
-        open.extend(next(node).filter(|&other| found.insert(other)));
-    }
+    let mut found = BTreeSet::new();
+    depth_first(start.iter().copied(), next, |node| found.insert(node));
     found
 }

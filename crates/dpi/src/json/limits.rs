@@ -38,7 +38,11 @@ pub(super) fn check_heap(dpi: &Dpi) -> Result<(), String> {
     let depths = heap.scopes().map(|scope| std::iter::successors(heap.parent(scope), |&s| heap.parent(s)).count());
     at_most(LEVELS, "levels in a heap", depths)?;
     let objects = heap.nodes().map(|node| heap.object(node).clone()).collect_vec();
-    at_most(OBJECTS, "nodes within reach of one", heap.nodes().map(|node| reach(&objects, [node.index()]).len()))?;
+    at_most(
+        OBJECTS,
+        "nodes within reach of one",
+        heap.nodes().map(|node| reach(&objects, Vec::new(), [node.index()]).len()),
+    )?;
     let mut budget = CASTS;
     for (id, method) in dpi.signature.methods.iter().unique_by(|(_, method)| slots(method)) {
         if !afford_casts(dpi, &slots(method), &mut budget) {

@@ -20,9 +20,8 @@ pub struct Call {
 impl Call {
     /// The same call with every predicate false.
     pub fn unlabelled(&self) -> Call {
-        let mut call = self.clone();
-        call.objects.iter_mut().for_each(|object| object.label.valuation = 0);
-        call
+        let objects = self.objects.iter().map(Object::unlabelled).collect();
+        Call { method: self.method, objects, arguments: self.arguments.clone() }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The names of rules, which findings and documents share.
 
 use itertools::Itertools;
+use jdpi_support::names::simple_name;
 
 use super::{ClassId, Signature};
 
@@ -25,11 +26,6 @@ impl Signature {
 /// The rule for the throws of an exception that no one predicate decides.
 pub fn undecided_rule_id(exception: &str) -> String {
     format!("may-throw-{}", slug(&simple_name(exception)))
-}
-
-/// `ArrayList.Itr` for `java.util.ArrayList$Itr`.
-pub fn simple_name(binary_name: &str) -> String {
-    binary_name.rsplit('.').next().unwrap_or(binary_name).replace('$', ".")
 }
 
 fn slug(name: &str) -> String {

@@ -5,6 +5,7 @@
 //! that change are a [`Broadcast`]. Every node that is not mentioned stays as it is.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{Exit, ForeignCall, MethodId, Object, Store, Target};
@@ -28,6 +29,22 @@ pub struct Mappings {
     pub arguments: Vec<Target>,
     /// Empty if these objects cannot exist together, or if the call never ends.
     pub outcomes: Vec<ObjectMapping>,
+}
+
+impl Mappings {
+    /// Whether the call can return.
+    pub fn returns(&self) -> bool {
+        self.outcomes.iter().any(|outcome| matches!(outcome.exit, Exit::Returns(_)))
+    }
+
+    /// The exceptions of its protocol failures, each once.
+    pub fn exceptions(&self) -> impl Iterator<Item = &str> {
+        let exceptions = self.outcomes.iter().filter_map(|outcome| match &outcome.exit {
+            Exit::Fails(failure) => Some(failure.exception.as_str()),
+            Exit::Returns(_) | Exit::Throws => None,
+        });
+        exceptions.unique()
+    }
 }
 
 /// An [`Outcome`](super::Outcome) with its broadcast spelled out over the covering set.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
 pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
-pub use id::{simple_name, undecided_rule_id};
+pub use id::undecided_rule_id;
 pub(crate) use mapping::{Broadcast, MovesId, Transitions};
 pub use mapping::{Mappings, Move, ObjectMapping};
 pub use object::{Label, Object, Target};

@@ -37,3 +37,30 @@ pub struct Object {
     /// One target for each of the class's reference fields.
     pub references: SmallVec<[Target; 2]>,
 }
+
+impl Target {
+    /// The position of the tracked object that it names, if it names one.
+    pub fn position(self) -> Option<usize> {
+        if let Target::Object(position) = self { Some(position) } else { None }
+    }
+
+    pub fn renumbered(self, number: impl FnOnce(usize) -> usize) -> Target {
+        self.position().map_or(self, |position| Target::Object(number(position)))
+    }
+}
+
+impl Object {
+    /// The positions of the tracked objects that it refers to.
+    pub fn referents(&self) -> impl Iterator<Item = usize> {
+        self.references.iter().filter_map(|target| target.position())
+    }
+
+    pub fn renumbered(&self, mut number: impl FnMut(usize) -> usize) -> Object {
+        Object { label: self.label, references: self.references.iter().map(|it| it.renumbered(&mut number)).collect() }
+    }
+
+    /// The same with every predicate false.
+    pub fn unlabelled(&self) -> Object {
+        Object { label: Label { valuation: 0, ..self.label }, ..self.clone() }
+    }
+}

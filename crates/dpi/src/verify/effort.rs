@@ -7,7 +7,6 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ideal::{Cast, NestedGraph, Node, Scope};
-use crate::position;
 use crate::rule::{Broadcast, Label, Move};
 
 const LIMIT: usize = 1_000_000;
@@ -18,7 +17,7 @@ pub(super) fn has_too_many_twins(heap: &NestedGraph) -> bool {
         let members = heap.members(scope).iter().map(|&node| (node, heap.view(node).len())).collect_vec();
         // A member that is referred to, other than along a cycle, is placed with its referrer.
         let referred = members.iter().flat_map(|&(node, reach)| {
-            heap.object(node).references.iter().filter_map(move |&target| Some((position(target)?, reach)))
+            heap.object(node).references.iter().filter_map(move |&target| Some((target.position()?, reach)))
         });
         let widest = referred.into_grouping_map().max();
         let is_free = |(node, reach): &&(Node, usize)| widest.get(&node.index()).is_none_or(|r| r <= reach);

@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::{EntryKind, MethodSignature};
-use jdpi_jvm::classpath::Name;
+use jdpi_jvm::classpath::{Name, internal_name};
 use serde_json::{Map, json};
 
 use super::Version;
@@ -15,7 +15,7 @@ impl Version {
     /// track. There is none for a group that was skipped.
     pub fn stand_in_spec(&self, other: &Dpi) -> Option<String> {
         let classes = self.generator.classes.as_ref()?;
-        let class = |name: &str| classes.class(Name::from(&name.replace('.', "/"))).ok();
+        let class = |name: &str| classes.class(internal_name(name)).ok();
         let shared = class_names(other).filter(|name| class(name).is_some()).collect_vec();
         let is_tracked = |name: &&String| self.dpis.iter().flat_map(class_names).contains(name);
         if !other.has_failures()

@@ -1,8 +1,8 @@
 //! A comparison for reading.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::simple_name;
-use jdpi_jvm::classpath::{Name, binary_name};
+use jdpi_jvm::classpath::Name;
+use jdpi_support::names::simple_name;
 use jdpi_support::text::printable;
 
 use super::Comparison;
@@ -85,7 +85,7 @@ fn trigger(trigger: &Trigger) -> String {
 }
 
 fn member(owner: Name, method: &str) -> String {
-    let owner = simple_name(&binary_name(owner));
+    let owner = simple_name(&owner);
     match method.strip_prefix("<init>") {
         Some(parameters) => format!("new {owner}{parameters}"),
         None => format!("{owner}.{method}"),

@@ -19,7 +19,7 @@ mod types;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_dpi::rule::simple_name;
+use jdpi_support::names::simple_name;
 pub use output::Format;
 pub(crate) use output::Site;
 use rayon::prelude::*;

@@ -13,7 +13,7 @@ use super::prose::Address;
 use super::slug::Slugs;
 use super::types::Types;
 use crate::render::Vocabulary;
-use crate::render::rules::{Atom, Danger, Hazard, Rule, hazards, rules};
+use crate::render::rules::{Atom, Danger, Pitfall, Rule, hazards, rules};
 
 pub(super) struct Protocol<'a> {
     pub(super) dpi: &'a Dpi,
@@ -22,7 +22,7 @@ pub(super) struct Protocol<'a> {
     pub(super) types: Types<'a>,
     pub(super) methods: Methods<'a>,
     pub(super) rules: Vec<Rule<'a>>,
-    pub(super) hazards: Vec<Hazard<'a>>,
+    pub(super) hazards: Vec<Pitfall<'a>>,
     pub(super) kinds: Vec<Kind>,
     concerns: PrimaryMap<ClassId, Vec<Concern>>,
     /// What the names of its pages start with.
@@ -84,7 +84,7 @@ impl<'a> Protocol<'a> {
     }
 
     /// The ids that `check` gives to findings of a hazard. Never empty.
-    pub(super) fn ids(&self, hazard: &Hazard) -> Vec<String> {
+    pub(super) fn ids(&self, hazard: &Pitfall) -> Vec<String> {
         let signature = &self.dpi.signature;
         let Some(danger) = &hazard.danger else {
             return hazard.thrown[0].exceptions.iter().map(|name| undecided_rule_id(name)).collect();
@@ -93,11 +93,11 @@ impl<'a> Protocol<'a> {
         danger.classes.iter().filter_map(id).unique().collect()
     }
 
-    pub(super) fn address(&self, hazard: &Hazard) -> Address {
+    pub(super) fn address(&self, hazard: &Pitfall) -> Address {
         Address::within(&self.rules_page(), &self.ids(hazard)[0])
     }
 
-    pub(super) fn dangers(&self) -> impl Iterator<Item = (&Hazard<'a>, &Danger<'a>)> {
+    pub(super) fn dangers(&self) -> impl Iterator<Item = (&Pitfall<'a>, &Danger<'a>)> {
         self.hazards.iter().filter_map(|hazard| Some((hazard, hazard.danger.as_ref()?)))
     }
 
@@ -131,7 +131,7 @@ fn position(danger: &Danger, id: ClassId, class: &ClassSignature) -> Option<usiz
     danger.classes.contains(&id).then(|| class.predicates.iter().position(|it| it.name == danger.predicate.name))?
 }
 
-fn concerns(hazards: &[Hazard], id: ClassId, class: &ClassSignature) -> Vec<Concern> {
+fn concerns(hazards: &[Pitfall], id: ClassId, class: &ClassSignature) -> Vec<Concern> {
     let blamed = hazards.iter().flat_map(|hazard| &hazard.danger).filter_map(|danger| {
         let dead_end = danger.cures.is_empty().then_some(danger.value);
         Some(Concern { predicate: position(danger, id, class)?, dead_end })

@@ -1,5 +1,7 @@
 //! What makes one example better than another. Length counts most, but a longer one wins if it is surer to work.
 
+use jdpi_jvm::conventions::familiar_verbs;
+
 pub(crate) type Cost = u32;
 
 pub(super) const CALL: Cost = 200;
@@ -33,17 +35,13 @@ pub(super) const MISBEHAVED: Cost = 3 * CALL;
 /// On a JVM, the method was part of an example that did not work.
 pub(super) const TRIED: Cost = CALL / 8;
 
-/// The verbs that come to mind first.
-const FAMILIAR: [&str; 14] = [
-    "next", "close", "add", "put", "iterator", "get", "read", "write", "remove", "set", "run", "start", "stop", "clear",
-];
-
 /// How hard a method is to think of. One that the spec has a sample for is easy.
 pub(super) fn obscurity(name: &str, is_sampled: bool) -> Cost {
-    let rank = match FAMILIAR.iter().position(|&familiar| familiar == name) {
+    let familiar = familiar_verbs();
+    let rank = match familiar.iter().position(|&verb| verb == name) {
         Some(rank) => rank,
-        None if is_sampled || name == "<init>" => FAMILIAR.len(),
-        None => 2 * FAMILIAR.len() + name.len().min(30),
+        None if is_sampled || name == "<init>" => familiar.len(),
+        None => 2 * familiar.len() + name.len().min(30),
     };
     rank as Cost
 }

@@ -1,8 +1,8 @@
 //! One concrete heap under predicate abstraction, and what an object mapping does to it.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{Object, ObjectMapping, Target};
-use jdpi_dpi::{Dpi, position};
+use jdpi_dpi::rule::{Object, ObjectMapping};
+use jdpi_dpi::{Dpi, place, reach, select};
 
 /// How many ways the bystanders of one call may go before stepping gives up.
 const MAX_FATES: usize = 1024;
@@ -55,38 +55,12 @@ impl ConcreteHeap {
     }
 }
 
-/// Adds to `order` all that `roots` reach without passing through it, depth first.
-fn reach(objects: &[Object], mut order: Vec<usize>, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    for root in roots {
-        if !order.contains(&root) {
-            order.push(root);
-            let targets = objects[root].references.iter().filter_map(|&target| position(target)).collect_vec();
-            order = reach(objects, order, targets);
-        }
-    }
-    order
-}
-
-pub(super) fn place(order: &[usize], object: usize) -> usize {
-    order.iter().position(|&other| other == object).expect("an order holds all that its objects reach")
-}
-
-/// The objects `order[first..]`, with references that count along `order`.
-fn select(objects: &[Object], order: &[usize], first: usize) -> Vec<Object> {
-    order[first..].iter().map(|&object| renumbered(&objects[object], |target| place(order, target))).collect()
-}
-
 /// The reverse of [`select`]. `None` if the heap has one of the objects already, in another state.
 fn assign(heap: &[Option<Object>], order: &[usize], first: usize, objects: &[Object]) -> Option<Vec<Option<Object>>> {
     let mut heap = heap.to_vec();
     for (&at, object) in order[first..].iter().zip(objects) {
-        let object = renumbered(object, |target| order[target]);
+        let object = object.renumbered(|target| order[target]);
         (*heap[at].get_or_insert_with(|| object.clone()) == object).then_some(())?;
     }
     Some(heap)
-}
-
-fn renumbered(object: &Object, number: impl Fn(usize) -> usize) -> Object {
-    let target = |&target: &Target| position(target).map_or(target, |object| Target::Object(number(object)));
-    Object { label: object.label, references: object.references.iter().map(target).collect() }
 }

@@ -5,14 +5,13 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
 use itertools::Itertools;
-use jdpi_dpi::rule::{Call, ClassId, EntryKind, Exit, Failure, Mappings, MethodId, Object, Returned, Target};
-use jdpi_dpi::{Dpi, position};
+use jdpi_dpi::rule::{ClassId, EntryKind, Exit, Failure, Mappings, MethodId, Object, Returned, Target};
+use jdpi_dpi::{Dpi, Rows, place};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::heap::{ConcreteHeap, place};
+use super::heap::ConcreteHeap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct HeapId(usize);
@@ -115,10 +114,7 @@ impl<'d> Reaction<'d> {
 
 pub(super) struct Machine<'d> {
     dpi: &'d Dpi,
-    /// For each method, the first that has the same mappings.
-    leaders: SecondaryMap<MethodId, Option<MethodId>>,
-    /// By the calls of leaders.
-    rows: FxHashMap<Call, &'d Mappings>,
+    rows: Rows<'d>,
     heaps: IndexSet<ConcreteHeap, FxBuildHasher>,
     known: FxHashMap<(HeapId, MethodId, Operands), Rc<Reaction<'d>>>,
 }
@@ -128,23 +124,9 @@ impl<'d> Machine<'d> {
     pub(super) const START: HeapId = HeapId(0);
 
     pub(super) fn new(dpi: &'d Dpi) -> Self {
-        let mut rows_of: SecondaryMap<MethodId, Vec<usize>> = SecondaryMap::new();
-        for (index, row) in dpi.transitions.calls.iter().enumerate() {
-            row.methods.iter().for_each(|&method| rows_of[method].push(index));
-        }
-        let (mut leaders, mut rows, mut firsts) = (SecondaryMap::new(), FxHashMap::default(), FxHashMap::default());
-        for (method, own) in rows_of.iter().filter(|(_, own)| !own.is_empty()) {
-            leaders[method] = Some(*firsts.entry(own).or_insert_with(|| {
-                for row in own.iter().map(|&index| &dpi.transitions.calls[index]) {
-                    rows.insert(Call { method, objects: row.objects.clone(), arguments: row.arguments.clone() }, row);
-                }
-                method
-            }));
-        }
         Machine {
             dpi,
-            leaders,
-            rows,
+            rows: Rows::new(dpi),
             heaps: IndexSet::from_iter([ConcreteHeap::default()]),
             known: FxHashMap::default(),
         }
@@ -152,7 +134,7 @@ impl<'d> Machine<'d> {
 
     /// Equal for methods that behave alike.
     pub(super) fn leader(&self, method: MethodId) -> MethodId {
-        self.leaders[method].unwrap_or(method)
+        self.rows.leader(method)
     }
 
     /// The tracked classes that a variable may have, sorted.
@@ -244,9 +226,9 @@ impl<'d> Machine<'d> {
         let targets: Vec<Target> = targets.collect::<Option<_>>()?;
         let callee = operands.callee.and_then(|callee| heap.variables[callee]);
         let (footprint, objects) =
-            heap.footprint(callee.into_iter().chain(targets.iter().copied().filter_map(position)));
-        let argument = |target| position(target).map_or(target, |object| Target::Object(place(&footprint, object)));
-        let row = self.rows.get(&Call { method, objects, arguments: targets.into_iter().map(argument).collect() })?;
+            heap.footprint(callee.into_iter().chain(targets.iter().copied().filter_map(Target::position)));
+        let argument = |target: Target| target.renumbered(|object| place(&footprint, object));
+        let row = self.rows.find(method, &objects, &targets.into_iter().map(argument).collect_vec())?;
         Some((footprint, row))
     }
 

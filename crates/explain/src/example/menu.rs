@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::{ClassId, simple_name};
-use jdpi_jvm::classpath::{Name, Type, binary_name, element_type, object_class};
+use jdpi_dpi::rule::ClassId;
+use jdpi_jvm::classpath::{Name, Type, element_type, object_class};
+use jdpi_support::names::simple_name;
 
 use super::cost::Cost;
 use super::side::{CallSyntax, Side};
@@ -42,7 +43,7 @@ impl<const N: usize> Member<N> {
 fn short(ty: Type) -> String {
     match ty {
         Type::Reference(class) => {
-            element_type(class).map_or_else(|| simple_name(&binary_name(class)), |element| short(element) + "[]")
+            element_type(class).map_or_else(|| simple_name(&class), |element| short(element) + "[]")
         }
         primitive => primitive.to_string(),
     }

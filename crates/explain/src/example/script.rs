@@ -1,8 +1,8 @@
 //! A sequence of steps as Java statements.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::simple_name;
 use jdpi_jvm::classpath::{Name, Type, binary_name};
+use jdpi_support::names::simple_name;
 
 use super::machine::Argument;
 use super::side::CallSyntax;

@@ -6,13 +6,13 @@ use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::{ClassId, EntryKind, Exit, MethodId, Returned, Target};
-use jdpi_jvm::classpath::{Name, Type, object_class};
+use jdpi_jvm::classpath::{Name, Type, internal_name, object_class};
 
 use super::cost::{self, Cost};
 use super::machine::Machine;
 use super::supply::{self, Supply};
 use super::syntax::{Callee, Expr, is_identifier};
-use super::types::{Lookup, Selector, Types, internal, reference};
+use super::types::{Lookup, Selector, Types, reference};
 
 /// An interface, with what is known of its types.
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ impl<'a> Side<'a> {
     /// The class and its supertypes.
     pub(super) fn lineage(&self, class: ClassId) -> Vec<Name> {
         let class = &self.library.dpi.signature.classes[class];
-        class.supertypes.iter().chain([&class.name]).map(|name| internal(name)).collect()
+        class.supertypes.iter().chain([&class.name]).map(|name| internal_name(name)).collect()
     }
 
     /// A tracked class whose objects the call can return.
@@ -132,10 +132,12 @@ impl<'a> Side<'a> {
 
     fn sample(&self, class: ClassId) -> Option<CallSyntax> {
         let signature = &self.library.dpi.signature;
-        let owner = internal(&signature.classes[class].name);
+        let owner = internal_name(&signature.classes[class].name);
         let (Expr::Call(callee, arguments), result) = self.supply.sample(owner)? else { return None };
         let constructors = signature.methods.iter().filter(|(_, method)| {
-            method.kind == EntryKind::Constructor && internal(&method.class) == owner && method.parameters.is_empty()
+            method.kind == EntryKind::Constructor
+                && internal_name(&method.class) == owner
+                && method.parameters.is_empty()
         });
         let methods = constructors.map(|(id, _)| id).collect_vec();
         let selector = Selector { name: "<init>".into(), parameters: Vec::new() };

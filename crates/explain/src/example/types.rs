@@ -4,7 +4,7 @@
 //! at hand, every answer assumes that the example compiles.
 
 use jdpi_dpi::rule::MethodSignature;
-use jdpi_jvm::classpath::{Class, ClassPath, Method, MethodRef, Name, Type};
+use jdpi_jvm::classpath::{Class, ClassPath, Method, MethodRef, Name, Type, internal_name};
 
 /// A method's name and parameters: what a Java call selects it by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,13 +19,9 @@ impl Selector {
     }
 }
 
-pub(super) fn internal(binary_name: &str) -> Name {
-    Name::from(&binary_name.replace('.', "/"))
-}
-
 pub(super) fn reference(method: &MethodSignature) -> MethodRef {
     let (name, descriptor) = (Name::from(&method.name), Name::from(&method.descriptor));
-    MethodRef { class: internal(&method.class), name, descriptor }
+    MethodRef { class: internal_name(&method.class), name, descriptor }
 }
 
 pub(super) enum Lookup<'a> {

@@ -7,7 +7,7 @@ use cranelift_entity::EntityRef;
 use itertools::Itertools;
 use jdpi_dpi::ideal::Scope;
 use jdpi_dpi::rule::{Exit, Mappings, Object, ObjectMapping, Target};
-use jdpi_dpi::{Dpi, ErrorHeap, ErrorHeaps, Names, Role, Roles, literal, position, target};
+use jdpi_dpi::{Dpi, ErrorHeap, ErrorHeaps, Names, Role, Roles, literal, target};
 use jdpi_support::text::printable;
 
 const INSTANCE: &str = r#"style="rounded,filled""#;
@@ -72,7 +72,7 @@ impl Dot<'_> {
     /// A box with the object's class, its state, and the references that no edge shows.
     fn node(&mut self, id: &str, role: &str, object: &Object, style: &str) {
         let state = self.names.state(object.label).map(|(name, holds)| literal(name, holds)).join(", ");
-        let loose = self.names.references(object).filter(|&(_, to)| position(to).is_none());
+        let loose = self.names.references(object).filter(|&(_, to)| to.position().is_none());
         let loose = loose.map(|(field, to)| format!("{field} = {}", target(to, |_| String::new())));
         let lines = [format!("{role}{}", self.names.class_of(object.label)), state].into_iter().chain(loose);
         let style = if style.is_empty() { String::new() } else { format!(", {style}") };

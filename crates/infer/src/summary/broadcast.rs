@@ -9,7 +9,7 @@ use jdpi_logic::Term;
 
 use super::bystander::Bystanders;
 use super::effect::Delta;
-use super::form::renumbered;
+use super::form::among_survivors;
 use super::method::Influence;
 use super::symbolic::Shape;
 use super::{Summaries, SummaryId};
@@ -55,7 +55,8 @@ impl Summaries<'_> {
             (None, _) => vec![Term::TRUE],
         };
         let destinations = bystanders.destinations(&view, &conditions, &self.invariants).into_iter();
-        let as_asked = |objects: Vec<Object>| objects.iter().map(|object| renumbered(object, &positions)).collect_vec();
+        let as_asked =
+            |objects: Vec<Object>| objects.iter().map(|object| among_survivors(object, &positions)).collect_vec();
         destinations.map(as_asked).sorted().dedup().collect()
     }
 
@@ -83,7 +84,7 @@ impl Summaries<'_> {
         let asked = 0..instances + view.len();
         positions.extend(asked.clone().skip(instances).map(Some));
         let inverse = asked.map(|asked| positions.iter().position(|&at| at == Some(asked))).collect_vec();
-        let view = view.iter().map(|object| renumbered(object, &inverse)).collect_vec();
+        let view = view.iter().map(|object| among_survivors(object, &inverse)).collect_vec();
 
         let key = (source, Shape::of(&view));
         if !self.bystanders.contains_key(&key) {

@@ -13,7 +13,7 @@ use jdpi_logic::Term;
 use jdpi_spec::Expr;
 
 use super::execution::{Among, Transition, Writes};
-use super::form::renumbered;
+use super::form::among_survivors;
 use super::invariant::Invariants;
 use super::library::Library;
 use super::symbolic::{Heap, Instance, Reach, Shape, Slot, SymbolicContext};
@@ -90,7 +90,7 @@ impl Delta {
         let positions =
             (0..self.after.len()).map(|old| kept.iter().position(|&position| position == old)).collect_vec();
         let pick = |objects: &[Object]| {
-            kept.iter().filter_map(|&old| Some(renumbered(objects.get(old)?, &positions))).collect()
+            kept.iter().filter_map(|&old| Some(among_survivors(objects.get(old)?, &positions))).collect()
         };
         let changes =
             self.changes.iter().filter_map(|&(object, field, change)| Some((positions[object]?, field, change)));

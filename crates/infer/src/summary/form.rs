@@ -146,22 +146,22 @@ impl ObjectQuestion {
 
     /// `positions` tells where each instance is in the answer.
     pub(super) fn answer(&self, solution: &Solution, positions: &[Option<usize>]) -> Object {
-        let references = self.references.iter().map(|target| renumber(*target.answer(solution), positions));
+        let references = self.references.iter().map(|target| survivor(*target.answer(solution), positions));
         Object { label: self.label.answer(solution), references: references.collect() }
     }
 }
 
 /// An object without a new position is lost sight of.
-pub(super) fn renumber(target: Target, positions: &[Option<usize>]) -> Target {
+pub(super) fn survivor(target: Target, positions: &[Option<usize>]) -> Target {
     match target {
         Target::Object(position) => positions[position].map_or(Target::Unknown, Target::Object),
         other => other,
     }
 }
 
-pub(super) fn renumbered(object: &Object, positions: &[Option<usize>]) -> Object {
+pub(super) fn among_survivors(object: &Object, positions: &[Option<usize>]) -> Object {
     Object {
         label: object.label,
-        references: object.references.iter().map(|&target| renumber(target, positions)).collect(),
+        references: object.references.iter().map(|&target| survivor(target, positions)).collect(),
     }
 }

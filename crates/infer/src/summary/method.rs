@@ -10,7 +10,7 @@ use jdpi_logic::{Solution, Term};
 use super::MAX_PREDICATES_AT_ONCE;
 use super::effect::{Change, Delta, Visibility};
 use super::execution::{Among, Ending, Execution, Foreign, Notes, Report, Transition, Writes};
-use super::form::{Form, LabelQuestion, ObjectQuestion, Possibility, Question, renumber};
+use super::form::{Form, LabelQuestion, ObjectQuestion, Possibility, Question, survivor};
 use super::invariant::{Invariants, Prover};
 use super::library::Entry;
 use super::symbolic::{Heap, Slot, SymbolicContext};
@@ -202,7 +202,7 @@ impl Questions {
             let after = surviving.map(|object| object.answer(solution, &positions)).collect_vec();
             let exit = match (self.ending.answer(solution), *self.result.answer(solution)) {
                 (Ending::Returns, Returned::Reference(target)) => {
-                    Exit::Returns(Returned::Reference(renumber(target, &positions)))
+                    Exit::Returns(Returned::Reference(survivor(target, &positions)))
                 }
                 (Ending::Returns, result) => Exit::Returns(result),
                 (Ending::Fails(failure), _) => Exit::Fails(failure.clone()),

@@ -76,7 +76,8 @@ impl Slice {
         let mut origins = Vec::new();
         let roots = has_callee.then_some(Target::Object(0)).into_iter().chain(call.arguments.iter().copied());
         roots.for_each(|root| self.visit(&call.objects, root, &mut origins));
-        let inward = |target| renumbered(target, |at| origins.iter().position(|&it| it == at).expect("it was visited"));
+        let inward =
+            |target: Target| target.renumbered(|at| origins.iter().position(|&it| it == at).expect("it was visited"));
         let objects = origins.iter().map(|&at| {
             let Object { label, references } = &call.objects[at];
             let kept = self.references(*label).zip(references);
@@ -117,7 +118,7 @@ impl Sliced {
         let outward = |at: usize| origins.get(at).copied().unwrap_or_else(|| at - origins.len() + whole.objects.len());
         let mut outcome = outcome.clone();
         for (at, object) in std::mem::replace(&mut outcome.after, whole.objects.clone()).into_iter().enumerate() {
-            let references = object.references.iter().map(|&target| renumbered(target, outward));
+            let references = object.references.iter().map(|&target| target.renumbered(outward));
             let Some(old) = outcome.after.get_mut(outward(at)) else {
                 outcome.after.push(Object { label: object.label, references: references.collect() });
                 continue;
@@ -127,7 +128,7 @@ impl Sliced {
             kept.filter(|&(_, is_kept)| is_kept).for_each(|((old, new), _)| *old = new);
         }
         if let Exit::Returns(Returned::Reference(target)) = &mut outcome.exit {
-            *target = renumbered(*target, outward);
+            *target = target.renumbered(outward);
         }
         let wrappers = outcome.foreign_calls.iter_mut().filter_map(|call| match &mut call.receiver {
             Origin::Field { object, .. } => Some(object),
@@ -143,11 +144,4 @@ impl Sliced {
 
 fn reads(condition: &Expr) -> BTreeSet<FieldRef> {
     condition.field_reads().into_iter().map(|(_, field)| field).collect()
-}
-
-fn renumbered(target: Target, new: impl FnOnce(usize) -> usize) -> Target {
-    match target {
-        Target::Object(at) => Target::Object(new(at)),
-        other => other,
-    }
 }

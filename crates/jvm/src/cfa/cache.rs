@@ -7,8 +7,8 @@ use jdpi_support::memo::Memo;
 
 use super::build::build;
 use super::verify::verify;
-use super::{Cfa, Terminator};
-use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Printable};
+use super::{Cfa, Dispatch, Terminator};
+use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Name, Printable};
 
 /// Why a method has no CFA.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +45,12 @@ impl<'cp> Cfas<'cp> {
         let helper = method.result().is_none().then(|| self.class_path.resolve_method(method)).flatten();
         let cfa = helper.filter(|it| !it.flags.is_public() || it.flags.is_static()).and_then(|it| self.get(it).ok());
         cfa.is_some_and(|cfa| !cfa.blocks.values().any(|block| matches!(block.terminator.op, Terminator::Return(_))))
+    }
+
+    /// A callee in code that runs on an object of class `own`. Inherited code calls that class's overrides.
+    pub fn as_called_by(&self, own: Name, dispatch: Dispatch, callee: MethodRef) -> MethodRef {
+        let is_own = dispatch == Dispatch::Virtual && self.class_path.supertypes(own).contains(&callee.class);
+        if is_own { MethodRef { class: own, ..callee } } else { callee }
     }
 
     fn load(&self, method: &Method) -> Result<Cfa, Error> {

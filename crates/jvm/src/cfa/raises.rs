@@ -3,10 +3,9 @@
 //! A method *raises* if it, or code that it calls, throws an exception on purpose that is neither an `Error` nor a
 //! complaint about a `null` or illegal argument. No condition is looked at, so the answer errs towards `true`.
 
-use jdpi_support::memo::Memo;
-use rustc_hash::FxHashSet;
+use jdpi_support::graph::BottomUp;
 
-use super::{Cfa, Cfas, Dispatch, Statement, Terminator};
+use super::{Cfa, Cfas, Statement, Terminator};
 use crate::classpath::{ClassPath, Method, MethodRef, Name, Type, object_class, package_of};
 
 const THROWABLE: &str = "java/lang/Throwable";
@@ -16,28 +15,20 @@ const NOT_ABOUT_STATE: [&str; 3] =
 pub struct Raises<'a> {
     classes: &'a ClassPath,
     cfas: &'a Cfas<'a>,
-    known: Memo<MethodRef, bool>,
+    known: BottomUp<MethodRef, bool>,
 }
 
 impl<'a> Raises<'a> {
     pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>) -> Raises<'a> {
-        Raises { classes, cfas, known: Memo::default() }
+        Raises { classes, cfas, known: BottomUp::default() }
     }
 
     /// Whether a call raises on a receiver of exactly the method's class. Abstract and native code may.
     pub fn call(&self, call: MethodRef) -> bool {
-        *self.known.get(call, || {
-            let (mut seen, mut pending) = (FxHashSet::from_iter([call]), vec![call]);
-            while let Some(call) = pending.pop() {
-                let Some(method) = self.classes.resolve_method(call) else { return true };
-                match self.cfas.get(method) {
-                    Ok(cfa) if self.throws(cfa) => return true,
-                    Ok(cfa) => pending.extend(self.callees(call.class, cfa).filter(|&callee| seen.insert(callee))),
-                    Err(_) if has_no_state(method) => {}
-                    Err(_) => return true,
-                }
-            }
-            false
+        *self.known.get(call, |call| match self.classes.resolve_method(call).map(|it| (it, self.cfas.get(it))) {
+            Some((_, Ok(cfa))) => (self.throws(cfa), self.callees(call.class, cfa).collect()),
+            Some((method, Err(_))) => (!has_no_state(method), Vec::new()),
+            None => (true, Vec::new()),
         })
     }
 
@@ -67,10 +58,9 @@ impl<'a> Raises<'a> {
                 || callee.name != "<init>"
                     && object.is_some_and(|it| it.method(callee.name, callee.descriptor).is_some())
         };
-        cfa.calls().filter(move |&(_, callee)| !is_incidental(callee)).map(move |(dispatch, callee)| {
-            let is_own = dispatch == Dispatch::Virtual && self.classes.supertypes(own).contains(&callee.class);
-            if is_own { MethodRef { class: own, ..callee } } else { callee }
-        })
+        cfa.calls()
+            .filter(move |&(_, callee)| !is_incidental(callee))
+            .map(move |(dispatch, callee)| self.cfas.as_called_by(own, dispatch, callee))
     }
 
     fn is_a(&self, class: Name, ty: &str) -> bool {

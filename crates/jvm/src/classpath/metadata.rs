@@ -6,6 +6,7 @@ use std::iter;
 
 use classfile_parser::attribute_info::AttributeInfo;
 use classfile_parser::code_attribute::Instruction;
+use jdpi_support::names::innermost;
 
 use super::parse::{attribute, is_named, table, u16_at};
 use super::{Class, ClassPath, Code, Loadable, Method, MethodRef, Name, Pool, Type};
@@ -28,8 +29,8 @@ pub struct Annotation {
 }
 
 impl Annotation {
-    pub fn simple_name(&self) -> &str {
-        self.class.rsplit(['/', '$']).next().unwrap_or_default()
+    pub fn name(&self) -> &str {
+        innermost(&self.class)
     }
 }
 

@@ -34,7 +34,9 @@ pub use journal::Query;
 pub use loader::ClassPath;
 pub use metadata::Declaration;
 pub(crate) use names::Printable;
-pub use names::{FieldRef, MethodRef, Name, Type, binary_name, element_type, is_within, object_class, package_of};
+pub use names::{
+    FieldRef, MethodRef, Name, Type, binary_name, element_type, internal_name, is_within, object_class, package_of,
+};
 pub(crate) use pool::{CallSite, Loadable, Pool};
 pub use shipment::Relation;
 pub use source::EMBEDDED_CLASSES;

@@ -91,6 +91,11 @@ pub fn binary_name(class: Name) -> String {
     class.replace('/', ".")
 }
 
+/// The reverse of [`binary_name`].
+pub fn internal_name(binary_name: &str) -> Name {
+    Name::from(&binary_name.replace('.', "/"))
+}
+
 /// The package in internal form, `java/util`. The unnamed package is empty.
 pub fn package_of(class: Name) -> &'static str {
     class.as_str().rsplit_once('/').map_or("", |(package, _)| package)

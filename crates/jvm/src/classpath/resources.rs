@@ -7,6 +7,7 @@ use jdpi_support::yaml;
 
 use super::source::{ENTRY_LIMIT, Source};
 use super::{ClassPath, Error, Malformed, Name, binary_name};
+use crate::classpath::internal_name;
 
 const SPEC_FOLDER: &str = "META-INF/jdpi";
 
@@ -34,7 +35,7 @@ impl ClassPath {
             let list = list.inspect_err(note).ok()?;
             let list = String::from_utf8_lossy(&list);
             let names = list.lines().filter_map(|line| line.split('#').next()).map(str::trim);
-            providers.extend(names.filter(|name| !name.is_empty()).map(|name| Name::from(&name.replace('.', "/"))));
+            providers.extend(names.filter(|name| !name.is_empty()).map(|name| internal_name(name)));
         }
         Some(providers.into_iter().sorted_unstable().dedup().collect())
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use crate::ideal::nest::Levelled;
-use crate::ideal::{NestedGraph, Scope, renumbered};
+use crate::ideal::{NestedGraph, Scope};
 use crate::rule::{ClassId, Label, Object, Target};
 
 pub(super) type Heap = Vec<Object>;
@@ -16,7 +16,7 @@ pub(super) fn unfolding(graph: &NestedGraph, copies: usize) -> Heap {
         for (offset, member) in graph.members(scope).iter().enumerate() {
             image[member.index()] = heap.len() + offset;
         }
-        heap.extend(graph.members(scope).iter().map(|&member| renumbered(graph.object(member), |index| image[index])));
+        heap.extend(graph.members(scope).iter().map(|&member| graph.object(member).renumbered(|index| image[index])));
         for &child in graph.children(scope) {
             (0..copies).for_each(|_| write(graph, child, copies, image, heap));
         }

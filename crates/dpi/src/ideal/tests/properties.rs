@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 use rustc_hash::FxBuildHasher;
 
 use super::brute::{Heap, contains, flat, graphs, object, restarred, unfolding};
-use crate::ideal::{Cast, Footprint, NestedGraph, Scope, Slot, Slots, renumbered};
+use crate::ideal::{Cast, Footprint, NestedGraph, Scope, Slot, Slots};
 use crate::rule::{ClassId, Object, Target};
 
 /// Inclusion as far as unfoldings of up to `limit` objects can tell, and whether that decides it.
@@ -70,7 +70,7 @@ fn walk(heap: &[Object], target: Target, order: &mut Vec<usize>) {
 }
 
 fn in_order(heap: &[Object], order: &[usize]) -> Heap {
-    order.iter().map(|&index| renumbered(&heap[index], |old| place_of(order, old))).collect()
+    order.iter().map(|&index| heap[index].renumbered(|old| place_of(order, old))).collect()
 }
 
 fn place_of(order: &[usize], index: usize) -> usize {
@@ -133,7 +133,7 @@ fn brute_rewrite(heap: &[Object], footprint: &[usize], after: &[Object], seed: u
         let mut order = (0..after.len()).collect_vec();
         walk(&before, Target::Object(bystander), &mut order);
         let moves = arbitrary_moves(seed, &in_order(&before, &order)[after.len()..]);
-        let state = |(&index, object): (&usize, &Object)| (index, renumbered(object, |place| order[place]));
+        let state = |(&index, object): (&usize, &Object)| (index, object.renumbered(|place| order[place]));
         moves.iter().map(|joint| Some(order[after.len()..].iter().zip(joint).map(state).collect_vec())).collect_vec()
     };
     let options = (after.len()..before.len()).map(|bystander| [destinations(bystander), vec![None]].concat());
@@ -142,7 +142,7 @@ fn brute_rewrite(heap: &[Object], footprint: &[usize], after: &[Object], seed: u
         let states = after.iter().cloned().map(Some).chain(own).collect_vec();
         choice.iter().flatten().flatten().all(|(index, state)| states[*index].as_ref() == Some(state)).then(|| {
             let present = states.iter().positions(Option::is_some).collect_vec();
-            states.iter().flatten().map(|state| renumbered(state, |old| place_of(&present, old))).collect()
+            states.iter().flatten().map(|state| state.renumbered(|old| place_of(&present, old))).collect()
         })
     };
     options.multi_cartesian_product().filter_map(result).collect()

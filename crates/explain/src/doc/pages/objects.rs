@@ -1,7 +1,6 @@
 //! Objects in pictures.
 
 use itertools::Itertools;
-use jdpi_dpi::position;
 use jdpi_dpi::rule::{Object, Target};
 
 use crate::doc::picture::{Line, Picture, Style};
@@ -32,7 +31,7 @@ pub(super) fn connect<'o>(
     object: impl Fn(usize) -> &'o Object,
     item: impl Fn(usize) -> Option<usize>,
 ) {
-    let targets = |of: usize| object(of).references.iter().copied().filter_map(position);
+    let targets = |of: usize| object(of).references.iter().copied().filter_map(Target::position);
     let leads = |via: usize, to: usize| targets(via).contains(&to);
     // Of two objects that refer to each other, only the later may count on the arrows of the other.
     let is_implied = |to: usize| {
@@ -40,7 +39,7 @@ pub(super) fn connect<'o>(
             via != to && via != from && leads(via, to) && !leads(to, via) && (!leads(via, from) || via < from)
         })
     };
-    let fields = protocol.words.names.references(object(from)).filter_map(|(field, to)| Some((position(to)?, field)));
+    let fields = protocol.words.names.references(object(from)).filter_map(|(field, to)| Some((to.position()?, field)));
     // Of several fields that hold one object, the last is the class's own.
     for (to, field) in fields.collect_vec().into_iter().rev().unique_by(|&(to, _)| to) {
         if let (Some(tail), Some(head), false) = (item(from), item(to), is_implied(to)) {

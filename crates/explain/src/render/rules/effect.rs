@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use jdpi_dpi::position;
 use jdpi_dpi::rule::{ClassId, Exit, Object, ObjectMapping, Returned, Target};
 
 use super::path::{self, Case, Path};
@@ -136,7 +135,7 @@ impl<'a> CaseOutcome<'_, 'a> {
                 let new = after[before.len()..].iter().filter(|object| object.label.class == *class);
                 Evidence::join(new.map(|object| Evidence::of(false, self.has(object, effect))))
             }
-            Subject::Object(path) => match self.case.value(path).and_then(position) {
+            Subject::Object(path) => match self.case.value(path).and_then(Target::position) {
                 Some(object) => change(&before[object], &after[object]),
                 None => Evidence::of(false, false),
             },
@@ -210,7 +209,7 @@ impl<'a> CaseOutcome<'_, 'a> {
                 return Some(Link { to: self.case.name(object).clone(), fields });
             };
             if !std::mem::replace(&mut seen[other], true) {
-                let next = |(field, target)| Some((position(target)?, [&fields[..], &[field]].concat()));
+                let next = |(field, target): (_, Target)| Some((target.position()?, [&fields[..], &[field]].concat()));
                 queue.extend(path::fields(self.case.signature, &view[other]).filter_map(next));
             }
         }

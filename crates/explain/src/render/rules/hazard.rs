@@ -8,13 +8,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, MethodId, PredicateSignature};
-use jdpi_dpi::{Dpi, Role};
+use jdpi_dpi::{Culprit, Dpi, Hazard, Responsibility, Role, Rows};
 
 use super::{
     Atom, Attribute, Certainty, Claim, Condition, Effect, Ending, Literal, Owners, Path, Rule, Subject, Value,
 };
 
-pub(crate) struct Hazard<'a> {
+pub(crate) struct Pitfall<'a> {
     /// `None` for failures that no predicate has a part in.
     pub(crate) danger: Option<Danger<'a>>,
     /// Never empty. The one that the most methods are sure to have comes first.
@@ -38,7 +38,7 @@ impl Thrown<'_> {
     }
 }
 
-impl Hazard<'_> {
+impl Pitfall<'_> {
     /// Whether there is a state in which a call is sure to fail.
     pub(crate) fn is_sure(&self) -> bool {
         self.thrown[0].methods(Certainty::Always).next().is_some()
@@ -94,8 +94,8 @@ type Kinship<'k> = dyn Fn(ClassId, ClassId) -> bool + 'k;
 /// The hazards. Those with a danger come first, and among them those that the most methods are sure to have.
 ///
 /// Classes that `are_kin` share the hazard of a predicate's name, even if they define it in different ways.
-pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are_kin: &Kinship) -> Vec<Hazard<'a>> {
-    let finder = Finder { dpi, rules, owners, are_kin };
+pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are_kin: &Kinship) -> Vec<Pitfall<'a>> {
+    let finder = Finder { dpi, rows: &Rows::new(dpi), rules, owners, are_kin };
     let failures = rules.iter().flat_map(|rule| rule.failures.iter().map(move |claim| (rule, claim)));
     let cubes = failures.filter_map(|(rule, claim)| match &claim.what {
         Ending::Fails(thrown) => Some(claim.condition.cubes.iter().map(move |c| (rule, thrown, claim.certainty, c))),
@@ -106,23 +106,14 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
         cube.iter().filter_map(move |literal| Some((thrown, finder.blame(rule, literal)?.0)))
     });
     let frequency = blames.counts();
-    let sure = cubes.iter().filter(|(_, _, certainty, cube)| *certainty == Certainty::Always && cube.len() == 1);
-    let sure: BTreeSet<Blame> = sure.filter_map(|&(rule, .., cube)| Some(finder.blame(rule, &cube[0])?.0)).collect();
-    // A call that may throw unless it is sure to fail earlier is not to be blamed on the good state.
-    let is_good = |it @ (class, name, value): Blame<'a>| sure.contains(&(class, name, !value)) && !sure.contains(&it);
-    // Nor is one that fails in the only state in which it could return.
-    let dead_ends = rules.iter().flat_map(|rule| {
-        let claims = rule.failures.iter().filter(|it| it.certainty == Certainty::Always);
-        let cubes = claims.filter(|it| !matches!(it.what, Ending::Fails(_))).flat_map(|it| &it.condition.cubes);
-        cubes.filter(|cube| cube.len() == 1).filter_map(|cube| Some(finder.blame(rule, &cube[0])?.0))
-    });
-    let needed: BTreeSet<Blame> = dead_ends.map(|(class, name, value)| (class, name, !value)).collect();
+    let ranks: BTreeMap<_, _> = rules.iter().map(|rule| (rule.methods[0], finder.responsibilities(rule))).collect();
     let (mut classes, mut found) = (BTreeMap::<Blame, BTreeSet<ClassId>>::new(), BTreeMap::<_, Throwers>::new());
     for (rule, thrown, certainty, cube) in cubes {
         let suspects = cube.iter().enumerate().filter_map(|(i, literal)| Some((i, finder.blame(rule, literal)?)));
-        let suspects = suspects.filter(|(_, (blame, _))| certainty == Certainty::Always || !is_good(*blame));
-        let blamed =
-            suspects.min_by_key(|(_, (blame, _))| (Reverse(frequency[&(thrown, *blame)]), needed.contains(blame)));
+        let rank = |blame| thrown.iter().filter_map(|&it| ranks[&rule.methods[0]].get(&(it, blame))).min();
+        let suspects = suspects.filter(|&(_, (blame, _))| certainty == Certainty::Always || rank(blame).is_some());
+        let blamed = suspects
+            .min_by_key(|&(_, (blame, _))| (rank(blame).is_none(), rank(blame), Reverse(frequency[&(thrown, blame)])));
         let (mut rest, mut receiver) = (cube.clone(), Receiver::Other);
         if let Some((index, (blame, path))) = blamed {
             rest.remove(index);
@@ -149,13 +140,13 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
     let hazards = by_blame.map(|all| {
         let ((blame, _), _) = all[0];
         let thrown = all.iter().map(|((_, it), calls)| Thrown { exceptions: it.to_vec(), throwers: calls.clone() });
-        Hazard {
+        Pitfall {
             danger: blame.and_then(|blame @ (_, name, value)| finder.danger(classes[&blame].clone(), name, value)),
             thrown: thrown.sorted_by_key(weight).collect(),
         }
     });
-    let first_class = |hazard: &Hazard| hazard.danger.as_ref().and_then(|danger| danger.classes.first().copied());
-    let order = |hazard: &Hazard<'a>| {
+    let first_class = |hazard: &Pitfall| hazard.danger.as_ref().and_then(|danger| danger.classes.first().copied());
+    let order = |hazard: &Pitfall<'a>| {
         (hazard.danger.is_none(), weight(&hazard.thrown[0]), first_class(hazard), hazard.thrown[0].exceptions.clone())
     };
     hazards.sorted_by_cached_key(order).collect()
@@ -164,6 +155,7 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
 #[derive(Clone, Copy)]
 struct Finder<'f, 'a> {
     dpi: &'a Dpi,
+    rows: &'f Rows<'a>,
     rules: &'f [Rule<'a>],
     owners: &'f Owners<'f>,
     are_kin: &'f Kinship<'f>,
@@ -177,10 +169,27 @@ impl<'a> Finder<'_, 'a> {
     /// The first class that has the same predicate and belongs to the same kinds of object.
     /// Two iterators of a list share a rule, but a connection and its statement do not.
     fn family(&self, class: ClassId, name: &str) -> Option<ClassId> {
-        let traits = |class| Some((self.predicate(class, name)?.1, self.owners.reached(class)));
-        let own = traits(class)?;
+        let meaning = |class| Some((self.predicate(class, name)?.1, self.owners.reached(class)));
+        let own = meaning(class)?;
         let mut classes = self.dpi.signature.classes.keys();
-        classes.find(|&other| traits(other).is_some_and(|it| it == own || (self.are_kin)(class, other)))
+        classes.find(|&other| meaning(other).is_some_and(|it| it == own || (self.are_kin)(class, other)))
+    }
+
+    /// For each exception of a rule's methods and each hazard that explains it, how plainly that does at best.
+    fn responsibilities(&self, rule: &Rule) -> BTreeMap<(&'a str, Blame<'a>), Responsibility> {
+        let (method, mut best) = (rule.methods[0], BTreeMap::new());
+        for (row, exception) in self.rows.of(method).iter().flat_map(|&row| row.exceptions().map(move |it| (row, it))) {
+            for Culprit { responsibility, hazard, .. } in self.rows.culprits(method, row, exception) {
+                let known = best.entry((exception, hazard)).or_insert(responsibility);
+                *known = responsibility.min(*known);
+            }
+        }
+        let plainest_last = best.into_iter().sorted_by_key(|&(_, responsibility)| Reverse(responsibility));
+        let by_family = plainest_last.filter_map(|((exception, hazard), responsibility)| {
+            let name = self.dpi.signature.classes[hazard.class].predicates[hazard.predicate].name.as_str();
+            Some(((exception, (self.family(hazard.class, name)?, name, hazard.value)), responsibility))
+        });
+        by_family.collect()
     }
 
     /// Only a predicate that means the same in all classes at its path can be blamed.
@@ -270,35 +279,21 @@ impl<'a> Finder<'_, 'a> {
         }
     }
 
-    /// A method that changes nothing and returns `false` in danger shows by `true` that there is none.
+    /// The tests that change nothing.
     fn tests(&self, classes: &BTreeSet<ClassId>, name: &'a str, value: bool) -> Calls<'a, (bool, Vec<Literal<'a>>)> {
-        let callee = Path { root: Role::Callee, fields: Vec::new() };
-        let danger = Literal { atom: Atom::Predicate(callee, name), holds: value };
-        let mut calls = Calls::new();
-        for rule in
-            self.rules.iter().filter(|r| r.effects.is_empty() && r.callee().is_some_and(|c| classes.contains(&c)))
-        {
-            let shown = rule.results.iter().filter_map(|claim| reassurance(claim, &danger));
-            let is_query = |method: &MethodId| self.dpi.signature.methods[*method].descriptor.starts_with("()");
-            for (shown, method) in shown.cartesian_product(rule.methods.iter().copied().filter(is_query)) {
-                calls.entry((shown, Receiver::Itself)).or_default().insert(method);
+        let (callee, mut calls) = (Path { root: Role::Callee, fields: Vec::new() }, Calls::new());
+        for (class, (predicate, _)) in classes.iter().filter_map(|&it| Some((it, self.predicate(it, name)?))) {
+            let literal = |(other, holds): (usize, bool)| {
+                let other = &self.dpi.signature.classes[class].predicates[other].name;
+                Literal { atom: Atom::Predicate(callee.clone(), other), holds }
+            };
+            for test in self.rows.tests(Hazard { class, predicate, value }).filter(|test| test.is_pure) {
+                let shown = (test.answer, test.provided.map(literal).into_iter().collect());
+                calls.entry((shown, Receiver::Itself)).or_default().insert(test.method);
             }
         }
         calls
     }
-}
-
-/// The result that rules out `danger` by this claim, and the literals that must hold for it to do so.
-fn reassurance<'a>(claim: &Claim<'a, Value>, danger: &Literal<'a>) -> Option<(bool, Vec<Literal<'a>>)> {
-    let (&Value::Boolean(result), false) = (&claim.what, claim.certainty == Certainty::May) else { return None };
-    let (cubes, negated) = (&claim.condition.cubes, |l: &Literal<'a>| Literal { holds: !l.holds, ..l.clone() });
-    if let Some(cube) = cubes.iter().find(|cube| cube.contains(danger)) {
-        return Some((!result, cube.iter().filter(|&literal| literal != danger).cloned().collect()));
-    }
-    // One of the cubes holds, so it is a safe one if the others are denied.
-    let others = cubes.iter().filter(|cube| !cube.contains(&negated(danger)));
-    let denials: Vec<_> = others.map(|cube| cube.iter().exactly_one().ok().map(negated)).collect::<Option<_>>()?;
-    (claim.certainty == Certainty::Exactly && denials.len() < cubes.len()).then_some((result, denials))
 }
 
 /// The subjects in which a rule can give a predicate this value.

@@ -16,7 +16,7 @@ pub(crate) use condition::{Atom, Condition, Literal};
 use condition::{TruthTable, Wanted};
 pub(crate) use effect::{Attribute, Effect, Link, Subject, Value};
 use effect::{CaseOutcome, Evidence};
-pub(crate) use hazard::{Calls, Danger, Hazard, Receiver, Strength, Thrown, hazards};
+pub(crate) use hazard::{Calls, Danger, Pitfall, Receiver, Strength, Thrown, hazards};
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, Exit, ForeignCall, MethodId, Object, ObjectMapping};
 use jdpi_dpi::{Dpi, Role, Sources};
@@ -195,7 +195,7 @@ fn failures<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<Claim<'a, End
 }
 
 fn fatal<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<(Literal<'a>, Vec<&'a str>)> {
-    let failing = cases.iter().enumerate().filter(|(_, case)| !case.call.outcomes.iter().any(returns));
+    let failing = cases.iter().enumerate().filter(|(_, case)| !case.call.returns());
     let by_exceptions = failing.map(|(index, case)| (exceptions(case), index)).into_group_map();
     let mut fatal = Vec::new();
     for (thrown, cases) in by_exceptions.into_iter().filter(|(thrown, _)| !thrown.is_empty()).sorted() {
@@ -205,11 +205,7 @@ fn fatal<'a>(table: &TruthTable<'a>, cases: &[Case<'a>]) -> Vec<(Literal<'a>, Ve
 }
 
 fn exceptions<'a>(case: &Case<'a>) -> Vec<&'a str> {
-    let exceptions = case.call.outcomes.iter().filter_map(|mapping| match &mapping.exit {
-        Exit::Fails(failure) => Some(failure.exception.as_str()),
-        Exit::Returns(_) | Exit::Throws => None,
-    });
-    exceptions.sorted().dedup().collect()
+    case.call.exceptions().sorted().collect()
 }
 
 /// Derives the claims about calls that return.

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::{ClassId, Object, Signature, Target};
-use jdpi_dpi::{Dpi, position};
 
 use super::path;
 
@@ -30,11 +30,12 @@ impl<'a> Owners<'a> {
     pub(crate) fn owner(&self, class: ClassId, fields: &[&str]) -> Option<ClassId> {
         let views = self.views.iter().filter(|view| view[0].label.class == class);
         let end = |view: &[Object]| path::follow(self.signature, Target::Object(0), fields, |object| &view[object]);
-        let found = views.clone().filter_map(|view| Some(view[position(end(view)?)?].label.class));
+        let found = views.clone().filter_map(|view| Some(view[end(view)?.position()?].label.class));
         let owner = found.dedup().exactly_one().ok().filter(|&owner| owner != class)?;
         let is_clear = |view: &Vec<Object>| {
             let others = view.iter().positions(|object| object.label.class == owner);
-            !matches!(end(view), Some(Target::Foreign | Target::Unknown)) && others.eq(end(view).and_then(position))
+            !matches!(end(view), Some(Target::Foreign | Target::Unknown))
+                && others.eq(end(view).and_then(Target::position))
         };
         views.into_iter().all(is_clear).then_some(owner)
     }

@@ -84,7 +84,7 @@ impl<'a> Case<'a> {
     }
 
     pub(super) fn object(&self, path: &Path) -> Option<&'a Object> {
-        jdpi_dpi::position(self.value(path)?).map(|object| &self.call.objects[object])
+        self.value(path)?.position().map(|object| &self.call.objects[object])
     }
 }
 
@@ -94,7 +94,7 @@ pub(super) fn follow<'o>(
     path: &[&str],
     object: impl Fn(usize) -> &'o Object,
 ) -> Option<Target> {
-    path.iter().try_fold(start, |at, name| field(signature, object(jdpi_dpi::position(at)?), name))
+    path.iter().try_fold(start, |at, name| field(signature, object(at.position()?), name))
 }
 
 pub(super) fn fields<'a>(signature: &'a Signature, object: &Object) -> impl Iterator<Item = (&'a str, Target)> {

@@ -9,7 +9,7 @@ use jdpi_dpi::rule::{ClassId, MethodId, PredicateSignature};
 use super::vocabulary::Vocabulary;
 use crate::render::page::{Page, list};
 use crate::render::rules::{
-    Calls, Certainty, Danger, Ending, Hazard, Literal, Receiver, Rule, Strength, Thrown, hazards,
+    Calls, Certainty, Danger, Ending, Literal, Pitfall, Receiver, Rule, Strength, Thrown, hazards,
 };
 
 /// A longer list of methods is cut. The classes' sections have them all.
@@ -43,7 +43,7 @@ pub(super) fn write(page: &mut Page, dpi: &Dpi, words: &Vocabulary, rules: &[Rul
 /// Each rule in one line. Those by which a call only may fail share the last.
 pub(super) fn headlines(dpi: &Dpi, words: &Vocabulary, rules: &[Rule]) -> Vec<String> {
     let hazards = hazards(dpi, rules, &words.owners, &|_, _| false);
-    let (sure, unsure): (Vec<&Hazard>, Vec<_>) = hazards.iter().partition(|hazard| hazard.is_sure());
+    let (sure, unsure): (Vec<&Pitfall>, Vec<_>) = hazards.iter().partition(|hazard| hazard.is_sure());
     let others = unsure.iter().flat_map(|hazard| &hazard.thrown).flat_map(|thrown| &thrown.exceptions);
     let others = others.copied().unique().collect_vec();
     let others =
@@ -53,7 +53,7 @@ pub(super) fn headlines(dpi: &Dpi, words: &Vocabulary, rules: &[Rule]) -> Vec<St
 
 struct Passage<'p, 'a> {
     words: &'p Vocabulary<'a>,
-    hazard: &'p Hazard<'a>,
+    hazard: &'p Pitfall<'a>,
 }
 
 /// Of the lines below a rule's first.

@@ -23,6 +23,7 @@ use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::cfa::{self, Cfas};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Relation};
 use jdpi_spec::{Expr, Models, Spec, TrackedClass, is_observer};
+use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashMap;
 pub(super) use statics::StaticValue;
@@ -46,7 +47,8 @@ pub(crate) struct Library<'a> {
     scope: scope::Scope,
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
-    effects: Memo<MethodRef, relevance::ModRef>,
+    effects: BottomUp<MethodRef, relevance::ModRef>,
+    finds_state: BottomUp<MethodRef, bool>,
     quiet: Memo<((MethodRef, u64), bool), bool>,
     kinships: Memo<Name, (bool, bool)>,
     active: Memo<Name, bool>,
@@ -76,7 +78,8 @@ impl<'a> Library<'a> {
             scope: scope::Scope::default(),
             flows: Memo::default(),
             accesses: Memo::default(),
-            effects: Memo::default(),
+            effects: BottomUp::default(),
+            finds_state: BottomUp::default(),
             quiet: Memo::default(),
             kinships: Memo::default(),
             active: Memo::default(),

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::cfa::{BlockData, Dispatch, Lambda, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type};
-use rustc_hash::FxHashSet;
+use jdpi_support::graph::Join;
 
 use super::{Library, OBJECT, THROWABLE};
 use crate::summary::budget::Price;
@@ -47,8 +47,17 @@ pub(in crate::summary) struct ModRef {
     pub(in crate::summary) open_calls: BTreeSet<MethodRef>,
     pub(super) observes: bool,
     pub(in crate::summary) raises: bool,
-    acquirers: Vec<MethodRef>,
-    price: Price,
+}
+
+impl Join for ModRef {
+    fn join(&mut self, other: &ModRef) {
+        self.changes |= other.changes;
+        self.writes.extend(&other.writes);
+        self.allocates.extend(&other.allocates);
+        self.open_calls.extend(&other.open_calls);
+        self.observes |= other.observes;
+        self.raises |= other.raises;
+    }
 }
 
 impl<'a> Library<'a> {
@@ -57,10 +66,20 @@ impl<'a> Library<'a> {
     pub(in crate::summary) fn is_relevant(&self, method: MethodRef) -> bool {
         let effects = self.effects(method);
         let may_return = |ty| effects.allocates.iter().any(|&class| self.is_subtype(self.tracked(class).name, ty));
-        let uses_state = |effects: &ModRef| effects.changes || effects.observes;
         matches!(method.result(), Some(Type::Reference(ty)) if may_return(ty))
             || !effects.allocates.is_empty() && self.is_related(method.class)
-            || uses_state(effects) && effects.acquirers.iter().any(|&acquirer| uses_state(self.effects(acquirer)))
+            || self.finds_state(method)
+    }
+
+    /// Whether a method, or a callee, gets hold of a stateful object and then uses state, itself or in a callee.
+    fn finds_state(&self, method: MethodRef) -> bool {
+        *self.finds_state.get(method, |method| match self.effects(method) {
+            effects if effects.changes || effects.observes => {
+                let access = self.access(method);
+                (access.acquires, access.callees.iter().copied().collect())
+            }
+            _ => (false, Vec::new()),
+        })
     }
 
     /// Whether a method is like a getter that converts a value: it changes and makes nothing that is known between calls.
@@ -106,24 +125,21 @@ impl<'a> Library<'a> {
     }
 
     pub(in crate::summary) fn effects(&self, method: MethodRef) -> &ModRef {
-        let effects = self.effects.get(method, || {
-            let mut effects = ModRef::default();
-            let (mut seen, mut pending) = (FxHashSet::from_iter([method]), vec![method]);
-            while let Some(method) = pending.pop().filter(|_| !self.budget.is_spent()) {
-                let access = self.access(method);
-                effects.writes.extend(&access.writes);
-                effects.raises |= access.raises;
-                effects.observes |= access.observes;
-                effects.allocates.extend(&access.allocates);
-                effects.open_calls.extend(&access.open_calls);
-                effects.acquirers.extend(access.acquires.then_some(method));
-                pending.extend(access.callees.iter().filter(|&&callee| seen.insert(callee)));
+        self.effects.get(method, |method| {
+            if self.budget.is_spent() {
+                return Default::default();
             }
-            let changes = effects.writes.iter().any(|&field| self.is_significant(field));
-            ModRef { changes, price: Price::new(seen.len()), ..effects }
-        });
-        self.budget.pay(&effects.price);
-        effects
+            let access = self.access(method);
+            let own = ModRef {
+                changes: access.writes.iter().any(|&field| self.is_significant(field)),
+                writes: access.writes.clone(),
+                allocates: access.allocates.clone(),
+                open_calls: access.open_calls.clone(),
+                observes: access.observes,
+                raises: access.raises,
+            };
+            (own, access.callees.iter().copied().collect())
+        })
     }
 
     pub(super) fn access(&self, method: MethodRef) -> &Access {

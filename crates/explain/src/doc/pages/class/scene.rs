@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use jdpi_dpi::ideal::renumbered;
 use jdpi_dpi::rule::{Exit, Mappings, MethodId, Move, Object, ObjectMapping};
 use jdpi_dpi::{Role, Roles};
 
@@ -104,7 +103,7 @@ impl<'a> Scene<'_, 'a> {
             // Where its references may end in several ways, the arrows stay as they were.
             let shown = if fates.iter().map(|it| &it.references).all_equal() { fates[0] } else { &moved.view[0] };
             let own = objects.len();
-            objects.push(renumbered(shown, |index| if index < after.len() { index } else { own }));
+            objects.push(shown.renumbered(|index| if index < after.len() { index } else { own }));
         }
         let object = |index: usize| &objects[index];
         for from in 0..objects.len() {

@@ -16,14 +16,14 @@ use crate::doc::page::{Block, Headline, Page, RuleCard};
 use crate::doc::prose::{Address, Text, code, joined, series, state, text};
 use crate::doc::protocol::Protocol;
 use crate::example::{Example, Goal};
-use crate::render::rules::{Certainty, Danger, Hazard, Literal, Receiver, Thrown};
+use crate::render::rules::{Certainty, Danger, Literal, Pitfall, Receiver, Thrown};
 use crate::render::{indefinite, list};
 
 /// Puts one hazard into words.
 #[derive(Clone, Copy)]
 struct Writer<'w, 'a> {
     protocol: &'w Protocol<'a>,
-    hazard: &'w Hazard<'a>,
+    hazard: &'w Pitfall<'a>,
 }
 
 pub(super) fn page(protocol: &Protocol, examples: Vec<Option<Example>>) -> Page {
@@ -53,17 +53,17 @@ pub(in crate::doc) fn goals<'p>(protocol: &'p Protocol) -> Vec<Goal<'p>> {
     writers.flat_map(|writer| writer.hazard.thrown.iter().map(move |thrown| writer.goal(thrown))).collect()
 }
 
-pub(super) fn headline(protocol: &Protocol, hazard: &Hazard) -> Headline {
+pub(super) fn headline(protocol: &Protocol, hazard: &Pitfall) -> Headline {
     let gist = Writer { protocol, hazard }.summary().gist;
     Headline { ids: protocol.ids(hazard), title: title(protocol, hazard), gist }
 }
 
 /// The title of a rule, as a link to it.
-pub(super) fn link(protocol: &Protocol, hazard: &Hazard) -> Text {
+pub(super) fn link(protocol: &Protocol, hazard: &Pitfall) -> Text {
     title(protocol, hazard).linked(protocol.address(hazard))
 }
 
-fn title(protocol: &Protocol, hazard: &Hazard) -> Text {
+fn title(protocol: &Protocol, hazard: &Pitfall) -> Text {
     let writer = Writer { protocol, hazard };
     let exceptions = writer.exceptions(&hazard.thrown[0]);
     let is_constant =
