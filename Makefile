@@ -1,6 +1,6 @@
 # Each target installs what it needs first. See docs/building.md.
 
-.PHONY: demo test test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
+.PHONY: demo test test-slow test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
 	models install dist dist-local install-plugins setup setup-test
 
 TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
@@ -10,10 +10,13 @@ demo:
 	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
 
 test:
-	scripts/setup $(TEST_NEEDS) -- cargo test --locked
+	scripts/setup $(TEST_NEEDS) -- cargo test --locked -- --skip slow_
+
+test-slow:
+	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked slow_
 
 test-all:
-	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked -- --include-ignored
+	scripts/setup $(TEST_NEEDS) postgres -- cargo test --locked
 
 test-current-z3:
 	scripts/setup z3 jdk17 jdk25 current-z3 -- scripts/test-current-z3

@@ -1,5 +1,5 @@
-//! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`.
-//! See `docs/performance.md`.
+//! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`, and its share
+//! of proved calls against `proved.tsv`. See `docs/performance.md`.
 
 #[path = "../support.rs"]
 mod support;
@@ -29,6 +29,10 @@ fn main() -> ExitCode {
     let rows = labels.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split('\t').next_array());
     let mut labels: BTreeMap<&str, bool> = rows.map(|[verdict, finding]| (finding, verdict == "true")).collect();
 
+    let floors = fs::read_to_string(folder.join("proved.tsv")).unwrap();
+    let floors = floors.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once('\t'));
+    let floors: BTreeMap<&str, f64> = floors.map(|(input, share)| (input, share.parse().unwrap())).collect();
+
     println!("| Input | Classes | Time | Errors | Warnings | False | Notes | Safe | Safe if covered | Not checked |");
     println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
     let (mut classes, mut false_warnings, mut faults) = (0, 0, Vec::new());
@@ -50,6 +54,9 @@ fn main() -> ExitCode {
         let (name, count) = (input.file_stem().unwrap().display(), summary["classes"].as_u64().unwrap());
         let calls = ["safe", "safeIfCovered", "unchecked"].map(|key| total(&summary[key])).iter().join(" | ");
         println!("| {name} | {count} | {time:.1?} | {errors} | {warnings} | {wrong} | {notes} | {calls} |");
+        let [safe, if_covered] = ["safe", "safeIfCovered"].map(|key| total(&summary[key]) as f64);
+        let (share, floor) = (100.0 * safe / (safe + if_covered + findings.len() as f64), floors[&*name.to_string()]);
+        faults.extend((share < floor).then(|| format!("{name}: {share:.2}% of the calls are proved, not {floor}%")));
         (classes, false_warnings) = (classes + count, false_warnings + wrong);
     }
     println!("\n{false_warnings} false warnings in {classes} classes");

@@ -110,6 +110,9 @@ pub(super) struct Check {
     /// The default
     #[arg(long, hide = true, conflicts_with = "no_discover")]
     discover: bool,
+    /// Also list every call that could break a protocol, with its verdict
+    #[arg(long)]
+    pub(super) calls: bool,
     /// The lowest level to show [default: warning]
     #[arg(long, value_parser = threshold(Threshold::LEVELS))]
     pub(super) level: Option<Threshold>,

@@ -60,7 +60,11 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusi
         unmatched,
     };
     let summary = Summary::new(&report, &triage, &supply.interfaces, omissions);
-    publish(options, &Document::new(&triage.open, summary, &mut sources))?;
+    let mut document = Document::new(&triage.open, summary, &mut sources);
+    if options.calls {
+        document.list_calls(&report, &mut sources);
+    }
+    publish(options, &document)?;
     require_complete(&report.skipped)?;
     let fails = triage.open.iter().any(|(finding, _)| settings.fail_on.admits(finding.level));
     Ok(if fails { Conclusion::Rejected } else { Conclusion::Clean })

@@ -12,5 +12,7 @@ mod forms;
 mod jvm;
 mod paper;
 mod plugins;
+mod released;
+mod repository;
 mod support;
 mod verify;

@@ -1,8 +1,8 @@
-//! The heaps at one point of the program.
+//! The abstract state at one point of the program: a bounded disjunction of heaps.
 //!
-//! Two heaps are kept apart if their tracked objects are linked differently, or if both the states
-//! of those and some flag differ. So a flag that records a change keeps its meaning, and other flags
-//! cost nothing.
+//! Two heaps are joined unless their tracked objects are linked differently, or they differ both in the state of a
+//! tracked object and in a *flag*, which is a known number in a register or field. So `done = true` after a change
+//! to a list stays tied to that change, while a flag that goes with no change of state adds no disjunct.
 
 use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash};
@@ -13,7 +13,7 @@ use super::heap::{AbstractHeap, Body, Id, STATICS, Value};
 use super::join::join;
 use super::protocols::Protocols;
 
-/// Beyond this, heaps are joined whatever is lost.
+/// A set with this many heaps joins each further one into one of them, however different the two are.
 const MAX_HEAPS: usize = 16;
 
 #[derive(Clone, Default)]
@@ -22,7 +22,7 @@ pub(super) struct Disjuncts<'p>(Vec<Entry<'p>>);
 #[derive(Clone)]
 struct Entry<'p> {
     heap: AbstractHeap<'p>,
-    /// Most points see one heap only, and need none.
+    /// Worked out only when a second heap arrives, which at most points none does.
     digest: OnceCell<Digest>,
     is_new: bool,
 }
@@ -51,7 +51,7 @@ impl<'p> Disjuncts<'p> {
         let is_close = |entry: &Entry| {
             is_alike(entry) && (entry.digest().states == digest.states || entry.digest().flags == digest.flags)
         };
-        // One of them may have grown past it already, and lost its flags on the way.
+        // Earlier joins may have made an entry that has no flags left and already includes the new heap.
         let covers = |entry: &Entry<'p>| {
             is_alike(entry) && entry.digest().flags == 0 && join(&entry.heap, &heap, protocols) == entry.heap
         };

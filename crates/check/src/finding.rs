@@ -1,6 +1,6 @@
 //! What a check finds, as data.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use jdpi_jvm::cfa::{Cfa, Dispatch, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
@@ -60,9 +60,19 @@ pub struct Finding {
     pub(crate) help: Option<String>,
 }
 
+/// Why a call that could break a protocol has no finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Silence {
+    /// It can fail in some state, and is proved not to here.
+    Proved,
+    /// The same, but the receiver may also be of a class that no interface covers.
+    ProvedIfCovered,
+    Unchecked(Unchecked),
+}
+
 /// Why a call that could break a protocol was not checked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Unchecked {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Unchecked {
     /// No interface is known to cover the receiver's class.
     NoInterface,
     /// The calling method has too many paths or states.
@@ -75,11 +85,8 @@ pub(crate) enum Unchecked {
 pub struct Report {
     /// Sorted by call. A call has at most one.
     pub findings: Vec<Finding>,
-    /// Calls that can fail in some state, and are proved not to here.
-    pub(crate) safe: usize,
-    /// The same, but the receiver may also be of a class that no interface covers.
-    pub(crate) safe_if_covered: usize,
-    pub(crate) unchecked: BTreeMap<Unchecked, usize>,
+    /// The calls that could break a protocol and have no finding, sorted.
+    pub silent: Vec<(CallSite, Silence)>,
     /// The classes that were checked.
     pub(crate) classes: usize,
     /// Classes that the program needs and that are not on the class path, or are damaged.

@@ -38,7 +38,7 @@ impl AbstractHeap<'_> {
 
     /// Allows for stores to the fields of shared objects that `may_change` picks.
     pub(super) fn doubt_fields(&mut self, may_change: impl Fn(FieldRef) -> bool) {
-        // In doubt, an object is still the likely value. A number is of no use.
+        // Keep an object that may have been overwritten, as a candidate for blame. Drop numbers.
         let is_stale = |field: FieldRef, cell: &Cell| match cell.doubtful {
             true => cell.value.object().is_none(),
             false => may_change(field),
@@ -57,12 +57,13 @@ impl AbstractHeap<'_> {
 }
 
 impl Tracked {
-    /// By calls on itself if it `is_moving`, and else by those on what it refers to.
+    /// Adds the states that any calls lead to: calls on the object itself if it `is_moving`, and else only calls on the
+    /// objects that it refers to.
     fn havoc(&mut self, facts: &ClassFacts, is_moving: bool) {
         let mut reached = Vec::new();
         for (&from, causes) in &mut self.states.0 {
             let onward = facts.onward(from, is_moving);
-            // What the unseen calls may have put right is no longer anyone's fault.
+            // A predicate that the unknown calls may change loses its cause, since they may have repaired it.
             causes.retain(|predicate, _| !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0));
             reached.extend(onward);
         }

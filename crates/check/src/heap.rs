@@ -297,7 +297,7 @@ impl<'p> AbstractHeap<'p> {
         }
     }
 
-    /// Shares an object because its own library has put it out of sight.
+    /// Shares an object because its own library has handed it to unknown code.
     pub(super) fn expose(&mut self, id: Id) {
         for id in self.reach([id]) {
             if !self.objects[id].shared {

@@ -30,7 +30,7 @@ mod walk;
 pub(crate) use assumptions::ASSUMPTIONS;
 pub use factory::provider_methods;
 pub use finding::Level;
-pub(crate) use finding::{CallSite, Finding, Report, Unchecked};
+pub(crate) use finding::{CallSite, Finding, Report, Silence, Unchecked};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
 pub use knowledge::Knowledge;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::advice;
-use super::finding::{CallSite, Finding, Level, Report, Unchecked};
+use super::finding::{CallSite, Finding, Level, Report, Silence, Unchecked};
 use super::protocol::Kind;
 use super::protocols::Protocols;
 
@@ -91,6 +91,16 @@ impl Verdict {
         })
     }
 
+    fn silence(&self) -> Silence {
+        match () {
+            () if self.over_budget => Silence::Unchecked(Unchecked::Budget),
+            () if !self.checked => Silence::Unchecked(Unchecked::NoInterface),
+            () if self.unproved => Silence::Unchecked(Unchecked::Helper),
+            () if self.uncovered => Silence::ProvedIfCovered,
+            () => Silence::Proved,
+        }
+    }
+
     fn absorb(&mut self, other: Verdict) {
         self.checked |= other.checked;
         self.uncovered |= other.uncovered;
@@ -129,7 +139,7 @@ impl Verdicts {
         });
     }
 
-    pub(super) fn conclude(self, protocols: &Protocols, targets: &FxHashSet<Name>, mut report: Report) -> Report {
+    pub(super) fn conclude(self, protocols: &Protocols, targets: &FxHashSet<Name>, report: Report) -> Report {
         let verdicts = self.0.into_iter().filter(|(site, _)| targets.contains(&site.method.class)).collect_vec();
         // A compiler copies a `finally` block. It is only an error if each copy is.
         let line = |site: &CallSite| (site.method, site.line, site.callee);
@@ -148,30 +158,21 @@ impl Verdicts {
                 verdict.raise_alarm(false, Alarm { exception, danger, callers, cause, is_omission: false });
             }
             let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take()) else {
-                return Either::Right(verdict);
+                return Either::Right((site, verdict.silence()));
             };
             if level == Level::Error && returning.contains(&line(&site)) {
                 level = if alarm.cause.is_empty() { Level::Note } else { Level::Warning };
             }
             Either::Left(advice::finding(protocols, site, level, alarm))
         };
-        let (mut findings, others): (Vec<Finding>, Vec<Verdict>) = verdicts.into_par_iter().partition_map(judge);
+        let (mut findings, silent): (Vec<Finding>, _) = verdicts.into_par_iter().partition_map(judge);
         let mut reported = BTreeSet::new();
         for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
             if !reported.insert((finding.rule.clone(), finding.cause.last().map(line))) {
                 finding.level = Level::Note;
             }
         }
-        for verdict in others {
-            match () {
-                () if verdict.over_budget => *report.unchecked.entry(Unchecked::Budget).or_default() += 1,
-                () if !verdict.checked => *report.unchecked.entry(Unchecked::NoInterface).or_default() += 1,
-                () if verdict.unproved => *report.unchecked.entry(Unchecked::Helper).or_default() += 1,
-                () if verdict.uncovered => report.safe_if_covered += 1,
-                () => report.safe += 1,
-            }
-        }
-        Report { findings, ..report }
+        Report { findings, silent, ..report }
     }
 }
 

@@ -52,7 +52,7 @@ final class Flow {
             names.add("b");
         }
         if (!grow) {
-            it.next();
+            it.next(); // proved
         }
     }
 

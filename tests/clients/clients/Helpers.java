@@ -39,7 +39,7 @@ class Helpers {
 
     void swaps(List<Integer> unknown) {
         List<Integer> scores = new ArrayList<>(unknown);
-        for (int score : scores) {
+        for (int score : scores) { // proved
             Collections.swap(scores, 0, 1);
         }
     }

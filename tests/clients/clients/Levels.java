@@ -46,8 +46,8 @@ final class Levels {
     void guarded(List<String> unknown) {
         List<String> names = new ArrayList<>(unknown);
         for (ListIterator<String> it = names.listIterator(); it.hasNext(); ) {
-            it.set(it.next().trim());
-            it.add("-");
+            it.set(it.next().trim()); // proved
+            it.add("-"); // proved
         }
     }
 

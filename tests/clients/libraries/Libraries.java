@@ -19,8 +19,8 @@ final class Libraries {
     int staleRange() {
         List<Integer> queue = new ArrayList<>(List.of(1, 2));
         List<Integer> batch = queue.subList(0, 1);
-        batch.add(3);
-        batch.size();
+        batch.add(3); // proved
+        batch.size(); // proved
         queue.add(4); // cause
         return batch.size(); // error: arraylist-sublist-not-sync
     }
@@ -62,14 +62,14 @@ final class Libraries {
 
     String matched(Pattern pattern) {
         Matcher matcher = pattern.matcher("a");
-        return matcher.find() ? matcher.group() : null;
+        return matcher.find() ? matcher.group() : null; // proved
     }
 
     String matchedAndThenAnotherIsMade(Pattern pattern) {
         Matcher matcher = pattern.matcher("a");
         boolean found = matcher.find();
         pattern.matcher("b");
-        return found ? matcher.group() : null;
+        return found ? matcher.group() : null; // proved
     }
 
     int changedByItsOwnRange() {

@@ -5,7 +5,7 @@ final class Client {
     void searches(Stock stock) {
         if (stock.hasCounts()) return;
         stock.search("a");
-        stock.needNoCounts();
+        stock.needNoCounts(); // proved
     }
 
     void puts(Stock stock) {

@@ -38,8 +38,8 @@ public final class Guards {
 
     static void nothingElseCanFail() {
         Batch batch = new Batch();
-        batch.add("a");
-        batch.isConnected();
+        batch.add("a"); // proved
+        batch.isConnected(); // proved
         batch.close();
     }
 

@@ -67,8 +67,7 @@ fn the_reference_allows_nothing_that_the_specification_forbids() {
 
 /// What `rows.next()` does after each call.
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn real_drivers_differ() {
+fn slow_real_drivers_differ() {
     let calls = ["query.executeQuery(\"VALUES (2)\")", "query.close()", "db.close()", "rows.close()"];
     let methods = calls.iter().zip(0..).map(|(call, number)| {
         format!(

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 
+use itertools::Itertools;
 use serde::Deserialize;
 
 use crate::support::run::{Run, jdpi};
@@ -16,6 +17,15 @@ use crate::support::{java, project};
 #[derive(Deserialize)]
 struct Output {
     findings: Vec<Finding>,
+    #[serde(default)]
+    calls: Vec<JudgedCall>,
+}
+
+#[derive(Deserialize)]
+struct JudgedCall {
+    #[serde(flatten)]
+    call: Call,
+    verdict: String,
 }
 
 #[derive(Deserialize)]
@@ -54,26 +64,31 @@ fn findings(classes: &Path) -> Vec<Finding> {
     findings_of(&mut check(classes))
 }
 
-/// A line of `tests/clients` that ends in `// LEVEL: RULE` has that finding, and no other line has any.
-/// The lines that end in `// cause` are those that are blamed. A `spec.yaml` in the package is passed to the check.
+/// The comment that ends a line of `tests/clients` lists all its findings, as `// LEVEL: RULE; LEVEL: RULE`. A line that
+/// is blamed says `cause`. One that says `proved` has a call on a protocol, and all such calls on it are proved.
+/// A `spec.yaml` in the package is passed to the check.
 fn assert_findings_are_where_the_comments_say(package: &str) {
     let sources = sources_of(package);
-    let mut expected = BTreeMap::new();
+    let mut expected: BTreeMap<_, Vec<String>> = BTreeMap::new();
     for (path, text) in &sources {
         let comments = text.lines().zip(1..).filter_map(|(line, number)| Some((line.split_once(" // ")?.1, number)));
         let file = path.with_extension("").to_str().unwrap().replace('\\', "/");
-        expected.extend(comments.map(|(comment, number)| ((file.clone(), number), comment.to_owned())));
+        for (comment, number) in comments {
+            expected.insert((file.clone(), number), comment.split("; ").map(str::to_owned).sorted().collect());
+        }
     }
-    let mut actual = BTreeMap::new();
     let mut command = check(&java::compile(&sources));
     let spec = project("tests/clients").join(package).join("spec.yaml");
     if spec.is_file() {
         command.arg("--spec").arg(spec);
     }
-    for finding in findings_of(&mut command) {
-        actual.extend(finding.cause.last().map(|cause| (cause.place(), "cause".to_owned())));
-        actual.insert(finding.call.place(), format!("{}: {}", finding.level, finding.rule));
-    }
+    let Output { findings, calls } = serde_json::from_str(&command.arg("--calls").succeeds()).unwrap();
+    let found = findings.iter().map(|it| (it.call.place(), format!("{}: {}", it.level, it.rule)));
+    let blamed = findings.iter().filter_map(|it| Some((it.cause.last()?.place(), "cause".to_owned()))).unique();
+    let claimed =
+        calls.iter().filter(|it| expected.get(&it.call.place()).is_some_and(|all| all.contains(&"proved".into())));
+    let proved = claimed.map(|it| (it.call.place(), it.verdict.clone())).unique();
+    let actual: BTreeMap<_, _> = found.chain(blamed).chain(proved).sorted().into_group_map().into_iter().collect();
     let places = expected.keys().chain(actual.keys()).filter(|place| expected.get(place) != actual.get(place));
     let wrong: BTreeMap<_, _> = places.map(|place| (place, (expected.get(place), actual.get(place)))).collect();
     assert!(

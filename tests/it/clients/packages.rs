@@ -56,8 +56,9 @@ fn judge(count: usize, batch: usize) -> (usize, usize) {
     if let Some(&place) = threw.iter().find(is_clean) {
         panic!("the failure of the last call was missed:\n{}", listing(folder, place));
     }
-    if let Some(&place) = passed.iter().find(is_error) {
-        panic!("the error on the last call is false:\n{}", listing(folder, place));
+    // A walk has no branches, so a warning on a call that returns is as false as an error.
+    if let Some(&place) = passed.iter().find(|place| levels.get(*place).is_some_and(|level| level != "note")) {
+        panic!("the error or warning on the last call is false:\n{}", listing(folder, place));
     }
     let (certain, clean) = (threw.iter().filter(is_error).count(), passed.iter().filter(is_clean).count());
     (100 * certain / threw.len(), 100 * clean / passed.len())
@@ -69,9 +70,9 @@ fn random_packages_are_judged_soundly_and_mostly_for_certain() {
     assert!(certain >= 50 && clean >= 80, "{certain}% certain, {clean}% clean");
 }
 
+/// It takes several minutes.
 #[test]
-#[ignore = "takes several minutes"]
-fn a_thousand_random_packages_are_judged_soundly_with_either_budget() {
+fn slow_a_thousand_random_packages_are_judged_soundly_with_either_budget() {
     for (batch, least) in [(FEW, (75, 90)), (MANY, (50, 85))] {
         let (certain, clean) = judge(1000, batch);
         assert!(certain >= least.0 && clean >= least.1, "{certain}% certain, {clean}% clean in batches of {batch}");

@@ -144,6 +144,10 @@ fn judge(steps: &[&str]) -> (usize, usize) {
         None,
         "an error is false"
     );
+    // So may a warning be, and on a line after a toss of the coin, which another run would decide otherwise.
+    let is_warning = |line: &&usize| levels.get(line).is_some_and(|level| level == "warning");
+    let warned = passed.iter().filter(|line| !is_guarded(line)).filter(is_warning).map(walk_up_to);
+    assert_eq!({ warned }.find(|walk| !walk.contains("coin()")), None, "a warning is false");
     let clean = passed.iter().filter(|line| !levels.contains_key(line)).count();
     (100 * threw.iter().filter(is_error).count() / threw.len(), 100 * clean / passed.len())
 }

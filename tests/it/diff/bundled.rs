@@ -19,8 +19,7 @@ fn confirmed(command: &mut Command) -> (usize, usize) {
 }
 
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn nine_examples_in_ten_are_confirmed() {
+fn slow_nine_examples_in_ten_are_confirmed() {
     let server = Postgres::start();
     let listing = jdpi(["specs"]).succeeds();
     let (mut all_confirmed, mut all) = (0, 0);

@@ -44,6 +44,14 @@ fn a_finer_view_of_a_bad_argument_is_no_certain_change() {
 }
 
 #[test]
+fn a_bad_argument_that_may_throw_with_both_is_no_change() {
+    let (folder, fill) = (TempDir::new().unwrap(), "public Rack(int count) { size = count; }");
+    let members = format!("private int size; {fill} public int get(int index) {{ {BOUNDS} return index; }}");
+    let [coarse, fine] = coarse_and_fine(&folder, [library(&members), library(&members)]);
+    assert_eq!(headlines(&report(&mut diff(&coarse, &fine), 0)), [""; 0]);
+}
+
+#[test]
 fn a_new_test_of_an_argument_breaks_a_call_that_always_returned() {
     let folder = TempDir::new().unwrap();
     let [old, new] = coarse_and_fine(&folder, [indexed(""), indexed(BOUNDS)]);

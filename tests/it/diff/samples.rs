@@ -45,8 +45,7 @@ fn a_malformed_sample_is_shown_in_its_spec() {
 }
 
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn an_example_that_ends_the_jvm_leaves_the_others_alone() {
+fn slow_an_example_that_ends_the_jvm_leaves_the_others_alone() {
     let exits = shop(&[
         super::CHECKS[0],
         super::CHECKS[2],

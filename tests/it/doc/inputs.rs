@@ -41,9 +41,9 @@ fn each_selected_class_gets_its_bundled_spec_or_a_discovered_one() {
     assert!(files["index.html"].contains("id=\"timer-cancelled\""));
 }
 
+/// It infers several collections.
 #[test]
-#[ignore = "infers several collections"]
-fn a_package_gets_all_bundled_specs_that_cover_it() {
+fn slow_a_package_gets_all_bundled_specs_that_cover_it() {
     let (files, _) = site(|doc| doc.args(["--package", "java.util.concurrent"]));
     assert!(protocols(&files).contains(&"concurrenthashmap") && protocols(&files).contains(&"copyonwritearraylist"));
 }
@@ -72,9 +72,9 @@ fn a_damaged_dpi_is_refused_before_anything_is_written() {
     }
 }
 
+/// It infers a whole driver.
 #[test]
-#[ignore = "infers a whole driver"]
-fn the_site_of_a_driver_is_small_and_has_few_rules() {
+fn slow_the_site_of_a_driver_is_small_and_has_few_rules() {
     let (files, _) = site(|doc| doc.arg(driver("newest/h2")));
     let index = &files["index.html"];
     assert!(without_tags(index).contains("the Statement's earlier ResultSet is closed. Then next, "), "{index}");

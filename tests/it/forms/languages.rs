@@ -114,22 +114,22 @@ fn assert_findings_follow_comments(name: &str, source: &str, compiler: &str, run
     assert_eq!(marks(&found), comments(source));
 }
 
+/// It fetches the Kotlin compiler.
 #[test]
-#[ignore = "fetches the Kotlin compiler"]
-fn compiled_by_kotlinc() {
+fn slow_compiled_by_kotlinc() {
     let kotlinc = "org.jetbrains.kotlin.cli.jvm.K2JVMCompiler -no-stdlib -no-reflect -Werror";
     assert_findings_follow_comments("Cart.kt", KOTLIN, kotlinc, "kotlin-stdlib.jar");
 }
 
+/// It fetches the Scala compiler.
 #[test]
-#[ignore = "fetches the Scala compiler"]
-fn compiled_by_scalac() {
+fn slow_compiled_by_scalac() {
     assert_findings_follow_comments("Cart.scala", SCALA, "scala.tools.nsc.Main -Werror", "scala-library.jar");
 }
 
+/// It fetches Spring Boot's tools.
 #[test]
-#[ignore = "fetches Spring Boot's tools"]
-fn repackaged_by_spring_boot() {
+fn slow_repackaged_by_spring_boot() {
     let desk = Desk::new();
     desk.write("manifest", "Implementation-Title: shop\n");
     desk.tool("jar", "ufm shop.jar manifest").succeeds();

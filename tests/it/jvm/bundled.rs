@@ -34,10 +34,14 @@ fn assert_is_not_fail_fast(spec: &str) {
     judged(spec).iter().for_each(|dpi| assert!(!exceptions(dpi).contains(&CONCURRENT_MODIFICATION)));
 }
 
+fn spec_of(test: &str) -> &str {
+    test.trim_start_matches("slow_")
+}
+
 macro_rules! bundled {
-    ($($(#[$mark:meta])? $spec:ident: $assert:ident($($argument:expr)?),)*) => {
-        $(#[test] $(#[$mark])? fn $spec() { $assert(stringify!($spec) $(, $argument)?); })*
-        const JUDGED_HERE: &[&str] = &[$(stringify!($spec)),*];
+    ($($test:ident: $assert:ident($($argument:expr)?),)*) => {
+        $(#[test] fn $test() { $assert(spec_of(stringify!($test)) $(, $argument)?); })*
+        const JUDGED_HERE: &[&str] = &[$(stringify!($test)),*];
     };
 }
 
@@ -45,11 +49,9 @@ bundled! {
     sublist: assert_fails_with(CONCURRENT_MODIFICATION),
     linkedlist: assert_fails_with(CONCURRENT_MODIFICATION),
     hashmap: assert_fails_with(CONCURRENT_MODIFICATION),
-    #[ignore = "slow: `make test-all` runs it"]
-    linkedhashmap: assert_fails_with(CONCURRENT_MODIFICATION),
+    slow_linkedhashmap: assert_fails_with(CONCURRENT_MODIFICATION),
     treemap: assert_fails_with(CONCURRENT_MODIFICATION),
-    #[ignore = "slow: `make test-all` runs it"]
-    submap: assert_fails_with(CONCURRENT_MODIFICATION),
+    slow_submap: assert_fails_with(CONCURRENT_MODIFICATION),
     copyonwrite: assert_is_not_fail_fast(),
     concurrenthashmap: assert_is_not_fail_fast(),
     concurrentqueue: assert_is_not_fail_fast(),
@@ -65,5 +67,8 @@ fn no_bundled_spec_goes_unjudged() {
     let elsewhere = ["arraylist", "jdbc", "h2", "hsqldb", "sqlite", "postgresql"];
     let listing = jdpi(["specs"]).succeeds();
     let families = listing.lines().filter_map(|line| line.split([' ', '-']).next()).unique().sorted();
-    assert_eq!(families.collect_vec(), JUDGED_HERE.iter().copied().chain(elsewhere).sorted().collect_vec());
+    assert_eq!(
+        families.collect_vec(),
+        JUDGED_HERE.iter().map(|test| spec_of(test)).chain(elsewhere).sorted().collect_vec()
+    );
 }

@@ -62,20 +62,17 @@ fn h2_holds_and_has_one_open_query_result_for_each_statement() {
 }
 
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn hsqldb_holds() {
+fn slow_hsqldb_holds() {
     judged(&driver("newest/hsqldb"), "jdbc:hsqldb:mem:db#;shutdown=true");
 }
 
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn sqlite_holds() {
+fn slow_sqlite_holds() {
     judged(&driver("newest/sqlite-jdbc"), "jdbc:sqlite::memory:");
 }
 
 #[test]
-#[ignore = "slow: `make test-all` runs it"]
-fn postgresql_holds() {
+fn slow_postgresql_holds() {
     let server = Postgres::start();
     judged(&driver("newest/postgresql"), &server.url());
 }

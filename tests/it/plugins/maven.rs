@@ -198,9 +198,9 @@ fn diff_passes_over_a_module_only_if_every_repository_says_that_it_has_no_releas
     log.has(&format!("{UNKNOWN}the build is offline")).lacks("no earlier release");
 }
 
+/// It starts Maven a dozen times.
 #[test]
-#[ignore = "starts Maven a dozen times"]
-fn each_setting_takes_effect() {
+fn slow_each_setting_takes_effect() {
     let example = Example::new("maven");
     mvn(&example, "jdpi:check", 1).has("run `mvn compile jdpi:check`");
     mvn(&example, "verify -Djdpi.skip", 0).lacks("Checked");
@@ -228,9 +228,9 @@ fn each_setting_takes_effect() {
     assert!(example.results("stock/target/jdpi/jdpi.sarif").is_empty());
 }
 
+/// It fetches the toolchains plugin.
 #[test]
-#[ignore = "fetches the toolchains plugin"]
-fn reads_the_jdk_of_the_toolchain() {
+fn slow_reads_the_jdk_of_the_toolchain() {
     let example = Example::new("maven");
     mvn(&example, "compile -pl stock", 0);
     let home = JDK25.home().display();

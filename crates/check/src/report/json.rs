@@ -12,7 +12,16 @@ const FORMAT: u32 = 1;
 struct File<'a> {
     format: u32,
     findings: Vec<Finding<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calls: Option<Vec<JudgedCall<'a>>>,
     summary: &'a Summary,
+}
+
+#[derive(Serialize)]
+struct JudgedCall<'a> {
+    #[serde(flatten)]
+    call: Call<'a>,
+    verdict: &'static str,
 }
 
 #[derive(Serialize)]
@@ -45,6 +54,9 @@ pub fn json(document: &Document) -> String {
     pretty(&File {
         format: FORMAT,
         findings: document.entries.iter().map(finding).collect(),
+        calls: document.calls.as_ref().map(|calls| {
+            calls.iter().map(|(location, verdict)| JudgedCall { call: call(location), verdict }).collect()
+        }),
         summary: &document.summary,
     })
 }

@@ -22,11 +22,13 @@ pub use summary::{Omissions, Summary};
 pub use text::text;
 
 use crate::policy::Fingerprint;
-use crate::{CallSite, Finding, Level};
+use crate::{CallSite, Finding, Level, Report, Silence};
 
 pub struct Document<'a> {
     /// Sorted by file and line.
     entries: Vec<Entry<'a>>,
+    /// Each call on a protocol with its verdict, if they were asked for. Sorted by file and line.
+    calls: Option<Vec<(Location, &'static str)>>,
     summary: Summary,
 }
 
@@ -54,7 +56,17 @@ impl<'a> Document<'a> {
             let (callers, cause) = (locate(&finding.callers), locate(&finding.cause));
             Entry { finding, id: format!("{}:{repeat}", fingerprint.digest()), call, callers, cause }
         });
-        Document { entries: entries.collect(), summary }
+        Document { entries: entries.collect(), calls: None, summary }
+    }
+
+    /// Also lists every call that could break a protocol, whatever the policy hides.
+    pub fn list_calls(&mut self, report: &Report, sources: &mut Sources) {
+        let found = report.findings.iter().map(|finding| (finding.call, level_name(finding.level)));
+        let silent = report.silent.iter();
+        let silent = silent.map(|&(site, why)| (site, if why == Silence::Proved { "proved" } else { "not-checked" }));
+        let mut calls: Vec<_> = found.chain(silent).map(|(site, verdict)| (sources.locate(site), verdict)).collect();
+        calls.sort_by_cached_key(|(call, _)| (call.path.clone(), call.line, call.site));
+        self.calls = Some(calls);
     }
 }
 

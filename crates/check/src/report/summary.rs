@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_jvm::classpath::{Name, binary_name};
 use serde::Serialize;
@@ -11,7 +12,7 @@ use serde::Serialize;
 use super::assumptions::{self, Assumed};
 use super::counted;
 use crate::policy::{Triage, Unmatched};
-use crate::{Level, Report, Unchecked};
+use crate::{Level, Report, Silence, Unchecked};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -60,13 +61,14 @@ impl fmt::Display for NotChecked {
 
 impl Summary {
     pub fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], omissions: Omissions) -> Summary {
+        let silences: BTreeMap<_, _> = report.silent.iter().map(|it| it.1).counts().into_iter().collect();
         let count = |level| triage.open.iter().filter(|(finding, _)| finding.level == level).count();
         Summary {
             dpis: interfaces.iter().map(|dpi| dpi.spec.name.clone()).collect(),
             classes: report.classes,
             excluded_classes: omissions.excluded_classes,
-            safe: report.safe,
-            safe_if_covered: report.safe_if_covered,
+            safe: silences.get(&Silence::Proved).copied().unwrap_or_default(),
+            safe_if_covered: silences.get(&Silence::ProvedIfCovered).copied().unwrap_or_default(),
             errors: count(Level::Error),
             warnings: count(Level::Warning),
             notes: count(Level::Note),
@@ -74,7 +76,7 @@ impl Summary {
             baselined: triage.baselined,
             suppressed: triage.suppressed,
             stale_in_baseline: triage.stale,
-            unchecked: not_checked(&report.unchecked),
+            unchecked: not_checked(&silences),
             missing_classes: report.missing.iter().copied().map(binary_name).collect(),
             skipped: report.skipped.clone(),
             shadowed: omissions.shadowed.iter().map(|file| file.display().to_string()).collect(),
@@ -85,14 +87,15 @@ impl Summary {
     }
 }
 
-fn not_checked(counts: &BTreeMap<Unchecked, usize>) -> Vec<NotChecked> {
-    let row = |(&why, &calls): (&Unchecked, &usize)| {
+fn not_checked(counts: &BTreeMap<Silence, usize>) -> Vec<NotChecked> {
+    let row = |(&silence, &calls): (&Silence, &usize)| {
+        let Silence::Unchecked(why) = silence else { return None };
         let (reason, text) = match why {
             Unchecked::NoInterface => ("no-interface", "no DPI covers the receiver's class"),
             Unchecked::Budget => ("budget", "the method has too many paths or states"),
             Unchecked::Helper => ("helper", "the callee uses a helper whose state is not followed"),
         };
-        NotChecked { reason, text, calls }
+        Some(NotChecked { reason, text, calls })
     };
-    counts.iter().map(row).filter(|row| row.calls > 0).collect()
+    counts.iter().filter_map(row).collect()
 }

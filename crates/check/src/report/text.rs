@@ -10,7 +10,9 @@ use super::{Document, Entry, Location, Summary, assumptions, counted, level_name
 use crate::Level;
 
 pub fn text(document: &Document) -> String {
-    let blocks = document.entries.iter().map(entry).chain([summary(&document.summary)]);
+    let listed = |(call, verdict): &(Location, &str)| format!("{verdict:11} {}", described(call));
+    let calls = document.calls.iter().filter(|calls| !calls.is_empty()).map(|calls| calls.iter().map(listed).collect());
+    let blocks = document.entries.iter().map(entry).chain(calls).chain([summary(&document.summary)]);
     blocks.map(|lines| lines.iter().map(|line| format!("{}\n", printable(line))).join("")).join("\n")
 }
 

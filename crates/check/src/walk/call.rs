@@ -1,4 +1,4 @@
-//! Calls: to a protocol, into code that matters, or out of sight.
+//! Calls: to a protocol, into code that matters, or into unknown code.
 
 use jdpi_jvm::cfa::{Cfa, Dispatch, Lambda};
 use jdpi_jvm::classpath::{Method, MethodRef, Type, object_class};

@@ -66,7 +66,7 @@ impl<'p> Walk<'p> {
         self.own_verdict().into_iter().for_each(|verdict| verdict.unproved |= is_unproved);
     }
 
-    /// Whether the program has let one of the objects go, perhaps to a listener that the call runs before its tests.
+    /// Whether one of the objects has escaped, perhaps to a listener that the call runs before its tests.
     pub(super) fn may_be_reentered(&self, heap: &AbstractHeap, call: LibraryCall, footprint: &[Id]) -> bool {
         let mut objects = footprint.iter().map(|&id| heap.tracked(id));
         objects.any(|it| it.is_original && it.escaped) && self.may_call_back(call)

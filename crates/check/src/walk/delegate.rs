@@ -16,9 +16,10 @@ use crate::heap::{AbstractHeap, Class, Id, Value};
 use crate::protocol::callee;
 use crate::verdict::Danger;
 
-/// Of more calls that are always made, the rest count as calls that may be.
+/// The number of orders grows fast, so only this many calls are treated as made exactly once. Any others are
+/// treated as made any number of times.
 const MAX_ORDERED: usize = 3;
-/// How deep wrappers are followed. What is below is out of sight.
+/// How deep wrappers are followed. A call on a more deeply wrapped object runs unknown code.
 const MAX_NESTING: usize = 6;
 
 /// A foreign call on a known object.
@@ -38,12 +39,12 @@ enum Frequency {
     Any,
 }
 
-/// What follows from the call at hand, which may be a foreign call that is not made at all.
+/// How far findings may rely on the call at hand. A foreign call may never be made, and is then no evidence.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Trust {
-    /// Its failures are notes, and it is not blamed.
+    /// It may not be made: its failures are notes, and it is the cause of no state.
     None,
-    /// Its failures are notes.
+    /// It is made, but perhaps after other calls that led to its failure: that is a note, while it can be a cause.
     Effects,
     Full,
 }
@@ -104,7 +105,8 @@ impl<'p> Walk<'p> {
         called.any(|id| heap.reach([id]).iter().any(|reached| footprint.contains(reached)))
     }
 
-    /// An argument that gets the foreign calls of the mappings. Any other is a callback, or has a role.
+    /// The argument at this position, if the mapping's foreign calls on it are to be replayed: it is tracked by another
+    /// interface, or is being wrapped. Other arguments are run as callbacks, or are objects of the mapping itself.
     fn called_argument(&self, applied: &AppliedRow, call: LibraryCall, index: usize) -> Option<Id> {
         let id = applied.heap.top()[call.first..].get(index)?.object().filter(|id| !applied.footprint.contains(id))?;
         let is_tracked = applied.heap.objects[id].tracked().is_some();
@@ -139,7 +141,8 @@ impl<'p> Walk<'p> {
         })
     }
 
-    /// Makes the calls. `ids` are the wrapper's objects, and come back as each heap numbers them.
+    /// Replays a wrapper's calls on what it wraps. `ids` are the wrapper's own objects. Joins renumber objects, so each
+    /// resulting heap comes with its own list of them.
     pub(super) fn delegate(
         &mut self,
         mut heap: AbstractHeap<'p>,
@@ -216,7 +219,7 @@ impl<'p> Walk<'p> {
         let arguments = [heap.top()[position]].into_iter().chain(method.parameters().into_iter().map(|_| Value::Any));
         heap.frames.push(arguments.collect());
         self.trust = trust.min(outer);
-        // No mapping says what the wrapper makes of the result.
+        // No mapping says how the wrapper uses the result, so the call is treated as one whose result is ignored.
         let own = self.stack.len() - 1;
         let drops_result = std::mem::replace(&mut self.stack[own].drops_result, true);
         let mut returned = if self.delegating.len() > MAX_NESTING {
@@ -262,7 +265,7 @@ pub(super) fn wrap(
     for store in stores {
         let argument = store.argument.and_then(|index| heap.top()[call.first..].get(index)?.object());
         let Some(holder) = heap.objects[ids[store.object]].tracked_mut() else { continue };
-        // What it held may have moved to another field.
+        // The field's old object may have been moved to a field that is not followed, so it becomes shared.
         loose.extend(holder.wrapped.remove(&Name::from(&store.field)));
         if let Some(argument) = argument.filter(|_| !is_tentative) {
             holder.wrapped.insert(Name::from(&store.field), argument);

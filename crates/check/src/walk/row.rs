@@ -11,23 +11,25 @@ use crate::heap::{AbstractHeap, Causes, Id, States};
 use crate::protocol::Protocol;
 use crate::verdict::Cause;
 
-/// The outcomes that lead to one heap: they end alike, link the objects alike and call known objects alike.
+/// What some outcomes have in common, so that one heap can stand for them all: the same exit, the same references
+/// afterwards, and the same calls on objects that the heap knows.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ending<'d> {
     pub(super) exit: &'d Exit,
-    /// Without valuations.
+    /// The objects after the call, with every predicate false.
     pub(super) after: Vec<Object>,
     pub(super) stores: &'d [Store],
     pub(super) delegations: Vec<Delegation>,
 }
 
+/// How the outcomes that share an [`Ending`] change the heap.
 #[derive(Clone, Default)]
 pub(super) struct Update {
-    /// For each object of the ending.
+    /// The states that each object of the ending can have.
     pub(super) states: Vec<States>,
     pub(super) bystanders: BTreeMap<Id, States>,
     pub(super) relinked: BTreeSet<Id>,
-    /// Positions among the objects of the ending.
+    /// The objects that the library hands to unknown code, by their positions in the ending.
     pub(super) exposed: BTreeSet<usize>,
     pub(super) changed: BTreeSet<usize>,
     /// Whether it calls unknown objects that the library holds.
@@ -78,7 +80,8 @@ impl<'p> AppliedRow<'_, 'p> {
             let after = object.label.valuation;
             let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
                 update.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
-                // Dropping an answer about the call's own objects, such as whether a cursor found a row, is trust in it.
+                // A program that ignores a result, such as whether a cursor found a row, is taken to know it. So the call
+                // is blamed only for what it does with every result.
                 let all = alike(self.drops_result).map(|other| other.after[position].label.valuation);
                 self.causes(self.footprint[position], before.label.valuation, after, all, outcome)
             });
@@ -146,14 +149,15 @@ impl<'p> AppliedRow<'_, 'p> {
 }
 
 impl Ending<'_> {
-    /// Whether the program may see `other` as it sees this one.
+    /// Whether a program that observes this ending cannot rule out `other`.
     pub(super) fn resembles(&self, other: &Ending) -> bool {
         is_alike(self.exit, other.exit, false)
     }
 }
 
 impl Update {
-    /// Blames a call for what it is meant to do to its callee, if that was in none of the states `before`.
+    /// Makes a call the cause of the state that it is called to reach, as `putNextEntry` is of an open entry, though it
+    /// may not reach it. Nothing is blamed if the callee may have been in that state `before`.
     pub(super) fn blame_for_purpose(&mut self, cause: Cause, before: &States, hazard: Hazard) {
         let holds = |valuation: u32| hazard.is_in(Label { class: hazard.class, valuation });
         if !before.0.keys().copied().any(holds) {
@@ -162,8 +166,8 @@ impl Update {
         }
     }
 
-    /// Takes the blame off a call where it only had its effect from some of the states that were possible. `rivals` are
-    /// the effects of the endings that the program cannot tell from this one, itself included.
+    /// A call stays the cause of a predicate's value only if it leaves that value from every possible state. `rivals` are
+    /// the updates of the endings that the program cannot tell from this one, itself included.
     pub(super) fn drop_uncertain_blame(&mut self, cause: Cause, rivals: &[&Update]) {
         let clear = |states: &mut States, all: Vec<&States>| {
             let mut valuations = all.into_iter().flat_map(|states| states.0.keys());
@@ -182,12 +186,12 @@ impl Update {
     }
 }
 
-/// Whether the program may see `other` as it sees `exit`.
+/// Whether a program that observes `exit` cannot rule out `other`. With `any_result`, it ignores the result.
 fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
     match (exit, other) {
         (Exit::Returns(result), Exit::Returns(other)) => any_result || result == other || *other == Returned::Anything,
         (Exit::Returns(_), _) => false,
-        // Nothing shows that the call throws, where it could as well have done its work.
+        // The program has no evidence that the call throws, so a throw is held against all the other outcomes.
         _ => true,
     }
 }

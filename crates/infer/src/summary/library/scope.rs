@@ -1,4 +1,8 @@
-//! Which code is the library's, and which of that is followed.
+//! Which classes belong to the analysed library, and which of them are executed.
+//!
+//! The library is all that was shipped with the classes that have state. A spec's `inside` names the part of it whose
+//! code is executed. The rest is the *engine*, such as the database behind a JDBC driver. It is taken to change no
+//! tracked object, and to keep one only in a constructor.
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::{Method, Name, Relation};
@@ -9,10 +13,9 @@ use super::Library;
 
 #[derive(Default)]
 pub(super) struct Scope {
-    /// The library is what was shipped with these stateful classes.
+    /// One stateful class from each JAR, or each package of the JDK, that the library is made of.
     anchors: Vec<Name>,
-    /// `None` if all code may be followed. The rest of the library is its *engine*, whose code is taken not to
-    /// change a tracked object, and to keep one only in a constructor.
+    /// The classes whose code is executed. `None` if the spec has no `inside`, so that all are.
     followed: Option<FxHashSet<Name>>,
     is_shipped: Memo<Name, bool>,
 }
@@ -47,7 +50,8 @@ impl Library<'_> {
         *is_shipped.get(class, || anchors.iter().any(|&anchor| self.classes.are_neighbours(anchor, class)))
     }
 
-    /// The classes in scope that stand in any of these relations, and perhaps others in scope. Sorted.
+    /// The executed classes of the library that a search for subclasses or users must look at, sorted. It has all that
+    /// stand in one of the relations, and may have more.
     pub(super) fn candidates(&self, relations: impl IntoIterator<Item = Relation>) -> Vec<Name> {
         if let Some(followed) = &self.scope.followed {
             return followed.iter().copied().filter(|&class| self.is_shipped(class)).sorted().collect();
@@ -57,18 +61,18 @@ impl Library<'_> {
         found.copied().sorted().dedup().collect()
     }
 
-    /// Whether the spec keeps the code of this class out of sight. Never so are the stateful classes,
-    /// the classes nested in them, and what a tracked class inherits.
+    /// Whether the spec's `inside` leaves this class out. It always includes the stateful classes, the classes nested
+    /// in them, and the supertypes of the tracked classes.
     pub(in crate::summary) fn is_outside(&self, class: Name) -> bool {
         self.scope.followed.as_ref().is_some_and(|followed| !followed.contains(&class))
     }
 
-    /// Whether this class belongs to the library, but is outside.
+    /// Whether this class belongs to the library, but its code is not executed.
     pub(in crate::summary) fn is_engine(&self, class: Name) -> bool {
         self.is_outside(class) && self.is_shipped(class)
     }
 
-    /// Native code is outside too, if anything is.
+    /// With an `inside`, the library's native methods count as its engine too.
     pub(in crate::summary) fn is_engine_method(&self, method: &Method) -> bool {
         let class = method.reference.class;
         self.is_engine(class) || self.spec.inside.is_some() && method.flags.is_native() && self.in_scope(class)
