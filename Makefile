@@ -1,4 +1,4 @@
-# Each target installs what it needs first. See docs/building.md.
+# Each target installs what it needs first. See docs/internals/building.md.
 
 .PHONY: demo test test-slow test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
 	models install dist dist-local install-plugins setup setup-test

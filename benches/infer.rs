@@ -1,4 +1,4 @@
-//! Times `jdpi infer` as a whole process, and fails if a goal is missed. See `docs/performance.md`.
+//! Times `jdpi infer` as a whole process, and fails if a goal is missed. See `docs/guide/performance.md`.
 
 mod support;
 

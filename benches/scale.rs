@@ -1,4 +1,4 @@
-//! Times `jdpi check` on generated programs of two sizes. See `docs/performance.md`.
+//! Times `jdpi check` on generated programs of two sizes. See `docs/guide/performance.md`.
 
 mod support;
 

@@ -1,5 +1,5 @@
 //! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`, and its share
-//! of proved calls against `proved.tsv`. See `docs/performance.md`.
+//! of proved calls against `proved.tsv`. See `docs/guide/performance.md`.
 
 #[path = "../support.rs"]
 mod support;

@@ -1,4 +1,4 @@
-//! Infers the protocols of pinned JARs and of `java.base` with no spec, and verifies them. See `docs/performance.md`.
+//! Infers the protocols of pinned JARs and of `java.base` with no spec, and verifies them. See `docs/guide/performance.md`.
 
 #[path = "../support.rs"]
 mod support;

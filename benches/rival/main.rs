@@ -1,4 +1,4 @@
-//! Runs `jdpi check` and SpotBugs with fb-contrib side by side. See `docs/performance.md`.
+//! Runs `jdpi check` and SpotBugs with fb-contrib side by side. See `docs/guide/performance.md`.
 //!
 //! Arguments pick subjects by name.
 

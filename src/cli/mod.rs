@@ -55,7 +55,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
 }
 
 fn execute(arguments: &Arguments) -> Result<Conclusion, Failure> {
-    threads::pool(arguments.threads)?.install(|| match &arguments.command {
+    threads::run(arguments.threads, || match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),
         Command::Doc(options) => doc::run(options, &arguments.environment),

@@ -3,7 +3,7 @@
 use std::num::NonZero;
 use std::{fs, thread};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
 use super::Failure;
 
@@ -13,12 +13,25 @@ const STACK_SIZE: usize = 512 << 20;
 /// Rather than go below this, there are fewer threads.
 const SMALL_STACK_SIZE: usize = 64 << 20;
 
-/// One thread for each core, unless a number is `wanted`, as far as the process may have them.
-pub(super) fn pool(wanted: Option<u16>) -> Result<ThreadPool, Failure> {
+/// Runs a job on one thread for each core, unless a number is `wanted`, as far as the process may have them.
+///
+/// The threads have ended when it returns. Each has a Z3 of its own, which would crash if the process began to exit under it.
+pub(super) fn run<T: Send>(wanted: Option<u16>, job: impl FnOnce() -> Result<T, Failure> + Send) -> Result<T, Failure> {
     let wanted = wanted.map_or_else(|| thread::available_parallelism().map_or(1, NonZero::get), usize::from);
-    let build = |(threads, stack_size)| ThreadPoolBuilder::new().num_threads(threads).stack_size(stack_size).build();
-    let pool = build(plan(wanted, address_space())).or_else(|_| build((1, SMALL_STACK_SIZE)));
-    pool.map_err(|error| format!("cannot start a thread: {error}; raise the limit on memory or processes").into())
+    let mut started = Vec::new();
+    let mut build = |(threads, stack_size)| {
+        let spawn = |worker: ThreadBuilder| {
+            started.push(thread::Builder::new().stack_size(stack_size).spawn(|| worker.run())?);
+            Ok(())
+        };
+        ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build()
+    };
+    let result = match build(plan(wanted, address_space())).or_else(|_| build((1, SMALL_STACK_SIZE))) {
+        Ok(pool) => pool.install(job),
+        Err(error) => Err(format!("cannot start a thread: {error}; raise the limit on memory or processes").into()),
+    };
+    started.into_iter().for_each(|thread| _ = thread.join());
+    result
 }
 
 /// The number of threads and the size of each stack. Together they take a quarter of the space at most.
@@ -42,7 +55,24 @@ fn address_space() -> Option<usize> {
 
 #[cfg(test)]
 mod tests {
-    use super::plan;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::{plan, run};
+
+    #[test]
+    fn no_thread_outlives_a_job() {
+        static ENDED: AtomicUsize = AtomicUsize::new(0);
+        struct Slow;
+        impl Drop for Slow {
+            fn drop(&mut self) {
+                std::thread::sleep(std::time::Duration::from_millis(50));
+                ENDED.fetch_add(1, Ordering::SeqCst);
+            }
+        }
+        thread_local!(static LOCAL: Slow = const { Slow });
+        assert!(run(Some(3), || Ok(rayon::broadcast(|_| LOCAL.with(|_| ())))).is_ok());
+        assert_eq!(ENDED.load(Ordering::SeqCst), 3);
+    }
 
     #[test]
     fn stacks_shrink_before_threads_go() {

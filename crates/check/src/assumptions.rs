@@ -1,4 +1,4 @@
-//! What the verdicts rest on, besides the assumptions of each interface. `docs/clients.md` has the same list.
+//! What the verdicts rest on, besides the assumptions of each interface. `docs/internals/clients.md` has the same list.
 
 /// Sentences, with code in backticks.
 pub(crate) const ASSUMPTIONS: &[&str] = &[

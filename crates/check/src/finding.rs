@@ -62,7 +62,7 @@ pub struct Finding {
 
 /// Why a call that could break a protocol has no finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Silence {
+pub(crate) enum Silence {
     /// It can fail in some state, and is proved not to here.
     Proved,
     /// The same, but the receiver may also be of a class that no interface covers.
@@ -72,7 +72,7 @@ pub enum Silence {
 
 /// Why a call that could break a protocol was not checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Unchecked {
+pub(crate) enum Unchecked {
     /// No interface is known to cover the receiver's class.
     NoInterface,
     /// The calling method has too many paths or states.
@@ -86,7 +86,7 @@ pub struct Report {
     /// Sorted by call. A call has at most one.
     pub findings: Vec<Finding>,
     /// The calls that could break a protocol and have no finding, sorted.
-    pub silent: Vec<(CallSite, Silence)>,
+    pub(crate) silent: Vec<(CallSite, Silence)>,
     /// The classes that were checked.
     pub(crate) classes: usize,
     /// Classes that the program needs and that are not on the class path, or are damaged.

@@ -96,7 +96,8 @@ impl Rows<'_> {
         let signature = &self.dpi.signature;
         let others = (0..signature.classes[hazard.class].predicates.len()).filter(move |&it| it != hazard.predicate);
         let provisos = [None].into_iter().chain(others.cartesian_product([true, false]).map(Some));
-        let questions = self.methods_of(hazard.class).filter(|&method| signature.methods[method].descriptor == "()Z");
+        let questions =
+            self.methods_of(hazard.class).filter(|&method| signature.methods[method].descriptor.starts_with("()"));
         questions.filter_map(move |method| {
             let mut claims = provisos.clone().cartesian_product([true, false]);
             let (provided, answer) =

@@ -1,4 +1,4 @@
-//! Specs and models: what to track, and what opaque calls do. `docs/specs.md` is the user's view.
+//! Specs and models: what to track, and what opaque calls do. `docs/guide/specs.md` is the user's view.
 //!
 //! ```text
 //! SpecSource -yaml-> Node -document-> drafts -resolve, models-> Spec, Models

@@ -5,7 +5,7 @@ final class Client {
     void searches(Stock stock) {
         if (stock.hasCounts()) return;
         stock.search("a");
-        stock.needNoCounts(); // proved
+        stock.needNoCounts();
     }
 
     void puts(Stock stock) {

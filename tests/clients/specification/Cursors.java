@@ -73,13 +73,13 @@ final class Cursors {
 
     void updateOnTheInsertRow(String url) throws SQLException {
         ResultSet rows = editable(url);
-        rows.moveToInsertRow(); // cause
+        rows.moveToInsertRow(); // cause; note: may-throw-sqlexception
         rows.updateRow(); // error: resultset-oninsertrow
     }
 
     void deleteOnTheInsertRow(String url) throws SQLException {
         ResultSet rows = editable(url);
-        rows.moveToInsertRow(); // cause
+        rows.moveToInsertRow(); // cause; note: may-throw-sqlexception
         rows.deleteRow(); // error: resultset-oninsertrow
     }
 

@@ -149,7 +149,8 @@ fn a_class_with_too_many_predicates() {
 #[test]
 fn a_dpi_that_asks_for_too_much_work() {
     let desk = Desk::new();
-    let good: Value = serde_json::from_slice(&fs::read(project("src/dpi/json/viewer.dpi.json")).unwrap()).unwrap();
+    let good: Value =
+        serde_json::from_slice(&fs::read(project("crates/dpi/src/json/viewer.dpi.json")).unwrap()).unwrap();
     let scopes = |count: usize, parent: fn(usize) -> Option<String>| {
         (0..count).map(|number| json!({"id": format!("t{number}"), "parent": parent(number)})).collect_vec()
     };

@@ -1,4 +1,4 @@
-//! The forms in `docs/inputs.md`. Ordinary ones give the result of clean input, and bad ones a clear error.
+//! The forms in `docs/guide/inputs.md`. Ordinary ones give the result of clean input, and bad ones a clear error.
 
 mod bytecode;
 mod class_path;

@@ -19,6 +19,6 @@ fn every_version_is_the_crates() {
         let pom = fs::read_to_string(project("plugins").join(module).join("pom.xml")).unwrap();
         assert!(pom[pom.find("<version>").unwrap()..].starts_with(&tag), "plugins/{module}/pom.xml");
     }
-    let docs = fs::read_to_string(project("docs/plugins.md")).unwrap();
+    let docs = fs::read_to_string(project("docs/guide/plugins.md")).unwrap();
     assert!(docs.contains(&tag) && docs.contains(&format!("id 'dev.jdpi' version '{version}'")));
 }

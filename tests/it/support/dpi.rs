@@ -1,4 +1,4 @@
-//! A DPI as a script would read it, by `docs/dpi-format.md`.
+//! A DPI as a script would read it, by `docs/guide/dpi-format.md`.
 
 use std::collections::BTreeMap;
 

@@ -16,7 +16,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
-/** Evaluates the conditions of docs/specs.md on live objects. It shares no code with jdpi. */
+/** Evaluates the conditions of docs/guide/specs.md on live objects. It shares no code with jdpi. */
 final class Condition {
     /**
      * A function of `this`, with its static type. Numbers are BigIntegers. A bare name that only the other side

@@ -1,4 +1,4 @@
-//! `jdpi.yaml`. `docs/check.md` is the user's view.
+//! `jdpi.yaml`. `docs/guide/check.md` is the user's view.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! Findings for scripts. `docs/check.md` describes the format.
+//! Findings for scripts. `docs/guide/check.md` describes the format.
 
 use jdpi_jvm::classpath::binary_name;
 use serde::Serialize;

@@ -3,7 +3,7 @@
 //!
 //! The client calls any constructor or method on any objects, in any order, and catches every exception.
 //! Two of its heaps side by side are again one of its heaps. So the covering set is a single ideal: any
-//! number of copies of each of a few connected *states*. `docs/ideals.md` explains the strategy.
+//! number of copies of each of a few connected *states*. `docs/internals/ideals.md` explains the strategy.
 
 mod agenda;
 mod answers;

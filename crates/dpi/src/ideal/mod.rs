@@ -4,7 +4,7 @@
 //! each copy likewise. A graph stands for an ideal: every heap that is left when objects that nothing
 //! else refers to are dropped from an unfolding.
 //!
-//! Nothing here knows what a label means. `docs/ideals.md` explains the algorithms.
+//! Nothing here knows what a label means. `docs/internals/ideals.md` explains the algorithms.
 
 mod canonical;
 mod cast;

@@ -1,4 +1,4 @@
-//! Interfaces as JSON. `docs/dpi-format.md` describes the format.
+//! Interfaces as JSON. `docs/guide/dpi-format.md` describes the format.
 
 mod format;
 mod layout;

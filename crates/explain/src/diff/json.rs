@@ -1,4 +1,4 @@
-//! A comparison for scripts. `docs/diff.md` describes the format.
+//! A comparison for scripts. `docs/guide/diff.md` describes the format.
 
 use jdpi_jvm::classpath::binary_name;
 use serde::Serialize;

@@ -1,4 +1,4 @@
-//! The interface as a counter program (paper, section 5.4). `docs/dpi-format.md` gives its meaning.
+//! The interface as a counter program (paper, section 5.4). `docs/guide/dpi-format.md` gives its meaning.
 //!
 //! An object counts towards a node that looks like it, down to all that it reaches. So an object
 //! changes its counter also when only something that it refers to changes.

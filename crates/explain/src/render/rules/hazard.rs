@@ -1,6 +1,6 @@
 //! The rules turned around: for each state in which calls fail, what leads into it and out of it.
 //!
-//! A hazard may leave out conditions and ways out. It leaves out no failure and no way in, and what
+//! A pitfall is a [`Hazard`] as the documents show it, for all the classes that share it. It may leave out conditions and ways out. It leaves out no failure and no way in, and what
 //! it calls sure holds of all its classes.
 
 use std::cmp::Reverse;
@@ -91,7 +91,7 @@ type Blame<'a> = (ClassId, &'a str, bool);
 
 type Kinship<'k> = dyn Fn(ClassId, ClassId) -> bool + 'k;
 
-/// The hazards. Those with a danger come first, and among them those that the most methods are sure to have.
+/// The pitfalls. Those with a danger come first, and among them those that the most methods are sure to have.
 ///
 /// Classes that `are_kin` share the hazard of a predicate's name, even if they define it in different ways.
 pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are_kin: &Kinship) -> Vec<Pitfall<'a>> {
@@ -107,11 +107,15 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
     });
     let frequency = blames.counts();
     let ranks: BTreeMap<_, _> = rules.iter().map(|rule| (rule.methods[0], finder.responsibilities(rule))).collect();
+    let fatal: BTreeSet<Blame> = finder.rows.fatal_hazards().into_iter().filter_map(|it| finder.shared(it)).collect();
+    // A state that calls need makes no heading, though another call may fail only there.
+    let is_good = |it @ (class, name, value): Blame<'a>| fatal.contains(&(class, name, !value)) && !fatal.contains(&it);
     let (mut classes, mut found) = (BTreeMap::<Blame, BTreeSet<ClassId>>::new(), BTreeMap::<_, Throwers>::new());
     for (rule, thrown, certainty, cube) in cubes {
         let suspects = cube.iter().enumerate().filter_map(|(i, literal)| Some((i, finder.blame(rule, literal)?)));
         let rank = |blame| thrown.iter().filter_map(|&it| ranks[&rule.methods[0]].get(&(it, blame))).min();
-        let suspects = suspects.filter(|&(_, (blame, _))| certainty == Certainty::Always || rank(blame).is_some());
+        let is_suspect = |blame| certainty == Certainty::Always || rank(blame).is_some() && !is_good(blame);
+        let suspects = suspects.filter(|&(_, (blame, _))| is_suspect(blame));
         let blamed = suspects
             .min_by_key(|&(_, (blame, _))| (rank(blame).is_none(), rank(blame), Reverse(frequency[&(thrown, blame)])));
         let (mut rest, mut receiver) = (cube.clone(), Receiver::Other);
@@ -185,11 +189,13 @@ impl<'a> Finder<'_, 'a> {
             }
         }
         let plainest_last = best.into_iter().sorted_by_key(|&(_, responsibility)| Reverse(responsibility));
-        let by_family = plainest_last.filter_map(|((exception, hazard), responsibility)| {
-            let name = self.dpi.signature.classes[hazard.class].predicates[hazard.predicate].name.as_str();
-            Some(((exception, (self.family(hazard.class, name)?, name, hazard.value)), responsibility))
-        });
-        by_family.collect()
+        plainest_last.filter_map(|((exception, hazard), it)| Some(((exception, self.shared(hazard)?), it))).collect()
+    }
+
+    /// A hazard as its class's family shares it.
+    fn shared(&self, hazard: Hazard) -> Option<Blame<'a>> {
+        let name = self.dpi.signature.classes[hazard.class].predicates[hazard.predicate].name.as_str();
+        Some((self.family(hazard.class, name)?, name, hazard.value))
     }
 
     /// Only a predicate that means the same in all classes at its path can be blamed.

@@ -4,7 +4,7 @@ import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What a build can set for one module, as docs/plugins.md lists it. Null leaves a choice to jdpi or to jdpi.yaml. */
+/** What a build can set for one module, as docs/guide/plugins.md lists it. Null leaves a choice to jdpi or to jdpi.yaml. */
 public class Settings {
     private boolean skip;
     private String failOn;
