@@ -7,7 +7,7 @@ TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
 TARGET = $(or $(CARGO_TARGET_DIR),target)
 
 demo:
-	scripts/setup z3 jdk -- cargo run --locked --release -- infer --spec arraylist
+	scripts/setup z3 jdk -- scripts/demo
 
 test:
 	scripts/setup $(TEST_NEEDS) -- cargo test --locked -- --skip slow_

@@ -30,5 +30,34 @@ waits:
   - java.util.concurrent.locks.LockSupport.parkNanos
   - java.util.concurrent.locks.LockSupport.parkUntil
 
+# Methods that their contract lets fail for a state which the specs of the drivers leave out: the parameters that
+# were set, the mode of transactions, and the type of a result. A call of one is never counted as safe.
+unproved:
+  - java.sql.PreparedStatement.addBatch
+  - java.sql.PreparedStatement.execute
+  - java.sql.PreparedStatement.executeLargeUpdate
+  - java.sql.PreparedStatement.executeQuery
+  - java.sql.PreparedStatement.executeUpdate
+  - java.sql.Connection.commit
+  - java.sql.Connection.releaseSavepoint
+  - java.sql.Connection.rollback
+  - java.sql.Connection.setReadOnly
+  - java.sql.Connection.setSavepoint
+  - java.sql.Connection.setTransactionIsolation
+  - java.sql.ResultSet.absolute
+  - java.sql.ResultSet.afterLast
+  - java.sql.ResultSet.beforeFirst
+  - java.sql.ResultSet.cancelRowUpdates
+  - java.sql.ResultSet.deleteRow
+  - java.sql.ResultSet.first
+  - java.sql.ResultSet.insertRow
+  - java.sql.ResultSet.last
+  - java.sql.ResultSet.moveToCurrentRow
+  - java.sql.ResultSet.moveToInsertRow
+  - java.sql.ResultSet.previous
+  - java.sql.ResultSet.refreshRow
+  - java.sql.ResultSet.relative
+  - java.sql.ResultSet.updateRow
+
 # The method names that come to mind first, in that order. An example prefers them.
 verbs: [next, close, add, put, iterator, get, read, write, remove, set, run, start, stop, clear]

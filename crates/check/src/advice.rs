@@ -140,7 +140,7 @@ impl State<'_> {
 
     /// Of several tests, the one that the caller's type declares first.
     fn test(&self, failing: MethodRef) -> Option<String> {
-        let tests = self.protocol.rows.tests(self.hazard).collect_vec();
+        let tests = self.protocol.tests.get(self.hazard, || self.protocol.rows.tests(self.hazard).collect());
         let declared = self.protocols.declared_methods(failing.class).filter(|_| !tests.is_empty());
         let mut declared = declared.filter_map(|method| self.protocols.method_of(self.kind, method));
         let &Test { method, answer, is_pure, .. } = declared.find_map(|id| tests.iter().find(|it| it.method == id))?;

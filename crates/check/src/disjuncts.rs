@@ -25,6 +25,9 @@ struct Entry<'p> {
     /// Worked out only when a second heap arrives, which at most points none does.
     digest: OnceCell<Digest>,
     is_new: bool,
+    /// Whether it was joined with an unlike heap for lack of room. A flag may then no longer go with the state that it
+    /// stood for, so no call is blamed for a state in it.
+    is_overflow: bool,
 }
 
 /// Hashes of three aspects of a heap. A collision only makes a join less precise.
@@ -55,18 +58,23 @@ impl<'p> Disjuncts<'p> {
         let covers = |entry: &Entry<'p>| {
             is_alike(entry) && entry.digest().flags == 0 && join(&entry.heap, &heap, protocols) == entry.heap
         };
-        let partner = match self.0.iter().position(is_close) {
+        let close = self.0.iter().position(is_close);
+        let partner = match close {
             None if self.0.iter().any(covers) => return false,
             None if self.0.len() < MAX_HEAPS => {
                 self.0.push(Entry { digest: digest.into(), ..Entry::new(heap) });
                 return true;
             }
-            close => close.or_else(|| self.0.iter().position(is_alike)).unwrap_or(MAX_HEAPS - 1),
+            _ => close.or_else(|| self.0.iter().position(is_alike)).unwrap_or(MAX_HEAPS - 1),
         };
-        let joined = join(&self.0[partner].heap, &heap, protocols);
+        let is_overflow = close.is_none() || self.0[partner].is_overflow;
+        let mut joined = join(&self.0[partner].heap, &heap, protocols);
+        if is_overflow {
+            joined.each_tracked_mut().for_each(|tracked| tracked.states.clear_causes());
+        }
         let grew = joined != self.0[partner].heap;
         if grew {
-            self.0[partner] = Entry::new(joined);
+            self.0[partner] = Entry { is_overflow, ..Entry::new(joined) };
         }
         grew
     }
@@ -83,7 +91,7 @@ impl<'p> Disjuncts<'p> {
 
 impl<'p> Entry<'p> {
     fn new(heap: AbstractHeap<'p>) -> Entry<'p> {
-        Entry { heap, digest: OnceCell::new(), is_new: true }
+        Entry { heap, digest: OnceCell::new(), is_new: true, is_overflow: false }
     }
 
     fn digest(&self) -> Digest {

@@ -77,8 +77,8 @@ pub(crate) enum Unchecked {
     NoInterface,
     /// The calling method has too many paths or states.
     Budget,
-    /// The callee's own guards are passed, but it uses a helper whose state is not followed.
-    Helper,
+    /// The guards that are followed are passed, but the callee also depends on other state, such as a helper's.
+    OtherState,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

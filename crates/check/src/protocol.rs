@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, Object};
-use jdpi_dpi::{Dpi, Hazard, Rows, subheap};
+use jdpi_dpi::{Dpi, Hazard, Rows, Test, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
+use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
 
 use super::effects::MethodEffects;
@@ -50,6 +51,7 @@ pub(super) struct Protocol<'d> {
     /// What a method is called to make true of its callee, even if it need not succeed.
     pub(super) purposes: SecondaryMap<MethodId, Vec<Hazard>>,
     pub(super) rows: Rows<'d>,
+    pub(super) tests: Memo<Hazard, Vec<Test>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
     /// The classes that can change its state past its methods.
@@ -68,6 +70,7 @@ impl<'d> Protocol<'d> {
             effects: SecondaryMap::new(),
             purposes: SecondaryMap::new(),
             rows: Rows::new(dpi),
+            tests: Memo::default(),
             views,
             other_writers: dpi.caveats.other_writers.iter().map(|writer| internal_name(&writer.class)).collect(),
             fails: false,

@@ -59,7 +59,7 @@ pub(super) struct Verdict {
     pub(super) unknown: bool,
     /// Whether one of its objects may be in a state that no mapping shows, through another writer or a callback.
     pub(super) strayed: bool,
-    /// Whether the callee uses a helper whose state is not followed.
+    /// Whether the callee also depends on a state that is not followed, such as a helper's.
     pub(super) unproved: bool,
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
@@ -95,7 +95,7 @@ impl Verdict {
         match () {
             () if self.over_budget => Silence::Unchecked(Unchecked::Budget),
             () if !self.checked => Silence::Unchecked(Unchecked::NoInterface),
-            () if self.unproved => Silence::Unchecked(Unchecked::Helper),
+            () if self.unproved => Silence::Unchecked(Unchecked::OtherState),
             () if self.uncovered => Silence::ProvedIfCovered,
             () => Silence::Proved,
         }

@@ -98,6 +98,7 @@ impl Rows<'_> {
         let provisos = [None].into_iter().chain(others.cartesian_product([true, false]).map(Some));
         let questions =
             self.methods_of(hazard.class).filter(|&method| signature.methods[method].descriptor.starts_with("()"));
+        let questions = questions.filter(|&method| self.returning(method).any(|(_, it)| says(it, true)));
         questions.filter_map(move |method| {
             let mut claims = provisos.clone().cartesian_product([true, false]);
             let (provided, answer) =
@@ -111,7 +112,6 @@ impl Rows<'_> {
     fn rules_out(&self, method: MethodId, answer: bool, provided: Option<(usize, bool)>, hazard: Hazard) -> bool {
         let applies = |row: &Mappings| provided.is_none_or(|(other, value)| row.objects[0].label.holds(other) == value);
         let outcomes = || self.returning(method).filter(|(row, _)| applies(row));
-        let says = |outcome: &ObjectMapping, said| outcome.exit == Exit::Returns(Returned::Boolean(said));
         outcomes().all(|(_, outcome)| says(outcome, !answer) || !hazard.is_in(outcome.after[0].label))
             && outcomes().any(|(row, _)| hazard.is_in(row.objects[0].label))
             && outcomes().any(|(_, outcome)| says(outcome, answer))
@@ -155,4 +155,8 @@ fn responsibility(
         Some(other) if other.returns() && !row.returns() => Some(Responsibility::Contributing),
         _ => None,
     }
+}
+
+fn says(outcome: &ObjectMapping, answer: bool) -> bool {
+    outcome.exit == Exit::Returns(Returned::Boolean(answer))
 }

@@ -26,11 +26,14 @@ pub enum Convention {
     Passive,
 }
 
+/// Classes and method names.
+type Methods = Vec<(Name, Name)>;
+
 struct Lists {
     /// In the order of [`Convention`].
     types: [Vec<Name>; 4],
-    /// Classes and method names.
-    waits: Vec<(Name, Name)>,
+    waits: Methods,
+    unproved: Methods,
     verbs: Vec<Name>,
 }
 
@@ -42,9 +45,16 @@ impl Convention {
 
 /// Whether a method is called to let other threads act.
 pub fn waits(classes: &ClassPath, method: MethodRef) -> bool {
-    let is_meant =
-        |&(class, name): &(Name, Name)| name == method.name && classes.is_subtype(method.class, class) == Some(true);
-    LISTS.waits.iter().any(is_meant)
+    is_listed(&LISTS.waits, classes, method)
+}
+
+/// Whether a method's contract lets it fail for a state that no bundled spec of an implementation follows.
+pub fn is_never_proved(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.unproved, classes, method)
+}
+
+fn is_listed(list: &Methods, classes: &ClassPath, method: MethodRef) -> bool {
+    list.iter().any(|&(class, name)| name == method.name && classes.is_subtype(method.class, class) == Some(true))
 }
 
 /// The method names that come to a programmer's mind first, in that order.
@@ -55,16 +65,28 @@ pub fn familiar_verbs() -> &'static [Name] {
 impl Lists {
     fn read(document: &Node) -> Checked<Lists> {
         document.check_format(1)?;
-        let [_, bad_argument, bad_state, containers, passive, waits, verbs] =
-            document.record(["format", "bad-argument", "bad-state", "containers", "passive", "waits", "verbs"])?;
+        let [_, bad_argument, bad_state, containers, passive, waits, unproved, verbs] = document.record([
+            "format",
+            "bad-argument",
+            "bad-state",
+            "containers",
+            "passive",
+            "waits",
+            "unproved",
+            "verbs",
+        ])?;
         let names = |list: Option<&Node>| -> Checked<Vec<Name>> {
             let items = list.into_iter().flat_map(Node::items);
             items.map(|item| Ok(internal_name(&item.text("a name")?.value))).collect()
         };
-        let waits = names(waits)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
+        let methods = |list| -> Checked<Methods> {
+            let methods = names(list)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
+            Ok(methods.map(|(class, name)| (class.into(), name.into())).collect())
+        };
         Ok(Lists {
             types: [names(bad_argument)?, names(bad_state)?, names(containers)?, names(passive)?],
-            waits: waits.map(|(class, name)| (class.into(), name.into())).collect(),
+            waits: methods(waits)?,
+            unproved: methods(unproved)?,
             verbs: names(verbs)?,
         })
     }

@@ -6,6 +6,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.Iterator;
 import java.util.LinkedList;
 import java.util.List;
@@ -87,6 +88,33 @@ public final class LostFacts {
             rows.next();
             rows.getInt(1); // note: resultset-not-onrow
         }
+    }
+
+    static int trustsTheCursorInsideATry(Statement statement) throws SQLException {
+        ResultSet rows = null;
+        try {
+            rows = statement.executeQuery(""); // note: connection-closed
+            rows.next(); // note: connection-closed
+            return rows.getInt(1); // note: resultset-not-onrow
+        } finally {
+            String.valueOf(rows);
+        }
+    }
+
+    static Object[] tooManyShapesToKeepAFlag(boolean[] picks) {
+        List<String> a = picks[0] ? new LinkedList<>() : null;
+        List<String> b = picks[1] ? new LinkedList<>() : null;
+        List<String> c = picks[2] ? new LinkedList<>() : null;
+        List<String> d = picks[3] ? new LinkedList<>() : null;
+        LinkedList<String> names = new LinkedList<>();
+        names.add("a");
+        boolean cleared = false;
+        if (picks[4]) {
+            names.clear();
+            cleared = true;
+        }
+        if (!cleared) names.getFirst(); // note: linkedlist-empty
+        return new Object[] {a, b, c, d};
     }
 
     static String refilled(List<String> more) {

@@ -5,8 +5,9 @@ use std::path::Path;
 use jdpi_jvm::testing::{jar, write};
 use tempfile::TempDir;
 
-use super::{Finding, assert_findings_are_where_the_comments_say, check, findings_of};
+use super::{Finding, Output, assert_findings_are_where_the_comments_say, check, findings_of};
 use crate::support::java::{compile, sources};
+use crate::support::run::Run;
 use crate::support::{driver, project};
 
 const SERVICES: &str = "META-INF/services/java.sql.Driver";
@@ -91,4 +92,18 @@ fn slow_real_drivers_differ() {
         }
         assert_eq!(levels, expected, "{jar}");
     }
+}
+
+#[test]
+fn a_driver_proves_no_call_that_depends_on_a_parameter_or_the_mode_of_transactions() {
+    let source = "import java.sql.*; class Client { void run(String url) throws SQLException {
+        Connection connection = DriverManager.getConnection(url);
+        connection.prepareStatement(\"SELECT ?\").executeQuery();
+        connection.commit();
+    } }";
+    let mut command = check(&compile(&[("Client.java".into(), source.into())].into()));
+    let report = command.args(["--calls", "--no-discover", "--classpath"]).arg(driver("newest/h2")).succeeds();
+    let Output { calls, .. } = serde_json::from_str(&report).unwrap();
+    let verdicts: Vec<_> = calls.iter().map(|it| (it.call.line, it.verdict.as_str())).collect();
+    assert_eq!(verdicts, [(3, "proved"), (3, "not-checked"), (4, "not-checked")]);
 }

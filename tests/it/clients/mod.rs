@@ -178,5 +178,10 @@ fn a_call_that_relies_on_a_helper_is_not_counted_as_safe() {
     let report = check(&java::compile(&sources_of("unseen"))).succeeds();
     let report: serde_json::Value = serde_json::from_str(&report).unwrap();
     let reasons = report["summary"]["unchecked"].as_array().unwrap();
-    assert_eq!(reasons.iter().find(|it| it["reason"] == "helper").unwrap()["calls"], 1);
+    assert_eq!(reasons.iter().find(|it| it["reason"] == "other-state").unwrap()["calls"], 1);
+}
+
+#[test]
+fn an_observer_of_an_exposed_object_proves_nothing() {
+    assert_findings_are_where_the_comments_say("exposed");
 }

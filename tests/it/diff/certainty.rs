@@ -52,6 +52,24 @@ fn a_bad_argument_that_may_throw_with_both_is_no_change() {
 }
 
 #[test]
+fn a_bad_argument_after_an_answer_that_no_run_gives_is_no_change() {
+    // Each version hides from the analysis that one of the two methods is idle on an empty rack.
+    let version = |trim: &str, has: &str| {
+        library(&format!(
+            "private int size; public void add() {{ size++; }} public int get(int index) {{ {BOUNDS} return index; }}
+            public void trim() {{ size = {trim}; }} public boolean has(int key) {{ return {has}; }}"
+        ))
+    };
+    let libraries =
+        [version("Integer.bitCount(size)", "size > 0 && key > 0"), version("size", "Integer.bitCount(size) > key")];
+    let folder = TempDir::new().unwrap();
+    let spec = "{format: 1, discover: false, classes: {shop.Rack: {predicates: {empty: size == 0}}}}";
+    let spec = write(folder.path(), "rack.yaml", spec);
+    let headlines = headlines(&report(diff(&libraries[0], &libraries[1]).arg("--spec").arg(spec), 0));
+    assert!(!headlines.iter().any(|line| line.ends_with("unless it throws with both")), "{headlines:?}");
+}
+
+#[test]
 fn a_new_test_of_an_argument_breaks_a_call_that_always_returned() {
     let folder = TempDir::new().unwrap();
     let [old, new] = coarse_and_fine(&folder, [indexed(""), indexed(BOUNDS)]);

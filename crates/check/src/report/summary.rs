@@ -93,7 +93,7 @@ fn not_checked(counts: &BTreeMap<Silence, usize>) -> Vec<NotChecked> {
         let (reason, text) = match why {
             Unchecked::NoInterface => ("no-interface", "no DPI covers the receiver's class"),
             Unchecked::Budget => ("budget", "the method has too many paths or states"),
-            Unchecked::Helper => ("helper", "the callee uses a helper whose state is not followed"),
+            Unchecked::OtherState => ("other-state", "the callee also depends on a state that is not followed"),
         };
         Some(NotChecked { reason, text, calls })
     };

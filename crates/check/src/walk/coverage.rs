@@ -1,6 +1,7 @@
 //! The calls for which an interface does not have the last word, and which therefore are not proved safe.
 
 use jdpi_jvm::classpath::{MethodRef, internal_name};
+use jdpi_jvm::conventions::is_never_proved;
 
 use super::Walk;
 use super::library::LibraryCall;
@@ -20,8 +21,10 @@ impl<'p> Walk<'p> {
     ) {
         let protocol = &self.protocols[call.protocol];
         let has_other_writers = protocol.classes.values().any(|facts| facts.has_other_writers);
-        if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails) {
+        let is_unproved = is_never_proved(self.program.classes, call.named);
+        if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails || is_unproved) {
             verdict.checked = true;
+            verdict.unproved |= is_unproved;
             verdict.uncovered |= is_tentative;
             verdict.strayed |= is_tentative && has_other_writers || is_reentered;
         } else if let Some(callee) = callee.filter(|&id| !heap.tracked(id).certain) {

@@ -33,8 +33,10 @@ impl Frame<'_> {
                 return !later.operands().contains(&result);
             }
         }
+        // A handler may get its exception in the same register.
+        let is_overwritten = |next| block.handlers.iter().any(|it| it.target == next && it.exception == result);
         !block.terminator.op.operands().contains(&result)
-            && !block.edges().any(|next| self.liveness.is_live(next, result))
+            && !block.edges().any(|next| self.liveness.is_live(next, result) && !is_overwritten(next))
     }
 }
 

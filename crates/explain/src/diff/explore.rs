@@ -114,6 +114,10 @@ fn brought_about<'a>(
         let is_old =
             |new: &Dispute| disputes[from].iter().any(|old| old.shift == new.shift && old.step.is_like(&new.step));
         for dispute in disputes.get(to).into_iter().flatten().filter(|dispute| !is_old(dispute)) {
+            // Each interface may allow an answer that no run gives, and then differ from the other about a bad argument.
+            if dispute.shift.may_be_alike && search.backwards(*from).chain([step]).any(|step| step.is_lucky) {
+                continue;
+            }
             let shift = Shift { is_conditional: search.is_doubtful(*from) || step.is_doubtful, ..dispute.shift };
             let trigger = [step].into_iter().chain(search.backwards(*from)).find(|step| !step.is_query);
             let is_newborn = dispute.step.callee() == Some(search.variables(*from));

@@ -23,7 +23,7 @@ use super::step::{Sight, Step};
 use super::supply;
 
 /// A state with more heaps is too vague to be worth its time.
-const MAX_WORLDS: usize = 64;
+const MAX_HEAPS: usize = 64;
 /// The most ways to choose the tracked arguments of one call.
 const MAX_CHOICES: usize = 256;
 
@@ -219,7 +219,7 @@ impl<'a, const N: usize> Search<'a, N> {
             if beliefs.iter().any(Vec::is_empty) || beliefs == state.beliefs {
                 continue;
             }
-            if beliefs.iter().any(|belief| belief.len() > MAX_WORLDS) {
+            if beliefs.iter().any(|belief| belief.len() > MAX_HEAPS) {
                 self.cut(id);
                 continue;
             }

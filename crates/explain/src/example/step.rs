@@ -67,18 +67,21 @@ pub(crate) struct Step<const N: usize> {
     pub(crate) is_query: bool,
     /// Whether it is not known to be safe in each library.
     pub(crate) is_doubtful: bool,
+    /// Whether the call need not give the answer that is seen.
+    pub(crate) is_lucky: bool,
     surcharge: Cost,
 }
 
 impl<const N: usize> Step<N> {
     pub(super) fn new(offer: Offer<N>, operands: Operands, surcharge: Cost) -> Self {
-        Step { offer, member: 0, operands, sight: Sight::Nothing, is_query: false, is_doubtful: false, surcharge }
+        let (is_query, is_doubtful, is_lucky) = Default::default();
+        Step { offer, member: 0, operands, sight: Sight::Nothing, is_query, is_doubtful, is_lucky, surcharge }
     }
 
-    /// The step as a part of a longer sequence. It is lucky if the call need not give what is seen.
+    /// The step as a part of a longer sequence.
     pub(super) fn seeing(&self, sight: Sight, is_lucky: bool, is_doubtful: bool) -> Self {
         let surcharge = self.surcharge + Cost::from(is_lucky) * cost::LUCK + Cost::from(is_doubtful) * cost::DOUBT;
-        Step { sight, is_doubtful, surcharge, ..self.clone() }
+        Step { sight, is_doubtful, is_lucky, surcharge, ..self.clone() }
     }
 
     /// The same step with another method of its offer.

@@ -54,6 +54,7 @@ pub(crate) struct Library<'a> {
     active: Memo<Name, bool>,
     implementers: Memo<Name, Vec<Name>>,
     statics: Memo<Name, FxHashMap<FieldRef, StaticValue>>,
+    exposed: Memo<Name, bool>,
     views: Memo<Name, BTreeSet<Name>>,
     writers: OnceLock<Vec<MethodRef>>,
 }
@@ -85,6 +86,7 @@ impl<'a> Library<'a> {
             active: Memo::default(),
             implementers: Memo::default(),
             statics: Memo::default(),
+            exposed: Memo::default(),
             views: Memo::default(),
             writers: OnceLock::new(),
         };

@@ -5,12 +5,21 @@
 
 use std::collections::BTreeSet;
 
+use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
-use jdpi_jvm::cfa::{Dispatch, Statement};
-use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Type};
+use jdpi_jvm::cfa::{Block, Dispatch, Reg, Statement, Terminator};
+use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type};
 use jdpi_spec::Model;
 
-use super::{Library, OBJECT, STRING};
+use super::{Library, OBJECT, STRING, THROWABLE};
+
+/// Where the value in a register may come from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Argument,
+    /// The observed object, or a view of it.
+    Observed,
+}
 
 impl Library<'_> {
     /// The observers that an object may have, if it is known to be of this type.
@@ -44,6 +53,87 @@ impl Library<'_> {
         let (receiver, arguments) = self.may_change_operands(method, self.models.find(self.classes, method));
         let receiver = (receiver && dispatch != Dispatch::Static && method.name != "<init>").then_some(method.class);
         method.parameters().into_iter().filter(|_| arguments).filter_map(class_of).chain(receiver).collect()
+    }
+
+    /// Whether code that the analysis does not see may keep an observed object, or a view of it, and so change it at any time.
+    pub(in crate::summary) fn is_exposed(&self, observer: FieldRef) -> bool {
+        *self.exposed.get(observer.class, || {
+            let mut methods = self.related_classes().flat_map(|class| &class.methods);
+            !self.is_engine(observer.class) && methods.any(|method| self.exposes(method, observer.class))
+        })
+    }
+
+    /// Whether a method returns an observed object or a view, hands one over as an `Object`, or stores an argument as one.
+    fn exposes(&self, method: &Method, observed: Name) -> bool {
+        let Ok(cfa) = self.cfas.get(method) else { return false };
+        let is_observed = |ty: Type| {
+            let mut types = self.views(observed).iter().chain([&observed]);
+            class_of(ty).is_some_and(|ty| types.any(|&it| self.overlap(ty, it)))
+        };
+        let mut entering: SecondaryMap<Block, BTreeSet<(Reg, Source)>> = SecondaryMap::new();
+        entering[cfa.entry()] = cfa.parameters.iter().map(|&it| (it, Source::Argument)).collect();
+        for (block, data) in &cfa.blocks {
+            let mut held = std::mem::take(&mut entering[block]);
+            for statement in data.statements.iter().map(|statement| &statement.op) {
+                let has = |register: Reg, source| held.contains(&(register, source));
+                let is_exposed = match *statement {
+                    Statement::PutField { field, value, .. } => has(value, Source::Argument) && is_observed(field.ty),
+                    Statement::PutStatic { value, .. } | Statement::ArrayStore { value, .. } => {
+                        has(value, Source::Observed)
+                    }
+                    Statement::Invoke { method, ref arguments, .. } if !self.only_checks(method) => {
+                        let mut passed = arguments.iter().rev().zip(method.parameters().into_iter().rev());
+                        self.models.find(self.classes, method).is_none_or(|model| model.keeps)
+                            && passed.any(|(&it, ty)| has(it, Source::Observed) && class_of(ty) == Some(OBJECT.into()))
+                    }
+                    _ => false,
+                };
+                if is_exposed {
+                    return true;
+                }
+                let is_derived = || statement.operands().into_iter().any(|it| has(it, Source::Observed));
+                let is_source = |source| match *statement {
+                    Statement::Copy { from, .. } => has(from, source),
+                    Statement::Invoke { method, ref arguments, .. } if self.only_checks(method) => {
+                        has(arguments[0], source)
+                    }
+                    _ if source == Source::Argument => false,
+                    Statement::GetField { field, .. } => is_observed(field.ty),
+                    Statement::Invoke { method, .. } => {
+                        method.result().is_some_and(is_observed) && (is_derived() || self.is_related(method.class))
+                    }
+                    _ => matches!(statement, Statement::Lambda { .. }) && is_derived(),
+                };
+                let sources =
+                    [Source::Argument, Source::Observed].into_iter().filter(|&it| is_source(it)).collect_vec();
+                if let Some(to) = statement.destination() {
+                    held.retain(|&(register, _)| register != to);
+                    held.extend(sources.into_iter().map(|source| (to, source)));
+                }
+            }
+            if matches!(data.terminator.op, Terminator::Return(Some(it)) if held.contains(&(it, Source::Observed)))
+                && !method.flags.is_private()
+            {
+                return true;
+            }
+            data.edges().for_each(|next| entering[next].extend(&held));
+        }
+        false
+    }
+
+    /// Whether a method is like `requireNonNull`: it takes and returns an `Object`, and has no way to keep it.
+    fn only_checks(&self, method: MethodRef) -> bool {
+        let object = Type::Reference(OBJECT.into());
+        let is_generic = method.result() == Some(object) && method.parameters().first() == Some(&object);
+        let resolved = self.classes.resolve_method(method).filter(|it| is_generic && it.flags.is_static());
+        resolved.and_then(|it| self.cfas.get(it).ok()).is_some_and(|cfa| {
+            cfa.blocks.values().flat_map(|block| &block.statements).all(|statement| match statement.op {
+                Statement::Invoke { method, .. } => self.is_subtype(method.class, THROWABLE.into()),
+                ref other => {
+                    matches!(other, Statement::Copy { .. } | Statement::Constant { .. } | Statement::New { .. })
+                }
+            })
+        })
     }
 
     /// The types of the views that the library's code may make of an object of this class.

@@ -78,7 +78,7 @@ impl<'a> Library<'a> {
     }
 
     /// The stateful classes and the superclasses that they inherit state from.
-    fn related_classes(&self) -> impl Iterator<Item = &'a Class> {
+    pub(super) fn related_classes(&self) -> impl Iterator<Item = &'a Class> {
         let names: BTreeSet<Name> = self
             .state()
             .filter(|&field| !is_observer(field))

@@ -67,6 +67,9 @@ impl<'a> Machine<'a, '_> {
         };
         if let Some(observer) = self.library.observer(named).filter(|_| dispatch != Dispatch::Static) {
             self.notes.used.insert(observer);
+            if self.library.is_exposed(observer) {
+                self.overwrite(state, arguments[0].term, &[observer]);
+            }
             let answer = self.cx.read(&state.heap, Slot::Field(observer), arguments[0].term);
             return Some(Value::of_type(answer, observer.ty, Taint::STATE));
         }
