@@ -51,7 +51,7 @@ impl MethodEffects {
 
 impl Protocol<'_> {
     pub(super) fn find_effects(&mut self) {
-        let hazards = self.rows.fatal_hazards();
+        let hazards = self.rows.fatal_hazards().clone();
         for row in &self.dpi.transitions.calls {
             let effects = row.outcomes.iter().map(|outcome| self.effects_of(row, outcome, &hazards));
             let effects = effects.fold(MethodEffects::default(), MethodEffects::or);

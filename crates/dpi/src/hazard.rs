@@ -43,7 +43,7 @@ pub struct Culprit {
 pub struct Test {
     pub method: MethodId,
     pub answer: bool,
-    /// Another predicate of the callee, and the value that it must have for that.
+    /// Another predicate of the callee, and the value that it must have for that. That value is no hazard itself.
     pub provided: Option<(usize, bool)>,
     /// Whether it leaves all objects as they are, unlike a cursor's `next`.
     pub is_pure: bool,
@@ -82,20 +82,22 @@ impl Rows<'_> {
     }
 
     /// The hazards with which some call cannot return.
-    pub fn fatal_hazards(&self) -> FxHashSet<Hazard> {
+    pub fn fatal_hazards(&self) -> &FxHashSet<Hazard> {
         let leaders = self.dpi.signature.methods.keys().filter(|&method| self.leader(method) == method);
         let rows = leaders.flat_map(|method| self.of(method).iter().map(move |row| (method, row)));
         let culprits = rows.filter(|(_, row)| !row.returns()).flat_map(|(method, row)| {
             row.exceptions().flat_map(move |exception| self.culprits(method, row, exception))
         });
-        culprits.map(|culprit| culprit.hazard).collect()
+        self.fatal.get_or_init(|| culprits.map(|culprit| culprit.hazard).collect())
     }
 
     /// The tests for a hazard, in the order of their methods.
     pub fn tests(&self, hazard: Hazard) -> impl Iterator<Item = Test> {
         let signature = &self.dpi.signature;
         let others = (0..signature.classes[hazard.class].predicates.len()).filter(move |&it| it != hazard.predicate);
-        let provisos = [None].into_iter().chain(others.cartesian_product([true, false]).map(Some));
+        let is_usable =
+            move |&(predicate, value): &_| !self.fatal_hazards().contains(&Hazard { predicate, value, ..hazard });
+        let provisos = [None].into_iter().chain(others.cartesian_product([true, false]).filter(is_usable).map(Some));
         let questions =
             self.methods_of(hazard.class).filter(|&method| signature.methods[method].descriptor.starts_with("()"));
         let questions = questions.filter(|&method| self.returning(method).any(|(_, it)| says(it, true)));

@@ -1,10 +1,12 @@
 //! Finds the mappings of a call. A *row* has those of some methods for one labelling of one footprint.
 
-use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use std::sync::OnceLock;
 
-use crate::Dpi;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::rule::{Call, Exit, Mappings, MethodId, Object, ObjectMapping, Target};
+use crate::{Dpi, Hazard};
 
 pub struct Rows<'d> {
     pub dpi: &'d Dpi,
@@ -13,6 +15,7 @@ pub struct Rows<'d> {
     by_method: SecondaryMap<MethodId, Vec<&'d Mappings>>,
     /// By the unlabelled calls of leaders.
     by_shape: FxHashMap<Call, Vec<&'d Mappings>>,
+    pub(crate) fatal: OnceLock<FxHashSet<Hazard>>,
 }
 
 impl<'d> Rows<'d> {
@@ -21,8 +24,8 @@ impl<'d> Rows<'d> {
         for (position, row) in dpi.transitions.calls.iter().enumerate() {
             row.methods.iter().for_each(|&method| positions[method].push(position));
         }
-        let (leaders, by_method, by_shape) = Default::default();
-        let (mut rows, mut firsts) = (Rows { dpi, leaders, by_method, by_shape }, FxHashMap::default());
+        let (leaders, by_method, by_shape, fatal) = Default::default();
+        let (mut rows, mut firsts) = (Rows { dpi, leaders, by_method, by_shape, fatal }, FxHashMap::default());
         for (method, own) in positions.iter().filter(|(_, own)| !own.is_empty()) {
             let leader = *firsts.entry(own).or_insert(method);
             rows.leaders[method] = Some(leader);

@@ -93,6 +93,12 @@ pub struct Terms {
     pub(super) decided: FxHashMap<Term, bool>,
 }
 
+impl Default for Terms {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Terms {
     pub fn new() -> Terms {
         let mut terms = Terms {

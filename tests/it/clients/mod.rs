@@ -153,6 +153,7 @@ fn the_help_for_a_result_names_its_cursor_or_its_statement() {
         "call `next()` first, and go on only if it returns true",
         "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
         "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
+        "make the call only when `hasPrevious()` returns true",
     ];
     assert_eq!(helps, expected.map(Some));
 }

@@ -56,6 +56,12 @@ pub(crate) enum Malformed {
     OutOfScope { node: Node, target: Node },
 }
 
+impl Default for NestedGraph {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl NestedGraph {
     /// The graph of the empty heap.
     pub fn new() -> Self {

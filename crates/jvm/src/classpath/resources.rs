@@ -35,7 +35,7 @@ impl ClassPath {
             let list = list.inspect_err(note).ok()?;
             let list = String::from_utf8_lossy(&list);
             let names = list.lines().filter_map(|line| line.split('#').next()).map(str::trim);
-            providers.extend(names.filter(|name| !name.is_empty()).map(|name| internal_name(name)));
+            providers.extend(names.filter(|name| !name.is_empty()).map(internal_name));
         }
         Some(providers.into_iter().sorted_unstable().dedup().collect())
     }

@@ -107,7 +107,7 @@ pub(crate) fn hazards<'a>(dpi: &'a Dpi, rules: &[Rule<'a>], owners: &Owners, are
     });
     let frequency = blames.counts();
     let ranks: BTreeMap<_, _> = rules.iter().map(|rule| (rule.methods[0], finder.responsibilities(rule))).collect();
-    let fatal: BTreeSet<Blame> = finder.rows.fatal_hazards().into_iter().filter_map(|it| finder.shared(it)).collect();
+    let fatal: BTreeSet<Blame> = finder.rows.fatal_hazards().iter().filter_map(|&it| finder.shared(it)).collect();
     // A state that calls need makes no heading, though another call may fail only there.
     let is_good = |it @ (class, name, value): Blame<'a>| fatal.contains(&(class, name, !value)) && !fatal.contains(&it);
     let (mut classes, mut found) = (BTreeMap::<Blame, BTreeSet<ClassId>>::new(), BTreeMap::<_, Throwers>::new());
