@@ -59,5 +59,14 @@ unproved:
   - java.sql.ResultSet.relative
   - java.sql.ResultSet.updateRow
 
+# They throw only for an index that is out of bounds, which their code hides behind a factory of exceptions.
+index-checks:
+  - java.util.Objects.checkFromIndexSize
+  - java.util.Objects.checkFromToIndex
+  - java.util.Objects.checkIndex
+  - jdk.internal.util.Preconditions.checkFromIndexSize
+  - jdk.internal.util.Preconditions.checkFromToIndex
+  - jdk.internal.util.Preconditions.checkIndex
+
 # The method names that come to mind first, in that order. An example prefers them.
 verbs: [next, close, add, put, iterator, get, read, write, remove, set, run, start, stop, clear]

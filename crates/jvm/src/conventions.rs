@@ -34,6 +34,7 @@ struct Lists {
     types: [Vec<Name>; 4],
     waits: Methods,
     unproved: Methods,
+    index_checks: Methods,
     verbs: Vec<Name>,
 }
 
@@ -53,6 +54,11 @@ pub fn is_never_proved(classes: &ClassPath, method: MethodRef) -> bool {
     is_listed(&LISTS.unproved, classes, method)
 }
 
+/// Whether a method only throws for an index that is out of bounds.
+pub(crate) fn checks_index(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.index_checks, classes, method)
+}
+
 fn is_listed(list: &Methods, classes: &ClassPath, method: MethodRef) -> bool {
     list.iter().any(|&(class, name)| name == method.name && classes.is_subtype(method.class, class) == Some(true))
 }
@@ -65,16 +71,18 @@ pub fn familiar_verbs() -> &'static [Name] {
 impl Lists {
     fn read(document: &Node) -> Checked<Lists> {
         document.check_format(1)?;
-        let [_, bad_argument, bad_state, containers, passive, waits, unproved, verbs] = document.record([
-            "format",
-            "bad-argument",
-            "bad-state",
-            "containers",
-            "passive",
-            "waits",
-            "unproved",
-            "verbs",
-        ])?;
+        let [_, bad_argument, bad_state, containers, passive, waits, unproved, index_checks, verbs] =
+            document.record([
+                "format",
+                "bad-argument",
+                "bad-state",
+                "containers",
+                "passive",
+                "waits",
+                "unproved",
+                "index-checks",
+                "verbs",
+            ])?;
         let names = |list: Option<&Node>| -> Checked<Vec<Name>> {
             let items = list.into_iter().flat_map(Node::items);
             items.map(|item| Ok(internal_name(&item.text("a name")?.value))).collect()
@@ -86,6 +94,7 @@ impl Lists {
         Ok(Lists {
             types: [names(bad_argument)?, names(bad_state)?, names(containers)?, names(passive)?],
             waits: methods(waits)?,
+            index_checks: methods(index_checks)?,
             unproved: methods(unproved)?,
             verbs: names(verbs)?,
         })

@@ -1,6 +1,7 @@
 package unseen;
 
 import java.io.BufferedReader;
+import java.io.ByteArrayOutputStream;
 import java.io.FileReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,6 +14,8 @@ import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.TreeMap;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 
 /** Objects and effects that no DPI shows. */
 final class Strangers {
@@ -26,6 +29,11 @@ final class Strangers {
     void eitherOfTwoUnderAWrapper(String name, InputStream bytes) throws IOException {
         Reader source = name == null ? new InputStreamReader(bytes) : new FileReader(name);
         new BufferedReader(source).readLine(); // note: state-not-followed
+    }
+
+    void underAWrapperThatNeverRefuses() throws IOException {
+        ZipOutputStream zip = new ZipOutputStream(new ByteArrayOutputStream());
+        zip.putNextEntry(new ZipEntry("a"));
     }
 
     int onOneBranch(boolean urgent) {

@@ -1,5 +1,6 @@
 //! The calls for which an interface does not have the last word, and which therefore are not proved safe.
 
+use jdpi_jvm::cfa::Refusal;
 use jdpi_jvm::classpath::{MethodRef, internal_name};
 use jdpi_jvm::conventions::is_never_proved;
 
@@ -45,12 +46,14 @@ impl<'p> Walk<'p> {
             _ => !self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)),
         });
         let may_fail = is_untried || self.protocols.may_fail(method);
-        let (may_raise, seen) = match receiver {
-            Class::Exact(class) => (self.program.raises.call(MethodRef { class, ..method }), Some(class)),
-            Class::Among(example) => (true, Some(example)),
-            Class::Untracked | Class::Unknown => (true, None),
+        let (refusal, seen) = match receiver {
+            _ if self.program.is_objects(method) => (Refusal::Never, None),
+            Class::Exact(class) => (self.program.raises.refusal(MethodRef { class, ..method }), Some(class)),
+            Class::Among(example) => (Refusal::State, Some(example)),
+            Class::Untracked | Class::Unknown => (Refusal::State, None),
         };
-        let may_raise = may_raise && !self.program.is_objects(method);
+        // The indexes that a wrapper passes on are its own affair.
+        let may_raise = refusal > if self.delegating.is_empty() { Refusal::Never } else { Refusal::Index };
         let Some(verdict) = self.own_verdict() else { return };
         verdict.uncovered |= may_fail;
         verdict.unknown |= is_untried;

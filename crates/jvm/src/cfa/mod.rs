@@ -20,5 +20,5 @@ mod verify;
 pub use cache::{Cfas, Error};
 pub use ir::*;
 pub use liveness::Liveness;
-pub use raises::Raises;
+pub use raises::{Raises, Refusal};
 pub use schedule::{Item, Loop, Schedule};
