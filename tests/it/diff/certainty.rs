@@ -66,7 +66,7 @@ fn a_bad_argument_after_an_answer_that_no_run_gives_is_no_change() {
     let spec = "{format: 1, discover: false, classes: {shop.Rack: {predicates: {empty: size == 0}}}}";
     let spec = write(folder.path(), "rack.yaml", spec);
     let headlines = headlines(&report(diff(&libraries[0], &libraries[1]).arg("--spec").arg(spec), 0));
-    assert!(!headlines.iter().any(|line| line.ends_with("unless it throws with both")), "{headlines:?}");
+    assert_eq!(headlines, [""; 0]);
 }
 
 #[test]

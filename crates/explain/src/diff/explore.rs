@@ -145,7 +145,7 @@ fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let exceptions = failing.exceptions();
     // A throw that is no protocol failure may be just what the other interface allows for.
     let matters = verdicts[0] != verdicts[1]
-        && (verdicts.contains(&Prediction::Fails) || !failing.may_throw_like(other))
+        && (shift.may_be_alike || !failing.may_throw_like(other))
         && (!exceptions.is_empty() || verdicts.contains(&Prediction::Fails) && other.always_returns());
     (matters && !is_deferred).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
 }
