@@ -78,7 +78,15 @@ impl Protocol<'_> {
             let is_command = |&id: &MethodId| {
                 methods[id].kind == EntryKind::Instance(hazard.class) && methods[id].descriptor.ends_with(")V")
             };
-            if ways.iter().all(is_command) && ways.iter().map(|&id| &methods[id].name).all_equal() {
+            // A call that always leaves the state again, as a decrement leaves zero, only passes through it.
+            let passes_through = |&id: &MethodId| {
+                let from_there = self.rows.returning(id).filter(|(row, _)| hazard.is_in(row.objects[0].label));
+                from_there.map(|(_, outcome)| hazard.is_in(outcome.after[0].label)).dedup().eq([false])
+            };
+            if ways.iter().all(is_command)
+                && !ways.iter().any(passes_through)
+                && ways.iter().map(|&id| &methods[id].name).all_equal()
+            {
                 for method in ways {
                     self.purposes[method].push(hazard);
                     self.effects[method].harms = true;

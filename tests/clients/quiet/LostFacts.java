@@ -38,6 +38,21 @@ public final class LostFacts {
         nesting.finish(); // error: lostfacts-nesting-not-depthiszero
     }
 
+    public static final class Countdown {
+        private int left = 2;
+        public void tick() { left--; }
+        public void fire() { if (left != 0) throw new IllegalStateException(); }
+        public void hold() { if (left == 0) throw new IllegalStateException(); }
+    }
+
+    static void aDecrementNeedNotReachZero() {
+        Countdown countdown = new Countdown();
+        countdown.tick();
+        countdown.hold(); // note: lostfacts-countdown-leftiszero
+        countdown.tick();
+        countdown.fire(); // note: lostfacts-countdown-not-leftiszero
+    }
+
     public interface Cursor { boolean hasNext(); Object next(); }
 
     public static final class Once implements Cursor {
