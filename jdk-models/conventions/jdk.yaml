@@ -18,7 +18,70 @@ passive:
   - java.lang.CharSequence
   - java.lang.Throwable
 
-# Methods that take only numbers or a plain object, and are called to let other threads act.
+# These only keep, compare and hand back their elements, and pass them to the functions that they are given.
+holders:
+  - java.lang.Iterable
+  - java.lang.ThreadLocal
+  - java.lang.ref.Reference
+  - java.util.Enumeration
+  - java.util.Iterator
+  - java.util.Map
+  - java.util.Map$Entry
+  - java.util.Optional
+  - java.util.Spliterator
+  - java.util.concurrent.atomic.AtomicReference
+  - java.util.stream.BaseStream
+
+# Holders whose elements are found by a key, and the elements that stand for a part of their holder.
+keyed: [java.util.Map]
+entries: [java.util.Map$Entry]
+
+# No call on one of these changes the object that it came from.
+inert:
+  - java.io.File
+  - java.lang.Number
+  - java.lang.Throwable
+  - java.net.URI
+  - java.net.URL
+  - java.nio.charset.Charset
+  - java.nio.file.Path
+  - java.sql.Array
+  - java.sql.Blob
+  - java.sql.Clob
+  - java.sql.ParameterMetaData
+  - java.sql.Ref
+  - java.sql.ResultSetMetaData
+  - java.sql.RowId
+  - java.sql.SQLXML
+  - java.sql.Savepoint
+  - java.util.Date
+  - java.util.Locale
+
+# The reference implementations of the containers' interfaces. The first that fits stands for an object whose class
+# is not known, or has no DPI.
+references:
+  - java.util.ArrayList
+  - java.util.ArrayList$Itr
+  - java.util.ArrayList$ListItr
+  - java.util.HashMap
+  - java.util.HashSet
+  - java.util.LinkedList
+  - java.util.TreeMap
+  - java.util.TreeSet
+
+# Methods that run code, or write a field, that no instruction names.
+reflects:
+  - java.lang.invoke.MethodHandle.invoke
+  - java.lang.invoke.MethodHandle.invokeExact
+  - java.lang.invoke.MethodHandle.invokeWithArguments
+  - java.lang.reflect.Field.set
+  - java.lang.reflect.Field.setBoolean
+  - java.lang.reflect.Field.setInt
+  - java.lang.reflect.Field.setLong
+  - java.lang.reflect.Method.invoke
+
+# Methods that are called to let other threads act. So are all that declare one of `interruptions`.
+interruptions: [java.lang.InterruptedException]
 waits:
   - java.lang.Object.wait
   - java.lang.Thread.onSpinWait
@@ -26,6 +89,14 @@ waits:
   - java.lang.Thread.yield
   - java.lang.System.gc
   - java.lang.System.runFinalization
+  - java.util.concurrent.CompletableFuture.join
+  - java.util.concurrent.ExecutorService.close
+  - java.util.concurrent.ForkJoinTask.invoke
+  - java.util.concurrent.ForkJoinTask.join
+  - java.util.concurrent.Phaser.arriveAndAwaitAdvance
+  - java.util.concurrent.Phaser.awaitAdvance
+  - java.util.concurrent.Semaphore.acquireUninterruptibly
+  - java.util.concurrent.locks.Condition.awaitUninterruptibly
   - java.util.concurrent.locks.LockSupport.park
   - java.util.concurrent.locks.LockSupport.parkNanos
   - java.util.concurrent.locks.LockSupport.parkUntil

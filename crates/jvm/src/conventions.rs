@@ -8,6 +8,27 @@ use crate::classpath::{ClassPath, MethodRef, Name, internal_name};
 
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
+/// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
+const KEYS: [&str; 16] = [
+    "bad-argument",
+    "bad-state",
+    "containers",
+    "passive",
+    "holders",
+    "keyed",
+    "entries",
+    "inert",
+    "interruptions",
+    "references",
+    "reflects",
+    "waits",
+    "unproved",
+    "index-checks",
+    "verbs",
+    "format",
+];
+const TYPES: usize = Convention::Interruption as usize + 1;
+
 static LISTS: LazyLock<Lists> = LazyLock::new(|| {
     let document = yaml::parse("jdk.yaml", BUNDLED).expect("the bundled file is YAML");
     Lists::read(&document).expect("the bundled file is well-formed")
@@ -24,6 +45,16 @@ pub enum Convention {
     Container,
     /// The JDK's implementations call only what they are handed in the same call.
     Passive,
+    /// An object that only keeps, compares and hands back its elements, and passes them to functions.
+    Holder,
+    /// A holder whose elements are found by a key.
+    Keyed,
+    /// An element that stands for a part of its holder.
+    Entry,
+    /// No call on it changes the object that it came from.
+    Inert,
+    /// An exception that only a method which waits declares.
+    Interruption,
 }
 
 /// Classes and method names.
@@ -31,7 +62,9 @@ type Methods = Vec<(Name, Name)>;
 
 struct Lists {
     /// In the order of [`Convention`].
-    types: [Vec<Name>; 4],
+    types: Vec<Vec<Name>>,
+    references: Vec<Name>,
+    reflects: Methods,
     waits: Methods,
     unproved: Methods,
     index_checks: Methods,
@@ -47,6 +80,22 @@ impl Convention {
 /// Whether a method is called to let other threads act.
 pub fn waits(classes: &ClassPath, method: MethodRef) -> bool {
     is_listed(&LISTS.waits, classes, method)
+}
+
+/// The same, or whether it can be interrupted, which it then does while it waits.
+pub fn may_wait(classes: &ClassPath, method: MethodRef) -> bool {
+    let mut declared = classes.resolve_method(method).into_iter().flat_map(|it| classes.declared_exceptions(it));
+    declared.any(|class| Convention::Interruption.applies_to(classes, class)) || waits(classes, method)
+}
+
+/// Whether a method runs code, or writes a field, that no instruction names.
+pub fn reflects(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.reflects, classes, method)
+}
+
+/// The classes that stand for other implementations of the containers' interfaces, in order of preference.
+pub fn reference_implementations() -> &'static [Name] {
+    &LISTS.references
 }
 
 /// Whether a method's contract lets it fail for a state that no bundled spec of an implementation follows.
@@ -71,32 +120,24 @@ pub fn familiar_verbs() -> &'static [Name] {
 impl Lists {
     fn read(document: &Node) -> Checked<Lists> {
         document.check_format(1)?;
-        let [_, bad_argument, bad_state, containers, passive, waits, unproved, index_checks, verbs] =
-            document.record([
-                "format",
-                "bad-argument",
-                "bad-state",
-                "containers",
-                "passive",
-                "waits",
-                "unproved",
-                "index-checks",
-                "verbs",
-            ])?;
-        let names = |list: Option<&Node>| -> Checked<Vec<Name>> {
-            let items = list.into_iter().flat_map(Node::items);
+        let values = document.record(KEYS)?;
+        let list = |key: &str| KEYS.iter().position(|&it| it == key).and_then(|position| values[position]);
+        let names = |key| -> Checked<Vec<Name>> {
+            let items = list(key).into_iter().flat_map(Node::items);
             items.map(|item| Ok(internal_name(&item.text("a name")?.value))).collect()
         };
-        let methods = |list| -> Checked<Methods> {
-            let methods = names(list)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
+        let methods = |key| -> Checked<Methods> {
+            let methods = names(key)?.into_iter().filter_map(|method| method.as_str().rsplit_once('/'));
             Ok(methods.map(|(class, name)| (class.into(), name.into())).collect())
         };
         Ok(Lists {
-            types: [names(bad_argument)?, names(bad_state)?, names(containers)?, names(passive)?],
-            waits: methods(waits)?,
-            index_checks: methods(index_checks)?,
-            unproved: methods(unproved)?,
-            verbs: names(verbs)?,
+            types: KEYS[..TYPES].iter().map(|key| names(key)).collect::<Checked<_>>()?,
+            references: names("references")?,
+            reflects: methods("reflects")?,
+            waits: methods("waits")?,
+            index_checks: methods("index-checks")?,
+            unproved: methods("unproved")?,
+            verbs: names("verbs")?,
         })
     }
 }

@@ -1,7 +1,8 @@
-//! Java as the JVM sees it: classes, how their members resolve, and their code. It knows nothing of protocols.
+//! Java as the JVM sees it: classes, how their members resolve, their code, and facts about a whole program. It knows nothing of protocols.
 
 pub mod cfa;
 pub mod classpath;
 pub mod conventions;
+pub mod facts;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;

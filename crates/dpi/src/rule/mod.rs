@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
 pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
 pub use id::undecided_rule_id;
-pub(crate) use mapping::{Broadcast, MovesId, Transitions};
-pub use mapping::{Mappings, Move, ObjectMapping};
+pub(crate) use mapping::{Broadcast, Transitions};
+pub use mapping::{Mappings, Move, MovesId, ObjectMapping};
 pub use object::{Label, Object, Target};
 pub use signature::{
     ClassId, ClassSignature, EntryKind, MethodId, MethodSignature, Parameter, PredicateSignature, Signature,

@@ -24,6 +24,7 @@ flags! {
     is_static = 0x0008,
     is_final = 0x0010,
     is_varargs = 0x0080,
+    is_volatile = 0x0040,
     is_native = 0x0100,
     is_interface = 0x0200,
     is_abstract = 0x0400,

@@ -16,8 +16,13 @@ const ANNOTATIONS: [&str; 2] = ["RuntimeVisibleAnnotations", "RuntimeInvisibleAn
 const MAX_DEPTH: usize = 64;
 
 pub(super) fn is_metadata(pool: &Pool, attribute: &AttributeInfo) -> bool {
-    let mut kept =
-        ANNOTATIONS.into_iter().chain(["EnclosingMethod", "InnerClasses", "Signature", "SourceDebugExtension"]);
+    let mut kept = ANNOTATIONS.into_iter().chain([
+        "EnclosingMethod",
+        "Exceptions",
+        "InnerClasses",
+        "Signature",
+        "SourceDebugExtension",
+    ]);
     kept.any(|name| is_named(pool, attribute, name))
 }
 
@@ -50,6 +55,22 @@ impl ClassPath {
     /// A class and all that it is written in, innermost first.
     pub fn around_class(&self, class: Name) -> impl Iterator<Item = Declaration<'_>> {
         self.outwards(self.declaration(class, None))
+    }
+
+    /// The classes in a method's `throws` clause.
+    pub(crate) fn declared_exceptions(&self, method: &Method) -> Vec<Name> {
+        let Ok(Class { pool, .. }) = self.class(method.reference.class) else { return Vec::new() };
+        let rows = attribute(pool, &method.metadata, "Exceptions").into_iter().flat_map(table);
+        rows.filter_map(|[class]| pool.class(class).ok()).collect()
+    }
+
+    /// Whether a declared parameter is a type variable or an array of one. Errs towards `true`.
+    pub fn is_generic_parameter(&self, method: &Method, index: usize) -> bool {
+        let Ok(Class { pool, .. }) = self.class(method.reference.class) else { return true };
+        let Some(bytes) = attribute(pool, &method.metadata, "Signature") else { return false };
+        let signature = u16_at(bytes, 0).and_then(|index| pool.name(index).ok());
+        let variables = signature.map(|signature| type_variables(&signature)).unwrap_or_default();
+        variables.len() != method.reference.parameters().len() || variables[index]
     }
 
     fn outwards<'a>(&'a self, start: Option<Declaration<'a>>) -> impl Iterator<Item = Declaration<'a>> {
@@ -114,6 +135,25 @@ impl Class {
     }
 }
 
+/// For each parameter of a method signature (JVMS 4.7.9.1), whether it is a type variable or an array of one.
+fn type_variables(signature: &str) -> Vec<bool> {
+    let parameters = signature.bytes().skip_while(|&byte| byte != b'(').skip(1).take_while(|&byte| byte != b')');
+    let (mut variables, mut nesting, mut is_in_name) = (Vec::new(), 0, false);
+    for byte in parameters {
+        match byte {
+            b'<' => nesting += 1,
+            b'>' => nesting -= 1,
+            b';' => is_in_name = nesting > 0,
+            _ if is_in_name || byte == b'[' => {}
+            _ => {
+                variables.push(byte == b'T');
+                is_in_name = matches!(byte, b'T' | b'L');
+            }
+        }
+    }
+    variables
+}
+
 /// Reads the structures of JVMS 4.7.16.
 struct Reader<'a> {
     pool: &'a Pool,
@@ -151,5 +191,14 @@ impl Reader<'_> {
             _ => _ = self.number()?,
         }
         Some(strings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_whole_parameter_counts_as_a_type_variable() {
+        let signature = "<T:Ljava/lang/Object;>(ITT;[TT;Ljava/util/Map<TT;LTree;>.Entry<*>;[[JLTree;)TT;";
+        assert_eq!(super::type_variables(signature), [false, true, true, false, false, false]);
     }
 }

@@ -1,0 +1,128 @@
+//! Sets of pointees. Most have one or two, and a few have thousands that lie close together.
+
+use itertools::{EitherOrBoth, Itertools};
+use smallvec::{SmallVec, smallvec};
+
+use super::location::Pointee;
+
+/// The first of each location's four bits.
+const OBJECTS: u64 = 0x1111_1111_1111_1111;
+
+/// The words of a bit set that are not zero, each after its position, in order.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Pointees(SmallVec<[(u32, u64); 1]>);
+
+impl Pointees {
+    pub(super) fn of(pointee: Pointee) -> Pointees {
+        Pointees(smallvec![(pointee.0 / 64, 1 << (pointee.0 % 64))])
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Pointee> + Clone {
+        self.0.iter().flat_map(|&(position, word)| members(position, word))
+    }
+
+    /// Replaces each word, given its position.
+    pub(super) fn map(&self, mut change: impl FnMut(u32, u64) -> u64) -> Pointees {
+        Pointees(
+            self.0.iter().map(|&(position, word)| (position, change(position, word))).filter(|it| it.1 != 0).collect(),
+        )
+    }
+
+    pub(super) fn without(&self, other: &Pointees) -> Pointees {
+        let mut rest = &other.0[..];
+        self.map(|position, word| {
+            while let [first, later @ ..] = rest
+                && first.0 < position
+            {
+                rest = later;
+            }
+            rest.first().filter(|it| it.0 == position).map_or(word, |it| word & !it.1)
+        })
+    }
+
+    pub(super) fn add_all(&mut self, other: &Pointees) {
+        let merged = self.0.iter().merge_join_by(&other.0, |a, b| a.0.cmp(&b.0)).map(|words| match words {
+            EitherOrBoth::Both(a, b) => (a.0, a.1 | b.1),
+            EitherOrBoth::Left(&only) | EitherOrBoth::Right(&only) => only,
+        });
+        self.0 = merged.collect();
+    }
+
+    pub(super) fn intersects(&self, other: &Pointees) -> bool {
+        let (few, many) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
+        few.0.iter().any(|&(position, word)| many.word(position) & word != 0)
+    }
+
+    pub(super) fn contains(&self, pointee: Pointee) -> bool {
+        self.intersects(&Pointees::of(pointee))
+    }
+
+    fn word(&self, position: u32) -> u64 {
+        self.0.binary_search_by_key(&position, |it| it.0).map_or(0, |at| self.0[at].1)
+    }
+
+    /// The views of their locations.
+    pub(super) fn views(&self) -> Pointees {
+        self.objects().map(|_, word| word << 1)
+    }
+
+    /// Their locations' own objects.
+    pub(super) fn objects(&self) -> Pointees {
+        self.map(|_, word| (word | word >> 1 | word >> 3) & OBJECTS)
+    }
+
+    pub(super) fn without_entries(&self) -> Pointees {
+        self.map(|_, word| word & !(OBJECTS << 3))
+    }
+}
+
+impl FromIterator<Pointee> for Pointees {
+    fn from_iter<I: IntoIterator<Item = Pointee>>(pointees: I) -> Pointees {
+        let words = pointees.into_iter().sorted_unstable().map(|it| (it.0 / 64, 1 << (it.0 % 64)));
+        Pointees(words.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 | b.1)) } else { Err((a, b)) }).collect())
+    }
+}
+
+/// The pointees in the word at a position.
+pub(super) fn members(position: u32, word: u64) -> impl Iterator<Item = Pointee> + Clone {
+    let words = std::iter::successors(Some(word), |&word| Some(word & word.wrapping_sub(1)));
+    words.take_while(|&word| word != 0).map(move |word| Pointee(position * 64 + word.trailing_zeros()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::collection::btree_set;
+    use proptest::proptest;
+
+    use super::*;
+
+    fn set(numbers: impl IntoIterator<Item = u32>) -> Pointees {
+        numbers.into_iter().map(Pointee).collect()
+    }
+
+    proptest! {
+        #[test]
+        fn they_behave_as_sets(a in btree_set(0_u32..400, 0..30), b in btree_set(0_u32..400, 0..30)) {
+            let (ours, theirs) = (set(a.clone()), set(b.clone()));
+            assert_eq!(ours.iter().map(|it| it.0).collect::<BTreeSet<_>>(), a);
+            assert!(ours.without(&theirs) == set(&a - &b));
+            assert_eq!(ours.intersects(&theirs), !a.is_disjoint(&b));
+            let mut both = ours;
+            both.add_all(&theirs);
+            assert!(both == set(&a | &b));
+        }
+    }
+
+    #[test]
+    fn an_entry_and_a_view_belong_to_their_location() {
+        let all = set([4, 9, 127]);
+        assert!(all.objects() == set([4, 8, 124]) && all.views() == set([5, 9, 125]));
+        assert!(all.without_entries() == set([4, 9]));
+    }
+}

@@ -1,0 +1,143 @@
+//! The questions that the facts answer.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::effects::{Effect, EffectSet, Effects};
+use super::origin::Origins;
+use super::pointees::Pointees;
+use super::{Call, CallFacts, Change, Facts, MethodFacts, Origin, Place, Run, Source, Usage};
+use crate::cfa::Dispatch;
+use crate::classpath::{FieldRef, MethodRef, Name, Type, element_type};
+
+impl Facts<'_> {
+    /// `None` for a method that is not the program's, or is abstract.
+    pub fn method(&self, method: MethodRef) -> Option<&MethodFacts> {
+        self.methods.get(&method)
+    }
+
+    pub fn call(&self, call: Call) -> &CallFacts {
+        &self.calls[call]
+    }
+
+    /// What a library's method does with its arguments.
+    pub fn usage(&self, dispatch: Dispatch, method: MethodRef) -> &Usage {
+        self.library.usage(dispatch, method)
+    }
+
+    pub fn places(&self, origin: Origin) -> impl Iterator<Item = Place> {
+        self.origins.places(origin)
+    }
+
+    /// Whether a change to an object of one origin may be a change to an object of the other.
+    pub fn overlap(&self, a: Origin, b: Origin) -> bool {
+        a == b || self.origins.extent(a).intersects(self.origins.extent(b))
+    }
+
+    /// Whether a call itself waits for other threads or uses reflection, or may run the program's native code. No other
+    /// answer about its effects includes that.
+    pub fn runs_anything(&self, call: Call) -> bool {
+        self.calls[call].is_open || self.effects.has(call, Effect::Anything)
+    }
+
+    /// Whether the program's code that a call runs may write a resolved field of an object that is there already.
+    pub fn writes(&self, call: Call, field: FieldRef) -> bool {
+        self.effects.has(call, Effect::Write(field))
+    }
+
+    /// Whether a resolved field keeps its value once its object or class is initialized, whatever code runs.
+    pub fn is_stable(&self, field: FieldRef) -> bool {
+        let is_closed = || self.below.contains_key(&field.class) && !self.effects.all.contains(&Effect::Write(field));
+        let flags = self.library.classes.resolve_field(field).map(|it| it.flags);
+        flags.is_some_and(|it| it.is_final() || it.is_private() && !it.is_static() && is_closed())
+    }
+
+    pub fn instantiates(&self, call: Call, class: Name) -> bool {
+        self.effects.has(call, Effect::Instantiate(class))
+    }
+
+    /// The ways in which a call may change an object of an origin, or of any. One may come twice.
+    pub fn changes(&self, run: Run, origin: Option<Origin>) -> impl Iterator<Item = Change> {
+        self.effects.among(run, self.on_origin(origin)).filter_map(change)
+    }
+
+    /// The same for all the calls of the program.
+    pub fn changes_anywhere(&self, origin: Origin) -> impl Iterator<Item = Change> {
+        self.on_origin(Some(origin)).0.ones().filter_map(|at| change(self.effects.all[at]))
+    }
+
+    /// Whether a call may make an object of an origin, or put one in a field.
+    pub fn supplies(&self, call: Call, origin: Origin) -> bool {
+        self.effects
+            .among(Run { call, is_indirect: true }, self.on_origin(Some(origin)))
+            .any(|effect| change(effect).is_none())
+    }
+
+    /// Whether a call may change an object of one of the program's classes, or anything that its fields lead to.
+    pub fn changes_state_of(&self, run: Run, class: Name) -> bool {
+        self.effects.among(run, self.on_classes.get(class, |class| self.on_fields(class))).next().is_some()
+    }
+
+    /// The program's classes among the objects of an origin and what they hold.
+    pub fn own_classes(&self, origin: Origin) -> impl Iterator<Item = Name> {
+        let find = || {
+            self.origins.within(origin).filter(|it| it.source == Source::Instance).filter_map(|it| it.class).collect()
+        };
+        self.own_classes.get(origin, find).iter().copied()
+    }
+
+    /// The program's classes that an object of one of its types may have.
+    pub fn classes_below(&self, ty: Name) -> &[Name] {
+        self.below.get(&ty).map_or(&[], Vec::as_slice)
+    }
+
+    fn on_origin(&self, origin: Option<Origin>) -> &EffectSet {
+        self.on_origins.get(origin, || match origin {
+            Some(origin) => EffectSet(self.on_extent(self.origins.extent(origin)).collect()),
+            None => EffectSet(self.effects.all.iter().positions(|&it| change(it).is_some()).collect()),
+        })
+    }
+
+    fn on_extent(&self, extent: &Pointees) -> impl Iterator<Item = usize> {
+        self.targets.iter().filter(|it| it.0.intersects(extent)).flat_map(|it| &it.1).copied()
+    }
+
+    /// The effects on a class's own fields and on their objects, with the program's classes that these may have.
+    fn on_fields(&self, class: Name) -> (EffectSet, Vec<Name>) {
+        let classes = self.library.classes;
+        let declared =
+            classes.lineage(class).filter(|ty| self.below.contains_key(ty)).filter_map(|ty| classes.class(ty).ok());
+        let (mut set, mut held) = (FixedBitSet::new(), Vec::new());
+        for field in declared.flat_map(|it| &it.fields).map(|field| field.reference) {
+            set.extend(self.effects.all.get_index_of(&Effect::Write(field)));
+            let mut ty = field.ty;
+            while let Type::Reference(class) = ty {
+                held.extend(self.classes_below(class));
+                ty = element_type(class).unwrap_or(Type::Boolean);
+            }
+            if let Some(&origin) = self.fields.get(&field) {
+                held.extend(self.own_classes(origin));
+                set.extend(self.on_origin(Some(origin)).0.intersection(&self.on_origin(None).0));
+            }
+        }
+        (EffectSet(set), held.into_iter().unique().collect())
+    }
+}
+
+fn change(effect: Effect) -> Option<Change> {
+    if let Effect::Change(_, change) = effect { Some(change) } else { None }
+}
+
+pub(super) fn targets(
+    effects: &Effects,
+    origins: &Origins,
+    fields: &FxHashMap<FieldRef, Origin>,
+) -> Vec<(Pointees, Vec<usize>)> {
+    let targets = effects.all.iter().enumerate().filter_map(|(at, effect)| match *effect {
+        Effect::Change(origin, _) | Effect::Make(origin) => Some((origins.extent(origin), at)),
+        Effect::Write(field) => Some((origins.extent(*fields.get(&field)?), at)),
+        Effect::Anything | Effect::Instantiate(_) => None,
+    });
+    targets.into_group_map().into_iter().map(|(extent, effects)| (extent.clone(), effects)).collect()
+}
