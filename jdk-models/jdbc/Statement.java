@@ -34,19 +34,19 @@ public class Statement implements java.sql.Statement {
         closesOnCompletion = forwardReadOnly = false;
     }
 
-    /** One of its results was closed, perhaps the last. In auto-commit mode that ends the transaction. */
+    /** One of its results was closed, perhaps the last. */
     final void complete() throws SQLException {
         if (closesOnCompletion && Database.decides()) shut();
-        connection.endTransaction();
+        Database.run();
     }
 
-    /** In auto-commit mode this ends the transaction, which may close the results of other statements. */
+    /** The results of other statements are taken to be held over the commit that this makes in auto-commit mode. */
     final void advance() throws SQLException {
         checkOpen();
         Database.run();
         results++;
         given = false;
-        connection.endTransaction();
+        Database.run();
     }
 
     final ResultSet give() {
@@ -57,7 +57,7 @@ public class Statement implements java.sql.Statement {
     public void close() throws SQLException {
         if (closed) return;
         shut();
-        connection.endTransaction();
+        Database.run();
     }
 
     /** The driver may make the keys scrollable, whatever the statement's type. */

@@ -11,8 +11,12 @@ use super::protocol::{Kind, Protocol};
 use super::protocols::Protocols;
 use super::verdict::{Alarm, Danger};
 
+const ITERATOR: &str = "java/util/Iterator";
+const STREAM: &str = "java/util/stream/BaseStream";
+const UNDECIDED: &str = "a spec with a predicate for what the callee tests may settle it";
+
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm: Alarm) -> Finding {
-    let Alarm { exception, danger, callers, cause, is_omission } = alarm;
+    let Alarm { exception, danger, callers, cause, is_omission, suspect, is_second } = alarm;
     let (callee, thrown) = (code(call.callee), simple_name(&exception));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
@@ -23,15 +27,27 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
                 Some(blamed) if is_omission => {
                     format!("without `-ea`, {} is skipped and the {class} is {is}", code(blamed.callee))
                 }
+                Some(blamed) if is_second => {
+                    let repeated = code(callers.first().unwrap_or(&call).method);
+                    format!(
+                        "at a second call of {repeated}, after {} in the first, the {class} is {is}",
+                        code(blamed.callee)
+                    )
+                }
                 Some(blamed) => format!("after {}, the {class} is {is}", code(blamed.callee)),
-                None if level == Level::Note => format!("the {class} is not known to be {}", state.described(!value)),
+                None if level == Level::Note => match suspect {
+                    Some(suspect) => format!("{} may leave the {class} {is}", placed(suspect)),
+                    None => format!("the {class} may {}be {}", if value { "" } else { "not " }, state.described(true)),
+                },
                 None => format!("the {class} is {is}"),
             };
             let rule_text = format!("A call throws {thrown} when the {class} is {is}.");
             let help = if is_omission {
                 Some("move the call out of the `assert`".to_owned())
             } else {
-                state.way_out(call.callee, cause.last())
+                state
+                    .way_out(call.callee, cause.last())
+                    .or_else(|| (level == Level::Note).then(|| state.settlement(suspect)))
             };
             (
                 state.protocol.dpi.signature.rule_id(hazard.class, predicate, value),
@@ -42,16 +58,30 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
         }
         Danger::Undecided => {
             let rule_text = format!("A call may throw {thrown} in states that the predicates do not tell apart.");
-            (undecided_rule_id(&exception), rule_text, format!("{callee} {throws} {thrown}"), None)
+            (
+                undecided_rule_id(&exception),
+                rule_text,
+                format!("{callee} {throws} {thrown}"),
+                Some(UNDECIDED.to_owned()).filter(|_| level == Level::Note),
+            )
         }
         Danger::Callback(class) => {
-            let class = simple_name(&class);
+            let is_stream = protocols.classes.is_subtype(class, STREAM.into()) == Some(true);
+            let class = if is_stream { "source of the stream".to_owned() } else { simple_name(&class) };
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
                 "changed-by-callback".to_owned(),
                 rule_text,
-                format!("{callee} runs code that may change the {class} under it"),
-                None,
+                match cause.last() {
+                    Some(blamed) => {
+                        format!("{callee} runs code that changes the {class} under it, with {}", code(blamed.callee))
+                    }
+                    None => format!("{callee} runs code that may change the {class} under it"),
+                },
+                Some(match cause.last() {
+                    Some(_) => format!("change the {class} before or after the call, or make the call on a copy"),
+                    None => format!("pass code that cannot reach the {class}, or make the call on a copy"),
+                }),
             )
         }
         Danger::Wrapped(Kind { protocol, class }) => {
@@ -59,13 +89,14 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
             let rule_text =
                 "A call on a wrapper fails if the call that it makes on the wrapped object does.".to_owned();
             let message = format!("{callee} may fail in the object that the {class} wraps, which is not known");
-            ("unknown-wrapped-object".to_owned(), rule_text, message, None)
+            let help = format!("it is followed if the {class} is made here, around an object that a DPI covers");
+            ("unknown-wrapped-object".to_owned(), rule_text, message, Some(help))
         }
         Danger::Untried(class) => {
             let rule_text = "A call may fail on an object whose state is not followed.".to_owned();
             let class = simple_name(&class);
             let message = format!("{callee} may fail on a {class} for a state that is not followed here");
-            ("state-not-followed".to_owned(), rule_text, message, None)
+            ("state-not-followed".to_owned(), rule_text, message, Some(format!("a spec for {class} may settle it")))
         }
         Danger::Unfamiliar => {
             let rule_text = "The interface has no mapping for objects that are linked in this way.".to_owned();
@@ -123,6 +154,23 @@ impl State<'_> {
             .or_else(renewed)
     }
 
+    /// What would prove a call whose object no test or call can show to be in order.
+    fn settlement(&self, suspect: Option<CallSite>) -> String {
+        let class = self.class_name();
+        match suspect {
+            Some(suspect)
+                if self.protocols.classes.is_subtype(self.protocols.facts(self.kind).name, ITERATOR.into())
+                    == Some(true) =>
+            {
+                format!("iterate over a copy, which {} cannot change", code(suspect.callee))
+            }
+            Some(suspect) => {
+                format!("finish with the {class} before {}, or use one that it cannot reach", code(suspect.callee))
+            }
+            None => format!("make the {class} in this method, or in each of its callers"),
+        }
+    }
+
     /// The advice if the blamed call is on the object's maker, which stays usable but serves one product at a time.
     fn second_maker(&self, failing: MethodRef, blamed: MethodRef) -> Option<String> {
         let effects = |method: MethodId| self.protocol.effects[method];
@@ -156,4 +204,9 @@ impl State<'_> {
 fn code(method: MethodRef) -> String {
     let class = simple_name(&method.class);
     if method.name == "<init>" { format!("`new {class}()`") } else { format!("`{class}.{}()`", method.name) }
+}
+
+/// `` `List.add()` in line 12 ``
+fn placed(call: CallSite) -> String {
+    call.line.map_or_else(|| code(call.callee), |line| format!("{} in line {line}", code(call.callee)))
 }

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
-use super::heap::{AbstractHeap, Body, Id, STATICS, Value};
+use super::heap::{AbstractHeap, Body, Id, STATICS, Tracked, Value};
 use super::join::join;
 use super::protocols::Protocols;
 
@@ -70,7 +70,7 @@ impl<'p> Disjuncts<'p> {
         let is_overflow = close.is_none() || self.0[partner].is_overflow;
         let mut joined = join(&self.0[partner].heap, &heap, protocols);
         if is_overflow {
-            joined.each_tracked_mut().for_each(|tracked| tracked.states.clear_causes());
+            joined.each_tracked_mut().for_each(Tracked::clear_causes);
         }
         let grew = joined != self.0[partner].heap;
         if grew {
@@ -114,19 +114,23 @@ impl Digest {
     /// `paths` has the hash of the first way by which each object was reached.
     fn visit(&mut self, heap: &AbstractHeap, paths: &mut [Option<u64>], value: Value, path: u64) {
         let id: Id = match value {
-            Value::Any => return,
+            Value::Any | Value::Text(_) => return,
             Value::Int(number) => return self.flags ^= hash((path, Some(number))),
+            Value::Enum(name) => return self.flags ^= hash((path, name)),
             Value::NonZero => return self.flags ^= hash((path, None::<i32>)),
             Value::Object(id) => id,
         };
         let (first, object) = (*paths[id].get_or_insert(path), &heap.objects[id]);
         match &object.body {
-            Body::Tracked(tracked) => self.links ^= hash((path, first, tracked.kind, tracked.certain)),
+            Body::Tracked(tracked) => self.links ^= hash((path, first, tracked.kind, tracked.standing)),
             Body::Lambda { lambda, .. } => self.links ^= hash((path, lambda.target)),
             Body::Plain { .. } => {}
         }
         if first != path {
             return;
+        }
+        for (&(_, element), at) in object.elements.iter().flatten().zip(0_u8..) {
+            self.visit(heap, paths, Value::Object(element), hash((path, "element", at)));
         }
         match &object.body {
             Body::Plain { fields, .. } => {
@@ -137,6 +141,7 @@ impl Digest {
             }
             Body::Tracked(tracked) => {
                 tracked.states.0.keys().for_each(|valuation| self.states ^= hash((path, valuation)));
+                self.flags ^= tracked.yielded.map_or(0, |method| hash((path, method)));
                 for (field, &id) in &tracked.wrapped {
                     self.visit(heap, paths, Value::Object(id), hash((path, field)));
                 }

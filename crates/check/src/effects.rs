@@ -23,6 +23,8 @@ pub(super) struct MethodEffects {
     pub(super) harms: bool,
     /// It can take its callee to a state from which there is no way back, as closing does.
     pub(super) ends: bool,
+    /// It can change objects that take no part in the call.
+    pub(super) broadcasts: bool,
     /// It makes calls on what its objects wrap.
     pub(super) delegates: bool,
     /// Bit `i` is set if it wraps its argument `i`.
@@ -39,6 +41,7 @@ impl MethodEffects {
             tests: self.tests || other.tests,
             harms: self.harms || other.harms,
             ends: self.ends || other.ends,
+            broadcasts: self.broadcasts || other.broadcasts,
             delegates: self.delegates || other.delegates,
             wraps: self.wraps | other.wraps,
         }
@@ -62,6 +65,25 @@ impl Protocol<'_> {
             self.fails |= effects.fails;
         }
         self.find_purposes(&hazards);
+        for (id, broadcast) in &self.dpi.transitions.broadcasts {
+            for step in &broadcast.moves {
+                let new =
+                    hazards.iter().filter(|it| it.class == step.view[0].label.class && !it.is_in(step.view[0].label));
+                for &hazard in new.filter(|hazard| step.destinations.iter().all(|after| hazard.is_in(after[0].label))) {
+                    self.breaking.insert(id);
+                    self.stale.push(hazard);
+                }
+            }
+        }
+        let is_own_doing = |hazard: &Hazard| {
+            let mut rows = self.dpi.transitions.calls.iter().filter(|row| {
+                row.objects.first().is_some_and(|it| it.label.class == hazard.class && !hazard.is_in(it.label))
+            });
+            rows.any(|row| {
+                row.outcomes.iter().any(|it| matches!(it.exit, Exit::Returns(_)) && hazard.is_in(it.after[0].label))
+            })
+        };
+        self.stale = self.stale.iter().copied().unique().filter(|it| !is_own_doing(it)).collect();
     }
 
     /// If some calls need a predicate to hold and others need it not to, a command that is the only way to one of
@@ -124,6 +146,7 @@ impl Protocol<'_> {
             tests: false,
             harms: harms || returns && outcome.broadcast.is_some(),
             ends: harms && has_callee && is_one_way(row.objects[0].label, outcome.after[0].label),
+            broadcasts: outcome.broadcast.is_some(),
             delegates: outcome.foreign_calls.iter().any(is_wrapped),
             wraps: outcome.stores.iter().filter_map(|store| store.argument).fold(0, |all, index| all | bit(index)),
         }

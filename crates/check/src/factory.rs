@@ -9,6 +9,7 @@ use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 use jdpi_support::yaml::{self, Checked, Node};
 use rustc_hash::FxHashMap;
 
+use super::heap::Standing;
 use super::protocol::{Kind, Shape, shapes};
 use super::protocols::Protocols;
 
@@ -19,8 +20,7 @@ pub(super) struct Factories(FxHashMap<MethodRef, Factory>);
 pub(super) struct Factory {
     /// What it may return, each with its protocol. Never empty.
     pub(super) products: Vec<(usize, Shape)>,
-    /// Whether it returns nothing else.
-    pub(super) certain: bool,
+    pub(super) standing: Standing,
 }
 
 /// An entry of the bundled file.
@@ -94,7 +94,10 @@ impl Factory {
         let covered: BTreeSet<_> = sources.flatten().collect();
         let is_covered = |provider: Name| classes.source_of(provider).is_some_and(|source| covered.contains(source));
         let certain = classes.providers(declared.service).is_some_and(|all| all.into_iter().all(is_covered));
-        (!products.is_empty()).then_some(Factory { products, certain })
+        // An object may be a factory of its own making, such as a pool.
+        let is_static = classes.resolve_method(method).is_some_and(|it| it.flags.is_static());
+        let standing = if certain && is_static { Standing::Exact } else { Standing::Modelled };
+        (!products.is_empty()).then_some(Factory { products, standing })
     }
 }
 

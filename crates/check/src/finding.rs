@@ -65,9 +65,17 @@ pub struct Finding {
 pub(crate) enum Silence {
     /// It can fail in some state, and is proved not to here.
     Proved,
+    /// The same, if the receiver keeps the contract of the interface through which it is called.
+    ProvedByContract,
     /// The same, but the receiver may also be of a class that no interface covers.
     ProvedIfCovered,
     Unchecked(Unchecked),
+}
+
+impl Silence {
+    pub(crate) fn is_proved(self) -> bool {
+        matches!(self, Silence::Proved | Silence::ProvedByContract)
+    }
 }
 
 /// Why a call that could break a protocol was not checked.

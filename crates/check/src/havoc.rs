@@ -1,28 +1,51 @@
 //! What unknown code may do to a heap.
 
 use jdpi_jvm::classpath::FieldRef;
+use smallvec::SmallVec;
 
-use super::heap::{AbstractHeap, Body, Causes, Cell, Id, Ids, Tracked, Value};
-use super::protocol::{ClassFacts, Kind};
+use super::heap::{AbstractHeap, AbstractObject, Body, Causes, Cell, Disturbance, Id, Ids, Standing, Tracked, Value};
+use super::protocol::ClassFacts;
 use super::protocols::Protocols;
+use super::verdict::Cause;
+
+/// How far some calls may move an object, the furthest last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Motion {
+    None,
+    /// It keeps its state, but the objects that refer to it may not.
+    Dependents,
+    Itself,
+}
 
 impl AbstractHeap<'_> {
-    /// Allows for any calls on the shared tracked objects that `may_move` picks.
-    pub(super) fn havoc(&mut self, protocols: &Protocols, may_move: impl Fn(Id, Kind) -> bool) {
-        let is_moving = |heap: &AbstractHeap, id: Id| heap.objects[id].shared && may_move(id, heap.tracked(id).kind);
-        if !self.tracked_ids().any(|id| is_moving(self, id)) {
+    /// Allows for calls on the shared tracked objects.
+    pub(super) fn havoc(
+        &mut self,
+        protocols: &Protocols,
+        suspect: Option<Cause>,
+        motion: impl Fn(Id, &AbstractObject) -> Motion,
+    ) {
+        let moving = |heap: &AbstractHeap| -> SmallVec<[(Id, Motion); 4]> {
+            let shared = heap.tracked_ids().filter(|&id| heap.objects[id].shared);
+            shared.map(|id| (id, motion(id, &heap.objects[id]))).filter(|it| it.1 != Motion::None).collect()
+        };
+        let mut moved = moving(self);
+        if moved.is_empty() {
             return;
         }
-        let kinds = self.tracked_ids().filter(|&id| is_moving(self, id)).map(|id| self.tracked(id).kind);
-        let open = kinds.filter(|&kind| protocols.facts(kind).has_other_writers).map(|kind| kind.protocol);
-        open.collect::<Vec<_>>().into_iter().for_each(|protocol| self.share_all(protocol));
-        let moving: Ids = self.tracked_ids().filter(|&id| is_moving(self, id)).collect();
-        let is_affected = |&id: &Id| moving.contains(&id) || self.footprint([id]).iter().any(|id| moving.contains(id));
+        let kinds = moved.iter().map(|&(id, _)| self.tracked(id).kind);
+        let open: Ids =
+            kinds.filter(|&kind| protocols.facts(kind).has_other_writers).map(|kind| kind.protocol).collect();
+        if !open.is_empty() {
+            open.into_iter().for_each(|protocol| self.share_all(protocol));
+            moved = moving(self);
+        }
+        let is_affected = |&id: &Id| self.footprint([id]).iter().any(|&id| moved.iter().any(|it| it.0 == id));
         for id in self.tracked_ids().filter(is_affected).collect::<Ids>() {
             let Some(tracked) = self.objects[id].tracked() else { continue };
-            let (facts, is_moving) = (protocols.facts(tracked.kind), moving.contains(&id));
+            let (facts, is_moving) = (protocols.facts(tracked.kind), moved.contains(&(id, Motion::Itself)));
             if !tracked.is_havocked(facts, is_moving) {
-                self.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.havoc(facts, is_moving));
+                self.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.havoc(facts, is_moving, suspect));
             }
             if facts.relinks {
                 self.untrack(id, protocols);
@@ -59,17 +82,25 @@ impl AbstractHeap<'_> {
 impl Tracked {
     /// Adds the states that any calls lead to: calls on the object itself if it `is_moving`, and else only calls on the
     /// objects that it refers to.
-    fn havoc(&mut self, facts: &ClassFacts, is_moving: bool) {
+    fn havoc(&mut self, facts: &ClassFacts, is_moving: bool, suspect: Option<Cause>) {
         let mut reached = Vec::new();
         for (&from, causes) in &mut self.states.0 {
             let onward = facts.onward(from, is_moving);
             // A predicate that the unknown calls may change loses its cause, since they may have repaired it.
-            causes.retain(|predicate, _| !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0));
-            reached.extend(onward);
+            causes.retain(|predicate, cause| {
+                cause.is_doubt() || !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0)
+            });
+            reached.extend(onward.map(|to| (from, to)));
         }
-        reached.into_iter().for_each(|valuation| self.states.add(valuation, &Causes::new()));
-        self.disturbed = true;
-        self.certain &= !facts.has_other_writers;
+        reached.retain(|(_, to)| !self.states.0.contains_key(to));
+        for (from, to) in reached {
+            let changed = (0..32).filter(|predicate| (from ^ to) >> predicate & 1 == 1);
+            self.states.add(to, &changed.filter_map(|predicate| Some((predicate, suspect?))).collect());
+        }
+        self.disturb(Disturbance::Possible);
+        if facts.has_other_writers {
+            self.standing = Standing::Guessed;
+        }
         self.wrapped.retain(|field, _| !is_moving || !facts.rewrapped.contains(field));
     }
 
@@ -77,10 +108,10 @@ impl Tracked {
     fn is_havocked(&self, facts: &ClassFacts, is_moving: bool) -> bool {
         let states = &self.states.0;
         let is_closed = |(&from, causes): (&u32, &Causes)| {
-            causes.is_empty() && facts.onward(from, is_moving).all(|to| states.contains_key(&to))
+            causes.values().all(|it| it.is_doubt()) && facts.onward(from, is_moving).all(|to| states.contains_key(&to))
         };
-        self.disturbed
-            && !(self.certain && facts.has_other_writers)
+        self.disturbance != Disturbance::None
+            && (self.is_guessed() || !facts.has_other_writers)
             && self.wrapped.is_empty()
             && states.iter().all(is_closed)
     }

@@ -1,13 +1,16 @@
 //! One abstract heap of the program, with the registers that point into it.
 //!
-//! A *object* is one object. It is *shared* if unknown code may hold it. Two shared objects may be
-//! the same object, unless both are *originals*, and [`Value::Any`] may be any shared one. All other objects are distinct.
+//! An abstract object is one object. It is *shared* if code that is not followed may hold it. Two shared objects may be
+//! the same object if their origins overlap, unless both are *originals*, and [`Value::Any`] may be any shared one.
+//! All other objects are distinct.
 
 use std::collections::BTreeMap;
 
-use jdpi_dpi::rule::{Label, Object, Target};
+use itertools::Itertools;
+use jdpi_dpi::rule::{Label, MethodId, Object, Target};
 use jdpi_jvm::cfa::Lambda;
 use jdpi_jvm::classpath::{FieldRef, Name};
+use jdpi_jvm::facts::Origin;
 use jdpi_support::graph::depth_first;
 use smallvec::{SmallVec, smallvec};
 
@@ -30,6 +33,10 @@ pub(super) enum Value {
     /// `Int(0)` is also `null`.
     Int(i32),
     NonZero,
+    /// A string literal.
+    Text(Name),
+    /// An enum's constant, by its class and name.
+    Enum(Name),
     Object(Id),
 }
 
@@ -44,7 +51,36 @@ pub(super) struct AbstractHeap<'p> {
 pub(super) struct AbstractObject<'p> {
     pub(super) shared: bool,
     pub(super) may_be_null: bool,
+    pub(super) origins: Origins,
+    /// All that an array or a holder has in it, each under its index or key. Known only while it is not shared.
+    pub(super) elements: Option<Vec<(Value, Id)>>,
     pub(super) body: Body<'p>,
+}
+
+/// Where an object may come from, sorted. None stands for anywhere.
+pub(super) type Origins = SmallVec<[Origin; 2]>;
+
+/// How a tracked object's class is related to the one that it is tracked as, the surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Standing {
+    Exact,
+    /// It is of that class, or of one that is taken to keep the same contract.
+    Modelled,
+    /// It is of another class, which is taken to keep the contract and may be more lenient. So no call is blamed.
+    Lenient,
+    /// It may instead be of a class that no interface covers, or in a state that only other writers reach.
+    Guessed,
+}
+
+/// Whether an object was changed while it ran a callback, the gravest last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Disturbance {
+    None,
+    Possible,
+    /// By a call that breaks what depends on the object for some arguments, as `put` does for a new key.
+    Risked(Cause),
+    /// By a call that is sure to break what depends on the object.
+    By(Cause),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -80,8 +116,7 @@ pub(super) struct Cell {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Tracked {
     pub(super) kind: Kind,
-    /// If not, it may instead be of a class that no interface covers, or in a state that only other writers reach.
-    pub(super) certain: bool,
+    pub(super) standing: Standing,
     /// Whether the walk saw it being made, and has kept its identity since.
     pub(super) is_original: bool,
     /// Whether it is shared by more than what its own library's calls do with it, so that a listener may hold it.
@@ -94,8 +129,10 @@ pub(super) struct Tracked {
     /// The object in each field through which it makes foreign calls, unless that has become `null`.
     /// A field that is not listed may hold any shared object.
     pub(super) wrapped: BTreeMap<Name, Id>,
-    /// Whether it may have been changed since this was last cleared.
-    pub(super) disturbed: bool,
+    /// Since this was last cleared.
+    pub(super) disturbance: Disturbance,
+    /// The method by which it has just given the only element of the holder that it refers to.
+    pub(super) yielded: Option<MethodId>,
 }
 
 /// The valuations that an object may have, each with the calls that certainly gave predicates their value.
@@ -106,23 +143,43 @@ pub(super) struct States(pub(super) BTreeMap<u32, Causes>);
 pub(super) type Causes = BTreeMap<usize, Cause>;
 
 impl Tracked {
-    pub(super) fn new(kind: Kind, certain: bool, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
+    pub(super) fn new(kind: Kind, standing: Standing, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
         Tracked {
             kind,
-            certain,
+            standing,
             is_original: false,
             escaped: false,
             subclass: None,
             states,
             references,
             wrapped: BTreeMap::new(),
-            disturbed: false,
+            disturbance: Disturbance::None,
+            yielded: None,
         }
+    }
+
+    pub(super) fn is_guessed(&self) -> bool {
+        self.standing == Standing::Guessed
+    }
+
+    pub(super) fn disturb(&mut self, disturbance: Disturbance) {
+        self.disturbance = self.disturbance.max(disturbance);
+    }
+
+    pub(super) fn clear_causes(&mut self) {
+        self.states.0.values_mut().for_each(Causes::clear);
+        self.disturbance = self.disturbance.min(Disturbance::Possible);
     }
 
     /// The tracked objects that it refers to.
     pub(super) fn referents(&self) -> impl Iterator<Item = Id> {
         self.references.iter().filter_map(|&target| target.position())
+    }
+}
+
+impl Standing {
+    pub(super) fn is_by_contract(self) -> bool {
+        matches!(self, Standing::Modelled | Standing::Lenient)
     }
 }
 
@@ -132,10 +189,6 @@ impl States {
         for (&predicate, &cause) in causes {
             known.entry(predicate).and_modify(|known| *known = cause.min(*known)).or_insert(cause);
         }
-    }
-
-    pub(super) fn clear_causes(&mut self) {
-        self.0.values_mut().for_each(Causes::clear);
     }
 
     pub(super) fn blameless(valuations: impl IntoIterator<Item = u32>) -> States {
@@ -162,11 +215,11 @@ impl Class {
 
 impl<'p> AbstractObject<'p> {
     pub(super) fn new(body: Body<'p>) -> AbstractObject<'p> {
-        AbstractObject { shared: false, may_be_null: false, body }
+        AbstractObject { shared: false, may_be_null: false, origins: Origins::new(), elements: None, body }
     }
 
     pub(super) fn unknown(class: Class) -> AbstractObject<'p> {
-        AbstractObject { shared: true, may_be_null: true, body: Body::plain(class) }
+        AbstractObject { shared: true, may_be_null: true, ..AbstractObject::new(Body::plain(class)) }
     }
 
     pub(super) fn tracked(&self) -> Option<&Tracked> {
@@ -195,7 +248,7 @@ impl<'p> AbstractObject<'p> {
         match &self.body {
             Body::Plain { class, .. } => *class,
             &Body::Tracked(Tracked { subclass: Some(subclass), .. }) => Class::Exact(subclass),
-            &Body::Tracked(Tracked { certain: true, kind, .. }) if !protocols.facts(kind).is_abstract => {
+            &Body::Tracked(Tracked { standing: Standing::Exact, kind, .. }) if !protocols.facts(kind).is_abstract => {
                 Class::Exact(protocols.facts(kind).name)
             }
             Body::Tracked(_) => Class::Unknown,
@@ -210,7 +263,8 @@ impl<'p> AbstractObject<'p> {
         links
     }
 
-    pub(super) fn each_link(&self, visit: impl FnMut(Id)) {
+    pub(super) fn each_link(&self, mut visit: impl FnMut(Id)) {
+        self.elements.iter().flatten().for_each(|&(_, element)| visit(element));
         match &self.body {
             Body::Plain { fields, .. } => fields.values().filter_map(|cell| cell.value.object()).for_each(visit),
             Body::Lambda { captures, .. } => captures.iter().filter_map(|value| value.object()).for_each(visit),
@@ -291,7 +345,7 @@ impl<'p> AbstractHeap<'p> {
         for id in value.object().map(|id| self.reach([id])).unwrap_or_default() {
             let object = &mut self.objects[id];
             if !object.shared || object.tracked().is_some_and(|tracked| !tracked.escaped) {
-                object.shared = true;
+                (object.shared, object.elements) = (true, None);
                 object.tracked_mut().into_iter().for_each(|tracked| tracked.escaped = true);
             }
         }
@@ -301,7 +355,27 @@ impl<'p> AbstractHeap<'p> {
     pub(super) fn expose(&mut self, id: Id) {
         for id in self.reach([id]) {
             if !self.objects[id].shared {
-                self.objects[id].shared = true;
+                (self.objects[id].shared, self.objects[id].elements) = (true, None);
+            }
+        }
+    }
+
+    /// Gives up what is known of an object's elements.
+    pub(super) fn spill(&mut self, id: Id) {
+        if self.objects[id].elements.is_some() {
+            self.objects[id].elements.take().into_iter().flatten().for_each(|(_, it)| self.share(Value::Object(it)));
+        }
+    }
+
+    /// Gives an origin to a value that has none yet, and to what it refers to.
+    pub(super) fn locate(&mut self, value: Value, origin: Option<Origin>) {
+        let Some((id, origin)) = value.object().zip(origin).filter(|&(id, _)| self.objects[id].origins.is_empty())
+        else {
+            return;
+        };
+        for id in self.footprint([id]) {
+            if self.objects[id].origins.is_empty() {
+                self.objects[id].origins.push(origin);
             }
         }
     }
@@ -313,7 +387,7 @@ impl<'p> AbstractHeap<'p> {
         }
     }
 
-    /// Whether two objects may be one object.
+    /// Whether two objects may be one object, whatever their origins are.
     pub(super) fn may_alias(&self, a: Id, b: Id) -> bool {
         a != b
             && [a, b].iter().all(|&id| self.objects[id].shared)
@@ -348,4 +422,9 @@ impl<'p> AbstractHeap<'p> {
     pub(super) fn each_tracked_mut(&mut self) -> impl Iterator<Item = &mut Tracked> {
         self.objects.iter_mut().filter(|object| object.tracked().is_some()).filter_map(|object| object.tracked_mut())
     }
+}
+
+/// The origins of an object that is one of two.
+pub(super) fn either(a: &Origins, b: &Origins) -> Origins {
+    if a.is_empty() || b.is_empty() { Origins::new() } else { a.iter().merge(b).dedup().copied().collect() }
 }

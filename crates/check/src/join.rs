@@ -13,7 +13,7 @@ use jdpi_dpi::rule::Target;
 use jdpi_jvm::classpath::{FieldRef, Name};
 use rustc_hash::FxBuildHasher;
 
-use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Id, STATICS, Tracked, Value};
+use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Id, STATICS, Tracked, Value, either};
 use super::protocols::Protocols;
 
 pub(super) fn join<'p>(a: &AbstractHeap<'p>, b: &AbstractHeap<'p>, protocols: &Protocols) -> AbstractHeap<'p> {
@@ -73,7 +73,9 @@ impl<'p> Product<'_, 'p> {
             }
             let body = body
                 .unwrap_or_else(|| Body::plain(a.class(self.protocols).join(b.class(self.protocols), self.protocols)));
-            objects.push(AbstractObject { shared: a.shared, may_be_null: a.may_be_null || b.may_be_null, body }.into());
+            let (may_be_null, origins) = (a.may_be_null || b.may_be_null, either(&a.origins, &b.origins));
+            let elements = self.elements([a.elements.as_deref(), b.elements.as_deref()]);
+            objects.push(AbstractObject { shared: a.shared, may_be_null, origins, elements, body }.into());
         }
         let mut met = self.heaps.map(|heap| vec![false; heap.objects.len()]);
         for (object, &(in_a, in_b)) in objects.iter_mut().zip(&self.pairs) {
@@ -97,7 +99,9 @@ impl<'p> Product<'_, 'p> {
     }
 
     fn value(&mut self, a: Value, b: Value) -> Value {
-        let is_non_zero = |value| matches!(value, Value::NonZero) || matches!(value, Value::Int(number) if number != 0);
+        let is_non_zero = |value| {
+            matches!(value, Value::NonZero | Value::Text(_)) || matches!(value, Value::Int(number) if number != 0)
+        };
         match (a, b) {
             (Value::Object(a), Value::Object(b)) => Value::Object(self.pairs.insert_full((a, b)).0),
             _ if a == b => a,
@@ -134,6 +138,21 @@ impl<'p> Product<'_, 'p> {
         cells.filter(|(_, cell)| cell.value != absent.value).collect()
     }
 
+    fn elements(&mut self, both: [Option<&[(Value, Id)]>; 2]) -> Option<Vec<(Value, Id)>> {
+        match both {
+            [Some(a), Some(b)] if a.iter().map(|it| it.0).eq(b.iter().map(|it| it.0)) => {
+                Some(a.iter().zip(b).map(|(a, b)| (a.0, self.pairs.insert_full((a.1, b.1)).0)).collect())
+            }
+            _ => {
+                self.lost
+                    .iter_mut()
+                    .zip(both)
+                    .for_each(|(lost, it)| lost.extend(it.into_iter().flatten().map(|it| it.1)));
+                None
+            }
+        }
+    }
+
     fn wrapped(&mut self, both: [&BTreeMap<Name, Id>; 2]) -> BTreeMap<Name, Id> {
         let held = both[0].keys().merge(both[1].keys()).dedup().filter_map(|&field| {
             let [a, b] = both.map(|wrapped| wrapped.get(&field).map_or(Value::Any, |&id| Value::Object(id)));
@@ -152,14 +171,15 @@ impl<'p> Product<'_, 'p> {
         b.states.0.iter().for_each(|(&valuation, causes)| states.add(valuation, causes));
         Some(Tracked {
             kind: a.kind,
-            certain: a.certain && b.certain,
+            standing: a.standing.max(b.standing),
             subclass: a.subclass.filter(|_| a.subclass == b.subclass),
             is_original: a.is_original && b.is_original,
             escaped: a.escaped || b.escaped,
             states,
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
-            disturbed: a.disturbed || b.disturbed,
+            disturbance: a.disturbance.max(b.disturbance),
+            yielded: a.yielded.filter(|_| a.yielded == b.yielded),
         })
     }
 }

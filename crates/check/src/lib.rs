@@ -1,22 +1,24 @@
 //! Checks client bytecode against interfaces. It knows no library by name.
 //!
-//! Each method that uses a protocol is analysed on its own, from unknown arguments. The analysis is
-//! forward, and its state is a small set of abstract heaps ([`heap`]). A call on a tracked object
-//! applies the interface's object mappings; other code is stepped into if it matters, and else
-//! may do anything to the objects that it can reach.
+//! Each method with a call that may fail is walked forward from unknown arguments, over a small set of abstract heaps
+//! ([`heap`]). A call on a tracked object applies the interface's object mappings, and any other has the effects that the
+//! facts about the whole program give it. Where that leaves a doubt, the walk steps into the code that bears on it, and
+//! then starts again from the method's callers.
 
 mod advice;
 mod assumptions;
+mod candidates;
 mod disjuncts;
 mod effects;
 mod factory;
-mod fields;
 mod finding;
 mod havoc;
 mod heap;
 mod join;
 mod knowledge;
+mod motion;
 mod normal;
+mod plan;
 pub mod policy;
 mod program;
 mod protocol;
@@ -24,6 +26,7 @@ mod protocols;
 mod reentry;
 pub mod report;
 mod sharing;
+mod subjects;
 mod verdict;
 mod walk;
 
@@ -72,7 +75,7 @@ fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
     let needed = class.pool.classes().filter(|name| !name.starts_with('['));
     report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
     let methods = class.methods.par_iter().filter(|method| method.has_code());
-    let results = methods.map(|method| program.cfas.get(method).map(|cfa| walk::analyze(program, method, cfa)));
+    let results = methods.map(|method| program.cfas.get(method).map(|cfa| plan::analyze(program, method, cfa)));
     for result in results.collect::<Vec<_>>() {
         match result {
             Ok(found) => verdicts.absorb(found),

@@ -62,6 +62,7 @@ impl AbstractObject<'_> {
     }
 
     fn renumber(&mut self, new: &[Id]) {
+        self.elements.iter_mut().flatten().for_each(|(_, id)| *id = new[*id]);
         match &mut self.body {
             Body::Plain { fields, .. } => fields.values_mut().for_each(|cell| cell.value.renumber(new)),
             Body::Lambda { captures, .. } => captures.iter_mut().for_each(|value| value.renumber(new)),

@@ -1,54 +1,48 @@
-//! The checked program: where its calls go, and which of its methods matter.
-
-use std::sync::OnceLock;
+//! The checked program, and which of its calls matter.
 
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Liveness, Raises};
-use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, object_class, package_of};
+use jdpi_jvm::classpath::{ClassPath, Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::{Convention, waits};
+use jdpi_jvm::facts::{Facts, Oracle, Role};
 use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::effects::MethodEffects;
+use super::candidates::Candidates;
 use super::factory::Factories;
-use super::fields::FieldFacts;
+use super::motion::Motions;
 use super::protocols::Protocols;
 
 pub(super) struct Program<'p> {
     pub(super) classes: &'p ClassPath,
     pub(super) cfas: &'p Cfas<'p>,
     pub(super) protocols: &'p Protocols<'p>,
+    pub(super) facts: Facts<'p>,
     pub(super) factories: Factories,
     pub(super) raises: Raises<'p>,
+    pub(super) candidates: Candidates,
+    pub(super) motions: Motions,
     inputs: FxHashSet<Name>,
-    subclasses: OnceLock<FxHashMap<Name, Vec<Name>>>,
-    nests: OnceLock<FxHashMap<Name, Vec<Name>>>,
     liveness: Memo<MethodRef, Liveness>,
-    changes: BottomUp<MethodRef, bool>,
     pub(super) callbacks: BottomUp<MethodRef, bool>,
-    pub(super) fields: Memo<Name, FxHashMap<FieldRef, FieldFacts>>,
 }
 
 impl<'p> Program<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
-        let (subclasses, nests, liveness, changes, callbacks, fields) = Default::default();
-        let inputs = classes.input_classes().into_iter().collect();
-        let factories = Factories::new(classes, protocols);
-        let raises = Raises::new(classes, cfas);
+        let (candidates, motions, liveness, callbacks) = Default::default();
         Program {
             classes,
             cfas,
             protocols,
-            factories,
-            raises,
-            inputs,
-            subclasses,
-            nests,
+            facts: Facts::new(classes, cfas, protocols),
+            factories: Factories::new(classes, protocols),
+            raises: Raises::new(classes, cfas),
+            candidates,
+            motions,
+            inputs: classes.input_classes().into_iter().collect(),
             liveness,
-            changes,
             callbacks,
-            fields,
         }
     }
 
@@ -60,38 +54,34 @@ impl<'p> Program<'p> {
         self.liveness.get(method, || Liveness::of(cfa))
     }
 
-    /// What the calls that a method makes on protocols can do.
-    pub(super) fn effects(&self, cfa: &Cfa) -> MethodEffects {
-        let made =
-            |method| self.factories.of(method).map(|_| MethodEffects { creates: true, ..MethodEffects::default() });
-        let effects = cfa.calls().filter_map(|(_, method)| self.protocols.effects(method).or_else(|| made(method)));
-        effects.fold(MethodEffects::default(), MethodEffects::or)
+    /// Whether a call can fail for some state, in a protocol or outside all.
+    pub(super) fn may_fail(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        self.protocols.effects(method).is_some_and(|effects| effects.fails || effects.delegates)
+            || self.protocols.unanalysed(method).next().is_some()
+            || self.takes_callback(dispatch, method)
     }
 
-    /// Whether one of a method's calls may fail for a state that no protocol has.
-    pub(super) fn has_untried_call(&self, cfa: &Cfa) -> bool {
-        cfa.calls().any(|(_, method)| self.protocols.unanalysed(method).next().is_some())
+    /// Whether a library's static method makes a call on an argument that can fail, as `Collections.max` does.
+    pub(super) fn may_fail_inside(&self, dispatch: Dispatch, method: MethodRef) -> bool {
+        dispatch == Dispatch::Static
+            && !self.is_input(method.class)
+            && self.facts.usage(dispatch, method).calls().any(|callee| self.protocols.may_fail(callee))
     }
 
-    /// Whether a method constructs or changes a tracked object, itself or in a callee among the inputs.
-    pub(super) fn may_change(&self, method: &Method) -> bool {
-        *self.changes.get(method.reference, |method| {
-            let (mut changes, mut callees) = (false, Vec::new());
-            let code = self.classes.resolve_method(method).and_then(|method| self.cfas.get(method).ok());
-            for (dispatch, callee) in code.into_iter().flat_map(Cfa::calls) {
-                match self.protocols.effects(callee) {
-                    Some(effects) => changes |= effects.changes || callee.name == "<init>",
-                    None if self.factories.of(callee).is_some() => changes = true,
-                    None if !self.is_input(callee.class) => {}
-                    None => callees.extend(self.only_target(method.class, dispatch, callee).map(|it| it.reference)),
-                }
-            }
-            (changes, callees)
-        })
+    /// Whether a method looks meant for more than one call: it takes something, or answers a question of its class's own.
+    /// A `close()` or a `call()` may be meant for one.
+    pub(super) fn is_service(&self, method: MethodRef) -> bool {
+        let declares =
+            |&ty: &Name| self.classes.class(ty).is_ok_and(|it| it.method(method.name, method.descriptor).is_some());
+        let is_query = || method.result().is_some() && !self.classes.supertypes(method.class).iter().any(declares);
+        let is_visible =
+            self.classes.resolve_method(method).is_some_and(|it| !it.flags.is_private() && !it.flags.is_synthetic());
+        is_visible
+            && !["<init>", "main"].contains(&method.name.as_str())
+            && (!method.parameters().is_empty() || is_query())
     }
 
-    /// The method that a call runs whatever its receiver is. A class of the inputs is taken to have
-    /// no subclasses outside them.
+    /// The method that a call runs whatever its receiver is.
     pub(super) fn only_target(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Option<&'p Method> {
         if dispatch == Dispatch::Special && method.name != "<init>" {
             return self.classes.select_special(caller, method);
@@ -103,42 +93,15 @@ impl<'p> Program<'p> {
         if is_fixed || matches!(dispatch, Dispatch::Static | Dispatch::Special) {
             return Some(resolved);
         }
-        let subclasses = (self.is_input(method.class) && !class.flags.is_interface())
-            .then(|| self.concrete_subclasses(method.class))?;
-        let targets = subclasses.iter().map(|&class| self.classes.select(class, resolved));
+        let below = self.facts.classes_below(method.class).iter().filter(|_| !class.flags.is_interface());
+        let targets = below.map(|&class| self.classes.select(class, resolved));
         targets.unique_by(|target| target.map(|target| target.reference)).exactly_one().ok()?
-    }
-
-    fn concrete_subclasses(&self, class: Name) -> &[Name] {
-        let subclasses = self.subclasses.get_or_init(|| {
-            let concrete = self
-                .inputs
-                .iter()
-                .copied()
-                .filter(|&name| self.classes.class(name).is_ok_and(|c| !c.flags.is_abstract()));
-            let pairs = concrete.flat_map(|name| {
-                self.classes.supertypes(name).iter().copied().chain([name]).map(move |above| (above, name))
-            });
-            pairs.filter(|&(above, _)| self.is_input(above)).into_group_map().into_iter().collect()
-        });
-        subclasses.get(&class).map_or(&[], Vec::as_slice)
-    }
-
-    /// The classes that can use the private members of a class of the inputs, itself included.
-    pub(super) fn nest(&self, class: Name) -> &[Name] {
-        let host = |name| self.classes.class(name).ok().and_then(|class| class.nest_host).unwrap_or(name);
-        let nests = self
-            .nests
-            .get_or_init(|| self.inputs.iter().copied().into_group_map_by(|&name| host(name)).into_iter().collect());
-        nests.get(&host(class)).map_or(&[], Vec::as_slice)
     }
 
     /// Whether values of a type are plain data, through which no call reaches the program's objects.
     pub(super) fn is_data(&self, ty: Type) -> bool {
         let Type::Reference(class) = ty else { return true };
-        package_of(class) == "java/lang"
-            && !self.protocols.is_protocol_type(class)
-            && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
+        self.protocols.is_data(class)
     }
 
     /// Whether a method is, or overrides, one of `Object`'s that only read: not `wait`, nor a class's own `clone`.
@@ -162,24 +125,14 @@ impl<'p> Program<'p> {
             && (self.only_target(caller, dispatch, method).is_none() || self.raises.call(method))
     }
 
-    /// The declared parameters through which a container's method takes code to run.
-    pub(super) fn callback_parameters(&self, method: MethodRef) -> Vec<usize> {
-        let is_function = |ty: Name| {
-            let methods =
-                self.classes.lineage(ty).filter_map(|ty| self.classes.class(ty).ok()).flat_map(|it| &it.methods);
-            let required = methods.filter(|it| it.flags.is_abstract() && !self.is_objects(it.reference));
-            required.map(|it| it.reference.name).all_equal_value().is_ok()
-                && !Convention::Container.applies_to(self.classes, ty)
-        };
-        if method.name == "<init>" || !Convention::Container.applies_to(self.classes, method.class) {
-            return Vec::new();
-        }
-        method.parameters().into_iter().positions(|ty| matches!(ty, Type::Reference(ty) if is_function(ty))).collect()
-    }
-
-    /// Whether a call hands a container code that may change it.
+    /// Whether a call hands a container, or a stream of one, code that may change it.
     pub(super) fn takes_callback(&self, dispatch: Dispatch, method: MethodRef) -> bool {
-        dispatch != Dispatch::Static && !self.callback_parameters(method).is_empty()
+        let is_interface = || self.classes.class(method.class).is_ok_and(|it| it.flags.is_interface());
+        let is_holder = || Convention::Holder.applies_to(self.classes, method.class);
+        matches!(dispatch, Dispatch::Virtual | Dispatch::Interface)
+            && is_holder()
+            && (Convention::Container.applies_to(self.classes, method.class) || is_interface())
+            && matches!(self.facts.usage(dispatch, method), usage if usage.is_holders && usage.roles[1..].contains(&Role::Typed))
     }
 
     /// Whether a call is taken to leave alone all that it is not handed: `equals`, `hashCode` and

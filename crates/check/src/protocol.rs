@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, Object};
+use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, MovesId, Object};
 use jdpi_dpi::{Dpi, Hazard, Rows, Test, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_support::memo::Memo;
@@ -50,6 +50,10 @@ pub(super) struct Protocol<'d> {
     pub(super) effects: SecondaryMap<MethodId, MethodEffects>,
     /// What a method is called to make true of its callee, even if it need not succeed.
     pub(super) purposes: SecondaryMap<MethodId, Vec<Hazard>>,
+    /// The broadcasts that are sure to give some bystander a hazard.
+    pub(super) breaking: FxHashSet<MovesId>,
+    /// The hazards that an object gets only from calls on others.
+    pub(super) stale: Vec<Hazard>,
     pub(super) rows: Rows<'d>,
     pub(super) tests: Memo<Hazard, Vec<Test>>,
     /// Each object of the covering set with all that it reaches.
@@ -69,6 +73,8 @@ impl<'d> Protocol<'d> {
             classes: SecondaryMap::new(),
             effects: SecondaryMap::new(),
             purposes: SecondaryMap::new(),
+            breaking: FxHashSet::default(),
+            stale: Vec::new(),
             rows: Rows::new(dpi),
             tests: Memo::default(),
             views,

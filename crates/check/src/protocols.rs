@@ -1,23 +1,27 @@
 //! All the interfaces of a check, by the classes and methods that a program names.
 
+use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, MethodId};
-use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, internal_name, is_within, object_class};
+use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, internal_name, is_within, object_class, package_of};
+use jdpi_jvm::conventions::Convention;
+use jdpi_jvm::facts::Oracle;
+use jdpi_support::graph::extend_reach;
 use jdpi_support::memo::Memo;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::MethodEffects;
 use super::knowledge::Knowledge;
-use super::protocol::{ClassFacts, Kind, Protocol};
+use super::protocol::{ClassFacts, Kind, Protocol, callee};
 
 /// A method: the class that it is called on, its protocol, and its id there.
-type Namesake = (Name, usize, MethodId);
+pub(super) type Namesake = (Name, usize, MethodId);
 
 /// A class, and what a method of it throws if that is known.
-type Thrower = (Name, Option<Name>);
+pub(super) type Thrower = (Name, Option<Name>);
 
 pub(super) struct Protocols<'d> {
-    classes: &'d ClassPath,
+    pub(super) classes: &'d ClassPath,
     all: Vec<Protocol<'d>>,
     /// Of two protocols that track one class, the first has it here.
     kinds: FxHashMap<Name, Kind>,
@@ -217,7 +221,47 @@ impl<'d> Protocols<'d> {
         self.callees(method).any(|(_, effects)| effects.fails)
     }
 
-    fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
+    pub(super) fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
         self.methods.get(&(method.name, method.descriptor)).into_iter().flatten().copied()
+    }
+}
+
+impl Oracle for Protocols<'_> {
+    /// A discovered interface shows only some of what its classes' methods change.
+    fn changes(&self, method: MethodRef) -> Option<bool> {
+        let is_container = |class| Convention::Container.applies_to(self.classes, class);
+        let alike = self.namesakes(method).filter(|&(class, protocol, _)| {
+            !self.is_discovered(protocol) && is_container(class) && is_container(method.class)
+        });
+        let own = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
+        let all: Vec<_> = own.chain(alike.map(|(_, protocol, id)| (protocol, id))).collect();
+        let changes = || all.iter().any(|&(protocol, id)| self[protocol].effects[id].changes);
+        all.iter().any(|&(protocol, _)| !self.is_discovered(protocol)).then(changes)
+    }
+
+    /// Another implementation may pass on the very call.
+    fn passes_on(&self, method: MethodRef) -> Vec<MethodRef> {
+        let foreign = |method: MethodRef| {
+            let rows = self.receivers(method).flat_map(|(kind, id)| self[kind.protocol].rows.of(id));
+            rows.flat_map(|row| &row.outcomes).flat_map(|it| &it.foreign_calls).unique().map(callee)
+        };
+        let mut all = Vec::new();
+        extend_reach(&mut all, [method], foreign);
+        all.retain(|&it| self.changes(it) != Some(false));
+        all
+    }
+
+    fn tracks(&self, class: Name) -> bool {
+        self.kind(class).is_some()
+    }
+
+    fn may_track(&self, ty: Name) -> bool {
+        self.kind(ty).is_some() || self.types.contains(&ty) && !self.implementations(ty).is_empty()
+    }
+
+    fn is_data(&self, class: Name) -> bool {
+        package_of(class) == "java/lang"
+            && !self.is_protocol_type(class)
+            && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
     }
 }

@@ -11,11 +11,26 @@ use rustc_hash::FxHashSet;
 use super::advice;
 use super::finding::{CallSite, Finding, Level, Report, Silence, Unchecked};
 use super::protocol::Kind;
-use super::protocols::Protocols;
+use super::protocols::{Protocols, Thrower};
 
-/// A chain of calls that ends in one to blame, by its position in the analysis of one method.
+/// Why an object is in a state. The number is that of a chain of calls in one walk, which ends in the one to blame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Cause(pub(super) usize);
+pub(super) enum Cause {
+    /// The call led there.
+    Call(usize),
+    /// The call is a test that showed it, and the program has just branched on the answer.
+    Answer(usize),
+    /// The same before the branch, when it is no evidence yet.
+    Question(usize),
+    /// Nothing shows that it is in that state, but the judged method's call at this offset may have led there.
+    Doubt(u32),
+}
+
+impl Cause {
+    pub(super) fn is_doubt(self) -> bool {
+        matches!(self, Cause::Doubt(_))
+    }
+}
 
 /// A way in which a call may fail.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,6 +40,10 @@ pub(super) struct Alarm {
     pub(super) callers: Vec<CallSite>,
     pub(super) cause: Vec<CallSite>,
     pub(super) is_omission: bool,
+    /// With no cause, a call that may have led to the state.
+    pub(super) suspect: Option<CallSite>,
+    /// Whether the cause lies in an earlier run of the outermost method.
+    pub(super) is_second: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,8 +74,16 @@ pub(super) struct Verdict {
     /// Whether some receiver cannot refuse it in any state, and whether some other may.
     pub(super) harmless: bool,
     pub(super) unvouched: bool,
-    /// Whether nothing at all is known of the receiver's class.
-    pub(super) unknown: bool,
+    /// A class that the receiver may have, and in which the call may fail for a state that no walk follows.
+    pub(super) untried: Option<Thrower>,
+    /// Whether an interface's contract stood in for the receiver's own class.
+    pub(super) by_contract: bool,
+    /// Whether it may fail for a state that its method's callers have a say in.
+    pub(super) latent: bool,
+    /// Whether it hands an object in a known state to a library's code, which may fail on it.
+    pub(super) hands_over: bool,
+    /// Whether it fails whenever some caller makes one of its calls.
+    pub(super) breached: bool,
     /// Whether one of its objects may be in a state that no mapping shows, through another writer or a callback.
     pub(super) strayed: bool,
     /// Whether the callee also depends on a state that is not followed, such as a helper's.
@@ -75,8 +102,17 @@ pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
 
 impl Verdict {
     pub(super) fn raise_alarm(&mut self, is_fatal: bool, alarm: Alarm) {
-        let weight =
-            |(is_fatal, it): &(bool, Alarm)| (it.cause.is_empty(), !is_fatal, it.callers.len(), it.cause.len());
+        let weight = |(is_fatal, it): &(bool, Alarm)| {
+            (
+                it.cause.is_empty(),
+                it.is_second,
+                it.cause.is_empty() && it.callers.is_empty(),
+                !is_fatal,
+                it.callers.len(),
+                it.cause.len(),
+                it.suspect.is_none(),
+            )
+        };
         let both = self.alarm.take().into_iter().chain([(is_fatal, alarm)]);
         self.alarm = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
     }
@@ -86,7 +122,7 @@ impl Verdict {
         Some(match () {
             () if self.expected => Level::Note,
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
-            () if !alarm.cause.is_empty() => Level::Warning,
+            () if !alarm.cause.is_empty() || self.breached => Level::Warning,
             () => Level::Note,
         })
     }
@@ -97,17 +133,56 @@ impl Verdict {
             () if !self.checked => Silence::Unchecked(Unchecked::NoInterface),
             () if self.unproved => Silence::Unchecked(Unchecked::OtherState),
             () if self.uncovered => Silence::ProvedIfCovered,
+            () if self.by_contract => Silence::ProvedByContract,
             () => Silence::Proved,
         }
     }
 
-    fn absorb(&mut self, other: Verdict) {
+    /// Whether a closer look may prove the call, or find who is to blame.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.alarm.is_some() || self.checked && self.uncovered || self.hands_over
+    }
+
+    pub(super) fn is_latent(&self) -> bool {
+        self.latent && self.level().is_some_and(|level| level != Level::Error)
+    }
+
+    pub(super) fn is_error(&self) -> bool {
+        self.level() == Some(Level::Error)
+    }
+
+    pub(super) fn has_alarm(&self) -> bool {
+        self.alarm.is_some()
+    }
+
+    /// Takes the place of what a coarser walk saw. A call that a finer one does not reach cannot fail.
+    pub(super) fn refine(&mut self, finer: Option<Verdict>) {
+        // How a library's code uses an object is its own affair, unless the program is to blame for a failure there.
+        if self.hands_over && self.alarm.is_none() && finer.as_ref().and_then(Verdict::level) <= Some(Level::Note) {
+            return;
+        }
+        *self = finer.unwrap_or(Verdict { checked: self.checked, harmless: true, ..Verdict::default() });
+    }
+
+    /// Takes over the blame that a walk from a caller has found.
+    pub(super) fn adopt_blame(&mut self, other: &Verdict) {
+        if let Some((_, alarm)) = other.alarm.clone().filter(|(_, it)| !it.cause.is_empty() || other.breached) {
+            self.breached |= other.breached;
+            self.raise_alarm(self.alarm.as_ref().is_some_and(|it| it.0) && self.returns, alarm);
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: Verdict) {
         self.checked |= other.checked;
         self.uncovered |= other.uncovered;
         self.stranger = self.stranger.max(other.stranger);
         self.harmless |= other.harmless;
         self.unvouched |= other.unvouched;
-        self.unknown |= other.unknown;
+        self.untried = self.untried.max(other.untried);
+        self.by_contract |= other.by_contract;
+        self.latent |= other.latent;
+        self.hands_over |= other.hands_over;
+        self.breached |= other.breached;
         self.strayed |= other.strayed;
         self.unproved |= other.unproved;
         self.over_budget |= other.over_budget;
@@ -126,16 +201,18 @@ impl Verdicts {
         other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
     }
 
-    /// The calls that no walk doubts, though their objects may be of other classes. Each with whether it would pass as safe.
-    pub(super) fn without_alarm(&self) -> impl Iterator<Item = (&CallSite, bool)> {
-        let without_alarm = self.0.iter().filter(|(_, verdict)| verdict.uncovered && verdict.alarm.is_none());
-        without_alarm.map(|(site, verdict)| (site, verdict.checked || !verdict.unknown))
+    pub(super) fn take(&mut self, site: CallSite) -> Option<Verdict> {
+        self.0.remove(&site)
+    }
+
+    pub(super) fn sites(&self, counts: fn(&Verdict) -> bool) -> Vec<CallSite> {
+        self.0.iter().filter(|(_, verdict)| counts(verdict)).map(|(&site, _)| site).collect()
     }
 
     /// Drops the calls about which there is nothing to say.
     pub(super) fn prune(&mut self) {
         self.0.retain(|_, verdict| {
-            verdict.checked || verdict.uncovered || verdict.over_budget || verdict.alarm.is_some()
+            verdict.checked || verdict.uncovered || verdict.unproved || verdict.over_budget || verdict.alarm.is_some()
         });
     }
 
@@ -149,13 +226,16 @@ impl Verdicts {
             .map(|(site, _)| line(site))
             .collect();
         let judge = |(site, mut verdict): (CallSite, Verdict)| {
-            let is_untried = verdict.unknown && !verdict.checked || verdict.strayed && verdict.alarm.is_none();
+            let strayed = (verdict.strayed && verdict.alarm.is_none()).then(|| protocols.untried(site.callee).next());
             let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.alarm.is_none());
-            let untried = is_untried.then(|| protocols.untried(site.callee).next()).flatten();
+            let untried = verdict.untried.filter(|_| !verdict.checked).or(strayed.flatten());
             if let Some((class, thrown)) = untried.or(stranger.map(|class| (class, None))) {
                 let exception = exception_name(thrown);
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
-                verdict.raise_alarm(false, Alarm { exception, danger, callers, cause, is_omission: false });
+                verdict.raise_alarm(
+                    false,
+                    Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_second: false },
+                );
             }
             let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take()) else {
                 return Either::Right((site, verdict.silence()));

@@ -49,6 +49,14 @@ final class Aliases {
         }
     }
 
+    void oneListOrTwo(List<String> one, List<String> other, boolean same) {
+        parametersMayBeTheSame(one, List.of(one, other).get(same ? 0 : 1));
+    }
+
+    void listenersThatChangeFields() {
+        unknownCodeMayChangeField(List.<Runnable>of(fixed::clear, () -> { }).get(0));
+    }
+
     void fieldAcrossUnknownCall(Runnable listener) {
         for (String item : replaceable) { // warning: arraylist-itr-not-sync
             listener.run();
@@ -91,6 +99,10 @@ final class Aliases {
 
     Aliases() {
         latest = new ArrayList<>();
+    }
+
+    static void makesOneOrNone(boolean one) {
+        constructorWritesStatic(one ? Aliases::new : () -> { });
     }
 
     static void constructorWritesStatic(Runnable maker) {

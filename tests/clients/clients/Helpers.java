@@ -73,7 +73,7 @@ class Helpers {
 
     void callbackChangesReceiver(List<String> unknown) {
         List<String> names = new ArrayList<>(unknown);
-        names.forEach(name -> names.remove(name)); // note: changed-by-callback
+        names.forEach(name -> names.remove(name)); // cause; warning: changed-by-callback
     }
 
     void callbackChangesAnother(List<String> unknown) {

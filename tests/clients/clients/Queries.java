@@ -15,7 +15,7 @@ final class Queries {
                 PreparedStatement query = db.prepareStatement("VALUES (?)")) {
             for (int round = 0; round < 2; round++) {
                 query.setInt(1, round);
-                try (ResultSet rows = query.executeQuery()) { // note: may-throw-sqlexception
+                try (ResultSet rows = query.executeQuery()) { // not-checked
                     while (rows.next()) sum += rows.getInt(1);
                 }
             }
@@ -67,7 +67,7 @@ final class Queries {
     void commitMayCloseResults(String url) throws SQLException {
         Connection db = DriverManager.getConnection(url);
         ResultSet rows = db.createStatement().executeQuery("VALUES (1)");
-        db.commit(); // note: may-throw-sqlexception
+        db.commit(); // not-checked
         rows.next(); // note: resultset-not-current
     }
 
@@ -80,7 +80,7 @@ final class Queries {
         Statement query = DriverManager.getConnection(url).createStatement();
         ResultSet rows = query.executeQuery("VALUES (1)");
         query.getResultSet().close();
-        rows.next(); // note: connection-closed
+        rows.next(); // note: resultset-closed
     }
 
     void preparedTwice(String url) throws SQLException {

@@ -126,7 +126,7 @@ public final class Own {
         private final OutputStream out = new BufferedOutputStream(new OutputStream() {
             @Override public void write(int data) { sealed = true; }
         });
-        public void flush() throws IOException { out.flush(); } // note: state-not-followed
+        public void flush() throws IOException { out.flush(); } // not-checked
         public void append() { if (sealed) throw new IllegalStateException(); }
     }
 
@@ -160,7 +160,7 @@ public final class Own {
 
     static void anObjectFromAGetterIsNotCalledSafe(Feed feed) {
         feed.end();
-        feed.pump().run(); // note: state-not-followed
+        feed.pump().run(); // note: own-feed-ended
     }
 
     public static final class Warden {
@@ -187,7 +187,7 @@ public final class Own {
         private boolean off;
         private Runnable action;
         public void set(Runnable next) { action = next; }
-        public void ring() { action.run(); } // note: state-not-followed
+        public void ring() { action.run(); } // not-checked
         public void toggle() { off = !off; }
         public void test() { if (off) throw new IllegalStateException(); }
     }
@@ -243,7 +243,8 @@ public final class Own {
 
     static void anotherWriterMayUndoWhatNoMethodDoes() {
         Lock lock = new Lock();
-        lock.take().run(); // note: state-not-followed
+        Runnable release = lock.take(); // proved
+        release.run(); // not-checked
         lock.take(); // note: own-lock-held
     }
 
@@ -268,7 +269,7 @@ public final class Own {
 
     public static final class Bath {
         public final Tap tap = new Tap();
-        public void fill() { tap.pour(); } // note: state-not-followed
+        public void fill() { tap.pour(); } // not-checked
     }
 
     static void norIsOneInAPublicField() {

@@ -12,7 +12,7 @@ final class LeakClient {
     void filledByTheClient() {
         Leaks.Returned queue = new Leaks.Returned();
         if (queue.isBusy()) return;
-        queue.jobs().add("a"); // note: state-not-followed
+        queue.jobs().add("a");
         queue.work(); // note: may-throw-illegalstateexception
     }
 

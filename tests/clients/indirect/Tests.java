@@ -52,7 +52,7 @@ public final class Tests {
         private Motor motor;
         public void fit(Motor spare) { motor = spare; }
         public void shift() { gear++; }
-        public void grind() { motor.turn(); } // note: may-throw-illegalstateexception
+        public void grind() { motor.turn(); } // error: may-throw-illegalstateexception
         public Sail sail() { return new Sail(this); }
     }
 

@@ -67,7 +67,7 @@ public final class Writers {
     static final class Bus {
         private final List<Runnable> listeners = new ArrayList<>();
         void add(Runnable listener) { listeners.add(listener); }
-        void fire() { for (Runnable listener : listeners) listener.run(); } // note: arraylist-itr-not-sync
+        void fire() { for (Runnable listener : listeners) listener.run(); }
     }
 
     public static final class Lamp {
@@ -92,7 +92,7 @@ public final class Writers {
     static void butNotByAMethodThatCallsNothing(Lamp lamp) {
         lamp.shine(); // note: writers-lamp-off
         lamp.off(); // cause
-        lamp.shine(); // warning: writers-lamp-off
+        lamp.shine(); // error: writers-lamp-off
     }
 
     static void itMayRunBeforeTheTest() {
@@ -122,8 +122,8 @@ public final class Writers {
         Ticket ticket = desk.issue();
         front = desk;
         other.show(); // note: writers-ticket-spent
-        desk.shut(); // note: writers-desk-shut
-        ticket.show(); // note: writers-ticket-spent
+        desk.shut(); // note: state-not-followed
+        ticket.show(); // proved
     }
 
     public static final class Twin {

@@ -96,9 +96,9 @@ public final class LostFacts {
     static void scrollsByCount(String url) throws SQLException {
         Connection connection = DriverManager.getConnection(url);
         ResultSet rows = connection.createStatement(ResultSet.TYPE_SCROLL_INSENSITIVE, ResultSet.CONCUR_READ_ONLY).executeQuery("");
-        rows.last(); // note: may-throw-sqlexception
+        rows.last(); // not-checked
         int count = rows.getRow(); // note: may-throw-sqlexception
-        rows.beforeFirst(); // note: may-throw-sqlexception
+        rows.beforeFirst(); // not-checked
         for (int i = 0; i < count; i++) {
             rows.next();
             rows.getInt(1); // note: resultset-not-onrow

@@ -41,8 +41,8 @@ final class Cursors {
 
     void scrolling(String url) throws SQLException {
         ResultSet rows = editable(url);
-        rows.afterLast(); // note: may-throw-sqlexception
-        while (rows.previous()) { // note: may-throw-sqlexception
+        rows.afterLast(); // not-checked
+        while (rows.previous()) { // not-checked
             rows.getInt(1);
         }
     }
@@ -73,37 +73,37 @@ final class Cursors {
 
     void updateOnTheInsertRow(String url) throws SQLException {
         ResultSet rows = editable(url);
-        rows.moveToInsertRow(); // cause; note: may-throw-sqlexception
+        rows.moveToInsertRow(); // cause; not-checked
         rows.updateRow(); // error: resultset-oninsertrow
     }
 
     void deleteOnTheInsertRow(String url) throws SQLException {
         ResultSet rows = editable(url);
-        rows.moveToInsertRow(); // cause; note: may-throw-sqlexception
+        rows.moveToInsertRow(); // cause; not-checked
         rows.deleteRow(); // error: resultset-oninsertrow
     }
 
     void readOfADeletedRow(String url) throws SQLException {
         ResultSet rows = editable(url);
         if (!rows.next()) return;
-        rows.deleteRow(); // note: may-throw-sqlexception
+        rows.deleteRow(); // not-checked
         rows.getInt(1); // note: resultset-not-onrow
     }
 
     void insertOrUpdate(String url) throws SQLException {
         ResultSet rows = editable(url);
         boolean isNew = !rows.next();
-        if (isNew) rows.moveToInsertRow(); // note: may-throw-sqlexception
+        if (isNew) rows.moveToInsertRow(); // not-checked
         rows.updateInt(1, 2); // note: may-throw-sqlexception
-        if (isNew) rows.insertRow(); // note: may-throw-sqlexception
-        else rows.updateRow(); // note: may-throw-sqlexception
+        if (isNew) rows.insertRow(); // not-checked
+        else rows.updateRow(); // not-checked
     }
 
     void insertOrUpdateAsTold(String url, boolean isNew) throws SQLException {
         ResultSet rows = editable(url);
         if (!rows.next()) return;
-        if (isNew) rows.moveToInsertRow(); // note: may-throw-sqlexception
-        if (isNew) rows.insertRow(); // note: may-throw-sqlexception
-        else rows.updateRow(); // note: may-throw-sqlexception
+        if (isNew) rows.moveToInsertRow(); // not-checked
+        if (isNew) rows.insertRow(); // not-checked
+        else rows.updateRow(); // not-checked
     }
 }

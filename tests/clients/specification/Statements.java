@@ -26,8 +26,8 @@ final class Statements {
     void unsetParameter(String url) throws SQLException {
         PreparedStatement query = DriverManager.getConnection(url).prepareStatement("VALUES (?, ?)");
         query.setInt(1, 1);
-        query.addBatch(); // note: may-throw-sqlexception
-        query.executeQuery(); // note: may-throw-sqlexception
+        query.addBatch(); // not-checked
+        query.executeQuery(); // not-checked
     }
 
     void outputBeforeTheCall(String url) throws SQLException {
@@ -61,14 +61,14 @@ final class Statements {
         Connection db = DriverManager.getConnection(url);
         ResultSet rows = db.createStatement().executeQuery("TABLE t");
         db.createStatement().executeUpdate("DELETE FROM u");
-        rows.next(); // note: resultset-not-current
+        rows.next(); // proved
     }
 
     void transactions(String url) throws SQLException {
         Connection db = DriverManager.getConnection(url);
-        Savepoint start = db.setSavepoint(); // note: may-throw-sqlexception
-        db.setReadOnly(true); // note: may-throw-sqlexception
-        db.commit(); // note: may-throw-sqlexception
-        db.rollback(start); // note: may-throw-sqlexception
+        Savepoint start = db.setSavepoint(); // not-checked
+        db.setReadOnly(true); // not-checked
+        db.commit(); // not-checked
+        db.rollback(start); // not-checked
     }
 }

@@ -14,23 +14,27 @@ final class Callbacks {
     private final Map<String, Integer> ages = new HashMap<>();
 
     void onAField() {
-        ages.forEach((name, age) -> ages.remove(name)); // note: changed-by-callback
+        ages.forEach((name, age) -> ages.remove(name)); // cause; warning: changed-by-callback
     }
 
     void onAParameter(Map<String, Integer> sizes) {
-        sizes.forEach((name, size) -> sizes.remove(name)); // note: changed-by-callback
+        sizes.forEach((name, size) -> sizes.remove(name)); // cause; warning: changed-by-callback
     }
 
     void throughAView(Map<String, Integer> sizes) {
-        sizes.keySet().forEach(sizes::remove); // note: changed-by-callback
+        sizes.keySet().forEach(sizes::remove); // cause; warning: changed-by-callback
     }
 
     void whileComputing() {
-        ages.computeIfAbsent("a", name -> ages.put("b", 1)); // note: changed-by-callback
+        ages.computeIfAbsent("a", name -> ages.put("b", 1)); // cause; warning: changed-by-callback
     }
 
     void fromACaller(List<String> names, Consumer<String> action) {
         names.forEach(action); // note: changed-by-callback
+    }
+
+    void theCaller(List<String> names) {
+        fromACaller(names, List.<Consumer<String>>of(names::remove, String::trim).get(0));
     }
 
     void onAVector() {

@@ -31,7 +31,7 @@ public final class Guards {
         public void pay() throws IOException { expectOpen(); if (credit.get() == 0) throw new IOException(); }
         public String first() { expectOpen(); return rows.get(0); }
         public String peer() { expectOpen(); return peer.orElseThrow(IllegalStateException::new); } // note: optional-empty
-        public String peerOrNull() { expectOpen(); return peer.isPresent() ? peer.get() : null; } // note: optional-empty
+        public String peerOrNull() { expectOpen(); return peer.isPresent() ? peer.get() : null; } // proved
         public void tag(String tag) { expectOpen(); tags.add(tag); }
         public void edit() { expectOpen(); onEdit.run(); }
     }

@@ -2,6 +2,7 @@
 
 mod drivers;
 mod packages;
+mod routes;
 mod walks;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use std::path::Path;
 use std::process::Command;
 
 use itertools::Itertools;
+use proptest::test_runner::{RngAlgorithm, TestRng};
 use serde::Deserialize;
 
 use crate::support::run::{Run, jdpi};
@@ -32,6 +34,7 @@ struct JudgedCall {
 struct Finding {
     level: String,
     rule: String,
+    message: String,
     help: Option<String>,
     call: Call,
     cause: Vec<Call>,
@@ -56,6 +59,11 @@ fn check(classes: &Path) -> Command {
     check
 }
 
+fn random() -> TestRng {
+    let seed: u64 = std::env::var("JDPI_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
+    TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4))
+}
+
 fn findings_of(check: &mut Command) -> Vec<Finding> {
     serde_json::from_str::<Output>(&check.succeeds()).unwrap().findings
 }
@@ -65,7 +73,8 @@ fn findings(classes: &Path) -> Vec<Finding> {
 }
 
 /// The comment that ends a line of `tests/clients` lists all its findings, as `// LEVEL: RULE; LEVEL: RULE`. A line that
-/// is blamed says `cause`. One that says `proved` has a call on a protocol, and all such calls on it are proved.
+/// is blamed says `cause`. One that says `proved` or `not-checked` has a call on a protocol, and all such calls on it
+/// have that verdict.
 /// A `spec.yaml` in the package is passed to the check.
 fn assert_findings_are_where_the_comments_say(package: &str) {
     let sources = sources_of(package);
@@ -85,8 +94,8 @@ fn assert_findings_are_where_the_comments_say(package: &str) {
     let Output { findings, calls } = serde_json::from_str(&command.arg("--calls").succeeds()).unwrap();
     let found = findings.iter().map(|it| (it.call.place(), format!("{}: {}", it.level, it.rule)));
     let blamed = findings.iter().filter_map(|it| Some((it.cause.last()?.place(), "cause".to_owned()))).unique();
-    let claimed =
-        calls.iter().filter(|it| expected.get(&it.call.place()).is_some_and(|all| all.contains(&"proved".into())));
+    let is_claim = |word: &String| word == "proved" || word == "not-checked";
+    let claimed = calls.iter().filter(|it| expected.get(&it.call.place()).is_some_and(|all| all.iter().any(is_claim)));
     let proved = claimed.map(|it| (it.call.place(), it.verdict.clone())).unique();
     let actual: BTreeMap<_, _> = found.chain(blamed).chain(proved).sorted().into_group_map().into_iter().collect();
     let places = expected.keys().chain(actual.keys()).filter(|place| expected.get(place) != actual.get(place));
@@ -121,6 +130,23 @@ fn findings_in_classes_without_a_spec() {
 #[test]
 fn findings_where_state_is_changed_or_tested_indirectly() {
     assert_findings_are_where_the_comments_say("indirect");
+}
+
+#[test]
+fn findings_that_take_the_whole_program() {
+    assert_findings_are_where_the_comments_say("whole");
+}
+
+#[test]
+fn a_note_names_the_call_that_leaves_the_doubt() {
+    let findings = findings(&java::compile(&sources_of("whole")));
+    let note = findings.iter().find(|it| it.call.class == "whole.Fields" && it.rule.ends_with("sync")).unwrap();
+    assert!(
+        note.message.ends_with("`Fields.position()` in line 56 may leave the ArrayList.Itr not `sync`"),
+        "{}",
+        note.message
+    );
+    assert_eq!(note.help.as_deref(), Some("iterate over a copy, which `Fields.position()` cannot change"));
 }
 
 #[test]

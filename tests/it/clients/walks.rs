@@ -1,14 +1,13 @@
 //! Random programs, checked and then run. `JDPI_TEST_SEED` chooses them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::env;
 use std::fmt::Write;
 
 use itertools::Itertools;
 use proptest::prelude::Rng;
-use proptest::test_runner::{RngAlgorithm, TestRng};
+use proptest::test_runner::TestRng;
 
-use super::findings;
+use super::{findings, random};
 use crate::support::run::Run;
 use crate::support::{JDK17, java};
 
@@ -107,8 +106,7 @@ fn program(steps: &[&str], random: &mut TestRng) -> String {
 
 /// The shares of the throwing lines that are errors, and of the passing lines that have no finding.
 fn judge(steps: &[&str]) -> (usize, usize) {
-    let seed: u64 = env::var("JDPI_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
-    let source = program(steps, &mut TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4)));
+    let source = program(steps, &mut random());
     let classes = java::compile(&[("Walks.java".into(), source.clone())].into());
     let log = java::java(&JDK17, Some(&classes)).args(["Walks", &PROGRAMS.to_string()]).succeeds();
     let lines = |word| log.lines().filter_map(|row| row.strip_prefix(word)?.parse().ok()).collect::<BTreeSet<usize>>();

@@ -22,7 +22,7 @@ pub use summary::{Omissions, Summary};
 pub use text::text;
 
 use crate::policy::Fingerprint;
-use crate::{CallSite, Finding, Level, Report, Silence};
+use crate::{CallSite, Finding, Level, Report};
 
 pub struct Document<'a> {
     /// Sorted by file and line.
@@ -63,7 +63,7 @@ impl<'a> Document<'a> {
     pub fn list_calls(&mut self, report: &Report, sources: &mut Sources) {
         let found = report.findings.iter().map(|finding| (finding.call, level_name(finding.level)));
         let silent = report.silent.iter();
-        let silent = silent.map(|&(site, why)| (site, if why == Silence::Proved { "proved" } else { "not-checked" }));
+        let silent = silent.map(|&(site, why)| (site, if why.is_proved() { "proved" } else { "not-checked" }));
         let mut calls: Vec<_> = found.chain(silent).map(|(site, verdict)| (sources.locate(site), verdict)).collect();
         calls.sort_by_cached_key(|(call, _)| (call.path.clone(), call.line, call.site));
         self.calls = Some(calls);

@@ -21,6 +21,10 @@ pub struct Summary {
     pub(super) classes: usize,
     pub(super) excluded_classes: usize,
     pub(super) safe: usize,
+    /// How many of those rest on the contract of an interface.
+    pub(super) safe_by_contract: usize,
+    /// The calls that were held against a DPI, whatever the verdict and the policy.
+    pub(super) judged: usize,
     pub(super) safe_if_covered: usize,
     pub(super) errors: usize,
     pub(super) warnings: usize,
@@ -63,12 +67,19 @@ impl Summary {
     pub fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], omissions: Omissions) -> Summary {
         let silences: BTreeMap<_, _> = report.silent.iter().map(|it| it.1).counts().into_iter().collect();
         let count = |level| triage.open.iter().filter(|(finding, _)| finding.level == level).count();
+        let silent = |why| silences.get(&why).copied().unwrap_or_default();
+        let safe = silent(Silence::Proved) + silent(Silence::ProvedByContract);
         Summary {
             dpis: interfaces.iter().map(|dpi| dpi.spec.name.clone()).collect(),
             classes: report.classes,
             excluded_classes: omissions.excluded_classes,
-            safe: silences.get(&Silence::Proved).copied().unwrap_or_default(),
-            safe_if_covered: silences.get(&Silence::ProvedIfCovered).copied().unwrap_or_default(),
+            safe,
+            safe_by_contract: silent(Silence::ProvedByContract),
+            judged: safe
+                + silent(Silence::ProvedIfCovered)
+                + silent(Silence::Unchecked(Unchecked::OtherState))
+                + report.findings.len(),
+            safe_if_covered: silent(Silence::ProvedIfCovered),
             errors: count(Level::Error),
             warnings: count(Level::Warning),
             notes: count(Level::Note),

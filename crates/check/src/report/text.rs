@@ -110,7 +110,12 @@ fn described(location: &Location) -> String {
 
 fn summary(summary: &Summary) -> Vec<String> {
     let excluded = aside(&[(summary.excluded_classes, "excluded")]);
-    let conditional = aside(&[(summary.safe_if_covered, "more if the receiver's class is one that a DPI covers")]);
+    let conditional = aside(&[
+        (summary.safe_by_contract, "by an interface's contract"),
+        (summary.safe_if_covered, "more if the receiver's class is one that a DPI covers"),
+    ]);
+    let share =
+        (100 * summary.safe).checked_div(summary.judged).map(|it| format!(", {it}% of the {} judged", summary.judged));
     let levels = [(summary.errors, "error"), (summary.warnings, "warning"), (summary.notes, "note")];
     let found = levels.iter().filter(|(count, _)| *count > 0).map(|&(count, level)| counted(count, level)).join(", ");
     let unseen = [
@@ -120,7 +125,7 @@ fn summary(summary: &Summary) -> Vec<String> {
     ];
     let mut lines = vec![
         format!("Checked {}{excluded}.", counted(summary.classes, "class")),
-        format!("  proved safe: {}{conditional}", counted(summary.safe, "call")),
+        format!("  proved safe: {}{}{conditional}", counted(summary.safe, "call"), share.unwrap_or_default()),
         format!("  findings: {}{}", if found.is_empty() { "none" } else { &found }, aside(&unseen)),
     ];
     lines.extend(summary.unchecked.iter().map(|row| format!("  {row}")));

@@ -5,18 +5,19 @@ use jdpi_dpi::Culprit;
 use jdpi_dpi::rule::{Mappings, MethodId};
 use jdpi_jvm::cfa::{BlockData, Located, Statement};
 use jdpi_jvm::classpath::{FieldRef, Type};
+use jdpi_jvm::conventions::is_never_proved;
 
-use super::Walk;
 use super::library::LibraryCall;
+use super::{Certainty, Walk};
 use crate::finding::CallSite;
-use crate::heap::{AbstractHeap, Id};
+use crate::heap::{AbstractHeap, Causes, Id, Standing};
 use crate::protocol::Kind;
 use crate::verdict::{Cause, Danger};
 
 /// The static field that `javac` tests before each `assert`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     /// An obfuscator renames the field, but leaves its flags.
     fn is_assert_flag(&self, field: FieldRef) -> bool {
         let is_made_up = || {
@@ -37,12 +38,12 @@ impl Walk<'_> {
             let kinds = self.protocols.receivers(callee).filter(changes).map(|(kind, _)| kind).collect_vec();
             let Some(own) = self.stack.last_mut().filter(|_| !kinds.is_empty()) else { continue };
             own.call = Some(CallSite { method: own.method, offset: statement.offset, line: statement.line, callee });
-            let cause = Cause(self.causes.insert_full((self.chain(), true)).0);
+            let cause = Cause::Call(self.cause_here(true));
             for tracked in heap.each_tracked_mut().filter(|it| kinds.contains(&it.kind)) {
                 let predicates =
                     self.protocols[tracked.kind.protocol].dpi.signature.classes[tracked.kind.class].predicates.len();
                 if let Ok(causes) = tracked.states.0.values_mut().exactly_one() {
-                    (0..predicates).for_each(|predicate| _ = causes.entry(predicate).or_insert(cause));
+                    (0..predicates).for_each(|predicate| blame(causes, predicate, cause));
                 }
             }
         }
@@ -50,17 +51,63 @@ impl Walk<'_> {
 
     /// Notes how a row can fail, and who is to blame.
     pub(super) fn judge(&mut self, heap: &AbstractHeap, call: LibraryCall, footprint: &[Id], row: &Mappings) {
+        if self.judged_site().is_none() {
+            return;
+        }
         let (rows, is_fatal) = (&self.protocols[call.protocol].rows, !row.returns());
+        let certainty = match footprint.iter().all(|&id| heap.tracked(id).standing == Standing::Exact) {
+            _ if !is_fatal => Certainty::Possible,
+            true => Certainty::Sure,
+            false => Certainty::Likely,
+        };
         for exception in row.exceptions() {
             let culprits = rows.culprits(call.id, row, exception).into_iter();
             let culprits = culprits.map(|Culprit { responsibility, position, hazard }| {
                 let causes = &heap.tracked(footprint[position]).states.0[&row.objects[position].label.valuation];
-                let cause = causes.get(&hazard.predicate).copied().filter(|_| is_fatal);
-                (cause.is_none(), responsibility, Danger::State { protocol: call.protocol, hazard }, cause)
+                let cause = causes
+                    .get(&hazard.predicate)
+                    .copied()
+                    .filter(|it| it.is_doubt() || is_fatal && !matches!(it, Cause::Question(_)));
+                (
+                    cause.is_none_or(Cause::is_doubt),
+                    responsibility,
+                    cause.is_none(),
+                    Danger::State { protocol: call.protocol, hazard },
+                    cause,
+                )
             });
             let (danger, cause) =
-                culprits.min().map_or((Danger::Undecided, None), |(_, _, danger, cause)| (danger, cause));
-            self.raise_alarm(exception, danger, is_fatal, cause);
+                culprits.min().map_or((Danger::Undecided, None), |(.., danger, cause)| (danger, cause));
+            // That such a call may fail whatever the state is no news. It is counted as not checked.
+            if danger != Danger::Undecided || is_fatal || !is_never_proved(self.program.classes, call.named) {
+                self.raise_alarm(exception, danger, certainty, cause);
+            }
+        }
+    }
+}
+
+/// Gives a predicate a cause, unless it has one that is more than a doubt.
+pub(super) fn blame(causes: &mut Causes, predicate: usize, cause: Cause) {
+    if causes.get(&predicate).is_none_or(|known| known.is_doubt()) {
+        causes.insert(predicate, cause);
+    }
+}
+
+/// A test is evidence of the state that it shows only straight after the program has branched on its answer. Any other
+/// branch or unseen call may be there to rule that state out.
+pub(super) fn weigh_answers(heap: &mut AbstractHeap, is_branch: bool) {
+    let is_test = |cause: &Cause| matches!(cause, Cause::Question(_) | Cause::Answer(_));
+    for object in &mut heap.objects {
+        if object.tracked().is_some_and(|it| it.states.0.values().flat_map(Causes::values).any(is_test)) {
+            for causes in object.tracked_mut().into_iter().flat_map(|it| it.states.0.values_mut()) {
+                causes.retain(|_, cause| match *cause {
+                    Cause::Question(chain) if is_branch => {
+                        *cause = Cause::Answer(chain);
+                        true
+                    }
+                    _ => !is_test(cause),
+                });
+            }
         }
     }
 }

@@ -59,7 +59,7 @@ pub(super) struct Outreach {
     pub(super) leaks: bool,
 }
 
-impl<'p> Walk<'p> {
+impl<'p> Walk<'p, '_> {
     pub(super) fn outreach(
         &mut self,
         applied: &AppliedRow,
@@ -118,7 +118,7 @@ impl<'p> Walk<'p> {
         let Origin::Field { object, ref field } = foreign.receiver else { return };
         let kind = applied.heap.tracked(applied.footprint[object]).kind;
         if self.protocols.facts(kind).wrapping.contains(&Name::from(field)) && self.protocols.may_fail(method) {
-            self.raise_alarm("java.lang.RuntimeException", Danger::Wrapped(kind), false, None);
+            self.doubt("java.lang.RuntimeException", Danger::Wrapped(kind));
         }
     }
 

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use jdpi_jvm::cfa::{Block, BlockData, Cfa, Comparison, Liveness, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::Method;
+use jdpi_jvm::facts::{Point, PointFacts};
 
+use super::blame::weigh_answers;
 use super::{Activation, Walk};
 use crate::disjuncts::Disjuncts;
 use crate::finding::CallSite;
@@ -22,6 +24,7 @@ struct Frame<'p> {
     heaps: SecondaryMap<Block, Disjuncts<'p>>,
     pending: BTreeSet<Block>,
     returns: Disjuncts<'p>,
+    is_once_only: bool,
 }
 
 impl Frame<'_> {
@@ -40,7 +43,7 @@ impl Frame<'_> {
     }
 }
 
-impl<'p> Walk<'p> {
+impl<'p> Walk<'p, '_> {
     /// Steps into a method.
     pub(super) fn run(
         &mut self,
@@ -60,19 +63,25 @@ impl<'p> Walk<'p> {
             heaps: SecondaryMap::new(),
             pending: BTreeSet::new(),
             returns: Disjuncts::default(),
+            is_once_only: false,
         };
+        let facts = self.program.facts.method(method.reference);
         self.jump(&mut frame, cfa.entry(), heap);
         let (outer, mut uncaught) = (std::mem::take(&mut self.thrown), Vec::new());
         while let Some(block) = frame.pending.pop_first().filter(|_| self.budget > 0) {
             let data = &cfa.blocks[block];
             self.stack.push(Activation {
                 method: method.reference,
+                facts,
+                at: PointFacts::default(),
                 call: None,
                 drops_result: false,
+                is_calling_back: false,
+                is_once_only: frame.is_once_only,
                 handlers: &data.handlers,
             });
             let heaps = frame.heaps[block].take_new();
-            self.run_block(&mut frame, data, heaps);
+            self.run_block(&mut frame, block, heaps);
             self.stack.pop();
             self.catch(&mut frame, data);
             uncaught.append(&mut self.thrown);
@@ -84,7 +93,8 @@ impl<'p> Walk<'p> {
         frame.returns.into_heaps()
     }
 
-    fn run_block(&mut self, frame: &mut Frame<'p>, block: &'p BlockData, mut heaps: Vec<AbstractHeap<'p>>) {
+    fn run_block(&mut self, frame: &mut Frame<'p>, id: Block, mut heaps: Vec<AbstractHeap<'p>>) {
+        let block = &frame.cfa.blocks[id];
         for (position, statement) in block.statements.iter().enumerate() {
             let Some(budget) = self.budget.checked_sub(heaps.len()).filter(|_| !heaps.is_empty()) else {
                 self.budget *= usize::from(heaps.is_empty());
@@ -93,6 +103,8 @@ impl<'p> Walk<'p> {
             self.budget = budget;
             let own = self.stack.len() - 1;
             let method = self.stack[own].method;
+            let point = Point { block: id, index: position };
+            self.stack[own].at = self.stack[own].facts.map(|facts| facts.at(point)).unwrap_or_default();
             self.stack[own].call = match statement.op {
                 Statement::Invoke { method: callee, .. } => {
                     Some(CallSite { method, offset: statement.offset, line: statement.line, callee })
@@ -102,12 +114,26 @@ impl<'p> Walk<'p> {
             self.stack[own].drops_result = self.stack[own].call.is_some() && frame.drops_result(block, position);
             let (before, mut after) = (heaps.len(), Vec::new());
             heaps.into_iter().for_each(|heap| self.statement(heap, &statement.op, &mut after));
-            if let Some(site) = self.stack[own].call.filter(|_| own == 0 && !after.is_empty()) {
-                self.verdicts.at(site).returns = true;
+            if let Some(site) = self.stack[own].call.filter(|_| !after.is_empty()) {
+                self.note_return(site);
             }
             heaps = if after.len() > before { self.merged(after) } else { after };
         }
         heaps.into_iter().for_each(|heap| self.terminator(frame, heap, block));
+    }
+
+    /// Whether the running method is neither the judged one nor on the way to it.
+    fn is_in_helper(&self) -> bool {
+        self.stack.last().is_some_and(|it| it.method != self.task.judged && !self.task.focus.contains(&it.method))
+            && self.stack.len() > 1
+    }
+
+    fn note_return(&mut self, site: CallSite) {
+        let (is_first, is_judged) = (self.stack.len() == 1, site.method == self.task.judged);
+        if is_judged {
+            self.found.verdicts.at(site).returns = true;
+        }
+        self.returned.extend(self.stack[0].call.filter(|_| is_first || is_judged).map(|first| (first, site)));
     }
 
     pub(super) fn merged(&self, heaps: Vec<AbstractHeap<'p>>) -> Vec<AbstractHeap<'p>> {
@@ -152,7 +178,10 @@ impl<'p> Walk<'p> {
             Terminator::Goto(target) => self.jump(frame, target, heap),
             Terminator::If { comparison, left, right, then, otherwise, .. } => {
                 let values = (heap.top()[left.index()], right.map_or(Value::NULL, |right| heap.top()[right.index()]));
+                weigh_answers(&mut heap, true);
                 let decided = compare(&heap, comparison, values.0, values.1);
+                frame.is_once_only |=
+                    decided.is_none() && self.is_in_helper() && self.is_once_only(frame.cfa, block, left);
                 let ways = [(true, then), (false, otherwise)].into_iter().filter(|&(holds, _)| decided != Some(!holds));
                 for ((holds, target), mut heap) in ways.clone().zip(std::iter::repeat_n(heap, ways.count())) {
                     if values.1 == Value::NULL && matches!(comparison, Comparison::Eq | Comparison::Ne) {
@@ -165,6 +194,7 @@ impl<'p> Walk<'p> {
                 }
             }
             Terminator::Switch { key, ref cases, default } => {
+                weigh_answers(&mut heap, false);
                 let targets: BTreeSet<Block> = match heap.top()[key.index()] {
                     Value::Int(key) => [cases.iter().find(|case| case.0 == key).map_or(default, |case| case.1)].into(),
                     _ => cases.iter().map(|case| case.1).chain([default]).collect(),
@@ -173,7 +203,7 @@ impl<'p> Walk<'p> {
             }
             Terminator::Return(result) => {
                 // What the analysed method itself returns is of no use.
-                if self.stack.len() > 1 {
+                if self.stack.len() > 1 || self.task.is_repeated {
                     let result = result.map_or(Value::Any, |result| heap.top()[result.index()]);
                     frame.returns.add(heap.returning(result), self.protocols);
                 }
@@ -200,12 +230,13 @@ fn compare(heap: &AbstractHeap, comparison: Comparison, left: Value, right: Valu
     };
     let order = match (left, right) {
         (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),
-        (Value::Object(a), Value::Object(b)) if a == b => Some(Ordering::Equal),
+        (Value::Object(_) | Value::Enum(_), _) if left == right => Some(Ordering::Equal),
         _ => None,
     };
     let differ = match (left, right) {
-        (Value::NonZero, Value::NULL) => true,
+        (Value::NonZero | Value::Text(_), Value::NULL) => true,
         (Value::Object(id), Value::NULL) => !heap.objects[id].may_be_null,
+        (Value::Enum(a), Value::Enum(b)) => a != b,
         (Value::Object(a), Value::Object(b)) => a != b && (is_distinct(a) || is_distinct(b)),
         _ => false,
     };

@@ -8,7 +8,7 @@ use jdpi_jvm::classpath::{Method, MethodRef};
 use super::Walk;
 use super::flow::THROWABLE;
 use super::statement::identify_at;
-use crate::heap::{AbstractHeap, AbstractObject, Class, Id, Tracked, Value};
+use crate::heap::{AbstractHeap, Class, Id, Standing, Tracked, Value};
 use crate::protocol::Kind;
 
 /// A call to a method of an interface.
@@ -22,7 +22,7 @@ pub(super) struct LibraryCall {
     pub(super) first: usize,
 }
 
-impl<'p> Walk<'p> {
+impl<'p> Walk<'p, '_> {
     pub(super) fn call_untracked(
         &mut self,
         heap: AbstractHeap<'p>,
@@ -30,23 +30,16 @@ impl<'p> Walk<'p> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<AbstractHeap<'p>> {
-        let heaps = self.as_receiver(&heap, receiver, method);
+        let heaps = self.as_receiver(&heap, receiver, dispatch, method);
         if heaps.is_empty() {
             if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
                 // Discovery does not look at the state of a factory.
                 if self.protocols.is_discovered(protocol) {
-                    self.note_uncovered(method, heap.objects[receiver].class(self.protocols));
+                    self.note_uncovered(method, &heap.objects[receiver]);
                 }
                 return self.call_library(heap, protocol, id, method, dispatch);
             }
-            // What an uncovered list makes is an uncovered iterator, and not that of some map.
-            let is_exact = matches!(heap.objects[receiver].class(self.protocols), Class::Exact(_));
-            let makes = !is_exact && self.protocols.effects(method).is_some_and(|effects| effects.returns_new);
-            let mut heaps = self.call_code(heap, dispatch, method, Some(receiver));
-            for heap in heaps.iter_mut().filter(|heap| makes && heap.top()[0] == Value::Any) {
-                heap.top_mut()[0] = heap.add(AbstractObject::unknown(Class::Untracked));
-            }
-            return heaps;
+            return self.call_code(heap, dispatch, method, Some(receiver));
         }
         heaps.into_iter().flat_map(|heap| self.call_tracked(heap, receiver, dispatch, method)).collect()
     }
@@ -58,17 +51,22 @@ impl<'p> Walk<'p> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<AbstractHeap<'p>> {
-        let &Tracked { kind, certain, subclass, .. } = heap.tracked(receiver);
-        if !self.protocols.may_be(kind, method.class) && subclass.is_none() {
-            if certain && !self.protocols.facts(kind).is_abstract {
+        let &Tracked { kind, standing, subclass, .. } = heap.tracked(receiver);
+        if standing.is_by_contract() {
+            if self.protocols.method_of(kind, method).is_some() {
+                return self.call_mapped(heap, receiver, dispatch, method);
+            }
+            if self.program.contract(method).is_empty() {
+                return self.call_code(heap, dispatch, method, Some(receiver));
+            }
+        }
+        if standing.is_by_contract() || !self.protocols.may_be(kind, method.class) && subclass.is_none() {
+            if standing == Standing::Exact && !self.protocols.facts(kind).is_abstract {
                 self.throw(&heap, "java/lang/IncompatibleClassChangeError");
                 return Vec::new();
             }
             heap.untrack(receiver, self.protocols);
             return self.call_untracked(heap, receiver, dispatch, method);
-        }
-        if !certain {
-            self.note_choices(method);
         }
         if self.protocols.facts(kind).is_abstract {
             let classes = self.program.classes;
@@ -79,7 +77,10 @@ impl<'p> Walk<'p> {
             }
             // A subclass that is not known may override it.
             if subclass.is_none() && !target.is_some_and(|target| target.flags.is_final()) {
-                heap.objects[receiver].tracked_mut().into_iter().for_each(|tracked| tracked.certain = false);
+                heap.objects[receiver]
+                    .tracked_mut()
+                    .into_iter()
+                    .for_each(|tracked| tracked.standing = Standing::Guessed);
             }
         }
         self.call_mapped(heap, receiver, dispatch, method)
@@ -139,7 +140,7 @@ impl<'p> Walk<'p> {
             }
             None => {
                 heap.untrack(receiver, self.protocols);
-                vec![self.call_unknown(heap, false)]
+                vec![self.call_unknown(heap)]
             }
         }
     }
@@ -169,6 +170,15 @@ impl<'p> Walk<'p> {
         let signature = &self.protocols[protocol].dpi.signature.methods[id];
         let call =
             LibraryCall { protocol, id, named, kind: signature.kind, first: usize::from(dispatch != Dispatch::Static) };
+        self.skip(&[]);
+        let is_given = |id: Id| match heap.objects[id].tracked() {
+            Some(tracked) => tracked.standing != Standing::Exact || !tracked.is_original && heap.objects[id].shared,
+            None => heap.objects[id].shared,
+        };
+        self.is_latent = heap
+            .reach(heap.top().iter().take(1 + signature.parameters.len()).filter_map(|it| it.object()))
+            .into_iter()
+            .any(is_given);
         let mut casts = self.run_callbacks(heap, call).into_iter().map(|heap| (heap, Vec::new())).collect_vec();
         for parameter in &signature.parameters {
             let extend = |(heap, targets): (AbstractHeap<'p>, Vec<Target>)| {
@@ -207,7 +217,8 @@ impl<'p> Walk<'p> {
                 );
             }
         }
-        let is_open = class == Class::Unknown && object.tracked().is_none_or(|tracked| !tracked.certain);
+        let is_open =
+            class == Class::Unknown && object.tracked().is_none_or(|tracked| tracked.standing != Standing::Exact);
         let may_be_foreign = options.is_empty() || is_open && parameter.accepts_foreign;
         let others = [(object.may_be_null, Target::Null), (may_be_foreign, Target::Foreign)];
         options.extend(

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use jdpi_dpi::place;
-use jdpi_dpi::rule::{EntryKind, Exit, Object, Returned, Target};
+use jdpi_dpi::rule::{EntryKind, Exit, Label, Object, Returned, Target};
 use jdpi_jvm::classpath::{Type, object_class};
 
 use super::Walk;
@@ -15,11 +15,13 @@ use super::delegate::{Trust, wrap};
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::row::{AppliedRow, Ending, Update, bystanders};
-use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Tracked, Value};
+use crate::heap::{
+    AbstractHeap, AbstractObject, Body, Class, Disturbance, Id, Standing, States, Tracked, Value, either,
+};
 use crate::protocol::Kind;
-use crate::verdict::Danger;
+use crate::verdict::{Cause, Danger};
 
-impl<'p> Walk<'p> {
+impl<'p> Walk<'p, '_> {
     /// `arguments` number objects by [`Id`].
     pub(super) fn apply(
         &mut self,
@@ -38,7 +40,8 @@ impl<'p> Walk<'p> {
         let arguments = arguments.iter().map(|&target| target.renumbered(|id| place(&footprint, id))).collect_vec();
         let rows = protocol.rows.labellings(call.id, &objects, &arguments);
         // If two objects are one object, that call has other rows.
-        let may_be_one = |(&a, &b): (&Id, &Id)| heap.tracked(a).kind == heap.tracked(b).kind && heap.may_alias(a, b);
+        let may_be_one =
+            |(&a, &b): (&Id, &Id)| heap.tracked(a).kind == heap.tracked(b).kind && self.may_alias(&heap, a, b);
         if rows.is_empty() || footprint.iter().cartesian_product(&footprint).any(may_be_one) {
             return self.unfamiliar(heap);
         }
@@ -47,10 +50,14 @@ impl<'p> Walk<'p> {
             return self.unfamiliar(heap);
         }
 
-        let is_tentative = footprint.iter().any(|&id| !heap.tracked(id).certain);
+        let standing = footprint.iter().map(|&id| heap.tracked(id).standing).max().unwrap_or(Standing::Exact);
+        let is_tentative = standing == Standing::Guessed;
         let (is_reentered, effects) = (self.may_be_reentered(&heap, call, &footprint), protocol.effects[call.id]);
-        self.note_coverage(&heap, call, callee, is_tentative, is_reentered);
-        let cause = (effects.changes && self.trust != Trust::None).then(|| self.cause_here());
+        self.note_coverage(&heap, call, callee, standing, is_reentered);
+        let is_blamed =
+            (effects.changes || effects.tests) && self.trust != Trust::None && standing != Standing::Lenient;
+        let chain = (is_blamed && self.stack.iter().all(|it| !it.is_once_only)).then(|| self.cause_here(false));
+        let cause = chain.filter(|_| effects.changes).map(Cause::Call);
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
         let mut updates: BTreeMap<Ending, Update> = BTreeMap::new();
         for &row in rows {
@@ -69,6 +76,7 @@ impl<'p> Walk<'p> {
                     row,
                     bystanders: &bystanders,
                     cause,
+                    suspect: self.suspect(),
                     drops_result,
                 };
                 for outcome in &row.outcomes {
@@ -79,24 +87,39 @@ impl<'p> Walk<'p> {
 
         // A test of a state that the interface lacks is among its throws for other reasons.
         if let Some(id) = callee.filter(|_| is_tentative || updates.keys().any(|it| *it.exit == Exit::Throws)) {
-            self.alarm_if_unanalysed(call, heap.tracked(id).kind);
+            self.alarm_if_unanalysed(call, &heap.objects[id]);
         }
 
-        let mut heaps = if is_tentative { self.as_other_class(&heap, call, &footprint, &updates) } else { Vec::new() };
+        let mut heaps = match standing {
+            Standing::Exact => Vec::new(),
+            Standing::Modelled | Standing::Lenient => self.as_other_implementation(&heap, call, &footprint, &updates),
+            Standing::Guessed => self.as_other_class(&heap, call, &footprint, &updates),
+        };
         heaps.extend(is_reentered.then(|| self.reentered(heap.clone())));
         for (ending, update) in &updates {
             let mut update = update.clone();
+            if let Some(chain) =
+                chain.filter(|_| cause.is_none() && matches!(ending.exit, Exit::Returns(Returned::Boolean(_))))
+            {
+                let before = footprint.iter().map(|&id| heap.tracked(id));
+                update.blame_test(Cause::Question(chain), before, protocol.rows.fatal_hazards());
+            }
             if let Some(cause) = cause {
-                let rivals = updates.iter().filter(|(other, _)| ending.resembles(other)).map(|(_, update)| update);
-                update.drop_uncertain_blame(cause, &rivals.collect_vec());
+                let rivals =
+                    updates.iter().filter(|(other, _)| ending.resembles(other)).map(|(_, update)| update).collect_vec();
+                update.disturbance = match rivals.iter().any(|rival| rival.may_spare) {
+                    true => update.may_break.then_some(Disturbance::Risked(cause)),
+                    false => Some(Disturbance::By(cause)),
+                };
+                update.drop_uncertain_blame(cause, &rivals);
                 let purposes = protocol.purposes[call.id].iter().filter(|_| matches!(ending.exit, Exit::Returns(_)));
                 purposes
                     .for_each(|&hazard| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, hazard));
             }
-            let (after, ids) = self.after(&heap, call, &footprint, ending, update, is_tentative);
+            let (after, ids) = self.after(&heap, call, &footprint, ending, update, standing);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
                 match *ending.exit {
-                    Exit::Returns(result) => heaps.push(self.returning(after, call, result, &ids)),
+                    Exit::Returns(result) => heaps.extend(self.returning(after, call, result, &ids)),
                     Exit::Fails(ref failure) => self.throw(&after, &failure.exception.replace('.', "/")),
                     Exit::Throws => self.throw(&after, THROWABLE),
                 }
@@ -106,8 +129,55 @@ impl<'p> Walk<'p> {
     }
 
     pub(super) fn unfamiliar(&mut self, heap: AbstractHeap<'p>) -> Vec<AbstractHeap<'p>> {
-        self.raise_alarm("java.lang.RuntimeException", Danger::Unfamiliar, false, None);
-        vec![self.call_unknown(heap, false)]
+        self.doubt("java.lang.RuntimeException", Danger::Unfamiliar);
+        vec![self.call_blindly(heap)]
+    }
+
+    /// The heaps in which another implementation of the contract is more lenient than the tracked one, or declines a change.
+    fn as_other_implementation(
+        &mut self,
+        heap: &AbstractHeap<'p>,
+        call: LibraryCall,
+        footprint: &[Id],
+        updates: &BTreeMap<Ending, Update>,
+    ) -> Vec<AbstractHeap<'p>> {
+        self.throw_blameless(heap, THROWABLE, Some(footprint));
+        let results = updates
+            .keys()
+            .filter_map(|ending| if let Exit::Returns(result) = *ending.exit { Some(result) } else { None });
+        match results.dedup().collect_vec()[..] {
+            [] => {
+                let mut heap = heap.clone();
+                footprint
+                    .iter()
+                    .for_each(|&id| heap.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes));
+                vec![self.call_unknown(heap)]
+            }
+            [Returned::Boolean(true)] if self.program.is_structural(call.named) => {
+                vec![heap.clone().returning(Value::Int(0))]
+            }
+            [Returned::Boolean(false), ..] if self.protocols[call.protocol].effects[call.id].tests => {
+                self.as_stale(heap, footprint[0]).map(|heap| heap.returning(Value::Int(1))).into_iter().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The heap in which an iterator's container has changed under it. No contract says what `hasNext` answers then.
+    fn as_stale(&self, heap: &AbstractHeap<'p>, id: Id) -> Option<AbstractHeap<'p>> {
+        let (kind, mut heap) = (heap.tracked(id).kind, heap.clone());
+        let is_stale = |&valuation: &u32| {
+            self.protocols[kind.protocol]
+                .stale
+                .iter()
+                .any(|it| it.class == kind.class && it.is_in(Label { class: kind.class, valuation }))
+        };
+        let stale = heap.tracked(id).states.0.keys().copied().filter(is_stale).collect_vec();
+        if stale.is_empty() || !self.program.is_container(self.protocols.facts(kind).name) {
+            return None;
+        }
+        heap.objects[id].tracked_mut()?.states = States::blameless(stale);
+        Some(heap)
     }
 
     /// The heaps in which the objects are of other classes, where no heap of the interface stands for them.
@@ -140,12 +210,12 @@ impl<'p> Walk<'p> {
         if missing.is_empty() {
             return Vec::new();
         }
-        let tentative = footprint.iter().copied().filter(|&id| !heap.tracked(id).certain).collect_vec();
+        let tentative = footprint.iter().copied().filter(|&id| heap.tracked(id).is_guessed()).collect_vec();
         tentative.iter().for_each(|&id| other.untrack(id, self.protocols));
         if matches!(call.kind, EntryKind::Instance(_)) && tentative.contains(&footprint[0]) {
             other.objects[footprint[0]].body = Body::plain(Class::Untracked);
         }
-        let other = self.call_unknown(other, false);
+        let other = self.call_unknown(other);
         missing.into_iter().map(|result| other.clone().returning(result)).collect()
     }
 
@@ -157,9 +227,9 @@ impl<'p> Walk<'p> {
         footprint: &[Id],
         ending: &Ending,
         update: Update,
-        is_tentative: bool,
+        standing: Standing,
     ) -> (AbstractHeap<'p>, Vec<Id>) {
-        let mut heap = heap.clone();
+        let (mut heap, is_tentative) = (heap.clone(), standing == Standing::Guessed);
         let mut ids = footprint.to_vec();
         for position in footprint.len()..ending.after.len() {
             let is_constructed = call.kind == EntryKind::Constructor
@@ -172,21 +242,27 @@ impl<'p> Walk<'p> {
             match heap.objects[ids[position]].tracked_mut() {
                 Some(tracked) => {
                     (tracked.states, tracked.references) = (states, references);
-                    tracked.disturbed |= update.changed.contains(&position);
-                    tracked.certain &= !(is_tentative && self.protocols.facts(tracked.kind).has_other_writers);
+                    if update.changed.contains(&position) {
+                        tracked.disturb(update.disturbance.unwrap_or(Disturbance::Possible));
+                    }
+                    if is_tentative && self.protocols.facts(tracked.kind).has_other_writers {
+                        tracked.standing = Standing::Guessed;
+                    }
                 }
                 None => {
                     let kind = Kind { protocol: call.protocol, class: object.label.class };
-                    let new = Tracked::new(kind, !is_tentative, states, references);
+                    let new = Tracked::new(kind, standing, states, references);
                     self.track(&mut heap, ids[position], Tracked { is_original: !is_tentative, ..new });
                 }
             }
         }
-        let wrapped = wrap(&mut heap, call, &ids, ending.stores, is_tentative, update.leaks);
+        self.locate_parts(&mut heap, call, &ids, standing);
+        let mut wrapped = wrap(&mut heap, call, &ids, ending.stores, is_tentative, update.leaks);
         for (id, states) in update.bystanders {
             heap.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.states = states.clone());
         }
 
+        wrapped.extend(self.keep_elements(&mut heap, call, ending.exit, &ids, footprint.len()));
         // The library may keep any argument that it does not track or wrap, and what a shared object holds is shared.
         let kept = heap.top()[call.first..].iter().filter_map(|value| value.object());
         let kept = kept.filter(|id| !footprint.contains(id) && !wrapped.contains(id));
@@ -204,15 +280,46 @@ impl<'p> Walk<'p> {
             let spared = heap.tracked_ids().filter(is_own).collect_vec();
             self.forget(&mut heap, &spared);
         }
-        if is_tentative || update.calls_out {
+        if is_tentative || update.calls_out || standing.is_by_contract() && self.may_run_own_code() {
             self.forget(&mut heap, &ids);
-        } else if update.changed.iter().any(|&position| heap.objects[ids[position]].shared) {
-            let is_apart = |&id: &Id| !ids.iter().any(|&own| heap.may_alias(own, id));
+        } else if update.changed.iter().any(|&position| heap.objects[ids[position]].shared)
+            || self.may_change_unseen(&heap, call, &ids)
+        {
+            let is_apart = |&id: &Id| !ids.iter().any(|&own| self.may_alias(&heap, own, id));
             let spared = heap.tracked_ids().filter(is_apart).chain(ids.iter().copied()).collect_vec();
-            self.havoc_objects(&mut heap, &spared, Some(call.protocol));
+            self.havoc_objects(&mut heap, &spared);
         }
         update.relinked.into_iter().for_each(|id| heap.untrack(id, self.protocols));
         (heap, ids)
+    }
+
+    /// Whether a call may change a shared container in a way that its own interface does not show, but that of a view does.
+    fn may_change_unseen(&self, heap: &AbstractHeap, call: LibraryCall, ids: &[Id]) -> bool {
+        matches!(call.kind, EntryKind::Instance(_))
+            && !self.protocols[call.protocol].effects[call.id].changes
+            && ids.iter().any(|&id| heap.objects[id].shared)
+            && self.program.is_structural(call.named)
+    }
+
+    /// Gives the parts of a new object its origin. A contract's view of one of the program's own containers may be that of
+    /// any container which the program's code returns.
+    fn locate_parts(&self, heap: &mut AbstractHeap, call: LibraryCall, ids: &[Id], standing: Standing) {
+        if call.kind == EntryKind::Constructor
+            && let Some(made) = heap.top()[0].object()
+        {
+            let origins = heap.objects[made].origins.clone();
+            for &id in ids.iter().filter(|&&id| heap.objects[id].origins.is_empty()).collect_vec() {
+                heap.objects[id].origins = origins.clone();
+            }
+        } else if let Some(result) = self.stack.last().and_then(|it| it.at.result)
+            && standing.is_by_contract()
+            && self.protocols[call.protocol].effects[call.id].returns_new
+            && self.may_run_own_code()
+        {
+            ids.iter().for_each(|&id| {
+                heap.objects[id].origins = either(&heap.objects[id].origins, &[result].into_iter().collect())
+            });
+        }
     }
 
     fn returning(
@@ -221,14 +328,22 @@ impl<'p> Walk<'p> {
         call: LibraryCall,
         result: Returned,
         ids: &[Id],
-    ) -> AbstractHeap<'p> {
+    ) -> Vec<AbstractHeap<'p>> {
         let result = match (result, call.named.result()) {
             _ if call.kind == EntryKind::Constructor => Value::Any,
             (Returned::Boolean(answer), _) => Value::Int(answer.into()),
             (Returned::Reference(Target::Null), _) => Value::NULL,
             (Returned::Reference(Target::Object(position)), _) => Value::Object(ids[position]),
+            (
+                Returned::Anything | Returned::Reference(Target::Foreign | Target::Unknown),
+                Some(Type::Reference(ty)),
+            ) if ty == object_class()
+                && let Some(heaps) = self.take_element(&heap, call) =>
+            {
+                return heaps;
+            }
             (Returned::Reference(Target::Foreign), _) => heap.add(AbstractObject::unknown(Class::Untracked)),
-            // An element that comes out of a container was shared when it went in.
+            // Any other element that comes out of a container was shared when it went in.
             (Returned::Anything, Some(Type::Reference(ty))) if ty == object_class() => Value::Any,
             (_, Some(Type::Reference(ty))) => {
                 // It may be any object of the library, also one that the program thought was its own.
@@ -239,6 +354,6 @@ impl<'p> Walk<'p> {
             }
             _ => Value::Any,
         };
-        heap.returning(result)
+        vec![heap.returning(result)]
     }
 }

@@ -8,91 +8,215 @@ mod call;
 mod callback;
 mod coverage;
 mod delegate;
+mod elements;
 mod flow;
+mod guard;
 mod library;
 mod mapping;
-mod plan;
+mod recursion;
 mod row;
 mod statement;
+mod step;
 mod unknown;
+mod unseen;
 
-use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use jdpi_jvm::cfa::{Cfa, Handler};
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, internal_name};
-pub(super) use plan::analyze;
+use jdpi_jvm::facts::{MethodFacts, PointFacts};
+use rustc_hash::FxHashSet;
 
 use self::delegate::Trust;
-use self::unknown::{Choices, Guess};
+use self::recursion::Recursion;
 use super::finding::CallSite;
-use super::heap::{AbstractHeap, Id};
+use super::heap::{AbstractHeap, Id, Tracked};
 use super::program::Program;
 use super::protocols::Protocols;
+use super::subjects::Subjects;
 use super::verdict::{Alarm, Cause, Danger, Verdict, Verdicts};
 
-struct Walk<'p> {
+/// What some walks are for, and what they may cost.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'t> {
+    /// The method whose calls get verdicts.
+    pub(super) judged: MethodRef,
+    /// The methods that lead there, which are always stepped into.
+    pub(super) focus: &'t FxHashSet<MethodRef>,
+    /// Other code is stepped into only if it bears on these.
+    pub(super) subjects: Option<&'t Subjects>,
+    /// Whether the first method is run twice on one receiver. Only the second run is judged.
+    pub(super) is_repeated: bool,
+    /// The steps in the first method and in the focus, and those in other code.
+    pub(super) steps: usize,
+    pub(super) detour: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub(super) verdicts: Verdicts,
+    /// The program's methods that were called without being stepped into.
+    pub(super) skipped: FxHashSet<MethodRef>,
+}
+
+/// Runs a method from unknown arguments, and tells how many steps that took. There are no findings if it takes too many.
+///
+/// Several classes may fit a receiver, and all of them at once for each of several objects would be too many heaps. So
+/// each walk takes its turn among the candidates, and the verdicts of all turns are joined.
+pub(super) fn walk<'p>(
+    program: &'p Program<'p>,
+    method: &'p Method,
+    cfa: &'p Cfa,
+    task: Task,
+) -> (Option<Findings>, usize) {
+    let (mut all, mut spent, mut turns) = (Findings::default(), 0, 0..1);
+    while let Some(turn) = turns.next() {
+        let mut walk = Walk::new(program, task, turn);
+        walk.start(method, cfa);
+        spent += task.steps - walk.budget + task.detour - walk.detour;
+        if walk.budget == 0 {
+            return (None, spent);
+        }
+        turns.end = turns.end.max(walk.turns);
+        all.verdicts.absorb(walk.found.verdicts);
+        all.skipped.extend(walk.found.skipped);
+    }
+    (Some(all), spent)
+}
+
+struct Walk<'p, 't> {
     program: &'p Program<'p>,
     protocols: &'p Protocols<'p>,
+    task: Task<'t>,
     stack: Vec<Activation<'p>>,
+    /// The calls of the first method, if notes are to name those that leave a doubt.
+    own_calls: Vec<CallSite>,
     /// Heaps that no handler has been offered yet, each with its exception's class or a superclass.
     thrown: Vec<(AbstractHeap<'p>, Name)>,
     /// Each with whether its last call is one that was left out.
     causes: IndexSet<(Vec<CallSite>, bool)>,
-    verdicts: Verdicts,
+    found: Findings,
+    /// The steps that the running code may still take, and those left for code outside the focus.
     budget: usize,
-    max_depth: usize,
-    /// How many lambdas and callbacks are running.
-    nesting: usize,
-    /// What objects of unknown class are taken for.
-    guess: Guess,
-    /// What else they could have been taken for.
-    choices: Choices,
+    detour: usize,
+    is_on_detour: bool,
+    /// The methods for which a detour was too short.
+    too_long: FxHashSet<MethodRef>,
+    recursions: Vec<Recursion<'p>>,
+    /// The lambdas that are running, by their targets.
+    lambdas: Vec<MethodRef>,
+    /// Which candidate an object of unknown class is taken for, and the most that one had.
+    turn: usize,
+    turns: usize,
     /// The frames that hold the objects of the library calls that are making foreign calls.
     delegating: Vec<usize>,
     trust: Trust,
-    /// Whether unknown code, or a call on a possible alias, may have changed a shared object since this was cleared.
-    has_havocked: Cell<bool>,
+    /// Whether the objects of the call at hand may be in a state that the walk's first method was given.
+    is_latent: bool,
+    /// By a call of that method, the judged calls under it that are sure to fail in some state.
+    breaches: BTreeMap<CallSite, Vec<(CallSite, Alarm)>>,
+    /// The calls of that method that return, and the judged calls under them that do.
+    returned: BTreeSet<(CallSite, CallSite)>,
+}
+
+/// Whether a call fails in a state that its objects may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Certainty {
+    Possible,
+    /// If they are of the classes that they are tracked as.
+    Likely,
+    Sure,
 }
 
 struct Activation<'p> {
     method: MethodRef,
+    /// `None` in a library's code.
+    facts: Option<&'p MethodFacts>,
+    /// Of the statement at hand.
+    at: PointFacts,
     /// The call that it is making.
     call: Option<CallSite>,
     /// Whether it drops the result of that call.
     drops_result: bool,
+    /// Whether that call is running the callbacks that it was handed.
+    is_calling_back: bool,
+    /// Whether it is a helper that has passed a test for [work that is done once](Walk::is_once_only).
+    is_once_only: bool,
     handlers: &'p [Handler],
 }
 
-impl<'p> Walk<'p> {
-    fn new(program: &'p Program<'p>, guess: Guess, max_depth: usize, budget: usize) -> Walk<'p> {
+impl<'p, 't> Walk<'p, 't> {
+    fn new(program: &'p Program<'p>, task: Task<'t>, turn: usize) -> Walk<'p, 't> {
+        let (stack, thrown, causes, found, too_long, recursions, lambdas, delegating, breaches, returned) =
+            Default::default();
         Walk {
             program,
             protocols: program.protocols,
-            stack: Vec::new(),
-            thrown: Vec::new(),
-            causes: IndexSet::new(),
-            verdicts: Verdicts::default(),
-            budget,
-            max_depth,
-            nesting: 0,
-            guess,
-            choices: Choices::default(),
-            delegating: Vec::new(),
+            task,
+            stack,
+            own_calls: Vec::new(),
+            thrown,
+            causes,
+            found,
+            budget: task.steps,
+            detour: task.detour,
+            is_on_detour: false,
+            too_long,
+            recursions,
+            lambdas,
+            turn,
+            turns: 1,
+            delegating,
             trust: Trust::Full,
-            has_havocked: Cell::new(false),
+            is_latent: false,
+            breaches,
+            returned,
         }
     }
 
-    /// Runs a method from unknown arguments. Tells whether the budget was enough.
-    fn start(&mut self, method: &'p Method, cfa: &'p Cfa) -> bool {
+    fn start(&mut self, method: &'p Method, cfa: &'p Cfa) {
+        if self.task.subjects.is_some() && self.task.focus.is_empty() {
+            self.own_calls.extend(CallSite::all_in(method.reference, cfa).map(|it| it.1));
+        }
         let mut heap = AbstractHeap::new();
-        let receiver = (!method.flags.is_static()).then_some(Type::Reference(method.reference.class));
-        let arguments =
-            receiver.into_iter().chain(method.reference.parameters()).map(|ty| self.unknown(&mut heap, ty)).collect();
+        let receiver =
+            (!method.flags.is_static()).then(|| self.unknown(&mut heap, Type::Reference(method.reference.class)));
+        heap.frames.push(receiver.into_iter().collect());
+        if self.task.is_repeated {
+            let returned = self.call_from_outside(heap, method, cfa);
+            self.found.verdicts = Verdicts::default();
+            for mut heap in returned {
+                heap.frames.pop().into_iter().flatten().for_each(|result| heap.share(result));
+                heap.doubt_fields(|field| !self.program.facts.is_stable(field));
+                self.call_from_outside(heap, method, cfa);
+            }
+            return;
+        }
+        self.call_from_outside(heap, method, cfa);
+        for (call, breaches) in std::mem::take(&mut self.breaches) {
+            let never_returns = |site| !self.returned.contains(&(call, call)) && !self.returned.contains(&(call, site));
+            for (site, alarm) in breaches.into_iter().filter(|&(site, _)| never_returns(site)) {
+                self.found.verdicts.at(site).breached = true;
+                self.found.verdicts.at(site).raise_alarm(true, alarm);
+            }
+        }
+    }
+
+    /// Runs a method on unknown arguments, and on the receiver in the top frame if it needs one.
+    fn call_from_outside(
+        &mut self,
+        mut heap: AbstractHeap<'p>,
+        method: &'p Method,
+        cfa: &'p Cfa,
+    ) -> Vec<AbstractHeap<'p>> {
+        let mut arguments =
+            if self.task.is_repeated { heap.top().to_vec() } else { heap.frames.pop().unwrap_or_default() };
+        arguments.extend(method.reference.parameters().into_iter().map(|ty| self.unknown(&mut heap, ty)));
+        let origins = self.program.facts.method(method.reference).into_iter().flat_map(|it| &it.parameters);
+        arguments.iter().zip(origins).for_each(|(&argument, &origin)| heap.locate(argument, origin));
         heap.frames.push(arguments);
-        self.run(heap, method, cfa);
-        self.budget > 0
+        self.run(heap, method, cfa)
     }
 
     /// The calls of the program that lead to the one at hand, which is the last.
@@ -106,37 +230,64 @@ impl<'p> Walk<'p> {
         self.stack.last().is_some_and(|activation| self.protocols.is_inside(activation.method.class, protocol))
     }
 
-    fn cause_here(&mut self) -> Cause {
-        Cause(self.causes.insert_full((self.chain(), false)).0)
+    /// The number of the chain of calls that ends in the one at hand.
+    fn cause_here(&mut self, is_omission: bool) -> usize {
+        self.causes.insert_full((self.chain(), is_omission)).0
     }
 
-    /// The verdict on the call at hand, if it is in the method being analysed. Any other is judged
-    /// when its own method is.
+    /// The program's call at hand, if it is one of those that are judged.
+    fn judged_site(&self) -> Option<CallSite> {
+        let innermost = self.stack.iter().rev().find(|activation| activation.facts.is_some())?;
+        innermost.call.filter(|_| innermost.method == self.task.judged)
+    }
+
     fn own_verdict(&mut self) -> Option<&mut Verdict> {
-        match self.chain()[..] {
-            [site] => Some(self.verdicts.at(site)),
-            _ => None,
-        }
+        Some(self.found.verdicts.at(self.judged_site()?))
     }
 
-    fn raise_alarm(&mut self, exception: &str, danger: Danger, is_fatal: bool, cause: Option<Cause>) {
-        let (is_fatal, cause) = if self.trust == Trust::Full { (is_fatal, cause) } else { (false, None) };
-        let mut callers = self.chain();
-        // The program's own classes are passed to helpers whose paths depend on much that is not followed, as in a parser.
-        let is_own = matches!(danger, Danger::State { protocol, hazard }
-            if self.protocols.is_discovered(protocol) && self.program.is_input(self.protocols[protocol].classes[hazard.class].name));
-        let Some(site) = callers.pop().filter(|_| callers.is_empty() || cause.is_some() && !is_own) else { return };
+    fn raise_alarm(&mut self, exception: &str, danger: Danger, certainty: Certainty, cause: Option<Cause>) {
+        let Some(site) = self.judged_site() else { return };
+        let (certainty, cause) =
+            if self.trust == Trust::Full { (certainty, cause) } else { (Certainty::Possible, None) };
         let class = internal_name(exception);
         let is_unchecked = self.program.classes.is_subtype(class, "java/lang/RuntimeException".into()) == Some(true);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         let is_expected = is_unchecked && handlers.any(|handler| handler.catches == Some(class));
-        if is_expected && !callers.is_empty() {
-            return;
+        let suspect = self.own_calls.iter().copied().find(|call| cause == Some(Cause::Doubt(call.offset)));
+        let (cause, is_omission) = match cause {
+            Some(Cause::Call(chain) | Cause::Answer(chain)) => self.causes[chain].clone(),
+            Some(Cause::Question(_) | Cause::Doubt(_)) | None => Default::default(),
+        };
+        let mut callers = self.chain();
+        callers.pop();
+        let mut alarm = Alarm {
+            exception: exception.to_owned(),
+            danger,
+            callers,
+            cause,
+            is_omission,
+            suspect,
+            is_second: self.task.is_repeated,
+        };
+        let is_nested = !alarm.callers.is_empty();
+        if is_nested && certainty == Certainty::Sure && !is_expected {
+            self.breaches.entry(alarm.callers[0]).or_default().push((site, alarm.clone()));
         }
-        let (cause, is_omission) = cause.map(|cause| self.causes[cause.0].clone()).unwrap_or_default();
-        let verdict = self.verdicts.at(site);
-        verdict.expected |= is_expected;
-        verdict.raise_alarm(is_fatal, Alarm { exception: exception.to_owned(), danger, callers, cause, is_omission });
+        // The program's own classes are passed to helpers whose paths depend on much that is not followed, as in a parser.
+        let is_own = matches!(danger, Danger::State { protocol, hazard }
+            if self.protocols.is_discovered(protocol) && self.program.is_input(self.protocols[protocol].classes[hazard.class].name));
+        if alarm.cause.is_empty() || is_nested && (is_own || is_expected) {
+            (alarm.callers, alarm.cause, alarm.is_omission) = Default::default();
+        }
+        let verdict = self.found.verdicts.at(site);
+        verdict.expected |= is_expected && !is_nested;
+        verdict.latent |= self.is_latent;
+        verdict.raise_alarm(certainty != Certainty::Possible, alarm);
+    }
+
+    /// Raises an alarm that no state and no call explains.
+    fn doubt(&mut self, exception: &str, danger: Danger) {
+        self.raise_alarm(exception, danger, Certainty::Possible, None);
     }
 
     /// Lets a heap throw, if anything could catch it.
@@ -154,7 +305,7 @@ impl<'p> Walk<'p> {
         self.throw(heap, class);
         for (heap, _) in &mut self.thrown[before..] {
             for id in objects.map_or_else(|| heap.tracked_ids().collect(), <[Id]>::to_vec) {
-                heap.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.states.clear_causes());
+                heap.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes);
             }
         }
     }

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
 use jdpi_dpi::{Hazard, place};
+use rustc_hash::FxHashSet;
 
+use super::blame::blame;
 use super::delegate::{Delegation, Outreach};
-use crate::heap::{AbstractHeap, Causes, Id, States};
+use crate::heap::{AbstractHeap, Causes, Disturbance, Id, States, Tracked};
 use crate::protocol::Protocol;
 use crate::verdict::Cause;
 
@@ -36,6 +38,11 @@ pub(super) struct Update {
     pub(super) calls_out: bool,
     /// Whether other code may get hold of what its objects wrap.
     pub(super) leaks: bool,
+    /// Whether it may leave usable all that depends on its objects, and whether it may break something.
+    pub(super) may_spare: bool,
+    pub(super) may_break: bool,
+    /// The call, if it is to blame for that.
+    pub(super) disturbance: Option<Disturbance>,
 }
 
 /// A tracked object outside a call, and the labellings that its view can have.
@@ -53,6 +60,8 @@ pub(super) struct AppliedRow<'s, 'p> {
     pub(super) row: &'p Mappings,
     pub(super) bystanders: &'s [Bystander],
     pub(super) cause: Option<Cause>,
+    /// For the changes that the call is not blamed for.
+    pub(super) suspect: Option<Cause>,
     pub(super) drops_result: bool,
 }
 
@@ -71,6 +80,8 @@ impl<'p> AppliedRow<'_, 'p> {
         update.exposed.extend(&outcome.exposed);
         update.calls_out |= calls_out;
         update.leaks |= leaks;
+        let breaks = outcome.broadcast.is_some_and(|it| self.protocol.breaking.contains(&it));
+        (update.may_spare, update.may_break) = (update.may_spare || !breaks, update.may_break || breaks);
         update.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
         let alike = |any_result: bool| {
             self.row.outcomes.iter().filter(move |other| is_alike(&outcome.exit, &other.exit, any_result))
@@ -139,10 +150,12 @@ impl<'p> AppliedRow<'_, 'p> {
             (possible | (before ^ other), certain & (before ^ other))
         });
         let mut causes = self.heap.tracked(id).states.0[&before].clone();
-        causes.retain(|predicate, _| possible >> predicate & 1 == 0);
+        causes.retain(|predicate, cause| if cause.is_doubt() { changed } else { possible } >> predicate & 1 == 0);
+        let each =
+            |bits: u32, cause| (0..32).filter(move |predicate| bits >> predicate & 1 == 1).map(move |it| (it, cause));
+        causes.extend(self.suspect.into_iter().flat_map(|suspect| each(changed, suspect)));
         if let Some(cause) = self.cause.filter(|_| matches!(outcome.exit, Exit::Returns(_))) {
-            causes
-                .extend((0..32).filter(|predicate| certain >> predicate & 1 == 1).map(|predicate| (predicate, cause)));
+            causes.extend(each(certain, cause));
         }
         causes
     }
@@ -163,6 +176,24 @@ impl Update {
         if !before.0.keys().copied().any(holds) {
             let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
             reached.for_each(|(_, causes)| _ = causes.insert(hazard.predicate, cause));
+        }
+    }
+
+    /// Makes a test the cause of the hazards that its answer shows, and that its objects need not have had `before`.
+    pub(super) fn blame_test<'h>(
+        &mut self,
+        cause: Cause,
+        before: impl Iterator<Item = &'h Tracked>,
+        hazards: &FxHashSet<Hazard>,
+    ) {
+        for (after, before) in self.states.iter_mut().zip(before) {
+            let always = |states: &States, it: Hazard| {
+                states.0.keys().all(|&valuation| it.is_in(Label { class: before.kind.class, valuation }))
+            };
+            let shown = hazards.iter().filter(|&&it| always(after, it) && !always(&before.states, it)).collect_vec();
+            for causes in after.0.values_mut() {
+                shown.iter().for_each(|it| blame(causes, it.predicate, cause));
+            }
         }
     }
 

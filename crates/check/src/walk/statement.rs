@@ -1,16 +1,18 @@
 //! The meaning of each statement.
 
 use cranelift_entity::EntityRef;
-use jdpi_jvm::cfa::{Constant, Reg, Statement};
+use jdpi_jvm::cfa::{BinaryOp, Constant, Dispatch, Reg, Statement};
 use jdpi_jvm::classpath::{FieldRef, Name};
+use jdpi_jvm::facts::only_reads;
 
 use super::Walk;
+use super::elements::{load_element, store_element};
 use super::flow::THROWABLE;
 use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
 
 const ERROR: &str = "java/lang/Error";
 
-impl<'p> Walk<'p> {
+impl<'p> Walk<'p, '_> {
     /// Adds the heaps after a statement to `after`.
     pub(super) fn statement(
         &mut self,
@@ -18,7 +20,9 @@ impl<'p> Walk<'p> {
         statement: &'p Statement,
         after: &mut Vec<AbstractHeap<'p>>,
     ) {
+        let origin = self.stack.last().and_then(|activation| activation.at.result);
         let mut finish = |mut heap: AbstractHeap<'p>, value: Value| {
+            heap.locate(value, origin);
             if let Some(to) = statement.destination() {
                 heap.top_mut()[to.index()] = value;
             }
@@ -28,29 +32,42 @@ impl<'p> Walk<'p> {
         let value = match *statement {
             Statement::Constant { value: Constant::Null, .. } => Value::NULL,
             Statement::Constant { value: Constant::Int(number), .. } => Value::Int(number),
+            Statement::Constant { value: Constant::String(text), .. } if self.task.subjects.is_some() => {
+                Value::Text(text)
+            }
             Statement::Copy { from, .. } => heap.top()[from.index()],
             Statement::New { class, .. } => heap.add(AbstractObject::new(Body::plain(Class::Exact(class)))),
             Statement::GetField { object, field, .. } => {
                 let Some(holder) = dereference(&mut heap, object) else { return };
                 return self.load(heap, holder, field, &mut finish);
             }
+            Statement::GetStatic { field, .. } if self.is_enum_constant(field) => {
+                Value::Enum(format!("{}.{}", field.class, field.name).as_str().into())
+            }
+            Statement::Binary { op, left, right, .. } => fold(op, heap.top()[left.index()], heap.top()[right.index()]),
             Statement::GetStatic { field, .. } => return self.load(heap, STATICS, field, &mut finish),
             Statement::PutField { object, field, value } => {
                 let Some(holder) = dereference(&mut heap, object) else { return };
                 self.store(&mut heap, holder, field, value)
             }
             Statement::PutStatic { field, value } => self.store(&mut heap, STATICS, field, value),
-            Statement::ArrayStore { value, .. } => {
-                heap.share(heap.top()[value.index()]);
+            Statement::NewArray { class, ref lengths, .. } => self.new_array(&mut heap, class, lengths.len()),
+            Statement::ArrayStore { array, index, value, .. } => {
+                let [array, index, value] = [array, index, value].map(|it| heap.top()[it.index()]);
+                store_element(&mut heap, array, index, value);
                 Value::Any
             }
-            Statement::ArrayLoad { element, .. } => self.unknown(&mut heap, element),
+            Statement::ArrayLoad { element, array, index, .. } => {
+                let [array, index] = [array, index].map(|it| heap.top()[it.index()]);
+                load_element(&mut heap, array, index).unwrap_or_else(|| self.unknown(&mut heap, element))
+            }
             Statement::InstanceOf { object, class, .. } => self.is_instance(&heap, heap.top()[object.index()], class),
             Statement::Lambda { ref lambda, ref captures, .. } => {
                 let captures = captures.iter().map(|capture| heap.top()[capture.index()]).collect();
                 heap.add(AbstractObject::new(Body::Lambda { lambda, captures }))
             }
             Statement::Invoke { dispatch, method, ref arguments, .. } => {
+                self.locate_arguments(&mut heap, dispatch, arguments);
                 let values = arguments.iter().map(|argument| heap.top()[argument.index()]).collect();
                 heap.frames.push(values);
                 for mut heap in self.invoke(heap, dispatch, method) {
@@ -66,13 +83,28 @@ impl<'p> Walk<'p> {
             }
             Statement::Dynamic { site, ref arguments, .. } => {
                 arguments.iter().for_each(|argument| heap.share(heap.top()[argument.index()]));
-                self.forget(&mut heap, &[]);
+                if !only_reads(site) {
+                    self.forget(&mut heap, &[]);
+                }
                 self.throw(&heap, THROWABLE);
                 site.result().map_or(Value::Any, |ty| self.unknown(&mut heap, ty))
             }
             _ => Value::Any,
         };
         finish(heap, value);
+    }
+
+    /// Gives a call's receiver an identity, and its arguments the origins that they lack.
+    fn locate_arguments(&self, heap: &mut AbstractHeap, dispatch: Dispatch, arguments: &[Reg]) {
+        let Some(call) = self.stack.last().and_then(|activation| activation.at.call) else { return };
+        for (position, (register, &origin)) in
+            arguments.iter().zip(&self.program.facts.call(call).arguments).enumerate()
+        {
+            if origin.is_some() && position == 0 && dispatch != Dispatch::Static {
+                identify_at(heap, register.index());
+            }
+            heap.locate(heap.top()[register.index()], origin);
+        }
     }
 
     /// Lets a statement other than a call throw. No earlier call is blamed on such a path.
@@ -99,6 +131,12 @@ impl<'p> Walk<'p> {
         for (class, _) in [("java/lang/RuntimeException", may_fail), (ERROR, may_err)].into_iter().filter(|it| it.1) {
             self.throw_blameless(heap, class, None);
         }
+    }
+
+    /// A constant that a protocol tracks is an object like any other.
+    fn is_enum_constant(&self, field: FieldRef) -> bool {
+        self.program.classes.resolve_field(field).is_some_and(|it| it.flags.is_enum())
+            && !self.protocols.is_protocol_type(field.class)
     }
 
     fn resolve(&self, field: FieldRef) -> FieldRef {
@@ -138,7 +176,7 @@ impl<'p> Walk<'p> {
         }
         let mut value = Value::Any;
         if self.is_followed(field.ty) {
-            value = heap.add(AbstractObject::unknown(self.program.field_facts(field).class()));
+            value = heap.add(AbstractObject::unknown(Class::Unknown));
             set(&mut heap, holder, field, value);
         }
         finish(heap, value);
@@ -156,7 +194,9 @@ impl<'p> Walk<'p> {
             heap.doubt_fields(|other| other == field);
             self.doubt_aliases(heap, field);
         }
-        set(heap, holder, field, value);
+        // Another thread may write a volatile flag at any time, and a loop may be there to wait for that.
+        let is_volatile = || self.program.classes.resolve_field(field).is_some_and(|it| it.flags.is_volatile());
+        set(heap, holder, field, if value.object().is_none() && is_volatile() { Value::Any } else { value });
         Value::Any
     }
 
@@ -192,22 +232,16 @@ impl<'p> Walk<'p> {
             _ => Value::Any,
         }
     }
+}
 
-    /// Allows for unknown code, which leaves the `spared` tracked objects alone.
-    pub(super) fn forget(&self, heap: &mut AbstractHeap<'p>, spared: &[Id]) {
-        self.havoc_objects(heap, spared, None);
-        heap.doubt_fields(|field| !self.program.field_facts(field).is_stable);
-    }
-
-    /// Allows for any calls on the shared objects of one protocol, or of all. A foreign call is taken
-    /// not to re-enter the objects that make it.
-    pub(super) fn havoc_objects(&self, heap: &mut AbstractHeap<'p>, spared: &[Id], protocol: Option<usize>) {
-        self.has_havocked.set(true);
-        let callers = self.delegating.iter().flat_map(|&frame| &heap.frames[frame]);
-        let callers: Vec<Id> = callers.filter_map(|value| value.object()).collect();
-        heap.havoc(self.protocols, |id, kind| {
-            protocol.is_none_or(|protocol| kind.protocol == protocol) && !spared.contains(&id) && !callers.contains(&id)
-        });
+/// The arithmetic by which a program sets a flag. A counter is followed only for its first step.
+fn fold(op: BinaryOp, left: Value, right: Value) -> Value {
+    match (op, left, right) {
+        (BinaryOp::Add | BinaryOp::Or, Value::Int(0), known @ Value::Int(_))
+        | (BinaryOp::Or, known @ Value::Int(_), Value::Int(0)) => known,
+        (BinaryOp::Or, Value::Int(1), _) | (BinaryOp::Or, _, Value::Int(1)) => Value::NonZero,
+        (BinaryOp::And, Value::Int(0), _) | (BinaryOp::And, _, Value::Int(0)) => Value::Int(0),
+        _ => Value::Any,
     }
 }
 
@@ -220,7 +254,7 @@ fn dereference(heap: &mut AbstractHeap, register: Reg) -> Option<Id> {
 
 /// The reference at a position of the top frame, with an identity unless it is `null`.
 pub(super) fn identify_at(heap: &mut AbstractHeap, position: usize) -> Value {
-    if matches!(heap.top()[position], Value::Any | Value::NonZero) {
+    if matches!(heap.top()[position], Value::Any | Value::NonZero | Value::Text(_) | Value::Enum(_)) {
         heap.top_mut()[position] = heap.add(AbstractObject::unknown(Class::Unknown));
     }
     heap.top()[position]

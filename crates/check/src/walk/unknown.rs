@@ -1,115 +1,88 @@
 //! Objects that the walk did not see being made.
 //!
-//! One of unknown origin is taken to be in any state of the covering set. If its class is unknown too,
-//! a tracked class that fits is tried *tentatively*: the heap then stands both for that class and for
-//! one that no interface covers, until the two would part.
-
-use std::collections::BTreeMap;
+//! One may be in any state that the program's calls can leave it in. If its class is not known either, each
+//! [candidate](crate::candidates) is tried in its turn.
 
 use itertools::Itertools;
 use jdpi_jvm::cfa::Dispatch;
 use jdpi_jvm::classpath::{MethodRef, Type};
 
 use super::Walk;
-use crate::effects::MethodEffects;
 use crate::factory::Factory;
-use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, States, Tracked, Value};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Standing, States, Tracked, Value};
 use crate::protocol::{Kind, Shape};
 
-/// Among the shapes of one protocol that fit an object of unknown class, the one that a walk tries.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Guess {
-    pub(super) protocol: usize,
-    /// The position of the shape, modulo their number.
-    pub(super) turn: usize,
-}
-
-/// What the calls on objects of unknown class showed about each protocol.
-#[derive(Default)]
-pub(super) struct Choices {
-    /// The most shapes that fitted one object.
-    turns: BTreeMap<usize, usize>,
-    /// What any of the calls can do. Here `delegates` says that a wrapper makes one.
-    effects: BTreeMap<usize, MethodEffects>,
-}
-
-impl Choices {
-    pub(super) fn guesses(&self) -> impl Iterator<Item = Guess> {
-        self.turns.iter().flat_map(|(&protocol, &turns)| (0..turns).map(move |turn| Guess { protocol, turn }))
-    }
-
-    pub(super) fn effects(&self, protocol: usize) -> MethodEffects {
-        self.effects.get(&protocol).copied().unwrap_or_default()
-    }
-
-    pub(super) fn absorb(&mut self, other: Choices) {
-        other.turns.into_iter().for_each(|(protocol, turns)| self.offer(protocol, turns));
-        other.effects.into_iter().for_each(|(protocol, effects)| self.note(protocol, effects));
-    }
-
-    fn note(&mut self, protocol: usize, effects: MethodEffects) {
-        self.effects.insert(protocol, effects.or(self.effects(protocol)));
-    }
-
-    fn offer(&mut self, protocol: usize, turns: usize) {
-        let most = self.turns.entry(protocol).or_default();
-        *most = turns.max(*most);
-    }
-}
-
-impl<'p> Walk<'p> {
-    /// The heaps in which an untracked receiver is tracked. None if it is not worth it.
-    pub(super) fn as_receiver(&mut self, heap: &AbstractHeap<'p>, id: Id, method: MethodRef) -> Vec<AbstractHeap<'p>> {
-        match heap.objects[id].class(self.protocols) {
-            Class::Exact(class) => {
-                let kind = self
-                    .protocols
-                    .kind(class)
-                    .filter(|&kind| self.protocols.method_of(kind, method).is_some() && !self.is_inside(kind.protocol));
-                kind.map_or_else(Vec::new, |kind| self.as_kind(heap, id, kind))
-            }
+impl<'p> Walk<'p, '_> {
+    /// The class of a call's receiver, going also by its origin and its declared type.
+    pub(super) fn class_of(&self, object: &AbstractObject, method: MethodRef) -> Class {
+        match object.class(self.protocols) {
             Class::Unknown => {
-                let shapes = self.note_choices(method);
-                let shape = self.guess.turn.checked_rem(shapes.len()).map(|turn| shapes[turn]);
-                shape.map(|shape| self.as_shape(heap, id, self.guess.protocol, shape, false)).into_iter().collect()
+                self.program.exact_class(&object.origins, method.class).map_or(Class::Unknown, Class::Exact)
             }
-            // Under another guess, its maker may be tracked.
-            Class::Untracked | Class::Among(_) => {
-                self.protocols.callees(method).for_each(|(protocol, effects)| self.choices.note(protocol, effects));
-                Vec::new()
-            }
+            known => known,
         }
     }
 
-    /// Notes what a receiver of unknown class could be, and gives the shapes of the protocol that is guessed.
-    pub(super) fn note_choices(&mut self, method: MethodRef) -> Vec<&'p Shape> {
-        let (protocols, mut guessed) = (self.protocols, Vec::new());
-        let receivers = protocols.receivers(method).filter(|&(kind, _)| {
-            protocols[kind.protocol].fails && protocols.is_likely(kind, method.class) && !self.is_inside(kind.protocol)
-        });
-        for (protocol, receivers) in &receivers.collect_vec().into_iter().chunk_by(|(kind, _)| kind.protocol) {
-            let mut turns = 0;
-            for (kind, id) in receivers {
-                let (effects, shapes) = (protocols[protocol].effects[id], &protocols.facts(kind).shapes);
-                self.choices.note(protocol, MethodEffects { delegates: !self.delegating.is_empty(), ..effects });
-                if effects.fails || effects.creates || effects.ends || effects.tests {
-                    turns += shapes.len();
-                    guessed.extend(shapes.iter().filter(|_| protocol == self.guess.protocol));
+    /// The heaps in which an untracked receiver is tracked. None if it is not worth it.
+    pub(super) fn as_receiver(
+        &mut self,
+        heap: &AbstractHeap<'p>,
+        id: Id,
+        dispatch: Dispatch,
+        method: MethodRef,
+    ) -> Vec<AbstractHeap<'p>> {
+        let (program, protocols, object) = (self.program, self.protocols, &heap.objects[id]);
+        let lenient = || program.contract(method).iter().map(|&kind| (kind, Standing::Lenient)).collect_vec();
+        let candidates = match self.class_of(object, method) {
+            Class::Exact(class) => {
+                let is_mapped =
+                    |&kind: &Kind| protocols.method_of(kind, method).is_some() && !self.is_inside(kind.protocol);
+                if let Some(kind) = protocols.kind(class).filter(is_mapped) {
+                    let mut heap = heap.clone();
+                    if let Body::Plain { class: known, .. } = &mut heap.objects[id].body {
+                        *known = Class::Exact(class);
+                    }
+                    return self.as_kind(&heap, id, kind);
                 }
+                // The code of a wrapper shows what it does to the object in it.
+                let wraps = || {
+                    heap.reach([id])
+                        .into_iter()
+                        .any(|id| heap.objects[id].tracked().is_some() && self.is_subject(&heap.objects[id]))
+                };
+                if self.task.subjects.is_some() && wraps() { Vec::new() } else { lenient() }
             }
-            self.choices.offer(protocol, turns);
+            Class::Unknown | Class::Among(_) => program.candidates(&object.origins, method),
+            Class::Untracked if matches!(object.body, Body::Plain { .. }) => lenient(),
+            Class::Untracked => Vec::new(),
+        };
+        let is_subject = self.is_subject(object);
+        let matters = |&(kind, standing): &(Kind, Standing)| {
+            let effects = protocols.method_of(kind, method).map(|id| protocols[kind.protocol].effects[id]);
+            let calls_back = standing.is_by_contract() && program.takes_callback(dispatch, method);
+            !self.is_inside(kind.protocol)
+                && effects.is_some_and(|it| {
+                    it.fails || it.creates || it.ends || it.tests || calls_back || it.changes && is_subject
+                })
+        };
+        let shapes = candidates.into_iter().filter(matters).flat_map(|(kind, standing)| {
+            protocols.facts(kind).shapes.iter().map(move |shape| (kind.protocol, shape, standing))
+        });
+        let shapes = shapes.collect_vec();
+        if self.task.subjects.is_none() || object.origins.is_empty() || is_subject {
+            self.turns = self.turns.max(shapes.len());
         }
-        guessed
+        let chosen = self.turn.checked_rem(shapes.len()).map(|turn| shapes[turn]);
+        chosen
+            .map(|(protocol, shape, standing)| self.as_shape(heap, id, protocol, shape, standing))
+            .into_iter()
+            .collect()
     }
 
     /// The heaps in which an unknown object is certainly of this kind, one for each shape that it can have.
     pub(super) fn as_kind(&self, heap: &AbstractHeap<'p>, id: Id, kind: Kind) -> Vec<AbstractHeap<'p>> {
-        self.protocols
-            .facts(kind)
-            .shapes
-            .iter()
-            .map(|shape| self.as_shape(heap, id, kind.protocol, shape, true))
-            .collect()
+        let shapes = self.protocols.facts(kind).shapes.iter();
+        shapes.map(|shape| self.as_shape(heap, id, kind.protocol, shape, Standing::Exact)).collect()
     }
 
     fn as_shape(
@@ -118,44 +91,54 @@ impl<'p> Walk<'p> {
         id: Id,
         protocol: usize,
         shape: &Shape,
-        certain: bool,
+        standing: Standing,
     ) -> AbstractHeap<'p> {
         let mut heap = heap.clone();
         heap.share(Value::Object(id));
-        self.give_shape(&mut heap, id, protocol, shape, certain);
+        self.give_shape(&mut heap, id, protocol, shape, standing);
+        let kind = heap.tracked(id).kind;
+        if let Some(invariant) =
+            self.program.invariant(&heap.objects[id].origins, kind).filter(|_| standing != Standing::Lenient)
+            && let Some(Tracked { states, .. }) = heap.objects[id].tracked_mut()
+            && states.0.keys().any(|it| invariant.contains(it))
+        {
+            states.0.retain(|it, _| invariant.contains(it));
+        }
         heap
     }
 
     /// A call that returns a new object of one of the implementations on the class path.
-    pub(super) fn call_factory(
-        &mut self,
-        heap: AbstractHeap<'p>,
-        method: MethodRef,
-        factory: &Factory,
-    ) -> Vec<AbstractHeap<'p>> {
-        let heap = self.call_unknown(heap, self.program.is_harmless(Dispatch::Static, method));
+    pub(super) fn call_factory(&mut self, heap: AbstractHeap<'p>, factory: &Factory) -> Vec<AbstractHeap<'p>> {
+        let heap = self.call_unknown(heap);
         let heaps = factory.products.iter().map(|(protocol, shape)| {
             let (mut heap, id) = (heap.clone(), heap.objects.len());
             let product = heap.add(AbstractObject::new(Body::plain(Class::Unknown)));
-            self.give_shape(&mut heap, id, *protocol, shape, factory.certain);
+            self.give_shape(&mut heap, id, *protocol, shape, factory.standing);
             heap.returning(product)
         });
         heaps.collect()
     }
 
     /// Makes an object the first object of a shape, and adds the others.
-    fn give_shape(&self, heap: &mut AbstractHeap<'p>, id: Id, protocol: usize, shape: &Shape, certain: bool) {
-        let (base, shared) = (heap.objects.len() - 1, heap.objects[id].shared);
+    fn give_shape(&self, heap: &mut AbstractHeap<'p>, id: Id, protocol: usize, shape: &Shape, standing: Standing) {
+        let (base, shared, origins) =
+            (heap.objects.len() - 1, heap.objects[id].shared, heap.objects[id].origins.clone());
         for (position, (object, valuations)) in shape.iter().enumerate() {
             let references =
                 object.references.iter().map(|&target| target.renumbered(|at| if at == 0 { id } else { base + at }));
             let (kind, states) = (Kind { protocol, class: object.label.class }, valuations.iter().copied());
-            let certain = certain && !self.protocols.facts(kind).has_other_writers;
-            let tracked = Tracked::new(kind, certain, States::blameless(states), references.collect());
-            let tracked = Tracked { is_original: certain && !shared, escaped: shared, ..tracked };
+            let standing = if self.protocols.facts(kind).has_other_writers { Standing::Guessed } else { standing };
+            let tracked = Tracked::new(kind, standing, States::blameless(states), references.collect());
+            let tracked = Tracked { is_original: standing != Standing::Guessed && !shared, escaped: shared, ..tracked };
             match position {
                 0 => self.track(heap, id, tracked),
-                _ => _ = heap.add(AbstractObject { shared, may_be_null: false, body: Body::Tracked(tracked) }),
+                _ => {
+                    _ = heap.add(AbstractObject {
+                        shared,
+                        origins: origins.clone(),
+                        ..AbstractObject::new(Body::Tracked(tracked))
+                    })
+                }
             }
         }
     }

@@ -69,7 +69,10 @@ fn the_summary_lists_the_assumptions() {
     let assumptions = json["summary"]["assumptions"].as_array().unwrap();
     let assumed_by = |text: &str| &assumptions.iter().find(|it| it["text"] == text).expect(text)["dpis"];
     assert_eq!(assumed_by("The counter `java.util.AbstractList.modCount` does not overflow.")[0], "arraylist");
-    assert_eq!(assumed_by("No class outside the inputs overrides a method of an input class."), &json!([]));
+    assert_eq!(
+        assumed_by("An object that a spec's other writers change ends in a state that public calls could have led to."),
+        &json!([])
+    );
     assert_eq!(sarif["runs"][0]["properties"]["summary"], json["summary"]);
 }
 
