@@ -130,6 +130,9 @@ unproved:
   - java.sql.ResultSet.relative
   - java.sql.ResultSet.updateRow
 
+# They never return.
+exits: [java.lang.Runtime.exit, java.lang.Runtime.halt, java.lang.System.exit]
+
 # They throw only for an index that is out of bounds, which their code hides behind a factory of exceptions.
 index-checks:
   - java.util.Objects.checkFromIndexSize

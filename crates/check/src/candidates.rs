@@ -33,13 +33,16 @@ pub(super) struct Profile {
     is_open: bool,
     /// Whether the program may have made it, or got it from a call of its own.
     pub(super) is_obtained: bool,
+    /// Whether the program is sure to have made it, itself or by a library's static method.
+    pub(super) is_made: bool,
 }
 
 impl Program<'_> {
     pub(super) fn profile(&self, origins: &Origins) -> &Profile {
         self.candidates.profiles.get(origins.clone(), || {
             let is_open = origins.is_empty();
-            let mut profile = Profile { is_open, is_partial: is_open, is_obtained: is_open, ..Profile::default() };
+            let mut profile =
+                Profile { is_open, is_partial: is_open, is_obtained: is_open, is_made: !is_open, ..Profile::default() };
             for Place { source, class, is_view, .. } in origins.iter().flat_map(|&origin| self.facts.places(origin)) {
                 let maker = class.and_then(|class| self.protocols.kind(class)).map(|kind| kind.protocol);
                 match (source, class) {
@@ -51,6 +54,7 @@ impl Program<'_> {
                         profile.is_open |= class.map_or(source != Source::Product, |it| !self.is_container(it));
                     }
                 }
+                profile.is_made &= matches!(source, Source::New(_) | Source::Product);
                 profile.is_obtained |= is_view || !matches!(source, Source::Outside | Source::Element(_));
             }
             profile

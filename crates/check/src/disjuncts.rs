@@ -1,7 +1,7 @@
 //! The abstract state at one point of the program: a bounded disjunction of heaps.
 //!
 //! Two heaps are joined unless their tracked objects are linked differently, or they differ both in the state of a
-//! tracked object and in a *flag*, which is a known number in a register or field. So `done = true` after a change
+//! tracked object and in a *flag*, which is a known number or a reference that is not `null`. So `done = true` after a change
 //! to a list stays tied to that change, while a flag that goes with no change of state adds no disjunct.
 
 use std::cell::OnceCell;
@@ -124,7 +124,8 @@ impl Digest {
         match &object.body {
             Body::Tracked(tracked) => self.links ^= hash((path, first, tracked.kind, tracked.standing)),
             Body::Lambda { lambda, .. } => self.links ^= hash((path, lambda.target)),
-            Body::Plain { .. } => {}
+            Body::Plain { .. } if object.may_be_null => {}
+            Body::Plain { .. } => self.flags ^= hash((path, None::<i32>)),
         }
         if first != path {
             return;

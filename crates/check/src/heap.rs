@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{Label, MethodId, Object, Target};
-use jdpi_jvm::cfa::Lambda;
+use jdpi_jvm::cfa::{Block, Lambda};
 use jdpi_jvm::classpath::{FieldRef, Name};
 use jdpi_jvm::facts::Origin;
 use jdpi_support::graph::depth_first;
@@ -131,8 +131,20 @@ pub(super) struct Tracked {
     pub(super) wrapped: BTreeMap<Name, Id>,
     /// Since this was last cleared.
     pub(super) disturbance: Disturbance,
+    /// For the next call on it.
+    pub(super) guard: Guard,
     /// The method by which it has just given the only element of the holder that it refers to.
     pub(super) yielded: Option<MethodId>,
+}
+
+/// A test of an object that its interface does not explain, as of its size. It may rule out any of the object's states,
+/// until both ways from it meet again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Guard {
+    None,
+    Asked,
+    /// By the way that leads to this block.
+    Passed(Block),
 }
 
 /// The valuations that an object may have, each with the calls that certainly gave predicates their value.
@@ -154,6 +166,7 @@ impl Tracked {
             references,
             wrapped: BTreeMap::new(),
             disturbance: Disturbance::None,
+            guard: Guard::None,
             yielded: None,
         }
     }

@@ -13,7 +13,7 @@ use jdpi_dpi::rule::Target;
 use jdpi_jvm::classpath::{FieldRef, Name};
 use rustc_hash::FxBuildHasher;
 
-use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Id, STATICS, Tracked, Value, either};
+use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Guard, Id, STATICS, Tracked, Value, either};
 use super::protocols::Protocols;
 
 pub(super) fn join<'p>(a: &AbstractHeap<'p>, b: &AbstractHeap<'p>, protocols: &Protocols) -> AbstractHeap<'p> {
@@ -179,6 +179,7 @@ impl<'p> Product<'_, 'p> {
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
             disturbance: a.disturbance.max(b.disturbance),
+            guard: if a.guard == b.guard { a.guard } else { Guard::None },
             yielded: a.yielded.filter(|_| a.yielded == b.yielded),
         })
     }

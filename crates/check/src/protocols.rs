@@ -74,7 +74,9 @@ impl<'d> Protocols<'d> {
                 protocols.first_discovered = protocols.all.len();
             }
         }
-        for &(method, exception) in knowledge.unanalysed {
+        for &(method, exception) in
+            knowledge.unanalysed.iter().filter(|it| it.1.is_none_or(|thrown| may_throw(classes, it.0, thrown)))
+        {
             for class in classes.lineage(method.class) {
                 protocols.unanalysed.entry(MethodRef { class, ..method }).or_default().push((method.class, exception));
                 protocols.types.insert(class);
@@ -264,4 +266,17 @@ impl Oracle for Protocols<'_> {
             && !self.is_protocol_type(class)
             && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
     }
+}
+
+/// Whether a method may throw an exception for a state. The JDK's declare the checked ones that they do not catch
+/// themselves, and throw a `NullPointerException` only for an argument.
+fn may_throw(classes: &ClassPath, method: MethodRef, exception: Name) -> bool {
+    let Some(method) = classes.resolve_method(method).filter(|it| classes.in_jdk(it.reference.class)) else {
+        return true;
+    };
+    let unchecked = ["java/lang/RuntimeException", "java/lang/Error"].map(Name::from);
+    let is_related =
+        |ty| classes.is_subtype(exception, ty) != Some(false) || classes.is_subtype(ty, exception) != Some(false);
+    exception != "java/lang/NullPointerException"
+        && unchecked.into_iter().chain(classes.declared_exceptions(method)).any(is_related)
 }

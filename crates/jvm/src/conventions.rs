@@ -9,7 +9,7 @@ use crate::classpath::{ClassPath, MethodRef, Name, internal_name};
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "bad-argument",
     "bad-state",
     "containers",
@@ -22,6 +22,7 @@ const KEYS: [&str; 16] = [
     "references",
     "reflects",
     "waits",
+    "exits",
     "unproved",
     "index-checks",
     "verbs",
@@ -66,6 +67,7 @@ struct Lists {
     references: Vec<Name>,
     reflects: Methods,
     waits: Methods,
+    exits: Methods,
     unproved: Methods,
     index_checks: Methods,
     verbs: Vec<Name>,
@@ -91,6 +93,11 @@ pub fn may_wait(classes: &ClassPath, method: MethodRef) -> bool {
 /// Whether a method runs code, or writes a field, that no instruction names.
 pub fn reflects(classes: &ClassPath, method: MethodRef) -> bool {
     is_listed(&LISTS.reflects, classes, method)
+}
+
+/// Whether a method ends the process.
+pub fn exits(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.exits, classes, method)
 }
 
 /// The classes that stand for other implementations of the containers' interfaces, in order of preference.
@@ -135,6 +142,7 @@ impl Lists {
             references: names("references")?,
             reflects: methods("reflects")?,
             waits: methods("waits")?,
+            exits: methods("exits")?,
             index_checks: methods("index-checks")?,
             unproved: methods("unproved")?,
             verbs: names("verbs")?,

@@ -126,7 +126,7 @@ public final class Own {
         private final OutputStream out = new BufferedOutputStream(new OutputStream() {
             @Override public void write(int data) { sealed = true; }
         });
-        public void flush() throws IOException { out.flush(); } // not-checked
+        public void flush() throws IOException { out.flush(); } // note: state-not-followed
         public void append() { if (sealed) throw new IllegalStateException(); }
     }
 

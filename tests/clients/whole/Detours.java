@@ -1,5 +1,7 @@
 package whole;
 
+import java.io.IOException;
+import java.io.StringReader;
 import java.util.AbstractCollection;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -9,6 +11,7 @@ import java.util.Iterator;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.TreeMap;
+import java.util.Vector;
 
 /** Ways by which the JDK's own code leads back to an object, and ways out of a loop. */
 public final class Detours {
@@ -48,6 +51,46 @@ public final class Detours {
         Deque<String> jobs = new ArrayDeque<>(List.of("a", "b"));
         for (String job : jobs) { // note: linkedlist-listitr-not-sync
             jobs.clear();
+        }
+    }
+
+    public static void leavesByWhatItFound(List<String> names) {
+        String found = null;
+        for (String name : names) { // proved
+            if (name.isEmpty()) {
+                names.remove(name);
+                found = name;
+            }
+            if (found != null) break;
+        }
+    }
+
+    public static void leavesForGood(List<String> names) {
+        for (String name : names) { // proved
+            names.clear();
+            System.exit(1);
+        }
+    }
+
+    public static void aSizeMayRuleOutTheState() {
+        LinkedList<String> jobs = new LinkedList<>();
+        if (jobs.size() > 0) jobs.getFirst(); // note: linkedlist-empty
+    }
+
+    public static void soMayAnAnswerThatNoPredicateExplains() {
+        for (String row : new Vector<String>()) { // note: vector-itr-not-cursorbelowelementcount
+            row.trim();
+        }
+    }
+
+    public static void expectsTheException() {
+        StringReader reader = new StringReader("a");
+        reader.close(); // cause
+        try {
+            reader.read(); // note: stringreader-closed
+            throw new AssertionError();
+        } catch (IOException expected) {
+            return;
         }
     }
 

@@ -3,14 +3,14 @@
 use itertools::Itertools;
 use jdpi_dpi::Culprit;
 use jdpi_dpi::rule::{Mappings, MethodId};
-use jdpi_jvm::cfa::{BlockData, Located, Statement};
+use jdpi_jvm::cfa::{Block, BlockData, Located, Statement};
 use jdpi_jvm::classpath::{FieldRef, Type};
 use jdpi_jvm::conventions::is_never_proved;
 
 use super::library::LibraryCall;
 use super::{Certainty, Walk};
 use crate::finding::CallSite;
-use crate::heap::{AbstractHeap, Causes, Id, Standing};
+use crate::heap::{AbstractHeap, Causes, Guard, Id, Standing};
 use crate::protocol::Kind;
 use crate::verdict::{Cause, Danger};
 
@@ -54,7 +54,10 @@ impl Walk<'_, '_> {
         if self.judged_site().is_none() {
             return;
         }
-        let (rows, is_fatal) = (&self.protocols[call.protocol].rows, !row.returns());
+        let (rows, is_fatal) = (
+            &self.protocols[call.protocol].rows,
+            !row.returns() && !footprint.iter().take(call.first).any(|&id| heap.tracked(id).guard != Guard::None),
+        );
         let certainty = match footprint.iter().all(|&id| heap.tracked(id).standing == Standing::Exact) {
             _ if !is_fatal => Certainty::Possible,
             true => Certainty::Sure,
@@ -109,5 +112,12 @@ pub(super) fn weigh_answers(heap: &mut AbstractHeap, is_branch: bool) {
                 });
             }
         }
+    }
+}
+
+/// Notes which way a branch goes, in the objects that it is a [`Guard`] of.
+pub(super) fn pass_guards(heap: &mut AbstractHeap, target: Block) {
+    for object in heap.objects.iter_mut().filter(|it| it.tracked().is_some_and(|it| it.guard == Guard::Asked)) {
+        object.tracked_mut().into_iter().for_each(|it| it.guard = Guard::Passed(target));
     }
 }

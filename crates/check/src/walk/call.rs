@@ -2,6 +2,7 @@
 
 use jdpi_jvm::cfa::{Dispatch, Lambda};
 use jdpi_jvm::classpath::{MethodRef, object_class};
+use jdpi_jvm::conventions::exits;
 
 use super::Walk;
 use super::statement::identify_at;
@@ -14,6 +15,10 @@ impl<'p> Walk<'p, '_> {
         dispatch: Dispatch,
         method: MethodRef,
     ) -> Vec<AbstractHeap<'p>> {
+        if exits(self.program.classes, method) {
+            self.call_unknown(heap);
+            return Vec::new();
+        }
         if dispatch == Dispatch::Static {
             return match self.protocols.method(method.class, method) {
                 Some((protocol, id)) => self.call_library(heap, protocol, id, method, dispatch),

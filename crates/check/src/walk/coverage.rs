@@ -2,7 +2,7 @@
 
 use jdpi_jvm::cfa::Refusal;
 use jdpi_jvm::classpath::{MethodRef, internal_name};
-use jdpi_jvm::conventions::is_never_proved;
+use jdpi_jvm::conventions::{Convention, is_never_proved};
 use jdpi_jvm::facts::Receiver;
 
 use super::Walk;
@@ -71,7 +71,8 @@ impl<'p> Walk<'p, '_> {
     fn untried(&self, method: MethodRef, object: &AbstractObject) -> Option<Thrower> {
         let (program, profile) = (self.program, self.program.profile(&object.origins));
         let receiver = self.receiver(method, object);
-        let is_possible = receiver == Receiver::Local && program.contract(method).is_empty();
+        let is_entry = Convention::Entry.applies_to(program.classes, method.class);
+        let is_possible = receiver == Receiver::Local && program.contract(method).is_empty() && !is_entry;
         let mut all =
             self.protocols.untried(method).filter(|_| !program.is_objects(method) && receiver >= Receiver::Parameter);
         all.find(|&(class, _)| match self.class_of(object, method) {
@@ -85,14 +86,15 @@ impl<'p> Walk<'p, '_> {
         })
     }
 
-    /// An object that the walk saw being made counts as a local one.
+    /// An object that the walk saw being made counts as a local one. So does one that only the program makes, unless a
+    /// contract speaks for it or it is a link in a chain of calls, as a stream is.
     fn receiver(&self, method: MethodRef, object: &AbstractObject) -> Receiver {
-        match self.own_call(method) {
-            Some(call) if object.shared && !object.tracked().is_some_and(|it| it.is_original) => {
-                self.program.facts.call(call).receiver
-            }
-            _ => Receiver::Local,
-        }
+        let is_unseen = object.shared && !object.tracked().is_some_and(|it| it.is_original);
+        let Some(call) = self.own_call(method).filter(|_| is_unseen) else { return Receiver::Local };
+        let (program, receiver) = (self.program, self.program.facts.call(call).receiver);
+        let is_link = receiver == Receiver::Temporary && Convention::Holder.applies_to(program.classes, method.class);
+        let is_own = program.profile(&object.origins).is_made && program.contract(method).is_empty() && !is_link;
+        if is_own && receiver < Receiver::Parameter { Receiver::Local } else { receiver }
     }
 
     /// Doubts a call whose method tests a state that the callee's interface lacks.

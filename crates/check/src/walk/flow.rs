@@ -8,7 +8,8 @@ use jdpi_jvm::cfa::{Block, BlockData, Cfa, Comparison, Liveness, Reg, Statement,
 use jdpi_jvm::classpath::Method;
 use jdpi_jvm::facts::{Point, PointFacts};
 
-use super::blame::weigh_answers;
+use super::blame::{pass_guards, weigh_answers};
+use super::guard::{is_tested, must_throw};
 use super::{Activation, Walk};
 use crate::disjuncts::Disjuncts;
 use crate::finding::CallSite;
@@ -76,6 +77,8 @@ impl<'p> Walk<'p, '_> {
                 at: PointFacts::default(),
                 call: None,
                 drops_result: false,
+                tests_result: false,
+                must_throw: false,
                 is_calling_back: false,
                 is_once_only: frame.is_once_only,
                 handlers: &data.handlers,
@@ -112,6 +115,10 @@ impl<'p> Walk<'p, '_> {
                 _ => None,
             };
             self.stack[own].drops_result = self.stack[own].call.is_some() && frame.drops_result(block, position);
+            if self.stack[own].call.is_some() {
+                (self.stack[own].tests_result, self.stack[own].must_throw) =
+                    (is_tested(block, position), must_throw(block, position));
+            }
             let (before, mut after) = (heaps.len(), Vec::new());
             heaps.into_iter().for_each(|heap| self.statement(heap, &statement.op, &mut after));
             if let Some(site) = self.stack[own].call.filter(|_| !after.is_empty()) {
@@ -148,6 +155,7 @@ impl<'p> Walk<'p, '_> {
                 *value = Value::Any;
             }
         }
+        pass_guards(&mut heap, target);
         self.budget = self.budget.saturating_sub(1);
         if frame.heaps[target].add(heap, self.protocols) {
             frame.pending.insert(target);

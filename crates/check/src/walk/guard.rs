@@ -1,6 +1,6 @@
-//! What a branch tests, as far as its own block tells.
+//! What a branch tests and what a call is there for, as far as their own block tells.
 
-use jdpi_jvm::cfa::{BlockData, Cfa, Dispatch, Located, Reg, Statement};
+use jdpi_jvm::cfa::{BlockData, Cfa, Dispatch, Located, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::FieldRef;
 use jdpi_jvm::facts::Role;
 
@@ -20,6 +20,30 @@ fn field_in(statements: &[Located<Statement>], register: Reg) -> Option<FieldRef
         Statement::GetField { field, .. } | Statement::GetStatic { field, .. } => Some(field),
         _ => None,
     }
+}
+
+/// Whether the block goes on to branch on the result of the call at a position.
+pub(super) fn is_tested(block: &BlockData, position: usize) -> bool {
+    let tested = match block.terminator.op {
+        Terminator::If { left, right, .. } => [Some(left), right],
+        Terminator::Switch { key, .. } => [Some(key), None],
+        _ => return false,
+    };
+    tested
+        .into_iter()
+        .flatten()
+        .any(|it| definition(&block.statements, it).is_some_and(|(_, before)| before.len() == position))
+}
+
+/// Whether it is a failure for the call at a position to return, as in a test of its exception.
+pub(super) fn must_throw(block: &BlockData, position: usize) -> bool {
+    let mut calls = block.statements[position + 1..].iter().filter_map(|it| match it.op {
+        Statement::Invoke { method, .. } => Some(method.name),
+        _ => None,
+    });
+    calls
+        .next()
+        .is_some_and(|next| next == "fail" || next == "<init>" && matches!(block.terminator.op, Terminator::Throw(_)))
 }
 
 impl Walk<'_, '_> {

@@ -14,9 +14,9 @@ use super::Walk;
 use super::delegate::{Trust, wrap};
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
-use super::row::{AppliedRow, Ending, Update, bystanders};
+use super::row::{AppliedRow, Ending, Update, bystanders, tells_nothing};
 use crate::heap::{
-    AbstractHeap, AbstractObject, Body, Class, Disturbance, Id, Standing, States, Tracked, Value, either,
+    AbstractHeap, AbstractObject, Body, Class, Disturbance, Guard, Id, Standing, States, Tracked, Value, either,
 };
 use crate::protocol::Kind;
 use crate::verdict::{Cause, Danger};
@@ -116,6 +116,7 @@ impl<'p> Walk<'p, '_> {
                 purposes
                     .for_each(|&hazard| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, hazard));
             }
+            update.is_unread_test = self.is_test(&heap, call) && tells_nothing(ending, &updates);
             let (after, ids) = self.after(&heap, call, &footprint, ending, update, standing);
             for (after, ids) in self.delegate(after, ids, &ending.delegations) {
                 match *ending.exit {
@@ -126,6 +127,18 @@ impl<'p> Walk<'p, '_> {
             }
         }
         heaps
+    }
+
+    /// Whether the program branches on what a call without arguments answers. A yes-or-no question counts only on a
+    /// discovered container, whose `hasNext` compares counters that its interface may have lost.
+    fn is_test(&self, heap: &AbstractHeap, call: LibraryCall) -> bool {
+        let is_container =
+            || self.protocols.is_discovered(call.protocol) && self.program.is_container(call.named.class);
+        heap.top().len() == call.first
+            && (call.named.result() != Some(Type::Boolean) || is_container())
+            && self.delegating.is_empty()
+            && self.stack.last().is_some_and(|it| it.tests_result)
+            && !self.protocols[call.protocol].effects[call.id].fails
     }
 
     pub(super) fn unfamiliar(&mut self, heap: AbstractHeap<'p>) -> Vec<AbstractHeap<'p>> {
@@ -242,6 +255,9 @@ impl<'p> Walk<'p, '_> {
             match heap.objects[ids[position]].tracked_mut() {
                 Some(tracked) => {
                     (tracked.states, tracked.references) = (states, references);
+                    if position == 0 {
+                        tracked.guard = if update.is_unread_test { Guard::Asked } else { Guard::None };
+                    }
                     if update.changed.contains(&position) {
                         tracked.disturb(update.disturbance.unwrap_or(Disturbance::Possible));
                     }

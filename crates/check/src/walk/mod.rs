@@ -139,6 +139,9 @@ struct Activation<'p> {
     call: Option<CallSite>,
     /// Whether it drops the result of that call.
     drops_result: bool,
+    /// Whether it branches on that result, and whether it fails if there is one.
+    tests_result: bool,
+    must_throw: bool,
     /// Whether that call is running the callbacks that it was handed.
     is_calling_back: bool,
     /// Whether it is a helper that has passed a test for [work that is done once](Walk::is_once_only).
@@ -252,7 +255,8 @@ impl<'p, 't> Walk<'p, 't> {
         let class = internal_name(exception);
         let is_unchecked = self.program.classes.is_subtype(class, "java/lang/RuntimeException".into()) == Some(true);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
-        let is_expected = is_unchecked && handlers.any(|handler| handler.catches == Some(class));
+        let is_expected = (is_unchecked || self.stack.iter().any(|it| it.must_throw))
+            && handlers.any(|handler| handler.catches == Some(class));
         let suspect = self.own_calls.iter().copied().find(|call| cause == Some(Cause::Doubt(call.offset)));
         let (cause, is_omission) = match cause {
             Some(Cause::Call(chain) | Cause::Answer(chain)) => self.causes[chain].clone(),

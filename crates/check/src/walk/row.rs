@@ -43,6 +43,8 @@ pub(super) struct Update {
     pub(super) may_break: bool,
     /// The call, if it is to blame for that.
     pub(super) disturbance: Option<Disturbance>,
+    /// Whether the program branches on its answer, which says nothing of these states.
+    pub(super) is_unread_test: bool,
 }
 
 /// A tracked object outside a call, and the labellings that its view can have.
@@ -214,6 +216,18 @@ impl Update {
         for (id, states) in &mut self.bystanders {
             clear(states, rivals.iter().filter_map(|rival| rival.bystanders.get(id)).collect());
         }
+    }
+}
+
+/// Whether an ending's answer leaves the objects in the same states as any other would.
+pub(super) fn tells_nothing(ending: &Ending, updates: &BTreeMap<Ending, Update>) -> bool {
+    let valuations = |update: &Update| update.states.iter().map(|it| it.0.keys().copied().collect_vec()).collect_vec();
+    match *ending.exit {
+        Exit::Returns(Returned::Boolean(answer)) => updates.iter().any(|(other, update)| {
+            *other.exit == Exit::Returns(Returned::Boolean(!answer))
+                && valuations(update) == valuations(&updates[ending])
+        }),
+        ref exit => *exit == Exit::Returns(Returned::Anything),
     }
 }
 

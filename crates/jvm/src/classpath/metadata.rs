@@ -58,7 +58,7 @@ impl ClassPath {
     }
 
     /// The classes in a method's `throws` clause.
-    pub(crate) fn declared_exceptions(&self, method: &Method) -> Vec<Name> {
+    pub fn declared_exceptions(&self, method: &Method) -> Vec<Name> {
         let Ok(Class { pool, .. }) = self.class(method.reference.class) else { return Vec::new() };
         let rows = attribute(pool, &method.metadata, "Exceptions").into_iter().flat_map(table);
         rows.filter_map(|[class]| pool.class(class).ok()).collect()
