@@ -19,6 +19,7 @@ use super::protocol::Kind;
 pub(super) struct Candidates {
     profiles: Memo<Origins, Profile>,
     contracts: Memo<MethodRef, Vec<Kind>>,
+    receivers: Memo<(Origins, MethodRef), Vec<(Kind, Standing)>>,
     invariants: Memo<(Origin, Kind), Option<BTreeSet<u32>>>,
 }
 
@@ -125,7 +126,11 @@ impl Program<'_> {
     }
 
     /// The kinds to try for a receiver whose class is not known exactly.
-    pub(super) fn candidates(&self, origins: &Origins, method: MethodRef) -> Vec<(Kind, Standing)> {
+    pub(super) fn candidates(&self, origins: &Origins, method: MethodRef) -> &[(Kind, Standing)] {
+        self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(origins, method))
+    }
+
+    fn find_candidates(&self, origins: &Origins, method: MethodRef) -> Vec<(Kind, Standing)> {
         let (protocols, contract) = (self.protocols, self.contract(method));
         let receivers = || protocols.receivers(method).map(|(kind, _)| kind).filter(|it| protocols[it.protocol].fails);
         let likely = || receivers().filter(|&kind| protocols.is_likely(kind, method.class));

@@ -36,9 +36,10 @@ impl Program<'_> {
         let class = self.protocols.facts(tracked.kind).name;
         let is_own = self.is_input(class);
         // One of the program's own containers may stand behind a contract.
-        let behind = object.origins.iter().filter(|_| tracked.standing != Standing::Exact);
-        let own = behind.flat_map(|&origin| self.facts.own_classes(origin));
-        if own.chain(self.facts.classes_below(class).iter().copied()).any(|it| self.facts.changes_state_of(run, it)) {
+        let mut behind = object.origins.iter().filter(|_| tracked.standing != Standing::Exact);
+        if behind.any(|&origin| self.facts.changes_own_objects(run, origin))
+            || self.facts.classes_below(class).iter().any(|&it| self.facts.changes_state_of(run, it))
+        {
             return Motion::Itself;
         }
         let anywhere = (object.origins.is_empty() && !is_own).then_some(None);

@@ -26,6 +26,8 @@ const OWN_STEPS: usize = 30_000;
 const DETOUR_STEPS: usize = 2_400;
 /// The steps for all the walks from a method's callers.
 const CALLER_STEPS: usize = 3_000;
+/// The steps for all the walks of a second call.
+const REPEAT_STEPS: usize = 1_000;
 
 /// The verdicts on a method's calls. A call that a library may refuse, and that no walk has judged, is not checked.
 pub(super) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
@@ -115,8 +117,9 @@ impl<'p> Ascent<'p> {
                 None => self.proofs.clear(),
             }
         }
-        self.steps = CALLER_STEPS;
-        for root in std::mem::take(&mut self.repeated) {
+        let (program, repeated) = (self.program, std::mem::take(&mut self.repeated));
+        self.steps = REPEAT_STEPS;
+        for root in repeated.into_iter().filter(|&root| subjects.may_be_ended(program, root)) {
             let Some(mut found) = self.walk(root, subjects, true) else { continue };
             for &site in &self.sites {
                 found

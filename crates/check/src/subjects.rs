@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Cfa, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
-use jdpi_jvm::facts::{Call, Origin, Point};
+use jdpi_jvm::facts::{Call, Change, Origin, Point, Run};
 
 use super::finding::CallSite;
 use super::heap::{AbstractObject, Class};
@@ -58,6 +58,21 @@ impl Subjects {
         is_anywhere
             || class.is_some_and(|it| self.classes.contains(&it))
             || object.origins.iter().any(|&it| self.overlap(program, it))
+    }
+
+    /// Whether a method may take one of them to a state from which there is no way back.
+    pub(super) fn may_be_ended(&self, program: &Program, method: MethodRef) -> bool {
+        let ends = |callee| program.protocols.effects(callee).is_some_and(|it| it.ends);
+        let changes = |run| self.origins.iter().flat_map(move |&origin| program.facts.changes(run, Some(origin)));
+        let mut runs = program
+            .facts
+            .method(method)
+            .into_iter()
+            .flat_map(|it| it.calls())
+            .map(|call| Run { call, is_indirect: false });
+        let code = program.classes.resolve_method(method).and_then(|it| program.cfas.get(it).ok());
+        code.into_iter().flat_map(Cfa::calls).any(|(_, callee)| ends(callee))
+            || runs.any(|run| changes(run).any(|change| matches!(change, Change::Call(callee) if ends(callee))))
     }
 
     /// Whether a call may make one of them, or put one in a field.

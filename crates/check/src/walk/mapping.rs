@@ -102,7 +102,7 @@ impl<'p> Walk<'p, '_> {
                 chain.filter(|_| cause.is_none() && matches!(ending.exit, Exit::Returns(Returned::Boolean(_))))
             {
                 let before = footprint.iter().map(|&id| heap.tracked(id));
-                update.blame_test(Cause::Question(chain), before, protocol.rows.fatal_hazards());
+                update.blame_test(Cause::Question(chain), before, protocol);
             }
             if let Some(cause) = cause {
                 let rivals =

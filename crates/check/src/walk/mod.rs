@@ -70,19 +70,22 @@ pub(super) fn walk<'p>(
     cfa: &'p Cfa,
     task: Task,
 ) -> (Option<Findings>, usize) {
-    let (mut all, mut spent, mut turns) = (Findings::default(), 0, 0..1);
+    let (mut all, mut own, mut detours, mut turns) = (Findings::default(), 0, 0, 0_usize..1);
     while let Some(turn) = turns.next() {
+        // The first walk of a method may take its steps for each turn. A finer one shares them, and the later turns share a detour.
+        let steps = if task.subjects.is_some() { task.steps.saturating_sub(own) } else { task.steps };
+        let task = Task { steps, detour: task.detour / turns.end.saturating_sub(1).max(1), ..task };
         let mut walk = Walk::new(program, task, turn);
         walk.start(method, cfa);
-        spent += task.steps - walk.budget + task.detour - walk.detour;
+        (own, detours) = (own + task.steps - walk.budget, detours + task.detour - walk.detour);
         if walk.budget == 0 {
-            return (None, spent);
+            return (None, own + detours);
         }
         turns.end = turns.end.max(walk.turns);
         all.verdicts.absorb(walk.found.verdicts);
         all.skipped.extend(walk.found.skipped);
     }
-    (Some(all), spent)
+    (Some(all), own + detours)
 }
 
 struct Walk<'p, 't> {

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
 use jdpi_dpi::{Hazard, place};
-use rustc_hash::FxHashSet;
 
 use super::blame::blame;
 use super::delegate::{Delegation, Outreach};
@@ -181,18 +180,24 @@ impl Update {
         }
     }
 
-    /// Makes a test the cause of the hazards that its answer shows, and that its objects need not have had `before`.
+    /// Makes a test the cause of the hazards that its answer shows, and that its objects need not have had `before`. No
+    /// program asks an object whether another has made it stale.
     pub(super) fn blame_test<'h>(
         &mut self,
         cause: Cause,
         before: impl Iterator<Item = &'h Tracked>,
-        hazards: &FxHashSet<Hazard>,
+        protocol: &Protocol,
     ) {
         for (after, before) in self.states.iter_mut().zip(before) {
             let always = |states: &States, it: Hazard| {
                 states.0.keys().all(|&valuation| it.is_in(Label { class: before.kind.class, valuation }))
             };
-            let shown = hazards.iter().filter(|&&it| always(after, it) && !always(&before.states, it)).collect_vec();
+            let shown = protocol
+                .rows
+                .fatal_hazards()
+                .iter()
+                .filter(|&&it| !protocol.stale.contains(&it) && always(after, it) && !always(&before.states, it))
+                .collect_vec();
             for causes in after.0.values_mut() {
                 shown.iter().for_each(|it| blame(causes, it.predicate, cause));
             }

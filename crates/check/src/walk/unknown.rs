@@ -52,7 +52,7 @@ impl<'p> Walk<'p, '_> {
                 };
                 if self.task.subjects.is_some() && wraps() { Vec::new() } else { lenient() }
             }
-            Class::Unknown | Class::Among(_) => program.candidates(&object.origins, method),
+            Class::Unknown | Class::Among(_) => program.candidates(&object.origins, method).to_vec(),
             Class::Untracked if matches!(object.body, Body::Plain { .. }) => lenient(),
             Class::Untracked => Vec::new(),
         };

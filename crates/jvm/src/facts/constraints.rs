@@ -24,27 +24,16 @@ pub fn only_reads(site: MethodRef) -> bool {
     package_of(site.class) == "java/lang/runtime"
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Watch {
-    Receiver(Call),
-    /// A library may call the program's objects here. It takes their arguments from one node, and puts their results in another.
-    Callback {
-        arguments: Node,
-        results: Node,
-    },
-}
-
 pub(super) struct Constraints<'h, 'c> {
     pub(super) library: &'h Library<'c>,
     pub(super) hierarchy: &'h Hierarchy<'h, 'c>,
-    pub(super) solver: Solver<'c, Watch>,
+    pub(super) solver: Solver<'c>,
     pub(super) program: Program,
     pub(super) methods: FxHashMap<MethodRef, Procedure>,
     pub(super) fields: FxHashMap<FieldRef, Variable>,
     pub(super) entries: EntitySet<Procedure>,
     /// The objects that a library keeps in static fields, by the method that returns them.
     pub(super) globals: FxHashMap<MethodRef, Node>,
-    pub(super) called_back: FxHashMap<Node, (Node, Node)>,
     /// The fields that get an object, and those that are written after their own object was made.
     pub(super) written: FxHashSet<FieldRef>,
     rewritten: FxHashSet<FieldRef>,
@@ -67,20 +56,8 @@ impl<'h, 'c> Constraints<'h, 'c> {
         let mut solver = Solver::new(library.classes);
         let caught = solver.node();
         solver.locate(caught, LocationData::outside());
-        let (
-            program,
-            methods,
-            fields,
-            entries,
-            globals,
-            called_back,
-            written,
-            rewritten,
-            lambdas,
-            lambdas_of,
-            locations,
-            instances,
-        ) = Default::default();
+        let (program, methods, fields, entries, globals, written, rewritten, lambdas, lambdas_of, locations, instances) =
+            Default::default();
         let mut all = Constraints {
             library,
             hierarchy,
@@ -90,7 +67,6 @@ impl<'h, 'c> Constraints<'h, 'c> {
             fields,
             entries,
             globals,
-            called_back,
             written,
             rewritten,
             lambdas,
@@ -108,17 +84,15 @@ impl<'h, 'c> Constraints<'h, 'c> {
             chunk.iter().zip(bodies).for_each(|(method, body)| all.define(method.reference, body));
         }
         all.program.calls.keys().collect_vec().into_iter().for_each(|call| all.dispatch(call));
-        all.solver.locations.keys().collect_vec().into_iter().for_each(|location| all.fill_own_holder(location));
+        all.solver.locations.keys().collect_vec().into_iter().for_each(|location| all.expose(location));
         all.let_outside_in(&inputs);
         all.propagate();
         // An object that no instruction accounts for, as one that reflection or a library's own code has put there.
-        for call in all.program.calls.keys().collect_vec() {
-            let receiver = all.program.calls[call].receiver().filter(|&node| all.solver.pointees(node).is_empty());
-            if let Some(node) = receiver.filter(|_| all.needs_receiver(call)) {
-                all.solver.locate(node, LocationData::outside());
-                all.propagate();
-            }
+        let receivers = all.program.calls.iter().filter(|it| all.needs_receiver(it.0)).filter_map(|it| it.1.receiver());
+        for node in receivers.unique().filter(|&node| all.solver.pointees(node).is_empty()).collect_vec() {
+            all.solver.locate(node, LocationData::outside());
         }
+        all.propagate();
         all
     }
 

@@ -1,6 +1,6 @@
 //! The constraints of the functions that a library's method is handed, and of the containers that it fills.
 
-use super::constraints::{Constraints, Watch};
+use super::constraints::Constraints;
 use super::handover::Handover;
 use super::library::Role;
 use super::solver::{Edge, Filter, Node, Slot};
@@ -27,9 +27,8 @@ impl Constraints<'_, '_> {
                 if call.parameter(at) == Type::Reference(COLLECTOR.into()) {
                     self.collect(functions, pool, returned);
                 }
-                let (arguments, results) = self.callback_nodes(functions);
-                self.solver.connect(offered, Edge::Copy(arguments, Filter::All));
-                self.solver.connect(results, Edge::Copy(returned, Filter::All));
+                self.solver.connect(functions, Edge::Store(Slot::Arguments, offered));
+                self.solver.connect(functions, Edge::Load(Slot::Results, returned, Filter::All));
             }
             let is_container = usage.roles[at] == Role::Elements && receiver != Some((at, argument));
             // Only native code, such as `arraycopy`, takes an `Object` for an array.
@@ -57,15 +56,6 @@ impl Constraints<'_, '_> {
         self.solver.connect(parts, Edge::Copy(containers, Filter::Containers));
         self.solver.connect(containers, Edge::Store(Slot::Elements, pool));
         self.solver.connect(containers, Edge::Copy(returned, Filter::All));
-    }
-
-    /// Where the callbacks of a node's objects get their arguments, and put their results.
-    fn callback_nodes(&mut self, objects: Node) -> (Node, Node) {
-        *self.called_back.entry(objects).or_insert_with(|| {
-            let (arguments, results) = (self.solver.node(), self.solver.node());
-            self.solver.connect(objects, Edge::Watch(Watch::Callback { arguments, results }));
-            (arguments, results)
-        })
     }
 
     /// What the call's functions have `returned` becomes an element, and so does what is in it, unless a container keeps it whole.

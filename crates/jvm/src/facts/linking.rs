@@ -1,8 +1,9 @@
 //! Links the program's calls to their targets, and its entries to the code outside, while the constraints are solved.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::constraints::{Constraints, Watch};
+use super::constraints::Constraints;
 use super::hierarchy::implements;
 use super::location::{Location, LocationData, Pointee, Source};
 use super::program::{Call, CallData, Procedure, ProcedureData, Variable};
@@ -29,7 +30,9 @@ impl Constraints<'_, '_> {
                 self.call_library(call);
             }
         } else if let Some(receiver) = self.program.calls[call].receiver().filter(|_| is_virtual) {
-            self.solver.connect(receiver, Edge::Watch(Watch::Receiver(call)));
+            if !self.library.is_objects(method) {
+                self.solver.connect(receiver, Edge::Watch(call));
+            }
         } else {
             self.call_library(call);
         }
@@ -43,10 +46,9 @@ impl Constraints<'_, '_> {
     }
 
     fn link(&mut self, call: Call, target: Procedure) {
-        if self.program.calls[call].targets.contains(&target) {
-            return;
-        }
-        self.program.calls[call].targets.push(target);
+        let targets = &mut self.program.calls[call].targets;
+        let Err(position) = targets.binary_search(&target) else { return };
+        targets.insert(position, target);
         for position in 0..self.program.calls[call].arguments.len() {
             let parameter = self.program.procedures[target].parameters.get(position).copied().flatten();
             self.assign(self.program.calls[call].argument(position), parameter);
@@ -76,9 +78,22 @@ impl Constraints<'_, '_> {
         }
     }
 
+    /// Lets a library call the methods of a location's objects.
+    pub(super) fn expose(&mut self, location: Location) {
+        let data = self.solver.locations[location];
+        for callback in self.callbacks(data) {
+            let [arguments, results] = [Slot::Arguments, Slot::Results].map(|slot| self.solver.slot(location, slot));
+            let ProcedureData { parameters, result, .. } = &self.program.procedures[callback];
+            let result = result.filter(|it| matches!(data.source, Source::Lambda(_)) || it.ty == object_class());
+            parameters.clone().into_iter().skip(1).for_each(|parameter| self.assign(Some(arguments), parameter));
+            result.into_iter().for_each(|it| self.solver.connect(it.node, Edge::Copy(results, Filter::All)));
+        }
+        self.fill_own_holder(location);
+    }
+
     /// A holder of the program's own making has the elements that its methods take and give, and wraps the holders that
     /// they give. So the methods that it inherits reach those too.
-    pub(super) fn fill_own_holder(&mut self, location: Location) {
+    fn fill_own_holder(&mut self, location: Location) {
         let data = self.solver.locations[location];
         let callbacks = self.callbacks(data);
         if callbacks.is_empty() || !data.class.is_some_and(|class| self.library.is(Convention::Holder, class)) {
@@ -109,53 +124,36 @@ impl Constraints<'_, '_> {
         }
     }
 
-    /// What a call of a method on a lambda runs, if that is the program's code.
-    fn select_in_lambda(&self, procedure: Procedure, method: MethodRef) -> Option<Procedure> {
-        let lambda = self.lambdas[procedure]?;
-        let inherited = |&class| {
-            self.methods.get(&self.library.classes.resolve_method(MethodRef { class, ..method })?.reference).copied()
+    /// What a call of a method on a location's objects runs, if that is the program's code.
+    fn select(&self, location: Location, method: MethodRef) -> Option<Procedure> {
+        let LocationData { source, class, .. } = self.solver.locations[location];
+        let Source::Lambda(procedure) = source else {
+            return self.methods.get(&self.hierarchy.select(class?, method)?).copied();
         };
+        let (lambda, classes) = (self.lambdas[procedure]?, self.library.classes);
+        let inherited =
+            |&class| self.methods.get(&classes.resolve_method(MethodRef { class, ..method })?.reference).copied();
         if implements(lambda, method) { Some(procedure) } else { lambda.interfaces.iter().find_map(inherited) }
     }
 
+    /// Links each virtual call on a library's type to the code of the receivers that it comes to have.
     pub(super) fn propagate(&mut self) {
-        while let Some((watch, pointee)) = self.solver.next_report() {
-            let location = self.solver.locations[pointee.location()];
-            match watch {
-                Watch::Receiver(call) => {
-                    let method = self.program.calls[call].method;
-                    let target = match (location.source, location.class) {
-                        _ if self.library.is_objects(method) => continue,
-                        _ if pointee.is_view() => None,
-                        (Source::Instance, Some(class)) => {
-                            self.hierarchy.select(class, method).and_then(|it| self.methods.get(&it).copied())
-                        }
-                        (Source::Lambda(lambda), _) => self.select_in_lambda(lambda, method),
-                        _ => None,
-                    };
-                    match target {
-                        Some(target) => self.link(call, target),
-                        None => {
-                            let receivers =
-                                self.program.calls[call].library_receiver.unwrap_or_else(|| self.solver.node());
-                            self.program.calls[call].library_receiver = Some(receivers);
-                            self.solver.add(receivers, pointee);
-                            self.call_library(call);
-                        }
-                    }
+        let mut selected = FxHashMap::default();
+        while let Some((call, receivers)) = self.solver.next_report() {
+            let (method, mut own) = (self.program.calls[call].method, Vec::new());
+            for receiver in self.solver.filter(&receivers, Filter::Own).iter() {
+                let target =
+                    selected.entry((method, receiver)).or_insert_with(|| self.select(receiver.location(), method));
+                if let Some(target) = *target {
+                    self.link(call, target);
+                    own.push(receiver);
                 }
-                Watch::Callback { arguments, results } => {
-                    for callback in self.callbacks(location) {
-                        let ProcedureData { parameters, result, .. } = &self.program.procedures[callback];
-                        let (parameters, result) = (parameters.clone(), *result);
-                        parameters.into_iter().skip(1).for_each(|parameter| self.assign(Some(arguments), parameter));
-                        let is_function = matches!(location.source, Source::Lambda(_));
-                        result
-                            .filter(|it| is_function || it.ty == object_class())
-                            .into_iter()
-                            .for_each(|it| self.solver.connect(it.node, Edge::Copy(results, Filter::All)));
-                    }
-                }
+            }
+            let others = receivers.without(&own.into_iter().collect());
+            if !others.is_empty() {
+                let node = *self.program.calls[call].library_receiver.get_or_insert_with(|| self.solver.node());
+                self.solver.add_all(node, &others);
+                self.call_library(call);
             }
         }
     }

@@ -75,6 +75,7 @@ pub struct Facts<'c> {
     targets: Vec<(Pointees, Vec<usize>)>,
     on_origins: Memo<Option<Origin>, EffectSet>,
     on_classes: BottomUp<Name, EffectSet>,
+    on_own_objects: Memo<Origin, EffectSet>,
     own_classes: Memo<Origin, Vec<Name>>,
 }
 
@@ -133,12 +134,29 @@ impl<'c> Facts<'c> {
         let fields = fields.filter_map(|(&field, it)| Some((field, origins.of(&solved.solver, it.node)?))).collect();
         let below = classes.input_classes().into_iter().map(|ty| (ty, hierarchy.below(ty).to_vec())).collect();
         let targets = query::targets(&effects, &origins, &fields);
-        let (on_origins, on_classes, own_classes) = Default::default();
-        Facts { library, origins, effects, methods, calls, fields, below, targets, on_origins, on_classes, own_classes }
+        let (on_origins, on_classes, on_own_objects, own_classes) = Default::default();
+        Facts {
+            library,
+            origins,
+            effects,
+            methods,
+            calls,
+            fields,
+            below,
+            targets,
+            on_origins,
+            on_classes,
+            on_own_objects,
+            own_classes,
+        }
     }
 }
 
 impl MethodFacts {
+    pub fn calls(&self) -> impl Iterator<Item = Call> {
+        self.points.iter().filter_map(|it| it.1.call)
+    }
+
     pub fn at(&self, point: Point) -> PointFacts {
         self.points.binary_search_by_key(&point, |it| it.0).map(|at| self.points[at].1).unwrap_or_default()
     }

@@ -2,10 +2,10 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use indexmap::IndexSet;
+use itertools::Itertools;
 use jdpi_support::memo::Memo;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::constraints::Watch;
 use super::location::{Location, LocationData, Pointee, Source};
 use super::pointees::Pointees;
 use super::solver::{Node, Slot, Solver};
@@ -43,7 +43,7 @@ pub(super) struct Origins {
 
 impl Origins {
     /// Code outside the program has what the `exposed` nodes point to.
-    pub(super) fn new(solver: &Solver<Watch>, exposed: impl Iterator<Item = Node>) -> Origins {
+    pub(super) fn new(solver: &Solver, exposed: impl Iterator<Item = Node>) -> Origins {
         let mut all = Origins { locations: solver.locations.clone(), ..Origins::default() };
         for location in solver.locations.keys() {
             let slots = [Slot::Elements, Slot::Held]
@@ -55,13 +55,17 @@ impl Origins {
         };
         let both = [Slot::Elements, Slot::Held];
         let mut outside = all.contents(&those(|it| it.is_opaque), &both, &mut FxHashSet::default());
-        exposed.for_each(|node| outside.add_all(&solver.pointees(node).objects()));
+        exposed
+            .map(|node| solver.find(node))
+            .unique()
+            .for_each(|node| outside.add_all(&solver.pointees(node).objects()));
         all.escaped = all.closure(outside, &both, None);
         all.parts = those(|it| matches!(it.source, Source::Element(_)));
         all
     }
 
-    pub(super) fn of(&mut self, solver: &Solver<Watch>, node: Node) -> Option<Origin> {
+    pub(super) fn of(&mut self, solver: &Solver, node: Node) -> Option<Origin> {
+        let node = solver.find(node);
         let origin = self.of_nodes.get(&node).copied().unwrap_or_else(|| self.intern(solver.pointees(node).clone()));
         self.of_nodes.insert(node, origin);
         origin

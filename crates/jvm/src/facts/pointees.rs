@@ -1,6 +1,6 @@
 //! Sets of pointees. Most have one or two, and a few have thousands that lie close together.
 
-use itertools::{EitherOrBoth, Itertools};
+use itertools::Itertools;
 use smallvec::{SmallVec, smallvec};
 
 use super::location::Pointee;
@@ -33,23 +33,38 @@ impl Pointees {
     }
 
     pub(super) fn without(&self, other: &Pointees) -> Pointees {
-        let mut rest = &other.0[..];
-        self.map(|position, word| {
-            while let [first, later @ ..] = rest
-                && first.0 < position
-            {
-                rest = later;
+        let (mut rest, mut left) = (&other.0[..], SmallVec::new());
+        for &(position, mut word) in &self.0[..] {
+            if !rest.is_empty() && rest[0].0 < position {
+                rest = &rest[rest.partition_point(|it| it.0 < position)..];
             }
-            rest.first().filter(|it| it.0 == position).map_or(word, |it| word & !it.1)
-        })
+            if !rest.is_empty() && rest[0].0 == position {
+                word &= !rest[0].1;
+                rest = &rest[1..];
+            }
+            if word != 0 {
+                left.push((position, word));
+            }
+        }
+        Pointees(left)
     }
 
     pub(super) fn add_all(&mut self, other: &Pointees) {
-        let merged = self.0.iter().merge_join_by(&other.0, |a, b| a.0.cmp(&b.0)).map(|words| match words {
-            EitherOrBoth::Both(a, b) => (a.0, a.1 | b.1),
-            EitherOrBoth::Left(&only) | EitherOrBoth::Right(&only) => only,
-        });
-        self.0 = merged.collect();
+        let (mut at, known) = (0, self.0.len());
+        for &(position, word) in &other.0 {
+            at += seek(&self.0[at..known], position);
+            match self.0[..known].get_mut(at).filter(|it| it.0 == position) {
+                Some(own) => own.1 |= word,
+                None => self.0.push((position, word)),
+            }
+        }
+        if known > 0 && self.0.len() > known {
+            self.0.sort();
+        }
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        self.0.iter().map(|it| it.1.count_ones()).sum()
     }
 
     pub(super) fn intersects(&self, other: &Pointees) -> bool {
@@ -85,6 +100,12 @@ impl FromIterator<Pointee> for Pointees {
         let words = pointees.into_iter().sorted_unstable().map(|it| (it.0 / 64, 1 << (it.0 % 64)));
         Pointees(words.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1 | b.1)) } else { Err((a, b)) }).collect())
     }
+}
+
+/// How many words come before a position. Mostly it is none or one.
+fn seek(words: &[(u32, u64)], position: u32) -> usize {
+    let near = words.iter().take(2).position(|it| it.0 >= position);
+    near.unwrap_or_else(|| words.partition_point(|it| it.0 < position))
 }
 
 /// The pointees in the word at a position.

@@ -64,6 +64,7 @@ pub(super) struct CallData {
     pub(super) method: MethodRef,
     pub(super) arguments: Vec<Option<Operand>>,
     pub(super) result: Option<Variable>,
+    /// Sorted.
     pub(super) targets: Vec<Procedure>,
     /// Whether it may run a library's code.
     pub(super) reaches_library: bool,

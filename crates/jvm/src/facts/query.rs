@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use jdpi_support::graph::Join;
 use rustc_hash::FxHashMap;
 
 use super::effects::{Effect, EffectSet, Effects};
@@ -77,6 +78,17 @@ impl Facts<'_> {
     /// Whether a call may change an object of one of the program's classes, or anything that its fields lead to.
     pub fn changes_state_of(&self, run: Run, class: Name) -> bool {
         self.effects.among(run, self.on_classes.get(class, |class| self.on_fields(class))).next().is_some()
+    }
+
+    /// The same for all of the program's classes that an object of an origin may have, or hold.
+    pub fn changes_own_objects(&self, run: Run, origin: Origin) -> bool {
+        let find = || {
+            let mut all = EffectSet::default();
+            self.own_classes(origin)
+                .for_each(|class| all.join(self.on_classes.get(class, |class| self.on_fields(class))));
+            all
+        };
+        self.effects.among(run, self.on_own_objects.get(origin, find)).next().is_some()
     }
 
     /// The program's classes among the objects of an origin and what they hold.

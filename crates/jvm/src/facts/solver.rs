@@ -1,18 +1,26 @@
 //! Solves inclusion constraints between sets of pointees, as Andersen's analysis does, passing on only what is new.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::location::{Location, LocationData, Pointee, Source};
 use super::pointees::{Pointees, members};
+use super::program::Call;
 use crate::classpath::{ClassPath, Name, object_class};
 use crate::conventions::Convention;
 
 /// The elements of opaque objects are told apart from theirs, down to this depth.
 const ELEMENT_DEPTH: u8 = 2;
+
+/// A node with more pointees shares its loads and stores with all others of that size. In a library of collections nearly
+/// every reference may be any collection, and telling those sets apart takes cubic time.
+const CROWD: u32 = 200;
+/// The nodes with more pointees than this say next to nothing, and all become one node, the *hub*.
+const SATURATED: u32 = 2_000;
+const HUB: Node = Node(0);
 
 /// A variable whose value is a set of pointees.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,6 +34,9 @@ pub(super) enum Slot {
     Elements,
     /// What it may call and change: listeners, functions and wrapped objects.
     Held,
+    /// What a library passes to its methods, if it is the program's, and what they return.
+    Arguments,
+    Results,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,40 +51,49 @@ pub(super) enum Filter {
     /// Those that are known to be containers.
     Containers,
     NoEntries,
+    /// The program's own objects and lambdas.
+    Own,
 }
 
 /// What follows for each pointee of a node.
 #[derive(Clone, Copy)]
-pub(super) enum Edge<W> {
+pub(super) enum Edge {
     Copy(Node, Filter),
     View(Node),
     /// It gets its own entries as elements.
     Entries,
     Load(Slot, Node, Filter),
     Store(Slot, Node),
-    /// It is reported to the solver's user.
-    Watch(W),
+    /// It is reported as a receiver of the call.
+    Watch(Call),
 }
 
-struct NodeData<W> {
+#[derive(Default)]
+struct NodeData {
     pointees: Pointees,
     /// Those of them that have not been sent along the edges.
     unsent: Pointees,
-    edges: Vec<Edge<W>>,
+    last_turn: u32,
+    is_saturated: bool,
+    edges: Vec<Edge>,
 }
 
-pub(super) struct Solver<'c, W> {
+pub(super) struct Solver<'c> {
     classes: &'c ClassPath,
     pub(super) locations: PrimaryMap<Location, LocationData>,
-    slots: SecondaryMap<Location, [Option<Node>; 2]>,
-    nodes: PrimaryMap<Node, NodeData<W>>,
+    slots: SecondaryMap<Location, [Option<Node>; 4]>,
+    nodes: PrimaryMap<Node, NodeData>,
     /// By node, slot, and whether it is for stores.
     gates: FxHashMap<(Node, Slot, bool), Node>,
+    /// The pointees of all crowded nodes, by slot and by whether it is stored to.
+    crowds: FxHashMap<(Slot, bool), Node>,
     /// For each word of a set, the pointees that were held against a filter, and those that pass it.
     masks: FxHashMap<(Filter, u32), (u64, u64)>,
     typed: FxHashMap<(Location, Option<Name>), Location>,
-    pending: VecDeque<Node>,
-    reports: Vec<(W, Pointee)>,
+    /// The nodes with unsent pointees, the one that has waited longest since its last turn first.
+    pending: BinaryHeap<Reverse<(u32, Node)>>,
+    turns: u32,
+    reports: Vec<(Call, Pointees)>,
 }
 
 impl Filter {
@@ -82,16 +102,22 @@ impl Filter {
     }
 }
 
-impl<'c, W: Copy> Solver<'c, W> {
-    pub(super) fn new(classes: &'c ClassPath) -> Solver<'c, W> {
+impl<'c> Solver<'c> {
+    pub(super) fn new(classes: &'c ClassPath) -> Solver<'c> {
         let element = |depth| LocationData { source: Source::Element(depth), ..LocationData::outside() };
         let locations = (0..=ELEMENT_DEPTH).map(element).collect();
-        let (slots, nodes, gates, masks, typed, pending, reports) = Default::default();
-        Solver { classes, locations, slots, nodes, gates, masks, typed, pending, reports }
+        let nodes = [NodeData::default()].into_iter().collect();
+        let (slots, gates, crowds, masks, typed, pending, reports) = Default::default();
+        Solver { classes, locations, slots, nodes, gates, crowds, masks, typed, pending, turns: 0, reports }
     }
 
     pub(super) fn node(&mut self) -> Node {
-        self.nodes.push(NodeData { pointees: Pointees::default(), unsent: Pointees::default(), edges: Vec::new() })
+        self.nodes.push(NodeData::default())
+    }
+
+    /// The node that stands for one.
+    pub(super) fn find(&self, node: Node) -> Node {
+        if self.nodes[node].is_saturated { HUB } else { node }
     }
 
     /// Puts a new location in a node.
@@ -105,11 +131,12 @@ impl<'c, W: Copy> Solver<'c, W> {
         self.add_all(node, &Pointees::of(pointee));
     }
 
-    fn add_all(&mut self, node: Node, pointees: &Pointees) {
+    pub(super) fn add_all(&mut self, node: Node, pointees: &Pointees) {
+        let node = self.find(node);
         let data = &mut self.nodes[node];
         let new = pointees.without(&data.pointees);
         if !new.is_empty() {
-            self.pending.extend(data.unsent.is_empty().then_some(node));
+            self.pending.extend(data.unsent.is_empty().then_some(Reverse((data.last_turn, node))));
             data.pointees.add_all(&new);
             data.unsent.add_all(&new);
         }
@@ -117,7 +144,8 @@ impl<'c, W: Copy> Solver<'c, W> {
 
     /// All loads from one node's slots pass through one *gate*, and so do all stores. That spares each of them an edge
     /// for every pointee.
-    pub(super) fn connect(&mut self, from: Node, edge: Edge<W>) {
+    pub(super) fn connect(&mut self, from: Node, edge: Edge) {
+        let from = self.find(from);
         match edge {
             Edge::Load(slot, to, filter) => {
                 let gate = self.gate((from, slot, false), |gate| Edge::Load(slot, gate, Filter::All));
@@ -131,7 +159,7 @@ impl<'c, W: Copy> Solver<'c, W> {
         }
     }
 
-    fn gate(&mut self, key: (Node, Slot, bool), edge: impl Fn(Node) -> Edge<W>) -> Node {
+    fn gate(&mut self, key: (Node, Slot, bool), edge: impl Fn(Node) -> Edge) -> Node {
         self.gates.get(&key).copied().unwrap_or_else(|| {
             let gate = self.node();
             self.gates.insert(key, gate);
@@ -140,14 +168,49 @@ impl<'c, W: Copy> Solver<'c, W> {
         })
     }
 
-    fn attach(&mut self, from: Node, edge: Edge<W>) {
+    fn attach(&mut self, from: Node, edge: Edge) {
+        let from = self.find(from);
+        if self.is_loop(from, edge) {
+            return;
+        }
         let data = &mut self.nodes[from];
         data.edges.push(edge);
-        let sent = data.pointees.without(&data.unsent);
-        self.send(&sent, edge);
+        let (sent, position) = (data.pointees.without(&data.unsent), data.edges.len() - 1);
+        self.send_along(from, position, &sent);
     }
 
-    fn slot(&mut self, location: Location, slot: Slot) -> Node {
+    /// Whether an edge leads back to its node, and adds nothing there.
+    fn is_loop(&self, from: Node, edge: Edge) -> bool {
+        matches!(edge, Edge::Copy(to, _) if self.find(to) == from)
+    }
+
+    fn saturate(&mut self, node: Node) {
+        let data = std::mem::replace(&mut self.nodes[node], NodeData { is_saturated: true, ..NodeData::default() });
+        self.add_all(HUB, &data.pointees);
+        data.edges.into_iter().for_each(|edge| self.connect(HUB, edge));
+    }
+
+    /// Sends pointees along one of a node's edges, which leads to a crowd from the time that the node belongs to one.
+    fn send_along(&mut self, from: Node, position: usize, pointees: &Pointees) {
+        let edge = self.nodes[from].edges[position];
+        let key = match edge {
+            Edge::Load(slot, ..) => (slot, false),
+            Edge::Store(slot, _) => (slot, true),
+            _ if self.is_loop(from, edge) => return,
+            _ => return self.send(pointees, edge),
+        };
+        let crowd = self.crowds.get(&key).copied();
+        if from == HUB || crowd == Some(from) || self.nodes[from].pointees.len() <= CROWD {
+            return self.send(pointees, edge);
+        }
+        let crowd = crowd.unwrap_or_else(|| self.node());
+        self.crowds.insert(key, crowd);
+        self.nodes[from].edges[position] = Edge::Copy(crowd, Filter::All);
+        self.add_all(crowd, &self.nodes[from].pointees.clone());
+        self.connect(crowd, edge);
+    }
+
+    pub(super) fn slot(&mut self, location: Location, slot: Slot) -> Node {
         let node = self.slots[location][slot as usize].unwrap_or_else(|| self.node());
         self.slots[location][slot as usize] = Some(node);
         node
@@ -171,7 +234,7 @@ impl<'c, W: Copy> Solver<'c, W> {
     }
 
     pub(super) fn pointees(&self, node: Node) -> &Pointees {
-        &self.nodes[node].pointees
+        &self.nodes[self.find(node)].pointees
     }
 
     pub(super) fn in_slot(&self, location: Location, slot: Slot) -> Option<&Pointees> {
@@ -179,21 +242,27 @@ impl<'c, W: Copy> Solver<'c, W> {
     }
 
     /// Goes on until there is something to report. `None` at the fixpoint.
-    pub(super) fn next_report(&mut self) -> Option<(W, Pointee)> {
+    pub(super) fn next_report(&mut self) -> Option<(Call, Pointees)> {
         while self.reports.is_empty() {
-            let node = self.pending.pop_front()?;
+            let Reverse((_, node)) = self.pending.pop()?;
+            if node != HUB && self.nodes[node].pointees.len() > SATURATED {
+                self.saturate(node);
+                continue;
+            }
+            self.turns += 1;
+            self.nodes[node].last_turn = self.turns;
             let new = std::mem::take(&mut self.nodes[node].unsent);
-            (0..self.nodes[node].edges.len()).for_each(|edge| self.send(&new, self.nodes[node].edges[edge]));
+            (0..self.nodes[node].edges.len()).for_each(|edge| self.send_along(node, edge, &new));
         }
         self.reports.pop()
     }
 
-    fn send(&mut self, pointees: &Pointees, edge: Edge<W>) {
-        let locations = || pointees.iter().map(Pointee::location).dedup();
+    fn send(&mut self, pointees: &Pointees, edge: Edge) {
         match edge {
+            _ if pointees.is_empty() => {}
             Edge::Copy(to, Filter::All) => self.add_all(to, pointees),
             Edge::Copy(to, filter) => {
-                let passed = pointees.map(|position, word| word & self.mask(filter, position, word));
+                let passed = self.filter(pointees, filter);
                 self.add_all(to, &passed);
                 if let Filter::Type(ty) = filter {
                     for untyped in pointees.iter().take_while(|&it| is_untyped(it)).filter(|it| !it.is_view()) {
@@ -204,13 +273,13 @@ impl<'c, W: Copy> Solver<'c, W> {
             }
             Edge::View(to) => self.add_all(to, &pointees.views()),
             Edge::Entries => {
-                for location in locations() {
+                for location in pointees.objects().iter().map(Pointee::location) {
                     let elements = self.slot(location, Slot::Elements);
                     self.add(elements, Pointee::of(location).entry());
                 }
             }
             Edge::Load(slot, to, filter) => {
-                for location in locations() {
+                for location in self.having(slot, pointees) {
                     let from = self.slot(location, slot);
                     self.attach(from, Edge::Copy(to, filter));
                     self.unknown_element(location)
@@ -220,13 +289,23 @@ impl<'c, W: Copy> Solver<'c, W> {
                 }
             }
             Edge::Store(slot, from) => {
-                for location in locations() {
+                for location in self.having(slot, pointees) {
                     let to = self.slot(location, slot);
                     self.attach(from, Edge::Copy(to, Filter::All));
                 }
             }
-            Edge::Watch(watch) => self.reports.extend(pointees.iter().map(|pointee| (watch, pointee))),
+            Edge::Watch(call) => self.reports.push((call, pointees.clone())),
         }
+    }
+
+    /// The locations of some pointees that have a slot.
+    fn having(&mut self, slot: Slot, pointees: &Pointees) -> Vec<Location> {
+        let filter = if matches!(slot, Slot::Arguments | Slot::Results) { Filter::Own } else { Filter::All };
+        self.filter(&pointees.objects(), filter).iter().map(Pointee::location).collect()
+    }
+
+    pub(super) fn filter(&mut self, pointees: &Pointees, filter: Filter) -> Pointees {
+        pointees.map(|position, word| word & self.mask(filter, position, word))
     }
 
     /// Has all of a word's pointees that pass a filter, and none of those that do not.
@@ -244,6 +323,9 @@ impl<'c, W: Copy> Solver<'c, W> {
                     class.is_some_and(|it| Convention::Container.applies_to(self.classes, it))
                 }
                 (Filter::NoEntries, _) => !pointee.is_entry(),
+                (Filter::Own, _) => {
+                    !pointee.is_view() && matches!(location.source, Source::Instance | Source::Lambda(_))
+                }
                 (Filter::All, _) => true,
             };
             *passed |= u64::from(passes) << (pointee.0 % 64);
