@@ -214,7 +214,11 @@ impl<'p> Walk<'p, '_> {
         method: MethodRef,
         trust: Trust,
     ) -> (Vec<AbstractHeap<'p>>, Vec<AbstractHeap<'p>>) {
-        self.budget = self.budget.saturating_sub(1);
+        // Each level of wrappers multiplies the heaps that are joined on the way back.
+        self.budget = self.budget.saturating_sub(self.delegating.len());
+        if self.budget == 0 {
+            return Default::default();
+        }
         let (depth, thrown, outer) = (heap.frames.len(), self.thrown.len(), self.trust);
         let arguments = [heap.top()[position]].into_iter().chain(method.parameters().into_iter().map(|_| Value::Any));
         heap.frames.push(arguments.collect());
@@ -234,6 +238,7 @@ impl<'p> Walk<'p, '_> {
         }
         let mut thrown = self.thrown.drain(thrown..).map(|(heap, _)| heap).collect_vec();
         thrown.iter_mut().for_each(|heap| heap.frames.truncate(depth));
+        self.budget = self.budget.saturating_sub(returned.len() + thrown.len());
         (returned, thrown)
     }
 }

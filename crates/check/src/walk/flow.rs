@@ -80,7 +80,7 @@ impl<'p> Walk<'p, '_> {
                 tests_result: false,
                 must_throw: false,
                 is_calling_back: false,
-                is_once_only: frame.is_once_only,
+                is_blameless: frame.is_once_only,
                 handlers: &data.handlers,
             });
             let heaps = frame.heaps[block].take_new();

@@ -55,8 +55,8 @@ impl<'p> Walk<'p, '_> {
         let (is_reentered, effects) = (self.may_be_reentered(&heap, call, &footprint), protocol.effects[call.id]);
         self.note_coverage(&heap, call, callee, standing, is_reentered);
         let is_blamed =
-            (effects.changes || effects.tests) && self.trust != Trust::None && standing != Standing::Lenient;
-        let chain = (is_blamed && self.stack.iter().all(|it| !it.is_once_only)).then(|| self.cause_here(false));
+            (effects.changes || effects.tests) && self.trust != Trust::None && !self.may_be_lenient(call, standing);
+        let chain = (is_blamed && self.stack.iter().all(|it| !it.is_blameless)).then(|| self.cause_here(false));
         let cause = chain.filter(|_| effects.changes).map(Cause::Call);
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
         let mut updates: BTreeMap<Ending, Update> = BTreeMap::new();
@@ -127,6 +127,16 @@ impl<'p> Walk<'p, '_> {
             }
         }
         heaps
+    }
+
+    /// Whether the callee may be of a class that allows more. The program's own types of container have no origins to tell.
+    fn may_be_lenient(&self, call: LibraryCall, standing: Standing) -> bool {
+        let ty = call.named.class;
+        standing == Standing::Lenient
+            || standing == Standing::Guessed
+                && self.program.is_input(ty)
+                && self.program.is_container(ty)
+                && self.program.facts.classes_below(ty).len() > 1
     }
 
     /// Whether the program branches on what a call without arguments answers. A yes-or-no question counts only on a

@@ -147,8 +147,9 @@ struct Activation<'p> {
     must_throw: bool,
     /// Whether that call is running the callbacks that it was handed.
     is_calling_back: bool,
-    /// Whether it is a helper that has passed a test for [work that is done once](Walk::is_once_only).
-    is_once_only: bool,
+    /// Whether nothing that it calls is blamed: it is a helper that has passed a test for
+    /// [work that is done once](Walk::is_once_only), or it is trying one of several targets.
+    is_blameless: bool,
     handlers: &'p [Handler],
 }
 

@@ -8,7 +8,7 @@ use jdpi_jvm::facts::only_reads;
 use super::Walk;
 use super::elements::{load_element, store_element};
 use super::flow::THROWABLE;
-use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Tracked, Value};
 
 const ERROR: &str = "java/lang/Error";
 
@@ -169,6 +169,10 @@ impl<'p> Walk<'p, '_> {
                 if heap.reach([id]).iter().any(|&id| heap.objects[id].tracked().is_some()) =>
             {
                 let mut same = heap.clone();
+                // The field may have been given a new object just because the old one was used up.
+                for id in same.footprint([id]) {
+                    same.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes);
+                }
                 set(&mut same, holder, field, Value::Object(id));
                 finish(same, Value::Object(id));
             }

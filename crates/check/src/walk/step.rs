@@ -43,6 +43,9 @@ impl<'p> Walk<'p, '_> {
     /// Steps into those of several targets that are in the focus.
     fn call_each(&mut self, heap: AbstractHeap<'p>, targets: &[MethodRef], has_others: bool) -> Vec<AbstractHeap<'p>> {
         let (program, mut stepped, mut heaps) = (self.program, Vec::new(), Vec::new());
+        let own = self.stack.len() - 1;
+        let was_blameless = self.stack[own].is_blameless;
+        self.stack[own].is_blameless |= targets.len() > 1;
         for &target in targets.iter().filter(|it| self.task.focus.contains(it)).collect_vec() {
             let code = program.classes.resolve_method(target).and_then(|it| Some((it, program.cfas.get(it).ok()?)));
             if let Some(returned) = code.and_then(|(method, cfa)| self.enter(heap.clone(), method, cfa)) {
@@ -50,6 +53,7 @@ impl<'p> Walk<'p, '_> {
                 stepped.push(target);
             }
         }
+        self.stack[own].is_blameless = was_blameless;
         self.skip(&stepped);
         heaps.extend((has_others || stepped.len() < targets.len()).then(|| self.call_for_effects(heap)));
         heaps
