@@ -15,6 +15,7 @@ mod library;
 mod mapping;
 mod recursion;
 mod row;
+mod standin;
 mod statement;
 mod step;
 mod unknown;
