@@ -86,14 +86,17 @@ impl<'p> Walk<'p, '_> {
         })
     }
 
-    /// An object that the walk saw being made counts as a local one. So does one that only the program makes, unless a
+    /// An object that the walk saw being made counts as a local one. So does one that only the program makes, or that it has
+    /// just got from a library, unless a
     /// contract speaks for it or it is a link in a chain of calls, as a stream is.
     fn receiver(&self, method: MethodRef, object: &AbstractObject) -> Receiver {
         let is_unseen = object.shared && !object.tracked().is_some_and(|it| it.is_original);
         let Some(call) = self.own_call(method).filter(|_| is_unseen) else { return Receiver::Local };
         let (program, receiver) = (self.program, self.program.facts.call(call).receiver);
         let is_link = receiver == Receiver::Temporary && Convention::Holder.applies_to(program.classes, method.class);
-        let is_own = program.profile(&object.origins).is_made && program.contract(method).is_empty() && !is_link;
+        let is_library = !program.is_input(method.class) && !program.classes.in_jdk(method.class);
+        let is_own = program.profile(&object.origins).is_made || receiver == Receiver::Temporary && is_library;
+        let is_own = is_own && program.contract(method).is_empty() && !is_link;
         if is_own && receiver < Receiver::Parameter { Receiver::Local } else { receiver }
     }
 

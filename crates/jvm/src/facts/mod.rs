@@ -113,7 +113,7 @@ pub struct CallFacts {
 /// How the calling method came by a receiver. Of several ways, the last counts.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Receiver {
-    /// It is `this`, or comes from a field or an array.
+    /// It is `this`, or comes from a field, an array or a getter of `this`.
     #[default]
     Stored,
     /// It is the result of a call, and is passed to no other.
@@ -214,7 +214,15 @@ impl Constraints<'_, '_> {
         let program = &self.program;
         let roots = |operand| program.roots(operand, |_| None);
         let uses = program.calls.values().flat_map(|data| data.arguments.iter().flatten()).flat_map(roots).counts();
+        let is_on_this = |call: Call| {
+            let data = &program.calls[call];
+            let mut receivers = data.arguments.iter().take(1).flatten().flat_map(roots);
+            data.receiver().is_some()
+                && self.has_receiver(data.caller)
+                && receivers.all(|it| matches!(program.definitions[it].1, Derivation::Parameter(0)))
+        };
         let receiver = |caller: Procedure, definition| match program.definitions[definition].1 {
+            Derivation::Result(call) if uses[&definition] == 1 && is_on_this(call) => Receiver::Stored,
             Derivation::Result(_) if uses[&definition] == 1 => Receiver::Temporary,
             Derivation::Result(_) | Derivation::New => Receiver::Local,
             Derivation::Parameter(0) if self.has_receiver(caller) => Receiver::Stored,
