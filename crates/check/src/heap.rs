@@ -432,6 +432,11 @@ impl<'p> AbstractHeap<'p> {
         }
     }
 
+    /// Blames no call for the states of these objects.
+    pub(super) fn clear_causes(&mut self, ids: &[Id]) {
+        ids.iter().for_each(|&id| self.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes));
+    }
+
     pub(super) fn each_tracked_mut(&mut self) -> impl Iterator<Item = &mut Tracked> {
         self.objects.iter_mut().filter(|object| object.tracked().is_some()).filter_map(|object| object.tracked_mut())
     }

@@ -131,7 +131,7 @@ impl<'p> Program<'p> {
         let is_holder = || Convention::Holder.applies_to(self.classes, method.class);
         matches!(dispatch, Dispatch::Virtual | Dispatch::Interface)
             && is_holder()
-            && (Convention::Container.applies_to(self.classes, method.class) || is_interface())
+            && (self.is_container(method.class) || is_interface())
             && matches!(self.facts.usage(dispatch, method), usage if usage.is_holders && usage.roles[1..].contains(&Role::Typed))
     }
 

@@ -87,8 +87,7 @@ impl<'p> Walk<'p, '_> {
     }
 
     /// An object that the walk saw being made counts as a local one. So does one that only the program makes, or that it has
-    /// just got from a library, unless a
-    /// contract speaks for it or it is a link in a chain of calls, as a stream is.
+    /// just got from a library, unless a contract speaks for it or it is a link in a chain of calls, as a stream is.
     fn receiver(&self, method: MethodRef, object: &AbstractObject) -> Receiver {
         let is_unseen = object.shared && !object.tracked().is_some_and(|it| it.is_original);
         let Some(call) = self.own_call(method).filter(|_| is_unseen) else { return Receiver::Local };

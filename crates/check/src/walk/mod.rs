@@ -313,8 +313,9 @@ impl<'p, 't> Walk<'p, 't> {
         let before = self.thrown.len();
         self.throw(heap, class);
         for (heap, _) in &mut self.thrown[before..] {
-            for id in objects.map_or_else(|| heap.tracked_ids().collect(), <[Id]>::to_vec) {
-                heap.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes);
+            match objects {
+                Some(objects) => heap.clear_causes(objects),
+                None => heap.each_tracked_mut().for_each(Tracked::clear_causes),
             }
         }
     }

@@ -10,7 +10,7 @@ use super::Walk;
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::row::{Ending, Update};
-use crate::heap::{AbstractHeap, Body, Class, Id, States, Tracked, Value};
+use crate::heap::{AbstractHeap, Body, Class, Id, States, Value};
 
 impl<'p> Walk<'p, '_> {
     /// The heaps in which another implementation of the contract is more lenient than the tracked one, or declines a change.
@@ -28,9 +28,7 @@ impl<'p> Walk<'p, '_> {
         match results.dedup().collect_vec()[..] {
             [] => {
                 let mut heap = heap.clone();
-                footprint
-                    .iter()
-                    .for_each(|&id| heap.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes));
+                heap.clear_causes(footprint);
                 vec![self.call_unknown(heap)]
             }
             [Returned::Boolean(true)] if self.program.is_structural(call.named) => {

@@ -8,7 +8,7 @@ use jdpi_jvm::facts::only_reads;
 use super::Walk;
 use super::elements::{load_element, store_element};
 use super::flow::THROWABLE;
-use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Tracked, Value};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
 
 const ERROR: &str = "java/lang/Error";
 
@@ -170,9 +170,7 @@ impl<'p> Walk<'p, '_> {
             {
                 let mut same = heap.clone();
                 // The field may have been given a new object just because the old one was used up.
-                for id in same.footprint([id]) {
-                    same.objects[id].tracked_mut().into_iter().for_each(Tracked::clear_causes);
-                }
+                same.clear_causes(&same.footprint([id]));
                 set(&mut same, holder, field, Value::Object(id));
                 finish(same, Value::Object(id));
             }
