@@ -36,6 +36,14 @@ holders:
 keyed: [java.util.Map]
 entries: [java.util.Map$Entry]
 
+# The types through which elements flow in ways of their own, and the call that takes the next one from an iterator.
+iterators: [java.util.Iterator]
+streams: [java.util.stream.BaseStream]
+collectors: [java.util.stream.Collector]
+suppliers: [java.util.function.Supplier]
+comparators: [java.util.Comparator]
+advances: [java.util.Iterator.next]
+
 # No call on one of these changes the object that it came from.
 inert:
   - java.io.File

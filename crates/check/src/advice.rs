@@ -4,6 +4,7 @@ use itertools::Itertools;
 use jdpi_dpi::rule::{MethodId, Object, ObjectMapping, undecided_rule_id};
 use jdpi_dpi::{Hazard, Test};
 use jdpi_jvm::classpath::MethodRef;
+use jdpi_jvm::conventions::Convention;
 use jdpi_support::names::simple_name;
 
 use super::finding::{CallSite, Finding, Level};
@@ -11,8 +12,6 @@ use super::protocol::{Kind, Protocol};
 use super::protocols::Protocols;
 use super::verdict::{Alarm, Danger};
 
-const ITERATOR: &str = "java/util/Iterator";
-const STREAM: &str = "java/util/stream/BaseStream";
 const UNDECIDED: &str = "a spec with a predicate for what the callee tests may settle it";
 
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm: Alarm) -> Finding {
@@ -66,7 +65,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
             )
         }
         Danger::Callback(class) => {
-            let is_stream = protocols.classes.is_subtype(class, STREAM.into()) == Some(true);
+            let is_stream = Convention::Stream.applies_to(protocols.classes, class);
             let class = if is_stream { "source of the stream".to_owned() } else { simple_name(&class) };
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
@@ -159,8 +158,7 @@ impl State<'_> {
         let class = self.class_name();
         match suspect {
             Some(suspect)
-                if self.protocols.classes.is_subtype(self.protocols.facts(self.kind).name, ITERATOR.into())
-                    == Some(true) =>
+                if Convention::Iterator.applies_to(self.protocols.classes, self.protocols.facts(self.kind).name) =>
             {
                 format!("iterate over a copy, which {} cannot change", code(suspect.callee))
             }

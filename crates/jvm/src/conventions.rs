@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use jdpi_support::yaml::{self, Checked, Node};
 
-use crate::classpath::{ClassPath, MethodRef, Name, internal_name};
+use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 23] = [
     "bad-argument",
     "bad-state",
     "containers",
@@ -17,10 +17,16 @@ const KEYS: [&str; 17] = [
     "holders",
     "keyed",
     "entries",
+    "iterators",
+    "streams",
+    "collectors",
+    "suppliers",
+    "comparators",
     "inert",
     "interruptions",
     "references",
     "reflects",
+    "advances",
     "waits",
     "exits",
     "unproved",
@@ -52,6 +58,14 @@ pub enum Convention {
     Keyed,
     /// An element that stands for a part of its holder.
     Entry,
+    Iterator,
+    /// A holder that keeps its functions, and what they return, to itself.
+    Stream,
+    /// It fills the containers that a [`Supplier`](Self::Supplier) gives it.
+    Collector,
+    Supplier,
+    /// A function that a holder only asks.
+    Comparator,
     /// No call on it changes the object that it came from.
     Inert,
     /// An exception that only a method which waits declares.
@@ -66,6 +80,7 @@ struct Lists {
     types: Vec<Vec<Name>>,
     references: Vec<Name>,
     reflects: Methods,
+    advances: Methods,
     waits: Methods,
     exits: Methods,
     unproved: Methods,
@@ -77,6 +92,16 @@ impl Convention {
     pub fn applies_to(self, classes: &ClassPath, class: Name) -> bool {
         LISTS.types[self as usize].iter().any(|&ty| classes.is_subtype(class, ty) == Some(true))
     }
+
+    /// Whether a declared type is one of its own, and not just a subtype.
+    pub(crate) fn lists(self, ty: Type) -> bool {
+        matches!(ty, Type::Reference(class) if LISTS.types[self as usize].contains(&class))
+    }
+}
+
+/// The methods that take the next element from an iterator.
+pub(crate) fn advances() -> impl Iterator<Item = MethodRef> {
+    LISTS.advances.iter().map(|&(class, name)| MethodRef { class, name, descriptor: "()Ljava/lang/Object;".into() })
 }
 
 /// Whether a method is called to let other threads act.
@@ -141,6 +166,7 @@ impl Lists {
             types: KEYS[..TYPES].iter().map(|key| names(key)).collect::<Checked<_>>()?,
             references: names("references")?,
             reflects: methods("reflects")?,
+            advances: methods("advances")?,
             waits: methods("waits")?,
             exits: methods("exits")?,
             index_checks: methods("index-checks")?,

@@ -7,9 +7,6 @@ use super::solver::{Edge, Filter, Node, Slot};
 use crate::classpath::{Type, element_type};
 use crate::conventions::Convention;
 
-const COLLECTOR: &str = "java/util/stream/Collector";
-const SUPPLIER: &str = "java/util/function/Supplier";
-
 impl Constraints<'_, '_> {
     /// Runs the functions among the arguments on the `pool`, and lets the call fill the containers among them. Gives the
     /// node of what the functions return.
@@ -24,7 +21,7 @@ impl Constraints<'_, '_> {
             let touch = &usage.touches[at];
             if touch.calls || (touch.keeps || touch.collects) && usage.roles[at] == Role::Typed {
                 let functions = if usage.is_holders { self.open_up(argument) } else { argument };
-                if call.parameter(at) == Type::Reference(COLLECTOR.into()) {
+                if Convention::Collector.lists(call.parameter(at)) {
                     self.collect(functions, pool, returned);
                 }
                 self.solver.connect(functions, Edge::Store(Slot::Arguments, offered));
@@ -71,7 +68,9 @@ impl Constraints<'_, '_> {
             self.solver.connect(returned, Edge::Copy(result.node, Filter::of(result.ty)));
         }
         // A collector holds the containers that it is supplied with.
-        if call.method.result() == Some(Type::Reference(COLLECTOR.into())) && call.has_parameter(SUPPLIER) {
+        if call.method.result().is_some_and(|ty| Convention::Collector.lists(ty))
+            && call.method.parameters().into_iter().any(|ty| Convention::Supplier.lists(ty))
+        {
             made.into_iter().for_each(|made| self.solver.connect(made, Edge::Store(Slot::Held, returned)));
         }
     }

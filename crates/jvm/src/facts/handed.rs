@@ -9,7 +9,7 @@ use super::library::{Change, Library, Role, parameter_types};
 use super::values::{DefUse, Sources, Step, Value};
 use crate::cfa::{Dispatch, Statement};
 use crate::classpath::{MethodRef, Type, object_class};
-use crate::conventions::Convention;
+use crate::conventions::{Convention, advances};
 
 /// What a method may do to one argument.
 #[derive(Clone, Default)]
@@ -126,9 +126,14 @@ impl Library<'_> {
                 match role {
                     _ if is_receiver && is_unknown && !code.is_empty() => (called, code),
                     // It may get its elements from an iterator that it wraps.
-                    _ if is_receiver => {
-                        (Touch { own: changed(changes.unwrap_or(true)), wrapped: [advance()].into(), ..called }, &[])
-                    }
+                    _ if is_receiver => (
+                        Touch {
+                            own: changed(changes.unwrap_or(true)),
+                            wrapped: advances().map(Change::Call).collect(),
+                            ..called
+                        },
+                        &[],
+                    ),
                     Role::Element => (kept, &[]),
                     // It may fill another container, as `drainTo` does.
                     Role::Elements if is_unknown => (Touch { own: changed(true), ..called }, &[]),
@@ -236,14 +241,6 @@ impl Library<'_> {
             _ => (all(operands), all(&operands[1..])),
         }
     }
-}
-
-fn advance() -> Change {
-    Change::Call(MethodRef {
-        class: "java/util/Iterator".into(),
-        name: "next".into(),
-        descriptor: "()Ljava/lang/Object;".into(),
-    })
 }
 
 fn taint_of(taints: &FxHashMap<Value, Taint>, sources: &Sources) -> Taint {

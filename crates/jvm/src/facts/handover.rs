@@ -15,9 +15,6 @@ use crate::cfa::Dispatch;
 use crate::classpath::{MethodRef, Name, Type, element_type, object_class};
 use crate::conventions::Convention;
 
-const STREAM: &str = "java/util/stream/BaseStream";
-const COMPARATOR: &str = "java/util/Comparator";
-
 pub(super) struct Handover<'u> {
     pub(super) method: MethodRef,
     pub(super) usage: &'u Usage,
@@ -39,10 +36,6 @@ impl Handover<'_> {
         (position + parameters.len())
             .checked_sub(self.usage.roles.len())
             .map_or(Type::Reference(self.method.class), |it| parameters[it])
-    }
-
-    pub(super) fn has_parameter(&self, class: &str) -> bool {
-        self.method.parameters().contains(&Type::Reference(class.into()))
     }
 
     fn takes(&self, role: Role) -> bool {
@@ -132,7 +125,7 @@ impl Constraints<'_, '_> {
 
     /// Whether the result keeps the call's functions, and what they return, to itself: as a stream does, and what it collects.
     fn is_stage(&self, call: &Handover) -> bool {
-        let is_stream = || self.library.classes.is_subtype(call.method.class, STREAM.into()) == Some(true);
+        let is_stream = || self.library.is(Convention::Stream, call.method.class);
         call.usage.is_holders && call.takes_code() && (self.gives_holder(call) || call.gives_element() && is_stream())
     }
 
@@ -262,7 +255,9 @@ impl Constraints<'_, '_> {
                 _ => {}
             }
             let holders = match () {
-                () if usage.is_holders && (role != Role::Typed || self.is_comparator(call, at)) => &[],
+                () if usage.is_holders && (role != Role::Typed || Convention::Comparator.lists(call.parameter(at))) => {
+                    &[]
+                }
                 () if usage.is_holders && call.method.name != "<init>" => &homes[..1],
                 () if usage.is_holders => &homes[..],
                 () if *keeps || *collects => &homes[..],
@@ -287,10 +282,6 @@ impl Constraints<'_, '_> {
             None => !self.library.classes.in_jdk(call.method.class),
         };
         is_nested && call.receiver.is_none() && self.gives_holder(call)
-    }
-
-    fn is_comparator(&self, call: &Handover, position: usize) -> bool {
-        call.parameter(position) == Type::Reference(COMPARATOR.into())
     }
 
     /// All the elements that the call has at hand.
