@@ -5,6 +5,9 @@ format: 1
 bad-argument: [java.lang.IllegalArgumentException, java.lang.IndexOutOfBoundsException]
 bad-state: [java.lang.IllegalStateException]
 
+# An exception that complains of a change to another object.
+interference: [java.util.ConcurrentModificationException]
+
 # Objects that a callback must leave alone while one of their methods runs it.
 containers: [java.lang.Iterable, java.util.Iterator, java.util.Map]
 
@@ -31,6 +34,9 @@ holders:
   - java.util.Spliterator
   - java.util.concurrent.atomic.AtomicReference
   - java.util.stream.BaseStream
+
+# What a class that has one of these does with it is no part of its protocol.
+locks: [java.util.concurrent.locks.Lock, java.util.concurrent.locks.Condition, java.util.concurrent.locks.ReadWriteLock]
 
 # Holders whose elements are found by a key, and the elements that stand for a part of their holder.
 keyed: [java.util.Map]
@@ -137,6 +143,9 @@ unproved:
   - java.sql.ResultSet.refreshRow
   - java.sql.ResultSet.relative
   - java.sql.ResultSet.updateRow
+
+# Searches whose answer depends on the input. A program that drops any other answer is taken to know it.
+heeded: [java.util.regex.Matcher.find, java.util.regex.Matcher.lookingAt, java.util.regex.Matcher.matches]
 
 # They never return.
 exits: [java.lang.Runtime.exit, java.lang.Runtime.halt, java.lang.System.exit]

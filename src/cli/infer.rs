@@ -1,17 +1,15 @@
 //! `jdpi infer`.
 
-use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_explain::render::{self, Overview};
-use jdpi_infer::discover::Discovery;
 use jdpi_infer::{self as infer, Choice, Group, Selection};
-use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
 use jdpi_spec::SpecSource;
 use jdpi_support::text::printable;
 use rayon::prelude::*;
 
+use super::progress::Meter;
 use super::arguments::{Environment, Format, Infer};
 use super::{Conclusion, Failure, output};
 
@@ -47,15 +45,9 @@ pub(super) fn with_spec(classes: &ClassPath, spec: &SpecSource) -> Result<Dpi, F
 }
 
 pub(super) fn discover(classes: &ClassPath, selected: &[Name]) -> Vec<Group> {
-    let cfas = Cfas::new(classes);
-    let proposals = Discovery::new(classes, &cfas).proposals(selected);
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
-    let progress = ProgressBar::new(proposals.len() as u64).with_style(style);
-    let groups = infer::infer_groups(classes, &cfas, &proposals, |name| {
-        progress.set_message(printable(name).into_owned());
-        progress.inc(1);
-    });
-    progress.finish_and_clear();
+    let meter = Meter::default();
+    let groups = infer::discover_library(classes, selected, &meter);
+    drop(meter);
     output::notes(classes);
     groups
 }
@@ -65,7 +57,7 @@ pub(super) fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
     for group in groups {
         match &group.result {
             Ok((dpi, _)) if dpi.has_failures() => overview.protocols.push((dpi, group.is_coarse)),
-            Ok(_) => overview.harmless += 1,
+            Ok((dpi, _)) => overview.unread.push(dpi),
             Err(reason) => overview.skipped.push((&group.name, reason)),
         }
     }

@@ -9,6 +9,7 @@ mod doc;
 mod infer;
 mod manual;
 mod output;
+mod progress;
 mod specs;
 mod threads;
 mod verify;

@@ -125,6 +125,15 @@ impl Program<'_> {
         })
     }
 
+    /// The container with a spec that one of the program's classes extends, if it overrides none of the public methods.
+    pub(super) fn inherited_kind(&self, class: Name, method: MethodRef) -> Option<Kind> {
+        let own = self.classes.class(class).ok().filter(|_| self.is_input(class))?;
+        let base = own.superclass.filter(|&it| self.is_container(it))?;
+        let kind = self.protocols.kind(base).filter(|it| !self.protocols.is_discovered(it.protocol))?;
+        let overrides = own.methods.iter().any(|it| it.reference.name != "<init>" && self.protocols.method_of(kind, it.reference).is_some());
+        self.protocols.method_of(kind, method).filter(|_| !overrides).map(|_| kind)
+    }
+
     /// The kinds to try for a receiver whose class is not known exactly.
     pub(super) fn candidates(&self, origins: &Origins, method: MethodRef) -> &[(Kind, Standing)] {
         self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(origins, method))
@@ -132,7 +141,7 @@ impl Program<'_> {
 
     fn find_candidates(&self, origins: &Origins, method: MethodRef) -> Vec<(Kind, Standing)> {
         let (protocols, contract) = (self.protocols, self.contract(method));
-        let receivers = || protocols.receivers(method).map(|(kind, _)| kind).filter(|it| protocols[it.protocol].fails);
+        let receivers = || protocols.receivers(method).map(|(kind, _)| kind).filter(|it| protocols[it.protocol].fails && !protocols[it.protocol].is_stateless());
         let likely = || receivers().filter(|&kind| protocols.is_likely(kind, method.class));
         if self.is_input(method.class) {
             return likely().map(|kind| (kind, Standing::Guessed)).collect();
@@ -140,11 +149,11 @@ impl Program<'_> {
         let profile = self.profile(origins);
         let fitting =
             profile.classes.iter().filter(|&&class| self.classes.is_subtype(class, method.class) != Some(false));
-        let own = fitting.map(|&class| protocols.kind(class).filter(|kind| receivers().contains(kind))).collect_vec();
+        let own = fitting.map(|&class| protocols.kind(class).or_else(|| self.inherited_kind(class, method)).filter(|kind| receivers().contains(kind))).collect_vec();
         let made = receivers().filter(|kind| profile.makers.contains(&kind.protocol));
         let mut known = own.iter().flatten().copied().chain(made).unique().collect_vec();
         if contract.is_empty() {
-            known.extend(likely().filter(|_| profile.is_partial));
+            known.extend(likely().chain(protocols.representative(method)).filter(|_| profile.is_partial));
             return known.into_iter().unique().map(|kind| (kind, Standing::Guessed)).collect();
         }
         let is_covered = !profile.is_partial && !own.contains(&None);

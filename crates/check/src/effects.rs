@@ -5,7 +5,7 @@ use jdpi_dpi::Hazard;
 use jdpi_dpi::rule::{
     EntryKind, Exit, ForeignCall, Label, Mappings, MethodId, Object, ObjectMapping, Origin, Returned, Target,
 };
-use jdpi_jvm::classpath::Name;
+use jdpi_jvm::classpath::{MethodRef, Name, Type};
 use rustc_hash::FxHashSet;
 
 use super::protocol::Protocol;
@@ -97,8 +97,13 @@ impl Protocol<'_> {
                     && returning.any(|it| hazard.is_in(it.after[0].label))
             };
             let ways = rows.iter().filter(leads_there).flat_map(|row| &row.methods).copied().unique().collect_vec();
+            // A number or a flag among the arguments may choose the state.
+            let is_told = |id: MethodId| {
+                let method = MethodRef { descriptor: Name::from(&methods[id].descriptor), class: Name::default(), name: Name::default() };
+                self.dpi.caveats.has_lone_objects && method.parameters().iter().any(|it| !matches!(it, Type::Reference(_)))
+            };
             let is_command = |&id: &MethodId| {
-                methods[id].kind == EntryKind::Instance(hazard.class) && methods[id].descriptor.ends_with(")V")
+                methods[id].kind == EntryKind::Instance(hazard.class) && methods[id].descriptor.ends_with(")V") && !is_told(id)
             };
             // A call that always leaves the state again, as a decrement leaves zero, only passes through it.
             let passes_through = |&id: &MethodId| {

@@ -135,6 +135,8 @@ pub(super) struct Tracked {
     pub(super) guard: Guard,
     /// The method by which it has just given the only element of the holder that it refers to.
     pub(super) yielded: Option<MethodId>,
+    /// A call that has returned, and would not have with this hazard, which the object has for life or not at all.
+    pub(super) presumption: Option<(crate::CallSite, MethodId, jdpi_dpi::Hazard)>,
 }
 
 /// A test of an object that its interface does not explain, as of its size. It may rule out any of the object's states,
@@ -168,6 +170,7 @@ impl Tracked {
             disturbance: Disturbance::None,
             guard: Guard::None,
             yielded: None,
+            presumption: None,
         }
     }
 

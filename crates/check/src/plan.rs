@@ -125,7 +125,7 @@ impl<'p> Ascent<'p> {
                 found
                     .verdicts
                     .take(site)
-                    .filter(Verdict::is_error)
+                    .filter(Verdict::is_doomed)
                     .iter()
                     .for_each(|it| verdicts.at(site).adopt_blame(it));
             }

@@ -60,6 +60,8 @@ pub(super) struct Protocol<'d> {
     pub(super) views: FxHashSet<Vec<Object>>,
     /// The classes that can change its state past its methods.
     pub(super) other_writers: Vec<Name>,
+    /// Whether no spec vouches for the code that it does not follow.
+    pub(super) is_discovered: bool,
     /// Whether any call can fail.
     pub(super) fails: bool,
 }
@@ -79,6 +81,7 @@ impl<'d> Protocol<'d> {
             tests: Memo::default(),
             views,
             other_writers: dpi.caveats.other_writers.iter().map(|writer| internal_name(&writer.class)).collect(),
+            is_discovered: is_discovered || dpi.caveats.has_lone_objects,
             fails: false,
         };
         for (class, signature) in &dpi.signature.classes {
@@ -97,10 +100,27 @@ impl<'d> Protocol<'d> {
             close(&mut facts.active);
         }
         protocol.find_effects();
-        if is_discovered && !protocol.other_writers.is_empty() {
+        if protocol.is_discovered && !protocol.other_writers.is_empty() {
             protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
         }
         protocol
+    }
+
+    /// Whether no object has both of two predicates.
+    pub(super) fn are_exclusive(&self, class: ClassId, a: usize, b: usize) -> bool {
+        let mut valuations = self.classes[class].shapes.iter().flat_map(|shape| &shape[0].1);
+        self.dpi.caveats.has_lone_objects && valuations.all(|it| it >> a & it >> b & 1 == 0)
+    }
+
+    /// Whether no call changes a hazard's predicate.
+    pub(super) fn is_fixed(&self, hazard: Hazard) -> bool {
+        let facts = &self.classes[hazard.class];
+        !facts.has_other_writers && facts.active.iter().all(|(from, reached)| reached.iter().all(|to| (from ^ to) >> hazard.predicate & 1 == 0))
+    }
+
+    /// Whether its classes only have methods that always fail. Their objects need not be tracked.
+    pub(super) fn is_stateless(&self) -> bool {
+        self.dpi.caveats.has_lone_objects && self.dpi.signature.classes.values().all(|it| it.predicates.is_empty())
     }
 
     fn add_row(&mut self, row: &'d Mappings) {

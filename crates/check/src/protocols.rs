@@ -29,8 +29,6 @@ pub(super) struct Protocols<'d> {
     methods: FxHashMap<(Name, Name), Vec<Namesake>>,
     /// The types through which a program can use a tracked object.
     types: FxHashSet<Name>,
-    /// The position of the first discovered protocol.
-    first_discovered: usize,
     general: &'d FxHashSet<Name>,
     /// The methods that can fail and that no protocol has, under each type through which they can be called.
     unanalysed: FxHashMap<MethodRef, Vec<Thrower>>,
@@ -48,7 +46,7 @@ impl<'d> std::ops::Index<usize> for Protocols<'d> {
 
 impl<'d> Protocols<'d> {
     pub(super) fn new(knowledge: Knowledge<'d>, classes: &'d ClassPath) -> Protocols<'d> {
-        let (all, kinds, methods, types, first_discovered, unanalysed, receivers) = Default::default();
+        let (all, kinds, methods, types, unanalysed, receivers) = Default::default();
         let Knowledge { general, unproved, .. } = knowledge;
         let mut protocols = Protocols {
             classes,
@@ -56,7 +54,6 @@ impl<'d> Protocols<'d> {
             kinds,
             methods,
             types,
-            first_discovered,
             general,
             unanalysed,
             unproved,
@@ -66,12 +63,9 @@ impl<'d> Protocols<'d> {
         let interfaces = knowledge.interfaces.par_iter().enumerate();
         let indexed: Vec<Protocol> =
             interfaces.map(|(position, dpi)| Protocol::new(dpi, position >= with_spec)).collect();
-        for (position, protocol) in indexed.into_iter().enumerate() {
+        for protocol in indexed {
             if protocol.classes.values().any(|class| !protocols.kinds.contains_key(&class.name)) {
                 protocols.add(protocol);
-            }
-            if position < with_spec {
-                protocols.first_discovered = protocols.all.len();
             }
         }
         for &(method, exception) in
@@ -133,7 +127,7 @@ impl<'d> Protocols<'d> {
     }
 
     pub(super) fn is_discovered(&self, protocol: usize) -> bool {
-        protocol >= self.first_discovered
+        self[protocol].is_discovered
     }
 
     /// Whether a class is part of a discovered protocol's implementation. It is checked against all the others.
@@ -147,6 +141,13 @@ impl<'d> Protocols<'d> {
     pub(super) fn is_likely(&self, kind: Kind, ty: Name) -> bool {
         let is_general = || self.general.contains(&ty) || self.classes.in_jdk(ty);
         !self.is_discovered(kind.protocol) || self.facts(kind).name == ty || !is_general()
+    }
+
+    /// A class that stands for all those behind a stream's public type, which share their rules.
+    pub(super) fn representative(&self, method: MethodRef) -> Option<Kind> {
+        let owner = self.kinds.get(&method.class).filter(|_| Convention::Stream.applies_to(self.classes, method.class))?;
+        let behind = self.receivers(method).map(|it| it.0).filter(|it| it.protocol == owner.protocol);
+        behind.min_by_key(|it| self[it.protocol].dpi.signature.classes[it.class].predicates.len())
     }
 
     /// The classes on which a call may land and fail for a state that no protocol has.
@@ -169,8 +170,9 @@ impl<'d> Protocols<'d> {
 
     /// The same, if that interface does not track the class.
     pub(super) fn factory(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
+        let declaring = || self.classes.resolve_method(MethodRef { class, ..method }).map(|it| it.reference.class);
         let is_entry = |&(own, protocol, id): &Namesake| {
-            own == class && self[protocol].dpi.signature.methods[id].kind == EntryKind::Static
+            self[protocol].dpi.signature.methods[id].kind == EntryKind::Static && (own == class || Some(own) == declaring())
         };
         self.namesakes(method).find(is_entry).map(|(_, protocol, id)| (protocol, id))
     }
@@ -211,7 +213,7 @@ impl<'d> Protocols<'d> {
     /// The protocols whose methods an instruction may call, with what each method can do.
     pub(super) fn callees(&self, method: MethodRef) -> impl Iterator<Item = (usize, MethodEffects)> {
         let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
-        virtuals.chain(self.method(method.class, method)).map(|(protocol, id)| (protocol, self[protocol].effects[id]))
+        virtuals.chain(self.method(method.class, method).or_else(|| self.factory(method.class, method))).map(|(protocol, id)| (protocol, self[protocol].effects[id]))
     }
 
     /// What the methods that an instruction may call can do. `None` if no interface has one.

@@ -42,6 +42,8 @@ pub(super) struct Alarm {
     pub(super) is_omission: bool,
     /// With no cause, a call that may have led to the state.
     pub(super) suspect: Option<CallSite>,
+    /// Whether the cause is a test that comes only after the call.
+    pub(super) is_belated: bool,
     /// Whether the cause lies in an earlier run of the outermost method.
     pub(super) is_second: bool,
 }
@@ -91,6 +93,13 @@ pub(super) struct Verdict {
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
     pub(super) returns: bool,
+    /// Whether a mapping lets it return, and whether one does on an object that the walk saw being made.
+    pub(super) passes: bool,
+    pub(super) passes_on_made: bool,
+    /// Whether a mapping makes it fail on such an object, in its own method.
+    pub(super) fails_on_made: bool,
+    /// Whether its receiver is a link in a chain of calls, which nothing else can have used.
+    pub(super) is_link: bool,
     /// Whether its own method catches the very exception, as a test of it would.
     pub(super) expected: bool,
     /// The weightiest, and whether the call cannot return in that state.
@@ -122,7 +131,7 @@ impl Verdict {
         Some(match () {
             () if self.expected => Level::Note,
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
-            () if !alarm.cause.is_empty() || self.breached => Level::Warning,
+            () if !alarm.cause.is_empty() || self.breached || *is_fatal && self.fails_on_made && !self.passes_on_made => Level::Warning,
             () => Level::Note,
         })
     }
@@ -147,8 +156,9 @@ impl Verdict {
         self.latent && self.level().is_some_and(|level| level != Level::Error)
     }
 
-    pub(super) fn is_error(&self) -> bool {
-        self.level() == Some(Level::Error)
+    /// Whether it fails in every state, on each class that an interface has.
+    pub(super) fn is_doomed(&self) -> bool {
+        self.level() == Some(Level::Error) || self.level() == Some(Level::Warning) && self.checked && !self.passes
     }
 
     pub(super) fn has_alarm(&self) -> bool {
@@ -187,6 +197,10 @@ impl Verdict {
         self.unproved |= other.unproved;
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
+        self.passes |= other.passes;
+        self.passes_on_made |= other.passes_on_made;
+        self.fails_on_made |= other.fails_on_made;
+        self.is_link |= other.is_link;
         self.expected |= other.expected;
         other.alarm.into_iter().for_each(|(is_fatal, alarm)| self.raise_alarm(is_fatal, alarm));
     }
@@ -234,8 +248,11 @@ impl Verdicts {
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
                 verdict.raise_alarm(
                     false,
-                    Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_second: false },
+                    Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_belated: false, is_second: false },
                 );
+            }
+            if verdict.is_link && verdict.level() == Some(Level::Note) {
+                return Either::Right((site, Silence::Unchecked(Unchecked::OtherState)));
             }
             let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take()) else {
                 return Either::Right((site, verdict.silence()));

@@ -44,6 +44,7 @@ pub fn list() -> Dpi {
             text: "Too long.".into(),
         }],
         other_writers: vec![OtherWriter { class: "demo.List$Sub".into(), methods: vec!["add".into(), "clear".into()] }],
+        ..Caveats::default()
     };
     let mut package = List::new();
     Dpi { caveats, ..infer(&package.signature.clone(), &mut package) }

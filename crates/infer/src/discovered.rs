@@ -1,25 +1,22 @@
 //! The interfaces that a check needs of classes that have no spec.
 //!
-//! Each group gets a brief try, which is enough for most. Of the others, those that the program uses most, for their size,
-//! get more.
+//! The program decides which classes are looked at. It has no say in how much a class may cost.
 
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::{MethodRef, Name};
+use jdpi_dpi::Dpi;
+use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
+use jdpi_refine::{Factory, Protocol, can_have_protocol};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::groups::{Allowance, BRIEF, FEW, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
-use super::guards::{Guards, tracked_classes};
-use super::{Group, Supply};
-use crate::discover::{Demand, Discovery, Proposal, Root, Tested};
-
-/// A program with more roots than this is a large one.
-const MANY: usize = 40;
-/// So many of a large program's own classes start a group. Its libraries' protocols are the ones that its authors may not know.
-const OWN: usize = 32;
-/// With so many uses, one of the JDK's groups, which are many and costly, is worth a thorough try.
-const HEAVY_USE: usize = 16;
+use crate::choice::{links_objects, outranks};
+use crate::discover::{Demand, Discovery, Proposal, Tested};
+use crate::groups::{Allowance, BRIEF, Group, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
+use crate::guards::{Guards, tracked_classes};
+use crate::lone::Lone;
+use crate::supply::{Provenance, Supply};
 
 impl Supply<'_> {
     /// Adds a discovered interface for each class that none has yet, if the `targets` call a method of it that may fail.
@@ -27,45 +24,74 @@ impl Supply<'_> {
     pub fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef]) {
         let discovery = Discovery::for_program(self.classes, self.cfas, targets);
         let covered: FxHashSet<Name> = self.interfaces.iter().flat_map(tracked_classes).collect();
-        let Demand { mut roots, mut guarded, general } = discovery.demand(indirect, &covered);
+        let Demand { roots, mut guarded, general } = discovery.demand(indirect, &covered);
         self.general = general;
-        roots.sort_by_key(|root| Reverse(1000 * root.uses / (1 + root.size)));
-        let is_large = roots.len() > MANY;
-        if is_large {
-            let mut own = 0..OWN;
-            roots.retain(|root| root.uses > 0 && (!self.classes.is_input(root.class) || own.next().is_some()));
-        }
-        let mut proposals = discovery.proposals(&roots.iter().map(|root| root.class).collect_vec());
+
+        let mut proposals = discovery.linked_proposals(&roots);
         proposals.iter_mut().for_each(|proposal| proposal.guarded.retain(|it| !covered.contains(&it.method.class)));
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
+        let linked = self.infer_linked(&proposals).into_iter().filter_map(|group| group.result.ok());
+        let linked = linked.filter(|(dpi, _)| links_objects(dpi)).collect_vec();
 
-        self.unproved = guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method).collect();
-        let mut guards = Guards::new(guarded);
-        for Group { name, result, .. } in self.infer_by_use(&proposals, &roots, is_large) {
-            match result {
-                Ok((dpi, provenance)) => {
-                    guards.hold_against(&dpi, self.classes);
-                    self.discovered += usize::from(dpi.has_failures() && self.add(dpi, provenance));
-                }
-                Err(reason) => self.notes.push(format!("the protocol of {name} is not known: {reason}")),
-            }
+        let lone = Lone::new(self.classes, self.cfas, self.cache.as_ref());
+        let (factories, mut wanted) = self.obtained(&lone, &discovery);
+        wanted.extend(roots);
+        let is_open = |class: &Name| !covered.contains(class) && discovery.is_used(*class) && can_have_protocol(self.classes, *class);
+        let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
+        let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
+        let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();
+        protocols.retain(|(it, _)| !linked.iter().any(|(dpi, _)| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi)));
+        let described: FxHashSet<Name> = protocols.iter().map(|it| it.0.class).collect();
+        guarded.retain(|it| !described.contains(&it.method.class));
+        let is_called = |it: &Protocol, (name, descriptor): (&str, &str)| {
+            discovery.is_called(MethodRef { class: it.class, name: name.into(), descriptor: descriptor.into() })
+        };
+        let (needed, idle): (Vec<_>, Vec<_>) = protocols.iter().partition(|(it, _)| it.failing_methods().any(|method| is_called(it, method)));
+        let alone = lone.interfaces(&needed.iter().map(|it| &it.0).collect_vec(), &factories);
+
+        self.unproved.extend(guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method));
+        idle.iter().for_each(|(it, _)| self.note_unread(&it.caveats));
+        let is_cached = |dpi: &Dpi| needed.iter().all(|(it, how)| matches!(how, Provenance::Cached) || !tracked_classes(dpi).contains(&it.class));
+        for dpi in alone {
+            let provenance = if is_cached(&dpi) { Provenance::Cached } else { Provenance::Inferred };
+            self.discovered += usize::from(self.add(dpi, provenance));
         }
-        self.unanalysed = guards.unjudged().map(|it| (it.method, it.exception)).unique().collect();
+        let mut guards = Guards::new(guarded);
+        for (dpi, provenance) in linked {
+            guards.hold_against(&dpi, self.classes);
+            self.discovered += usize::from(self.add(dpi, provenance));
+        }
+        self.unanalysed.extend(guards.unjudged().map(|it| (it.method, it.exception)).unique());
     }
 
-    /// The `roots` are in the order of their merit.
-    fn infer_by_use(&self, proposals: &[Proposal], roots: &[Root], is_large: bool) -> Vec<Group> {
+    /// The libraries' factories that the program calls, and the libraries' classes that it names or gets from those.
+    fn obtained(&self, lone: &Lone, discovery: &Discovery) -> (Vec<Factory>, BTreeSet<Name>) {
+        let classes = self.classes;
+        let calls = discovery.calls().filter(|call| !classes.is_input(call.class)).collect_vec();
+        let (mut held, mut asked, mut factories): (BTreeSet<Name>, FxHashSet<MethodRef>, _) = Default::default();
+        let mut methods = calls.iter().filter_map(|&call| classes.resolve_method(call)).collect_vec();
+        let mut new = calls.iter().map(|call| call.class).collect_vec();
+        while !methods.is_empty() || !new.is_empty() {
+            new.retain(|&class| held.insert(class));
+            methods.extend(new.drain(..).flat_map(|class| discovery.called_methods(class)));
+            let found = lone.factories(methods.drain(..).map(|it| it.reference).filter(|&it| asked.insert(it)).collect());
+            new.extend(found.iter().flat_map(Factory::classes).filter(|&class| !classes.is_input(class)));
+            Vec::extend(&mut factories, found);
+        }
+        (factories, held)
+    }
+
+    /// Each group gets a brief try, which is enough for most. A third party's is worth more than the JDK's, which are
+    /// many, and than the program's own, whose rules its authors know.
+    fn infer_linked(&self, proposals: &[Proposal]) -> Vec<Group> {
         let mut groups = self.infer_each(&proposals.iter().map(|proposal| (proposal, &BRIEF)).collect_vec());
-        let needy =
-            roots.iter().filter_map(|root| Some((proposals.iter().position(|it| it.root() == root.class)?, root)));
-        let needy = needy.filter(|&(at, _)| groups[at].is_coarse || groups[at].result.is_err());
-        let needy = needy.take(if is_large { FEW } else { MANY }).collect_vec();
-        let jobs = needy.iter().enumerate().map(|(rank, &(at, root))| {
-            let is_thorough = !is_large && rank < FEW && (root.uses >= HEAVY_USE || !self.classes.in_jdk(root.class));
-            (&proposals[at], if is_thorough { &THOROUGH } else { &QUICK })
+        let needy = groups.iter().positions(|it| it.is_coarse || it.result.is_err()).collect_vec();
+        let jobs = needy.iter().map(|&at| {
+            let root = proposals[at].root();
+            (&proposals[at], if self.classes.in_jdk(root) || self.classes.is_input(root) { &QUICK } else { &THOROUGH })
         });
-        for (&(at, _), group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
+        for (&at, group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
             if group.result.is_ok() || groups[at].result.is_err() {
                 groups[at] = group;
             }
@@ -78,5 +104,16 @@ impl Supply<'_> {
             Some(cache) => cached_group(self.classes, self.cfas, proposal, allowance, cache),
             None => infer_group(self.classes, self.cfas, proposal.clone(), allowance),
         })
+    }
+
+    /// A guard that was seen gets a note. One that code out of sight may have only keeps a call from being proved.
+    pub(super) fn note_unread(&mut self, caveats: &jdpi_dpi::rule::Caveats) {
+        for guard in &caveats.unread_guards {
+            let method = MethodRef { class: internal_name(&guard.class), name: Name::from(&guard.name), descriptor: Name::from(&guard.descriptor) };
+            match &guard.exception {
+                Some(exception) => self.unanalysed.push((method, Some(internal_name(exception)))),
+                None => _ = self.unproved.insert(method),
+            }
+        }
     }
 }

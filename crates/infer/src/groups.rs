@@ -47,7 +47,7 @@ pub struct Group {
 }
 
 /// Each with the same allowance. `done` is told of each group that is finished.
-pub fn infer_groups(
+pub(super) fn infer_groups(
     classes: &ClassPath,
     cfas: &Cfas,
     proposals: &[Proposal],

@@ -2,8 +2,11 @@
 
 mod bundle;
 mod cache;
+mod choice;
 mod demand;
-pub mod discover;
+mod library;
+mod lone;
+mod discover;
 mod discovered;
 mod groups;
 mod guards;
@@ -17,7 +20,8 @@ use std::collections::BTreeSet;
 pub use bundle::load_spec;
 pub use cache::Cache;
 use cranelift_entity::EntityRef;
-pub use groups::{Group, infer_groups};
+pub use groups::Group;
+pub use library::{Progress, discover_library};
 use jdpi_dpi::cover::{self, Unbounded};
 use jdpi_dpi::ideal::NestedGraph;
 use jdpi_dpi::rule::{ClassId, Imprecision, Reason};
@@ -44,6 +48,9 @@ enum Stop {
 
 /// A partial spec is completed first.
 pub fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {
+    if source.asks_for_values() {
+        return lone::Lone::new(classes, &Cfas::new(classes), None).of_spec(source);
+    }
     if source.is_partial() {
         return complete(classes, source);
     }
@@ -89,6 +96,10 @@ fn infer_within(classes: &ClassPath, cfas: &Cfas, source: &SpecSource, budget: &
 /// other classes or methods.
 pub fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<Violation>>, SpecError> {
     let source = SpecSource { name: dpi.spec.name.clone(), text: dpi.spec.text.clone() };
+    if source.asks_for_values() {
+        let fresh = infer(classes, &source)?;
+        return Ok((fresh.signature == dpi.signature).then(|| dpi::verify_against(dpi, &mut jdpi_refine::Table::of(&fresh))));
+    }
     with_summaries(classes, &Cfas::new(classes), &source, &Budget::unlimited(), |_, summaries| {
         (summaries.signature() == dpi.signature).then(|| dpi::verify_against(dpi, summaries))
     })

@@ -128,6 +128,7 @@ impl<'a> Supply<'a> {
     /// Tells whether it is new.
     pub(super) fn add(&mut self, dpi: Dpi, provenance: Provenance) -> bool {
         let is_new = !self.interfaces.contains(&dpi);
+        self.note_unread(&dpi.caveats);
         self.interfaces.extend(is_new.then_some(dpi));
         self.provenances.extend(is_new.then_some(provenance));
         is_new

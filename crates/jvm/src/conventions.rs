@@ -9,9 +9,11 @@ use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 26] = [
     "bad-argument",
     "bad-state",
+    "interference",
+    "locks",
     "containers",
     "passive",
     "holders",
@@ -29,6 +31,7 @@ const KEYS: [&str; 23] = [
     "advances",
     "waits",
     "exits",
+    "heeded",
     "unproved",
     "index-checks",
     "verbs",
@@ -48,6 +51,9 @@ pub enum Convention {
     BadArgument,
     /// An exception that complains of the receiver's state.
     BadState,
+    /// An exception that complains of a change to another object.
+    Interference,
+    Lock,
     /// An object that a callback must leave alone while one of its methods runs it.
     Container,
     /// The JDK's implementations call only what they are handed in the same call.
@@ -83,6 +89,7 @@ struct Lists {
     advances: Methods,
     waits: Methods,
     exits: Methods,
+    heeded: Methods,
     unproved: Methods,
     index_checks: Methods,
     verbs: Vec<Name>,
@@ -118,6 +125,11 @@ pub fn may_wait(classes: &ClassPath, method: MethodRef) -> bool {
 /// Whether a method runs code, or writes a field, that no instruction names.
 pub fn reflects(classes: &ClassPath, method: MethodRef) -> bool {
     is_listed(&LISTS.reflects, classes, method)
+}
+
+/// Whether a program that drops a method's answer is to blame for what follows from a `false`.
+pub fn must_be_heeded(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.heeded, classes, method)
 }
 
 /// Whether a method ends the process.
@@ -169,6 +181,7 @@ impl Lists {
             advances: methods("advances")?,
             waits: methods("waits")?,
             exits: methods("exits")?,
+            heeded: methods("heeded")?,
             index_checks: methods("index-checks")?,
             unproved: methods("unproved")?,
             verbs: names("verbs")?,

@@ -6,7 +6,7 @@ use super::samples::Sample;
 
 /// The version of the file format.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "format",
     "description",
     "package",
@@ -22,6 +22,7 @@ const KEYS: [&str; 15] = [
     "samples",
     "discover",
     "effort",
+    "analysis",
 ];
 
 pub(super) struct Document {
@@ -38,6 +39,8 @@ pub(super) struct Document {
     pub(super) guess: bool,
     pub(super) wanted_by: Vec<Text>,
     pub(super) effort: Option<usize>,
+    /// Whether it asks for the value analysis.
+    pub(super) is_of_values: bool,
     pub(super) discover: Option<bool>,
     pub(super) samples: Vec<Sample>,
 }
@@ -116,11 +119,19 @@ impl Document {
             samples,
             discover,
             effort,
+            analysis,
         ] = root.record(KEYS)?;
         let drafts = pairs(classes, "ClassName:", ClassDraft::read)?;
         if drafts.is_empty() {
             let place = &classes.unwrap_or(root).place;
             return Err(place.mistake("the spec lists no classes", "list the classes to track under `classes:`"));
+        }
+        let is_of_values = analysis.map_or(Ok(false), asks_for_values)?;
+        let others = [errors, hidden, models, inside, local, guess, effort].into_iter().flatten().map(|node| &node.place);
+        let lists = drafts.iter().flat_map(|it| [&it.references, &it.invariants, &it.owns, &it.caches, &it.holds, &it.ignores]);
+        if let Some(place) = others.chain(lists.flatten().map(|text| &text.place)).next().filter(|_| is_of_values) {
+            let help = "it takes only `predicates` and `entries`; remove this, or remove `analysis: values`";
+            return Err(place.mistake("the value analysis has no use for this", help));
         }
         let package = package.map(|node| node.text("a package name")).transpose()?;
         let prefix = package.as_ref().map_or("", |package| &package.value);
@@ -136,10 +147,19 @@ impl Document {
             hidden: texts(hidden, "a method")?,
             local: local.map_or(Ok(false), Node::flag)?,
             effort: effort.map(count).transpose()?,
+            is_of_values,
             discover: discover.map(Node::flag).transpose()?,
             guess: guess.map_or(Ok(true), Node::flag)?,
             wanted_by: texts(wanted_by, "the name of a method")?,
         })
+    }
+}
+
+fn asks_for_values(node: &Node) -> Checked<bool> {
+    match &*node.text("`values` or `symbolic`")?.value {
+        "values" => Ok(true),
+        "symbolic" => Ok(false),
+        other => Err(node.place.mistake(format!("there is no analysis `{other}`"), "write `values` or `symbolic`")),
     }
 }
 

@@ -31,7 +31,7 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
             let help = format!("merge this with `{}`", earlier.draft.name.value);
             return Err(draft.name.place.mistake(format!("`{}` is listed twice", Type::Reference(class.name)), help));
         }
-        listed.push(Listed { class, draft, own: own_entries(class.name, draft, &names)? });
+        listed.push(Listed { class, draft, own: own_entries(class.name, draft, &names, document.is_of_values)? });
     }
     if let ([], [first, ..]) = (&listed[..], &document.classes[..]) {
         return Err(first.name.place.mistake("none of the classes is there", "give the library's JAR or folder"));
@@ -63,7 +63,7 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
     Ok((spec, models))
 }
 
-fn own_entries(name: Name, draft: &ClassDraft, names: &Names) -> Checked<TrackedClass> {
+fn own_entries(name: Name, draft: &ClassDraft, names: &Names, is_of_values: bool) -> Checked<TrackedClass> {
     let scope = &Scope::object(name);
     let condition = |text: &Text| {
         let expr = Checker { names, scope, text }.condition()?;
@@ -83,7 +83,8 @@ fn own_entries(name: Name, draft: &ClassDraft, names: &Names) -> Checked<Tracked
         name,
         is_abstract: draft.subclassed,
         references: each(&draft.references, reference)?,
-        predicates: draft.predicates.iter().filter_map(predicate).try_collect()?,
+        predicates: draft.predicates.iter().filter(|_| !is_of_values).filter_map(predicate).try_collect()?,
+        untyped: draft.predicates.iter().filter(|_| is_of_values).map(|(name, text)| (name.value.clone(), text.clone())).collect(),
         invariants: each(&draft.invariants, condition)?,
         owns: each(&draft.owns, owned)?,
         caches: each(&draft.caches, |text| as_reference(field(text)?, text))?,
@@ -192,6 +193,7 @@ fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<Trac
             }
             class.predicates.push(predicate.clone());
         }
+        class.untyped.extend(lender.own.untyped.iter().filter(|_| lender.class.name == name).take(MAX_PREDICATES).cloned());
         class.references.extend_from_slice(&lender.own.references);
         class.invariants.extend_from_slice(&lender.own.invariants);
         class.owns.extend_from_slice(&lender.own.owns);

@@ -31,6 +31,8 @@ pub struct TrackedClass {
     /// Whether it is abstract, and stands for the client's subclasses.
     pub is_abstract: bool,
     pub predicates: Vec<Predicate>,
+    /// The names and conditions of a spec for the value analysis, which binds a path by the classes that it finds.
+    pub untyped: Vec<(String, jdpi_support::yaml::Text)>,
     pub references: Vec<Reference>,
     /// Claims about every object between public calls. Each is proved, or listed as an assumption.
     pub invariants: Vec<Condition>,

@@ -82,6 +82,11 @@ impl SpecSource {
         self.document().is_ok_and(|it| it.discover.unwrap_or_else(|| it.classes.iter().all(is_bare)))
     }
 
+    /// Whether it has `analysis: values`.
+    pub fn asks_for_values(&self) -> bool {
+        self.document().is_ok_and(|it| it.is_of_values)
+    }
+
     pub fn description(&self) -> Option<String> {
         Some(self.document().ok()?.description?.value.trim().to_owned())
     }

@@ -1,6 +1,9 @@
 //! Which earlier call gave a failing call's object its hazard.
 
 use itertools::Itertools;
+use crate::verdict::Alarm;
+use jdpi_dpi::Hazard;
+use jdpi_dpi::rule::Label;
 use jdpi_dpi::Culprit;
 use jdpi_dpi::rule::{Mappings, MethodId};
 use jdpi_jvm::cfa::{Block, BlockData, Located, Statement};
@@ -49,6 +52,31 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// Remembers a call that goes well only if its callee has a property that never changes. If the program goes on to test
+    /// for that property, it does not know that it holds.
+    pub(super) fn weigh_presumption(&mut self, heap: &mut AbstractHeap, call: LibraryCall, callee: Id) {
+        let (protocol, tracked) = (&self.protocols[call.protocol], heap.tracked(callee));
+        let Some(site) = self.judged_site().filter(|_| self.stack.len() == 1 && self.delegating.is_empty()) else { return };
+        if let Some((earlier, method, hazard)) = tracked.presumption
+            && self.stack[0].tests_result
+            && protocol.tests.get(hazard, || protocol.rows.tests(hazard).collect()).iter().any(|it| it.method == call.id)
+            && let Some(exception) = protocol.rows.of(method).iter().flat_map(|row| row.exceptions()).next()
+        {
+            let (exception, danger) = (exception.to_owned(), Danger::State { protocol: call.protocol, hazard });
+            let (callers, cause) = (Vec::new(), vec![site]);
+            let alarm = Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_belated: true, is_second: false };
+            self.found.verdicts.at(earlier).raise_alarm(false, alarm);
+        }
+        let is_open = |hazard: &&Hazard| {
+            let has = |&valuation: &u32| hazard.is_in(Label { class: tracked.kind.class, valuation });
+            let fails = protocol.rows.returning(call.id).all(|(row, _)| !hazard.is_in(row.objects[0].label));
+            fails && tracked.states.0.keys().any(has) && protocol.is_fixed(**hazard) && self.stack[0].handlers.is_empty()
+        };
+        if let Some(&hazard) = protocol.rows.fatal_hazards().iter().filter(|_| protocol.effects[call.id].fails).filter(is_open).min() {
+            heap.objects[callee].tracked_mut().into_iter().for_each(|it| it.presumption = Some((site, call.id, hazard)));
+        }
+    }
+
     /// Notes how a row can fail, and who is to blame.
     pub(super) fn judge(&mut self, heap: &AbstractHeap, call: LibraryCall, footprint: &[Id], row: &Mappings) {
         if self.judged_site().is_none() {
@@ -58,17 +86,33 @@ impl Walk<'_, '_> {
             &self.protocols[call.protocol].rows,
             !row.returns() && !footprint.iter().take(call.first).any(|&id| heap.tracked(id).guard != Guard::None),
         );
+        let protocol = &self.protocols[call.protocol];
         let certainty = match footprint.iter().all(|&id| heap.tracked(id).standing == Standing::Exact) {
             _ if !is_fatal => Certainty::Possible,
             true => Certainty::Sure,
             false => Certainty::Likely,
         };
+        let is_made = call.first == 1 && footprint.first().is_some_and(|&id| heap.tracked(id).is_original && heap.tracked(id).standing != Standing::Lenient);
+        let is_direct = self.stack.len() == 1 && self.trust == super::delegate::Trust::Full;
+        if let Some(verdict) = self.own_verdict() {
+            verdict.passes |= !is_fatal;
+            verdict.passes_on_made |= !is_fatal && is_made;
+            verdict.fails_on_made |= is_fatal && is_made && is_direct;
+        }
         for exception in row.exceptions() {
             let culprits = rows.culprits(call.id, row, exception).into_iter();
             let culprits = culprits.map(|Culprit { responsibility, position, hazard }| {
                 let causes = &heap.tracked(footprint[position]).states.0[&row.objects[position].label.valuation];
+                // A call that sets a field to one constant is why it is no other.
+                let label = row.objects[position].label;
+                let is_rival = |&(&other, cause): &(&usize, &Cause)| {
+                    !hazard.value && !cause.is_doubt() && label.holds(other) && protocol.are_exclusive(label.class, other, hazard.predicate)
+                };
                 let cause = causes
                     .get(&hazard.predicate)
+                    .filter(|it| !it.is_doubt())
+                    .or(causes.iter().find(is_rival).map(|it| it.1))
+                    .or(causes.get(&hazard.predicate))
                     .copied()
                     .filter(|it| it.is_doubt() || is_fatal && !matches!(it, Cause::Question(_)));
                 (

@@ -28,8 +28,10 @@ impl<'p> Walk<'p, '_> {
         let has_other_writers = protocol.classes.values().any(|facts| facts.has_other_writers);
         let is_in_charge = callee.is_none_or(|id| self.receiver(call.named, &heap.objects[id]) >= Receiver::Parameter);
         let is_unproved = is_never_proved(self.program.classes, call.named);
+        let is_temporary = self.own_call(call.named).is_some_and(|it| self.program.facts.call(it).receiver == Receiver::Temporary);
+        let is_link = is_temporary && Convention::Stream.applies_to(self.program.classes, call.named.class);
         if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails || is_unproved) {
-            verdict.checked = true;
+            (verdict.checked, verdict.is_link) = (true, is_link);
             verdict.unproved |= is_unproved;
             verdict.uncovered |= is_tentative || may_refuse && standing == Standing::Lenient;
             verdict.by_contract |= standing.is_by_contract();
@@ -90,9 +92,12 @@ impl<'p> Walk<'p, '_> {
     /// just got from a library, unless a contract speaks for it or it is a link in a chain of calls, as a stream is.
     fn receiver(&self, method: MethodRef, object: &AbstractObject) -> Receiver {
         let is_unseen = object.shared && !object.tracked().is_some_and(|it| it.is_original);
-        let Some(call) = self.own_call(method).filter(|_| is_unseen) else { return Receiver::Local };
+        let Some(call) = self.own_call(method) else { return Receiver::Local };
         let (program, receiver) = (self.program, self.program.facts.call(call).receiver);
         let is_link = receiver == Receiver::Temporary && Convention::Holder.applies_to(program.classes, method.class);
+        if !is_unseen && !is_link {
+            return Receiver::Local;
+        }
         let is_library = !program.is_input(method.class) && !program.classes.in_jdk(method.class);
         let is_own = program.profile(&object.origins).is_made || receiver == Receiver::Temporary && is_library;
         let is_own = is_own && program.contract(method).is_empty() && !is_link;

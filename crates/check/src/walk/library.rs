@@ -8,7 +8,7 @@ use jdpi_jvm::classpath::{Method, MethodRef};
 use super::Walk;
 use super::flow::THROWABLE;
 use super::statement::identify_at;
-use crate::heap::{AbstractHeap, Class, Id, Standing, Tracked, Value};
+use crate::heap::{AbstractHeap, AbstractObject, Class, Id, Standing, Tracked, Value};
 use crate::protocol::Kind;
 
 /// A call to a method of an interface.
@@ -32,7 +32,12 @@ impl<'p> Walk<'p, '_> {
     ) -> Vec<AbstractHeap<'p>> {
         let heaps = self.as_receiver(&heap, receiver, dispatch, method);
         if heaps.is_empty() {
-            if let Some((protocol, id)) = self.protocols.factory(method.class, method) {
+            let class = if let Class::Exact(class) = self.class_of(&heap.objects[receiver], method) { class } else { method.class };
+            if let Some((protocol, id)) = self.protocols.factory(class, method) {
+                if self.protocols[protocol].is_stateless() {
+                    let heaps = self.call_code(heap, dispatch, method, Some(receiver));
+                    return if class == method.class { heaps } else { self.with_classes(heaps, protocol, id) };
+                }
                 // Discovery does not look at the state of a factory.
                 if self.protocols.is_discovered(protocol) {
                     self.note_uncovered(method, &heap.objects[receiver]);
@@ -86,6 +91,26 @@ impl<'p> Walk<'p, '_> {
         self.call_mapped(heap, receiver, dispatch, method)
     }
 
+    /// Gives the unknown results of a factory the classes that it can make.
+    pub(super) fn with_classes(&self, heaps: Vec<AbstractHeap<'p>>, protocol: usize, id: MethodId) -> Vec<AbstractHeap<'p>> {
+        let classes = self.protocols[protocol].rows.returning(id).map(|(_, outcome)| {
+            Some(self.protocols.facts(Kind { protocol, class: outcome.after.first()?.label.class }).name)
+        });
+        let Some(classes) = classes.unique().collect::<Option<Vec<_>>>().filter(|it| !it.is_empty()) else { return heaps };
+        let typed = |heap: AbstractHeap<'p>| match heap.top()[0] {
+            Value::Any => {
+                let made = classes.iter().map(|&class| {
+                    let mut heap = heap.clone();
+                    let made = heap.add(AbstractObject { may_be_null: false, ..AbstractObject::unknown(Class::Exact(class)) });
+                    heap.returning(made)
+                });
+                made.collect()
+            }
+            _ => vec![heap],
+        };
+        heaps.into_iter().flat_map(typed).collect()
+    }
+
     /// A constructor, or a call through `super`.
     pub(super) fn call_special(
         &mut self,
@@ -94,7 +119,7 @@ impl<'p> Walk<'p, '_> {
         method: MethodRef,
     ) -> Vec<AbstractHeap<'p>> {
         let (object, dispatch) = (&heap.objects[receiver], Dispatch::Special);
-        let Some(kind) = self.protocols.kind(method.class) else {
+        let Some(kind) = self.protocols.kind(method.class).filter(|it| !self.protocols[it.protocol].is_stateless()) else {
             return self.call_code(heap, dispatch, method, None);
         };
         if method.name == "<init>" {
@@ -129,7 +154,7 @@ impl<'p> Walk<'p, '_> {
     ) -> Vec<AbstractHeap<'p>> {
         let kind = heap.tracked(receiver).kind;
         match self.protocols.method_of(kind, method) {
-            Some(id) if let Some(factory) = self.protocols.factory(self.protocols.facts(kind).name, method) => {
+            Some(id) if let Some(factory) = self.protocols.factory(self.protocols.facts(kind).name, method).filter(|it| !self.protocols[it.0].is_stateless()) => {
                 self.call_both(heap, [(kind.protocol, id), factory], method, dispatch)
             }
             Some(id) => self.call_library(heap, kind.protocol, id, method, dispatch),

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use jdpi_dpi::place;
 use jdpi_dpi::rule::{EntryKind, Exit, Object, Returned, Target};
+use jdpi_jvm::cfa::Dispatch;
+use jdpi_jvm::conventions::must_be_heeded;
 use jdpi_jvm::classpath::{Type, object_class};
 
 use super::Walk;
@@ -29,7 +31,7 @@ impl<'p> Walk<'p, '_> {
         call: LibraryCall,
         arguments: &[Target],
     ) -> Vec<AbstractHeap<'p>> {
-        let protocol = &self.protocols[call.protocol];
+        let (protocol, mut heap) = (&self.protocols[call.protocol], heap);
         let callee = matches!(call.kind, EntryKind::Instance(_)).then(|| heap.top()[0].object().unwrap_or_default());
         let roots = callee.into_iter().chain(arguments.iter().filter_map(|&target| target.position())).collect_vec();
         if roots.iter().any(|&id| heap.objects[id].tracked().is_none()) {
@@ -50,8 +52,10 @@ impl<'p> Walk<'p, '_> {
             return self.unfamiliar(heap);
         }
 
-        let standing = footprint.iter().map(|&id| heap.tracked(id).standing).max().unwrap_or(Standing::Exact);
+        let standing = footprint.iter().map(|&id| heap.tracked(id).standing).max();
+        let standing = standing.unwrap_or(if self.may_be_overridden(&heap, call) { Standing::Modelled } else { Standing::Exact });
         let is_tentative = standing == Standing::Guessed;
+        callee.into_iter().for_each(|id| self.weigh_presumption(&mut heap, call, id));
         let (is_reentered, effects) = (self.may_be_reentered(&heap, call, &footprint), protocol.effects[call.id]);
         self.note_coverage(&heap, call, callee, standing, is_reentered);
         let is_blamed =
@@ -59,6 +63,7 @@ impl<'p> Walk<'p, '_> {
         let chain = (is_blamed && self.stack.iter().all(|it| !it.is_blameless)).then(|| self.cause_here(false));
         let cause = chain.filter(|_| effects.changes).map(Cause::Call);
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
+        let is_neglected = drops_result && self.delegating.is_empty() && must_be_heeded(self.program.classes, call.named);
         let mut updates: BTreeMap<Ending, Update> = BTreeMap::new();
         for &row in rows {
             let fits = footprint
@@ -115,6 +120,9 @@ impl<'p> Walk<'p, '_> {
                 let purposes = protocol.purposes[call.id].iter().filter(|_| matches!(ending.exit, Exit::Returns(_)));
                 purposes
                     .for_each(|&hazard| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, hazard));
+                if is_neglected && *ending.exit == Exit::Returns(Returned::Boolean(false)) {
+                    update.blame_for_all(cause, protocol.dpi.signature.classes[heap.tracked(footprint[0]).kind.class].predicates.len());
+                }
             }
             update.is_unread_test = self.is_test(&heap, call) && tells_nothing(ending, &updates);
             let (after, ids) = self.after(&heap, call, &footprint, ending, update, standing);
@@ -127,6 +135,16 @@ impl<'p> Walk<'p, '_> {
             }
         }
         heaps
+    }
+
+    /// Whether a call of a factory may run other code than the one that was analysed.
+    fn may_be_overridden(&self, heap: &AbstractHeap, call: LibraryCall) -> bool {
+        let is_known = |id: Id| matches!(heap.objects[id].class(self.protocols), Class::Exact(_));
+        call.kind == EntryKind::Static
+            && call.first == 1
+            && self.protocols[call.protocol].dpi.caveats.has_lone_objects
+            && !heap.top()[0].object().is_some_and(is_known)
+            && self.program.only_target(call.named.class, Dispatch::Virtual, call.named).is_none()
     }
 
     /// Whether the callee may be of a class that allows more. The program's own types of container have no origins to tell.
@@ -216,7 +234,9 @@ impl<'p> Walk<'p, '_> {
         // Nothing says that a discovered class leaves other libraries' objects alone, or is not called back.
         if self.protocols.is_discovered(call.protocol) {
             let is_called_back = |id: Id| update.calls_out || heap.tracked(id).escaped && self.may_call_back(call);
-            let is_own = |&id: &Id| heap.tracked(id).kind.protocol == call.protocol && !is_called_back(id);
+            let is_lone = self.protocols[call.protocol].dpi.caveats.has_lone_objects;
+            let is_mapped = |id: Id| heap.tracked(id).kind.protocol == call.protocol && (!is_lone || ids.contains(&id));
+            let is_own = |&id: &Id| is_mapped(id) && !is_called_back(id);
             let spared = heap.tracked_ids().filter(is_own).collect_vec();
             self.forget(&mut heap, &spared);
         }

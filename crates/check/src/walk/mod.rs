@@ -276,6 +276,7 @@ impl<'p, 't> Walk<'p, 't> {
             cause,
             is_omission,
             suspect,
+            is_belated: false,
             is_second: self.task.is_repeated,
         };
         let is_nested = !alarm.callers.is_empty();

@@ -180,6 +180,11 @@ impl Update {
         }
     }
 
+    /// Makes a call the cause of all that holds of its callee.
+    pub(super) fn blame_for_all(&mut self, cause: Cause, predicates: usize) {
+        self.states[0].0.values_mut().for_each(|causes| causes.extend((0..predicates).map(|it| (it, cause))));
+    }
+
     /// Makes a test the cause of the hazards that its answer shows, and that its objects need not have had `before`. No
     /// program asks an object whether another has made it stale.
     pub(super) fn blame_test<'h>(

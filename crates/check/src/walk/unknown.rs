@@ -35,8 +35,9 @@ impl<'p> Walk<'p, '_> {
         let lenient = || program.contract(method).iter().map(|&kind| (kind, Standing::Lenient)).collect_vec();
         let candidates = match self.class_of(object, method) {
             Class::Exact(class) => {
+                let is_needed = |kind: Kind, id| !protocols[kind.protocol].is_stateless() || protocols[kind.protocol].effects[id].fails;
                 let is_mapped =
-                    |&kind: &Kind| protocols.method_of(kind, method).is_some() && !self.is_inside(kind.protocol);
+                    |&kind: &Kind| protocols.method_of(kind, method).is_some_and(|id| is_needed(kind, id)) && !self.is_inside(kind.protocol);
                 if let Some(kind) = protocols.kind(class).filter(is_mapped) {
                     let mut heap = heap.clone();
                     if let Body::Plain { class: known, .. } = &mut heap.objects[id].body {
@@ -50,7 +51,11 @@ impl<'p> Walk<'p, '_> {
                         .into_iter()
                         .any(|id| heap.objects[id].tracked().is_some() && self.is_subject(&heap.objects[id]))
                 };
-                if self.task.subjects.is_some() && wraps() { Vec::new() } else { lenient() }
+                match program.inherited_kind(class, method) {
+                    Some(kind) => vec![(kind, Standing::Modelled)],
+                    None if self.task.subjects.is_some() && wraps() => Vec::new(),
+                    None => lenient(),
+                }
             }
             Class::Unknown | Class::Among(_) => program.candidates(&object.origins, method).to_vec(),
             Class::Untracked if matches!(object.body, Body::Plain { .. }) => lenient(),

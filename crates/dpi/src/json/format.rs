@@ -41,6 +41,12 @@ pub(super) struct Document {
     pub(super) invariants: Vec<Invariant>,
     /// Classes that are not tracked, yet can create tracked objects or change their state.
     pub(super) other_writers: Vec<OtherWriter>,
+    /// Methods that may fail for a state which the predicates do not show.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) unread_guards: Vec<UnreadGuard>,
+    /// Whether each mapping speaks of its callee alone, and leaves open what the call does to other objects.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) lone_objects: bool,
     /// Where the analysis gave up and allowed for anything.
     pub(super) imprecisions: Vec<Imprecision>,
     /// What was not proved. If one is false, the interface may be wrong.
@@ -321,6 +327,17 @@ pub(super) struct OtherWriter {
     pub(super) class: String,
     /// The names of the methods that create or change tracked objects.
     pub(super) methods: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct UnreadGuard {
+    pub(super) class: String,
+    pub(super) name: String,
+    pub(super) descriptor: String,
+    /// What it throws. Null if the guard, if there is one, is in code that was not followed.
+    pub(super) exception: Option<String>,
+    /// Why the guard was not read.
+    pub(super) text: String,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

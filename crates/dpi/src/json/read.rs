@@ -183,6 +183,14 @@ fn caveats(document: &Document) -> Caveats {
             class: w.class.clone(),
             methods: w.methods.clone(),
         }),
+        unread_guards: convert(&document.unread_guards, |g| crate::rule::UnreadGuard {
+            class: g.class.clone(),
+            name: g.name.clone(),
+            descriptor: g.descriptor.clone(),
+            exception: g.exception.clone(),
+            text: g.text.clone(),
+        }),
+        has_lone_objects: document.lone_objects,
     }
 }
 

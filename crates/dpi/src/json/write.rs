@@ -33,6 +33,14 @@ pub(super) fn document(dpi: &Dpi) -> Document {
         labels: writer.labels_used(),
         invariants: convert(caveats.invariants, |i| stored::Invariant { class: i.class, text: i.text }),
         other_writers: convert(caveats.other_writers, |w| stored::OtherWriter { class: w.class, methods: w.methods }),
+        unread_guards: convert(caveats.unread_guards, |g| stored::UnreadGuard {
+            class: g.class,
+            name: g.name,
+            descriptor: g.descriptor,
+            exception: g.exception,
+            text: g.text,
+        }),
+        lone_objects: caveats.has_lone_objects,
         imprecisions: convert(caveats.imprecisions, |i| stored::Imprecision {
             reason: i.reason.into(),
             place: i.place,

@@ -10,6 +10,9 @@ pub struct Caveats {
     pub assumptions: Vec<Assumption>,
     pub imprecisions: Vec<Imprecision>,
     pub other_writers: Vec<OtherWriter>,
+    pub unread_guards: Vec<UnreadGuard>,
+    /// Whether each mapping speaks of its callee alone, and leaves open what the call does to other objects.
+    pub has_lone_objects: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -71,4 +74,17 @@ pub struct OtherWriter {
     pub class: String,
     /// The names of the methods that do so.
     pub methods: Vec<String>,
+}
+
+/// A method that may fail for a state which the predicates do not show. Such a throw is an
+/// [`Exit::Throws`](super::Exit::Throws).
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct UnreadGuard {
+    pub class: String,
+    pub name: String,
+    pub descriptor: String,
+    /// `None` if the guard, if there is one, is in code that was not followed.
+    pub exception: Option<String>,
+    /// Why it was not read, as a clause.
+    pub text: String,
 }

@@ -13,7 +13,7 @@ mod signature;
 use std::sync::Arc;
 
 pub use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
-pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason};
+pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason, UnreadGuard};
 pub use id::undecided_rule_id;
 pub(crate) use mapping::{Broadcast, Transitions};
 pub use mapping::{Mappings, Move, MovesId, ObjectMapping};

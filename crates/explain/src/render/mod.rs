@@ -21,4 +21,4 @@ pub use mappings::mappings;
 pub use page::count;
 pub(crate) use page::{indefinite, list};
 pub use text::{Overview, overview, text};
-pub(crate) use text::{Vocabulary, assumptions};
+pub(crate) use text::{Vocabulary, assumptions, unread};

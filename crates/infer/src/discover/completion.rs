@@ -6,7 +6,7 @@ use jdpi_support::yaml::{self, Node, Value};
 
 use super::naming::Predicate;
 use super::proposal::{Bounds, Member};
-use super::text::scalar;
+use jdpi_support::yaml::scalar;
 use super::{Discovery, GroupSearch, Proposal};
 
 /// The keys of a partial spec that its completion writes anew.

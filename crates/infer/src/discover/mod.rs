@@ -28,7 +28,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use cranelift_entity::EntitySet;
-pub(crate) use demand::{Demand, Root};
+pub(crate) use demand::Demand;
 use jdpi_jvm::cfa::{Block, Cfas, Raises};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name};
 use jdpi_spec::Models;
@@ -39,7 +39,7 @@ use rustc_hash::FxHashSet;
 use self::survey::{Survey, Yield};
 use self::usage::Usage;
 
-pub struct Discovery<'a> {
+pub(crate) struct Discovery<'a> {
     classes: &'a ClassPath,
     cfas: &'a Cfas<'a>,
     models: Models,
@@ -66,14 +66,13 @@ struct Known<'a> {
     /// The new objects that a method returns, and that a class hands out to the program.
     results: Memo<MethodRef, Vec<Yield>>,
     products: Memo<Name, Vec<Yield>>,
-    families: Memo<Name, Vec<Name>>,
     first_helpers: Memo<Name, BTreeMap<FieldRef, Name>>,
     /// The classes of those that a class of the program gets.
     obtained: Memo<Name, FxHashSet<Name>>,
 }
 
 impl<'a> Discovery<'a> {
-    pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>) -> Discovery<'a> {
+    pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>) -> Discovery<'a> {
         Discovery::for_program(classes, cfas, &[])
     }
 

@@ -1,14 +1,11 @@
 //! Names for predicates: from a field, from a public test, from an exception's message, or from the condition.
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::Name;
+use jdpi_support::names::{camel, from_message, words};
 use jdpi_spec::{Expr, Operator, is_observer};
 
 use super::condition::atom;
 use super::survey::{Guard, Survey};
-
-/// A longer message is a sentence, and makes no name.
-const MAX_WORDS: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Predicate {
@@ -25,7 +22,7 @@ pub(super) fn name(survey: &Survey, guards: &[&Guard], tested: &Expr) -> Predica
     let guards = guards.iter().copied().filter(|guard| atom(&guard.condition) == tested).collect_vec();
     let observer =
         survey.observers.iter().find(|(_, conditions)| matches!(&conditions[..], [only] if atom(only) == tested));
-    let message = guards.iter().find_map(|guard| Some((from_message(guard.message?)?, &guard.condition)));
+    let message = guards.iter().find_map(|guard| Some((from_message(&guard.message?)?, &guard.condition)));
     let (name, condition) = match (tested, observer, message) {
         (Expr::Field(..), ..) => (described(tested), tested),
         (Expr::Binary(_, _, constant), ..) if matches!(**constant, Expr::Static(_)) => (described(tested), tested),
@@ -55,12 +52,6 @@ fn decides(guard: &Guard, methods: usize) -> String {
         0 => format!("It decides whether {} throws {exception}.", guard.method.name),
         others => format!("It decides whether {} and {others} more throw {exception}.", guard.method.name),
     }
-}
-
-fn from_message(message: Name) -> Option<String> {
-    let words = words(&message);
-    let is_phrase = message.trim_end_matches(['.', '!']).chars().all(|c| c.is_ascii_alphabetic() || c == ' ');
-    (is_phrase && (1..=MAX_WORDS).contains(&words.len())).then(|| camel(words))
 }
 
 fn described(expr: &Expr) -> String {
@@ -98,18 +89,4 @@ fn verb(operator: Operator) -> &'static str {
         Operator::BitAnd => "masked by",
         _ => "is",
     }
-}
-
-/// The words of an identifier or a phrase, in lower case.
-fn words(text: &str) -> Vec<String> {
-    let characters = text.chars().collect_vec();
-    let words = characters
-        .chunk_by(|a, b| a.is_alphanumeric() && b.is_alphanumeric() && !(a.is_lowercase() && b.is_uppercase()));
-    words.filter(|word| word[0].is_alphanumeric()).map(|word| word.iter().collect::<String>().to_lowercase()).collect()
-}
-
-fn camel(words: impl IntoIterator<Item = String>) -> String {
-    let capitalized =
-        |word: &str| word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect();
-    words.into_iter().enumerate().map(|(at, word)| if at == 0 { word } else { capitalized(&word) }).collect()
 }

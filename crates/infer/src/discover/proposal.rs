@@ -9,7 +9,7 @@ use super::predicates::fields_read;
 use super::survey::Guard;
 
 #[derive(Clone)]
-pub struct Proposal {
+pub(crate) struct Proposal {
     /// The root first.
     pub(super) members: Vec<Member>,
     pub(super) entries: Vec<MethodRef>,
@@ -67,6 +67,8 @@ pub(super) struct Member {
     pub(super) class: Name,
     /// Whether it is among the first to go.
     pub(super) is_remote: bool,
+    /// Whether the root makes it for its own use.
+    pub(super) is_helper: bool,
     /// How many public ones it has.
     pub(super) methods: usize,
     pub(super) is_subclassed: bool,
@@ -105,6 +107,11 @@ impl Proposal {
 
     pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
         self.members.iter().map(|member| member.class)
+    }
+
+    /// Whether a client can get at one of its objects other than the root.
+    pub(super) fn is_linked(&self) -> bool {
+        self.members.iter().skip(1).any(|member| !member.is_helper)
     }
 
     pub(super) fn has(&self, class: Name) -> bool {

@@ -13,10 +13,10 @@ use super::{Discovery, GroupSearch, Proposal};
 const MAX_ENTRIES: usize = 8;
 
 impl<'a> Discovery<'a> {
-    /// A proposal for each of these classes that has a protocol, apart from those that another proposal includes.
-    pub fn proposals(&self, classes: &[Name]) -> Vec<Proposal> {
+    /// A proposal for each of these classes whose rules may involve other objects, apart from those that another includes.
+    pub(crate) fn linked_proposals(&self, classes: &[Name]) -> Vec<Proposal> {
         let roots = classes.iter().copied().sorted().dedup().collect_vec();
-        let mut proposals: Vec<Proposal> = roots.into_par_iter().filter_map(|root| self.propose(root)).collect();
+        let mut proposals: Vec<Proposal> = roots.into_par_iter().filter_map(|root| self.propose(root)).filter(Proposal::is_linked).collect();
         proposals.sort_by_key(|proposal| Reverse(proposal.classes().count()));
         let mut kept: Vec<Proposal> = Vec::new();
         for proposal in proposals {

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use itertools::Itertools;
+use jdpi_support::yaml::scalar;
 use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name, binary_name};
 use jdpi_spec::{Expr, MAX_PREDICATES, Operator, SpecSource, field_word};
 use jdpi_support::text::printable;
@@ -141,11 +142,4 @@ fn plainly(condition: &Expr) -> Expr {
         Expr::Binary(Operator::Or, left, right) => Expr::binary(Operator::Or, plainly(left), plainly(right)),
         _ => condition.clone(),
     }
-}
-
-/// Text as a YAML scalar, which is quoted unless it is plain.
-pub(super) fn scalar(text: &str) -> String {
-    let is_plain = text.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || " .$_=<!+-()/;|".contains(c));
-    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
 }

@@ -57,6 +57,16 @@ impl<'a> Discovery<'a> {
         calls.filter(move |&(_, caller)| !self.is_part_of(caller, method.class))
     }
 
+    /// Whether the program calls a method that objects of a class have.
+    pub(crate) fn is_used(&self, class: Name) -> bool {
+        !self.called_methods(class).is_empty()
+    }
+
+    /// What the program calls in other classes, in no particular order.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = MethodRef> {
+        self.usage.calls()
+    }
+
     /// Whether a method is of use: any is, unless there is a program.
     pub(super) fn is_wanted(&self, method: MethodRef) -> bool {
         !self.has_program() || self.is_called(method)
@@ -67,7 +77,7 @@ impl<'a> Discovery<'a> {
     }
 
     /// The methods that the program may call on a class that can be tracked.
-    pub(super) fn called_methods(&self, class: Name) -> Vec<&'a Method> {
+    pub(crate) fn called_methods(&self, class: Name) -> Vec<&'a Method> {
         if !self.classes.class(class).is_ok_and(|it| self.can_be_tracked(it)) {
             return Vec::new();
         }
@@ -84,7 +94,7 @@ impl<'a> Discovery<'a> {
     }
 
     /// The methods of one of the program's classes that are not public, and that others call.
-    pub(super) fn internal_calls(&self, class: Name) -> Vec<&'a Method> {
+    pub(crate) fn internal_calls(&self, class: Name) -> Vec<&'a Method> {
         let types = self.classes.lineage(class).filter(|ty| self.usage.classes.contains(ty));
         let calls = types.flat_map(|ty| self.usage.calls.get(&ty)).flatten();
         let calls = calls.filter(|&call| {

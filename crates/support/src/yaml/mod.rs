@@ -38,3 +38,10 @@ impl Mistake {
         Error::new(self.message, self.help).at(file, text, parse::locate(text, &self.place))
     }
 }
+
+/// Text as a YAML scalar, which is quoted unless it is plain.
+pub fn scalar(text: &str) -> String {
+    let is_plain = text.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || " .$_=<!+-()/;|".contains(c));
+    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+}

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_dpi::Names;
-use jdpi_dpi::rule::{Assumption, AssumptionKind, Caveats};
+use jdpi_dpi::rule::{Assumption, AssumptionKind, Caveats, UnreadGuard};
 
 use crate::render::page::{HANG, Page};
 
@@ -15,11 +15,22 @@ pub(super) fn write(page: &mut Page, caveats: &Caveats, names: &Names) {
         texts[0] = format!("{}: {}", names.class(&all[0].class), texts[0]);
         page.series(2, HANG, &texts, ';');
     }
-    let writers = caveats.other_writers.iter().map(|writer| format!("{}: {}", writer.class, writer.methods.join(", ")));
+    let writers = caveats.other_writers.iter().map(|writer| match &writer.methods[..] {
+        [] => writer.class.clone(),
+        methods => format!("{}: {}", writer.class, methods.join(", ")),
+    });
     page.section("Other writers, which can change this state but are not covered above", writers);
+    let unread = caveats.unread_guards.iter().map(|it| format!("{}.{}", names.class(&it.class), unread(it)));
+    page.section("Guards that were not read, by which a call may fail in any state", unread.unique());
     let imprecisions = caveats.imprecisions.iter().map(|at| format!("{}: {}", at.place, at.text));
     page.section("Imprecisions, where the rules allow for more than can happen", imprecisions);
     page.section("Assumptions", assumptions(caveats));
+}
+
+/// A clause that begins with the method's name.
+pub(crate) fn unread(guard: &UnreadGuard) -> String {
+    let thrown = guard.exception.as_deref().map_or("fail".to_owned(), |it| format!("throw {}", jdpi_support::names::simple_name(it)));
+    format!("{} may {thrown}, as {}", guard.name, guard.text)
 }
 
 /// The assumptions as sentences, with names between backticks.

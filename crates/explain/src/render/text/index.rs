@@ -15,14 +15,22 @@ pub struct Overview<'a> {
     pub classes: usize,
     /// Each with whether it was made coarser.
     pub protocols: Vec<(&'a Dpi, bool)>,
-    /// The groups that test their state, but in which no call turned out to fail.
-    pub harmless: usize,
+    /// The interfaces in which no call fails, though a class has a guard.
+    pub unread: Vec<&'a Dpi>,
     /// The root of each group without an interface, and the reason.
     pub skipped: Vec<(&'a str, &'a str)>,
 }
 
+impl Overview<'_> {
+    /// Each class with a guard and no rule, and why its first guard was not read.
+    pub(crate) fn unread(&self) -> impl Iterator<Item = (&str, String)> {
+        let guards = self.unread.iter().flat_map(|dpi| &dpi.caveats.unread_guards).filter(|it| it.exception.is_some());
+        guards.unique_by(|it| &it.class).map(|it| (&*it.class, super::caveats::unread(it)))
+    }
+}
+
 pub fn overview(overview: &Overview) -> String {
-    let Overview { classes, protocols, harmless, skipped } = overview;
+    let Overview { classes, protocols, skipped, .. } = overview;
     let mut page = Page::default();
     let plural = if *classes == 1 { "class" } else { "classes" };
     page.heading(&format!("{} found in {classes} {plural}", count(protocols.len(), "protocol")));
@@ -31,9 +39,7 @@ pub fn overview(overview: &Overview) -> String {
         let coarse = if is_coarse { " (made coarser to meet the budget)" } else { "" };
         page.list(2, &format!("{}{coarse}", dpi.spec.name), lines.into_iter().unique());
     }
-    if *harmless > 0 {
-        page.paragraph(2, &format!("In {} more, no call can fail for its state.", count(*harmless, "group")));
-    }
+    page.section("Classes with guards of which none was read", overview.unread().map(|(class, reason)| format!("{class}: {reason}")));
     page.section("Skipped", skipped.iter().map(|(root, reason)| format!("{root}: {reason}")));
     page.finish() + if protocols.is_empty() { "" } else { "\n" }
 }

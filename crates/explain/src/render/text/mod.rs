@@ -8,7 +8,7 @@ mod protocol;
 mod vocabulary;
 mod wording;
 
-pub(crate) use caveats::assumptions;
+pub(crate) use caveats::{assumptions, unread};
 use cranelift_entity::EntityRef;
 pub use index::{Overview, overview};
 use itertools::Itertools;

@@ -1,0 +1,91 @@
+//! All the ways in which an object of a class is made and changed.
+
+use itertools::Itertools;
+use jdpi_jvm::classpath::{Class, FieldRef, Method, MethodRef, Name, Relation, Type, object_class, package_of};
+
+use crate::effects::Way;
+use crate::kinds::is_visible;
+use crate::machine::Machine;
+use crate::value::Content;
+
+pub(crate) struct Entries<'a> {
+    /// Constructors and static factories.
+    pub(crate) makers: Vec<&'a Method>,
+    pub(crate) methods: Vec<&'a Method>,
+    /// The other methods that the library's classes call, each with one such class.
+    pub(crate) internal: Vec<(&'a Method, Name)>,
+    /// The stores that those classes make themselves.
+    pub(crate) stores: Vec<(FieldRef, Content, Name)>,
+}
+
+impl<'a> Entries<'a> {
+    /// `called` are the methods that count as public though they are not.
+    pub(crate) fn of(machine: &mut Machine<'a>, class: &'a Class, called: &[MethodRef]) -> Entries<'a> {
+        let classes = machine.classes;
+        let public = classes.public_methods(class.name).into_iter().filter(|it| it.reference.class != object_class());
+        let called = called.iter().filter_map(|&it| classes.resolve_method(it)).filter(|it| it.reference.name != "<init>");
+        let methods = public.chain(called).unique_by(|it| it.reference).collect_vec();
+        let mut entries = Entries { makers: Vec::new(), methods, internal: Vec::new(), stores: Vec::new() };
+        let outsiders = outsiders(machine, class);
+        entries.makers = makers(machine, class, &outsiders);
+        outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
+        entries
+    }
+
+    fn add_uses(&mut self, machine: &mut Machine<'a>, outsider: &'a Class) {
+        let (classes, class) = (machine.classes, machine.class);
+        let is_own = |ty: Name| ty != object_class() && classes.is_subtype(class, ty) == Some(true);
+        let is_sibling = |ty: Name| classes.is_subtype(outsider.name, ty) == Some(true);
+        for named in outsider.pool.methods().filter(|it| is_own(it.class) && it.name != "<init>") {
+            let Some(resolved) = classes.resolve_method(named).filter(|it| !it.flags.is_public()) else { continue };
+            let is_known = |it: &Method| self.methods.iter().chain(self.internal.iter().map(|it| &it.0)).any(|own| own.reference == it.reference);
+            let Some(method) = classes.select(class, resolved).filter(|it| !is_known(it) && !is_sibling(named.class)) else { continue };
+            let effects = machine.effects.of(Way::Call(method.reference));
+            if method.flags.is_static() {
+                let takes_subject = named.parameters().into_iter().any(|ty| matches!(ty, Type::Reference(ty) if is_own(ty)));
+                self.stores.extend(effects.stores().filter(|_| takes_subject).map(|(field, content)| (field, content, outsider.name)));
+            } else if effects.may_change() {
+                self.internal.push((method, outsider.name));
+            }
+        }
+        let is_mutable = |field: FieldRef| classes.resolve_field(field).is_some_and(|it| !it.flags.is_final() && !it.flags.is_static());
+        if outsider.pool.fields().any(|it| is_own(it.class) && !is_sibling(it.class) && is_mutable(it)) {
+            for method in &outsider.methods {
+                self.stores.extend(machine.effects.direct(method).map(|(field, content)| (field, content, outsider.name)));
+            }
+        }
+    }
+}
+
+/// The classes beside its supertypes that can use what is not public in a class.
+fn outsiders<'a>(machine: &Machine<'a>, class: &Class) -> Vec<&'a Class> {
+    let classes = machine.classes;
+    let has_members = |ty: &Name| classes.class(*ty).is_ok_and(|it| !it.flags.is_interface());
+    let types = classes.lineage(class.name).filter(|&ty| ty != object_class() && classes.in_jdk(ty) == classes.in_jdk(class.name));
+    let users = types.filter(has_members).flat_map(|ty| {
+        classes.neighbours(ty, Relation::Names(ty)).iter().copied().filter(move |&user| package_of(user) == package_of(ty))
+    });
+    let users = users.sorted().dedup().filter(|&user| classes.is_subtype(class.name, user) != Some(true));
+    users.filter_map(|user| classes.class(user).ok()).collect()
+}
+
+/// A constructor that is not public counts only if code other than the class's own makers calls it.
+fn makers<'a>(machine: &Machine<'a>, class: &'a Class, outsiders: &[&Class]) -> Vec<&'a Method> {
+    let gives_own = |it: &Method| {
+        matches!(it.reference.result(), Some(Type::Reference(ty)) if ty != object_class() && machine.classes.is_subtype(class.name, ty) == Some(true))
+    };
+    let is_factory = |it: &Method| it.flags.is_static() && !it.flags.is_private() && gives_own(it);
+    let others = class.methods.iter().filter(|it| !is_factory(it) && it.reference.name != "<init>");
+    let calls = others.filter_map(|it| machine.cfas.get(it).ok()).flat_map(|cfa| cfa.calls()).map(|it| it.1);
+    let calls = calls.chain(outsiders.iter().flat_map(|it| it.pool.methods())).filter(|it| it.class == class.name).collect_vec();
+    let is_maker = |it: &&Method| {
+        let is_offered = it.flags.is_public() && is_visible(class);
+        (it.reference.name == "<init>" || is_factory(it)) && (is_offered || calls.contains(&it.reference))
+    };
+    let mut makers = class.methods.iter().filter(is_maker).collect_vec();
+    if makers.is_empty() {
+        makers.extend(class.methods.iter().filter(|it| it.reference.name == "<init>"));
+    }
+    makers.sort_by_key(|it| it.reference);
+    makers
+}

@@ -1,0 +1,175 @@
+//! The states that one precision gives, under a client that makes any calls in any order.
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use jdpi_jvm::classpath::{FieldRef, Name};
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+
+use crate::entries::Entries;
+use crate::machine::{Machine, Run};
+use crate::path::{Path, PathId, ROOT, Slot};
+use crate::precision::{Cell, Precision};
+use crate::value::{Content, Sources, Value};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub(crate) states: usize,
+    /// For all the machine's steps, also the earlier ones.
+    pub(crate) steps: usize,
+}
+
+pub(crate) struct Automaton {
+    pub(crate) precision: Precision,
+    pub(crate) states: IndexSet<Vec<Cell>, FxBuildHasher>,
+    /// For each maker.
+    pub(crate) made: Vec<Row>,
+    /// For each state and each method.
+    pub(crate) rows: Vec<Vec<Row>>,
+    /// The steps from state to state that the library's other classes take, each with such a class.
+    pub(crate) internal: Vec<(usize, usize, Name)>,
+}
+
+pub(crate) struct Row {
+    pub(crate) run: Rc<Run>,
+    /// The states after each of its endings.
+    pub(crate) successors: Vec<SmallVec<[usize; 2]>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Overrun {
+    States,
+    Steps,
+}
+
+struct Explorer<'e, 'a> {
+    machine: &'e mut Machine<'a>,
+    entries: &'e Entries<'a>,
+    /// For each maker, method and internal method, the runs that may still serve.
+    runs: Vec<Vec<Rc<Run>>>,
+    other_writes: IndexSet<(FieldRef, Content, Name), FxBuildHasher>,
+    /// Whether the invariant has grown in this pass.
+    grew: bool,
+    limits: Limits,
+}
+
+pub(crate) fn explore<'a>(machine: &mut Machine<'a>, entries: &Entries<'a>, precision: Precision, limits: Limits) -> Result<Automaton, Overrun> {
+    machine.reset(precision);
+    let runs = vec![Vec::new(); entries.makers.len() + entries.methods.len() + entries.internal.len()];
+    let mut explorer = Explorer { machine, entries, runs, other_writes: IndexSet::default(), grew: false, limits };
+    entries.stores.iter().for_each(|&store| explorer.add_other_write(store));
+    loop {
+        explorer.grew = false;
+        let automaton = explorer.pass()?;
+        if !explorer.grew {
+            return Ok(automaton);
+        }
+    }
+}
+
+impl Explorer<'_, '_> {
+    fn pass(&mut self) -> Result<Automaton, Overrun> {
+        let (states, made, rows, internal) = Default::default();
+        let mut automaton = Automaton { precision: self.machine.precision.clone(), states, made, rows, internal };
+        let (makers, methods) = (self.entries.makers.len(), self.entries.methods.len());
+        for entry in 0..makers {
+            let row = self.row(&mut automaton, entry, &[])?;
+            automaton.made.push(row);
+        }
+        while let Some(cells) = automaton.states.get_index(automaton.rows.len()).cloned() {
+            let from = automaton.rows.len();
+            let rows = (makers..makers + methods).map(|entry| self.row(&mut automaton, entry, &cells)).try_collect()?;
+            automaton.rows.push(rows);
+            for (position, &(_, user)) in self.entries.internal.iter().enumerate() {
+                let row = self.row(&mut automaton, makers + methods + position, &cells)?;
+                automaton.internal.extend(row.successors.into_iter().flatten().map(|to| (from, to, user)));
+            }
+            for &(field, content, user) in &self.other_writes {
+                let successors = self.successors(&mut automaton, &cells, &self.changes_by(field, content))?;
+                automaton.internal.extend(successors.into_iter().map(|to| (from, to, user)));
+            }
+        }
+        Ok(automaton)
+    }
+
+    fn row(&mut self, automaton: &mut Automaton, entry: usize, cells: &[Cell]) -> Result<Row, Overrun> {
+        let known = self.runs[entry].iter().rev().find(|run| self.machine.serves(run, cells)).cloned();
+        let run = known.unwrap_or_else(|| self.run(entry, cells));
+        self.machine.spent += 1;
+        if self.machine.spent > self.limits.steps {
+            return Err(Overrun::Steps);
+        }
+        let mut after = |changes: &Vec<_>| self.successors(automaton, cells, changes);
+        let successors = run.endings.iter().map(|it| it.changes.as_ref().map_or(Ok(smallvec![]), &mut after)).try_collect()?;
+        Ok(Row { run, successors })
+    }
+
+    fn run(&mut self, entry: usize, cells: &[Cell]) -> Rc<Run> {
+        let Entries { makers, methods, internal, .. } = self.entries;
+        let mut run = match entry.checked_sub(makers.len()) {
+            None => self.machine.make_with(makers[entry]),
+            Some(at) => self.machine.call_on(methods.get(at).unwrap_or_else(|| &internal[at - methods.len()].0), cells),
+        };
+        for (path, sample) in run.samples.drain(..) {
+            self.grew |= self.machine.invariant[path].absorb(&sample);
+        }
+        for (field, content) in run.other_writes.drain(..) {
+            self.add_other_write((field, content, self.machine.class));
+        }
+        let run = Rc::new(run);
+        self.runs[entry].retain(|it| self.machine.is_current(it));
+        self.runs[entry].push(run.clone());
+        run
+    }
+
+    fn add_other_write(&mut self, (field, content, user): (FieldRef, Content, Name)) {
+        let (path, sample) = (self.machine.paths.intern(Path::Slot(ROOT, Slot::Field(field))), self.machine.fact_of(content));
+        self.grew |= self.machine.invariant[path].absorb(&sample);
+        self.grew |= self.machine.is_part_of_tracked(path) && self.other_writes.insert((field, content, user));
+    }
+
+    fn changes_by(&self, field: FieldRef, content: Content) -> Vec<Option<Value>> {
+        let paths = &self.machine.paths;
+        let change = |&path: &PathId| match paths.own_field(path) {
+            Some(own) => (own == field).then_some(content),
+            None => paths.closure(path).iter().any(|&it| paths.own_field(it) == Some(field)).then(|| Content::any(paths.ty(path), 0)),
+        };
+        self.machine.precision.0.keys().map(|path| change(path).map(|it| Value::new(it, Sources::NONE))).collect()
+    }
+
+    fn successors(&self, automaton: &mut Automaton, before: &[Cell], changes: &[Option<Value>]) -> Result<SmallVec<[usize; 2]>, Overrun> {
+        let mut all = vec![Vec::with_capacity(changes.len())];
+        for (position, (&path, partition)) in self.machine.precision.0.iter().enumerate() {
+            let cells = match changes[position] {
+                Some(value) if value.content == Content::NULL && matches!(self.machine.paths[path], Path::Element { .. }) => smallvec![],
+                Some(value) => partition.cells(value.content),
+                None => before.get(position).copied().into_iter().collect(),
+            };
+            for at in (0..all.len()).rev() {
+                let options = if self.is_absent(path, &all[at]) { &[Cell::Absent] } else { &cells[..] };
+                let Some((&first, others)) = options.split_first() else {
+                    all.swap_remove(at);
+                    continue;
+                };
+                all.extend(others.iter().map(|&cell| [&all[at][..], &[cell]].concat()).collect_vec());
+                all[at].push(first);
+            }
+            if all.len() > self.limits.states {
+                return Err(Overrun::States);
+            }
+        }
+        let successors = all.into_iter().map(|cells| automaton.states.insert_full(cells).0).collect();
+        if automaton.states.len() > self.limits.states { Err(Overrun::States) } else { Ok(successors) }
+    }
+
+    /// Whether a path leads nowhere, given the cells of those before it.
+    fn is_absent(&self, path: PathId, earlier: &[Cell]) -> bool {
+        let cell = |part| self.machine.positions[part].and_then(|at| earlier.get(at));
+        let is_shallow = matches!(self.machine.paths[path], Path::Element { size, depth, .. }
+            if matches!(cell(size), Some(Cell::Between(size)) if size.high < depth.into()));
+        let ends = |part| matches!(cell(part), Some(Cell::Absent | Cell::Null | Cell::Is(_))) || self.is_absent(part, earlier);
+        is_shallow || self.machine.paths.parts(path).any(ends)
+    }
+}
