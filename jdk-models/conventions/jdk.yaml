@@ -147,6 +147,10 @@ unproved:
 # Searches whose answer depends on the input. A program that drops any other answer is taken to know it.
 heeded: [java.util.regex.Matcher.find, java.util.regex.Matcher.lookingAt, java.util.regex.Matcher.matches]
 
+# This compiles a regular expression. If that cannot match the empty string, what it makes never has this predicate.
+patterns: [java.util.regex.Pattern.compile]
+empty-match: [emptyMatch]
+
 # They never return.
 exits: [java.lang.Runtime.exit, java.lang.Runtime.halt, java.lang.System.exit]
 

@@ -21,6 +21,13 @@ accessors:
   - jdk.internal.misc.Unsafe
   - sun.misc.Unsafe
 
+# Each of these has one field, and methods that are named like an accessor's.
+boxes:
+  - java.util.concurrent.atomic.AtomicBoolean
+  - java.util.concurrent.atomic.AtomicInteger
+  - java.util.concurrent.atomic.AtomicLong
+  - java.util.concurrent.atomic.AtomicReference
+
 # What such a method does, by the longest of these that its name begins with.
 operations:
   read: [get]

@@ -140,8 +140,10 @@ fn a_guessed_invariant_is_never_assumed() {
         public void set(int to) { level = to; }
         public void drain() { if (level == 0) throw new IllegalStateException(); }
     }";
-    let classes = compile(&[("Tank.java", tank)]);
-    let spec = jdpi(["infer", "--format", "spec"]).arg(classes.path()).succeeds();
+    let (classes, folder) = (compile(&[("Tank.java", tank)]), TempDir::new().unwrap());
+    let partial = folder.path().join("tank.yaml");
+    fs::write(&partial, "format: 1\nclasses:\n  Tank:\n").unwrap();
+    let spec = jdpi(["infer", "--format", "spec", "--spec"]).arg(partial).arg(classes.path()).succeeds();
     assert!(spec.contains("negativeLevel: level < 0") && !spec.contains("invariants"), "{spec}");
 }
 
@@ -232,7 +234,7 @@ fn a_class_that_a_library_hides_behind_its_interface_gets_a_note() {
     let mut check = jdpi(["check", "--no-cache", "--no-bundled", "--level", "note", "--classpath"]);
     let text = check.arg(classes.path()).arg(folder.path()).exits_with(1).out;
     let notes = text.lines().filter(|line| line.starts_with("note[")).collect_vec();
-    assert!(matches!(notes[..], [note] if note.contains("`Digest.finish()` may fail on a Once")), "{text}");
+    assert!(matches!(notes[..], [note] if note.contains("`Digest.finish()` may fail on a Digest")), "{text}");
 }
 
 #[test]
@@ -263,5 +265,5 @@ fn a_sentinel_may_be_a_constant_of_another_package() {
     let library =
         compile(&[("cells/Cell.java", cell), ("marks/Mark.java", "package marks; public enum Mark { GONE }")]);
     let text = jdpi(["infer"]).arg(library.path()).succeeds();
-    assert!(text.starts_with("1 protocol found") && text.contains("value == marks.Mark.GONE"), "{text}");
+    assert!(text.starts_with("1 protocol found") && text.contains("value == GONE"), "{text}");
 }

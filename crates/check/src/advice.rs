@@ -12,11 +12,14 @@ use super::protocol::{Kind, Protocol};
 use super::protocols::Protocols;
 use super::verdict::{Alarm, Danger};
 
+pub(super) const CALLBACK_RULE: &str = "changed-by-callback";
+
 const UNDECIDED: &str = "a spec with a predicate for what the callee tests may settle it";
 
 pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm: Alarm) -> Finding {
     let Alarm { exception, danger, callers, cause, is_omission, suspect, is_belated, is_second } = alarm;
     let (callee, thrown) = (code(call.callee), simple_name(&exception));
+    let is_discovered = matches!(danger, Danger::State { protocol, .. } if protocols.is_discovered(protocol));
     let throws = if level == Level::Note { "may throw" } else { "throws" };
     let (rule, rule_text, message, help) = match danger {
         Danger::State { protocol, hazard: hazard @ Hazard { class, predicate, value } } => {
@@ -70,7 +73,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
             let class = if is_stream { "source of the stream".to_owned() } else { simple_name(&class) };
             let rule_text = "An object must not be changed by the code that one of its methods calls.".to_owned();
             (
-                "changed-by-callback".to_owned(),
+                CALLBACK_RULE.to_owned(),
                 rule_text,
                 match cause.last() {
                     Some(blamed) => {
@@ -104,7 +107,7 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
             ("no-mapping".to_owned(), rule_text, format!("{callee} is not known to be safe for these objects"), None)
         }
     };
-    Finding { call, level, rule, rule_text, exception, message, callers, cause, is_omission, help }
+    Finding { call, level, rule, is_discovered, rule_text, exception, message, callers, cause, is_omission, help }
 }
 
 /// A predicate's value in which calls fail.

@@ -44,6 +44,8 @@ pub struct Finding {
     pub level: Level,
     /// A stable name for the broken rule, in lower case with hyphens: `arraylist-itr-not-sync`.
     pub(crate) rule: String,
+    /// Whether discovery has named it.
+    pub(crate) is_discovered: bool,
     /// The rule in one sentence, the same for all its findings.
     pub(crate) rule_text: String,
     /// The binary name of the exception.

@@ -135,6 +135,8 @@ pub(super) struct Tracked {
     pub(super) guard: Guard,
     /// The method by which it has just given the only element of the holder that it refers to.
     pub(super) yielded: Option<MethodId>,
+    /// The predicates that never hold of it, one to a bit.
+    pub(super) ruled_out: u32,
     /// A call that has returned, and would not have with this hazard, which the object has for life or not at all.
     pub(super) presumption: Option<(crate::CallSite, MethodId, jdpi_dpi::Hazard)>,
 }
@@ -170,7 +172,15 @@ impl Tracked {
             disturbance: Disturbance::None,
             guard: Guard::None,
             yielded: None,
+            ruled_out: 0,
             presumption: None,
+        }
+    }
+
+    /// Drops the states that are ruled out, unless it has no others.
+    pub(super) fn rule_out(&mut self) {
+        if self.ruled_out != 0 && self.states.0.keys().any(|it| it & self.ruled_out == 0) {
+            self.states.0.retain(|it, _| it & self.ruled_out == 0);
         }
     }
 

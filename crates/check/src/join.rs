@@ -180,6 +180,7 @@ impl<'p> Product<'_, 'p> {
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
             disturbance: a.disturbance.max(b.disturbance),
             guard: if a.guard == b.guard { a.guard } else { Guard::None },
+            ruled_out: a.ruled_out & b.ruled_out,
             presumption: a.presumption.filter(|_| a.presumption == b.presumption),
             yielded: a.yielded.filter(|_| a.yielded == b.yielded),
         })

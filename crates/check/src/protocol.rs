@@ -55,6 +55,8 @@ pub(super) struct Protocol<'d> {
     /// The hazards that an object gets only from calls on others.
     pub(super) stale: Vec<Hazard>,
     pub(super) rows: Rows<'d>,
+    /// By a row's method, objects and arguments, and the position of one of its exceptions.
+    pub(super) culprits: Memo<(MethodId, Vec<Object>, Vec<jdpi_dpi::rule::Target>, usize), Vec<jdpi_dpi::Culprit>>,
     pub(super) tests: Memo<Hazard, Vec<Test>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
@@ -78,6 +80,7 @@ impl<'d> Protocol<'d> {
             breaking: FxHashSet::default(),
             stale: Vec::new(),
             rows: Rows::new(dpi),
+            culprits: Memo::default(),
             tests: Memo::default(),
             views,
             other_writers: dpi.caveats.other_writers.iter().map(|writer| internal_name(&writer.class)).collect(),

@@ -265,7 +265,9 @@ impl Verdicts {
         let (mut findings, silent): (Vec<Finding>, _) = verdicts.into_par_iter().partition_map(judge);
         let mut reported = BTreeSet::new();
         for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
-            if !reported.insert((finding.rule.clone(), finding.cause.last().map(line))) {
+            // Each call that runs a harmful callback needs its own repair.
+            let callback = (finding.rule == advice::CALLBACK_RULE).then_some(finding.call.method);
+            if !reported.insert((finding.rule.clone(), finding.cause.last().map(line), callback)) {
                 finding.level = Level::Note;
             }
         }

@@ -32,6 +32,7 @@ pub enum Responsibility {
 }
 
 /// A hazard that explains the failure of a row.
+#[derive(Clone, Copy)]
 pub struct Culprit {
     pub responsibility: Responsibility,
     /// The object of the row that has it.

@@ -18,6 +18,7 @@ pub mod samples;
 mod sources;
 mod structure;
 mod trusted;
+mod unread;
 mod verify;
 
 pub use error_heap::{ErrorHeap, ErrorHeaps};

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
+use jdpi_jvm::classpath::{Field, MethodRef, Name, Type, internal_name};
+use jdpi_jvm::conventions::Convention;
 use jdpi_refine::{Factory, Protocol, can_have_protocol};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -22,34 +23,43 @@ impl Supply<'_> {
     /// Adds a discovered interface for each class that none has yet, if the `targets` call a method of it that may fail.
     /// `indirect` are the methods that the program calls through the JDK.
     pub fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef]) {
+        let t = std::time::Instant::now();
         let discovery = Discovery::for_program(self.classes, self.cfas, targets);
         let covered: FxHashSet<Name> = self.interfaces.iter().flat_map(tracked_classes).collect();
         let Demand { roots, mut guarded, general } = discovery.demand(indirect, &covered);
         self.general = general;
 
+if std::env::var("JT").is_ok() { eprintln!("JT demand {:?} {}", t.elapsed(), roots.len()); }
         let mut proposals = discovery.linked_proposals(&roots);
         proposals.iter_mut().for_each(|proposal| proposal.guarded.retain(|it| !covered.contains(&it.method.class)));
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
+if std::env::var("JT").is_ok() { eprintln!("JT proposals {:?} {}", t.elapsed(), format!("{} own {}", proposals.len(), proposals.iter().filter(|it| self.classes.is_input(it.root())).count())); }
         let linked = self.infer_linked(&proposals).into_iter().filter_map(|group| group.result.ok());
         let linked = linked.filter(|(dpi, _)| links_objects(dpi)).collect_vec();
 
+if std::env::var("JT").is_ok() { eprintln!("JT linked {:?} {}", t.elapsed(), linked.len()); }
         let lone = Lone::new(self.classes, self.cfas, self.cache.as_ref());
-        let (factories, mut wanted) = self.obtained(&lone, &discovery);
-        wanted.extend(roots);
-        let is_open = |class: &Name| !covered.contains(class) && discovery.is_used(*class) && can_have_protocol(self.classes, *class);
+        let (factories, wanted) = self.obtained(&lone, &discovery, &roots);
+if std::env::var("JT").is_ok() { eprintln!("JT factories {:?} {}", t.elapsed(), factories.len()); }
+        let is_open = |class: &Name| !covered.contains(class) && discovery.is_used(*class) && can_have_protocol(self.classes, *class) && !self.is_view(*class);
         let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
         let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
         let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();
+if std::env::var("JT").is_ok() { eprintln!("JT protocols {:?} {}", t.elapsed(), protocols.len()); }
         protocols.retain(|(it, _)| !linked.iter().any(|(dpi, _)| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi)));
         let described: FxHashSet<Name> = protocols.iter().map(|it| it.0.class).collect();
-        guarded.retain(|it| !described.contains(&it.method.class));
+        guarded.retain(|it| it.is_on_argument || !described.contains(&it.method.class));
         let is_called = |it: &Protocol, (name, descriptor): (&str, &str)| {
             discovery.is_called(MethodRef { class: it.class, name: name.into(), descriptor: descriptor.into() })
         };
-        let (needed, idle): (Vec<_>, Vec<_>) = protocols.iter().partition(|(it, _)| it.failing_methods().any(|method| is_called(it, method)));
+        let (needed, idle): (Vec<_>, Vec<_>) = protocols.iter().partition(|(it, _)| match self.classes.is_input(it.class) {
+            true => it.refusing_methods().any(|method| is_called(it, method)),
+            false => it.failing_methods().any(|method| is_called(it, method)),
+        });
         let alone = lone.interfaces(&needed.iter().map(|it| &it.0).collect_vec(), &factories);
 
+if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alone.len()); }
         self.unproved.extend(guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method));
         idle.iter().for_each(|(it, _)| self.note_unread(&it.caveats));
         let is_cached = |dpi: &Dpi| needed.iter().all(|(it, how)| matches!(how, Provenance::Cached) || !tracked_classes(dpi).contains(&it.class));
@@ -65,13 +75,21 @@ impl Supply<'_> {
         self.unanalysed.extend(guards.unjudged().map(|it| (it.method, it.exception)).unique());
     }
 
-    /// The libraries' factories that the program calls, and the libraries' classes that it names or gets from those.
-    fn obtained(&self, lone: &Lone, discovery: &Discovery) -> (Vec<Factory>, BTreeSet<Name>) {
+    /// Whether a class is a container's iterator. Its rules are about that container, so a contract says more than its own
+    /// protocol would.
+    fn is_view(&self, class: Name) -> bool {
+        let (classes, is_linked) = (self.classes, |it: &Field| matches!(it.reference.ty, Type::Reference(ty) if Convention::Container.applies_to(self.classes, ty) && !Convention::Iterator.applies_to(self.classes, ty)));
+        Convention::Iterator.applies_to(classes, class)
+            && classes.lineage(class).filter_map(|ty| classes.class(ty).ok()).flat_map(|it| &it.fields).any(is_linked)
+    }
+
+    /// The `roots`, the libraries' classes that the program names or gets from a factory, and the factories that it calls there.
+    fn obtained(&self, lone: &Lone, discovery: &Discovery, roots: &[Name]) -> (Vec<Factory>, BTreeSet<Name>) {
         let classes = self.classes;
         let calls = discovery.calls().filter(|call| !classes.is_input(call.class)).collect_vec();
         let (mut held, mut asked, mut factories): (BTreeSet<Name>, FxHashSet<MethodRef>, _) = Default::default();
         let mut methods = calls.iter().filter_map(|&call| classes.resolve_method(call)).collect_vec();
-        let mut new = calls.iter().map(|call| call.class).collect_vec();
+        let mut new = calls.iter().map(|call| call.class).chain(roots.iter().copied()).collect_vec();
         while !methods.is_empty() || !new.is_empty() {
             new.retain(|&class| held.insert(class));
             methods.extend(new.drain(..).flat_map(|class| discovery.called_methods(class)));
@@ -86,15 +104,13 @@ impl Supply<'_> {
     /// many, and than the program's own, whose rules its authors know.
     fn infer_linked(&self, proposals: &[Proposal]) -> Vec<Group> {
         let mut groups = self.infer_each(&proposals.iter().map(|proposal| (proposal, &BRIEF)).collect_vec());
-        let needy = groups.iter().positions(|it| it.is_coarse || it.result.is_err()).collect_vec();
+        let needy = groups.iter().positions(Group::needs_more).collect_vec();
         let jobs = needy.iter().map(|&at| {
             let root = proposals[at].root();
             (&proposals[at], if self.classes.in_jdk(root) || self.classes.is_input(root) { &QUICK } else { &THOROUGH })
         });
         for (&at, group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
-            if group.result.is_ok() || groups[at].result.is_err() {
-                groups[at] = group;
-            }
+            groups[at].improve(group);
         }
         groups
     }

@@ -9,6 +9,7 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, binary_name};
 
+use crate::library::Progress;
 use super::{Cache, Provenance, Stop, infer_within};
 use crate::discover::Proposal;
 use crate::summary::Budget;
@@ -31,8 +32,9 @@ pub(super) const THOROUGH: Allowance =
     Allowance { terms: 9_000_000, last: 2_000_000, per_method: 1500, steps: &[1, 1, 2, 2], corrections: 5 };
 pub(super) const QUICK: Allowance = Allowance { terms: 400_000, steps: &[3], corrections: 1, ..THOROUGH };
 pub(super) const BRIEF: Allowance = Allowance { terms: 120_000, last: 80_000, per_method: 500, steps: &[], ..THOROUGH };
-/// So many groups can each have a thorough try.
-pub(super) const FEW: usize = 8;
+/// So many groups can each have a thorough try, and so many a quick one.
+const FEW: usize = 8;
+const SEVERAL: usize = 40;
 /// What a call costs at least, in all but the plainest classes.
 const PER_CALL: usize = 1000;
 const OVER_BUDGET: &str = "it is over the budget";
@@ -46,19 +48,39 @@ pub struct Group {
     pub is_coarse: bool,
 }
 
-/// Each with the same allowance. `done` is told of each group that is finished.
-pub(super) fn infer_groups(
-    classes: &ClassPath,
-    cfas: &Cfas,
-    proposals: &[Proposal],
-    done: impl Fn(&str) + Sync,
-) -> Vec<Group> {
-    let allowance = if proposals.len() > FEW { &QUICK } else { &THOROUGH };
-    in_parallel(&proposals.iter().map(|proposal| (proposal, allowance)).collect_vec(), |proposal, allowance| {
-        let group = infer_group(classes, cfas, proposal.clone(), allowance);
-        done(&group.name);
-        group
-    })
+/// A few groups each get a thorough try. Of many, each gets a brief one, and the smallest of those that need more a quick one.
+pub(super) fn infer_groups(classes: &ClassPath, cfas: &Cfas, proposals: &[Proposal], progress: &dyn Progress) -> Vec<Group> {
+    let run = |jobs: Vec<(&Proposal, &Allowance)>| {
+        progress.begin("groups", jobs.len());
+        in_parallel(&jobs, |proposal, allowance| {
+            let t = std::time::Instant::now();
+            let group = infer_group(classes, cfas, proposal.clone(), allowance);
+            if std::env::var("JT").is_ok() { eprintln!("JG {} {} {} {:?}", t.elapsed().as_millis(), group.name, proposal.calls(), group.result.as_ref().map(|it| crate::choice::links_objects(&it.0))); }
+            progress.step(&group.name);
+            group
+        })
+    };
+    let is_few = proposals.len() <= FEW;
+    let mut groups = run(proposals.iter().map(|it| (it, if is_few { &THOROUGH } else { &BRIEF })).collect());
+    let needy = groups.iter().positions(|it| !is_few && it.needs_more()).sorted_by_key(|&at| proposals[at].calls());
+    let needy = needy.take(SEVERAL).collect_vec();
+    for (&at, group) in needy.iter().zip(run(needy.iter().map(|&at| (&proposals[at], &QUICK)).collect())) {
+        groups[at].improve(group);
+    }
+    groups
+}
+
+impl Group {
+    pub(super) fn needs_more(&self) -> bool {
+        self.is_coarse || self.result.is_err()
+    }
+
+    /// Takes the result of a larger allowance, unless that has none.
+    pub(super) fn improve(&mut self, other: Group) {
+        if other.result.is_ok() || self.result.is_err() {
+            *self = other;
+        }
+    }
 }
 
 pub(super) fn in_parallel(

@@ -9,7 +9,7 @@ use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 26] = [
+const KEYS: [&str; 28] = [
     "bad-argument",
     "bad-state",
     "interference",
@@ -31,6 +31,8 @@ const KEYS: [&str; 26] = [
     "advances",
     "waits",
     "exits",
+    "patterns",
+    "empty-match",
     "heeded",
     "unproved",
     "index-checks",
@@ -89,6 +91,8 @@ struct Lists {
     advances: Methods,
     waits: Methods,
     exits: Methods,
+    patterns: Methods,
+    empty_match: Vec<Name>,
     heeded: Methods,
     unproved: Methods,
     index_checks: Methods,
@@ -130,6 +134,16 @@ pub fn reflects(classes: &ClassPath, method: MethodRef) -> bool {
 /// Whether a program that drops a method's answer is to blame for what follows from a `false`.
 pub fn must_be_heeded(classes: &ClassPath, method: MethodRef) -> bool {
     is_listed(&LISTS.heeded, classes, method)
+}
+
+/// Whether a method compiles a regular expression.
+pub fn compiles_pattern(classes: &ClassPath, method: MethodRef) -> bool {
+    is_listed(&LISTS.patterns, classes, method)
+}
+
+/// The names of the predicates which say that a match is empty.
+pub fn empty_match() -> &'static [Name] {
+    &LISTS.empty_match
 }
 
 /// Whether a method ends the process.
@@ -181,6 +195,8 @@ impl Lists {
             advances: methods("advances")?,
             waits: methods("waits")?,
             exits: methods("exits")?,
+            patterns: methods("patterns")?,
+            empty_match: names("empty-match")?,
             heeded: methods("heeded")?,
             index_checks: methods("index-checks")?,
             unproved: methods("unproved")?,

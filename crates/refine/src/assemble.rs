@@ -1,6 +1,7 @@
 //! From protocols and factories to interfaces.
 //!
-//! Classes share an interface if one factory can make either, or if clients know them by the same public type.
+//! Classes share an interface if one factory can make either, or if they have state and clients know them by the same
+//! public type.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -10,7 +11,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use itertools::Itertools;
 use jdpi_dpi::rule::{
     BroadcastId, Call, Caveats, ClassId, ClassSignature, EntryKind, Exit, Label, MethodId, MethodSignature, Object, Outcome,
-    Package, PredicateSignature, Returned, Signature, Target,
+    Package, Parameter, PredicateSignature, Returned, Signature, Store, Target,
 };
 use jdpi_dpi::{Dpi, StoredSpec, cover};
 use jdpi_jvm::classpath::{ClassPath, Name, binary_name, object_class};
@@ -27,7 +28,7 @@ use crate::protocol::Protocol;
 pub fn assemble<'p>(classes: &'p ClassPath, protocols: &[&'p Protocol], factories: &'p [Factory], is_one: bool) -> Vec<impl FnOnce() -> Dpi + Send + use<'p>> {
     let by_class: BTreeMap<Name, &Protocol> = protocols.iter().map(|&it| (it.class, it)).collect();
     let made_by = factories.iter().flat_map(|it| it.classes().map(move |class| (class, it))).into_group_map();
-    let types: BTreeMap<Name, Name> = by_class.keys().map(|&class| (class, public_type(classes, class))).collect();
+    let types: BTreeMap<Name, Name> = by_class.keys().map(|&class| (class, if by_class[&class].predicates.is_empty() { class } else { public_type(classes, class) })).collect();
     let of_type = types.iter().map(|(&class, &ty)| (ty, class)).into_group_map();
     let (mut grouped, mut groups) = (Vec::new(), Vec::new());
     for &class in by_class.keys() {
@@ -60,8 +61,8 @@ struct Group<'p> {
     factories: Vec<&'p Factory>,
 }
 
-/// The outcomes of each method, by the callee's valuation.
-pub struct Table(PrimaryMap<MethodId, BTreeMap<u32, Arc<[Outcome]>>>);
+/// The outcomes of each method, by the valuation of its object if it has one.
+pub struct Table(PrimaryMap<MethodId, BTreeMap<Option<u32>, Arc<[Outcome]>>>);
 
 impl Group<'_> {
     fn interface(self) -> Dpi {
@@ -75,15 +76,24 @@ impl Group<'_> {
             for method in protocol.methods.iter().filter(|it| !self.factories.iter().any(|factory| overrides(&it.signature, factory))) {
                 let kind = if let EntryKind::Instance(_) = method.signature.kind { EntryKind::Instance(class) } else { method.signature.kind };
                 signature.methods.push(MethodSignature { kind, ..method.signature.clone() });
-                table.0.push(method.rows.iter().map(|(&valuation, &at)| (valuation, outcomes[at].clone())).collect());
+                table.0.push(method.rows.iter().map(|(&valuation, &at)| (Some(valuation).filter(|_| kind == EntryKind::Instance(class)), outcomes[at].clone())).collect());
             }
         }
         for factory in &self.factories {
             let (class, name, descriptor) = (binary_name(factory.class), factory.name.to_string(), factory.descriptor.to_string());
-            let method = MethodSignature { class, name, descriptor, kind: EntryKind::Static, parameters: Vec::new() };
-            if !signature.methods.values().contains(&method) {
-                signature.methods.push(method);
-                table.0.push([(0, self.products(factory))].into());
+            let is_known = signature.methods.values().any(|it| (&it.class, &it.name, &it.descriptor) == (&class, &name, &descriptor));
+            if !is_known {
+                let product = self.members.iter().position(|it| factory.classes().contains(&it.0.class)).map(ClassId::new);
+                let tested = factory.tested.zip(product);
+                let parameters = tested.map(|(index, class)| Parameter { index: index.into(), classes: vec![class], accepts_foreign: true });
+                signature.methods.push(MethodSignature { class, name, descriptor, kind: EntryKind::Static, parameters: parameters.into_iter().collect() });
+                let given = tested.into_iter().flat_map(|(_, class)| {
+                    self.members[class.index()].0.valuations.iter().map(move |&valuation| {
+                        let exits = [Exit::Returns(Returned::Anything), Exit::Throws];
+                        (Some(valuation), exits.map(|exit| ending(exit, Some(Label { class, valuation }), true)).into())
+                    })
+                });
+                table.0.push(given.chain([(None, self.products(factory))]).collect());
             }
         }
         // A public type lends its name to the predicates of the classes behind it.
@@ -107,14 +117,6 @@ impl Group<'_> {
     }
 
     fn products(&self, factory: &Factory) -> Arc<[Outcome]> {
-        let ending = |exit, after: Option<Label>, is_exposed: bool| Outcome {
-            exit,
-            after: after.map(|label| Object { label, references: Default::default() }).into_iter().collect(),
-            broadcast: None,
-            foreign_calls: Vec::new(),
-            exposed: is_exposed.then_some(0).into_iter().collect(),
-            stores: Vec::new(),
-        };
         let returns = |target| Exit::Returns(Returned::Reference(target));
         let mut all = vec![ending(Exit::Throws, None, false)];
         all.extend(factory.may_be_null.then(|| ending(returns(Target::Null), None, false)));
@@ -125,7 +127,9 @@ impl Group<'_> {
                 product.valuations(self.members[at].0).into_iter().map(move |valuation| Label { class: ClassId::new(at), valuation })
             });
             let known = all.len();
-            all.extend(labels.map(|label| ending(returns(Target::Object(0)), Some(label), product.is_exposed)));
+            let wrapped = product.wrapped.iter().filter(|it| member.is_some_and(|at| self.members[at].0.wrapping.contains(&it.0)));
+            let stores = wrapped.map(|(field, index)| Store { object: 0, field: field.clone(), argument: Some((*index).into()) }).sorted().collect_vec();
+            all.extend(labels.map(|label| Outcome { stores: stores.clone(), ..ending(returns(Target::Object(0)), Some(label), product.is_exposed) }));
             let other = if member.is_some() { Exit::Returns(Returned::Anything) } else { returns(Target::Foreign) };
             all.extend((all.len() == known).then(|| ending(other, None, false)));
         }
@@ -161,6 +165,17 @@ impl Group<'_> {
     }
 }
 
+fn ending(exit: Exit, after: Option<Label>, is_exposed: bool) -> Outcome {
+    Outcome {
+        exit,
+        after: after.map(|label| Object { label, references: Default::default() }).into_iter().collect(),
+        broadcast: None,
+        foreign_calls: Vec::new(),
+        exposed: is_exposed.then_some(0).into_iter().collect(),
+        stores: Vec::new(),
+    }
+}
+
 fn outcome(mapping: &jdpi_dpi::rule::ObjectMapping, class: Option<ClassId>) -> Outcome {
     let after = mapping.after.iter().map(|it| Object { label: Label { class: class.unwrap_or(it.label.class), ..it.label }, ..it.clone() });
     Outcome {
@@ -179,7 +194,7 @@ impl Table {
         let mut table = Table(dpi.signature.methods.keys().map(|_| BTreeMap::new()).collect());
         for row in &dpi.transitions.calls {
             let outcomes: Arc<[Outcome]> = row.outcomes.iter().map(|it| outcome(it, None)).collect();
-            let valuation = row.objects.first().map_or(0, |it| it.label.valuation);
+            let valuation = row.objects.first().map(|it| it.label.valuation);
             row.methods.iter().for_each(|&method| _ = table.0[method].insert(valuation, outcomes.clone()));
         }
         table
@@ -188,7 +203,7 @@ impl Table {
 
 impl Package for Table {
     fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
-        let valuation = |call: &Call| call.objects.first().map_or(0, |it| it.label.valuation);
+        let valuation = |call: &Call| call.objects.first().map(|it| it.label.valuation);
         calls.iter().map(|call| self.0[call.method].get(&valuation(call)).cloned().unwrap_or_default()).collect()
     }
 

@@ -13,7 +13,8 @@ use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Type, el
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::kinds::is_exception;
-use crate::natives::{Native, model_of};
+use crate::natives::{Native, Operation, is_box, model_of, operation};
+use crate::outside::OtherWrite;
 use crate::range::Range;
 use crate::value::Content;
 
@@ -31,6 +32,8 @@ pub(crate) enum Way {
 #[derive(Default)]
 pub(crate) struct Effects {
     pub(crate) writes: IndexMap<FieldRef, Write, FxBuildHasher>,
+    /// The fields whose box may get a value, and nothing else.
+    pub(crate) boxed: Vec<(FieldRef, Content)>,
     /// The fields that get a new array, and nothing else.
     pub(crate) renewed: Vec<FieldRef>,
     /// The fields that are read where their object may be changed or passed on.
@@ -64,13 +67,15 @@ type Local<'a> = (Effects, Vec<&'a Method>, Vec<&'a Method>);
 pub(crate) const LATER: usize = 1000;
 
 impl Effects {
-    pub(crate) fn stores(&self) -> impl Iterator<Item = (FieldRef, Content)> {
-        let renewed = self.renewed.iter().map(|&field| (field, Content::any(field.ty, 0)));
-        self.writes.iter().map(|(&field, write)| (field, write.content)).chain(renewed)
+    pub(crate) fn as_writes_by(&self, writer: Name) -> impl Iterator<Item = OtherWrite> {
+        let renewed = self.renewed.iter().map(|&field| (field, Some(Content::any(field.ty, 0))));
+        let used = self.uses.iter().chain(self.boxed.iter().map(|it| &it.0)).map(|&field| (field, None));
+        let all = self.writes.iter().map(|(&field, write)| (field, Some(write.content))).chain(renewed).chain(used);
+        all.map(move |(field, content)| OtherWrite { field, content, writer })
     }
 
     pub(crate) fn may_change(&self) -> bool {
-        !(self.writes.is_empty() && self.renewed.is_empty() && self.uses.is_empty())
+        !(self.writes.is_empty() && self.renewed.is_empty() && self.boxed.is_empty() && self.uses.is_empty())
     }
 
     pub(crate) fn write(&mut self, field: FieldRef, content: Content, distance: usize) {
@@ -112,6 +117,7 @@ impl<'a> EffectTable<'a> {
             later.extend(offered);
             own.writes.iter().for_each(|(&field, write)| all.write(field, write.content, distance));
             all.renewed.extend(own.renewed.iter().filter(|it| !all.renewed.contains(it)).collect_vec());
+            all.boxed.extend(own.boxed.iter().filter(|it| !all.boxed.contains(it)).collect_vec());
             all.uses.extend(&own.uses);
             all.has_guard |= own.has_guard;
             pending.extend(callees.iter().filter(|it| seen.insert(it.reference)).map(|&it| (it, distance + 1)));
@@ -121,8 +127,8 @@ impl<'a> EffectTable<'a> {
     }
 
     /// What the method's own instructions do.
-    pub(crate) fn direct(&mut self, method: &'a Method) -> impl Iterator<Item = (FieldRef, Content)> + use<> {
-        self.local(method).0.stores().collect_vec().into_iter()
+    pub(crate) fn direct(&mut self, method: &'a Method) -> Vec<OtherWrite> {
+        self.local(method).0.as_writes_by(method.reference.class).collect()
     }
 
     pub(crate) fn has_own_guard(&mut self, method: &'a Method) -> bool {
@@ -165,6 +171,7 @@ impl<'a> EffectTable<'a> {
     fn scan(&mut self, method: &'a Method, cfa: &Cfa) -> Local<'a> {
         let (classes, mut effects, mut callees) = (self.classes, Effects::default(), Vec::new());
         let (mut reads_state, mut may_refuse, mut offered) = (false, false, Vec::new());
+        let mut in_boxes = Vec::new();
         let is_inside = self.is_own(method.reference.class);
         for block in cfa.blocks.values() {
             let (mut constant, mut array) = (None, None);
@@ -174,6 +181,14 @@ impl<'a> EffectTable<'a> {
                     Statement::Constant { to, ref value } => constant = content_of(value).map(|it| (to, it)),
                     Statement::NewArray { to, .. } => array = Some(to),
                     Statement::Invoke { to, method, .. } if matches!(model_of(method), Some(Native::Grow)) => array = to,
+                    Statement::Invoke { method, ref arguments, .. } if is_box(method.class) && method.name != "<init>" => {
+                        let constant = previous.filter(|it| Some(&it.0) == arguments.last()).map(|it| it.1);
+                        match operation(method) {
+                            Some(Operation::Read) => {}
+                            Some(Operation::Write | Operation::Swap | Operation::CompareAndSet { .. }) => in_boxes.push((method.class, constant)),
+                            _ => in_boxes.push((method.class, None)),
+                        }
+                    }
                     Statement::CheckCast { .. } => array = fresh,
                     Statement::GetField { field, .. } | Statement::PutField { field, .. } => {
                         let may_be_own = self.is_own(field.class) || classes.is_subtype(field.class, self.class) == Some(true);
@@ -207,6 +222,11 @@ impl<'a> EffectTable<'a> {
                 callees.extend(classes.resolve_method(callee));
             }
         }
+        for &field in effects.uses.iter().unique() {
+            let stored = in_boxes.iter().filter(|it| field.ty == Type::Reference(it.0));
+            let any = |class| crate::kinds::instance_fields(classes, class).next().map(|it| Content::any(it.reference.ty, 0));
+            effects.boxed.extend(stored.filter_map(|&(class, content)| Some((field, content.or_else(|| any(class))?))));
+        }
         effects.uses = effects.uses.into_iter().unique().filter(|field| may_use(classes, method, cfa, field.ty)).collect();
         effects.has_guard = reads_state && may_refuse;
         (effects, callees.into_iter().unique_by(|it| it.reference).collect(), offered)
@@ -225,9 +245,9 @@ fn may_use(classes: &ClassPath, method: &Method, cfa: &Cfa, ty: Type) -> bool {
         Statement::GetField { field, .. } => matches!(field.ty, Type::Reference(_)) && is_related(field.class),
         Statement::Invoke { dispatch, method, .. } => {
             let takes = |ty| fits(ty) || is_array && ty == Type::Reference(object_class()) && dispatch == Dispatch::Static;
-            dispatch != Dispatch::Static && fits(Type::Reference(method.class)) || method.parameters().into_iter().any(takes)
+            dispatch != Dispatch::Static && !is_box(method.class) && fits(Type::Reference(method.class)) || method.parameters().into_iter().any(takes)
         }
-        Statement::Lambda { .. } => true,
+        Statement::Lambda { ref lambda, .. } => fits(Type::Reference(lambda.target.class)) || lambda.target.parameters().into_iter().any(fits),
         _ => false,
     };
     method.reference.result().is_some_and(fits) || cfa.blocks.values().flat_map(|it| &it.statements).any(|it| uses(&it.op))

@@ -6,7 +6,7 @@ use jdpi_jvm::classpath::{Class, FieldRef, Method, MethodRef, Name, Relation, Ty
 use crate::effects::Way;
 use crate::kinds::is_visible;
 use crate::machine::Machine;
-use crate::value::Content;
+use crate::outside::OtherWrite;
 
 pub(crate) struct Entries<'a> {
     /// Constructors and static factories.
@@ -15,7 +15,7 @@ pub(crate) struct Entries<'a> {
     /// The other methods that the library's classes call, each with one such class.
     pub(crate) internal: Vec<(&'a Method, Name)>,
     /// The stores that those classes make themselves.
-    pub(crate) stores: Vec<(FieldRef, Content, Name)>,
+    pub(crate) stores: Vec<OtherWrite>,
 }
 
 impl<'a> Entries<'a> {
@@ -29,6 +29,12 @@ impl<'a> Entries<'a> {
         let outsiders = outsiders(machine, class);
         entries.makers = makers(machine, class, &outsiders);
         outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
+        let is_own = |ty| matches!(ty, Type::Reference(ty) if ty != object_class() && classes.is_subtype(class.name, ty) == Some(true));
+        for method in class.methods.iter().filter(|it| it.flags.is_static() && it.flags.is_public() && it.reference.parameters().into_iter().any(is_own)) {
+            entries.stores.extend(machine.effects.of(Way::Call(method.reference)).as_writes_by(class.name));
+        }
+        let open = crate::kinds::instance_fields(classes, class.name).filter(|it| it.flags.is_public() && matches!(it.reference.ty, Type::Reference(_)));
+        entries.stores.extend(open.map(|it| OtherWrite { field: it.reference, content: None, writer: class.name }));
         entries
     }
 
@@ -43,15 +49,15 @@ impl<'a> Entries<'a> {
             let effects = machine.effects.of(Way::Call(method.reference));
             if method.flags.is_static() {
                 let takes_subject = named.parameters().into_iter().any(|ty| matches!(ty, Type::Reference(ty) if is_own(ty)));
-                self.stores.extend(effects.stores().filter(|_| takes_subject).map(|(field, content)| (field, content, outsider.name)));
+                self.stores.extend(effects.as_writes_by(outsider.name).filter(|_| takes_subject));
             } else if effects.may_change() {
                 self.internal.push((method, outsider.name));
             }
         }
-        let is_mutable = |field: FieldRef| classes.resolve_field(field).is_some_and(|it| !it.flags.is_final() && !it.flags.is_static());
-        if outsider.pool.fields().any(|it| is_own(it.class) && !is_sibling(it.class) && is_mutable(it)) {
+        let is_instance = |field: FieldRef| classes.resolve_field(field).is_some_and(|it| !it.flags.is_static());
+        if outsider.pool.fields().any(|it| is_own(it.class) && !is_sibling(it.class) && is_instance(it)) {
             for method in &outsider.methods {
-                self.stores.extend(machine.effects.direct(method).map(|(field, content)| (field, content, outsider.name)));
+                self.stores.extend(machine.effects.direct(method));
             }
         }
     }

@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::entries::Entries;
 use crate::machine::{Machine, Run};
+use crate::outside::OtherWrite;
 use crate::path::{Path, PathId, ROOT, Slot};
 use crate::precision::{Cell, Precision};
 use crate::value::{Content, Sources, Value};
@@ -49,7 +50,9 @@ struct Explorer<'e, 'a> {
     entries: &'e Entries<'a>,
     /// For each maker, method and internal method, the runs that may still serve.
     runs: Vec<Vec<Rc<Run>>>,
-    other_writes: IndexSet<(FieldRef, Content, Name), FxBuildHasher>,
+    other_writes: IndexSet<OtherWrite, FxBuildHasher>,
+    /// The methods, those with the least code first. They settle most of the invariant before the costly ones read it.
+    order: Vec<usize>,
     /// Whether the invariant has grown in this pass.
     grew: bool,
     limits: Limits,
@@ -58,11 +61,12 @@ struct Explorer<'e, 'a> {
 pub(crate) fn explore<'a>(machine: &mut Machine<'a>, entries: &Entries<'a>, precision: Precision, limits: Limits) -> Result<Automaton, Overrun> {
     machine.reset(precision);
     let runs = vec![Vec::new(); entries.makers.len() + entries.methods.len() + entries.internal.len()];
-    let mut explorer = Explorer { machine, entries, runs, other_writes: IndexSet::default(), grew: false, limits };
-    entries.stores.iter().for_each(|&store| explorer.add_other_write(store));
+    let order = (0..entries.methods.len()).sorted_by_cached_key(|&at| machine.cfas.get(entries.methods[at]).map_or(0, |it| it.size())).collect();
+    let mut explorer = Explorer { machine, entries, runs, order, other_writes: entries.stores.iter().copied().collect(), grew: false, limits };
     loop {
         explorer.grew = false;
         let automaton = explorer.pass()?;
+        explorer.absorb_other_writes();
         if !explorer.grew {
             return Ok(automaton);
         }
@@ -80,15 +84,16 @@ impl Explorer<'_, '_> {
         }
         while let Some(cells) = automaton.states.get_index(automaton.rows.len()).cloned() {
             let from = automaton.rows.len();
-            let rows = (makers..makers + methods).map(|entry| self.row(&mut automaton, entry, &cells)).try_collect()?;
-            automaton.rows.push(rows);
+            let order = self.order.clone().into_iter().map(|at| Ok((at, self.row(&mut automaton, makers + at, &cells)?)));
+            let rows: Vec<(usize, Row)> = order.try_collect()?;
+            automaton.rows.push(rows.into_iter().sorted_by_key(|it| it.0).map(|it| it.1).collect());
             for (position, &(_, user)) in self.entries.internal.iter().enumerate() {
                 let row = self.row(&mut automaton, makers + methods + position, &cells)?;
                 automaton.internal.extend(row.successors.into_iter().flatten().map(|to| (from, to, user)));
             }
-            for &(field, content, user) in &self.other_writes {
-                let successors = self.successors(&mut automaton, &cells, &self.changes_by(field, content))?;
-                automaton.internal.extend(successors.into_iter().map(|to| (from, to, user)));
+            for write in self.other_writes.iter().filter(|it| self.is_tracked(it.field)) {
+                let successors = self.successors(&mut automaton, &cells, &self.changes_by(write))?;
+                automaton.internal.extend(successors.into_iter().map(|to| (from, to, write.writer)));
             }
         }
         Ok(automaton)
@@ -115,8 +120,8 @@ impl Explorer<'_, '_> {
         for (path, sample) in run.samples.drain(..) {
             self.grew |= self.machine.invariant[path].absorb(&sample);
         }
-        for (field, content) in run.other_writes.drain(..) {
-            self.add_other_write((field, content, self.machine.class));
+        for write in run.other_writes.drain(..) {
+            self.grew |= self.other_writes.insert(write) && self.is_tracked(write.field);
         }
         let run = Rc::new(run);
         self.runs[entry].retain(|it| self.machine.is_current(it));
@@ -124,17 +129,23 @@ impl Explorer<'_, '_> {
         run
     }
 
-    fn add_other_write(&mut self, (field, content, user): (FieldRef, Content, Name)) {
-        let (path, sample) = (self.machine.paths.intern(Path::Slot(ROOT, Slot::Field(field))), self.machine.fact_of(content));
-        self.grew |= self.machine.invariant[path].absorb(&sample);
-        self.grew |= self.machine.is_part_of_tracked(path) && self.other_writes.insert((field, content, user));
+    fn is_tracked(&self, field: FieldRef) -> bool {
+        self.machine.paths.find(Path::Slot(ROOT, Slot::Field(field))).is_some_and(|it| self.machine.is_part_of_tracked(it))
     }
 
-    fn changes_by(&self, field: FieldRef, content: Content) -> Vec<Option<Value>> {
-        let paths = &self.machine.paths;
+    fn absorb_other_writes(&mut self) {
+        for write in &self.other_writes {
+            for (path, sample) in self.machine.samples_of(write) {
+                self.grew |= self.machine.invariant[path].absorb(&sample);
+            }
+        }
+    }
+
+    fn changes_by(&self, write: &OtherWrite) -> Vec<Option<Value>> {
+        let (paths, field) = (&self.machine.paths, write.field);
         let change = |&path: &PathId| match paths.own_field(path) {
-            Some(own) => (own == field).then_some(content),
-            None => paths.closure(path).iter().any(|&it| paths.own_field(it) == Some(field)).then(|| Content::any(paths.ty(path), 0)),
+            Some(own) => write.content.filter(|_| own == field),
+            None => paths.closure(path).iter().any(|&it| paths.own_field(it) == Some(field)).then(|| self.machine.any_at(path)),
         };
         self.machine.precision.0.keys().map(|path| change(path).map(|it| Value::new(it, Sources::NONE))).collect()
     }

@@ -29,6 +29,8 @@ pub struct Factory {
     pub(crate) may_be_null: bool,
     /// Whether it may return an object of a class that is not known.
     pub(crate) may_be_other: bool,
+    /// An argument of which it asks whether it is a product already. All else holds only if it is not.
+    pub(crate) tested: Option<u8>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,6 +39,8 @@ pub(crate) struct Product {
     /// By the text of the path.
     held: BTreeMap<String, Held>,
     pub(crate) is_exposed: bool,
+    /// The fields that hold an argument on which no call was made, each with its position.
+    pub(crate) wrapped: Vec<(String, u8)>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,22 +61,23 @@ impl Factory {
     /// Those of these methods that are seen to make an object that can have a protocol, whatever their receiver is.
     pub fn all<'a>(classes: &'a ClassPath, cfas: &'a Cfas, bodies: &'a Bodies, methods: &[&'a Method]) -> Vec<Factory> {
         let mut machines = FxHashMap::default();
-        let mut run = |class: Name, method: &'a Method, work: &mut dyn FnMut(&Machine, Run)| {
+        let mut run = |class: Name, method: &'a Method, is_only: bool, work: &mut dyn FnMut(&Machine, Run)| {
             let machine = machines.entry(class).or_insert_with(|| Machine::new(classes, cfas, bodies, class));
+            machine.is_only_product = is_only;
             machine.allowance = if class == object_class() { SCOUTING } else { FULL / 4 };
             let run = machine.make_with(method);
             work(machine, run);
         };
         let factory = |&method: &&'a Method| {
             let mut made = Vec::new();
-            run(object_class(), method, &mut |_, run| {
+            run(object_class(), method, false, &mut |_, run| {
                 made.extend(run.endings.into_iter().filter_map(|it| if let Exit::Makes(class) = it.exit { Some(class) } else { None }));
             });
             let made = made.into_iter().filter(|&class| can_have_protocol(classes, class)).sorted().dedup().collect_vec();
             let MethodRef { class, name, descriptor } = method.reference;
-            let mut factory = Factory { class, name, descriptor, products: Vec::new(), may_be_null: false, may_be_other: false };
+            let mut factory = Factory { class, name, descriptor, products: Vec::new(), may_be_null: false, may_be_other: false, tested: None };
             for &class in made.iter().filter(|_| made.len() <= MAX_PRODUCTS) {
-                run(class, method, &mut |machine, run| factory.add_products(machine, &run, &made));
+                run(class, method, made.len() == 1, &mut |machine, run| factory.add_products(machine, &run, &made));
             }
             (!factory.products.is_empty()).then_some(factory)
         };
@@ -84,6 +89,7 @@ impl Factory {
     }
 
     fn add_products(&mut self, machine: &Machine, run: &Run, made: &[Name]) {
+        self.tested = run.tested_argument;
         for ending in &run.endings {
             match ending.exit {
                 Exit::ReturnsSubject => {
@@ -98,7 +104,12 @@ impl Factory {
                         };
                         Some((machine.paths.text(*path), held))
                     });
-                    self.products.push(Product { class: machine.class, held: held.collect(), is_exposed: ending.is_exposed });
+                    let is_kept = |index| {
+                        let calls = ending.calls.iter().map(|it| machine.foreign[it.0 as usize].0);
+                        calls.chain(run.loose.iter().copied()).all(|it| it != crate::value::Alias::Argument(index))
+                    };
+                    let wrapped = ending.stores.iter().filter_map(|&(field, index)| Some((machine.classes.distinct_name(field), index.filter(|&it| is_kept(it))?)));
+                    self.products.push(Product { class: machine.class, held: held.collect(), is_exposed: ending.is_exposed, wrapped: wrapped.collect() });
                 }
                 Exit::Returns(result) if result.content == crate::value::Content::NULL => self.may_be_null = true,
                 Exit::Returns(_) => self.may_be_other = true,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit as Outcome, Failure, Returned, Target};
-use jdpi_jvm::classpath::{ClassPath, Method, Name, Type, binary_name};
+use jdpi_jvm::classpath::{ClassPath, Method, Name, Type, binary_name, is_within};
 use jdpi_jvm::conventions::Convention;
 
 use crate::kinds::{is_error, is_unchecked};
@@ -13,6 +13,7 @@ const NULL_POINTER: &str = "java/lang/NullPointerException";
 
 pub(crate) struct Judge<'j> {
     pub(crate) classes: &'j ClassPath,
+    pub(crate) class: Name,
     pub(crate) method: &'j Method,
     /// Whether the method returns in some state.
     pub(crate) can_return: bool,
@@ -32,7 +33,7 @@ impl Judge<'_> {
             Exit::Returns(result) => Outcome::Returns(self.returned(result.content)),
             Exit::Makes(_) => Outcome::Returns(Returned::Reference(Target::Foreign)),
             Exit::Throws { cause: Some((exception, blame)), .. } => {
-                let is_plain = self.is_plain(*exception, blame) || self.can_be_safe && !is_fatal && blame.sources.is_state_alone() && self.is_unread(*exception, blame);
+                let is_plain = self.is_plain(*exception, blame) || self.can_be_safe && !is_fatal && self.is_doubt(*exception, blame);
                 let failure = || Failure {
                     exception: binary_name(*exception),
                     thrown_in: format!("{}.{}", binary_name(blame.method.class), blame.method.name),
@@ -77,6 +78,20 @@ impl Judge<'_> {
             true => self.is_meant(exception),
             false => self.is_meant(exception) && is_unchecked(self.classes, exception),
         }
+    }
+
+    /// Whether a throw comes from a helper that the call has already begun to work with. The class sees to that one's state.
+    pub(crate) fn is_managed(classes: &ClassPath, class: Name, blame: &Blame) -> bool {
+        let is_own = classes.lineage(class).any(|ty| is_within(blame.method.class, ty));
+        let is_check = classes.resolve_method(blame.method).is_some_and(|it| it.flags.is_static());
+        !blame.is_first && !is_own && (!is_check || blame.is_deep) && (!Convention::Container.applies_to(classes, blame.method.class) || Convention::Iterator.applies_to(classes, blame.method.class))
+    }
+
+    /// Whether a throw counts as a possible failure, provided that some state is free of it.
+    pub(crate) fn is_doubt(&self, exception: Name, blame: &Blame) -> bool {
+        (blame.sources.is_state_alone() || Convention::BadState.applies_to(self.classes, exception))
+            && !Judge::is_managed(self.classes, self.class, blame)
+            && self.is_unread(exception, blame)
     }
 
     /// Whether a throw that is no failure may yet be the state's doing.

@@ -71,7 +71,7 @@ fn candidates(machine: &Machine, automaton: &Automaton) -> Vec<Condition> {
     let tested: BTreeSet<_> = causes.filter_map(|(_, blame)| blame.sources.path).collect();
     let each = automaton.precision.0.iter().enumerate().flat_map(|(position, (&path, partition))| {
         let cells: BTreeSet<Cell> = automaton.states.iter().map(|cells| cells[position]).collect();
-        let values = cells.into_iter().filter_map(|cell| match cell {
+        let values = cells.into_iter().sorted_by_key(|&it| it == Cell::Null).filter_map(|cell| match cell {
             Cell::Between(range) => range.single().map(Test::Equals),
             Cell::Null => Some(Test::IsNull),
             Cell::Is(constant) => Some(Test::Is(machine.constant_names.get(&constant)?.name.to_string())),

@@ -18,6 +18,7 @@ mod label;
 mod machine;
 mod naming;
 mod natives;
+mod outside;
 mod path;
 mod precision;
 mod predicate;

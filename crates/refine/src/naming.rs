@@ -8,6 +8,8 @@ use jdpi_support::names::{camel, from_message, simple_name, words};
 use crate::explore::Automaton;
 use crate::label::{Column, column};
 use crate::machine::{Exit, Machine};
+use crate::natives::is_box;
+use crate::path::{Path, Slot};
 use crate::predicate::{Condition, Predicate, Test};
 
 pub(crate) struct Namer<'n> {
@@ -32,6 +34,7 @@ impl Namer<'_> {
         let (guards, observer) = (self.guards(&chosen), self.observer(&chosen));
         let message = guards.iter().find_map(|it| Some((from_message(&it.message?)?, it.value)));
         let (name, value) = match (&chosen.condition.test, observer, message) {
+            _ if self.is_boxed_flag(&chosen.condition) => (camel(words(&spelled(&chosen.condition.path))), false),
             (Test::IsSet | Test::Is(_), ..) if !chosen.condition.path.contains('.') => (described(&chosen.condition), true),
             (_, Some((method, value)), _) => (camel(words(&method).into_iter().skip_while(|it| it == "is")), value),
             (_, _, Some(named)) => named,
@@ -59,6 +62,14 @@ impl Namer<'_> {
         let mut names = [name.clone()].into_iter().chain((2..).map(|number| format!("{name}{number}")));
         let name = names.find(|name| earlier.iter().all(|it| it.name != *name)).unwrap_or_default();
         (Predicate { name, condition: chosen.condition.clone(), reason }, chosen)
+    }
+
+    fn is_boxed_flag(&self, condition: &Condition) -> bool {
+        let paths = &self.machine.paths;
+        let is_flag = |class| self.machine.classes.class(class).is_ok_and(|it| it.method("get".into(), "()Z".into()).is_some());
+        let path = self.automaton.precision.0.keys().find(|&&it| paths.text(it) == condition.path).map(|&it| paths[it]);
+        condition.test == Test::Equals(0)
+            && matches!(path, Some(Path::Slot(_, Slot::Field(field))) if is_box(field.class) && is_flag(field.class))
     }
 
     fn guards(&self, chosen: &Column) -> Vec<Guard<'_>> {

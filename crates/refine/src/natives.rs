@@ -57,28 +57,37 @@ const OPERATIONS: [(&str, Operation); 12] = [
 struct Natives {
     methods: FxHashMap<(Name, Name), Native>,
     accessors: Vec<Name>,
+    boxes: Vec<Name>,
     prefixes: Vec<(String, Operation)>,
 }
 
 pub(crate) fn model_of(method: MethodRef) -> Option<Native> {
-    NATIVES.methods.get(&(method.class, method.name)).cloned().or_else(|| {
-        let prefixes = NATIVES.accessors.contains(&method.class).then_some(&NATIVES.prefixes)?;
-        let fitting = prefixes.iter().filter(|(prefix, _)| method.name.starts_with(prefix));
-        fitting.max_by_key(|(prefix, _)| prefix.len()).map(|&(_, operation)| Native::Access(operation))
-    })
+    let access = || NATIVES.accessors.contains(&method.class).then(|| operation(method))?.map(Native::Access);
+    NATIVES.methods.get(&(method.class, method.name)).cloned().or_else(access)
+}
+
+pub(crate) fn is_box(class: Name) -> bool {
+    NATIVES.boxes.contains(&class)
+}
+
+/// What a method of an accessor or a box does.
+pub(crate) fn operation(method: MethodRef) -> Option<Operation> {
+    let fitting = NATIVES.prefixes.iter().filter(|(prefix, _)| method.name.starts_with(prefix));
+    fitting.max_by_key(|(prefix, _)| prefix.len()).map(|it| it.1)
 }
 
 impl Natives {
     fn read(document: &Node) -> Checked<Natives> {
         document.check_format(1)?;
-        let keys = ["format", "handles", "accessors", "operations", "grows", "copies", "constants", "unset", "raises", "refuses"];
-        let [_, handles, accessors, operations, grows, copies, constants, unset, raises, refuses] = document.record(keys)?;
+        let keys = ["format", "handles", "accessors", "boxes", "operations", "grows", "copies", "constants", "unset", "raises", "refuses"];
+        let [_, handles, accessors, boxes, operations, grows, copies, constants, unset, raises, refuses] = document.record(keys)?;
         let mut natives = Natives::default();
         let lists = [(handles, Native::Handle), (grows, Native::Grow), (copies, Native::Copy), (constants, Native::Constant), (unset, Native::Unset)];
         for (list, native) in lists {
             natives.methods.extend(texts(list)?.iter().map(|it| (method(it), native.clone())));
         }
         natives.accessors.extend(texts(accessors)?.iter().map(|it| internal_name(it)));
+        natives.boxes.extend(texts(boxes)?.iter().map(|it| internal_name(it)));
         let lists = operations.unwrap_or(document).record(OPERATIONS.map(|it| it.0))?;
         for (list, (_, operation)) in lists.into_iter().zip(OPERATIONS) {
             natives.prefixes.extend(texts(list)?.into_iter().map(|it| (it, operation)));

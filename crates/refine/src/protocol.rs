@@ -33,6 +33,8 @@ pub struct Protocol {
     /// The distinct lists of outcomes.
     pub(crate) outcomes: Vec<Vec<ObjectMapping>>,
     pub(crate) valuations: Vec<u32>,
+    /// The fields through which it makes foreign calls.
+    pub(crate) wrapping: Vec<String>,
     pub caveats: Caveats,
 }
 
@@ -68,6 +70,11 @@ impl Protocol {
     /// The names and descriptors of the methods that can fail.
     pub fn failing_methods(&self) -> impl Iterator<Item = (&str, &str)> {
         self.methods_where(|rows| rows.iter().any(|it| fails(it)))
+    }
+
+    /// Those that can fail on purpose, and not just for a field that is `null`.
+    pub fn refusing_methods(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.methods_where(|rows| rows.iter().copied().flatten().any(|it| matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident())))
     }
 
     /// Those that fail in one state and return in another.

@@ -27,7 +27,7 @@ const FEW_STATES: usize = 24;
 const MAX_ROWS: usize = 6_000;
 
 /// The allowances of a class's methods add up to about this.
-const FIRST_PASS: usize = 25_000;
+const FIRST_PASS: usize = 16_000;
 
 /// A guard that a public type's method tests first counts as much as one in this many more methods.
 const FIRST_WEIGHT: usize = 4;
@@ -96,7 +96,7 @@ impl Refiner<'_, '_> {
 
     /// With nothing tracked, and with as many callees as the budget allows.
     fn first(&mut self) -> Automaton {
-        let fair = (FIRST_PASS / (self.entries.methods.len() + self.entries.internal.len()).max(1)).clamp(FULL / 10, FULL);
+        let fair = (FIRST_PASS / (self.entries.methods.len() + self.entries.internal.len()).max(1)).clamp(FULL / 16, FULL / 4);
         for (allowance, steps) in [(fair, BUDGET / 5), (fair / 4, BUDGET / 3), (0, usize::MAX)] {
             self.machine.allowance = allowance;
             if let Ok(automaton) = explore(self.machine, self.entries, Precision::default(), Limits { states: 1, steps }) {
@@ -109,12 +109,17 @@ impl Refiner<'_, '_> {
     /// Takes all the steps at once, or else as many of them as fit, in their order.
     fn advance(&mut self, automaton: Automaton, steps: &[(Need, PathId, Precision)]) -> Automaton {
         let finer = steps.iter().fold(automaton.precision.clone(), |all, step| all.union(&step.2));
-        let invariant = self.machine.invariant.clone();
         let limits = match steps[0].0 {
-            Need::Guard | Need::Stack => Limits { states: (MAX_ROWS / self.entries.methods.len().max(1)).clamp(FEW_STATES, MANY_STATES), steps: BUDGET },
-            Need::Answer => Limits { states: automaton.states.len() + 2, steps: BUDGET / 4 },
-            _ => Limits { states: FEW_STATES.max(automaton.states.len()), steps: BUDGET / 2 },
+            Need::Stack => Limits { states: MANY_STATES, steps: BUDGET / 4 },
+            Need::Guard => Limits { states: (MAX_ROWS / self.entries.methods.len().max(1)).clamp(FEW_STATES, MANY_STATES), steps: BUDGET },
+            Need::Answer => Limits { states: automaton.states.len() + 2, steps: BUDGET / 32 },
+            _ => Limits { states: FEW_STATES.max(automaton.states.len()), steps: BUDGET / 24 },
         };
+        if self.machine.spent >= limits.steps {
+            self.refused.extend(steps.iter().map(|step| (step.1, Overrun::Steps)));
+            return automaton;
+        }
+        let invariant = self.machine.invariant.clone();
         let half = self.machine.spent.midpoint(limits.steps);
         let limits = Limits { steps: if steps.len() > 1 { half.max(limits.steps * 3 / 4) } else { limits.steps }, ..limits };
         let overrun = match explore(self.machine, self.entries, finer, limits) {
@@ -124,10 +129,10 @@ impl Refiner<'_, '_> {
         if std::env::var("D").is_ok() { eprintln!("  overrun {} of {}", overrun as u8, steps.len()); }
         self.machine.reset(automaton.precision.clone());
         self.machine.invariant = invariant;
-        if overrun == Overrun::Steps {
+        if overrun == Overrun::Steps && steps[0].0 == Need::Guard {
             self.machine.allowance /= 4;
         }
-        if steps.len() == 1 || self.machine.spent >= BUDGET {
+        if steps.len() == 1 {
             self.refused.extend(steps.iter().map(|step| (step.1, overrun)));
             return automaton;
         }
@@ -212,6 +217,12 @@ impl Refiner<'_, '_> {
         let atom = |literal: &Literal| self.machine.atoms[literal.atom as usize];
         for ending in &run.endings {
             let Exit::Throws { cause: Some((exception, blame)), .. } = &ending.exit else { continue };
+            if crate::judge::Judge::is_managed(self.machine.classes, self.machine.class, blame) {
+                continue;
+            }
+            if !blame.sources.state && Convention::BadState.applies_to(self.machine.classes, *exception) {
+                wanted.extend(blame.tests.iter().map(atom).filter(|&it| self.is_plain(it)).map(|it| (Need::Influence, it)));
+            }
             let mut tests = blame.tests.iter().filter(|_| blame.sources.is_state_alone()).map(atom);
             let last = blame.sources.is_undecided.then(|| tests.next()).flatten();
             let Some(need) = self.need(method, *exception, last) else { continue };

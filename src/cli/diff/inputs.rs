@@ -43,6 +43,7 @@ pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[
     }
 
     inputs.iter_mut().try_for_each(|input| input.infer(options))?;
+    inputs.iter_mut().flat_map(|input| &mut input.version.dpis).for_each(Dpi::assume_unread_guards_fail);
     let [old, new] = &inputs;
     let mut stand_ins = [old.stand_ins(new), new.stand_ins(old)].into_iter();
     Ok(inputs.map(|input| Version { stand_ins: stand_ins.next().unwrap_or_default(), ..input.version }))

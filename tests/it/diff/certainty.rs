@@ -99,6 +99,6 @@ fn an_example_with_an_unlucky_argument_refutes_nothing() {
 
 #[test]
 fn an_example_without_arguments_can_refute_a_break() {
-    let owns = "private final InputStream source = InputStream.nullInputStream();";
+    let owns = "private final InputStream source = new InputStream[] {InputStream.nullInputStream()}[0];";
     assert_eq!(confirmed(owns, 0), ["possibly-breaking", "with the old library, line 3 threw IOException"]);
 }

@@ -102,9 +102,9 @@ fn a_loss_of_precision_is_no_certain_break() {
 fn a_run_on_a_jvm_makes_a_possible_break_certain() {
     // The predicates do not count, so both failures stay possible. Only the first happens at once.
     let counting = shop(&[
-        ("/* add */", "if (edits == 1) throw new IllegalStateException();"),
+        ("/* add */", "if (Integer.bitCount(edits) * edits == 1) throw new IllegalStateException();"),
         ("boolean locked;", "boolean locked; private int uses;"),
-        ("/* open */", "if (uses == 100) throw new IllegalStateException(); uses++;"),
+        ("/* open */", "if (uses * uses == 10000) throw new IllegalStateException(); uses++;"),
     ]);
     let unrun = report(&mut diff(&LENIENT, &counting), 0);
     assert!(changes(&unrun).iter().all(|change| change["kind"] == "possibly-breaking"), "{unrun:#}");

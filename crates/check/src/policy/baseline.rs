@@ -64,6 +64,12 @@ impl Baseline {
         self.0.get_mut(&fingerprint.composed()).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
     }
 
+    /// The same for a finding whose rule was discovered, and so may have had another name when it was accepted.
+    pub(super) fn take_renamed(&mut self, fingerprint: &Fingerprint) -> bool {
+        let fingerprint = fingerprint.composed();
+        self.0.iter_mut().find(|(it, count)| **count > 0 && it.is_same_but_for_rule(&fingerprint)).map(|(_, count)| *count -= 1).is_some()
+    }
+
     pub(super) fn remaining(&self) -> usize {
         self.0.values().map(|&count| count as usize).sum()
     }

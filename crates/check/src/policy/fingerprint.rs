@@ -51,6 +51,10 @@ impl Fingerprint {
         Fingerprint { class, method, rule, call, after: self.after.as_deref().map(composed) }
     }
 
+    pub(super) fn is_same_but_for_rule(&self, other: &Fingerprint) -> bool {
+        (&self.class, &self.method, &self.call, &self.after) == (&other.class, &other.method, &other.call, &other.after)
+    }
+
     pub(crate) fn digest(&self) -> Digest {
         Digest::of_parts([&self.class, &self.method, &self.rule, &self.call].into_iter().chain(&self.after))
     }

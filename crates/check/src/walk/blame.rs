@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use crate::verdict::Alarm;
 use jdpi_dpi::Hazard;
-use jdpi_dpi::rule::Label;
+use jdpi_dpi::rule::{Exit, Label, ObjectMapping};
 use jdpi_dpi::Culprit;
 use jdpi_dpi::rule::{Mappings, MethodId};
 use jdpi_jvm::cfa::{Block, BlockData, Located, Statement};
@@ -99,8 +99,15 @@ impl Walk<'_, '_> {
             verdict.passes_on_made |= !is_fatal && is_made;
             verdict.fails_on_made |= is_fatal && is_made && is_direct;
         }
-        for exception in row.exceptions() {
-            let culprits = rows.culprits(call.id, row, exception).into_iter();
+        // Where a program's own fields are `null` is a matter for other tools.
+        let is_accident = |it: &ObjectMapping| !matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident());
+        let is_own = || self.program.is_input(self.protocols.facts(heap.tracked(footprint[0]).kind).name);
+        if row.exceptions().next().is_some() && protocol.dpi.caveats.has_lone_objects && row.outcomes.iter().all(is_accident) && is_own() {
+            return self.own_verdict().into_iter().for_each(|verdict| verdict.unproved = true);
+        }
+        for (number, exception) in row.exceptions().enumerate() {
+            let key = (call.id, row.objects.clone(), row.arguments.clone(), number);
+            let culprits = protocol.culprits.get(key, || rows.culprits(call.id, row, exception)).iter().copied();
             let culprits = culprits.map(|Culprit { responsibility, position, hazard }| {
                 let causes = &heap.tracked(footprint[position]).states.0[&row.objects[position].label.valuation];
                 // A call that sets a field to one constant is why it is no other.

@@ -68,9 +68,11 @@ impl<'p> Walk<'p, '_> {
         }
         let (usage, is_instance) = (self.usage(call), matches!(call.kind, EntryKind::Instance(_)));
         let arguments = usage.roles.iter().copied().zip(heap.top().iter().copied()).skip(call.first).collect_vec();
+        // What an object makes may hold that object's elements.
+        let is_method = call.kind == EntryKind::Static && call.first == 1;
         let holder = match *exit {
             _ if is_instance => holder_of(heap),
-            Exit::Returns(Returned::Reference(Target::Object(made))) if made >= old && usage.is_holders => {
+            Exit::Returns(Returned::Reference(Target::Object(made))) if made >= old && usage.is_holders && !is_method => {
                 heap.objects[ids[made]].elements = (!heap.objects[ids[made]].shared).then(Vec::new);
                 Some(ids[made]).filter(|&id| !heap.objects[id].shared)
             }

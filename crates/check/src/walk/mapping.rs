@@ -197,6 +197,7 @@ impl<'p> Walk<'p, '_> {
             match heap.objects[ids[position]].tracked_mut() {
                 Some(tracked) => {
                     (tracked.states, tracked.references) = (states, references);
+                    tracked.rule_out();
                     if position == 0 {
                         tracked.guard = if update.is_unread_test { Guard::Asked } else { Guard::None };
                     }
@@ -222,7 +223,8 @@ impl<'p> Walk<'p, '_> {
 
         wrapped.extend(self.keep_elements(&mut heap, call, ending.exit, &ids, footprint.len()));
         // The library may keep any argument that it does not track or wrap, and what a shared object holds is shared.
-        let kept = heap.top()[call.first..].iter().filter_map(|value| value.object());
+        let is_maker = call.kind == EntryKind::Static && heap.top().first().and_then(|it| it.object()).is_some_and(|id| heap.objects[id].tracked().is_none());
+        let kept = heap.top()[if is_maker { 0 } else { call.first }..].iter().filter_map(|value| value.object());
         let kept = kept.filter(|id| !footprint.contains(id) && !wrapped.contains(id));
         let is_lost = |object: &Object| object.references.contains(&Target::Unknown);
         let is_out = |&(position, &id): &(usize, &Id)| {

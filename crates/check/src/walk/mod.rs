@@ -13,6 +13,7 @@ mod flow;
 mod guard;
 mod library;
 mod mapping;
+mod pattern;
 mod recursion;
 mod row;
 mod standin;

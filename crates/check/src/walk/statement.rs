@@ -6,6 +6,7 @@ use jdpi_jvm::classpath::{FieldRef, Name};
 use jdpi_jvm::facts::only_reads;
 
 use super::Walk;
+use super::pattern::is_consuming;
 use super::elements::{load_element, store_element};
 use super::flow::THROWABLE;
 use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
@@ -44,6 +45,7 @@ impl<'p> Walk<'p, '_> {
             Statement::GetStatic { field, .. } if self.is_enum_constant(field) => {
                 Value::Enum(format!("{}.{}", field.class, field.name).as_str().into())
             }
+            Statement::GetStatic { field, .. } if let Some(pattern) = self.constant_pattern(field) => pattern,
             Statement::Binary { op, left, right, .. } => fold(op, heap.top()[left.index()], heap.top()[right.index()]),
             Statement::GetStatic { field, .. } => return self.load(heap, STATICS, field, &mut finish),
             Statement::PutField { object, field, value } => {
@@ -68,10 +70,14 @@ impl<'p> Walk<'p, '_> {
             }
             Statement::Invoke { dispatch, method, ref arguments, .. } => {
                 self.locate_arguments(&mut heap, dispatch, arguments);
-                let values = arguments.iter().map(|argument| heap.top()[argument.index()]).collect();
+                let values: Vec<Value> = arguments.iter().map(|argument| heap.top()[argument.index()]).collect();
+                let (pattern, is_on_pattern) = (self.compiled(method, &values), values.first().copied().is_some_and(is_consuming));
                 heap.frames.push(values);
                 for mut heap in self.invoke(heap, dispatch, method) {
-                    let result = heap.frames.pop().map_or(Value::Any, |frame| frame[0]);
+                    if is_on_pattern && dispatch == Dispatch::Virtual {
+                        self.rule_out_empty_matches(&mut heap);
+                    }
+                    let result = heap.frames.pop().map_or(Value::Any, |frame| pattern.unwrap_or(frame[0]));
                     let result = if result == Value::Any {
                         method.result().map_or(result, |ty| self.unknown(&mut heap, ty))
                     } else {
@@ -100,7 +106,7 @@ impl<'p> Walk<'p, '_> {
         for (position, (register, &origin)) in
             arguments.iter().zip(&self.program.facts.call(call).arguments).enumerate()
         {
-            if origin.is_some() && position == 0 && dispatch != Dispatch::Static {
+            if origin.is_some() && position == 0 && dispatch != Dispatch::Static && !is_consuming(heap.top()[register.index()]) {
                 identify_at(heap, register.index());
             }
             heap.locate(heap.top()[register.index()], origin);

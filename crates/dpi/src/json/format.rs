@@ -334,7 +334,7 @@ pub(super) struct UnreadGuard {
     pub(super) class: String,
     pub(super) name: String,
     pub(super) descriptor: String,
-    /// What it throws. Null if the guard, if there is one, is in code that was not followed.
+    /// What it throws. Null if the guard, if there is one, is in a helper that the class looks after, or in code that was not followed.
     pub(super) exception: Option<String>,
     /// Why the guard was not read.
     pub(super) text: String,

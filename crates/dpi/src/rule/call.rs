@@ -77,6 +77,13 @@ pub struct Failure {
     pub is_incidental: bool,
 }
 
+impl Failure {
+    /// Whether an instruction fails on a field that is `null`.
+    pub fn is_accident(&self) -> bool {
+        self.is_incidental && self.exception == "java.lang.NullPointerException"
+    }
+}
+
 /// A call on an object that the client may have supplied.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ForeignCall {

@@ -83,7 +83,7 @@ pub struct UnreadGuard {
     pub class: String,
     pub name: String,
     pub descriptor: String,
-    /// `None` if the guard, if there is one, is in code that was not followed.
+    /// `None` if the guard, if there is one, is in a helper that the class looks after, or in code that was not followed.
     pub exception: Option<String>,
     /// Why it was not read, as a clause.
     pub text: String,

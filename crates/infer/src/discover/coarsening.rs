@@ -94,7 +94,7 @@ impl Proposal {
 }
 
 impl Member {
-    fn has_guard(&self) -> bool {
+    pub(super) fn has_guard(&self) -> bool {
         self.predicates.iter().any(|predicate| predicate.is_guard)
     }
 }

@@ -3,16 +3,21 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::{MethodRef, Name, Relation};
+use jdpi_jvm::cfa::Cfa;
+use jdpi_jvm::classpath::{MethodRef, Name, Relation, object_class};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::group::MAX_DEPTH;
+use super::group::{MAX_CLASSES, MAX_DEPTH};
 use super::survey::Yield;
 use super::{Discovery, Guarded};
 
 /// A type with more implementations that can fail says too little about the class of an object.
 const MAX_RIVALS: usize = 3;
+
+/// Of an input with more such classes than the first number, only so many of the most used are looked at.
+const MANY: usize = 40;
+const OF_MANY: usize = 32;
 
 pub(crate) struct Demand {
     /// The classes that have such a method, or whose products do.
@@ -21,6 +26,16 @@ pub(crate) struct Demand {
     pub(crate) guarded: Vec<Guarded>,
     /// The types behind which an object of unknown class is not taken for a discovered one.
     pub(crate) general: FxHashSet<Name>,
+}
+
+/// A class whose group is wanted.
+#[derive(Clone, Copy)]
+struct Root {
+    class: Name,
+    /// How many calls in its own input, on it and its products, can fail and come after another in the same method.
+    uses: usize,
+    /// How many public methods they have.
+    size: usize,
 }
 
 impl Discovery<'_> {
@@ -41,9 +56,61 @@ impl Discovery<'_> {
             provided.contains(&method.class) || self.likely_callers(method, &general).next().is_some()
         };
         let methods = guarded.iter().map(|it| it.method).unique().collect_vec();
-        let met: FxHashSet<Name> = methods.into_par_iter().filter(is_met).map(|method| method.class).collect();
-        let roots = used.into_par_iter().filter(|&class| self.descendants(vec![class]).any(|it| met.contains(&it)));
-        Demand { roots: roots.collect(), guarded: [guarded, unseen].concat(), general }
+        let met: Vec<MethodRef> = methods.into_par_iter().filter(is_met).collect();
+        let met = met.into_iter().into_group_map_by(|method| method.class).into_par_iter();
+        let uses: FxHashMap<Name, usize> =
+            met.map(|(class, guarded)| (class, self.uses(class, &guarded, &general))).collect();
+        let roots =
+            used.into_par_iter().filter(|&class| self.descendants(vec![class]).any(|it| uses.contains_key(&it)));
+        let roots = roots.map(|class| {
+            let family = self.family(class).iter().filter(|&it| *it == class || uses.contains_key(it));
+            Root {
+                class,
+                uses: family.clone().filter_map(|it| uses.get(it)).sum::<usize>()
+                    + usize::from(provided.contains(&class)),
+                size: family.map(|&it| self.classes.public_methods(it).len()).sum(),
+            }
+        });
+        Demand { roots: self.worthwhile(roots.collect()), guarded: [guarded, unseen].concat(), general }
+    }
+
+    /// All of the libraries' classes. A large input's own are mostly not worth their cost, since its authors know their rules.
+    fn worthwhile(&self, roots: Vec<Root>) -> Vec<Name> {
+        let (own, others): (Vec<Root>, Vec<Root>) = roots.into_iter().partition(|it| self.classes.is_input(it.class));
+        let by_input = own.into_iter().into_group_map_by(|it| self.classes.source_of(it.class)).into_values();
+        let own = by_input.flat_map(|mut own| {
+            if own.len() > MANY {
+                own.retain(|it| it.uses > 0);
+                own.sort_by_key(|it| std::cmp::Reverse(1000 * it.uses / (1 + it.size)));
+                own.truncate(OF_MANY);
+            }
+            own
+        });
+        own.chain(others).map(|it| it.class).sorted().collect()
+    }
+
+    /// How many calls of these methods come after another on their class, or after one that makes its objects.
+    fn uses(&self, class: Name, guarded: &[MethodRef], general: &FxHashSet<Name>) -> usize {
+        let types = self.classes.lineage(class).filter(|&ty| ty != object_class()).collect_vec();
+        let may_fail = |call: MethodRef| types.contains(&call.class) && guarded.contains(&MethodRef { class, ..call });
+        let makes = |call: MethodRef| {
+            let constructed = (call.name == "<init>").then_some(call.class);
+            self.results(call).iter().map(|it| it.class).chain(constructed).any(|it| self.family(it).contains(&class))
+        };
+        let count = |cfa: &Cfa| {
+            let (mut is_made, mut is_named, mut count) = (false, false, 0);
+            for (_, call) in cfa.calls() {
+                let names = call.class == class || types.contains(&call.class) && !general.contains(&call.class);
+                count += usize::from((is_made || is_named && names) && may_fail(call));
+                (is_made, is_named) = (is_made || makes(call), is_named || names);
+            }
+            count
+        };
+        let callers = guarded.iter().flat_map(|&method| self.likely_callers(method, general)).unique();
+        let callers = callers.filter(|&caller| self.are_shipped_together(caller, class));
+        let methods = callers.filter_map(|caller| self.classes.class(caller).ok()).flat_map(|class| &class.methods);
+        let cfas = methods.filter_map(|method| self.cfas.get(method).ok());
+        cfas.filter(|cfa| cfa.calls().any(|(_, call)| may_fail(call))).map(count).sum()
     }
 
     /// The classes that call a method through a type that points to its class, or that get an object of that class.
@@ -113,8 +180,21 @@ impl Discovery<'_> {
 
     /// These classes, their products, and so on as deep as a group goes.
     fn descendants(&self, classes: Vec<Name>) -> impl Iterator<Item = Name> {
-        let next = |makers: &Vec<Name>| Some(makers.iter().flat_map(|&it| self.products(it)).map(|it| it.class).unique().collect());
-        std::iter::successors(Some(classes), next).take(1 + MAX_DEPTH).flatten()
+        self.generations(classes, |_| true)
+    }
+
+    /// A class and those of its descendants that are linked with it, as its group is likely to be.
+    fn family(&self, class: Name) -> &[Name] {
+        self.known
+            .families
+            .get(class, || self.generations(vec![class], |it| it.is_linked).unique().take(MAX_CLASSES).collect())
+    }
+
+    fn generations(&self, first: Vec<Name>, counts: fn(&&Yield) -> bool) -> impl Iterator<Item = Name> {
+        let next = move |makers: &Vec<Name>| {
+            Some(makers.iter().flat_map(|&it| self.products(it)).filter(counts).map(|it| it.class).unique().collect())
+        };
+        std::iter::successors(Some(first), next).take(1 + MAX_DEPTH).flatten()
     }
 
     /// What the methods that the program may call on a class return.

@@ -66,6 +66,7 @@ struct Known<'a> {
     /// The new objects that a method returns, and that a class hands out to the program.
     results: Memo<MethodRef, Vec<Yield>>,
     products: Memo<Name, Vec<Yield>>,
+    families: Memo<Name, Vec<Name>>,
     first_helpers: Memo<Name, BTreeMap<FieldRef, Name>>,
     /// The classes of those that a class of the program gets.
     obtained: Memo<Name, FxHashSet<Name>>,

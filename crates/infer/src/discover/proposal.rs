@@ -30,6 +30,7 @@ pub(crate) struct Guarded {
     pub(crate) method: MethodRef,
     pub(crate) exception: Option<Name>,
     pub(crate) tested: Tested,
+    pub(crate) is_on_argument: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,7 +51,7 @@ impl Guarded {
         let remote = reads.filter(move |(object, _)| is_on_argument || **object != Expr::This);
         let (method, exception) = (MethodRef { class, ..guard.method }, guard.exception);
         let tested = remote.map(|(_, field)| Tested::Remote(field)).pad_using(1, |_| Tested::OwnFields);
-        tested.map(move |tested| Guarded { method, exception, tested })
+        tested.map(move |tested| Guarded { method, exception, tested, is_on_argument })
     }
 }
 
@@ -109,9 +110,12 @@ impl Proposal {
         self.members.iter().map(|member| member.class)
     }
 
-    /// Whether a client can get at one of its objects other than the root.
+    /// Whether a client can get at one of its objects other than the root, and a guard may depend on two of them.
     pub(super) fn is_linked(&self) -> bool {
-        self.members.iter().skip(1).any(|member| !member.is_helper)
+        let others = || self.members.iter().skip(1).filter(|member| !member.is_helper);
+        let is_kept = |class| self.members.iter().flat_map(|it| &it.references).any(|it| it.1 == class);
+        let is_remote = self.guarded.iter().any(|it| matches!(it.tested, Tested::Remote(_)));
+        others().any(|member| is_remote || member.has_guard() && is_kept(member.class))
     }
 
     pub(super) fn has(&self, class: Name) -> bool {

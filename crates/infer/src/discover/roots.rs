@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::{Method, MethodRef, Name, Relation, Type, package_of};
+use jdpi_jvm::classpath::{Class, Method, MethodRef, Name, Relation, Type, package_of};
 use rayon::prelude::*;
 
 use super::facts::is_visible;
@@ -16,7 +16,12 @@ impl<'a> Discovery<'a> {
     /// A proposal for each of these classes whose rules may involve other objects, apart from those that another includes.
     pub(crate) fn linked_proposals(&self, classes: &[Name]) -> Vec<Proposal> {
         let roots = classes.iter().copied().sorted().dedup().collect_vec();
-        let mut proposals: Vec<Proposal> = roots.into_par_iter().filter_map(|root| self.propose(root)).filter(Proposal::is_linked).collect();
+        // A class that adds no state to one of the others would only repeat its rules.
+        let repeats = |class: &Class| {
+            let base = class.superclass.filter(|it| roots.binary_search(it).is_ok() && !self.has_program());
+            class.fields.iter().all(|it| it.flags.is_static()) && base.is_some_and(|it| self.classes.class(it).is_ok_and(|it| self.can_be_tracked(it) && is_visible(it)))
+        };
+        let mut proposals: Vec<Proposal> = roots.par_iter().copied().filter(|&root| !self.classes.class(root).is_ok_and(repeats)).filter_map(|root| self.propose(root)).filter(Proposal::is_linked).collect();
         proposals.sort_by_key(|proposal| Reverse(proposal.classes().count()));
         let mut kept: Vec<Proposal> = Vec::new();
         for proposal in proposals {

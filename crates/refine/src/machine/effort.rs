@@ -52,7 +52,9 @@ impl<'a> Machine<'a> {
         let is_needed = self.now.mode != Mode::Call && self.now.stack.is_empty()
             || self.is_making(method)
             || self.is_near_a_store(method);
-        let allowance = if is_needed && self.allowance > 0 { if self.is_lean(method) { 4 * FULL } else { FULL } } else { self.allowance };
+        let allowance = if is_needed && self.allowance > 0 { if self.is_lean(method) { 4 * FULL } else if self.class == object_class() { FULL / 4 } else { FULL } } else { self.allowance };
+        let is_objects = self.classes.class(object_class()).is_ok_and(|it| it.method(method.name, method.descriptor).is_some());
+        let allowance = if is_objects && method.name != "<init>" && !is_needed { allowance.min(CHEAP) } else { allowance };
         let is_frugal = self.costs.get(&method).is_some_and(|it| it.is_frugal);
         Account { is_frugal, is_needed, limit: self.spent + allowance, costliest: 0 }
     }
@@ -89,6 +91,9 @@ impl<'a> Machine<'a> {
         let receiver = arguments.first().filter(|_| !target.flags.is_static());
         if self.is_making(method) {
             return true;
+        } else if self.class == object_class() && self.now.mode != Mode::Initializer && method.name == "<init>" {
+            // With no subject, a run is only there to find the class of the result.
+            return false;
         }
         if state.subject.is_some() && arguments.iter().any(|it| it.object() == state.subject) {
             let is_own = receiver.is_some_and(|it| it.object() == state.subject);

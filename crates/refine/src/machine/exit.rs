@@ -10,6 +10,7 @@ use super::state::{Blame, Literal, State};
 use super::{Machine, Mode, Site};
 use crate::fact::Fact;
 use crate::kinds::{instance_fields, is_data};
+use crate::outside::OtherWrite;
 use crate::path::{DEEP, Path, PathId, ROOT, Slot};
 use crate::precision::Cell;
 use crate::range::Range;
@@ -26,16 +27,18 @@ pub(crate) struct Run {
     /// What the invariant must include.
     pub(crate) samples: Vec<(PathId, Fact)>,
     pub(crate) written: FxHashSet<PathId>,
-    /// The stores to other objects that may be of the subject's class.
-    pub(crate) other_writes: Vec<(FieldRef, Content)>,
+    /// The stores to other objects that may be of the subject's class, and what the objects that it hands out can do.
+    pub(crate) other_writes: Vec<OtherWrite>,
     /// Whether it may throw by accident, or in plain code that was passed by.
     pub(crate) may_slip: bool,
     /// Whether code that was passed by may test the state and throw.
     pub(crate) skips_guard: bool,
-    /// The calls on parts of the state that were passed by.
-    pub(crate) delegations: Vec<(Alias, MethodRef)>,
+    /// The calls on parts of the state that were passed by, each with whether it was the first unseen code.
+    pub(crate) delegations: Vec<(Alias, MethodRef, bool)>,
     /// The arguments and fields whose objects may get calls that are not among the foreign ones.
     pub(crate) loose: FxHashSet<Alias>,
+    /// The argument that was taken not to be of the class.
+    pub(crate) tested_argument: Option<u8>,
     pub(crate) models: Vec<MethodRef>,
 }
 
@@ -99,6 +102,8 @@ impl<'a> Machine<'a> {
         }
         for (state, exception) in thrown {
             let class = exception.object().and_then(|it| if let Site::New { class, .. } = self.site(it) { Some(class) } else { None });
+            let is_own = state.blame.is_some_and(|it| self.now.blames[it].sources.is_state_alone());
+            let class = class.or(is_own.then(|| "java/lang/Throwable".into()));
             let message = exception.object().and_then(|it| state.object(it)?.message);
             let cause = class.zip(state.blame.map(|it| self.now.blames[it].clone()));
             self.end(state, Exit::Throws { cause, message });
@@ -216,6 +221,24 @@ impl<'a> Machine<'a> {
                     holder = self.paths.parts(path).next();
                 }
             }
+        }
+    }
+
+    /// What the invariant must include for the sake of a write by other code.
+    pub(crate) fn samples_of(&mut self, write: &OtherWrite) -> Vec<(PathId, Fact)> {
+        let path = self.paths.intern(Path::Slot(ROOT, Slot::Field(write.field)));
+        match write.content {
+            Some(content) => return vec![(path, self.fact_of(content))],
+            None => self.sample_open(path, 0),
+        }
+        std::mem::take(&mut self.now.run.samples)
+    }
+
+    /// All that a path may hold.
+    pub(crate) fn any_at(&self, path: PathId) -> Content {
+        match self.paths[path] {
+            Path::Slot(_, Slot::Field(field)) => super::memory::any_content(self.classes, field, 0),
+            _ => Content::any(self.paths.ty(path), 0),
         }
     }
 

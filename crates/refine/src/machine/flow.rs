@@ -37,6 +37,7 @@ pub(super) struct Activation {
     context: u64,
     pub(super) offset: u32,
     pub(super) has_handlers: bool,
+    is_on_helper: bool,
     /// The field that gets the result of the call at hand, straight away.
     pub(super) destination: Option<jdpi_jvm::classpath::FieldRef>,
     pub(super) account: super::effort::Account,
@@ -119,11 +120,13 @@ impl<'a> Machine<'a> {
     /// `None` if it runs out of steps, and has not been frugal.
     fn activate(&mut self, state: &State, method: &'a Method, body: Body<'a>) -> Option<Frame<'a>> {
         let (context, account) = (self.place(self.now.stack.last().map_or(0, |it| it.offset)), self.open_account(method.reference));
+        let receiver = state.registers.get(body.cfa.register_count).filter(|_| !method.flags.is_static());
+        let is_on_helper = receiver.is_some_and(|it| it.object() != state.subject);
         let is_frugal = account.is_frugal;
-        self.now.stack.push(Activation { method: method.reference, context, offset: 0, has_handlers: false, destination: None, account });
+        self.now.stack.push(Activation { method: method.reference, context, offset: 0, has_handlers: false, is_on_helper, destination: None, account });
         let (states, pending, returned, uncaught, mut rest) = Default::default();
         let mut frame = Frame { body, states, pending, returned, uncaught };
-        self.jump(&mut frame, body.cfa.entry(), state.clone());
+        self.jump(&mut frame, body.cfa.entry(), State { has_acted: state.has_acted || is_on_helper && state.last.state && self.now.stack.iter().filter(|it| it.is_on_helper).count() == 1, ..state.clone() });
         while let Some(block) = frame.pending.pop_first() {
             let (data, mut raised) = (&body.cfa.blocks[block], Vec::new());
             let is_last = matches!(data.terminator.op, Terminator::Return(_)) || !body.shape.returning.contains(block);
@@ -256,9 +259,10 @@ impl<'a> Machine<'a> {
         let Some(method) = self.now.stack.last().map(|it| it.method) else { return };
         let (sources, tests) = match state.last.state {
             true => (state.last, state.tests.iter().rev().take(3).copied().collect()),
-            false => (Sources { outside: state.last.outside, ..Sources::NONE }, Default::default()),
+            false => (Sources { outside: state.last.outside, ..Sources::NONE }, state.tests.last().copied().into_iter().collect()),
         };
-        state.blame = Some(self.now.blames.insert_full(Blame { method, sources, is_first: sources.state && state.tests.len() <= 1, tests }).0);
+        let is_deep = self.now.stack.iter().any(|it| it.is_on_helper);
+        state.blame = Some(self.now.blames.insert_full(Blame { method, sources, is_deep, is_first: sources.state && state.tests.len() <= 1 && !state.has_acted, tests }).0);
     }
 
     /// Throws an exception of the JVM's own, because of the latest test.

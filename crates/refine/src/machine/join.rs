@@ -26,9 +26,8 @@ pub(super) struct Disjuncts(Vec<Disjunct>);
 #[derive(Clone)]
 struct Disjunct {
     state: State,
-    /// Hashes of what keeps it apart from the others.
-    tracked: u64,
-    registers: u64,
+    /// Hashes of its tracked values and of its registers. They are worked out only when a second state arrives.
+    key: Option<(u64, u64)>,
     joins: u8,
     is_new: bool,
 }
@@ -46,15 +45,21 @@ impl Disjuncts {
 impl Machine<'_> {
     /// Tells whether the set has grown. Only the first `live` registers keep states apart.
     pub(super) fn add(&mut self, set: &mut Disjuncts, state: State, live: usize, is_loop: bool) -> bool {
-        let (tracked, registers) = (self.tracked_key(&state, is_loop), register_key(&state.registers[..live]) ^ self.helper_key(&state));
-        let alike = || set.0.iter().positions(|it| it.tracked == tracked);
-        let partner = alike().find(|&at| set.0[at].registers == registers).or_else(|| match alike().count() {
+        let Some(first) = set.0.first_mut() else {
+            set.0.push(Disjunct { state, key: None, joins: 0, is_new: true });
+            return true;
+        };
+        let key_of = |state: &State| (self.tracked_key(state, is_loop), register_key(&state.registers[..live]) ^ self.helper_key(state));
+        first.key.get_or_insert_with(|| key_of(&first.state));
+        let key = key_of(&state);
+        let alike = || set.0.iter().positions(|it| it.key.is_some_and(|it| it.0 == key.0));
+        let partner = alike().find(|&at| set.0[at].key == Some(key)).or_else(|| match alike().count() {
             _ if set.0.len() >= FOR_TRACKED => alike().next_back().or(Some(FOR_TRACKED - 1)),
             FOR_REGISTERS.. => alike().next_back(),
             _ => None,
         });
         let Some(partner) = partner else {
-            set.0.push(Disjunct { state, tracked, registers, joins: 0, is_new: true });
+            set.0.push(Disjunct { state, key: Some(key), joins: 0, is_new: true });
             return true;
         };
         let old = &mut set.0[partner];
@@ -138,6 +143,7 @@ impl Machine<'_> {
             last: old.last.and(new.last),
             blame: [new.blame, old.blame].into_iter().max_by_key(weight).flatten(),
             helpers_are_open: old.helpers_are_open || new.helpers_are_open,
+            has_acted: old.has_acted || new.has_acted,
             is_exposed: old.is_exposed || new.is_exposed,
             calls: calls.map(|call| (call, both.iter().all(|it| it.calls.contains(&(call, true))))).collect(),
             last_throw: None,

@@ -119,7 +119,7 @@ impl Machine<'_> {
                     return self.open_helpers(state, ways);
                 }
                 let content = self.anonymous(value.content);
-                self.now.run.other_writes.push((field, content));
+                self.now.run.other_writes.push(crate::outside::OtherWrite { field, content: Some(content), writer: self.class });
                 if ways & !HELPERS != 0 {
                     self.may_write(state, field, content);
                 }

@@ -87,6 +87,8 @@ pub(crate) struct Machine<'a> {
     costs: FxHashMap<MethodRef, effort::Cost>,
     /// The steps for an activation that bears on nothing that is tracked.
     pub(crate) allowance: usize,
+    /// Whether to take it that one argument of a factory is not of the class yet.
+    pub(crate) is_only_product: bool,
     pub(crate) precision: Precision,
     /// Of each tracked path among the cells of a state.
     pub(crate) positions: SecondaryMap<PathId, Option<usize>>,
@@ -104,8 +106,8 @@ struct Progress {
     mode: Mode,
     cells: Vec<Cell>,
     stack: Vec<flow::Activation>,
-    /// How many class initializers are running.
-    nesting: usize,
+    /// How many class initializers have been run for the sake of the outermost one.
+    nested: usize,
     /// The last of the numbers that tell copies.
     numbers: u32,
     blames: IndexSet<Blame, FxBuildHasher>,
@@ -133,6 +135,7 @@ impl<'a> Machine<'a> {
             targets: FxHashMap::default(),
             costs: FxHashMap::default(),
             allowance: effort::FULL,
+            is_only_product: false,
             precision: Precision::default(),
             positions: SecondaryMap::new(),
             watched: FxHashSet::default(),

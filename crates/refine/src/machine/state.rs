@@ -25,6 +25,8 @@ pub(super) struct State {
     pub(super) blame: Option<usize>,
     /// Whether unseen code may have changed the helpers that were handed out.
     pub(super) helpers_are_open: bool,
+    /// Whether unseen code has run.
+    pub(super) has_acted: bool,
     /// Whether unseen code may hold the subject or a helper.
     pub(super) is_exposed: bool,
     /// The foreign calls so far, each with whether it was made exactly once.
@@ -72,8 +74,10 @@ pub(crate) struct Literal {
 pub(crate) struct Blame {
     pub(crate) method: MethodRef,
     pub(crate) sources: Sources,
-    /// Whether the run had passed no other open test of the state.
+    /// Whether the run had passed no other open test of the state, and no unseen code.
     pub(crate) is_first: bool,
+    /// Whether a helper's method was running.
+    pub(crate) is_deep: bool,
     pub(crate) tests: SmallVec<[Literal; 4]>,
 }
 

@@ -149,6 +149,13 @@ impl<'a> Machine<'a> {
         let class = object.object().and_then(|it| self.class_of(it));
         let answer = match class.and_then(|class| self.classes.is_subtype(class, ty)) {
             Some(answer) => Range::exactly(answer.into()),
+            None if let crate::value::Alias::Argument(index) = object.alias
+                && self.is_only_product
+                && ty == self.class
+                && *self.now.run.tested_argument.get_or_insert(index) == index =>
+            {
+                Range::exactly(0)
+            }
             None => Range::of(Type::Boolean),
         };
         let states = match object.content.reference() {

@@ -11,8 +11,8 @@ use crate::value::{Alias, Content, ObjectId, Sources, Value};
 
 const INITIALIZER_ALLOWANCE: usize = 300;
 
-/// How many initializers may wait for each other.
-const MAX_NESTING: usize = 4;
+/// How many other initializers are run for the sake of one.
+const MAX_NESTED: usize = 5;
 
 /// The static field that `javac` tests before each `assert`. The protocol is that of a run without `-ea`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
@@ -27,7 +27,8 @@ impl Machine<'_> {
         if let Some(own) = state.object(statics).and_then(|it| it.get(Slot::Field(field))) {
             return own;
         }
-        let value = self.constants_of(field.class).get(Slot::Field(field));
+        let is_text = matches!(field.ty, Type::Reference(ty) if element_type(ty).is_none()) && crate::kinds::is_data(self.classes, field.ty);
+        let value = if is_text { None } else { self.constants_of(field.class).get(Slot::Field(field)) };
         let value = value.filter(|it| it.object().is_some() || !self.is_enum_constant(field)).unwrap_or_else(|| {
             let may_be_null = !self.is_enum_constant(field);
             match field.ty {
@@ -61,16 +62,17 @@ impl Machine<'_> {
         }
         let initializer = self.classes.class(class).ok().and_then(|it| it.method("<clinit>".into(), "()V".into()));
         let Some((method, body)) = initializer.and_then(|it| Some((it, self.body(it)?))) else { return Rc::default() };
-        if self.now.nesting == MAX_NESTING {
+        let is_nested = self.now.mode == Mode::Initializer;
+        if is_nested && self.now.nested >= MAX_NESTED {
             return Rc::default();
         }
         self.statics.insert(class, Rc::default());
-        let own = Progress { mode: Mode::Initializer, nesting: self.now.nesting + 1, ..Progress::default() };
+        let own = Progress { mode: Mode::Initializer, nested: if is_nested { self.now.nested + 1 } else { 0 }, ..Progress::default() };
         let (mut outer, start) = (std::mem::replace(&mut self.now, own), self.spent);
         let allowance = std::mem::replace(&mut self.allowance, INITIALIZER_ALLOWANCE);
         let returned = self.follow(State::default(), method, body, &[], &mut Vec::new());
         let (state, statics) = (self.join_all(returned.into_iter().map(|it| it.0)), self.intern(Site::Statics));
-        outer.run.models.append(&mut self.now.run.models);
+        outer.nested = self.now.nested;
         // It is run once, so the call that happens to need it first does not pay.
         (self.now, self.allowance, self.spent) = (outer, allowance, start);
         let constants = state.map(|state| self.freeze(&state, statics, false)).unwrap_or_default();

@@ -41,6 +41,7 @@ impl<'a> Machine<'a> {
             self.reenter(&mut state, SUBJECT | HELPERS, false);
         } else if !is_inert {
             ways = self.hand_over(&mut state, method, target, receiver, passed.iter().copied().zip(types));
+            state.has_acted = true;
         }
         self.now.run.may_slip = true;
         if !is_inert || self.now.stack.iter().any(|it| it.has_handlers) && !is_objects {
@@ -104,7 +105,9 @@ impl<'a> Machine<'a> {
             ways
         });
         self.reenter(state, run, has_subject);
-        state.is_exposed |= kept != 0 && receiver.is_none_or(|it| it.object().is_none() && !it.sources.state);
+        if receiver.is_none_or(|it| it.object().is_none() && !it.sources.state) {
+            self.expose(state, kept);
+        }
         let result_holds_subject = if has_subject { SUBJECT } else { 0 };
         own | kept | result_holds_subject
     }
@@ -150,7 +153,7 @@ impl<'a> Machine<'a> {
         }
         if receiver.sources.state && !crate::kinds::is_lock(self.classes, method.class) && !(is_holder && method.result() == Some(Type::Boolean)) {
             let class = receiver.object().and_then(|it| self.class_of(it)).unwrap_or(method.class);
-            self.now.run.delegations.push((receiver.alias, MethodRef { class, ..method }));
+            self.now.run.delegations.push((receiver.alias, MethodRef { class, ..method }, !state.has_acted));
         }
     }
 
@@ -175,8 +178,22 @@ impl<'a> Machine<'a> {
         let ways = self.ways_as(state, value, ty, true);
         self.note_loose(value);
         value.object().into_iter().for_each(|it| self.leak(state, it));
-        state.is_exposed |= ways != 0 && holder.object().is_none_or(|it| self.is_constant(it)) && !holder.sources.state;
+        if holder.object().is_none_or(|it| self.is_constant(it)) && !holder.sources.state {
+            self.expose(state, ways);
+        }
         self.taint(state, holder, ways);
+    }
+
+    /// Others may from now on hold something with these ways. A lambda is a writer that no scan of the other classes finds.
+    fn expose(&mut self, state: &mut State, ways: Ways) {
+        state.is_exposed |= ways != 0;
+        for position in (0..self.ways.len()).filter(|position| ways >> position & 1 == 1) {
+            if let way @ Way::Call(method) = self.ways[position]
+                && self.classes.resolve_method(method).is_some_and(|it| !it.flags.is_public())
+            {
+                self.now.run.other_writes.extend(self.effects.of(way).as_writes_by(method.class));
+            }
+        }
     }
 
     /// Allows for any calls on these values.
@@ -319,6 +336,12 @@ impl<'a> Machine<'a> {
             ways |= self.ways_of(state, held) & !if held.object().is_some() { HELPERS } else { 0 };
             held.object().into_iter().for_each(|it| self.open(state, it));
         }
+        for &(field, content) in &effects.boxed {
+            let holder = self.load(state, Value::of(subject), Slot::Field(field));
+            let Some((object, class)) = holder.object().and_then(|it| Some((it, self.class_of(it)?))) else { continue };
+            let inner = crate::kinds::instance_fields(self.classes, class).next();
+            inner.into_iter().for_each(|inner| self.may_store(state, object, inner.reference, content));
+        }
         for &field in &effects.renewed {
             let held = self.load(state, Value::of(subject), Slot::Field(field));
             match held.object().filter(|&it| !self.is_constant(it) && !held.content.reference().0) {
@@ -348,12 +371,15 @@ impl<'a> Machine<'a> {
 
     /// A store to a field of the subject that may or may not happen.
     pub(super) fn may_write(&mut self, state: &mut State, field: FieldRef, content: Content) {
-        let Some(subject) = state.subject else { return };
-        let old = self.load(state, Value::of(subject), Slot::Field(field));
-        let sources = Sources::of(self.paths.intern(Path::Slot(ROOT, Slot::Field(field))));
-        let new = self.either(state, old, Value::new(content, sources));
-        if new.content != old.content || old.content != content && new.range().single().is_none() {
-            state.object_mut(subject).set(Slot::Field(field), new);
+        state.subject.into_iter().for_each(|subject| self.may_store(state, subject, field, content));
+    }
+
+    fn may_store(&mut self, state: &mut State, holder: ObjectId, field: FieldRef, content: Content) {
+        let old = self.load(state, Value::of(holder), Slot::Field(field));
+        let path = self.paths.intern(Path::Slot(self.path_of(holder).unwrap_or(ROOT), Slot::Field(field)));
+        let new = self.either(state, old, Value::new(content, Sources::of(path)));
+        if !self.is_constant(holder) && (new.content != old.content || old.content != content && new.range().single().is_none()) {
+            state.object_mut(holder).set(Slot::Field(field), new);
         }
     }
 }

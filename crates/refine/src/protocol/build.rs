@@ -30,8 +30,8 @@ pub(super) fn protocol(mut refiner: Refiner, mut automaton: Automaton, given: Op
     let is_cleared = &|path| machine.invariant[path].fact.is_cleared;
     let judges = entries.methods.iter().enumerate().map(|(at, &method)| {
         let mut returning = automaton.rows.iter().map(|rows| &rows[at].run).filter(|run| run.returns()).peekable();
-        let judge = Judge { classes: machine.classes, method, is_cleared, can_return: returning.peek().is_some(), can_be_safe: false };
-        let is_safe = |run: &std::rc::Rc<crate::machine::Run>| !run.causes().any(|it| it.1.sources.is_state_alone() && judge.is_unread(it.0, &it.1));
+        let judge = Judge { classes: machine.classes, class: machine.class, method, is_cleared, can_return: returning.peek().is_some(), can_be_safe: false };
+        let is_safe = |run: &std::rc::Rc<crate::machine::Run>| !run.causes().any(|it| judge.is_doubt(it.0, &it.1));
         Judge { can_be_safe: returning.any(is_safe), ..judge }
     });
     let judges = judges.collect_vec();
@@ -54,7 +54,7 @@ pub(super) fn protocol(mut refiner: Refiner, mut automaton: Automaton, given: Op
     let mut builder = Builder { machine, valuations: &valuations, wrapping: wrapping(machine, &automaton), outcomes: IndexSet::new() };
     let mut methods = Vec::new();
     for (&method, row) in entries.makers.iter().zip(&automaton.made).filter(|it| it.1.successors.iter().any(|it| !it.is_empty())) {
-        let exits = Judge { classes: machine.classes, method, is_cleared, can_return: true, can_be_safe: false }.outcomes(&row.run);
+        let exits = Judge { classes: machine.classes, class: machine.class, method, is_cleared, can_return: true, can_be_safe: false }.outcomes(&row.run);
         let exits = exits.into_iter().map(|it| if matches!(it, Exit::Fails(_)) { Exit::Throws } else { it }).collect_vec();
         let kind = if method.flags.is_static() { EntryKind::Static } else { EntryKind::Constructor };
         methods.push(builder.behaviour(method, kind, [(None, row, &exits[..])].into_iter()));
@@ -64,8 +64,9 @@ pub(super) fn protocol(mut refiner: Refiner, mut automaton: Automaton, given: Op
         methods.push(builder.behaviour(method, EntryKind::Instance(ClassId::new(0)), rows));
     }
     let caveats = caveats::collect(&refiner, &automaton, &judges, &exits, &builder.wrapping, &valuations);
+    let wrapping = builder.wrapping.iter().map(|&it| machine.classes.distinct_name(it)).collect();
     let (outcomes, valuations) = (builder.outcomes.into_iter().collect(), valuations.iter().copied().sorted().dedup().collect());
-    Ok(Protocol { class: machine.class, predicates, methods, outcomes, valuations, caveats })
+    Ok(Protocol { class: machine.class, predicates, methods, outcomes, valuations, wrapping, caveats })
 }
 
 fn decided(machine: &Machine, automaton: &Automaton, definition: &str) -> Option<Column> {

@@ -9,7 +9,7 @@ use jdpi_jvm::cfa::{Raises, Refusal};
 use jdpi_jvm::classpath::{FieldRef, Name, binary_name};
 use jdpi_support::graph::extend_reach;
 
-use crate::explore::{Automaton, Overrun};
+use crate::explore::{Automaton, Overrun, Row};
 use crate::judge::Judge;
 use crate::kinds::{is_data, is_unchecked};
 use crate::machine::{Blame, Exit};
@@ -56,8 +56,10 @@ pub(super) fn collect(
     }));
     let no_others = "What the other writers do to an object is in no mapping.";
     assumptions.extend((!other_writers.is_empty()).then(|| (AssumptionKind::NoOtherWriter, no_others.to_owned())));
+    let mut public = Vec::new();
+    extend_reach(&mut public, after(&automaton.made), |state| after(&automaton.rows[state]));
     let raises = Raises::new(machine.classes, machine.cfas);
-    let unread = judges.iter().enumerate().flat_map(|(at, judge)| unread(refiner, automaton, (at, judge), exits, wrapping, &raises));
+    let unread = judges.iter().enumerate().flat_map(|(at, judge)| unread(refiner, automaton, (at, judge), exits, wrapping, &raises, &public));
     Caveats {
         assumptions: assumptions.into_iter().map(|(kind, text)| Assumption { kind, text }).sorted().dedup().collect(),
         other_writers,
@@ -72,7 +74,7 @@ fn other_writers(automaton: &Automaton, valuations: &[u32]) -> Vec<OtherWriter> 
     let by_source = automaton.internal.iter().filter(|it| valuations[it.0] != valuations[it.1]).into_group_map_by(|it| it.0);
     let strays = by_source.into_iter().flat_map(|(from, steps)| {
         let mut reached = Vec::new();
-        extend_reach(&mut reached, [from], |it| automaton.rows[it].iter().flat_map(|row| row.successors.iter().flatten().copied()));
+        extend_reach(&mut reached, [from], |it| after(&automaton.rows[it]));
         steps.into_iter().filter(move |step| reached.iter().all(|&it| valuations[it] != valuations[step.1])).map(|step| step.2)
     });
     strays.sorted().dedup().map(|class| OtherWriter { class: binary_name(class), methods: Vec::new() }).collect()
@@ -86,6 +88,7 @@ fn unread(
     exits: &[Vec<Vec<Outcome>>],
     wrapping: &BTreeSet<FieldRef>,
     raises: &Raises,
+    public: &[usize],
 ) -> Option<UnreadGuard> {
     let (machine, method) = (&*refiner.machine, judge.method.reference);
     let rows = automaton.rows.iter().zip(exits).map(|(rows, exits)| (&rows[at].run, &exits[at]));
@@ -96,9 +99,10 @@ fn unread(
         Exit::Throws { cause: Some((exception, blame)), .. } if *exit == Outcome::Throws => Some((*exception, blame)),
         _ => None,
     });
+    let is_managed = |blame: &Blame| Judge::is_managed(machine.classes, machine.class, blame);
     let was_wanted = |blame: &Blame| blame.sources.path.and_then(|it| refiner.refused.get(&it));
     let counts = |&(exception, blame): &(Name, &Blame)| has_guard || is_unchecked(machine.classes, exception) || was_wanted(blame).is_some();
-    let seen = throws.filter(|it| judge.is_unread(it.0, it.1)).filter(counts).min_by_key(|it| (it.1.sources.path.is_none(), it.0));
+    let seen = throws.filter(|it| judge.is_unread(it.0, it.1)).filter(counts).min_by_key(|it| (is_managed(it.1), it.1.sources.path.is_none(), it.0));
     let seen = seen.map(|(exception, blame)| {
         let tested = blame.sources.path.map(|it| format!("`{}`", machine.paths.text(it)));
         let text = match (tested, was_wanted(blame)) {
@@ -109,16 +113,23 @@ fn unread(
             (None, _) if blame.sources.state => "it tests a value that is worked out from the state".to_owned(),
             (None, _) => "it tests what other code answers".to_owned(),
         };
-        (Some(exception), text)
+        (Some(exception).filter(|_| !is_managed(blame)), text)
     });
     let skipped = || open().any(|it| it.0.skips_guard).then(|| (None, "it runs code with a guard that is too long to follow".to_owned()));
     let delegated = || {
         let is_wrapped = |alias| matches!(alias, Alias::Path(path, _) if machine.paths.own_field(path).is_some_and(|it| wrapping.contains(&it)));
-        let mut calls = open().filter(|_| has_guard).flat_map(|it| &it.0.delegations).filter(|it| !is_wrapped(it.0)).map(|it| it.1).unique();
-        let callee = calls.find(|&it| !is_data(machine.classes, jdpi_jvm::classpath::Type::Reference(it.class)) && raises.refusal(it) == Refusal::State)?;
-        Some((None, format!("it calls `{}.{}` on a part of the state, which may refuse", binary_name(callee.class), callee.name)))
+        let mut calls = open().filter(|_| has_guard).flat_map(|it| &it.0.delegations).filter(|it| !is_wrapped(it.0)).map(|it| (!it.2, it.1)).sorted().dedup();
+        let (is_later, callee) = calls.find(|&(_, it)| !is_data(machine.classes, jdpi_jvm::classpath::Type::Reference(it.class)) && raises.refusal(it) == Refusal::State)?;
+        Some(((!is_later).then(|| "java/lang/RuntimeException".into()), format!("it calls `{}.{}` on a part of the state, which may refuse", binary_name(callee.class), callee.name)))
     };
-    let (exception, text) = seen.or_else(delegated).or_else(skipped)?;
+    let strays = || {
+        let failing = automaton.rows.iter().zip(exits).enumerate().filter(|(_, (_, exits))| exits[at].iter().any(|it| matches!(it, Outcome::Fails(_))));
+        let failing = failing.collect_vec();
+        let (exception, _) = failing.first().filter(|_| failing.iter().all(|it| !public.contains(&it.0)))?.1.0[at].run.causes().next()?;
+        Some((Some(*exception), "only other writers lead to the state that it tests".to_owned()))
+    };
+    let all = [seen, delegated(), strays(), skipped()].into_iter().flatten();
+    let (exception, text) = all.min_by_key(|it| it.0.is_none())?;
     Some(UnreadGuard {
         class: binary_name(machine.class),
         name: method.name.to_string(),
@@ -126,4 +137,8 @@ fn unread(
         exception: exception.map(binary_name),
         text,
     })
+}
+
+fn after(rows: &[Row]) -> impl Iterator<Item = usize> {
+    rows.iter().flat_map(|row| row.successors.iter().flatten().copied())
 }
