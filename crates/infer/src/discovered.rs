@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{Field, MethodRef, Name, Type, internal_name};
+use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_jvm::conventions::Convention;
-use jdpi_refine::{Factory, Protocol, can_have_protocol};
+use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -75,12 +75,11 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
         self.unanalysed.extend(guards.unjudged().map(|it| (it.method, it.exception)).unique());
     }
 
-    /// Whether a class is a container's iterator. Its rules are about that container, so a contract says more than its own
-    /// protocol would.
+    /// Whether a class is a library's iterator that clients cannot name. Its rules are about its container, so a contract
+    /// says more than its own protocol would.
     fn is_view(&self, class: Name) -> bool {
-        let (classes, is_linked) = (self.classes, |it: &Field| matches!(it.reference.ty, Type::Reference(ty) if Convention::Container.applies_to(self.classes, ty) && !Convention::Iterator.applies_to(self.classes, ty)));
-        Convention::Iterator.applies_to(classes, class)
-            && classes.lineage(class).filter_map(|ty| classes.class(ty).ok()).flat_map(|it| &it.fields).any(is_linked)
+        let classes = self.classes;
+        Convention::Iterator.applies_to(classes, class) && !classes.is_input(class) && !classes.class(class).is_ok_and(is_visible)
     }
 
     /// The `roots`, the libraries' classes that the program names or gets from a factory, and the factories that it calls there.
@@ -107,7 +106,8 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
         let needy = groups.iter().positions(Group::needs_more).collect_vec();
         let jobs = needy.iter().map(|&at| {
             let root = proposals[at].root();
-            (&proposals[at], if self.classes.in_jdk(root) || self.classes.is_input(root) { &QUICK } else { &THOROUGH })
+            let is_promising = Convention::Container.applies_to(self.classes, root) || groups[at].result.as_ref().is_ok_and(|it| links_objects(&it.0));
+            (&proposals[at], if is_promising && !self.classes.in_jdk(root) && !self.classes.is_input(root) { &THOROUGH } else { &QUICK })
         });
         for (&at, group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
             groups[at].improve(group);

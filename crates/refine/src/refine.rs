@@ -88,7 +88,6 @@ impl Refiner<'_, '_> {
             steps.retain(|step| step.0 == need);
             // Each path at least doubles the runs that read it.
             steps.truncate((BUDGET.saturating_sub(self.machine.spent) / cost.max(1)).max(2).ilog2() as usize + 1);
-            if std::env::var("D").is_ok() { eprintln!("spent {} states {} need {} {:?}", self.machine.spent, automaton.states.len(), need as u8, steps.iter().map(|it| (self.machine.paths.text(it.1), it.2.0[&it.1].cuts.clone())).collect_vec()); }
             automaton = self.advance(automaton, &steps);
         }
         automaton
@@ -126,7 +125,6 @@ impl Refiner<'_, '_> {
             Ok(finer) => return finer,
             Err(overrun) => overrun,
         };
-        if std::env::var("D").is_ok() { eprintln!("  overrun {} of {}", overrun as u8, steps.len()); }
         self.machine.reset(automaton.precision.clone());
         self.machine.invariant = invariant;
         if overrun == Overrun::Steps && steps[0].0 == Need::Guard {

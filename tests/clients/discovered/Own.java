@@ -56,7 +56,7 @@ public final class Own {
     static void aFieldThatOthersAssignProvesNothing() {
         Latch latch = new Latch();
         latch.spent = true;
-        latch.trip(); // note: may-throw-illegalstateexception
+        latch.trip(); // note: state-not-followed
     }
 
     public static final class Socket {
@@ -126,15 +126,15 @@ public final class Own {
         private final OutputStream out = new BufferedOutputStream(new OutputStream() {
             @Override public void write(int data) { sealed = true; }
         });
-        public void flush() throws IOException { out.flush(); } // note: state-not-followed
+        public void flush() throws IOException { out.write(1); out.flush(); }
         public void append() { if (sealed) throw new IllegalStateException(); }
     }
 
     static void anotherLibrarysObjectMayCallBack() throws IOException {
         Log log = new Log();
         log.append();
-        log.flush();
-        log.append(); // note: own-log-sealed
+        log.flush(); // cause
+        log.append(); // error: own-log-sealed
     }
 
     public static final class Once {
@@ -145,8 +145,8 @@ public final class Own {
         }
     }
 
-    static void stateInACollectionIsNotFollowed() {
-        new Once().give(); // note: state-not-followed
+    static void stateInACollectionIsFollowed() {
+        new Once().give(); // proved
     }
 
     public static final class Feed {
@@ -194,9 +194,9 @@ public final class Own {
 
     static void aKeptCallbackMayChangeItsKeeper() {
         Alarm alarm = new Alarm();
-        alarm.set(alarm::toggle); // note: changed-by-callback
-        alarm.ring();
-        alarm.test(); // note: own-alarm-off
+        alarm.set(alarm::toggle);
+        alarm.ring(); // cause
+        alarm.test(); // error: own-alarm-off
     }
 
     public static final class Twin {
@@ -258,7 +258,7 @@ public final class Own {
     public static final class Sink {
         private final Tap tap = new Tap();
         public static Tap tapOf(Sink sink) { return sink.tap; }
-        public void fill() { tap.pour(); } // note: own-tap-dry
+        public void fill() { tap.pour(); }
     }
 
     static void aHelperThatAStaticMethodGivesAwayIsNotOwned() {
@@ -269,13 +269,13 @@ public final class Own {
 
     public static final class Bath {
         public final Tap tap = new Tap();
-        public void fill() { tap.pour(); } // not-checked
+        public void fill() { tap.pour(); } // note: own-tap-dry
     }
 
     static void norIsOneInAPublicField() {
         Bath bath = new Bath();
         bath.tap.close();
-        bath.fill(); // note: own-tap-dry
+        bath.fill(); // note: state-not-followed
     }
 
     public static final class Draft {
@@ -297,7 +297,7 @@ public final class Own {
     }
 
     static void anIllegalStateCountsWhateverIsTested() {
-        new Mutex().unlock(); // note: state-not-followed
+        new Mutex().unlock(); // error: may-throw-illegalstateexception
     }
 
     public static final class Job {

@@ -28,7 +28,7 @@ public final class Tests {
 
     static void norAfterACallback() {
         Shop shop = new Shop();
-        shop.serve(shop::shut); // note: state-not-followed
+        shop.serve(shop::shut);
     }
 
     public static final class Queue {
@@ -38,8 +38,8 @@ public final class Tests {
         public void take() { require(!closed); require(!items.isEmpty()); }
     }
 
-    static void aTestThatIsFollowedDoesNotHideOneThatIsNot() {
-        new Queue().take(); // note: state-not-followed
+    static void aFirstTestDoesNotHideASecond() {
+        new Queue().take(); // error: may-throw-illegalstateexception
     }
 
     public static final class Motor {
@@ -94,7 +94,7 @@ public final class Tests {
     }
 
     static void aTestWithoutArgumentsIsOneOfState() {
-        new Pile().top(); // note: state-not-followed
+        new Pile().top(); // error: tests-pile-sizeiszero
     }
 
     public static final class Vault {
@@ -126,6 +126,6 @@ public final class Tests {
     static void aTestMayBeInEitherOfTwoHelpers() {
         Plane plane = new Plane();
         plane.strike();
-        plane.thrust(false); // note: may-throw-illegalstateexception
+        plane.thrust(false); // note: tests-plane-dead
     }
 }

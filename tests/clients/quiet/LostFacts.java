@@ -71,7 +71,7 @@ public final class LostFacts {
 
     static void aWrapperPassesTheAnswerOn(Cursor source) {
         Once once = new Once(source);
-        while (once.hasNext()) once.next(); // note: lostfacts-once-not-hasnext
+        while (once.hasNext()) once.next(); // note: lostfacts-once-norest
     }
 
     static void putsAKeyThatIsThere(Map<String, Integer> counts) {

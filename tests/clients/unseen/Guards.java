@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Methods with a guard that is followed, and a second one that is not. */
+/** Methods with a plain guard, and a second one in a helper. */
 public final class Guards {
     private Guards() { }
 
@@ -48,15 +48,15 @@ public final class Guards {
     }
 
     static void aCheckedExceptionForAnEmptyList() throws IOException {
-        new Batch().send(); // note: state-not-followed
+        new Batch().send(); // error: guards-batch-sizeiszero
     }
 
     static void aCheckedExceptionForACounter() throws IOException {
-        new Batch().pay(); // note: state-not-followed
+        new Batch().pay(); // error: may-throw-ioexception
     }
 
     static void theListItselfThrows() {
-        new Batch().first(); // note: state-not-followed
+        new Batch().first(); // error: guards-batch-sizeiszero
     }
 
     static void theOptionalItselfThrows() {

@@ -39,7 +39,7 @@ final class Strangers {
     int onOneBranch(boolean urgent) {
         Queue<Integer> usual = new LinkedList<>();
         usual.add(1);
-        return (urgent ? new PriorityQueue<Integer>() : usual).remove(); // note: may-throw-nosuchelementexception
+        return (urgent ? new PriorityQueue<Integer>() : usual).remove(); // note: state-not-followed
     }
 
     int oneLambdaTwice() {

@@ -39,8 +39,8 @@ public final class Threads {
     static int filledByAWorker() throws InterruptedException {
         LinkedList<Integer> results = new LinkedList<>();
         Thread worker = new Thread(() -> results.add(1));
-        worker.start(); // note: thread-not-threadstatusiszero
-        worker.join(); // note: state-not-followed
+        worker.start();
+        worker.join();
         return results.removeFirst(); // note: linkedlist-empty
     }
 
@@ -53,7 +53,7 @@ public final class Threads {
 
     static void waitsInAClassOfItsOwn() throws InterruptedException {
         Mailbox mailbox = new Mailbox();
-        new Thread(mailbox::put).start(); // note: thread-not-threadstatusiszero
+        new Thread(mailbox::put).start();
         mailbox.await();
         mailbox.take(); // note: threads-mailbox-not-full
     }

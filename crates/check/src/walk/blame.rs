@@ -99,10 +99,14 @@ impl Walk<'_, '_> {
             verdict.passes_on_made |= !is_fatal && is_made;
             verdict.fails_on_made |= is_fatal && is_made && is_direct;
         }
-        // Where a program's own fields are `null` is a matter for other tools.
+        // A field that is `null` is worth a word only if it is a library's, and the program has had a hand in that.
         let is_accident = |it: &ObjectMapping| !matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident());
-        let is_own = || self.program.is_input(self.protocols.facts(heap.tracked(footprint[0]).kind).name);
-        if row.exceptions().next().is_some() && protocol.dpi.caveats.has_lone_objects && row.outcomes.iter().all(is_accident) && is_own() {
+        let is_idle = || {
+            let callee = heap.tracked(footprint[0]);
+            let is_blamed = callee.states.0[&row.objects[0].label.valuation].values().any(|it| !it.is_doubt());
+            self.program.is_input(self.protocols.facts(callee.kind).name) || !is_blamed && callee.states.0.len() > 1
+        };
+        if row.exceptions().next().is_some() && protocol.dpi.caveats.has_lone_objects && row.outcomes.iter().all(is_accident) && is_idle() {
             return self.own_verdict().into_iter().for_each(|verdict| verdict.unproved = true);
         }
         for (number, exception) in row.exceptions().enumerate() {

@@ -60,7 +60,6 @@ impl<'a> Machine<'a> {
         };
         let code = target.and_then(|target| Some((target, self.body(target)?)));
         let code = code.filter(|&(target, body)| self.is_worth_a_step(&state, target, body, &arguments));
-        if TRACE.as_deref() == self.now.stack.first().map(|it| it.method.name.as_str()) { eprintln!("{:w$}{} {} {} {:?}", "", if code.is_some() {">"} else {"skip"}, target.map_or(method, |it| it.reference), self.spent, arguments.iter().map(|it| format!("{:?}", it.content).replace("Reference { may_be_null:", "").replace("Number(Range", "")).collect_vec(), w = self.now.stack.len()); }
         match code {
             Some((target, body)) => {
                 // A strategy that only throws is chosen by whatever has chosen the receiver.
@@ -128,4 +127,3 @@ impl<'a> Machine<'a> {
         }
     }
 }
-static TRACE: std::sync::LazyLock<Option<String>> = std::sync::LazyLock::new(|| std::env::var("TR").ok());

@@ -89,7 +89,7 @@ impl<'a> Machine<'a> {
         let is_lavish = self.now.stack.last().is_some_and(|it| !it.account.is_frugal) && self.allowance >= SMALL * 2;
         let is_small = body.shape.size <= SMALL && (is_lavish || cost <= CHEAP) || body.shape.size <= TINY && cost <= CHEAP_GUARD;
         let receiver = arguments.first().filter(|_| !target.flags.is_static());
-        if self.is_making(method) {
+        if self.is_making(method) || is_small && body.shape.only_throws() {
             return true;
         } else if self.class == object_class() && self.now.mode != Mode::Initializer && method.name == "<init>" {
             // With no subject, a run is only there to find the class of the result.

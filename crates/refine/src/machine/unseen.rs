@@ -71,7 +71,9 @@ impl<'a> Machine<'a> {
         let is_holder = classes.in_jdk(method.class) && Convention::Holder.applies_to(classes, method.class);
         let is_subject = |it: Value, state: &State| it.object().is_some() && it.object() == state.subject;
         let (mut run, mut kept, mut has_subject) = (0, 0, receiver.is_some_and(|it| is_subject(it, state)));
+        let mut has_holder = receiver.is_some_and(|it| it.object().is_some());
         for (value, ty) in passed {
+            has_holder |= value.object().is_some();
             let is_element = ty == Type::Reference(object_class());
             let is_array = matches!(ty, Type::Reference(class) if class.starts_with('[')) && is_data(classes, ty);
             if is_array {
@@ -104,7 +106,7 @@ impl<'a> Machine<'a> {
             self.taint(state, receiver, kept);
             ways
         });
-        self.reenter(state, run, has_subject);
+        self.reenter(state, run, has_subject || has_holder && method.name != "<init>");
         if receiver.is_none_or(|it| it.object().is_none() && !it.sources.state) {
             self.expose(state, kept);
         }
@@ -122,7 +124,7 @@ impl<'a> Machine<'a> {
         {
             return self.allocate(state, class, self.now.stack.last().map_or(0, |it| it.offset), false);
         }
-        let is_view = !is_plain(self, ty);
+        let is_view = !is_plain(self, ty) && !is_data(classes, ty);
         if let Some(helper) = receiver.and_then(Value::object).filter(|_| is_view && ways & HELPERS != 0) {
             self.leak(state, helper);
         }
@@ -151,7 +153,7 @@ impl<'a> Machine<'a> {
             }
             state.last_throw = None;
         }
-        if receiver.sources.state && !crate::kinds::is_lock(self.classes, method.class) && !(is_holder && method.result() == Some(Type::Boolean)) {
+        if receiver.sources.state && !crate::kinds::is_lock(self.classes, method.class) && !(is_holder && receiver.object().is_some() && method.result() == Some(Type::Boolean)) {
             let class = receiver.object().and_then(|it| self.class_of(it)).unwrap_or(method.class);
             self.now.run.delegations.push((receiver.alias, MethodRef { class, ..method }, !state.has_acted));
         }
@@ -204,7 +206,7 @@ impl<'a> Machine<'a> {
             self.note_loose(value);
             value.object().into_iter().for_each(|it| self.open(state, it));
         }
-        self.reenter(state, ways, false);
+        self.reenter(state, ways, true);
     }
 
     fn taint(&mut self, state: &mut State, holder: Value, ways: Ways) {
@@ -310,14 +312,14 @@ impl<'a> Machine<'a> {
     }
 
     /// Allows for all that code with these ways can do. An object that is being made gets no calls but from code that
-    /// `is_handed` it right now.
+    /// `is_handed` it, or a known object that holds it, right now.
     fn reenter(&mut self, state: &mut State, ways: Ways, is_handed: bool) {
         let (mut pending, mut done) = (ways, 0);
         while pending & !done != 0 {
             let position = (pending & !done).trailing_zeros();
             done |= 1 << position;
             let way = self.ways[position as usize];
-            if self.now.mode == Mode::Call || matches!(way, Way::As(_)) && ways >> position & 1 == 1 && is_handed {
+            if self.now.mode == Mode::Call || ways >> position & 1 == 1 && is_handed {
                 self.apply(state, way, &mut pending);
             }
         }

@@ -30,8 +30,8 @@ const ALWAYS: [(AssumptionKind, &str); 7] = [
     (
         AssumptionKind::NoReentry,
         "Code out of sight changes an object only if it is handed that object or one that holds it, and then only \
-         through the type that it gets it as, or one of the library's own. Nothing that holds an object calls it \
-         while it is being made, and no argument is the callee itself.",
+         through the type that it gets it as, or one of the library's own. A constructor that is handed a holder of \
+         an object which is being made only keeps it, and no argument is the callee itself.",
     ),
 ];
 
