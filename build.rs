@@ -16,7 +16,8 @@ fn main() -> io::Result<()> {
 /// A cached DPI is good only for the code and the models that inferred it.
 fn identify_build() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    let crates = ["support", "jvm", "dpi", "spec", "logic", "refine", "infer"].map(|name| Path::new("crates").join(name));
+    let crates =
+        ["support", "jvm", "dpi", "spec", "logic", "refine", "infer"].map(|name| Path::new("crates").join(name));
     for path in crates.into_iter().chain(["jdk-models".into(), "Cargo.lock".into()]).filter(|path| path.exists()) {
         println!("cargo::rerun-if-changed={}", path.display());
         hash_tree(&path, &mut hasher)?;

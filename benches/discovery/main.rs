@@ -19,7 +19,8 @@ const FINISHED_GOAL_PERCENT: usize = 95;
 struct Groups {
     protocols: usize,
     coarser: usize,
-    harmless: usize,
+    /// The classes with guards of which none was read.
+    unread: usize,
     skipped: usize,
 }
 
@@ -36,17 +37,17 @@ fn main() -> ExitCode {
         jdpi
     };
 
-    println!("| Input | Protocols | Made coarser | Harmless | Skipped | Cost |\n|---|--:|--:|--:|--:|--:|");
+    println!("| Input | Protocols | Made coarser | Unread | Skipped | Cost |\n|---|--:|--:|--:|--:|--:|");
     let (mut finished, mut all, mut faults) = (0, 0, Vec::new());
     let inputs = fetch(&Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/discovery"), &jars);
     for input in inputs.into_iter().chain([jdk.join("jmods/java.base.jmod")]) {
         let mut infer = jdpi("infer");
         infer.arg(&input).args(["--no-bundled", "--jdk"]).arg(&jdk).arg("--classpath").arg(jars.join("*"));
         let cost = measure(infer.arg("-o").arg(&dpis).stdout(fs::File::create(&text).unwrap()));
-        let Groups { protocols, coarser, harmless, skipped } = groups(&fs::read_to_string(&text).unwrap());
+        let Groups { protocols, coarser, unread, skipped } = groups(&fs::read_to_string(&text).unwrap());
         let name = input.file_stem().unwrap().to_str().unwrap();
-        println!("| {name} | {protocols} | {coarser} | {harmless} | {skipped} | {cost} |");
-        (finished, all) = (finished + protocols + harmless, all + protocols + harmless + skipped);
+        println!("| {name} | {protocols} | {coarser} | {unread} | {skipped} | {cost} |");
+        (finished, all) = (finished + protocols + unread, all + protocols + unread + skipped);
 
         let is_slow = TIME_GOALS.iter().any(|&(start, goal)| name.starts_with(start) && cost.seconds >= goal);
         faults.extend((is_slow || cost.megabytes >= MEMORY_GOAL_MB).then(|| format!("{name} misses its goal")));
@@ -61,13 +62,16 @@ fn main() -> ExitCode {
 
 fn groups(text: &str) -> Groups {
     let overview = || text.lines().take_while(|line| !line.starts_with("Protocol of"));
-    let number_after =
-        |start: &str| overview().find_map(|line| line.strip_prefix(start)?.split(' ').next()?.parse().ok());
-    let skipped = overview().skip_while(|&line| line != "Skipped");
+    let items = |heading: &str| {
+        let below = overview().skip_while(|&line| line != heading).skip(1);
+        let section = below.take_while(|line| line.is_empty() || line.starts_with(' '));
+        section.filter(|line| line.starts_with("  ") && !line.starts_with("   ")).count()
+    };
+    let protocols = overview().find_map(|line| line.split(' ').next()?.parse().ok());
     Groups {
-        protocols: number_after("").expect("the overview starts with a count"),
+        protocols: protocols.expect("the overview starts with a count"),
         coarser: overview().filter(|line| line.contains("(made")).count(),
-        harmless: number_after("  In ").unwrap_or(0),
-        skipped: skipped.filter(|line| line.starts_with("  ") && !line.starts_with("   ")).count(),
+        unread: items("Classes with guards of which none was read"),
+        skipped: items("Skipped"),
     }
 }

@@ -9,8 +9,8 @@ use jdpi_spec::SpecSource;
 use jdpi_support::text::printable;
 use rayon::prelude::*;
 
-use super::progress::Meter;
 use super::arguments::{Environment, Format, Infer};
+use super::progress::Meter;
 use super::{Conclusion, Failure, output};
 
 pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Conclusion, Failure> {

@@ -18,7 +18,8 @@ pub(super) struct Meter {
 
 impl Default for Meter {
     fn default() -> Meter {
-        let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {wide_msg}").expect("the template is well-formed");
+        let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {wide_msg}")
+            .expect("the template is well-formed");
         Meter { bar: ProgressBar::new(0).with_style(style), last_line: Mutex::new(Instant::now()) }
     }
 }

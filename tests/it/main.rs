@@ -15,4 +15,5 @@ mod plugins;
 mod released;
 mod repository;
 mod support;
+mod values;
 mod verify;

@@ -29,7 +29,9 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
                 Some(blamed) if is_omission => {
                     format!("without `-ea`, {} is skipped and the {class} is {is}", code(blamed.callee))
                 }
-                Some(blamed) if is_belated => format!("the {class} can be {is}, as the later test {} shows", placed(*blamed)),
+                Some(blamed) if is_belated => {
+                    format!("the {class} can be {is}, as the later test {} shows", placed(*blamed))
+                }
                 Some(blamed) if is_second => {
                     let repeated = code(callers.first().unwrap_or(&call).method);
                     format!(
@@ -97,8 +99,10 @@ pub(super) fn finding(protocols: &Protocols, call: CallSite, level: Level, alarm
         }
         Danger::Untried(class) => {
             let rule_text = "A call may fail on an object whose state is not followed.".to_owned();
-            let is_named = protocols.classes.class(class).is_ok_and(|it| it.inner_flags.unwrap_or(it.flags).is_public());
-            let class = simple_name(if is_named || protocols.classes.is_input(class) { &class } else { &call.callee.class });
+            let is_named =
+                protocols.classes.class(class).is_ok_and(|it| it.inner_flags.unwrap_or(it.flags).is_public());
+            let class =
+                simple_name(if is_named || protocols.classes.is_input(class) { &class } else { &call.callee.class });
             let message = format!("{callee} may fail on a {class} for a state that is not followed here");
             ("state-not-followed".to_owned(), rule_text, message, Some(format!("a spec for {class} may settle it")))
         }

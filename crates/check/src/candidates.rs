@@ -130,7 +130,10 @@ impl Program<'_> {
         let own = self.classes.class(class).ok().filter(|_| self.is_input(class))?;
         let base = own.superclass.filter(|&it| self.is_container(it))?;
         let kind = self.protocols.kind(base).filter(|it| !self.protocols.is_discovered(it.protocol))?;
-        let overrides = own.methods.iter().any(|it| it.reference.name != "<init>" && self.protocols.method_of(kind, it.reference).is_some());
+        let overrides = own
+            .methods
+            .iter()
+            .any(|it| it.reference.name != "<init>" && self.protocols.method_of(kind, it.reference).is_some());
         self.protocols.method_of(kind, method).filter(|_| !overrides).map(|_| kind)
     }
 
@@ -141,7 +144,12 @@ impl Program<'_> {
 
     fn find_candidates(&self, origins: &Origins, method: MethodRef) -> Vec<(Kind, Standing)> {
         let (protocols, contract) = (self.protocols, self.contract(method));
-        let receivers = || protocols.receivers(method).map(|(kind, _)| kind).filter(|it| protocols[it.protocol].fails && !protocols[it.protocol].is_stateless());
+        let receivers = || {
+            protocols
+                .receivers(method)
+                .map(|(kind, _)| kind)
+                .filter(|it| protocols[it.protocol].fails && !protocols[it.protocol].is_stateless())
+        };
         let likely = || receivers().filter(|&kind| protocols.is_likely(kind, method.class));
         if self.is_input(method.class) {
             return likely().map(|kind| (kind, Standing::Guessed)).collect();
@@ -149,7 +157,14 @@ impl Program<'_> {
         let profile = self.profile(origins);
         let fitting =
             profile.classes.iter().filter(|&&class| self.classes.is_subtype(class, method.class) != Some(false));
-        let own = fitting.map(|&class| protocols.kind(class).or_else(|| self.inherited_kind(class, method)).filter(|kind| receivers().contains(kind))).collect_vec();
+        let own = fitting
+            .map(|&class| {
+                protocols
+                    .kind(class)
+                    .or_else(|| self.inherited_kind(class, method))
+                    .filter(|kind| receivers().contains(kind))
+            })
+            .collect_vec();
         let made = receivers().filter(|kind| profile.makers.contains(&kind.protocol));
         let mut known = own.iter().flatten().copied().chain(made).unique().collect_vec();
         if contract.is_empty() {

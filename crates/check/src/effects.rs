@@ -99,11 +99,18 @@ impl Protocol<'_> {
             let ways = rows.iter().filter(leads_there).flat_map(|row| &row.methods).copied().unique().collect_vec();
             // A number or a flag among the arguments may choose the state.
             let is_told = |id: MethodId| {
-                let method = MethodRef { descriptor: Name::from(&methods[id].descriptor), class: Name::default(), name: Name::default() };
-                self.dpi.caveats.has_lone_objects && method.parameters().iter().any(|it| !matches!(it, Type::Reference(_)))
+                let method = MethodRef {
+                    descriptor: Name::from(&methods[id].descriptor),
+                    class: Name::default(),
+                    name: Name::default(),
+                };
+                self.dpi.caveats.has_lone_objects
+                    && method.parameters().iter().any(|it| !matches!(it, Type::Reference(_)))
             };
             let is_command = |&id: &MethodId| {
-                methods[id].kind == EntryKind::Instance(hazard.class) && methods[id].descriptor.ends_with(")V") && !is_told(id)
+                methods[id].kind == EntryKind::Instance(hazard.class)
+                    && methods[id].descriptor.ends_with(")V")
+                    && !is_told(id)
             };
             // A call that always leaves the state again, as a decrement leaves zero, only passes through it.
             let passes_through = |&id: &MethodId| {

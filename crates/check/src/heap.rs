@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use jdpi_dpi::Hazard;
 use jdpi_dpi::rule::{Label, MethodId, Object, Target};
 use jdpi_jvm::cfa::{Block, Lambda};
 use jdpi_jvm::classpath::{FieldRef, Name};
@@ -18,6 +19,7 @@ use super::protocol::Kind;
 use super::protocols::Protocols;
 use super::sharing::CopyOnWrite;
 use super::verdict::Cause;
+use crate::CallSite;
 
 /// A position in [`AbstractHeap::objects`].
 pub(super) type Id = usize;
@@ -138,7 +140,7 @@ pub(super) struct Tracked {
     /// The predicates that never hold of it, one to a bit.
     pub(super) ruled_out: u32,
     /// A call that has returned, and would not have with this hazard, which the object has for life or not at all.
-    pub(super) presumption: Option<(crate::CallSite, MethodId, jdpi_dpi::Hazard)>,
+    pub(super) presumption: Option<Box<(CallSite, MethodId, Hazard)>>,
 }
 
 /// A test of an object that its interface does not explain, as of its size. It may rule out any of the object's states,

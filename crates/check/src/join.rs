@@ -181,7 +181,7 @@ impl<'p> Product<'_, 'p> {
             disturbance: a.disturbance.max(b.disturbance),
             guard: if a.guard == b.guard { a.guard } else { Guard::None },
             ruled_out: a.ruled_out & b.ruled_out,
-            presumption: a.presumption.filter(|_| a.presumption == b.presumption),
+            presumption: a.presumption.clone().filter(|_| a.presumption == b.presumption),
             yielded: a.yielded.filter(|_| a.yielded == b.yielded),
         })
     }

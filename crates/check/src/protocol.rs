@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, MovesId, Object};
-use jdpi_dpi::{Dpi, Hazard, Rows, Test, subheap};
+use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, MovesId, Object, Target};
+use jdpi_dpi::{Culprit, Dpi, Hazard, Rows, Test, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
@@ -24,6 +24,9 @@ pub(super) type Shape = Vec<(Object, BTreeSet<u32>)>;
 
 /// The valuations that any number of calls can lead to, from each valuation.
 pub(super) type Reachable = BTreeMap<u32, BTreeSet<u32>>;
+
+/// A row's method, objects and arguments, and the position of one of its exceptions.
+type Failure = (MethodId, Vec<Object>, Vec<Target>, usize);
 
 #[derive(Clone, Default)]
 pub(super) struct ClassFacts {
@@ -55,8 +58,7 @@ pub(super) struct Protocol<'d> {
     /// The hazards that an object gets only from calls on others.
     pub(super) stale: Vec<Hazard>,
     pub(super) rows: Rows<'d>,
-    /// By a row's method, objects and arguments, and the position of one of its exceptions.
-    pub(super) culprits: Memo<(MethodId, Vec<Object>, Vec<jdpi_dpi::rule::Target>, usize), Vec<jdpi_dpi::Culprit>>,
+    pub(super) culprits: Memo<Failure, Vec<Culprit>>,
     pub(super) tests: Memo<Hazard, Vec<Test>>,
     /// Each object of the covering set with all that it reaches.
     pub(super) views: FxHashSet<Vec<Object>>,
@@ -118,7 +120,11 @@ impl<'d> Protocol<'d> {
     /// Whether no call changes a hazard's predicate.
     pub(super) fn is_fixed(&self, hazard: Hazard) -> bool {
         let facts = &self.classes[hazard.class];
-        !facts.has_other_writers && facts.active.iter().all(|(from, reached)| reached.iter().all(|to| (from ^ to) >> hazard.predicate & 1 == 0))
+        !facts.has_other_writers
+            && facts
+                .active
+                .iter()
+                .all(|(from, reached)| reached.iter().all(|to| (from ^ to) >> hazard.predicate & 1 == 0))
     }
 
     /// Whether its classes only have methods that always fail. Their objects need not be tracked.

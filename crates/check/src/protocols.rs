@@ -48,17 +48,7 @@ impl<'d> Protocols<'d> {
     pub(super) fn new(knowledge: Knowledge<'d>, classes: &'d ClassPath) -> Protocols<'d> {
         let (all, kinds, methods, types, unanalysed, receivers) = Default::default();
         let Knowledge { general, unproved, .. } = knowledge;
-        let mut protocols = Protocols {
-            classes,
-            all,
-            kinds,
-            methods,
-            types,
-            general,
-            unanalysed,
-            unproved,
-            receivers,
-        };
+        let mut protocols = Protocols { classes, all, kinds, methods, types, general, unanalysed, unproved, receivers };
         let with_spec = knowledge.interfaces.len() - knowledge.discovered;
         let interfaces = knowledge.interfaces.par_iter().enumerate();
         let indexed: Vec<Protocol> =
@@ -145,7 +135,8 @@ impl<'d> Protocols<'d> {
 
     /// A class that stands for all those behind a stream's public type, which share their rules.
     pub(super) fn representative(&self, method: MethodRef) -> Option<Kind> {
-        let owner = self.kinds.get(&method.class).filter(|_| Convention::Stream.applies_to(self.classes, method.class))?;
+        let owner =
+            self.kinds.get(&method.class).filter(|_| Convention::Stream.applies_to(self.classes, method.class))?;
         let behind = self.receivers(method).map(|it| it.0).filter(|it| it.protocol == owner.protocol);
         behind.min_by_key(|it| self[it.protocol].dpi.signature.classes[it.class].predicates.len())
     }
@@ -172,7 +163,8 @@ impl<'d> Protocols<'d> {
     pub(super) fn factory(&self, class: Name, method: MethodRef) -> Option<(usize, MethodId)> {
         let declaring = || self.classes.resolve_method(MethodRef { class, ..method }).map(|it| it.reference.class);
         let is_entry = |&(own, protocol, id): &Namesake| {
-            self[protocol].dpi.signature.methods[id].kind == EntryKind::Static && (own == class || Some(own) == declaring())
+            self[protocol].dpi.signature.methods[id].kind == EntryKind::Static
+                && (own == class || Some(own) == declaring())
         };
         self.namesakes(method).find(is_entry).map(|(_, protocol, id)| (protocol, id))
     }
@@ -213,7 +205,9 @@ impl<'d> Protocols<'d> {
     /// The protocols whose methods an instruction may call, with what each method can do.
     pub(super) fn callees(&self, method: MethodRef) -> impl Iterator<Item = (usize, MethodEffects)> {
         let virtuals = self.receivers(method).map(|(kind, id)| (kind.protocol, id));
-        virtuals.chain(self.method(method.class, method).or_else(|| self.factory(method.class, method))).map(|(protocol, id)| (protocol, self[protocol].effects[id]))
+        virtuals
+            .chain(self.method(method.class, method).or_else(|| self.factory(method.class, method)))
+            .map(|(protocol, id)| (protocol, self[protocol].effects[id]))
     }
 
     /// What the methods that an instruction may call can do. `None` if no interface has one.

@@ -131,7 +131,12 @@ impl Verdict {
         Some(match () {
             () if self.expected => Level::Note,
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
-            () if !alarm.cause.is_empty() || self.breached || *is_fatal && self.fails_on_made && !self.passes_on_made => Level::Warning,
+            () if !alarm.cause.is_empty()
+                || self.breached
+                || *is_fatal && self.fails_on_made && !self.passes_on_made =>
+            {
+                Level::Warning
+            }
             () => Level::Note,
         })
     }
@@ -248,7 +253,16 @@ impl Verdicts {
                 let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
                 verdict.raise_alarm(
                     false,
-                    Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_belated: false, is_second: false },
+                    Alarm {
+                        exception,
+                        danger,
+                        callers,
+                        cause,
+                        is_omission: false,
+                        suspect: None,
+                        is_belated: false,
+                        is_second: false,
+                    },
                 );
             }
             if verdict.is_link && verdict.level() == Some(Level::Note) {

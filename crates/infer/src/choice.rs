@@ -23,8 +23,8 @@ pub(crate) fn outranks(protocol: &Protocol, linked: &Dpi) -> bool {
         sure.flat_map(|row| &row.methods).unique().map(|&id| &linked.signature.methods[id])
     };
     let known = failing(false).filter(|it| it.class == class).collect_vec();
-    let is_new = |&(name, descriptor): &(&str, &str)| !known.iter().any(|it| it.name == name && it.descriptor == descriptor);
+    let is_new =
+        |&(name, descriptor): &(&str, &str)| !known.iter().any(|it| it.name == name && it.descriptor == descriptor);
     let is_root = linked.spec.name == class;
     is_root && protocol.guarded_methods().filter(is_new).count() > failing(true).count()
-        || is_root && known.is_empty() && protocol.guarded_methods().next().is_some() && failing(true).next().is_none()
 }

@@ -23,46 +23,51 @@ impl Supply<'_> {
     /// Adds a discovered interface for each class that none has yet, if the `targets` call a method of it that may fail.
     /// `indirect` are the methods that the program calls through the JDK.
     pub fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef]) {
-        let t = std::time::Instant::now();
         let discovery = Discovery::for_program(self.classes, self.cfas, targets);
         let covered: FxHashSet<Name> = self.interfaces.iter().flat_map(tracked_classes).collect();
         let Demand { roots, mut guarded, general } = discovery.demand(indirect, &covered);
         self.general = general;
 
-if std::env::var("JT").is_ok() { eprintln!("JT demand {:?} {}", t.elapsed(), roots.len()); }
         let mut proposals = discovery.linked_proposals(&roots);
         proposals.iter_mut().for_each(|proposal| proposal.guarded.retain(|it| !covered.contains(&it.method.class)));
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
-if std::env::var("JT").is_ok() { eprintln!("JT proposals {:?} {}", t.elapsed(), format!("{} own {}", proposals.len(), proposals.iter().filter(|it| self.classes.is_input(it.root())).count())); }
         let linked = self.infer_linked(&proposals).into_iter().filter_map(|group| group.result.ok());
         let linked = linked.filter(|(dpi, _)| links_objects(dpi)).collect_vec();
 
-if std::env::var("JT").is_ok() { eprintln!("JT linked {:?} {}", t.elapsed(), linked.len()); }
         let lone = Lone::new(self.classes, self.cfas, self.cache.as_ref());
         let (factories, wanted) = self.obtained(&lone, &discovery, &roots);
-if std::env::var("JT").is_ok() { eprintln!("JT factories {:?} {}", t.elapsed(), factories.len()); }
-        let is_open = |class: &Name| !covered.contains(class) && discovery.is_used(*class) && can_have_protocol(self.classes, *class) && !self.is_view(*class);
+        let is_open = |class: &Name| {
+            !covered.contains(class)
+                && discovery.is_used(*class)
+                && can_have_protocol(self.classes, *class)
+                && !self.is_view(*class)
+        };
         let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
         let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
         let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();
-if std::env::var("JT").is_ok() { eprintln!("JT protocols {:?} {}", t.elapsed(), protocols.len()); }
-        protocols.retain(|(it, _)| !linked.iter().any(|(dpi, _)| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi)));
+        protocols.retain(|(it, _)| {
+            !linked.iter().any(|(dpi, _)| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi))
+        });
         let described: FxHashSet<Name> = protocols.iter().map(|it| it.0.class).collect();
         guarded.retain(|it| it.is_on_argument || !described.contains(&it.method.class));
         let is_called = |it: &Protocol, (name, descriptor): (&str, &str)| {
             discovery.is_called(MethodRef { class: it.class, name: name.into(), descriptor: descriptor.into() })
         };
-        let (needed, idle): (Vec<_>, Vec<_>) = protocols.iter().partition(|(it, _)| match self.classes.is_input(it.class) {
-            true => it.refusing_methods().any(|method| is_called(it, method)),
-            false => it.failing_methods().any(|method| is_called(it, method)),
-        });
+        let (needed, idle): (Vec<_>, Vec<_>) =
+            protocols.iter().partition(|(it, _)| match self.classes.is_input(it.class) {
+                true => it.refusing_methods().any(|method| is_called(it, method)),
+                false => it.failing_methods().any(|method| is_called(it, method)),
+            });
         let alone = lone.interfaces(&needed.iter().map(|it| &it.0).collect_vec(), &factories);
 
-if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alone.len()); }
         self.unproved.extend(guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method));
         idle.iter().for_each(|(it, _)| self.note_unread(&it.caveats));
-        let is_cached = |dpi: &Dpi| needed.iter().all(|(it, how)| matches!(how, Provenance::Cached) || !tracked_classes(dpi).contains(&it.class));
+        let is_cached = |dpi: &Dpi| {
+            needed
+                .iter()
+                .all(|(it, how)| matches!(how, Provenance::Cached) || !tracked_classes(dpi).contains(&it.class))
+        };
         for dpi in alone {
             let provenance = if is_cached(&dpi) { Provenance::Cached } else { Provenance::Inferred };
             self.discovered += usize::from(self.add(dpi, provenance));
@@ -79,7 +84,9 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
     /// says more than its own protocol would.
     fn is_view(&self, class: Name) -> bool {
         let classes = self.classes;
-        Convention::Iterator.applies_to(classes, class) && !classes.is_input(class) && !classes.class(class).is_ok_and(is_visible)
+        Convention::Iterator.applies_to(classes, class)
+            && !classes.is_input(class)
+            && !classes.class(class).is_ok_and(is_visible)
     }
 
     /// The `roots`, the libraries' classes that the program names or gets from a factory, and the factories that it calls there.
@@ -92,7 +99,8 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
         while !methods.is_empty() || !new.is_empty() {
             new.retain(|&class| held.insert(class));
             methods.extend(new.drain(..).flat_map(|class| discovery.called_methods(class)));
-            let found = lone.factories(methods.drain(..).map(|it| it.reference).filter(|&it| asked.insert(it)).collect());
+            let found =
+                lone.factories(methods.drain(..).map(|it| it.reference).filter(|&it| asked.insert(it)).collect());
             new.extend(found.iter().flat_map(Factory::classes).filter(|&class| !classes.is_input(class)));
             Vec::extend(&mut factories, found);
         }
@@ -106,8 +114,16 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
         let needy = groups.iter().positions(Group::needs_more).collect_vec();
         let jobs = needy.iter().map(|&at| {
             let root = proposals[at].root();
-            let is_promising = Convention::Container.applies_to(self.classes, root) || groups[at].result.as_ref().is_ok_and(|it| links_objects(&it.0));
-            (&proposals[at], if is_promising && !self.classes.in_jdk(root) && !self.classes.is_input(root) { &THOROUGH } else { &QUICK })
+            let is_promising = Convention::Container.applies_to(self.classes, root)
+                || groups[at].result.as_ref().is_ok_and(|it| links_objects(&it.0));
+            (
+                &proposals[at],
+                if is_promising && !self.classes.in_jdk(root) && !self.classes.is_input(root) {
+                    &THOROUGH
+                } else {
+                    &QUICK
+                },
+            )
         });
         for (&at, group) in needy.iter().zip(self.infer_each(&jobs.collect_vec())) {
             groups[at].improve(group);
@@ -125,7 +141,11 @@ if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), alon
     /// A guard that was seen gets a note. One that code out of sight may have only keeps a call from being proved.
     pub(super) fn note_unread(&mut self, caveats: &jdpi_dpi::rule::Caveats) {
         for guard in &caveats.unread_guards {
-            let method = MethodRef { class: internal_name(&guard.class), name: Name::from(&guard.name), descriptor: Name::from(&guard.descriptor) };
+            let method = MethodRef {
+                class: internal_name(&guard.class),
+                name: Name::from(&guard.name),
+                descriptor: Name::from(&guard.descriptor),
+            };
             match &guard.exception {
                 Some(exception) => self.unanalysed.push((method, Some(internal_name(exception)))),
                 None => _ = self.unproved.insert(method),

@@ -9,9 +9,9 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, binary_name};
 
-use crate::library::Progress;
 use super::{Cache, Provenance, Stop, infer_within};
 use crate::discover::Proposal;
+use crate::library::Progress;
 use crate::summary::Budget;
 
 /// How much a group may cost. It has a try for each step, and a last one as coarse as can be.
@@ -49,13 +49,16 @@ pub struct Group {
 }
 
 /// A few groups each get a thorough try. Of many, each gets a brief one, and the smallest of those that need more a quick one.
-pub(super) fn infer_groups(classes: &ClassPath, cfas: &Cfas, proposals: &[Proposal], progress: &dyn Progress) -> Vec<Group> {
+pub(super) fn infer_groups(
+    classes: &ClassPath,
+    cfas: &Cfas,
+    proposals: &[Proposal],
+    progress: &dyn Progress,
+) -> Vec<Group> {
     let run = |jobs: Vec<(&Proposal, &Allowance)>| {
         progress.begin("groups", jobs.len());
         in_parallel(&jobs, |proposal, allowance| {
-            let t = std::time::Instant::now();
             let group = infer_group(classes, cfas, proposal.clone(), allowance);
-            if std::env::var("JT").is_ok() { eprintln!("JG {} {} {} {:?}", t.elapsed().as_millis(), group.name, proposal.calls(), group.result.as_ref().map(|it| crate::choice::links_objects(&it.0))); }
             progress.step(&group.name);
             group
         })

@@ -4,12 +4,12 @@ mod bundle;
 mod cache;
 mod choice;
 mod demand;
-mod library;
-mod lone;
 mod discover;
 mod discovered;
 mod groups;
 mod guards;
+mod library;
+mod lone;
 mod selection;
 mod shipped;
 mod summary;
@@ -21,7 +21,6 @@ pub use bundle::load_spec;
 pub use cache::Cache;
 use cranelift_entity::EntityRef;
 pub use groups::Group;
-pub use library::{Progress, discover_library};
 use jdpi_dpi::cover::{self, Unbounded};
 use jdpi_dpi::ideal::NestedGraph;
 use jdpi_dpi::rule::{ClassId, Imprecision, Reason};
@@ -30,6 +29,7 @@ use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, FieldRef, binary_name};
 use jdpi_logic::Solver;
 use jdpi_spec::{Spec, SpecError, SpecSource};
+pub use library::{Progress, discover_library};
 pub use selection::{Choice, Selection, bundled_for};
 pub use supply::{Provenance, Supply};
 
@@ -98,7 +98,9 @@ pub fn hold_against(dpi: &Dpi, classes: &ClassPath) -> Result<Option<Vec<Violati
     let source = SpecSource { name: dpi.spec.name.clone(), text: dpi.spec.text.clone() };
     if source.asks_for_values() {
         let fresh = infer(classes, &source)?;
-        return Ok((fresh.signature == dpi.signature).then(|| dpi::verify_against(dpi, &mut jdpi_refine::Table::of(&fresh))));
+        return Ok(
+            (fresh.signature == dpi.signature).then(|| dpi::verify_against(dpi, &mut jdpi_refine::Table::of(&fresh)))
+        );
     }
     with_summaries(classes, &Cfas::new(classes), &source, &Budget::unlimited(), |_, summaries| {
         (summaries.signature() == dpi.signature).then(|| dpi::verify_against(dpi, summaries))

@@ -5,14 +5,16 @@ use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type};
 use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::choice::{links_objects, outranks};
-use crate::discover::Discovery;
+use crate::discover::{Discovery, Proposal};
 use crate::groups::{Group, infer_groups};
 use crate::guards::tracked_classes;
 use crate::lone::Lone;
 use crate::supply::Provenance;
+
+const MAX_ALIKE: usize = 16;
 
 /// Hears how far a long job is.
 pub trait Progress: Sync {
@@ -22,35 +24,52 @@ pub trait Progress: Sync {
 
 /// Each class gets its own protocol first. A group of linked classes replaces those only if it fits its budget.
 pub fn discover_library(classes: &ClassPath, selected: &[Name], progress: &dyn Progress) -> Vec<Group> {
-    let t = std::time::Instant::now();
     let cfas = Cfas::new(classes);
     let lone = Lone::new(classes, &cfas, None);
     let (protocols, factories) = lone_protocols(classes, &lone, selected, progress);
-if std::env::var("JT").is_ok() { eprintln!("JT protocols {:?} {}", t.elapsed(), protocols.len()); }
     let proposals = Discovery::new(classes, &cfas).linked_proposals(selected);
-if std::env::var("JT").is_ok() { eprintln!("JT proposals {:?} {}", t.elapsed(), proposals.len()); }
+    let proposals = distinct(proposals);
     let mut linked = infer_groups(classes, &cfas, &proposals, progress);
     linked.retain(|group| group.result.as_ref().is_ok_and(|(dpi, _)| links_objects(dpi)));
-if std::env::var("JT").is_ok() { eprintln!("JT linked {:?} {}", t.elapsed(), linked.len()); }
     let interfaces = || linked.iter().filter_map(|group| Some(&group.result.as_ref().ok()?.0));
-    let is_replaced = |it: &Protocol| interfaces().any(|dpi| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi));
+    let is_replaced =
+        |it: &Protocol| interfaces().any(|dpi| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi));
     let kept = protocols.iter().filter(|it| !is_replaced(it)).collect_vec();
     let alone = lone.interfaces(&kept, &factories).into_iter();
-    let mut groups = alone.map(|dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false }).collect_vec();
-if std::env::var("JT").is_ok() { eprintln!("JT alone {:?} {}", t.elapsed(), groups.len()); }
+    let mut groups = alone
+        .map(|dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false })
+        .collect_vec();
     groups.append(&mut linked);
     groups.sort_by(|a, b| a.name.cmp(&b.name));
     groups
 }
 
+/// Of the many groups of generated code that differ only in their root, a few show the rules that link objects. The other
+/// roots keep their own protocols.
+fn distinct(mut proposals: Vec<Proposal>) -> Vec<Proposal> {
+    let mut counts: FxHashMap<Vec<Name>, usize> = FxHashMap::default();
+    proposals.retain(|proposal| {
+        let guarded = proposal.guarded.iter().filter(|it| it.method.class != proposal.root());
+        let count = counts.entry(guarded.map(|it| it.method.class).sorted().dedup().collect()).or_default();
+        *count += 1;
+        *count <= MAX_ALIKE
+    });
+    proposals
+}
+
 /// Those of the classes that clients can name or get an object of, and the factories that make such objects.
-fn lone_protocols(classes: &ClassPath, lone: &Lone, selected: &[Name], progress: &dyn Progress) -> (Vec<Protocol>, Vec<Factory>) {
-    let t = std::time::Instant::now();
+fn lone_protocols(
+    classes: &ClassPath,
+    lone: &Lone,
+    selected: &[Name],
+    progress: &dyn Progress,
+) -> (Vec<Protocol>, Vec<Factory>) {
     let is_named = |class: Name| selected.len() == 1 || classes.class(class).is_ok_and(is_visible);
     let homes: FxHashSet<_> = selected.iter().map(|&class| classes.source_of(class)).collect();
     let is_near = |class: Name| homes.contains(&classes.source_of(class));
     let mut new = selected.iter().copied().filter(|&class| is_named(class)).collect_vec();
-    let (mut held, mut asked): (FxHashSet<Name>, FxHashSet<MethodRef>) = (new.iter().copied().collect(), FxHashSet::default());
+    let (mut held, mut asked): (FxHashSet<Name>, FxHashSet<MethodRef>) =
+        (new.iter().copied().collect(), FxHashSet::default());
     let (mut protocols, mut factories): (Vec<Protocol>, Vec<Factory>) = Default::default();
     while !new.is_empty() {
         progress.begin("classes", new.len());
@@ -60,16 +79,26 @@ fn lone_protocols(classes: &ClassPath, lone: &Lone, selected: &[Name], progress:
             Some(protocol??.0).filter(|it| it.has_own_rules(classes))
         });
         protocols.par_extend(found);
-        if std::env::var("JT").is_ok() { eprintln!("JT p {:?} {}", t.elapsed(), new.len()); }
         // A method whose result is of a class without rules can still make one of a subclass that clients cannot name.
         let hidden = selected.iter().copied().filter(|&class| !is_named(class));
-        let of_interest: FxHashSet<Name> = protocols.iter().filter(|it| it.failing_methods().next().is_some()).map(|it| it.class).chain(hidden).flat_map(|it| classes.lineage(it)).collect();
-        let is_open = |ty: Name| of_interest.contains(&ty) || classes.class(ty).is_ok_and(|it| it.flags.is_abstract() && is_near(ty));
-        let is_wanted = |it: &MethodRef| is_near(it.class) && matches!(it.result(), Some(Type::Reference(ty)) if is_open(ty));
+        let of_interest: FxHashSet<Name> = protocols
+            .iter()
+            .filter(|it| it.failing_methods().next().is_some())
+            .map(|it| it.class)
+            .chain(hidden)
+            .flat_map(|it| classes.lineage(it))
+            .collect();
+        let is_open = |ty: Name| {
+            of_interest.contains(&ty) || classes.class(ty).is_ok_and(|it| it.flags.is_abstract() && is_near(ty))
+        };
+        let is_wanted =
+            |it: &MethodRef| is_near(it.class) && matches!(it.result(), Some(Type::Reference(ty)) if is_open(ty));
         let declared = new.iter().filter_map(|&class| classes.class(class).ok()).flat_map(|class| &class.methods);
-        let methods = declared.filter(|it| it.flags.is_public()).chain(new.iter().flat_map(|&class| classes.public_methods(class)));
-        let found = lone.factories(methods.map(|it| it.reference).filter(|it| is_wanted(it) && asked.insert(*it)).collect());
-        if std::env::var("JT").is_ok() { eprintln!("JT f {:?} {}", t.elapsed(), found.len()); }
+        let methods = declared
+            .filter(|it| it.flags.is_public())
+            .chain(new.iter().flat_map(|&class| classes.public_methods(class)));
+        let found =
+            lone.factories(methods.map(|it| it.reference).filter(|it| is_wanted(it) && asked.insert(*it)).collect());
         let is_hidden = |&class: &Name| classes.class(class).is_ok_and(|it| !is_visible(it)) && is_near(class);
         new = found.iter().flat_map(Factory::classes).filter(|it| is_hidden(it) && held.insert(*it)).collect();
         factories.extend(found);

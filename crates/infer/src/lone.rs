@@ -36,9 +36,11 @@ impl<'a> Lone<'a> {
 
     /// Those of these methods that make objects, in their order.
     pub(crate) fn factories(&self, methods: Vec<MethodRef>) -> Vec<Factory> {
-        let methods = methods.into_iter().filter(|&it| Factory::may_be(self.classes, it)).sorted().dedup().collect_vec();
+        let methods =
+            methods.into_iter().filter(|&it| Factory::may_be(self.classes, it)).sorted().dedup().collect_vec();
         let of_class = |methods: &[MethodRef]| {
-            let key = format!("# factories {}", methods.iter().map(|it| format!("{}{}", it.name, it.descriptor)).format(" "));
+            let key =
+                format!("# factories {}", methods.iter().map(|it| format!("{}{}", it.name, it.descriptor)).format(" "));
             let find = |classes: &ClassPath, cfas: &Cfas| {
                 let methods = methods.iter().filter_map(|&it| classes.resolve_method(it));
                 Factory::all(classes, cfas, &self.bodies, &methods.collect_vec())
@@ -74,26 +76,31 @@ impl<'a> Lone<'a> {
     pub(crate) fn of_spec(&self, source: &SpecSource) -> Result<Dpi, SpecError> {
         let (classes, (spec, _)) = (self.classes, source.resolve(self.classes)?);
         let is_own = |method: &MethodRef, class| {
-            method.class == class && classes.resolve_method(*method).is_some_and(|it| !it.flags.is_static() && !it.flags.is_public())
+            method.class == class
+                && classes.resolve_method(*method).is_some_and(|it| !it.flags.is_static() && !it.flags.is_public())
         };
         let tracked = spec.classes.par_iter().filter(|it| can_have_protocol(classes, it.name)).map(|class| {
             let called = spec.entries.iter().copied().filter(|it| is_own(it, class.name)).collect();
             let given = class.untyped.iter().map(|(name, text)| (name.clone(), text.value.trim().to_owned()));
             let predicates = Some(given.collect()).filter(|_| !source.is_partial());
-            Protocol::infer(classes, self.cfas, &self.bodies, &Request { class: class.name, called, predicates }).map_err(|text| {
-                let message = format!("the value analysis cannot follow `{text}`");
-                let help = "compare a path that the class's code uses with a constant or with another path".to_owned();
-                match class.untyped.iter().find(|it| it.1.value.trim() == text) {
-                    Some((_, text)) => source.error_at(&text.place, message, help),
-                    None => SpecError::new(message, help),
-                }
-            })
+            Protocol::infer(classes, self.cfas, &self.bodies, &Request { class: class.name, called, predicates })
+                .map_err(|text| {
+                    let message = format!("the value analysis cannot follow `{text}`");
+                    let help =
+                        "compare a path that the class's code uses with a constant or with another path".to_owned();
+                    match class.untyped.iter().find(|it| it.1.value.trim() == text) {
+                        Some((_, text)) => source.error_at(&text.place, message, help),
+                        None => SpecError::new(message, help),
+                    }
+                })
         });
         let protocols: Vec<Protocol> = tracked.collect::<Vec<_>>().into_iter().try_collect()?;
         let factories = self.factories(spec.entries.clone());
         let build = assemble(classes, &protocols.iter().collect_vec(), &factories, true).pop();
         let help = "list a class that is neither abstract, an enum nor an exception";
-        let mut dpi = build.ok_or_else(|| SpecError::new(format!("the spec `{}` has no class with objects", source.name), help))?();
+        let mut dpi = build
+            .ok_or_else(|| SpecError::new(format!("the spec `{}` has no class with objects", source.name), help))?(
+        );
         dpi.spec = jdpi_dpi::StoredSpec { name: source.short_name(), text: source.text.clone() };
         Ok(dpi)
     }

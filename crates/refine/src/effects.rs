@@ -90,7 +90,8 @@ impl Effects {
 
 impl<'a> EffectTable<'a> {
     pub(crate) fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, class: Name) -> Self {
-        let is_telling = |&ty: &Name| ty != object_class() && (!classes.in_jdk(ty) || package_of(ty) == package_of(class));
+        let is_telling =
+            |&ty: &Name| ty != object_class() && (!classes.in_jdk(ty) || package_of(ty) == package_of(class));
         let is_class = |&ty: &Name| !classes.in_jdk(ty) || classes.class(ty).is_ok_and(|it| !it.flags.is_interface());
         let types = classes.lineage(class).filter(is_telling).filter(is_class).collect();
         let (acquainted, local, whole) = Default::default();
@@ -136,10 +137,13 @@ impl<'a> EffectTable<'a> {
     }
 
     fn methods_as(&self, ty: Name) -> Vec<&'a Method> {
-        let types = self.classes.lineage(ty).filter(|&it| it != object_class()).filter_map(|it| self.classes.class(it).ok());
+        let types =
+            self.classes.lineage(ty).filter(|&it| it != object_class()).filter_map(|it| self.classes.class(it).ok());
         let is_own = self.types.contains(&ty);
-        let declared = types.flat_map(|it| &it.methods).filter(|it| !it.flags.is_static() && it.reference.name != "<init>");
-        let open = declared.filter(|it| it.flags.is_public() || is_own && !it.flags.is_private() && !it.flags.is_protected());
+        let declared =
+            types.flat_map(|it| &it.methods).filter(|it| !it.flags.is_static() && it.reference.name != "<init>");
+        let open =
+            declared.filter(|it| it.flags.is_public() || is_own && !it.flags.is_private() && !it.flags.is_protected());
         open.filter_map(|it| self.classes.select(self.class, it)).collect()
     }
 
@@ -157,7 +161,9 @@ impl<'a> EffectTable<'a> {
         let (classes, types) = (self.classes, &self.types);
         let names = || classes.class(class).is_ok_and(|it| it.pool.classes().any(|ty| types.contains(&ty)));
         let may_know = || classes.in_jdk(class) == classes.in_jdk(self.class);
-        *self.acquainted.entry(class).or_insert_with(|| classes.is_subtype(self.class, class) == Some(true) && class != object_class() || may_know() && names())
+        *self.acquainted.entry(class).or_insert_with(|| {
+            classes.is_subtype(self.class, class) == Some(true) && class != object_class() || may_know() && names()
+        })
     }
 
     fn local(&mut self, method: &'a Method) -> Rc<Local<'a>> {
@@ -180,20 +186,28 @@ impl<'a> EffectTable<'a> {
                 match *statement {
                     Statement::Constant { to, ref value } => constant = content_of(value).map(|it| (to, it)),
                     Statement::NewArray { to, .. } => array = Some(to),
-                    Statement::Invoke { to, method, .. } if matches!(model_of(method), Some(Native::Grow)) => array = to,
-                    Statement::Invoke { method, ref arguments, .. } if is_box(method.class) && method.name != "<init>" => {
+                    Statement::Invoke { to, method, .. } if matches!(model_of(method), Some(Native::Grow)) => {
+                        array = to
+                    }
+                    Statement::Invoke { method, ref arguments, .. }
+                        if is_box(method.class) && method.name != "<init>" =>
+                    {
                         let constant = previous.filter(|it| Some(&it.0) == arguments.last()).map(|it| it.1);
                         match operation(method) {
                             Some(Operation::Read) => {}
-                            Some(Operation::Write | Operation::Swap | Operation::CompareAndSet { .. }) => in_boxes.push((method.class, constant)),
+                            Some(Operation::Write | Operation::Swap | Operation::CompareAndSet { .. }) => {
+                                in_boxes.push((method.class, constant))
+                            }
                             _ => in_boxes.push((method.class, None)),
                         }
                     }
                     Statement::CheckCast { .. } => array = fresh,
                     Statement::GetField { field, .. } | Statement::PutField { field, .. } => {
-                        let may_be_own = self.is_own(field.class) || classes.is_subtype(field.class, self.class) == Some(true);
+                        let may_be_own =
+                            self.is_own(field.class) || classes.is_subtype(field.class, self.class) == Some(true);
                         let Some(field) = may_be_own.then(|| classes.resolve_field(field)).flatten() else { continue };
-                        if matches!(*statement, Statement::PutField { value, .. } if fresh == Some(value) && method.reference.name != "<init>") {
+                        if matches!(*statement, Statement::PutField { value, .. } if fresh == Some(value) && method.reference.name != "<init>")
+                        {
                             effects.renewed.push(field.reference);
                         } else if let Statement::PutField { value, .. } = *statement {
                             let stored = previous.filter(|it| it.0 == value).map(|it| it.1);
@@ -212,22 +226,27 @@ impl<'a> EffectTable<'a> {
             }
         }
         for (dispatch, callee) in cfa.calls() {
-            may_refuse |= dispatch == Dispatch::Static && callee.descriptor.starts_with("(Z") && callee.result().is_none();
+            may_refuse |=
+                dispatch == Dispatch::Static && callee.descriptor.starts_with("(Z") && callee.result().is_none();
             let is_virtual = matches!(dispatch, Dispatch::Virtual | Dispatch::Interface);
-            let makes_another = callee.name == "<init>" && self.is_own(callee.class) && method.reference.name != "<init>";
+            let makes_another =
+                callee.name == "<init>" && self.is_own(callee.class) && method.reference.name != "<init>";
             if self.types.contains(&callee.class) || is_inside && self.is_own(callee.class) {
                 let resolved = classes.resolve_method(callee).filter(|_| !makes_another);
-                callees.extend(resolved.and_then(|it| if is_virtual { classes.select(self.class, it) } else { Some(it) }));
+                callees
+                    .extend(resolved.and_then(|it| if is_virtual { classes.select(self.class, it) } else { Some(it) }));
             } else if self.is_acquainted(callee.class) {
                 callees.extend(classes.resolve_method(callee));
             }
         }
         for &field in effects.uses.iter().unique() {
             let stored = in_boxes.iter().filter(|it| field.ty == Type::Reference(it.0));
-            let any = |class| crate::kinds::instance_fields(classes, class).next().map(|it| Content::any(it.reference.ty, 0));
+            let any =
+                |class| crate::kinds::instance_fields(classes, class).next().map(|it| Content::any(it.reference.ty, 0));
             effects.boxed.extend(stored.filter_map(|&(class, content)| Some((field, content.or_else(|| any(class))?))));
         }
-        effects.uses = effects.uses.into_iter().unique().filter(|field| may_use(classes, method, cfa, field.ty)).collect();
+        effects.uses =
+            effects.uses.into_iter().unique().filter(|field| may_use(classes, method, cfa, field.ty)).collect();
         effects.has_guard = reads_state && may_refuse;
         (effects, callees.into_iter().unique_by(|it| it.reference).collect(), offered)
     }
@@ -236,21 +255,30 @@ impl<'a> EffectTable<'a> {
 /// Whether code has an instruction that may change an object of a type, or pass it on.
 fn may_use(classes: &ClassPath, method: &Method, cfa: &Cfa, ty: Type) -> bool {
     let Type::Reference(class) = ty else { return false };
-    let is_related = |other: Name| classes.is_subtype(class, other) != Some(false) || classes.is_subtype(other, class) != Some(false);
+    let is_related = |other: Name| {
+        classes.is_subtype(class, other) != Some(false) || classes.is_subtype(other, class) != Some(false)
+    };
     let fits = |other: Type| matches!(other, Type::Reference(other) if other != object_class() && is_related(other));
     let is_array = element_type(class).is_some();
     let uses = |statement: &Statement| match *statement {
-        Statement::ArrayStore { element, .. } => is_array && element_type(class).map(Kind::of) == Some(Kind::of(element)),
+        Statement::ArrayStore { element, .. } => {
+            is_array && element_type(class).map(Kind::of) == Some(Kind::of(element))
+        }
         Statement::PutField { field, .. } => fits(field.ty) || is_related(field.class),
         Statement::GetField { field, .. } => matches!(field.ty, Type::Reference(_)) && is_related(field.class),
         Statement::Invoke { dispatch, method, .. } => {
-            let takes = |ty| fits(ty) || is_array && ty == Type::Reference(object_class()) && dispatch == Dispatch::Static;
-            dispatch != Dispatch::Static && !is_box(method.class) && fits(Type::Reference(method.class)) || method.parameters().into_iter().any(takes)
+            let takes =
+                |ty| fits(ty) || is_array && ty == Type::Reference(object_class()) && dispatch == Dispatch::Static;
+            dispatch != Dispatch::Static && !is_box(method.class) && fits(Type::Reference(method.class))
+                || method.parameters().into_iter().any(takes)
         }
-        Statement::Lambda { ref lambda, .. } => fits(Type::Reference(lambda.target.class)) || lambda.target.parameters().into_iter().any(fits),
+        Statement::Lambda { ref lambda, .. } => {
+            fits(Type::Reference(lambda.target.class)) || lambda.target.parameters().into_iter().any(fits)
+        }
         _ => false,
     };
-    method.reference.result().is_some_and(fits) || cfa.blocks.values().flat_map(|it| &it.statements).any(|it| uses(&it.op))
+    method.reference.result().is_some_and(fits)
+        || cfa.blocks.values().flat_map(|it| &it.statements).any(|it| uses(&it.op))
 }
 
 fn content_of(constant: &Constant) -> Option<Content> {

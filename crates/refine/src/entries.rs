@@ -23,17 +23,21 @@ impl<'a> Entries<'a> {
     pub(crate) fn of(machine: &mut Machine<'a>, class: &'a Class, called: &[MethodRef]) -> Entries<'a> {
         let classes = machine.classes;
         let public = classes.public_methods(class.name).into_iter().filter(|it| it.reference.class != object_class());
-        let called = called.iter().filter_map(|&it| classes.resolve_method(it)).filter(|it| it.reference.name != "<init>");
+        let called =
+            called.iter().filter_map(|&it| classes.resolve_method(it)).filter(|it| it.reference.name != "<init>");
         let methods = public.chain(called).unique_by(|it| it.reference).collect_vec();
         let mut entries = Entries { makers: Vec::new(), methods, internal: Vec::new(), stores: Vec::new() };
         let outsiders = outsiders(machine, class);
         entries.makers = makers(machine, class, &outsiders);
         outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
         let is_own = |ty| matches!(ty, Type::Reference(ty) if ty != object_class() && classes.is_subtype(class.name, ty) == Some(true));
-        for method in class.methods.iter().filter(|it| it.flags.is_static() && it.flags.is_public() && it.reference.parameters().into_iter().any(is_own)) {
+        for method in class.methods.iter().filter(|it| {
+            it.flags.is_static() && it.flags.is_public() && it.reference.parameters().into_iter().any(is_own)
+        }) {
             entries.stores.extend(machine.effects.of(Way::Call(method.reference)).as_writes_by(class.name));
         }
-        let open = crate::kinds::instance_fields(classes, class.name).filter(|it| it.flags.is_public() && matches!(it.reference.ty, Type::Reference(_)));
+        let open = crate::kinds::instance_fields(classes, class.name)
+            .filter(|it| it.flags.is_public() && matches!(it.reference.ty, Type::Reference(_)));
         entries.stores.extend(open.map(|it| OtherWrite { field: it.reference, content: None, writer: class.name }));
         entries
     }
@@ -44,11 +48,17 @@ impl<'a> Entries<'a> {
         let is_sibling = |ty: Name| classes.is_subtype(outsider.name, ty) == Some(true);
         for named in outsider.pool.methods().filter(|it| is_own(it.class) && it.name != "<init>") {
             let Some(resolved) = classes.resolve_method(named).filter(|it| !it.flags.is_public()) else { continue };
-            let is_known = |it: &Method| self.methods.iter().chain(self.internal.iter().map(|it| &it.0)).any(|own| own.reference == it.reference);
-            let Some(method) = classes.select(class, resolved).filter(|it| !is_known(it) && !is_sibling(named.class)) else { continue };
+            let is_known = |it: &Method| {
+                self.methods.iter().chain(self.internal.iter().map(|it| &it.0)).any(|own| own.reference == it.reference)
+            };
+            let Some(method) = classes.select(class, resolved).filter(|it| !is_known(it) && !is_sibling(named.class))
+            else {
+                continue;
+            };
             let effects = machine.effects.of(Way::Call(method.reference));
             if method.flags.is_static() {
-                let takes_subject = named.parameters().into_iter().any(|ty| matches!(ty, Type::Reference(ty) if is_own(ty)));
+                let takes_subject =
+                    named.parameters().into_iter().any(|ty| matches!(ty, Type::Reference(ty) if is_own(ty)));
                 self.stores.extend(effects.as_writes_by(outsider.name).filter(|_| takes_subject));
             } else if effects.may_change() {
                 self.internal.push((method, outsider.name));
@@ -67,9 +77,15 @@ impl<'a> Entries<'a> {
 fn outsiders<'a>(machine: &Machine<'a>, class: &Class) -> Vec<&'a Class> {
     let classes = machine.classes;
     let has_members = |ty: &Name| classes.class(*ty).is_ok_and(|it| !it.flags.is_interface());
-    let types = classes.lineage(class.name).filter(|&ty| ty != object_class() && classes.in_jdk(ty) == classes.in_jdk(class.name));
+    let types = classes
+        .lineage(class.name)
+        .filter(|&ty| ty != object_class() && classes.in_jdk(ty) == classes.in_jdk(class.name));
     let users = types.filter(has_members).flat_map(|ty| {
-        classes.neighbours(ty, Relation::Names(ty)).iter().copied().filter(move |&user| package_of(user) == package_of(ty))
+        classes
+            .neighbours(ty, Relation::Names(ty))
+            .iter()
+            .copied()
+            .filter(move |&user| package_of(user) == package_of(ty))
     });
     let users = users.sorted().dedup().filter(|&user| classes.is_subtype(class.name, user) != Some(true));
     users.filter_map(|user| classes.class(user).ok()).collect()
@@ -77,13 +93,14 @@ fn outsiders<'a>(machine: &Machine<'a>, class: &Class) -> Vec<&'a Class> {
 
 /// A constructor that is not public counts only if code other than the class's own makers calls it.
 fn makers<'a>(machine: &Machine<'a>, class: &'a Class, outsiders: &[&Class]) -> Vec<&'a Method> {
-    let gives_own = |it: &Method| {
-        matches!(it.reference.result(), Some(Type::Reference(ty)) if ty != object_class() && machine.classes.is_subtype(class.name, ty) == Some(true))
-    };
+    let gives_own = |it: &Method| matches!(it.reference.result(), Some(Type::Reference(ty)) if ty != object_class() && machine.classes.is_subtype(class.name, ty) == Some(true));
     let is_factory = |it: &Method| it.flags.is_static() && !it.flags.is_private() && gives_own(it);
     let others = class.methods.iter().filter(|it| !is_factory(it) && it.reference.name != "<init>");
     let calls = others.filter_map(|it| machine.cfas.get(it).ok()).flat_map(|cfa| cfa.calls()).map(|it| it.1);
-    let calls = calls.chain(outsiders.iter().flat_map(|it| it.pool.methods())).filter(|it| it.class == class.name).collect_vec();
+    let calls = calls
+        .chain(outsiders.iter().flat_map(|it| it.pool.methods()))
+        .filter(|it| it.class == class.name)
+        .collect_vec();
     let is_maker = |it: &&Method| {
         let is_offered = it.flags.is_public() && is_visible(class);
         (it.reference.name == "<init>" || is_factory(it)) && (is_offered || calls.contains(&it.reference))

@@ -58,11 +58,26 @@ struct Explorer<'e, 'a> {
     limits: Limits,
 }
 
-pub(crate) fn explore<'a>(machine: &mut Machine<'a>, entries: &Entries<'a>, precision: Precision, limits: Limits) -> Result<Automaton, Overrun> {
+pub(crate) fn explore<'a>(
+    machine: &mut Machine<'a>,
+    entries: &Entries<'a>,
+    precision: Precision,
+    limits: Limits,
+) -> Result<Automaton, Overrun> {
     machine.reset(precision);
     let runs = vec![Vec::new(); entries.makers.len() + entries.methods.len() + entries.internal.len()];
-    let order = (0..entries.methods.len()).sorted_by_cached_key(|&at| machine.cfas.get(entries.methods[at]).map_or(0, |it| it.size())).collect();
-    let mut explorer = Explorer { machine, entries, runs, order, other_writes: entries.stores.iter().copied().collect(), grew: false, limits };
+    let order = (0..entries.methods.len())
+        .sorted_by_cached_key(|&at| machine.cfas.get(entries.methods[at]).map_or(0, |it| it.size()))
+        .collect();
+    let mut explorer = Explorer {
+        machine,
+        entries,
+        runs,
+        order,
+        other_writes: entries.stores.iter().copied().collect(),
+        grew: false,
+        limits,
+    };
     loop {
         explorer.grew = false;
         let automaton = explorer.pass()?;
@@ -84,7 +99,8 @@ impl Explorer<'_, '_> {
         }
         while let Some(cells) = automaton.states.get_index(automaton.rows.len()).cloned() {
             let from = automaton.rows.len();
-            let order = self.order.clone().into_iter().map(|at| Ok((at, self.row(&mut automaton, makers + at, &cells)?)));
+            let order =
+                self.order.clone().into_iter().map(|at| Ok((at, self.row(&mut automaton, makers + at, &cells)?)));
             let rows: Vec<(usize, Row)> = order.try_collect()?;
             automaton.rows.push(rows.into_iter().sorted_by_key(|it| it.0).map(|it| it.1).collect());
             for (position, &(_, user)) in self.entries.internal.iter().enumerate() {
@@ -107,7 +123,8 @@ impl Explorer<'_, '_> {
             return Err(Overrun::Steps);
         }
         let mut after = |changes: &Vec<_>| self.successors(automaton, cells, changes);
-        let successors = run.endings.iter().map(|it| it.changes.as_ref().map_or(Ok(smallvec![]), &mut after)).try_collect()?;
+        let successors =
+            run.endings.iter().map(|it| it.changes.as_ref().map_or(Ok(smallvec![]), &mut after)).try_collect()?;
         Ok(Row { run, successors })
     }
 
@@ -130,7 +147,10 @@ impl Explorer<'_, '_> {
     }
 
     fn is_tracked(&self, field: FieldRef) -> bool {
-        self.machine.paths.find(Path::Slot(ROOT, Slot::Field(field))).is_some_and(|it| self.machine.is_part_of_tracked(it))
+        self.machine
+            .paths
+            .find(Path::Slot(ROOT, Slot::Field(field)))
+            .is_some_and(|it| self.machine.is_part_of_tracked(it))
     }
 
     fn absorb_other_writes(&mut self) {
@@ -145,16 +165,29 @@ impl Explorer<'_, '_> {
         let (paths, field) = (&self.machine.paths, write.field);
         let change = |&path: &PathId| match paths.own_field(path) {
             Some(own) => write.content.filter(|_| own == field),
-            None => paths.closure(path).iter().any(|&it| paths.own_field(it) == Some(field)).then(|| self.machine.any_at(path)),
+            None => paths
+                .closure(path)
+                .iter()
+                .any(|&it| paths.own_field(it) == Some(field))
+                .then(|| self.machine.any_at(path)),
         };
         self.machine.precision.0.keys().map(|path| change(path).map(|it| Value::new(it, Sources::NONE))).collect()
     }
 
-    fn successors(&self, automaton: &mut Automaton, before: &[Cell], changes: &[Option<Value>]) -> Result<SmallVec<[usize; 2]>, Overrun> {
+    fn successors(
+        &self,
+        automaton: &mut Automaton,
+        before: &[Cell],
+        changes: &[Option<Value>],
+    ) -> Result<SmallVec<[usize; 2]>, Overrun> {
         let mut all = vec![Vec::with_capacity(changes.len())];
         for (position, (&path, partition)) in self.machine.precision.0.iter().enumerate() {
             let cells = match changes[position] {
-                Some(value) if value.content == Content::NULL && matches!(self.machine.paths[path], Path::Element { .. }) => smallvec![],
+                Some(value)
+                    if value.content == Content::NULL && matches!(self.machine.paths[path], Path::Element { .. }) =>
+                {
+                    smallvec![]
+                }
                 Some(value) => partition.cells(value.content),
                 None => before.get(position).copied().into_iter().collect(),
             };
@@ -180,7 +213,8 @@ impl Explorer<'_, '_> {
         let cell = |part| self.machine.positions[part].and_then(|at| earlier.get(at));
         let is_shallow = matches!(self.machine.paths[path], Path::Element { size, depth, .. }
             if matches!(cell(size), Some(Cell::Between(size)) if size.high < depth.into()));
-        let ends = |part| matches!(cell(part), Some(Cell::Absent | Cell::Null | Cell::Is(_))) || self.is_absent(part, earlier);
+        let ends =
+            |part| matches!(cell(part), Some(Cell::Absent | Cell::Null | Cell::Is(_))) || self.is_absent(part, earlier);
         is_shallow || self.machine.paths.parts(path).any(ends)
     }
 }

@@ -52,7 +52,12 @@ impl Invariant {
             may_be_null: old.may_be_null || sample.may_be_null,
             is_cleared: old.is_cleared || sample.is_cleared,
             constants: old.constants.iter().chain(new).copied().collect(),
-            helpers: old.helpers.iter().chain(sample.helpers.iter().filter(|it| !old.helpers.contains(it))).copied().collect(),
+            helpers: old
+                .helpers
+                .iter()
+                .chain(sample.helpers.iter().filter(|it| !old.helpers.contains(it)))
+                .copied()
+                .collect(),
             is_leaked: old.is_leaked || sample.is_leaked,
             may_be_subject: old.may_be_subject || sample.may_be_subject,
             may_be_other: old.may_be_other || sample.may_be_other || old.helpers.len() > MAX_HELPERS,

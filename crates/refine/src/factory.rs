@@ -54,7 +54,10 @@ enum Held {
 impl Factory {
     /// Whether a method has code, and a result that can have a protocol.
     pub fn may_be(classes: &ClassPath, method: MethodRef) -> bool {
-        let is_object = |ty| matches!(ty, Type::Reference(class) if !class.starts_with('[') && class != object_class()) && !is_data(classes, ty);
+        let is_object = |ty| {
+            matches!(ty, Type::Reference(class) if !class.starts_with('[') && class != object_class())
+                && !is_data(classes, ty)
+        };
         method.result().is_some_and(is_object) && classes.resolve_method(method).is_some_and(Method::has_code)
     }
 
@@ -71,11 +74,24 @@ impl Factory {
         let factory = |&method: &&'a Method| {
             let mut made = Vec::new();
             run(object_class(), method, false, &mut |_, run| {
-                made.extend(run.endings.into_iter().filter_map(|it| if let Exit::Makes(class) = it.exit { Some(class) } else { None }));
+                made.extend(
+                    run.endings
+                        .into_iter()
+                        .filter_map(|it| if let Exit::Makes(class) = it.exit { Some(class) } else { None }),
+                );
             });
-            let made = made.into_iter().filter(|&class| can_have_protocol(classes, class)).sorted().dedup().collect_vec();
+            let made =
+                made.into_iter().filter(|&class| can_have_protocol(classes, class)).sorted().dedup().collect_vec();
             let MethodRef { class, name, descriptor } = method.reference;
-            let mut factory = Factory { class, name, descriptor, products: Vec::new(), may_be_null: false, may_be_other: false, tested: None };
+            let mut factory = Factory {
+                class,
+                name,
+                descriptor,
+                products: Vec::new(),
+                may_be_null: false,
+                may_be_other: false,
+                tested: None,
+            };
             for &class in made.iter().filter(|_| made.len() <= MAX_PRODUCTS) {
                 run(class, method, made.len() == 1, &mut |machine, run| factory.add_products(machine, &run, &made));
             }
@@ -98,7 +114,9 @@ impl Factory {
                         let held = match (fact.range, &fact.constants[..], fact.may_be_null) {
                             (Some(range), ..) => Held::Number(range),
                             (_, [], true) if is_known && !fact.is_leaked => Held::Null,
-                            (_, [only], false) if let Some(field) = machine.constant_names.get(only) => Held::Constant(field.name),
+                            (_, [only], false) if let Some(field) = machine.constant_names.get(only) => {
+                                Held::Constant(field.name)
+                            }
                             (_, _, false) if !is_known || !fact.constants.is_empty() => Held::Present,
                             _ => return None,
                         };
@@ -108,8 +126,15 @@ impl Factory {
                         let calls = ending.calls.iter().map(|it| machine.foreign[it.0 as usize].0);
                         calls.chain(run.loose.iter().copied()).all(|it| it != crate::value::Alias::Argument(index))
                     };
-                    let wrapped = ending.stores.iter().filter_map(|&(field, index)| Some((machine.classes.distinct_name(field), index.filter(|&it| is_kept(it))?)));
-                    self.products.push(Product { class: machine.class, held: held.collect(), is_exposed: ending.is_exposed, wrapped: wrapped.collect() });
+                    let wrapped = ending.stores.iter().filter_map(|&(field, index)| {
+                        Some((machine.classes.distinct_name(field), index.filter(|&it| is_kept(it))?))
+                    });
+                    self.products.push(Product {
+                        class: machine.class,
+                        held: held.collect(),
+                        is_exposed: ending.is_exposed,
+                        wrapped: wrapped.collect(),
+                    });
                 }
                 Exit::Returns(result) if result.content == crate::value::Content::NULL => self.may_be_null = true,
                 Exit::Returns(_) => self.may_be_other = true,
@@ -125,7 +150,12 @@ impl Product {
     /// The valuations of its class that it may have.
     pub(crate) fn valuations(&self, protocol: &Protocol) -> Vec<u32> {
         let options = protocol.predicates.iter().map(|it| self.truths(&it.condition)).collect_vec();
-        let fits = |valuation: &u32| options.iter().enumerate().all(|(bit, [holds, fails])| if valuation >> bit & 1 == 1 { *holds } else { *fails });
+        let fits = |valuation: &u32| {
+            options
+                .iter()
+                .enumerate()
+                .all(|(bit, [holds, fails])| if valuation >> bit & 1 == 1 { *holds } else { *fails })
+        };
         protocol.valuations.iter().copied().filter(fits).collect()
     }
 
@@ -134,7 +164,9 @@ impl Product {
         let number = |path: &str| if let Some(&Held::Number(range)) = self.held.get(path) { Some(range) } else { None };
         let difference = condition.path.split_once(" - ").and_then(|(left, right)| number(left).zip(number(right)));
         let [passes, fails] = match (self.held.get(&condition.path), &condition.test) {
-            (None, test) if let Some((left, right)) = difference => test.on_numbers(left.plus(right.negated(), jdpi_jvm::cfa::Kind::Long)),
+            (None, test) if let Some((left, right)) = difference => {
+                test.on_numbers(left.plus(right.negated(), jdpi_jvm::cfa::Kind::Long))
+            }
             (Some(&Held::Number(range)), test) => test.on_numbers(range),
             (Some(Held::Null), test) => [*test == Test::IsNull, *test != Test::IsNull],
             (Some(_), Test::IsNull) => [false, true],

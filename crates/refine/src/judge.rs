@@ -33,7 +33,8 @@ impl Judge<'_> {
             Exit::Returns(result) => Outcome::Returns(self.returned(result.content)),
             Exit::Makes(_) => Outcome::Returns(Returned::Reference(Target::Foreign)),
             Exit::Throws { cause: Some((exception, blame)), .. } => {
-                let is_plain = self.is_plain(*exception, blame) || self.can_be_safe && !is_fatal && self.is_doubt(*exception, blame);
+                let is_plain = self.is_plain(*exception, blame)
+                    || self.can_be_safe && !is_fatal && self.is_doubt(*exception, blame);
                 let failure = || Failure {
                     exception: binary_name(*exception),
                     thrown_in: format!("{}.{}", binary_name(blame.method.class), blame.method.name),
@@ -64,10 +65,10 @@ impl Judge<'_> {
 
     fn is_meant(&self, exception: Name) -> bool {
         let has_arguments = !self.method.reference.descriptor.starts_with("()");
-        !is_error(self.classes, exception)
-            && exception != NULL_POINTER
-            && !Convention::Interference.applies_to(self.classes, exception)
-            && !(has_arguments && Convention::BadArgument.applies_to(self.classes, exception))
+        !(is_error(self.classes, exception)
+            || exception == NULL_POINTER
+            || Convention::Interference.applies_to(self.classes, exception)
+            || (has_arguments && Convention::BadArgument.applies_to(self.classes, exception)))
     }
 
     /// Whether a throw is a reason why a call cannot return.
@@ -84,7 +85,11 @@ impl Judge<'_> {
     pub(crate) fn is_managed(classes: &ClassPath, class: Name, blame: &Blame) -> bool {
         let is_own = classes.lineage(class).any(|ty| is_within(blame.method.class, ty));
         let is_check = classes.resolve_method(blame.method).is_some_and(|it| it.flags.is_static());
-        !blame.is_first && !is_own && (!is_check || blame.is_deep) && (!Convention::Container.applies_to(classes, blame.method.class) || Convention::Iterator.applies_to(classes, blame.method.class))
+        !blame.is_first
+            && !is_own
+            && (!is_check || blame.is_deep)
+            && (!Convention::Container.applies_to(classes, blame.method.class)
+                || Convention::Iterator.applies_to(classes, blame.method.class))
     }
 
     /// Whether a throw counts as a possible failure, provided that some state is free of it.
@@ -97,8 +102,10 @@ impl Judge<'_> {
     /// Whether a throw that is no failure may yet be the state's doing.
     pub(crate) fn is_unread(&self, exception: Name, blame: &Blame) -> bool {
         let has_no_arguments = self.method.reference.descriptor.starts_with("()");
-        let is_about_state = blame.sources.state || has_no_arguments && !Convention::BadArgument.applies_to(self.classes, exception);
-        let is_stale = Convention::Interference.applies_to(self.classes, exception) && Convention::Iterator.applies_to(self.classes, self.method.reference.class);
+        let is_about_state =
+            blame.sources.state || has_no_arguments && !Convention::BadArgument.applies_to(self.classes, exception);
+        let is_stale = Convention::Interference.applies_to(self.classes, exception)
+            && Convention::Iterator.applies_to(self.classes, self.method.reference.class);
         is_stale
             || self.is_meant(exception)
                 && (blame.sources.is_state_alone()

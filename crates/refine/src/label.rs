@@ -28,11 +28,16 @@ pub(crate) fn choose(machine: &Machine, automaton: &Automaton, exits: &[Vec<Vec<
         let labels = columns.fold(vec![0_u64; blocks.len()], |labels, column| {
             labels.into_iter().zip(&column.holds).map(|(label, &holds)| label << 1 | u64::from(holds)).collect()
         });
-        (0..blocks.len()).array_combinations().filter(|&[a, b]| labels[a] == labels[b] && blocks[a] != blocks[b]).count()
+        (0..blocks.len())
+            .array_combinations()
+            .filter(|&[a, b]| labels[a] == labels[b] && blocks[a] != blocks[b])
+            .count()
     };
     let mut chosen: Vec<Column> = Vec::new();
     for column in candidates(machine, automaton).into_iter().filter_map(|it| column(machine, automaton, it)) {
-        if chosen.len() < 2 * MAX_PREDICATES && confusion(&mut chosen.iter().chain([&column])) < confusion(&mut chosen.iter()) {
+        if chosen.len() < 2 * MAX_PREDICATES
+            && confusion(&mut chosen.iter().chain([&column])) < confusion(&mut chosen.iter())
+        {
             chosen.push(column);
         }
     }
@@ -53,7 +58,9 @@ fn bisimulation(automaton: &Automaton, exits: &[Vec<Vec<Exit>>]) -> Vec<usize> {
             let steps = rows.iter().zip(exits).enumerate().flat_map(|(method, (row, exits))| {
                 let endings = exits.iter().zip(&row.successors).filter(|it| *it.0 != Exit::Throws);
                 let blocks = &blocks;
-                endings.flat_map(move |(exit, after)| after.iter().map(move |&to| (method, matches!(exit, Exit::Fails(_)), blocks[to])))
+                endings.flat_map(move |(exit, after)| {
+                    after.iter().map(move |&to| (method, matches!(exit, Exit::Fails(_)), blocks[to]))
+                })
             });
             (blocks[state], steps.collect::<BTreeSet<_>>())
         });
@@ -82,16 +89,19 @@ fn candidates(machine: &Machine, automaton: &Automaton) -> Vec<Condition> {
             _ => values.chain(partition.cuts.iter().map(|&cut| Test::Below(cut))).collect(),
         };
         let is_lesser = !tested.contains(&path);
-        tests.into_iter().map(move |test| (is_lesser, Condition { path: machine.paths.text(path), test, is_negated: false }))
+        tests
+            .into_iter()
+            .map(move |test| (is_lesser, Condition { path: machine.paths.text(path), test, is_negated: false }))
     });
     each.sorted_by_key(|it| it.0).map(|it| it.1).collect()
 }
 
 /// `None` if the automaton does not decide the condition.
 pub(crate) fn column(machine: &Machine, automaton: &Automaton, condition: Condition) -> Option<Column> {
-    let (position, partition) = automaton.precision.0.iter().enumerate().find_map(|(position, (&path, partition))| {
-        (machine.paths.text(path) == condition.path).then_some((position, partition))
-    })?;
+    let (position, partition) =
+        automaton.precision.0.iter().enumerate().find_map(|(position, (&path, partition))| {
+            (machine.paths.text(path) == condition.path).then_some((position, partition))
+        })?;
     let is_named = |constant, name: &str| machine.constant_names.get(constant).is_some_and(|it| it.name == name);
     let holds = automaton.states.iter().map(|cells| {
         let passes = match (&cells[position], &condition.test) {

@@ -35,7 +35,9 @@ impl Namer<'_> {
         let message = guards.iter().find_map(|it| Some((from_message(&it.message?)?, it.value)));
         let (name, value) = match (&chosen.condition.test, observer, message) {
             _ if self.is_boxed_flag(&chosen.condition) => (camel(words(&spelled(&chosen.condition.path))), false),
-            (Test::IsSet | Test::Is(_), ..) if !chosen.condition.path.contains('.') => (described(&chosen.condition), true),
+            (Test::IsSet | Test::Is(_), ..) if !chosen.condition.path.contains('.') => {
+                (described(&chosen.condition), true)
+            }
             (_, Some((method, value)), _) => (camel(words(&method).into_iter().skip_while(|it| it == "is")), value),
             (_, _, Some(named)) => named,
             _ => (described(&chosen.condition), true),
@@ -45,7 +47,11 @@ impl Namer<'_> {
             ([], None) => "It bears on what calls do to the other predicates, or on whether they fail.".to_owned(),
             ([first, ..], _) => match guards.iter().map(|it| it.method).unique().count() - 1 {
                 0 => format!("It decides whether {} throws {}.", first.method, simple_name(first.exception)),
-                more => format!("It decides whether {} and {more} more throw {}.", first.method, simple_name(first.exception)),
+                more => format!(
+                    "It decides whether {} and {more} more throw {}.",
+                    first.method,
+                    simple_name(first.exception)
+                ),
             },
         };
         let opposite = Condition { is_negated: true, ..chosen.condition.clone() };
@@ -66,7 +72,8 @@ impl Namer<'_> {
 
     fn is_boxed_flag(&self, condition: &Condition) -> bool {
         let paths = &self.machine.paths;
-        let is_flag = |class| self.machine.classes.class(class).is_ok_and(|it| it.method("get".into(), "()Z".into()).is_some());
+        let is_flag =
+            |class| self.machine.classes.class(class).is_ok_and(|it| it.method("get".into(), "()Z".into()).is_some());
         let path = self.automaton.precision.0.keys().find(|&&it| paths.text(it) == condition.path).map(|&it| paths[it]);
         condition.test == Test::Equals(0)
             && matches!(path, Some(Path::Slot(_, Slot::Field(field))) if is_box(field.class) && is_flag(field.class))
@@ -75,12 +82,14 @@ impl Namer<'_> {
     fn guards(&self, chosen: &Column) -> Vec<Guard<'_>> {
         let failures = self.exits.iter().enumerate().flat_map(|(state, rows)| {
             rows.iter().enumerate().flat_map(move |(method, exits)| {
-                exits.iter().zip(&self.automaton.rows[state][method].run.endings).filter_map(move |pair| match (pair.0, &pair.1.exit) {
-                    (Outcome::Fails(failure), Exit::Throws { cause: Some((_, blame)), message }) => {
-                        let is_about = self.machine.paths.text(blame.sources.path?) == chosen.condition.path;
-                        is_about.then_some(((method, &failure.exception, *message), chosen.holds[state]))
+                exits.iter().zip(&self.automaton.rows[state][method].run.endings).filter_map(move |pair| {
+                    match (pair.0, &pair.1.exit) {
+                        (Outcome::Fails(failure), Exit::Throws { cause: Some((_, blame)), message }) => {
+                            let is_about = self.machine.paths.text(blame.sources.path?) == chosen.condition.path;
+                            is_about.then_some(((method, &failure.exception, *message), chosen.holds[state]))
+                        }
+                        _ => None,
                     }
-                    _ => None,
                 })
             })
         });
@@ -100,7 +109,9 @@ impl Namer<'_> {
             let answers = self.exits.iter().enumerate().flat_map(|(state, rows)| {
                 let endings = rows[position].iter().zip(&self.automaton.rows[state][position].successors);
                 endings.filter(|it| *it.0 != Outcome::Throws).map(move |(exit, after)| match *exit {
-                    Outcome::Returns(Returned::Boolean(answer)) if after[..] == [state] => Some(answer == chosen.holds[state]),
+                    Outcome::Returns(Returned::Boolean(answer)) if after[..] == [state] => {
+                        Some(answer == chosen.holds[state])
+                    }
                     _ => None,
                 })
             });

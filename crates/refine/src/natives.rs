@@ -32,9 +32,14 @@ pub(crate) enum Operation {
     Read,
     Write,
     Swap,
-    CompareAndSet { is_weak: bool },
+    CompareAndSet {
+        is_weak: bool,
+    },
     /// Without a `step`, it adds its argument.
-    Add { step: Option<i64>, gives_sum: bool },
+    Add {
+        step: Option<i64>,
+        gives_sum: bool,
+    },
     Update,
 }
 
@@ -79,10 +84,29 @@ pub(crate) fn operation(method: MethodRef) -> Option<Operation> {
 impl Natives {
     fn read(document: &Node) -> Checked<Natives> {
         document.check_format(1)?;
-        let keys = ["format", "handles", "accessors", "boxes", "operations", "grows", "copies", "constants", "unset", "raises", "refuses"];
-        let [_, handles, accessors, boxes, operations, grows, copies, constants, unset, raises, refuses] = document.record(keys)?;
+        let keys = [
+            "format",
+            "handles",
+            "accessors",
+            "boxes",
+            "operations",
+            "grows",
+            "copies",
+            "constants",
+            "unset",
+            "raises",
+            "refuses",
+        ];
+        let [_, handles, accessors, boxes, operations, grows, copies, constants, unset, raises, refuses] =
+            document.record(keys)?;
         let mut natives = Natives::default();
-        let lists = [(handles, Native::Handle), (grows, Native::Grow), (copies, Native::Copy), (constants, Native::Constant), (unset, Native::Unset)];
+        let lists = [
+            (handles, Native::Handle),
+            (grows, Native::Grow),
+            (copies, Native::Copy),
+            (constants, Native::Constant),
+            (unset, Native::Unset),
+        ];
         for (list, native) in lists {
             natives.methods.extend(texts(list)?.iter().map(|it| (method(it), native.clone())));
         }

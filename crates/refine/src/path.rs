@@ -21,7 +21,11 @@ pub(crate) enum Path {
     Root,
     Slot(PathId, Slot),
     /// `array[size - depth]`
-    Element { array: PathId, size: PathId, depth: u8 },
+    Element {
+        array: PathId,
+        size: PathId,
+        depth: u8,
+    },
     Difference(PathId, PathId),
 }
 

@@ -80,7 +80,9 @@ impl Partition {
             Target::Nothing => smallvec![],
             Target::Object(object) if self.constants.contains(&object) => smallvec![Cell::Is(object)],
             Target::Object(_) => smallvec![Cell::Other],
-            Target::Unknown(_) => self.constants.iter().copied().map(Cell::Is).chain([Cell::Other]).collect_vec().into(),
+            Target::Unknown(_) => {
+                self.constants.iter().copied().map(Cell::Is).chain([Cell::Other]).collect_vec().into()
+            }
         };
         cells.extend(may_be_null.then_some(Cell::Null));
         cells

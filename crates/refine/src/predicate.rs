@@ -48,7 +48,9 @@ impl Test {
 impl Condition {
     /// The two sides, if the path is a difference that is compared with zero.
     pub(crate) fn operands(&self) -> Option<(&str, &str)> {
-        self.path.split_once(" - ").filter(|_| !self.path.ends_with(']') && matches!(self.test, Test::Equals(0) | Test::Below(0 | 1)))
+        self.path
+            .split_once(" - ")
+            .filter(|_| !self.path.ends_with(']') && matches!(self.test, Test::Equals(0) | Test::Below(0 | 1)))
     }
 
     /// The readings of a condition as it is printed. A name on the right is a constant or a path.

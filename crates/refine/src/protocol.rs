@@ -60,7 +60,11 @@ impl Protocol {
     /// Whether it has a failure or a guard that was not read, other than those which it inherits from the JDK.
     pub fn has_own_rules(&self, classes: &ClassPath) -> bool {
         let is_own = |(name, descriptor): (&str, &str)| {
-            let method = classes.resolve_method(MethodRef { class: self.class, name: name.into(), descriptor: descriptor.into() });
+            let method = classes.resolve_method(MethodRef {
+                class: self.class,
+                name: name.into(),
+                descriptor: descriptor.into(),
+            });
             method.is_some_and(|it| classes.in_jdk(it.reference.class) == classes.in_jdk(self.class))
         };
         let unread = self.caveats.unread_guards.iter().filter(|it| it.exception.is_some());
@@ -74,7 +78,9 @@ impl Protocol {
 
     /// Those that can fail on purpose, and not just for a field that is `null`.
     pub fn refusing_methods(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.methods_where(|rows| rows.iter().copied().flatten().any(|it| matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident())))
+        self.methods_where(|rows| {
+            rows.iter().copied().flatten().any(|it| matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident()))
+        })
     }
 
     /// Those that fail in one state and return in another.
@@ -83,7 +89,10 @@ impl Protocol {
     }
 
     fn methods_where(&self, test: fn(&[&[ObjectMapping]]) -> bool) -> impl Iterator<Item = (&str, &str)> {
-        let methods = self.methods.iter().filter(move |it| test(&it.rows.values().map(|&at| &self.outcomes[at][..]).collect::<Vec<_>>()));
+        let methods = self
+            .methods
+            .iter()
+            .filter(move |it| test(&it.rows.values().map(|&at| &self.outcomes[at][..]).collect::<Vec<_>>()));
         methods.map(|it| (&*it.signature.name, &*it.signature.descriptor))
     }
 }

@@ -141,8 +141,12 @@ impl Range {
             return Range::exactly(result);
         }
         let corners = |op: fn(i64, i64) -> Option<i64>| {
-            let [a, b, c, d] =
-                [op(self.low, other.low)?, op(self.low, other.high)?, op(self.high, other.low)?, op(self.high, other.high)?];
+            let [a, b, c, d] = [
+                op(self.low, other.low)?,
+                op(self.low, other.high)?,
+                op(self.high, other.low)?,
+                op(self.high, other.high)?,
+            ];
             Some(Range::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d)))
         };
         let is_natural = self.low >= 0 && other.low >= 0;
@@ -153,7 +157,9 @@ impl Range {
             BinaryOp::Div if other.low > 0 => corners(i64::checked_div),
             BinaryOp::Rem if is_natural => Some(Range::new(0, self.high)),
             BinaryOp::Shr | BinaryOp::UnsignedShr if self.low >= 0 => Some(Range::new(0, self.high)),
-            BinaryOp::And => [self, other].iter().filter(|it| it.low >= 0).map(|it| it.high).min().map(|it| Range::new(0, it)),
+            BinaryOp::And => {
+                [self, other].iter().filter(|it| it.low >= 0).map(|it| it.high).min().map(|it| Range::new(0, it))
+            }
             BinaryOp::Or | BinaryOp::Xor if is_natural => {
                 let ones = u64::MAX.unbounded_shr((self.high | other.high).leading_zeros()).cast_signed();
                 Some(Range::new(if op == BinaryOp::Or { self.low.max(other.low) } else { 0 }, ones))
@@ -206,7 +212,9 @@ mod tests {
     #[test]
     fn each_operation_covers_what_the_jvm_computes() {
         use BinaryOp::*;
-        for (op, (left, a), (right, b)) in iproduct!([Add, Sub, Mul, Div, Rem, Shl, Shr, UnsignedShr, And, Or, Xor], sets(), sets()) {
+        for (op, (left, a), (right, b)) in
+            iproduct!([Add, Sub, Mul, Div, Rem, Shl, Shr, UnsignedShr, And, Or, Xor], sets(), sets())
+        {
             for result in iproduct!(a, b).filter_map(|(a, b)| fold(op, Kind::Int, a, b)) {
                 assert!(Range::exactly(result).is_within(left.binary(op, Kind::Int, right)), "{a:?} {op:?} {b:?}");
             }
@@ -219,8 +227,12 @@ mod tests {
         for ((left, a), (right, b)) in iproduct!(sets(), sets()) {
             assert!(left.is_within(left.widen(right)) && right.is_within(left.widen(right)));
             for (a, b) in iproduct!(a, b) {
-                for (comparison, holds) in [(Eq, a == b), (Ne, a != b), (Lt, a < b), (Le, a <= b), (Gt, a > b), (Ge, a >= b)] {
-                    assert!(!holds || left.such_that(comparison, right).is_some_and(|it| Range::exactly(a).is_within(it)));
+                for (comparison, holds) in
+                    [(Eq, a == b), (Ne, a != b), (Lt, a < b), (Le, a <= b), (Gt, a > b), (Ge, a >= b)]
+                {
+                    assert!(
+                        !holds || left.such_that(comparison, right).is_some_and(|it| Range::exactly(a).is_within(it))
+                    );
                 }
             }
         }

@@ -11,7 +11,7 @@ use jdpi_jvm::conventions::Convention;
 use crate::entries::Entries;
 use crate::explore::{Automaton, Limits, Overrun, Row, explore};
 use crate::kinds::{is_error, is_unchecked};
-use crate::machine::{Exit, Literal, Machine, FULL, Run};
+use crate::machine::{Exit, FULL, Literal, Machine, Run};
 use crate::path::{DEEP, Path, PathId};
 use crate::precision::{Atom, Precision, Question};
 use crate::value::Content;
@@ -95,10 +95,13 @@ impl Refiner<'_, '_> {
 
     /// With nothing tracked, and with as many callees as the budget allows.
     fn first(&mut self) -> Automaton {
-        let fair = (FIRST_PASS / (self.entries.methods.len() + self.entries.internal.len()).max(1)).clamp(FULL / 16, FULL / 4);
+        let fair =
+            (FIRST_PASS / (self.entries.methods.len() + self.entries.internal.len()).max(1)).clamp(FULL / 16, FULL / 4);
         for (allowance, steps) in [(fair, BUDGET / 5), (fair / 4, BUDGET / 3), (0, usize::MAX)] {
             self.machine.allowance = allowance;
-            if let Ok(automaton) = explore(self.machine, self.entries, Precision::default(), Limits { states: 1, steps }) {
+            if let Ok(automaton) =
+                explore(self.machine, self.entries, Precision::default(), Limits { states: 1, steps })
+            {
                 return automaton;
             }
         }
@@ -110,7 +113,10 @@ impl Refiner<'_, '_> {
         let finer = steps.iter().fold(automaton.precision.clone(), |all, step| all.union(&step.2));
         let limits = match steps[0].0 {
             Need::Stack => Limits { states: MANY_STATES, steps: BUDGET / 4 },
-            Need::Guard => Limits { states: (MAX_ROWS / self.entries.methods.len().max(1)).clamp(FEW_STATES, MANY_STATES), steps: BUDGET },
+            Need::Guard => Limits {
+                states: (MAX_ROWS / self.entries.methods.len().max(1)).clamp(FEW_STATES, MANY_STATES),
+                steps: BUDGET,
+            },
             Need::Answer => Limits { states: automaton.states.len() + 2, steps: BUDGET / 32 },
             _ => Limits { states: FEW_STATES.max(automaton.states.len()), steps: BUDGET / 24 },
         };
@@ -120,7 +126,8 @@ impl Refiner<'_, '_> {
         }
         let invariant = self.machine.invariant.clone();
         let half = self.machine.spent.midpoint(limits.steps);
-        let limits = Limits { steps: if steps.len() > 1 { half.max(limits.steps * 3 / 4) } else { limits.steps }, ..limits };
+        let limits =
+            Limits { steps: if steps.len() > 1 { half.max(limits.steps * 3 / 4) } else { limits.steps }, ..limits };
         let overrun = match explore(self.machine, self.entries, finer, limits) {
             Ok(finer) => return finer,
             Err(overrun) => overrun,
@@ -150,7 +157,12 @@ impl Refiner<'_, '_> {
             match paths[part] {
                 Path::Element { array, size, depth } => {
                     finer.0.entry(size).or_default().cuts.extend(1..=i64::from(depth));
-                    finer.0.extend(paths.find(Path::Element { array, size, depth: 1 }).filter(|it| !finer.0.contains_key(it)).map(|it| (it, Default::default())));
+                    finer.0.extend(
+                        paths
+                            .find(Path::Element { array, size, depth: 1 })
+                            .filter(|it| !finer.0.contains_key(it))
+                            .map(|it| (it, Default::default())),
+                    );
                 }
                 _ if matches!(paths.ty(part), Type::Reference(_)) => _ = finer.0.entry(part).or_default(),
                 _ => {}
@@ -166,17 +178,22 @@ impl Refiner<'_, '_> {
                 Question::IsNull => {}
                 Question::Is(constant) => _ = partition.constants.insert(constant),
                 Question::Which | Question::Bits => {
-                    let named = invariant.fact.constants.iter().filter(|it| self.machine.constant_names.contains_key(it));
+                    let named =
+                        invariant.fact.constants.iter().filter(|it| self.machine.constant_names.contains_key(it));
                     partition.constants.extend(named.take(MAX_CUTS));
                     match invariant.fact.range.and_then(|it| it.members(MAX_CUTS as u64 / 2)) {
                         Some(members) => members.for_each(|it| partition.isolate(it)),
-                        None if question == Question::Bits => invariant.seen.iter().for_each(|&it| partition.isolate(it)),
+                        None if question == Question::Bits => {
+                            invariant.seen.iter().for_each(|&it| partition.isolate(it))
+                        }
                         None => {}
                     }
                 }
             }
         }
-        let is_idle = questions.iter().all(|&it| matches!(it, Question::Which | Question::Bits)) && *partition == Default::default() && invariant.fact.constants.is_empty();
+        let is_idle = questions.iter().all(|&it| matches!(it, Question::Which | Question::Bits))
+            && *partition == Default::default()
+            && invariant.fact.constants.is_empty();
         if is_idle { precision.clone() } else { finer }
     }
 
@@ -186,7 +203,11 @@ impl Refiner<'_, '_> {
         for (position, &method) in self.entries.methods.iter().enumerate() {
             let rows = automaton.rows.iter().map(|rows| &rows[position]).unique_by(|row| Rc::as_ptr(&row.run));
             let rows = rows.collect_vec();
-            let firsts = rows.iter().flat_map(|row| row.run.causes()).filter(|it| it.1.is_first).filter_map(|it| it.1.sources.path);
+            let firsts = rows
+                .iter()
+                .flat_map(|row| row.run.causes())
+                .filter(|it| it.1.is_first)
+                .filter_map(|it| it.1.sources.path);
             let firsts: BTreeSet<PathId> = firsts.collect();
             for (need, atom) in rows.into_iter().flat_map(|row| self.wanted_by(method, row, automaton)) {
                 let wish = wishes.entry(atom.path).or_default();
@@ -206,8 +227,15 @@ impl Refiner<'_, '_> {
     }
 
     fn is_declared_above(&self, method: &Method) -> bool {
-        let types = self.machine.classes.supertypes(self.machine.class).iter().filter_map(|&ty| self.machine.classes.class(ty).ok());
-        types.filter(|it| crate::kinds::is_visible(it)).any(|it| it.method(method.reference.name, method.reference.descriptor).is_some())
+        let types = self
+            .machine
+            .classes
+            .supertypes(self.machine.class)
+            .iter()
+            .filter_map(|&ty| self.machine.classes.class(ty).ok());
+        types
+            .filter(|it| crate::kinds::is_visible(it))
+            .any(|it| it.method(method.reference.name, method.reference.descriptor).is_some())
     }
 
     fn wanted_by(&self, method: &Method, row: &Row, automaton: &Automaton) -> Vec<(Need, Atom)> {
@@ -219,7 +247,9 @@ impl Refiner<'_, '_> {
                 continue;
             }
             if !blame.sources.state && Convention::BadState.applies_to(self.machine.classes, *exception) {
-                wanted.extend(blame.tests.iter().map(atom).filter(|&it| self.is_plain(it)).map(|it| (Need::Influence, it)));
+                wanted.extend(
+                    blame.tests.iter().map(atom).filter(|&it| self.is_plain(it)).map(|it| (Need::Influence, it)),
+                );
             }
             let mut tests = blame.tests.iter().filter(|_| blame.sources.is_state_alone()).map(atom);
             let last = blame.sources.is_undecided.then(|| tests.next()).flatten();
@@ -228,18 +258,28 @@ impl Refiner<'_, '_> {
             let is_open = !blame.sources.is_undecided && need == Need::Guard && run.returns();
             wanted.extend(tests.filter(|it| is_open && self.is_plain(*it)).take(1).map(|it| (Need::Influence, it)));
         }
-        let returning = || run.endings.iter().zip(&row.successors).filter(|it| !matches!(it.0.exit, Exit::Throws { .. }));
+        let returning =
+            || run.endings.iter().zip(&row.successors).filter(|it| !matches!(it.0.exit, Exit::Throws { .. }));
         for [(a, here), (b, there)] in returning().array_combinations() {
-            let opposed = a.tests.iter().filter(|it| here != there && b.tests.contains(&Literal { holds: !it.holds, ..**it }));
+            let opposed =
+                a.tests.iter().filter(|it| here != there && b.tests.contains(&Literal { holds: !it.holds, ..**it }));
             wanted.extend(opposed.map(atom).filter(|&it| self.is_plain(it)).take(1).map(|it| (Need::Influence, it)));
         }
         for (ending, _) in returning().filter(|it| it.1.len() > 1) {
             let copies = automaton.precision.0.iter().zip(ending.changes.iter().flatten());
             for ((&to, partition), from) in copies.filter_map(|(to, value)| Some((to, value.as_ref()?.path()?))) {
-                if from.0 != to && from.1 == 0 && !matches!(self.machine.paths[from.0], Path::Element { depth: DEEP, .. }) {
+                if from.0 != to
+                    && from.1 == 0
+                    && !matches!(self.machine.paths[from.0], Path::Element { depth: DEEP, .. })
+                {
                     let cuts = partition.cuts.iter().map(|&it| Question::Below(it));
-                    let questions = cuts.chain(partition.constants.iter().map(|&it| Question::Is(it))).chain([Question::IsNull]);
-                    let need = if matches!(self.machine.paths[from.0], Path::Element { .. }) { Need::Stack } else { Need::Influence };
+                    let questions =
+                        cuts.chain(partition.constants.iter().map(|&it| Question::Is(it))).chain([Question::IsNull]);
+                    let need = if matches!(self.machine.paths[from.0], Path::Element { .. }) {
+                        Need::Stack
+                    } else {
+                        Need::Influence
+                    };
                     wanted.extend(questions.map(|question| (need, Atom { path: from.0, question })));
                 }
             }
@@ -256,9 +296,12 @@ impl Refiner<'_, '_> {
         match () {
             () if is_error(classes, exception) || Convention::Interference.applies_to(classes, exception) => None,
             () if Convention::BadArgument.applies_to(classes, exception) => {
-                (method.reference.descriptor.starts_with("()") || atom.is_some_and(|it| self.is_plain(it))).then_some(Need::Lesser)
+                (method.reference.descriptor.starts_with("()") || atom.is_some_and(|it| self.is_plain(it)))
+                    .then_some(Need::Lesser)
             }
-            () if exception == "java/lang/NullPointerException" => atom.is_some_and(|it| self.machine.invariant[it.path].fact.is_cleared).then_some(Need::Lesser),
+            () if exception == "java/lang/NullPointerException" => {
+                atom.is_some_and(|it| self.machine.invariant[it.path].fact.is_cleared).then_some(Need::Lesser)
+            }
             () if atom.is_none_or(|it| self.is_plain(it)) => Some(Need::Guard),
             () if is_unchecked(classes, exception) => Some(Need::Position),
             () => atom.filter(|it| matches!(self.machine.paths[it.path], Path::Slot(..))).map(|_| Need::Lesser),
@@ -271,7 +314,10 @@ impl Refiner<'_, '_> {
         match (self.machine.paths[atom.path], atom.question) {
             (Path::Difference(..), _) => false,
             (Path::Element { .. }, _) => true,
-            (_, Question::IsNull | Question::Is(_) | Question::Bits | Question::Equals(-1 | 0) | Question::Below(0 | 1)) => true,
+            (
+                _,
+                Question::IsNull | Question::Is(_) | Question::Bits | Question::Equals(-1 | 0) | Question::Below(0 | 1),
+            ) => true,
             _ => range.is_none_or(|it| it.members(MAX_CUTS as u64).is_some()),
         }
     }
@@ -285,8 +331,10 @@ impl Refiner<'_, '_> {
             ending.tests.iter().map(|it| self.machine.atoms[it.atom as usize]).chain(given).collect()
         });
         let changes_state = |(from, row): (usize, &Row)| row.successors.iter().flatten().any(|&to| to != from);
-        let changing = automaton.rows.iter().enumerate().flat_map(|(from, rows)| rows.iter().map(move |row| (from, row)));
-        let written: BTreeSet<PathId> = changing.filter(|&it| changes_state(it)).flat_map(|it| &it.1.run.written).copied().collect();
+        let changing =
+            automaton.rows.iter().enumerate().flat_map(|(from, rows)| rows.iter().map(move |row| (from, row)));
+        let written: BTreeSet<PathId> =
+            changing.filter(|&it| changes_state(it)).flat_map(|it| &it.1.run.written).copied().collect();
         atoms.filter(move |atom| self.machine.paths.closure(atom.path).iter().any(|part| written.contains(part)))
     }
 }

@@ -30,7 +30,10 @@ pub(crate) struct Value {
 pub(crate) enum Content {
     /// Floating-point numbers are [`Range::ANY`].
     Number(Range),
-    Reference { may_be_null: bool, target: Target },
+    Reference {
+        may_be_null: bool,
+        target: Target,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,7 +107,8 @@ impl Content {
         match (self, other) {
             (Content::Number(own), Content::Number(range)) => Content::Number(own.meet(range).unwrap_or(range)),
             (Content::Reference { may_be_null: own, target: kept }, Content::Reference { may_be_null, target }) => {
-                let target = if matches!(target, Target::Unknown(_)) && kept != Target::Nothing { kept } else { target };
+                let target =
+                    if matches!(target, Target::Unknown(_)) && kept != Target::Nothing { kept } else { target };
                 Content::Reference { may_be_null: may_be_null && (own || target == Target::Nothing), target }
             }
             _ => self,

@@ -127,8 +127,10 @@ impl Document {
             return Err(place.mistake("the spec lists no classes", "list the classes to track under `classes:`"));
         }
         let is_of_values = analysis.map_or(Ok(false), asks_for_values)?;
-        let others = [errors, hidden, models, inside, local, guess, effort].into_iter().flatten().map(|node| &node.place);
-        let lists = drafts.iter().flat_map(|it| [&it.references, &it.invariants, &it.owns, &it.caches, &it.holds, &it.ignores]);
+        let others =
+            [errors, hidden, models, inside, local, guess, effort].into_iter().flatten().map(|node| &node.place);
+        let lists =
+            drafts.iter().flat_map(|it| [&it.references, &it.invariants, &it.owns, &it.caches, &it.holds, &it.ignores]);
         if let Some(place) = others.chain(lists.flatten().map(|text| &text.place)).next().filter(|_| is_of_values) {
             let help = "it takes only `predicates` and `entries`; remove this, or remove `analysis: values`";
             return Err(place.mistake("the value analysis has no use for this", help));

@@ -84,7 +84,12 @@ fn own_entries(name: Name, draft: &ClassDraft, names: &Names, is_of_values: bool
         is_abstract: draft.subclassed,
         references: each(&draft.references, reference)?,
         predicates: draft.predicates.iter().filter(|_| !is_of_values).filter_map(predicate).try_collect()?,
-        untyped: draft.predicates.iter().filter(|_| is_of_values).map(|(name, text)| (name.value.clone(), text.clone())).collect(),
+        untyped: draft
+            .predicates
+            .iter()
+            .filter(|_| is_of_values)
+            .map(|(name, text)| (name.value.clone(), text.clone()))
+            .collect(),
         invariants: each(&draft.invariants, condition)?,
         owns: each(&draft.owns, owned)?,
         caches: each(&draft.caches, |text| as_reference(field(text)?, text))?,
@@ -193,7 +198,9 @@ fn inherit(name: Name, listed: &[Listed], classpath: &ClassPath) -> Checked<Trac
             }
             class.predicates.push(predicate.clone());
         }
-        class.untyped.extend(lender.own.untyped.iter().filter(|_| lender.class.name == name).take(MAX_PREDICATES).cloned());
+        class
+            .untyped
+            .extend(lender.own.untyped.iter().filter(|_| lender.class.name == name).take(MAX_PREDICATES).cloned());
         class.references.extend_from_slice(&lender.own.references);
         class.invariants.extend_from_slice(&lender.own.invariants);
         class.owns.extend_from_slice(&lender.own.owns);

@@ -66,7 +66,7 @@ public final class Guards {
     static void theListIsSwapped() {
         Batch batch = new Batch();
         batch.seal();
-        batch.tag("a"); // note: state-not-followed
+        batch.tag("a"); // note: may-throw-unsupportedoperationexception
     }
 
     static void theStrategyIsSwapped() {

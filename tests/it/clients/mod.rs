@@ -212,3 +212,8 @@ fn a_call_that_relies_on_a_helper_is_not_counted_as_safe() {
 fn an_observer_of_an_exposed_object_proves_nothing() {
     assert_findings_are_where_the_comments_say("exposed");
 }
+
+#[test]
+fn findings_in_the_jdks_classes_without_a_spec() {
+    assert_findings_are_where_the_comments_say("values");
+}

@@ -100,9 +100,9 @@ fn a_loss_of_precision_is_no_certain_break() {
 
 #[test]
 fn a_run_on_a_jvm_makes_a_possible_break_certain() {
-    // The predicates do not count, so both failures stay possible. Only the first happens at once.
+    // Neither guard is read, so both failures stay possible. Only the first happens at once.
     let counting = shop(&[
-        ("/* add */", "if (Integer.bitCount(edits) * edits == 1) throw new IllegalStateException();"),
+        ("/* add */", "if (Math.sqrt(edits) == 0) throw new IllegalStateException();"),
         ("boolean locked;", "boolean locked; private int uses;"),
         ("/* open */", "if (uses * uses == 10000) throw new IllegalStateException(); uses++;"),
     ]);

@@ -67,7 +67,11 @@ impl Baseline {
     /// The same for a finding whose rule was discovered, and so may have had another name when it was accepted.
     pub(super) fn take_renamed(&mut self, fingerprint: &Fingerprint) -> bool {
         let fingerprint = fingerprint.composed();
-        self.0.iter_mut().find(|(it, count)| **count > 0 && it.is_same_but_for_rule(&fingerprint)).map(|(_, count)| *count -= 1).is_some()
+        self.0
+            .iter_mut()
+            .find(|(it, count)| **count > 0 && it.is_same_but_for_rule(&fingerprint))
+            .map(|(_, count)| *count -= 1)
+            .is_some()
     }
 
     pub(super) fn remaining(&self) -> usize {

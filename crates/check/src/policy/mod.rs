@@ -83,7 +83,8 @@ impl<'a> Triage<'a> {
 
     pub fn accept(&mut self, mut baseline: Baseline) {
         self.baselined += self.open.extract_if(.., |(_, fingerprint)| baseline.take(fingerprint)).count();
-        self.baselined += self.open.extract_if(.., |(finding, it)| finding.is_discovered && baseline.take_renamed(it)).count();
+        self.baselined +=
+            self.open.extract_if(.., |(finding, it)| finding.is_discovered && baseline.take_renamed(it)).count();
         for fingerprint in &self.below {
             baseline.take(fingerprint);
         }

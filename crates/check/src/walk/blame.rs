@@ -1,11 +1,8 @@
 //! Which earlier call gave a failing call's object its hazard.
 
 use itertools::Itertools;
-use crate::verdict::Alarm;
-use jdpi_dpi::Hazard;
-use jdpi_dpi::rule::{Exit, Label, ObjectMapping};
-use jdpi_dpi::Culprit;
-use jdpi_dpi::rule::{Mappings, MethodId};
+use jdpi_dpi::rule::{Exit, Label, Mappings, MethodId, ObjectMapping};
+use jdpi_dpi::{Culprit, Hazard};
 use jdpi_jvm::cfa::{Block, BlockData, Located, Statement};
 use jdpi_jvm::classpath::{FieldRef, Type};
 use jdpi_jvm::conventions::is_never_proved;
@@ -15,7 +12,7 @@ use super::{Certainty, Walk};
 use crate::finding::CallSite;
 use crate::heap::{AbstractHeap, Causes, Guard, Id, Standing};
 use crate::protocol::Kind;
-use crate::verdict::{Cause, Danger};
+use crate::verdict::{Alarm, Cause, Danger};
 
 /// The static field that `javac` tests before each `assert`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
@@ -56,24 +53,47 @@ impl Walk<'_, '_> {
     /// for that property, it does not know that it holds.
     pub(super) fn weigh_presumption(&mut self, heap: &mut AbstractHeap, call: LibraryCall, callee: Id) {
         let (protocol, tracked) = (&self.protocols[call.protocol], heap.tracked(callee));
-        let Some(site) = self.judged_site().filter(|_| self.stack.len() == 1 && self.delegating.is_empty()) else { return };
-        if let Some((earlier, method, hazard)) = tracked.presumption
+        let Some(site) = self.judged_site().filter(|_| self.stack.len() == 1 && self.delegating.is_empty()) else {
+            return;
+        };
+        if let Some((earlier, method, hazard)) = tracked.presumption.as_deref().copied()
             && self.stack[0].tests_result
-            && protocol.tests.get(hazard, || protocol.rows.tests(hazard).collect()).iter().any(|it| it.method == call.id)
+            && protocol
+                .tests
+                .get(hazard, || protocol.rows.tests(hazard).collect())
+                .iter()
+                .any(|it| it.method == call.id)
             && let Some(exception) = protocol.rows.of(method).iter().flat_map(|row| row.exceptions()).next()
         {
             let (exception, danger) = (exception.to_owned(), Danger::State { protocol: call.protocol, hazard });
             let (callers, cause) = (Vec::new(), vec![site]);
-            let alarm = Alarm { exception, danger, callers, cause, is_omission: false, suspect: None, is_belated: true, is_second: false };
+            let alarm = Alarm {
+                exception,
+                danger,
+                callers,
+                cause,
+                is_omission: false,
+                suspect: None,
+                is_belated: true,
+                is_second: false,
+            };
             self.found.verdicts.at(earlier).raise_alarm(false, alarm);
         }
         let is_open = |hazard: &&Hazard| {
             let has = |&valuation: &u32| hazard.is_in(Label { class: tracked.kind.class, valuation });
             let fails = protocol.rows.returning(call.id).all(|(row, _)| !hazard.is_in(row.objects[0].label));
-            fails && tracked.states.0.keys().any(has) && protocol.is_fixed(**hazard) && self.stack[0].handlers.is_empty()
+            fails
+                && tracked.states.0.keys().any(has)
+                && protocol.is_fixed(**hazard)
+                && self.stack[0].handlers.is_empty()
         };
-        if let Some(&hazard) = protocol.rows.fatal_hazards().iter().filter(|_| protocol.effects[call.id].fails).filter(is_open).min() {
-            heap.objects[callee].tracked_mut().into_iter().for_each(|it| it.presumption = Some((site, call.id, hazard)));
+        if let Some(&hazard) =
+            protocol.rows.fatal_hazards().iter().filter(|_| protocol.effects[call.id].fails).filter(is_open).min()
+        {
+            heap.objects[callee]
+                .tracked_mut()
+                .into_iter()
+                .for_each(|it| it.presumption = Some(Box::new((site, call.id, hazard))));
         }
     }
 
@@ -92,7 +112,10 @@ impl Walk<'_, '_> {
             true => Certainty::Sure,
             false => Certainty::Likely,
         };
-        let is_made = call.first == 1 && footprint.first().is_some_and(|&id| heap.tracked(id).is_original && heap.tracked(id).standing != Standing::Lenient);
+        let is_made = call.first == 1
+            && footprint
+                .first()
+                .is_some_and(|&id| heap.tracked(id).is_original && heap.tracked(id).standing != Standing::Lenient);
         let is_direct = self.stack.len() == 1 && self.trust == super::delegate::Trust::Full;
         if let Some(verdict) = self.own_verdict() {
             verdict.passes |= !is_fatal;
@@ -106,7 +129,11 @@ impl Walk<'_, '_> {
             let is_blamed = callee.states.0[&row.objects[0].label.valuation].values().any(|it| !it.is_doubt());
             self.program.is_input(self.protocols.facts(callee.kind).name) || !is_blamed && callee.states.0.len() > 1
         };
-        if row.exceptions().next().is_some() && protocol.dpi.caveats.has_lone_objects && row.outcomes.iter().all(is_accident) && is_idle() {
+        if row.exceptions().next().is_some()
+            && protocol.dpi.caveats.has_lone_objects
+            && row.outcomes.iter().all(is_accident)
+            && is_idle()
+        {
             return self.own_verdict().into_iter().for_each(|verdict| verdict.unproved = true);
         }
         for (number, exception) in row.exceptions().enumerate() {
@@ -117,7 +144,10 @@ impl Walk<'_, '_> {
                 // A call that sets a field to one constant is why it is no other.
                 let label = row.objects[position].label;
                 let is_rival = |&(&other, cause): &(&usize, &Cause)| {
-                    !hazard.value && !cause.is_doubt() && label.holds(other) && protocol.are_exclusive(label.class, other, hazard.predicate)
+                    !hazard.value
+                        && !cause.is_doubt()
+                        && label.holds(other)
+                        && protocol.are_exclusive(label.class, other, hazard.predicate)
                 };
                 let cause = causes
                     .get(&hazard.predicate)

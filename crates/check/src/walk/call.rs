@@ -20,7 +20,11 @@ impl<'p> Walk<'p, '_> {
             return Vec::new();
         }
         if dispatch == Dispatch::Static {
-            return match self.protocols.method(method.class, method).or_else(|| self.protocols.factory(method.class, method)) {
+            return match self
+                .protocols
+                .method(method.class, method)
+                .or_else(|| self.protocols.factory(method.class, method))
+            {
                 Some((protocol, id)) if self.protocols[protocol].is_stateless() => {
                     let heaps = self.call_code(heap, dispatch, method, None);
                     self.with_classes(heaps, protocol, id)

@@ -28,7 +28,8 @@ impl<'p> Walk<'p, '_> {
         let has_other_writers = protocol.classes.values().any(|facts| facts.has_other_writers);
         let is_in_charge = callee.is_none_or(|id| self.receiver(call.named, &heap.objects[id]) >= Receiver::Parameter);
         let is_unproved = is_never_proved(self.program.classes, call.named);
-        let is_temporary = self.own_call(call.named).is_some_and(|it| self.program.facts.call(it).receiver == Receiver::Temporary);
+        let is_temporary =
+            self.own_call(call.named).is_some_and(|it| self.program.facts.call(it).receiver == Receiver::Temporary);
         let is_link = is_temporary && Convention::Stream.applies_to(self.program.classes, call.named.class);
         if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails || is_unproved) {
             (verdict.checked, verdict.is_link) = (true, is_link);

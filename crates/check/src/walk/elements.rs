@@ -72,7 +72,9 @@ impl<'p> Walk<'p, '_> {
         let is_method = call.kind == EntryKind::Static && call.first == 1;
         let holder = match *exit {
             _ if is_instance => holder_of(heap),
-            Exit::Returns(Returned::Reference(Target::Object(made))) if made >= old && usage.is_holders && !is_method => {
+            Exit::Returns(Returned::Reference(Target::Object(made)))
+                if made >= old && usage.is_holders && !is_method =>
+            {
                 heap.objects[ids[made]].elements = (!heap.objects[ids[made]].shared).then(Vec::new);
                 Some(ids[made]).filter(|&id| !heap.objects[id].shared)
             }

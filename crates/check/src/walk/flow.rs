@@ -188,8 +188,10 @@ impl<'p> Walk<'p, '_> {
                 let values = (heap.top()[left.index()], right.map_or(Value::NULL, |right| heap.top()[right.index()]));
                 weigh_answers(&mut heap, true);
                 let decided = compare(&heap, comparison, values.0, values.1);
-                frame.is_once_only |=
-                    decided.is_none() && self.is_in_helper() && self.stack.iter().all(|it| !it.is_calling_back) && self.is_once_only(frame.cfa, block, left);
+                frame.is_once_only |= decided.is_none()
+                    && self.is_in_helper()
+                    && self.stack.iter().all(|it| !it.is_calling_back)
+                    && self.is_once_only(frame.cfa, block, left);
                 let ways = [(true, then), (false, otherwise)].into_iter().filter(|&(holds, _)| decided != Some(!holds));
                 for ((holds, target), mut heap) in ways.clone().zip(std::iter::repeat_n(heap, ways.count())) {
                     if values.1 == Value::NULL && matches!(comparison, Comparison::Eq | Comparison::Ne) {

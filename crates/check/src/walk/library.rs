@@ -32,7 +32,11 @@ impl<'p> Walk<'p, '_> {
     ) -> Vec<AbstractHeap<'p>> {
         let heaps = self.as_receiver(&heap, receiver, dispatch, method);
         if heaps.is_empty() {
-            let class = if let Class::Exact(class) = self.class_of(&heap.objects[receiver], method) { class } else { method.class };
+            let class = if let Class::Exact(class) = self.class_of(&heap.objects[receiver], method) {
+                class
+            } else {
+                method.class
+            };
             if let Some((protocol, id)) = self.protocols.factory(class, method) {
                 if self.protocols[protocol].is_stateless() {
                     let heaps = self.call_code(heap, dispatch, method, Some(receiver));
@@ -92,16 +96,24 @@ impl<'p> Walk<'p, '_> {
     }
 
     /// Gives the unknown results of a factory the classes that it can make.
-    pub(super) fn with_classes(&self, heaps: Vec<AbstractHeap<'p>>, protocol: usize, id: MethodId) -> Vec<AbstractHeap<'p>> {
+    pub(super) fn with_classes(
+        &self,
+        heaps: Vec<AbstractHeap<'p>>,
+        protocol: usize,
+        id: MethodId,
+    ) -> Vec<AbstractHeap<'p>> {
         let classes = self.protocols[protocol].rows.returning(id).map(|(_, outcome)| {
             Some(self.protocols.facts(Kind { protocol, class: outcome.after.first()?.label.class }).name)
         });
-        let Some(classes) = classes.unique().collect::<Option<Vec<_>>>().filter(|it| !it.is_empty()) else { return heaps };
+        let Some(classes) = classes.unique().collect::<Option<Vec<_>>>().filter(|it| !it.is_empty()) else {
+            return heaps;
+        };
         let typed = |heap: AbstractHeap<'p>| match heap.top()[0] {
             Value::Any => {
                 let made = classes.iter().map(|&class| {
                     let mut heap = heap.clone();
-                    let made = heap.add(AbstractObject { may_be_null: false, ..AbstractObject::unknown(Class::Exact(class)) });
+                    let made =
+                        heap.add(AbstractObject { may_be_null: false, ..AbstractObject::unknown(Class::Exact(class)) });
                     heap.returning(made)
                 });
                 made.collect()
@@ -119,7 +131,8 @@ impl<'p> Walk<'p, '_> {
         method: MethodRef,
     ) -> Vec<AbstractHeap<'p>> {
         let (object, dispatch) = (&heap.objects[receiver], Dispatch::Special);
-        let Some(kind) = self.protocols.kind(method.class).filter(|it| !self.protocols[it.protocol].is_stateless()) else {
+        let Some(kind) = self.protocols.kind(method.class).filter(|it| !self.protocols[it.protocol].is_stateless())
+        else {
             return self.call_code(heap, dispatch, method, None);
         };
         if method.name == "<init>" {
@@ -154,7 +167,12 @@ impl<'p> Walk<'p, '_> {
     ) -> Vec<AbstractHeap<'p>> {
         let kind = heap.tracked(receiver).kind;
         match self.protocols.method_of(kind, method) {
-            Some(id) if let Some(factory) = self.protocols.factory(self.protocols.facts(kind).name, method).filter(|it| !self.protocols[it.0].is_stateless()) => {
+            Some(id)
+                if let Some(factory) = self
+                    .protocols
+                    .factory(self.protocols.facts(kind).name, method)
+                    .filter(|it| !self.protocols[it.0].is_stateless()) =>
+            {
                 self.call_both(heap, [(kind.protocol, id), factory], method, dispatch)
             }
             Some(id) => self.call_library(heap, kind.protocol, id, method, dispatch),

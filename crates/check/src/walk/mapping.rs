@@ -9,8 +9,8 @@ use itertools::Itertools;
 use jdpi_dpi::place;
 use jdpi_dpi::rule::{EntryKind, Exit, Object, Returned, Target};
 use jdpi_jvm::cfa::Dispatch;
-use jdpi_jvm::conventions::must_be_heeded;
 use jdpi_jvm::classpath::{Type, object_class};
+use jdpi_jvm::conventions::must_be_heeded;
 
 use super::Walk;
 use super::delegate::{Trust, wrap};
@@ -53,7 +53,8 @@ impl<'p> Walk<'p, '_> {
         }
 
         let standing = footprint.iter().map(|&id| heap.tracked(id).standing).max();
-        let standing = standing.unwrap_or(if self.may_be_overridden(&heap, call) { Standing::Modelled } else { Standing::Exact });
+        let standing =
+            standing.unwrap_or(if self.may_be_overridden(&heap, call) { Standing::Modelled } else { Standing::Exact });
         let is_tentative = standing == Standing::Guessed;
         callee.into_iter().for_each(|id| self.weigh_presumption(&mut heap, call, id));
         let (is_reentered, effects) = (self.may_be_reentered(&heap, call, &footprint), protocol.effects[call.id]);
@@ -63,7 +64,8 @@ impl<'p> Walk<'p, '_> {
         let chain = (is_blamed && self.stack.iter().all(|it| !it.is_blameless)).then(|| self.cause_here(false));
         let cause = chain.filter(|_| effects.changes).map(Cause::Call);
         let drops_result = self.stack.last().is_some_and(|caller| caller.drops_result);
-        let is_neglected = drops_result && self.delegating.is_empty() && must_be_heeded(self.program.classes, call.named);
+        let is_neglected =
+            drops_result && self.delegating.is_empty() && must_be_heeded(self.program.classes, call.named);
         let mut updates: BTreeMap<Ending, Update> = BTreeMap::new();
         for &row in rows {
             let fits = footprint
@@ -121,7 +123,10 @@ impl<'p> Walk<'p, '_> {
                 purposes
                     .for_each(|&hazard| update.blame_for_purpose(cause, &heap.tracked(footprint[0]).states, hazard));
                 if is_neglected && *ending.exit == Exit::Returns(Returned::Boolean(false)) {
-                    update.blame_for_all(cause, protocol.dpi.signature.classes[heap.tracked(footprint[0]).kind.class].predicates.len());
+                    update.blame_for_all(
+                        cause,
+                        protocol.dpi.signature.classes[heap.tracked(footprint[0]).kind.class].predicates.len(),
+                    );
                 }
             }
             update.is_unread_test = self.is_test(&heap, call) && tells_nothing(ending, &updates);
@@ -223,7 +228,8 @@ impl<'p> Walk<'p, '_> {
 
         wrapped.extend(self.keep_elements(&mut heap, call, ending.exit, &ids, footprint.len()));
         // The library may keep any argument that it does not track or wrap, and what a shared object holds is shared.
-        let is_maker = call.kind == EntryKind::Static && heap.top().first().and_then(|it| it.object()).is_some_and(|id| heap.objects[id].tracked().is_none());
+        let is_maker = call.kind == EntryKind::Static
+            && heap.top().first().and_then(|it| it.object()).is_some_and(|id| heap.objects[id].tracked().is_none());
         let kept = heap.top()[if is_maker { 0 } else { call.first }..].iter().filter_map(|value| value.object());
         let kept = kept.filter(|id| !footprint.contains(id) && !wrapped.contains(id));
         let is_lost = |object: &Object| object.references.contains(&Target::Unknown);

@@ -6,9 +6,9 @@ use jdpi_jvm::classpath::{FieldRef, Name};
 use jdpi_jvm::facts::only_reads;
 
 use super::Walk;
-use super::pattern::is_consuming;
 use super::elements::{load_element, store_element};
 use super::flow::THROWABLE;
+use super::pattern::is_consuming;
 use crate::heap::{AbstractHeap, AbstractObject, Body, Cell, Class, Id, Ids, STATICS, Value};
 
 const ERROR: &str = "java/lang/Error";
@@ -71,7 +71,8 @@ impl<'p> Walk<'p, '_> {
             Statement::Invoke { dispatch, method, ref arguments, .. } => {
                 self.locate_arguments(&mut heap, dispatch, arguments);
                 let values: Vec<Value> = arguments.iter().map(|argument| heap.top()[argument.index()]).collect();
-                let (pattern, is_on_pattern) = (self.compiled(method, &values), values.first().copied().is_some_and(is_consuming));
+                let (pattern, is_on_pattern) =
+                    (self.compiled(method, &values), values.first().copied().is_some_and(is_consuming));
                 heap.frames.push(values);
                 for mut heap in self.invoke(heap, dispatch, method) {
                     if is_on_pattern && dispatch == Dispatch::Virtual {
@@ -106,7 +107,11 @@ impl<'p> Walk<'p, '_> {
         for (position, (register, &origin)) in
             arguments.iter().zip(&self.program.facts.call(call).arguments).enumerate()
         {
-            if origin.is_some() && position == 0 && dispatch != Dispatch::Static && !is_consuming(heap.top()[register.index()]) {
+            if origin.is_some()
+                && position == 0
+                && dispatch != Dispatch::Static
+                && !is_consuming(heap.top()[register.index()])
+            {
                 identify_at(heap, register.index());
             }
             heap.locate(heap.top()[register.index()], origin);

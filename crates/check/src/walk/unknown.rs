@@ -35,9 +35,13 @@ impl<'p> Walk<'p, '_> {
         let lenient = || program.contract(method).iter().map(|&kind| (kind, Standing::Lenient)).collect_vec();
         let candidates = match self.class_of(object, method) {
             Class::Exact(class) => {
-                let is_needed = |kind: Kind, id| !protocols[kind.protocol].is_stateless() || protocols[kind.protocol].effects[id].fails;
-                let is_mapped =
-                    |&kind: &Kind| protocols.method_of(kind, method).is_some_and(|id| is_needed(kind, id)) && !self.is_inside(kind.protocol);
+                let is_needed = |kind: Kind, id| {
+                    !protocols[kind.protocol].is_stateless() || protocols[kind.protocol].effects[id].fails
+                };
+                let is_mapped = |&kind: &Kind| {
+                    protocols.method_of(kind, method).is_some_and(|id| is_needed(kind, id))
+                        && !self.is_inside(kind.protocol)
+                };
                 if let Some(kind) = protocols.kind(class).filter(is_mapped) {
                     let mut heap = heap.clone();
                     if let Body::Plain { class: known, .. } = &mut heap.objects[id].body {

@@ -336,6 +336,9 @@ pub(super) struct UnreadGuard {
     pub(super) descriptor: String,
     /// What it throws. Null if the guard, if there is one, is in a helper that the class looks after, or in code that was not followed.
     pub(super) exception: Option<String>,
+    /// Whether the guard is that of an object to which the method hands the call.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) delegated: bool,
     /// Why the guard was not read.
     pub(super) text: String,
 }

@@ -188,6 +188,7 @@ fn caveats(document: &Document) -> Caveats {
             name: g.name.clone(),
             descriptor: g.descriptor.clone(),
             exception: g.exception.clone(),
+            is_delegated: g.delegated,
             text: g.text.clone(),
         }),
         has_lone_objects: document.lone_objects,

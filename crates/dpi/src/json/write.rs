@@ -38,6 +38,7 @@ pub(super) fn document(dpi: &Dpi) -> Document {
             name: g.name,
             descriptor: g.descriptor,
             exception: g.exception,
+            delegated: g.is_delegated,
             text: g.text,
         }),
         lone_objects: caveats.has_lone_objects,

@@ -85,6 +85,8 @@ pub struct UnreadGuard {
     pub descriptor: String,
     /// `None` if the guard, if there is one, is in a helper that the class looks after, or in code that was not followed.
     pub exception: Option<String>,
+    /// Whether the guard is that of an object to which the method hands the call.
+    pub is_delegated: bool,
     /// Why it was not read, as a clause.
     pub text: String,
 }

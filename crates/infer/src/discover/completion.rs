@@ -2,11 +2,10 @@
 
 use itertools::Itertools;
 use jdpi_spec::{Expr, Spec, SpecSource, TrackedClass};
-use jdpi_support::yaml::{self, Node, Value};
+use jdpi_support::yaml::{self, Node, Value, scalar};
 
 use super::naming::Predicate;
 use super::proposal::{Bounds, Member};
-use jdpi_support::yaml::scalar;
 use super::{Discovery, GroupSearch, Proposal};
 
 /// The keys of a partial spec that its completion writes anew.

@@ -48,7 +48,12 @@ impl GroupSearch<'_, '_> {
         let guesses = choice.invariants.into_iter();
         Member {
             class,
-            is_helper: node.depth == 0 && group.0.keys().map(|&owner| self.survey(owner)).any(|owner| owner.helpers.iter().any(|it| *it.1 == class && !owner.shared.contains(it.0))),
+            is_helper: node.depth == 0
+                && group
+                    .0
+                    .keys()
+                    .map(|&owner| self.survey(owner))
+                    .any(|owner| owner.helpers.iter().any(|it| *it.1 == class && !owner.shared.contains(it.0))),
             is_remote: node.is_remote || node.depth == MAX_DEPTH,
             methods: self.classes.public_methods(class).len(),
             is_subclassed: self.classes.class(class).is_ok_and(|it| it.flags.is_abstract()),

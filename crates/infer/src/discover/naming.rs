@@ -1,8 +1,8 @@
 //! Names for predicates: from a field, from a public test, from an exception's message, or from the condition.
 
 use itertools::Itertools;
-use jdpi_support::names::{camel, from_message, words};
 use jdpi_spec::{Expr, Operator, is_observer};
+use jdpi_support::names::{camel, from_message, words};
 
 use super::condition::atom;
 use super::survey::{Guard, Survey};

@@ -19,9 +19,17 @@ impl<'a> Discovery<'a> {
         // A class that adds no state to one of the others would only repeat its rules.
         let repeats = |class: &Class| {
             let base = class.superclass.filter(|it| roots.binary_search(it).is_ok() && !self.has_program());
-            class.fields.iter().all(|it| it.flags.is_static()) && base.is_some_and(|it| self.classes.class(it).is_ok_and(|it| self.can_be_tracked(it) && is_visible(it)))
+            class.fields.iter().all(|it| it.flags.is_static())
+                && base
+                    .is_some_and(|it| self.classes.class(it).is_ok_and(|it| self.can_be_tracked(it) && is_visible(it)))
         };
-        let mut proposals: Vec<Proposal> = roots.par_iter().copied().filter(|&root| !self.classes.class(root).is_ok_and(repeats)).filter_map(|root| self.propose(root)).filter(Proposal::is_linked).collect();
+        let mut proposals: Vec<Proposal> = roots
+            .par_iter()
+            .copied()
+            .filter(|&root| !self.classes.class(root).is_ok_and(repeats))
+            .filter_map(|root| self.propose(root))
+            .filter(Proposal::is_linked)
+            .collect();
         proposals.sort_by_key(|proposal| Reverse(proposal.classes().count()));
         let mut kept: Vec<Proposal> = Vec::new();
         for proposal in proposals {

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use itertools::Itertools;
-use jdpi_support::yaml::scalar;
 use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name, binary_name};
 use jdpi_spec::{Expr, MAX_PREDICATES, Operator, SpecSource, field_word};
 use jdpi_support::text::printable;
+use jdpi_support::yaml::scalar;
 
 use super::naming::Predicate;
 use super::proposal::{Member, Proposal};

@@ -40,7 +40,13 @@ impl Summaries<'_> {
             notes.iter().flat_map(|notes| &notes.imprecisions).cloned().collect();
         imprecisions.extend(self.solver_limits());
         let assumptions = self.assumptions(&notes, &significant, !other_writers.is_empty());
-        Caveats { invariants, assumptions, imprecisions: imprecisions.into_iter().collect(), other_writers, ..Caveats::default() }
+        Caveats {
+            invariants,
+            assumptions,
+            imprecisions: imprecisions.into_iter().collect(),
+            other_writers,
+            ..Caveats::default()
+        }
     }
 
     fn class_name(&self, class: ClassId) -> String {

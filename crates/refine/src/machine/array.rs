@@ -25,7 +25,10 @@ impl Machine<'_> {
                 return Value { number: 0, content: Content::any(ty, 0), ..element };
             }
             let ways = if matches!(ty, Type::Reference(_)) { self.ways_of(state, array) } else { 0 };
-            return Value::new(Content::any(ty, ways), Sources { outside: sources.outside || !sources.state, ..sources });
+            return Value::new(
+                Content::any(ty, ways),
+                Sources { outside: sources.outside || !sources.state, ..sources },
+            );
         };
         let unknown = Value::new(Content::any(ty, 0), sources);
         let stored = self.frozen.get(&object).cloned();
@@ -56,11 +59,17 @@ impl Machine<'_> {
         let stack = self.stacks().find(|stack| stack.0 == array);
         let (size, offset) = match (index.path(), stack) {
             (Some((size, offset)), _) if stack.is_none_or(|it| it.1 == size) => (size, offset),
-            (_, Some((_, size))) => (size, index.range().single()?.checked_sub(self.entry(state, size).range().single()?)?),
+            (_, Some((_, size))) => {
+                (size, index.range().single()?.checked_sub(self.entry(state, size).range().single()?)?)
+            }
             _ => return None,
         };
         let depth = u8::try_from(offset.saturating_neg().min(DEEP.into())).ok().filter(|&it| it > 0)?;
-        let path = matches!(self.paths[size], Path::Slot(_, Slot::Field(_))).then_some(Path::Element { array, size, depth })?;
+        let path = matches!(self.paths[size], Path::Slot(_, Slot::Field(_))).then_some(Path::Element {
+            array,
+            size,
+            depth,
+        })?;
         let path = self.paths.intern(path);
         if stack.is_some() && self.fact(path).0.range.is_none() {
             return Some(Value::DEAD);

@@ -18,17 +18,27 @@ type Narrowed = Option<[Content; 2]>;
 
 impl Machine<'_> {
     /// The states in which a comparison holds, and in which it does not.
-    pub(super) fn split(&mut self, state: State, comparison: Comparison, kind: Kind, a: Value, b: Value) -> [Option<State>; 2] {
+    pub(super) fn split(
+        &mut self,
+        state: State,
+        comparison: Comparison,
+        kind: Kind,
+        a: Value,
+        b: Value,
+    ) -> [Option<State>; 2] {
         let signs = [comparison, negated(comparison)];
         let (mut gap, mut ways) = (None, [None; 2]);
         let atom = if kind == Kind::Reference {
             ways = signs.map(|it| self.compare_references(&state, it == Comparison::Eq, a, b));
             self.reference_atom(a, b).or(self.reference_atom(b, a)).map(|atom| (atom, comparison == Comparison::Eq))
         } else {
-            let is_reversed = a.path().zip(b.path()).is_some_and(|(a, b)| self.paths.find(Path::Difference(b.0, a.0)).is_some());
+            let is_reversed =
+                a.path().zip(b.path()).is_some_and(|(a, b)| self.paths.find(Path::Difference(b.0, a.0)).is_some());
             let relation = if is_reversed { mirrored(comparison) } else { comparison };
-            let difference = if is_reversed { self.difference(&state, b, a, kind) } else { self.difference(&state, a, b, kind) };
-            let fits = [relation, negated(relation)].map(|it| difference.map(|gap| gap.range().such_that(it, Range::exactly(0))));
+            let difference =
+                if is_reversed { self.difference(&state, b, a, kind) } else { self.difference(&state, a, b, kind) };
+            let fits = [relation, negated(relation)]
+                .map(|it| difference.map(|gap| gap.range().such_that(it, Range::exactly(0))));
             for (way, (sign, fit)) in ways.iter_mut().zip(signs.into_iter().zip(fits)) {
                 let both = a.range().such_that(sign, b.range()).zip(b.range().such_that(mirrored(sign), a.range()));
                 *way = both.filter(|_| fit != Some(None)).map(|(a, b)| [a, b].map(Content::Number));
@@ -40,7 +50,9 @@ impl Machine<'_> {
             }
         };
         let (is_undecided, sources) = (ways.iter().all(Option::is_some), a.sources.and(b.sources));
-        let which = sources.path.filter(|_| sources.is_masked || !sources.is_computed).map(|path| (Atom { path, question: if sources.is_masked { Question::Bits } else { Question::Which } }, true));
+        let which = sources.path.filter(|_| sources.is_masked || !sources.is_computed).map(|path| {
+            (Atom { path, question: if sources.is_masked { Question::Bits } else { Question::Which } }, true)
+        });
         let atom = atom.or(which).filter(|_| is_undecided && sources.is_state_alone());
         let atom = atom.map(|(atom, sign)| (self.atoms.insert_full(atom).0 as u32, atom.path, sign));
         let mut states = match ways {
@@ -61,7 +73,12 @@ impl Machine<'_> {
                 note_test(state, Literal { atom, path, holds: sign == (side == 0) });
             }
             if sources.state || sources.outside || is_undecided {
-                state.last = Sources { is_undecided: is_undecided || sources.is_undecided, is_computed: false, is_masked: false, ..sources };
+                state.last = Sources {
+                    is_undecided: is_undecided || sources.is_undecided,
+                    is_computed: false,
+                    is_masked: false,
+                    ..sources
+                };
             }
         }
         states
@@ -77,7 +94,8 @@ impl Machine<'_> {
         if left == right {
             return Some(Value { sources, ..Value::constant(here - there) });
         }
-        let is_number = |path| matches!(self.paths[path], Path::Slot(_, slot) if matches!(slot.ty(), Type::Int | Type::Long));
+        let is_number =
+            |path| matches!(self.paths[path], Path::Slot(_, slot) if matches!(slot.ty(), Type::Int | Type::Long));
         let path = (is_number(left) && is_number(right)).then_some(Path::Difference(left, right))?;
         let path = self.paths.intern(path);
         let entry = self.entry(state, path);
@@ -95,10 +113,13 @@ impl Machine<'_> {
             let target = match (left, right) {
                 (Target::Nothing, _) | (_, Target::Nothing) => Target::Nothing,
                 _ if !self.may_be_same(state, a, b) || !self.may_be_same(state, b, a) => Target::Nothing,
-                (Target::Object(object), _) | (_, Target::Object(object)) if self.is_constant(object) => Target::Object(object),
+                (Target::Object(object), _) | (_, Target::Object(object)) if self.is_constant(object) => {
+                    Target::Object(object)
+                }
                 _ => Target::Unknown(0),
             };
-            return (may_be_null || target != Target::Nothing).then_some([Content::Reference { may_be_null, target }; 2]);
+            return (may_be_null || target != Target::Nothing)
+                .then_some([Content::Reference { may_be_null, target }; 2]);
         }
         let is_one = matches!(left, Target::Object(_)) && left == right && !a_null && !b_null;
         match (left, right) {
@@ -143,7 +164,10 @@ impl Machine<'_> {
         let sources = a.sources.and(b.sources).and(Sources { is_computed: true, is_masked, ..Sources::NONE });
         if !matches!(kind, Kind::Int | Kind::Long) {
             let is_order = matches!(op, BinaryOp::CompareLow | BinaryOp::CompareHigh);
-            return Value::new(Content::Number(if is_order { Range::new(-1, 1) } else { Range::ANY }), Sources { path: None, ..sources });
+            return Value::new(
+                Content::Number(if is_order { Range::new(-1, 1) } else { Range::ANY }),
+                Sources { path: None, ..sources },
+            );
         }
         let is_constant = |it: Value| it.range().single().is_some() && it.alias == Alias::None;
         let step = match op {
@@ -169,11 +193,13 @@ impl Machine<'_> {
     /// The state in which a reference is not `null`, and the one in which it is if that is worth following.
     pub(super) fn dereference(&mut self, mut state: State, value: Value) -> [Option<State>; 2] {
         let (may_be_null, target) = value.content.reference();
-        let path = value.path().map(|it| it.0).filter(|&path| matches!(self.paths[path], Path::Slot(_, Slot::Field(_))));
+        let path =
+            value.path().map(|it| it.0).filter(|&path| matches!(self.paths[path], Path::Slot(_, Slot::Field(_))));
         if !may_be_null {
             [Some(state), None]
         } else if path.map_or(target == Target::Nothing, |path| self.fact(path).0.is_cleared) {
-            let [null, present] = self.split(state, Comparison::Eq, Kind::Reference, value, Value::new(Content::NULL, Sources::NONE));
+            let [null, present] =
+                self.split(state, Comparison::Eq, Kind::Reference, value, Value::new(Content::NULL, Sources::NONE));
             [present, null]
         } else {
             // A field that no code is seen to set may be one that a framework or the JVM sets.

@@ -1,9 +1,9 @@
 //! Where a call goes, and whether it is worth stepping into.
 
 use itertools::Itertools;
-use smallvec::SmallVec;
 use jdpi_jvm::cfa::{Dispatch, Lambda};
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Relation, object_class};
+use smallvec::SmallVec;
 
 use super::branch::note_test;
 use super::flow::Thrown;
@@ -48,12 +48,23 @@ impl<'a> Machine<'a> {
             None => vec![receiver.and_then(|it| self.class_of(it).or_else(|| self.friend(it, method.class)))],
         };
         let targets = classes.into_iter().map(|class| self.target(dispatch, method, class));
-        let targets: SmallVec<[_; 2]> = targets.collect::<SmallVec<[_; 2]>>().into_iter().dedup_by(|a, b| a.map(|it| it.reference) == b.map(|it| it.reference)).collect();
+        let targets: SmallVec<[_; 2]> = targets
+            .collect::<SmallVec<[_; 2]>>()
+            .into_iter()
+            .dedup_by(|a, b| a.map(|it| it.reference) == b.map(|it| it.reference))
+            .collect();
         let calls = std::iter::repeat_n((state, arguments), targets.len()).zip(targets);
         calls.flat_map(|((state, arguments), target)| self.call(state, method, target, arguments, thrown)).collect()
     }
 
-    pub(super) fn call(&mut self, state: State, method: MethodRef, target: Option<&'a Method>, arguments: Vec<Value>, thrown: &mut Thrown) -> Vec<(State, Value)> {
+    pub(super) fn call(
+        &mut self,
+        state: State,
+        method: MethodRef,
+        target: Option<&'a Method>,
+        arguments: Vec<Value>,
+        thrown: &mut Thrown,
+    ) -> Vec<(State, Value)> {
         let state = match self.call_native(state, target.map_or(method, |it| it.reference), &arguments, thrown) {
             Ok(returned) => return returned,
             Err(state) => *state,
@@ -63,7 +74,9 @@ impl<'a> Machine<'a> {
         match code {
             Some((target, body)) => {
                 // A strategy that only throws is chosen by whatever has chosen the receiver.
-                let chooser = arguments.first().filter(|it| body.shape.only_throws() && !target.flags.is_static() && it.sources.state);
+                let chooser = arguments
+                    .first()
+                    .filter(|it| body.shape.only_throws() && !target.flags.is_static() && it.sources.state);
                 let state = State { last: chooser.map_or(state.last, |it| it.sources), ..state };
                 self.follow(state, target, body, &arguments, thrown)
             }
@@ -76,7 +89,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn lambda_arguments(&self, state: &State, function: ObjectId, lambda: &Lambda, passed: &[Value]) -> Option<Vec<Value>> {
+    fn lambda_arguments(
+        &self,
+        state: &State,
+        function: ObjectId,
+        lambda: &Lambda,
+        passed: &[Value],
+    ) -> Option<Vec<Value>> {
         let stored = self.frozen.get(&function).map(|it| &**it).or(state.object(function))?;
         let count = lambda.target.parameters().len() + usize::from(lambda.dispatch != Dispatch::Static);
         let captures = (0..count.checked_sub(passed.len())?).map(|position| stored.get(Slot::Capture(position)));
@@ -86,7 +105,8 @@ impl<'a> Machine<'a> {
     /// The class behind a constant through which the JDK's packages reach into the subject's class.
     fn friend(&self, constant: ObjectId, ty: Name) -> Option<Name> {
         let classes = self.classes;
-        let is_internal = matches!(self.site(constant), Site::Static(_)) && classes.in_jdk(ty) && !ty.starts_with("java");
+        let is_internal =
+            matches!(self.site(constant), Site::Static(_)) && classes.in_jdk(ty) && !ty.starts_with("java");
         let owners = classes.lineage(self.class).filter(|&it| is_internal && classes.in_jdk(it));
         let nested = owners.flat_map(|it| classes.neighbours(it, Relation::NestedIn(it))).copied();
         nested.filter(|&it| classes.is_subtype(it, ty) == Some(true)).exactly_one().ok()
@@ -103,7 +123,9 @@ impl<'a> Machine<'a> {
             let resolved = classes.resolve_method(method)?;
             let is_fixed = resolved.flags.is_private() || resolved.flags.is_final();
             match receiver {
-                _ if !is_virtual || is_fixed || classes.class(method.class).is_ok_and(|it| it.flags.is_final()) => Some(resolved),
+                _ if !is_virtual || is_fixed || classes.class(method.class).is_ok_and(|it| it.flags.is_final()) => {
+                    Some(resolved)
+                }
                 Some(class) if classes.is_subtype(class, method.class) == Some(true) => classes.select(class, resolved),
                 _ => None,
             }
@@ -112,16 +134,22 @@ impl<'a> Machine<'a> {
 
     /// Throws as a constant would that a field can hold and whose method only throws, so that refinement tells it apart.
     fn suspect_strategies(&mut self, state: &State, method: MethodRef, receiver: Value, thrown: &mut Thrown) {
-        let Some((path, _)) = receiver.path().filter(|_| matches!(receiver.target(), Target::Unknown(_))) else { return };
+        let Some((path, _)) = receiver.path().filter(|_| matches!(receiver.target(), Target::Unknown(_))) else {
+            return;
+        };
         for constant in self.fact(path).0.constants.clone() {
             let target = self.class_of(constant).and_then(|class| self.target(Dispatch::Virtual, method, Some(class)));
             let is_apart = self.precision.0.get(&path).is_some_and(|it| it.constants.contains(&constant));
-            let code = target.and_then(|it| Some((it, self.body(it)?))).filter(|it| !is_apart && it.1.shape.only_throws());
+            let code =
+                target.and_then(|it| Some((it, self.body(it)?))).filter(|it| !is_apart && it.1.shape.only_throws());
             if let Some((target, body)) = code.filter(|_| self.may_go_deeper()) {
                 let (mut state, atom) = (state.clone(), Atom { path, question: Question::Is(constant) });
                 note_test(&mut state, Literal { atom: self.atoms.insert_full(atom).0 as u32, path, holds: true });
                 state.last = crate::value::Sources { is_undecided: true, ..receiver.sources };
-                let arguments: Vec<Value> = [Value::of(constant)].into_iter().chain(method.parameters().into_iter().map(Value::unknown)).collect();
+                let arguments: Vec<Value> = [Value::of(constant)]
+                    .into_iter()
+                    .chain(method.parameters().into_iter().map(Value::unknown))
+                    .collect();
                 self.follow(state, target, body, &arguments, thrown);
             }
         }

@@ -52,16 +52,33 @@ impl<'a> Machine<'a> {
         let is_needed = self.now.mode != Mode::Call && self.now.stack.is_empty()
             || self.is_making(method)
             || self.is_near_a_store(method);
-        let allowance = if is_needed && self.allowance > 0 { if self.is_lean(method) { 4 * FULL } else if self.class == object_class() { FULL / 4 } else { FULL } } else { self.allowance };
-        let is_objects = self.classes.class(object_class()).is_ok_and(|it| it.method(method.name, method.descriptor).is_some());
-        let allowance = if is_objects && method.name != "<init>" && !is_needed { allowance.min(CHEAP) } else { allowance };
+        let allowance = if is_needed && self.allowance > 0 {
+            if self.is_lean(method) {
+                4 * FULL
+            } else if self.class == object_class() {
+                FULL / 4
+            } else {
+                FULL
+            }
+        } else {
+            self.allowance
+        };
+        let is_objects =
+            self.classes.class(object_class()).is_ok_and(|it| it.method(method.name, method.descriptor).is_some());
+        let allowance =
+            if is_objects && method.name != "<init>" && !is_needed { allowance.min(CHEAP) } else { allowance };
         let is_frugal = self.costs.get(&method).is_some_and(|it| it.is_frugal);
         Account { is_frugal, is_needed, limit: self.spent + allowance, costliest: 0 }
     }
 
     /// Whether a method has little code of its own, so that its steps are those of its callees.
     fn is_lean(&self, method: MethodRef) -> bool {
-        self.now.mode == Mode::Call && self.classes.resolve_method(method).and_then(|it| self.body(it)).is_some_and(|it| it.shape.size <= 2 * SMALL)
+        self.now.mode == Mode::Call
+            && self
+                .classes
+                .resolve_method(method)
+                .and_then(|it| self.body(it))
+                .is_some_and(|it| it.shape.size <= 2 * SMALL)
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -72,11 +89,21 @@ impl<'a> Machine<'a> {
         self.now.stack.len() < MAX_DEPTH
     }
 
-    pub(super) fn is_worth_a_step(&mut self, state: &State, target: &'a Method, body: Body, arguments: &[Value]) -> bool {
+    pub(super) fn is_worth_a_step(
+        &mut self,
+        state: &State,
+        target: &'a Method,
+        body: Body,
+        arguments: &[Value],
+    ) -> bool {
         let (classes, method, depth) = (self.classes, target.reference, self.now.stack.len());
         let is_running = self.now.stack.iter().any(|it| it.method == method);
         let is_lock = !target.flags.is_static() && crate::kinds::is_lock(classes, method.class);
-        let is_opaque = || is_data(classes, Type::Reference(method.class)) && !target.flags.is_static() || conventions::waits(classes, method) || is_lock && depth > 0 && arguments.first().is_some_and(|it| it.object() != state.subject);
+        let is_opaque = || {
+            is_data(classes, Type::Reference(method.class)) && !target.flags.is_static()
+                || conventions::waits(classes, method)
+                || is_lock && depth > 0 && arguments.first().is_some_and(|it| it.object() != state.subject)
+        };
         let is_wording = state.blame.is_some() && method.result() == Some(Type::Reference("java/lang/String".into()));
         if !self.may_go_deeper() || is_running || is_wording && !body.shape.only_throws() || is_opaque() {
             return false;
@@ -87,7 +114,8 @@ impl<'a> Machine<'a> {
             return cost <= TINY || body.shape.only_throws();
         }
         let is_lavish = self.now.stack.last().is_some_and(|it| !it.account.is_frugal) && self.allowance >= SMALL * 2;
-        let is_small = body.shape.size <= SMALL && (is_lavish || cost <= CHEAP) || body.shape.size <= TINY && cost <= CHEAP_GUARD;
+        let is_small =
+            body.shape.size <= SMALL && (is_lavish || cost <= CHEAP) || body.shape.size <= TINY && cost <= CHEAP_GUARD;
         let receiver = arguments.first().filter(|_| !target.flags.is_static());
         if self.is_making(method) || is_small && body.shape.only_throws() {
             return true;
@@ -97,24 +125,34 @@ impl<'a> Machine<'a> {
         }
         if state.subject.is_some() && arguments.iter().any(|it| it.object() == state.subject) {
             let is_own = receiver.is_some_and(|it| it.object() == state.subject);
-            let is_worthy = |it: &mut Self| if is_lavish { it.matters(method) } else { cost <= CHEAP_GUARD && it.effects.has_own_guard(target) };
+            let is_worthy = |it: &mut Self| {
+                if is_lavish { it.matters(method) } else { cost <= CHEAP_GUARD && it.effects.has_own_guard(target) }
+            };
             return is_small || is_own && is_worthy(self) || self.is_near_a_store(method);
         }
         match receiver.map(|it| it.target()) {
             None => {
-                let tells = |it: &Value| it.sources.state || it.object().is_some_and(|it| !matches!(self.site(it), Site::Text(_)));
+                let tells = |it: &Value| {
+                    it.sources.state || it.object().is_some_and(|it| !matches!(self.site(it), Site::Text(_)))
+                };
                 let is_check = method.result().is_none_or(|ty| !is_data(classes, ty)) || arguments.is_empty();
                 let is_known = arguments.iter().all(|it| !it.sources.outside);
-                let is_setting = self.now.mode == Mode::Initializer && is_known && method.result() == Some(Type::Boolean);
-                is_setting || is_small && (self.now.mode == Mode::Initializer || is_check || is_known || arguments.iter().any(tells))
+                let is_setting =
+                    self.now.mode == Mode::Initializer && is_known && method.result() == Some(Type::Boolean);
+                is_setting
+                    || is_small
+                        && (self.now.mode == Mode::Initializer || is_check || is_known || arguments.iter().any(tells))
             }
             Some(Target::Object(object)) if self.is_constant(object) => is_small,
             Some(Target::Object(object)) => {
-                let is_container = || classes.in_jdk(method.class) && Convention::Container.applies_to(classes, method.class);
+                let is_container =
+                    || classes.in_jdk(method.class) && Convention::Container.applies_to(classes, method.class);
                 let is_new = method.name == "<init>";
                 self.is_watched(state, object)
                     || is_small && (is_new || arguments.len() == 1 || !is_container())
-                    || is_lavish && !is_container() && (self.path_of(object).is_some() && depth < 5 || is_new && depth < 3)
+                    || is_lavish
+                        && !is_container()
+                        && (self.path_of(object).is_some() && depth < 5 || is_new && depth < 3)
             }
             Some(_) => false,
         }
@@ -139,7 +177,8 @@ impl<'a> Machine<'a> {
     /// Whether a method stores to a tracked field within a few more calls, as do all that are running.
     fn is_near_a_store(&mut self, method: MethodRef) -> bool {
         let depth = self.now.stack.len().min(1);
-        self.now.stack.last().is_none_or(|it| it.account.is_needed) && self.nearest_store(method).is_some_and(|it| it + depth <= NEAR)
+        self.now.stack.last().is_none_or(|it| it.account.is_needed)
+            && self.nearest_store(method).is_some_and(|it| it + depth <= NEAR)
     }
 
     /// How many calls lead from a method to a store to a tracked field.
@@ -148,7 +187,8 @@ impl<'a> Machine<'a> {
             return None;
         }
         let effects = self.effects.of(Way::Call(method));
-        let is_watched = |field| self.paths.find(Path::Slot(ROOT, Slot::Field(field))).is_some_and(|it| self.watched.contains(&it));
+        let is_watched =
+            |field| self.paths.find(Path::Slot(ROOT, Slot::Field(field))).is_some_and(|it| self.watched.contains(&it));
         effects.writes.iter().filter(|it| is_watched(*it.0)).map(|it| it.1.distance).min()
     }
 

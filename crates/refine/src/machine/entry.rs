@@ -21,7 +21,12 @@ impl Machine<'_> {
             return Value::new(content, Sources::STATE);
         }
         let content = state.known.iter().find(|it| it.0 == path).map_or(content, |it| content.narrowed(it.1));
-        Value { content, number: u32::MAX - path.index() as u32, alias: Alias::Path(path, 0), sources: Sources::of(path) }
+        Value {
+            content,
+            number: u32::MAX - path.index() as u32,
+            alias: Alias::Path(path, 0),
+            sources: Sources::of(path),
+        }
     }
 
     fn entry_number(&mut self, path: PathId) -> Range {

@@ -49,7 +49,9 @@ impl Run {
 
     /// The exceptions that it makes and throws, each with its blame.
     pub(crate) fn causes(&self) -> impl Iterator<Item = &(Name, Blame)> {
-        self.endings.iter().filter_map(|it| if let Exit::Throws { cause, .. } = &it.exit { cause.as_ref() } else { None })
+        self.endings
+            .iter()
+            .filter_map(|it| if let Exit::Throws { cause, .. } = &it.exit { cause.as_ref() } else { None })
     }
 }
 
@@ -72,12 +74,21 @@ pub(crate) enum Exit {
     /// A factory returns an object of another class.
     Makes(Name),
     /// The exception's class and the blame are known if the run has made it.
-    Throws { cause: Option<(Name, Blame)>, message: Option<Name> },
+    Throws {
+        cause: Option<(Name, Blame)>,
+        message: Option<Name>,
+    },
 }
 
 impl<'a> Machine<'a> {
     /// `made` is the object under construction.
-    pub(super) fn finish(&mut self, method: &'a Method, made: Option<Value>, returned: Vec<(State, Value)>, thrown: Thrown) -> Run {
+    pub(super) fn finish(
+        &mut self,
+        method: &'a Method,
+        made: Option<Value>,
+        returned: Vec<(State, Value)>,
+        thrown: Thrown,
+    ) -> Run {
         for (mut state, result) in returned {
             let result = made.unwrap_or(result);
             let class = result.object().and_then(|it| self.class_of(it));
@@ -101,7 +112,9 @@ impl<'a> Machine<'a> {
             self.end(state, exit);
         }
         for (state, exception) in thrown {
-            let class = exception.object().and_then(|it| if let Site::New { class, .. } = self.site(it) { Some(class) } else { None });
+            let class = exception
+                .object()
+                .and_then(|it| if let Site::New { class, .. } = self.site(it) { Some(class) } else { None });
             let is_own = state.blame.is_some_and(|it| self.now.blames[it].sources.is_state_alone());
             let class = class.or(is_own.then(|| "java/lang/Throwable".into()));
             let message = exception.object().and_then(|it| state.object(it)?.message);
@@ -133,7 +146,13 @@ impl<'a> Machine<'a> {
             self.sample_stacks(&state, subject);
             let slots = state.object(subject).into_iter().flat_map(|it| &it.slots);
             stores.extend(slots.filter_map(|&(slot, value)| match (slot, value.alias) {
-                _ if !matches!(value.content, Content::Reference { target: Target::Unknown(_) | Target::Object(_), .. }) => None,
+                _ if !matches!(
+                    value.content,
+                    Content::Reference { target: Target::Unknown(_) | Target::Object(_), .. }
+                ) =>
+                {
+                    None
+                }
                 (Slot::Field(field), Alias::Argument(index)) => Some((field, Some(index))),
                 (Slot::Field(field), _) => Some((field, None)),
                 _ => None,
@@ -169,7 +188,13 @@ impl<'a> Machine<'a> {
         (value.alias != Alias::Path(path, 0)).then_some(value)
     }
 
-    fn changed_parts(&mut self, state: &State, subject: ObjectId, parts: [PathId; 2], is_changed: bool) -> Option<[Value; 2]> {
+    fn changed_parts(
+        &mut self,
+        state: &State,
+        subject: ObjectId,
+        parts: [PathId; 2],
+        is_changed: bool,
+    ) -> Option<[Value; 2]> {
         let changes = parts.map(|part| self.change(state, subject, part));
         let is_changed = is_changed || changes.iter().any(Option::is_some);
         is_changed.then(|| [0, 1].map(|at| changes[at].unwrap_or_else(|| self.entry(state, parts[at]))))
@@ -180,7 +205,9 @@ impl<'a> Machine<'a> {
         let is_written = state.object(array).is_some() || self.is_open(state, array);
         let [array, size] = self.changed_parts(state, subject, stack, is_written)?;
         let mut index = self.binary(state, BinaryOp::Sub, Kind::Int, size, Value::constant(depth.into()));
-        let Some(range) = index.range().meet(Range::NATURAL) else { return Some(Value::new(Content::NULL, Sources::NONE)) };
+        let Some(range) = index.range().meet(Range::NATURAL) else {
+            return Some(Value::new(Content::NULL, Sources::NONE));
+        };
         index.content = Content::Number(range);
         let element = self.load_element(state, array, index, Type::Int);
         Some(if element.range().is_within(Range::INT) { element } else { Value::new(Content::NULL, Sources::NONE) })
@@ -190,8 +217,13 @@ impl<'a> Machine<'a> {
         for (array, size) in self.stacks().collect::<Vec<_>>() {
             for depth in 1..=DEEP + 1 {
                 let path = self.paths.intern(Path::Element { array, size, depth: depth.min(DEEP) });
-                if let Some(Value { content: Content::Number(range), sources, .. }) = self.element(state, subject, [array, size], depth) {
-                    self.now.run.samples.push((path, Fact { range: Some(range), is_computed: sources.is_computed, ..Fact::default() }));
+                if let Some(Value { content: Content::Number(range), sources, .. }) =
+                    self.element(state, subject, [array, size], depth)
+                {
+                    self.now
+                        .run
+                        .samples
+                        .push((path, Fact { range: Some(range), is_computed: sources.is_computed, ..Fact::default() }));
                 }
             }
         }
@@ -277,10 +309,14 @@ impl<'a> Machine<'a> {
         }
         let mut fact = self.fact_of(value.content);
         fact.is_computed = value.sources.is_computed;
-        fact.is_cleared = value.content == Content::NULL && self.now.mode == Mode::Call && self.paths.own_field(path).is_some();
+        fact.is_cleared =
+            value.content == Content::NULL && self.now.mode == Mode::Call && self.paths.own_field(path).is_some();
         if let Some(object) = value.object().filter(|&it| !self.is_constant(it)) {
             let home = homes.iter().find(|it| it.0 == object).map(|it| it.1).or(self.path_of(object));
-            let is_followed = |&class: &Name| self.paths.length(path) <= MAX_HELPER_DEPTH && (element_type(class).is_some() || !is_data(self.classes, Type::Reference(class)));
+            let is_followed = |&class: &Name| {
+                self.paths.length(path) <= MAX_HELPER_DEPTH
+                    && (element_type(class).is_some() || !is_data(self.classes, Type::Reference(class)))
+            };
             let class = self.class_of(object).filter(is_followed);
             if home != Some(ROOT) {
                 fact.ways = self.ways_of(state, value) & !HELPERS;

@@ -106,7 +106,8 @@ impl<'a> Machine<'a> {
         let cost = self.costs.entry(method.reference).or_default();
         cost.steps = cost.steps.max(self.spent - first);
         if let Some(Activation { account, .. }) = self.now.stack.last_mut() {
-            (account.limit, account.costliest) = (account.limit + first - start, account.costliest.max(self.spent - first));
+            (account.limit, account.costliest) =
+                (account.limit + first - start, account.costliest.max(self.spent - first));
         }
         let restore = |mut state: State| {
             let own = std::mem::replace(&mut state.registers, outer.clone());
@@ -119,14 +120,33 @@ impl<'a> Machine<'a> {
 
     /// `None` if it runs out of steps, and has not been frugal.
     fn activate(&mut self, state: &State, method: &'a Method, body: Body<'a>) -> Option<Frame<'a>> {
-        let (context, account) = (self.place(self.now.stack.last().map_or(0, |it| it.offset)), self.open_account(method.reference));
+        let (context, account) =
+            (self.place(self.now.stack.last().map_or(0, |it| it.offset)), self.open_account(method.reference));
         let receiver = state.registers.get(body.cfa.register_count).filter(|_| !method.flags.is_static());
         let is_on_helper = receiver.is_some_and(|it| it.object() != state.subject);
         let is_frugal = account.is_frugal;
-        self.now.stack.push(Activation { method: method.reference, context, offset: 0, has_handlers: false, is_on_helper, destination: None, account });
+        self.now.stack.push(Activation {
+            method: method.reference,
+            context,
+            offset: 0,
+            has_handlers: false,
+            is_on_helper,
+            destination: None,
+            account,
+        });
         let (states, pending, returned, uncaught, mut rest) = Default::default();
         let mut frame = Frame { body, states, pending, returned, uncaught };
-        self.jump(&mut frame, body.cfa.entry(), State { has_acted: state.has_acted || is_on_helper && state.last.state && self.now.stack.iter().filter(|it| it.is_on_helper).count() == 1, ..state.clone() });
+        self.jump(
+            &mut frame,
+            body.cfa.entry(),
+            State {
+                has_acted: state.has_acted
+                    || is_on_helper
+                        && state.last.state
+                        && self.now.stack.iter().filter(|it| it.is_on_helper).count() == 1,
+                ..state.clone()
+            },
+        );
         while let Some(block) = frame.pending.pop_first() {
             let (data, mut raised) = (&body.cfa.blocks[block], Vec::new());
             let is_last = matches!(data.terminator.op, Terminator::Return(_)) || !body.shape.returning.contains(block);
@@ -175,9 +195,15 @@ impl<'a> Machine<'a> {
     fn run_block(&mut self, frame: &mut Frame<'a>, block: &'a BlockData, state: State, thrown: &mut Thrown) {
         let order = comparison_of_longs(block);
         let (mut states, mut next) = (vec![state], Vec::new());
-        for (position, statement) in block.statements[..block.statements.len() - usize::from(order.is_some())].iter().enumerate() {
+        for (position, statement) in
+            block.statements[..block.statements.len() - usize::from(order.is_some())].iter().enumerate()
+        {
             self.spent += states.len();
-            self.now.stack.last_mut().into_iter().for_each(|it| (it.offset, it.destination) = (statement.offset, destination(block, position)));
+            self.now
+                .stack
+                .last_mut()
+                .into_iter()
+                .for_each(|it| (it.offset, it.destination) = (statement.offset, destination(block, position)));
             for state in states.drain(..) {
                 self.statement(state, &statement.op, block.statements.len() == 1, &mut next, thrown);
             }
@@ -191,16 +217,27 @@ impl<'a> Machine<'a> {
         states.into_iter().for_each(|state| self.terminator(frame, block, order, state, thrown));
     }
 
-    fn terminator(&mut self, frame: &mut Frame<'a>, block: &BlockData, order: Option<[Reg; 2]>, mut state: State, thrown: &mut Thrown) {
+    fn terminator(
+        &mut self,
+        frame: &mut Frame<'a>,
+        block: &BlockData,
+        order: Option<[Reg; 2]>,
+        mut state: State,
+        thrown: &mut Thrown,
+    ) {
         self.spent += 1;
         match block.terminator.op {
             Terminator::Goto(target) => self.jump(frame, target, state),
             Terminator::If { comparison, kind, left, right, then, otherwise } => {
-                let (kind, left, right) = order.map_or((kind, left, right), |[left, right]| (Kind::Long, left, Some(right)));
-                let zero = Content::zero(if kind == Kind::Reference { Type::Reference(object_class()) } else { Type::Int });
+                let (kind, left, right) =
+                    order.map_or((kind, left, right), |[left, right]| (Kind::Long, left, Some(right)));
+                let zero =
+                    Content::zero(if kind == Kind::Reference { Type::Reference(object_class()) } else { Type::Int });
                 let left = self.read(&mut state, left);
                 let right = right.map_or(Value::new(zero, Sources::NONE), |it| self.read(&mut state, it));
-                for (state, target) in self.split(state, comparison, kind, left, right).into_iter().zip([then, otherwise]) {
+                for (state, target) in
+                    self.split(state, comparison, kind, left, right).into_iter().zip([then, otherwise])
+                {
                     state.into_iter().for_each(|state| self.jump(frame, target, state));
                 }
             }
@@ -259,10 +296,24 @@ impl<'a> Machine<'a> {
         let Some(method) = self.now.stack.last().map(|it| it.method) else { return };
         let (sources, tests) = match state.last.state {
             true => (state.last, state.tests.iter().rev().take(3).copied().collect()),
-            false => (Sources { outside: state.last.outside, ..Sources::NONE }, state.tests.last().copied().into_iter().collect()),
+            false => (
+                Sources { outside: state.last.outside, ..Sources::NONE },
+                state.tests.last().copied().into_iter().collect(),
+            ),
         };
         let is_deep = self.now.stack.iter().any(|it| it.is_on_helper);
-        state.blame = Some(self.now.blames.insert_full(Blame { method, sources, is_deep, is_first: sources.state && state.tests.len() <= 1 && !state.has_acted, tests }).0);
+        state.blame = Some(
+            self.now
+                .blames
+                .insert_full(Blame {
+                    method,
+                    sources,
+                    is_deep,
+                    is_first: sources.state && state.tests.len() <= 1 && !state.has_acted,
+                    tests,
+                })
+                .0,
+        );
     }
 
     /// Throws an exception of the JVM's own, because of the latest test.
@@ -278,10 +329,15 @@ impl<'a> Machine<'a> {
     pub(super) fn may_throw(&mut self, state: &mut State, thrown: &mut Thrown) {
         let catcher = self.now.stack.iter().rev().find(|it| it.has_handlers);
         let catcher = Some(catcher.map_or(0, |it| FxBuildHasher.hash_one((1, it.context, it.offset))));
-        if std::mem::replace(&mut state.last_throw, catcher) != catcher || self.now.stack.last().is_some_and(|it| it.has_handlers) {
+        if std::mem::replace(&mut state.last_throw, catcher) != catcher
+            || self.now.stack.last().is_some_and(|it| it.has_handlers)
+        {
             let mut state = State { last: Sources::OUTSIDE, tests: Default::default(), ..state.clone() };
             self.blame(&mut state);
-            thrown.push((state, Value { content: Content::present(crate::value::Target::Unknown(0)), ..Value::unknown(Type::Int) }));
+            thrown.push((
+                state,
+                Value { content: Content::present(crate::value::Target::Unknown(0)), ..Value::unknown(Type::Int) },
+            ));
         }
     }
 
@@ -294,7 +350,9 @@ impl<'a> Machine<'a> {
         for handler in &block.handlers {
             let catches = match (handler.catches, class) {
                 (None, _) => Some(true),
-                (Some(caught), Some((class, is_exact))) => self.classes.is_subtype(class, caught).filter(|&it| it || is_exact),
+                (Some(caught), Some((class, is_exact))) => {
+                    self.classes.is_subtype(class, caught).filter(|&it| it || is_exact)
+                }
                 (Some(caught), None) => (caught == "java/lang/Throwable").then_some(true),
             };
             if catches != Some(false) {
@@ -313,11 +371,10 @@ impl<'a> Machine<'a> {
 /// The operands, if a block ends in a test of two `long`s.
 fn comparison_of_longs(block: &BlockData) -> Option<[Reg; 2]> {
     match (&block.statements.last()?.op, &block.terminator.op) {
-        (&Statement::Binary { to, op: BinaryOp::CompareLow, kind: Kind::Long, left, right }, &Terminator::If { left: tested, right: None, .. })
-            if to == tested =>
-        {
-            Some([left, right])
-        }
+        (
+            &Statement::Binary { to, op: BinaryOp::CompareLow, kind: Kind::Long, left, right },
+            &Terminator::If { left: tested, right: None, .. },
+        ) if to == tested => Some([left, right]),
         _ => None,
     }
 }

@@ -36,7 +36,9 @@ impl Disjuncts {
     /// The states that were added or have grown since the last call. Only a loop's head needs to keep them.
     pub(super) fn take_new(&mut self, keeps: bool) -> Vec<State> {
         match keeps {
-            true => self.0.iter_mut().filter_map(|it| std::mem::take(&mut it.is_new).then(|| it.state.clone())).collect(),
+            true => {
+                self.0.iter_mut().filter_map(|it| std::mem::take(&mut it.is_new).then(|| it.state.clone())).collect()
+            }
             false => self.0.drain(..).map(|it| it.state).collect(),
         }
     }
@@ -49,7 +51,9 @@ impl Machine<'_> {
             set.0.push(Disjunct { state, key: None, joins: 0, is_new: true });
             return true;
         };
-        let key_of = |state: &State| (self.tracked_key(state, is_loop), register_key(&state.registers[..live]) ^ self.helper_key(state));
+        let key_of = |state: &State| {
+            (self.tracked_key(state, is_loop), register_key(&state.registers[..live]) ^ self.helper_key(state))
+        };
         first.key.get_or_insert_with(|| key_of(&first.state));
         let key = key_of(&state);
         let alike = || set.0.iter().positions(|it| it.key.is_some_and(|it| it.0 == key.0));
@@ -95,11 +99,14 @@ impl Machine<'_> {
     fn hash_tracked(&self, state: &State, path: PathId, object: &Object, is_loop: bool, hasher: &mut FxHasher) {
         let mut sum = 0_u64;
         for &(slot, value) in &object.slots {
-            let Some(part) = self.paths.find(Path::Slot(path, slot)).filter(|it| self.watched.contains(it)) else { continue };
+            let Some(part) = self.paths.find(Path::Slot(path, slot)).filter(|it| self.watched.contains(it)) else {
+                continue;
+            };
             let mut own = FxHasher::default();
             (1, part, self.precision.0.get(&part).map(|it| it.cells(value.content))).hash(&mut own);
             (value.path().filter(|_| !is_loop), value.object()).hash(&mut own);
-            if let Some(made) = value.object().filter(|&it| self.path_of(it).is_none()).and_then(|it| state.object(it)) {
+            if let Some(made) = value.object().filter(|&it| self.path_of(it).is_none()).and_then(|it| state.object(it))
+            {
                 self.hash_tracked(state, part, made, is_loop, &mut own);
             }
             sum = sum.wrapping_add(own.finish());
@@ -117,7 +124,8 @@ impl Machine<'_> {
     fn join(&mut self, old: &State, new: State, widens: bool) -> State {
         let mut merge = Merge { lost: Vec::new(), widens };
         let both = [old, &new];
-        let registers = old.registers.iter().zip(&new.registers).map(|(&a, &b)| self.join_values(both, [a, b], &mut merge));
+        let registers =
+            old.registers.iter().zip(&new.registers).map(|(&a, &b)| self.join_values(both, [a, b], &mut merge));
         let registers = registers.collect();
         let pairs = old.heap.iter().merge_join_by(&new.heap, |a, b| a.0.cmp(&b.0));
         let heap = pairs.map(|pair| match pair {
@@ -157,7 +165,8 @@ impl Machine<'_> {
     fn join_objects(&mut self, states: [&State; 2], id: ObjectId, merge: &mut Merge) -> Object {
         let blank = Object::default();
         let [a, b] = states.map(|state| state.object(id).unwrap_or(&blank));
-        let slots: Vec<Slot> = a.slots.iter().chain(b.slots.iter().filter(|it| a.get(it.0).is_none())).map(|it| it.0).collect();
+        let slots: Vec<Slot> =
+            a.slots.iter().chain(b.slots.iter().filter(|it| a.get(it.0).is_none())).map(|it| it.0).collect();
         let slots = slots.into_iter().map(|slot| {
             let values = states.map(|state| self.load(state, Value::of(id), slot));
             (slot, self.join_values(states, values, merge))
@@ -198,7 +207,9 @@ impl Machine<'_> {
         }
         let is_handle = |it: Value| it.object().is_some_and(|it| matches!(self.site(it), Site::Handle(_)));
         let content = match (a.content, b.content) {
-            (Content::Number(a), Content::Number(b)) => Content::Number(if merge.widens { a.widen(b) } else { a.join(b) }),
+            (Content::Number(a), Content::Number(b)) => {
+                Content::Number(if merge.widens { a.widen(b) } else { a.join(b) })
+            }
             // A number that stands for no field is not used as an offset.
             (_, Content::Number(_)) if is_handle(a) => a.content,
             (Content::Number(_), _) if is_handle(b) => b.content,
@@ -239,7 +250,9 @@ fn register_key(registers: &[Value]) -> u64 {
     let mut hasher = FxHasher::default();
     for (position, value) in registers.iter().enumerate() {
         match value.content {
-            Content::Number(range) if let Some(truth @ -1..=1) = range.single() => (1, position, truth).hash(&mut hasher),
+            Content::Number(range) if let Some(truth @ -1..=1) = range.single() => {
+                (1, position, truth).hash(&mut hasher)
+            }
             Content::Reference { target: target @ (Target::Nothing | Target::Object(_)), .. } => {
                 (2, position, target).hash(&mut hasher);
             }

@@ -37,7 +37,9 @@ impl Machine<'_> {
     /// Whether a path leads to the insides of one of the JDK's containers, other than a count.
     pub(crate) fn is_inside_container(&self, path: PathId) -> bool {
         let is_inner = |&part: &PathId| match self.paths[part] {
-            Path::Slot(parent, Slot::Field(field)) => parent != ROOT && field.ty != Type::Int && is_collection(self.classes, field.class),
+            Path::Slot(parent, Slot::Field(field)) => {
+                parent != ROOT && field.ty != Type::Int && is_collection(self.classes, field.class)
+            }
             _ => false,
         };
         self.paths.closure(path).iter().any(is_inner)
@@ -119,7 +121,11 @@ impl Machine<'_> {
                     return self.open_helpers(state, ways);
                 }
                 let content = self.anonymous(value.content);
-                self.now.run.other_writes.push(crate::outside::OtherWrite { field, content: Some(content), writer: self.class });
+                self.now.run.other_writes.push(crate::outside::OtherWrite {
+                    field,
+                    content: Some(content),
+                    writer: self.class,
+                });
                 if ways & !HELPERS != 0 {
                     self.may_write(state, field, content);
                 }
@@ -154,5 +160,7 @@ pub(super) fn any_content(classes: &ClassPath, field: FieldRef, ways: Ways) -> C
 }
 
 fn is_collection(classes: &ClassPath, class: Name) -> bool {
-    classes.in_jdk(class) && Convention::Container.applies_to(classes, class) && !Convention::Iterator.applies_to(classes, class)
+    classes.in_jdk(class)
+        && Convention::Container.applies_to(classes, class)
+        && !Convention::Iterator.applies_to(classes, class)
 }

@@ -44,7 +44,12 @@ pub(crate) enum Site {
     /// The subject or one of its helpers.
     Path(PathId),
     /// `place` is a hash of the instruction and the calls that lead there. A loop makes one object for each `round`.
-    New { class: Name, place: u64, round: u8, is_exact: bool },
+    New {
+        class: Name,
+        place: u64,
+        round: u8,
+        is_exact: bool,
+    },
     /// The object in a constant field whose initializer could not be run.
     Static(FieldRef),
     /// The fields of a class whose initializer is running.
@@ -210,7 +215,9 @@ impl<'a> Machine<'a> {
     pub(crate) fn class_of(&self, object: ObjectId) -> Option<Name> {
         match self.site(object) {
             Site::Path(ROOT) => Some(self.class),
-            Site::Path(path) => itertools::Itertools::exactly_one(self.invariant[path].fact.helpers.iter().copied()).ok(),
+            Site::Path(path) => {
+                itertools::Itertools::exactly_one(self.invariant[path].fact.helpers.iter().copied()).ok()
+            }
             Site::New { class, is_exact, .. } => is_exact.then_some(class),
             Site::Text(_) => Some("java/lang/String".into()),
             _ => None,
@@ -240,7 +247,8 @@ impl<'a> Machine<'a> {
     /// Whether a run would end in the same ways from this state.
     pub(crate) fn serves(&self, run: &Run, cells: &[Cell]) -> bool {
         let cell = |path| self.positions[path].and_then(|position| cells.get(position)).copied();
-        run.reads.iter().all(|(&path, &(_, read))| read.is_none_or(|read| cell(path) == Some(read))) && self.is_current(run)
+        run.reads.iter().all(|(&path, &(_, read))| read.is_none_or(|read| cell(path) == Some(read)))
+            && self.is_current(run)
     }
 
     /// Whether the invariant is as it was for all that a run has read.

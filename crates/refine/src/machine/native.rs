@@ -16,11 +16,20 @@ type Returned = Vec<(State, Value)>;
 
 impl Machine<'_> {
     /// Gives the state back if no model says all that the call does.
-    pub(super) fn call_native(&mut self, mut state: State, method: MethodRef, arguments: &[Value], thrown: &mut Thrown) -> Result<Returned, Box<State>> {
+    pub(super) fn call_native(
+        &mut self,
+        mut state: State,
+        method: MethodRef,
+        arguments: &[Value],
+        thrown: &mut Thrown,
+    ) -> Result<Returned, Box<State>> {
         let result = match (model_of(method), arguments) {
             (Some(Native::Handle), _) => self.handle(arguments),
             (Some(Native::Constant), _) => Some(Value::of(self.intern(Site::Result(method)))),
-            (Some(Native::Unset), [] | [_]) if self.now.mode == super::Mode::Initializer && !arguments.iter().any(|&it| self.is_platform_key(it)) => {
+            (Some(Native::Unset), [] | [_])
+                if self.now.mode == super::Mode::Initializer
+                    && !arguments.iter().any(|&it| self.is_platform_key(it)) =>
+            {
                 Some(Value::new(Content::NULL, Sources::NONE))
             }
             (Some(Native::Access(operation)), _) => return self.access(state, operation, method, arguments),
@@ -29,7 +38,9 @@ impl Machine<'_> {
                 state.object_mut(object).set(Slot::Length, Value { content: Content::Number(range), ..length });
                 Some(array)
             }
-            (Some(Native::Grow), &[array, length]) if let Some(class) = array.object().and_then(|it| self.class_of(it)) => {
+            (Some(Native::Grow), &[array, length])
+                if let Some(class) = array.object().and_then(|it| self.class_of(it)) =>
+            {
                 let (copy, ways) = (self.new_array(&mut state, class, length), self.ways_of(&state, array));
                 if let Some(copy) = copy.object() {
                     self.copy_elements(&mut state, array, copy);
@@ -37,10 +48,18 @@ impl Machine<'_> {
                 }
                 Some(copy)
             }
-            (Some(Native::Copy), &[from, start, to, end, length]) if let Some(copy) = to.object().filter(|&it| !self.is_constant(it)) => {
-                let is_blank = self.path_of(copy).is_none() && state.object(copy).is_some_and(|it| it.stores.is_empty());
-                let is_whole = [start, end].iter().all(|it| it.range().single() == Some(0)) && self.is_size_of(length, from);
-                if is_blank && is_whole { self.copy_elements(&mut state, from, copy) } else { self.open(&mut state, copy) }
+            (Some(Native::Copy), &[from, start, to, end, length])
+                if let Some(copy) = to.object().filter(|&it| !self.is_constant(it)) =>
+            {
+                let is_blank =
+                    self.path_of(copy).is_none() && state.object(copy).is_some_and(|it| it.stores.is_empty());
+                let is_whole =
+                    [start, end].iter().all(|it| it.range().single() == Some(0)) && self.is_size_of(length, from);
+                if is_blank && is_whole {
+                    self.copy_elements(&mut state, from, copy)
+                } else {
+                    self.open(&mut state, copy)
+                }
                 state.object_mut(copy).ways |= self.ways_of(&state, from) & !crate::value::HELPERS;
                 self.now.run.may_slip = true;
                 Some(Value::DEAD)
@@ -115,15 +134,27 @@ impl Machine<'_> {
         Some(Value::of(self.intern(site)))
     }
 
-    fn access(&mut self, mut state: State, operation: Operation, method: MethodRef, arguments: &[Value]) -> Result<Returned, Box<State>> {
+    fn access(
+        &mut self,
+        mut state: State,
+        operation: Operation,
+        method: MethodRef,
+        arguments: &[Value],
+    ) -> Result<Returned, Box<State>> {
         let handle = arguments.iter().enumerate().find_map(|(position, it)| match self.site(it.object()?) {
             Site::Handle(field) => Some((position, field)),
             _ => None,
         });
         let unknown = method.result().map_or(Value::DEAD, Value::unknown);
         let (holder, field, operands) = match (handle, arguments) {
-            (Some((0, field)), [_, holder, operands @ ..]) | (Some((2, field)), [_, holder, _, operands @ ..]) => (*holder, field, operands),
-            (_, [_, holder, ..]) if holder.object().is_some() && holder.object() == state.subject && !matches!(operation, Operation::Read) => {
+            (Some((0, field)), [_, holder, operands @ ..]) | (Some((2, field)), [_, holder, _, operands @ ..]) => {
+                (*holder, field, operands)
+            }
+            (_, [_, holder, ..])
+                if holder.object().is_some()
+                    && holder.object() == state.subject
+                    && !matches!(operation, Operation::Read) =>
+            {
                 self.may_write_all(&mut state);
                 return Ok(vec![(state, unknown)]);
             }
@@ -138,10 +169,17 @@ impl Machine<'_> {
                 let spurious = is_weak.then(|| state.clone());
                 let [mut equal, other] = self.split(state, Comparison::Eq, kind, old, expected);
                 equal.iter_mut().for_each(|state| self.store(state, holder, field, new));
-                let ends = [(equal, 1), (other, 0), (spurious, 0)].into_iter().filter_map(|(state, answer)| Some((state?, answer)));
-                return Ok(ends.map(|(state, answer)| (Value { sources: state.last, ..Value::constant(answer) }, state)).map(|(answer, state)| (state, answer)).collect());
+                let ends = [(equal, 1), (other, 0), (spurious, 0)]
+                    .into_iter()
+                    .filter_map(|(state, answer)| Some((state?, answer)));
+                return Ok(ends
+                    .map(|(state, answer)| (Value { sources: state.last, ..Value::constant(answer) }, state))
+                    .map(|(answer, state)| (state, answer))
+                    .collect());
             }
-            (Operation::Add { step, gives_sum }, _) if let Some(step) = step.map(Value::constant).or(operands.first().copied()) => {
+            (Operation::Add { step, gives_sum }, _)
+                if let Some(step) = step.map(Value::constant).or(operands.first().copied()) =>
+            {
                 let sum = self.binary(&state, BinaryOp::Add, kind, old, step);
                 (sum, if gives_sum { sum } else { old })
             }

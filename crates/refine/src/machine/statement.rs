@@ -14,11 +14,20 @@ use crate::value::{Content, Sources, Target, Value};
 
 impl<'a> Machine<'a> {
     /// Adds the states after a statement to `next`. `is_alone` says that its block has no other.
-    pub(super) fn statement(&mut self, mut state: State, statement: &'a Statement, is_alone: bool, next: &mut Vec<State>, thrown: &mut Thrown) {
+    pub(super) fn statement(
+        &mut self,
+        mut state: State,
+        statement: &'a Statement,
+        is_alone: bool,
+        next: &mut Vec<State>,
+        thrown: &mut Thrown,
+    ) {
         let offset = self.now.stack.last().map_or(0, |it| it.offset);
         let holder = match *statement {
             Statement::GetField { object, .. } | Statement::PutField { object, .. } => Some(object),
-            Statement::ArrayLength { array, .. } | Statement::ArrayLoad { array, .. } | Statement::ArrayStore { array, .. } => Some(array),
+            Statement::ArrayLength { array, .. }
+            | Statement::ArrayLoad { array, .. }
+            | Statement::ArrayStore { array, .. } => Some(array),
             _ => None,
         };
         if let Some(holder) = holder {
@@ -43,8 +52,12 @@ impl<'a> Machine<'a> {
             }
             Statement::Constant { ref value, .. } => self.constant(value),
             Statement::Copy { from, .. } => self.read(&mut state, from),
-            Statement::Negate { kind, operand, .. } => self.binary(&state, BinaryOp::Sub, kind, Value::constant(0), at(&state, operand)),
-            Statement::Binary { op, kind, left, right, .. } => self.binary(&state, op, kind, at(&state, left), at(&state, right)),
+            Statement::Negate { kind, operand, .. } => {
+                self.binary(&state, BinaryOp::Sub, kind, Value::constant(0), at(&state, operand))
+            }
+            Statement::Binary { op, kind, left, right, .. } => {
+                self.binary(&state, op, kind, at(&state, left), at(&state, right))
+            }
             Statement::Convert { from, into, operand, .. } => convert(at(&state, operand), from, into),
             Statement::New { class, .. } if is_data(self.classes, Type::Reference(class)) => {
                 Value::new(Content::present(Target::Unknown(0)), Sources::NONE)
@@ -55,7 +68,9 @@ impl<'a> Machine<'a> {
                 self.new_array(&mut state, class, length)
             }
             Statement::ArrayLength { array, .. } => self.load(&state, at(&state, array), Slot::Length),
-            Statement::ArrayLoad { element, array, index, .. } => self.load_element(&state, at(&state, array), at(&state, index), element),
+            Statement::ArrayLoad { element, array, index, .. } => {
+                self.load_element(&state, at(&state, array), at(&state, index), element)
+            }
             Statement::ArrayStore { element, array, index, value } => {
                 let [array, index, value] = [array, index, value].map(|it| at(&state, it));
                 self.store_element(&mut state, array, index, value, element);
@@ -86,10 +101,12 @@ impl<'a> Machine<'a> {
             }
             Statement::Invoke { to, dispatch, method, ref arguments } => {
                 let arguments = arguments.iter().map(|&it| self.read(&mut state, it)).collect();
-                return next.extend(self.invoke(state, dispatch, method, arguments, thrown).into_iter().map(|(mut state, result)| {
-                    to.into_iter().for_each(|to| state.registers[to.index()] = result);
-                    state
-                }));
+                return next.extend(self.invoke(state, dispatch, method, arguments, thrown).into_iter().map(
+                    |(mut state, result)| {
+                        to.into_iter().for_each(|to| state.registers[to.index()] = result);
+                        state
+                    },
+                ));
             }
             Statement::Lambda { ref lambda, ref captures, .. } => {
                 let function = self.allocate(&mut state, object_class(), offset, false);
@@ -184,6 +201,9 @@ fn convert(value: Value, from: Kind, into: Type) -> Value {
     let is_exact = matches!(from, Kind::Int | Kind::Long) && !matches!(into, Type::Float | Type::Double);
     match is_exact && value.range().is_within(Range::of(into)) {
         true => value,
-        false => Value::new(Content::any(into, 0), Sources { path: value.sources.path.filter(|_| is_exact), ..value.sources }),
+        false => Value::new(
+            Content::any(into, 0),
+            Sources { path: value.sources.path.filter(|_| is_exact), ..value.sources },
+        ),
     }
 }

@@ -27,7 +27,8 @@ impl Machine<'_> {
         if let Some(own) = state.object(statics).and_then(|it| it.get(Slot::Field(field))) {
             return own;
         }
-        let is_text = matches!(field.ty, Type::Reference(ty) if element_type(ty).is_none()) && crate::kinds::is_data(self.classes, field.ty);
+        let is_text = matches!(field.ty, Type::Reference(ty) if element_type(ty).is_none())
+            && crate::kinds::is_data(self.classes, field.ty);
         let value = if is_text { None } else { self.constants_of(field.class).get(Slot::Field(field)) };
         let value = value.filter(|it| it.object().is_some() || !self.is_enum_constant(field)).unwrap_or_else(|| {
             let may_be_null = !self.is_enum_constant(field);
@@ -67,7 +68,11 @@ impl Machine<'_> {
             return Rc::default();
         }
         self.statics.insert(class, Rc::default());
-        let own = Progress { mode: Mode::Initializer, nested: if is_nested { self.now.nested + 1 } else { 0 }, ..Progress::default() };
+        let own = Progress {
+            mode: Mode::Initializer,
+            nested: if is_nested { self.now.nested + 1 } else { 0 },
+            ..Progress::default()
+        };
         let (mut outer, start) = (std::mem::replace(&mut self.now, own), self.spent);
         let allowance = std::mem::replace(&mut self.allowance, INITIALIZER_ALLOWANCE);
         let returned = self.follow(State::default(), method, body, &[], &mut Vec::new());
@@ -85,15 +90,20 @@ impl Machine<'_> {
         let mut frozen = Object { is_open: stored.is_open || !is_table, ..Object::default() };
         frozen.stores.extend(stored.stores.iter().filter(|_| is_table));
         for (slot, value) in stored.slots {
-            if !self.is_final(slot) || matches!(value.target(), crate::value::Target::Unknown(_)) && matches!(slot.ty(), Type::Reference(_)) {
+            if !self.is_final(slot)
+                || matches!(value.target(), crate::value::Target::Unknown(_)) && matches!(slot.ty(), Type::Reference(_))
+            {
                 continue;
             }
-            let is_known = value.object().is_some() || value.content == Content::NULL || value.range().single().is_some();
+            let is_known =
+                value.object().is_some() || value.content == Content::NULL || value.range().single().is_some();
             if is_known {
-                frozen.set(slot, Value { content: value.content, number: 0, alias: Alias::None, sources: Sources::NONE });
+                frozen
+                    .set(slot, Value { content: value.content, number: 0, alias: Alias::None, sources: Sources::NONE });
             }
             if let Some(held) = value.object().filter(|&it| !self.is_constant(it)) {
-                let is_synthetic = matches!(slot, Slot::Field(field) if self.resolve(field).is_some_and(|it| it.flags.is_synthetic()));
+                let is_synthetic =
+                    matches!(slot, Slot::Field(field) if self.resolve(field).is_some_and(|it| it.flags.is_synthetic()));
                 let is_table = is_synthetic && self.class_of(held).and_then(element_type) == Some(Type::Int);
                 self.frozen.insert(held, Rc::default());
                 let kept = self.freeze(state, held, is_table);

@@ -34,7 +34,8 @@ impl<'a> Machine<'a> {
         let (receiver, passed) = arguments.split_at(arguments.len().saturating_sub(types.len()));
         let receiver = receiver.first().copied();
         let is_objects = method.name != "<init>" && method.name != "clone" && declares(self, method);
-        let is_inert = is_objects || is_data(classes, Type::Reference(method.class)) && types.iter().all(|&ty| is_plain(self, ty));
+        let is_inert =
+            is_objects || is_data(classes, Type::Reference(method.class)) && types.iter().all(|&ty| is_plain(self, ty));
         let mut ways = 0;
         let blocks = receiver.is_some() || !types.is_empty();
         if blocks && conventions::waits(classes, method) && state.subject.is_some() {
@@ -87,7 +88,10 @@ impl<'a> Machine<'a> {
             self.note_loose(value);
             value.object().into_iter().for_each(|it| self.leak(state, it));
         }
-        if has_subject && (conventions::reflects(classes, method) || !classes.in_jdk(method.class) && target.is_some_and(|it| it.flags.is_native())) {
+        if has_subject
+            && (conventions::reflects(classes, method)
+                || !classes.in_jdk(method.class) && target.is_some_and(|it| it.flags.is_native()))
+        {
             self.may_write_all(state);
         }
         if let Some(target) = target.filter(|_| has_subject) {
@@ -99,7 +103,9 @@ impl<'a> Machine<'a> {
             receiver.object().into_iter().for_each(|it| self.open(state, it));
             // A helper that is called here is open already. A holder only keeps its elements.
             run |= match receiver.object() {
-                _ if is_holder && !method.parameters().iter().any(|&ty| !is_plain(self, ty)) => ways & HELPERS & u64::from(receiver.object().is_none()),
+                _ if is_holder && !method.parameters().iter().any(|&ty| !is_plain(self, ty)) => {
+                    ways & HELPERS & u64::from(receiver.object().is_none())
+                }
                 Some(_) => ways & !HELPERS,
                 None => ways,
             };
@@ -114,7 +120,14 @@ impl<'a> Machine<'a> {
         own | kept | result_holds_subject
     }
 
-    fn result(&mut self, state: &mut State, method: MethodRef, receiver: Option<Value>, passed: &[Value], ways: Ways) -> Value {
+    fn result(
+        &mut self,
+        state: &mut State,
+        method: MethodRef,
+        receiver: Option<Value>,
+        passed: &[Value],
+        ways: Ways,
+    ) -> Value {
         let classes = self.classes;
         let Some(ty) = method.result() else { return Value::DEAD };
         if let Type::Reference(class) = ty
@@ -131,12 +144,20 @@ impl<'a> Machine<'a> {
         // What a container, an enum or a string in a field answers is state. What any other object answers is data.
         let is_state = |it: &Value| {
             let is_enum = classes.is_subtype(method.class, "java/lang/Enum".into()) == Some(true);
-            let is_kept = is_enum || is_data(classes, Type::Reference(method.class)) || Convention::Holder.applies_to(classes, method.class);
+            let is_kept = is_enum
+                || is_data(classes, Type::Reference(method.class))
+                || Convention::Holder.applies_to(classes, method.class);
             it.sources.state && (is_kept || it.object().is_some())
         };
         let sources = receiver.filter(is_state).map_or(Sources::OUTSIDE, |it| it.sources);
         let sources = passed.iter().fold(sources, |all, it| all.and(it.sources));
-        let ways = if is_view { ways } else if is_data(classes, ty) { 0 } else { ways & !HELPERS };
+        let ways = if is_view {
+            ways
+        } else if is_data(classes, ty) {
+            0
+        } else {
+            ways & !HELPERS
+        };
         Value::new(Content::any(ty, ways), sources)
     }
 
@@ -153,7 +174,10 @@ impl<'a> Machine<'a> {
             }
             state.last_throw = None;
         }
-        if receiver.sources.state && !crate::kinds::is_lock(self.classes, method.class) && !(is_holder && receiver.object().is_some() && method.result() == Some(Type::Boolean)) {
+        if receiver.sources.state
+            && !crate::kinds::is_lock(self.classes, method.class)
+            && !(is_holder && receiver.object().is_some() && method.result() == Some(Type::Boolean))
+        {
             let class = receiver.object().and_then(|it| self.class_of(it)).unwrap_or(method.class);
             self.now.run.delegations.push((receiver.alias, MethodRef { class, ..method }, !state.has_acted));
         }
@@ -161,15 +185,21 @@ impl<'a> Machine<'a> {
 
     /// Notes that an argument, or what a field holds, may get calls that are not among the foreign ones.
     pub(super) fn note_loose(&mut self, value: Value) {
-        if value.alias != Alias::None && matches!(value.target(), Target::Unknown(_)) && matches!(value.content, Content::Reference { .. }) {
+        if value.alias != Alias::None
+            && matches!(value.target(), Target::Unknown(_))
+            && matches!(value.content, Content::Reference { .. })
+        {
             self.now.run.loose.insert(value.alias);
         }
     }
 
     /// The same if it is stored anywhere but in one field of the subject.
     pub(super) fn note_kept(&mut self, state: &State, holder: ObjectId, slot: Slot, value: Value) {
-        let is_twin = |it: &(Slot, Value)| it.0 != slot && it.1.alias == value.alias && it.0.ty() != Type::Reference(object_class());
-        let is_first = matches!(value.alias, Alias::Argument(_)) && state.object(holder).is_none_or(|it| !it.slots.iter().any(is_twin));
+        let is_twin = |it: &(Slot, Value)| {
+            it.0 != slot && it.1.alias == value.alias && it.0.ty() != Type::Reference(object_class())
+        };
+        let is_first = matches!(value.alias, Alias::Argument(_))
+            && state.object(holder).is_none_or(|it| !it.slots.iter().any(is_twin));
         if state.subject != Some(holder) || !is_first {
             self.note_loose(value);
         }
@@ -201,7 +231,9 @@ impl<'a> Machine<'a> {
     /// Allows for any calls on these values.
     pub(super) fn release(&mut self, state: &mut State, values: &[Value]) {
         let mut ways = 0;
-        for &value in values.iter().filter(|it| it.object().is_none() || it.object() != state.subject).collect::<Vec<_>>() {
+        for &value in
+            values.iter().filter(|it| it.object().is_none() || it.object() != state.subject).collect::<Vec<_>>()
+        {
             ways |= self.ways_of(state, value);
             self.note_loose(value);
             value.object().into_iter().for_each(|it| self.open(state, it));
@@ -247,16 +279,23 @@ impl<'a> Machine<'a> {
             ways |= match (held.content, held.target()) {
                 (Content::Number(_), _) | (_, Target::Nothing) => 0,
                 (_, Target::Unknown(ways)) => ways,
-                (_, Target::Object(held)) if state.subject == Some(held) => match (self.lambdas.get(&object), self.class_of(object)) {
-                    (Some(lambda), _) => self.way(Way::Call(lambda.target)),
-                    (_, Some(class)) if !self.classes.in_jdk(class) || self.classes.in_jdk(self.class) => self.way(Way::Holder(class)),
-                    _ => SUBJECT,
-                },
+                (_, Target::Object(held)) if state.subject == Some(held) => {
+                    match (self.lambdas.get(&object), self.class_of(object)) {
+                        (Some(lambda), _) => self.way(Way::Call(lambda.target)),
+                        (_, Some(class)) if !self.classes.in_jdk(class) || self.classes.in_jdk(self.class) => {
+                            self.way(Way::Holder(class))
+                        }
+                        _ => SUBJECT,
+                    }
+                }
                 (_, Target::Object(held)) => self.ways_through(state, held, seen),
             };
         }
         // A helper that is being made has no path yet.
-        let is_helper = state.subject.and_then(|it| state.object(it)).is_some_and(|it| it.slots.iter().any(|it| it.1.object() == Some(object)));
+        let is_helper = state
+            .subject
+            .and_then(|it| state.object(it))
+            .is_some_and(|it| it.slots.iter().any(|it| it.1.object() == Some(object)));
         ways | if is_helper { HELPERS } else { 0 }
     }
 
@@ -349,7 +388,9 @@ impl<'a> Machine<'a> {
             match held.object().filter(|&it| !self.is_constant(it) && !held.content.reference().0) {
                 Some(array) => {
                     self.open(state, array);
-                    state.object_mut(array).set(Slot::Length, Value::new(Content::Number(crate::range::Range::NATURAL), Sources::STATE));
+                    state
+                        .object_mut(array)
+                        .set(Slot::Length, Value::new(Content::Number(crate::range::Range::NATURAL), Sources::STATE));
                 }
                 None => self.may_write(state, field, Content::present(Target::Unknown(0))),
             }
@@ -380,7 +421,9 @@ impl<'a> Machine<'a> {
         let old = self.load(state, Value::of(holder), Slot::Field(field));
         let path = self.paths.intern(Path::Slot(self.path_of(holder).unwrap_or(ROOT), Slot::Field(field)));
         let new = self.either(state, old, Value::new(content, Sources::of(path)));
-        if !self.is_constant(holder) && (new.content != old.content || old.content != content && new.range().single().is_none()) {
+        if !self.is_constant(holder)
+            && (new.content != old.content || old.content != content && new.range().single().is_none())
+        {
             state.object_mut(holder).set(Slot::Field(field), new);
         }
     }

@@ -14,7 +14,9 @@ const INFERRED: &str = "dpi: set.yaml (inferred)\n";
 const CACHED: &str = "dpi: set.yaml (cached)\n";
 
 fn check(project: &Project, library: &str) -> Command {
-    project.run(&format!("target/classes --classpath {library} --spec set.yaml --no-bundled --no-discover --fail-on never"))
+    project.run(&format!(
+        "target/classes --classpath {library} --spec set.yaml --no-bundled --no-discover --fail-on never"
+    ))
 }
 
 fn provenance(project: &Project, library: &str) -> String {

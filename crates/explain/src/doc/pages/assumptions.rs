@@ -12,7 +12,13 @@ pub(super) const TOPIC: &str = "assumptions";
 pub(super) fn page(protocol: &Protocol) -> Page {
     let caveats = &protocol.dpi.caveats;
     let writers = caveats.other_writers.iter();
-    let writers = writers.map(|it| text![code(&it.class), if it.methods.is_empty() { "" } else { ": " }, series(it.methods.iter().map(code), "and")]);
+    let writers = writers.map(|it| {
+        text![
+            code(&it.class),
+            if it.methods.is_empty() { "" } else { ": " },
+            series(it.methods.iter().map(code), "and")
+        ]
+    });
     let imprecisions = caveats.imprecisions.iter().map(|at| text![code(&at.place), ": ", quoted(&at.text)]);
     let unread = caveats.unread_guards.iter().map(|it| (protocol.words.names.class(&it.class), unread(it))).unique();
     let unread = unread.map(|(class, reason)| text![class, ".", quoted(&reason)]);

@@ -35,5 +35,9 @@ pub(in crate::doc) fn omissions(overview: &Overview) -> Vec<Block> {
         coarse.map(|(dpi, _)| text![code(&dpi.spec.name), ": some predicates were dropped to meet the budget"]);
     let skipped = overview.skipped.iter().map(|(root, reason)| text![code(root), format!(" is skipped: {reason}")]);
     let unread = overview.unread().map(|(class, reason)| text![code(class), ": ", crate::doc::prose::quoted(&reason)]);
-    Block::section("Not covered", "These classes may have rules that are not shown.", skipped.chain(unread).chain(coarse))
+    Block::section(
+        "Not covered",
+        "These classes may have rules that are not shown.",
+        skipped.chain(unread).chain(coarse),
+    )
 }

@@ -29,7 +29,10 @@ pub(super) fn write(page: &mut Page, caveats: &Caveats, names: &Names) {
 
 /// A clause that begins with the method's name.
 pub(crate) fn unread(guard: &UnreadGuard) -> String {
-    let thrown = guard.exception.as_deref().map_or("fail".to_owned(), |it| format!("throw {}", jdpi_support::names::simple_name(it)));
+    let thrown = guard
+        .exception
+        .as_deref()
+        .map_or("fail".to_owned(), |it| format!("throw {}", jdpi_support::names::simple_name(it)));
     format!("{} may {thrown}, as {}", guard.name, guard.text)
 }
 

@@ -39,7 +39,10 @@ pub fn overview(overview: &Overview) -> String {
         let coarse = if is_coarse { " (made coarser to meet the budget)" } else { "" };
         page.list(2, &format!("{}{coarse}", dpi.spec.name), lines.into_iter().unique());
     }
-    page.section("Classes with guards of which none was read", overview.unread().map(|(class, reason)| format!("{class}: {reason}")));
+    page.section(
+        "Classes with guards of which none was read",
+        overview.unread().map(|(class, reason)| format!("{class}: {reason}")),
+    );
     page.section("Skipped", skipped.iter().map(|(root, reason)| format!("{root}: {reason}")));
     page.finish() + if protocols.is_empty() { "" } else { "\n" }
 }

@@ -280,7 +280,12 @@ impl Survey {
         let obscure = obscure.chain(delegated).unique().collect_vec();
         let on_null = self.dereferenced.iter().map(|it| (it.0, Some(NULL_POINTER.into()), Tested::OwnFields));
         let all = obscure.into_iter().chain(on_null);
-        all.map(move |(method, exception, tested)| Guarded { method: MethodRef { class, ..method }, exception, tested, is_on_argument: false })
+        all.map(move |(method, exception, tested)| Guarded {
+            method: MethodRef { class, ..method },
+            exception,
+            tested,
+            is_on_argument: false,
+        })
     }
 
     pub(super) fn major_guards(&self) -> impl Iterator<Item = &Guard> {

@@ -1,0 +1,124 @@
+//! The protocols of single classes, from the value analysis.
+
+use std::fs;
+use std::path::Path;
+
+use itertools::Itertools;
+use jdpi_jvm::testing::compile;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::run::{Run, jdpi};
+
+const LIBRARY: [(&str, &str); 2] = [
+    (
+        "doc/Writer.java",
+        "package doc;
+        public class Writer {
+            private int[] stack = new int[4];
+            private int depth;
+            private void push(int kind) {
+                if (depth == stack.length) stack = java.util.Arrays.copyOf(stack, 2 * depth);
+                stack[depth++] = kind;
+            }
+            private void pop(int kind) {
+                if (depth == 0 || stack[depth - 1] != kind) throw new IllegalStateException();
+                depth--;
+            }
+            public void beginList() { push(1); }
+            public void beginMap() { push(2); }
+            public void endList() { pop(1); }
+            public void endMap() { pop(2); }
+        }",
+    ),
+    (
+        "doc/Sink.java",
+        "package doc;
+        public interface Sink {
+            static Sink open() { return new Hidden(); }
+            void put();
+            void close();
+        }
+        class Hidden implements Sink {
+            private int flags;
+            public void put() { if ((flags & 4) != 0) throw new IllegalStateException(); }
+            public void close() { flags |= 4; }
+        }",
+    ),
+];
+
+const USER: &str = "class User {
+    void nest() { doc.Writer out = new doc.Writer(); out.beginList(); out.beginMap(); out.endMap();
+        out.endMap(); }
+    void balanced() { doc.Writer out = new doc.Writer(); out.beginList(); out.beginMap(); out.endMap(); out.endList(); }
+    void late() { doc.Sink sink = doc.Sink.open(); sink.put(); sink.close();
+        sink.put(); }
+}";
+
+/// The library's folder, and one with the user alone.
+fn compiled() -> (TempDir, TempDir) {
+    let (library, user) = (compile(&[LIBRARY[0], LIBRARY[1], ("User.java", USER)]), TempDir::new().unwrap());
+    fs::rename(library.path().join("User.class"), user.path().join("User.class")).unwrap();
+    (library, user)
+}
+
+/// The level, line and rule of each finding in the user.
+fn findings(library: &Path, inputs: &[&Path]) -> Vec<String> {
+    let mut check =
+        jdpi(["check", "--no-cache", "--no-bundled", "--level", "note", "--fail-on", "never", "--format", "json"]);
+    let report: Value = serde_json::from_str(&check.arg("--classpath").arg(library).args(inputs).succeeds()).unwrap();
+    let own = report["findings"].as_array().unwrap().iter().filter(|it| it["call"]["class"] == "User");
+    own.map(|it| format!("{} {} {}", it["level"].as_str().unwrap(), it["call"]["line"], it["rule"].as_str().unwrap()))
+        .sorted()
+        .collect()
+}
+
+#[test]
+fn a_stack_of_states_and_a_mask_behind_a_factory_are_read() {
+    let (library, user) = compiled();
+    let found = findings(library.path(), &[user.path()]);
+    let [stack, mask] = &found[..] else { panic!("{found:?}") };
+    assert!(stack.starts_with("error 3 writer-") && mask.starts_with("error 6 sink-"), "{found:?}");
+}
+
+#[test]
+fn a_verdict_is_the_same_beside_unrelated_inputs() {
+    let gates = (0..60).map(|number| {
+        format!(
+            "class Gate{number} {{ private boolean shut; void shut() {{ shut = true; }}
+                void pass() {{ if (shut) throw new IllegalStateException(); }} }}
+            class Guest{number} {{ void visit(Gate{number} gate) {{ gate.pass(); gate.pass(); gate.shut(); }} }}"
+        )
+    });
+    let (unrelated, (library, user)) = (compile(&[("Gates.java", &gates.collect::<String>())]), compiled());
+    let alone = findings(library.path(), &[user.path()]);
+    assert_eq!(alone.len(), 2);
+    assert_eq!(findings(library.path(), &[unrelated.path(), user.path()]), alone);
+}
+
+#[test]
+fn what_was_found_can_be_edited_as_a_spec_and_verified() {
+    let (library, folder) = compiled();
+    let [spec, dpi] = ["writer.yaml", "writer.json"].map(|name| folder.path().join(name));
+    let text = jdpi(["infer", "--class", "Writer", "--format", "spec"]).arg(library.path()).succeeds();
+    assert!(text.contains("analysis: values") && text.contains("stack[depth - 1] == "), "{text}");
+
+    fs::write(&spec, text.replace("depthIsZero", "atTop")).unwrap();
+    let rules = jdpi(["infer", "--spec"]).arg(&spec).arg(library.path()).arg("-o").arg(&dpi).succeeds();
+    assert!(rules.contains("atTop"), "{rules}");
+    assert!(
+        jdpi(["verify"]).arg(&dpi).arg(library.path()).succeeds().contains("allows for all that the bytecode does")
+    );
+
+    fs::write(&spec, text.replace("depth == 0", "height == 0")).unwrap();
+    let error = jdpi(["infer", "--spec"]).arg(&spec).arg(library.path()).exits_with(2).err;
+    assert!(error.contains("cannot follow `height == 0`"), "{error}");
+}
+
+#[test]
+fn a_class_whose_guard_is_not_read_is_listed_with_the_reason() {
+    let tag = "public class Tag { private String name = \"\"; public void rename(String to) { name = to; }
+        public void print() { if (name.startsWith(\"#\")) throw new IllegalStateException(); } }";
+    let text = jdpi(["infer"]).arg(compile(&[("Tag.java", tag)]).path()).succeeds();
+    assert!(text.contains("Tag: print may throw IllegalStateException, as it tests `name`"), "{text}");
+}
