@@ -5,8 +5,12 @@
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::Exit;
-use jdpi_jvm::classpath::binary_name;
+use jdpi_jvm::classpath::{ClassPath, Name, binary_name};
+use jdpi_jvm::conventions::Convention;
 use jdpi_refine::Protocol;
+use rustc_hash::FxHashSet;
+
+use crate::guards::tracked_classes;
 
 /// Whether a call can fail for what was done to another object.
 pub(crate) fn links_objects(dpi: &Dpi) -> bool {
@@ -27,4 +31,29 @@ pub(crate) fn outranks(protocol: &Protocol, linked: &Dpi) -> bool {
         |&(name, descriptor): &(&str, &str)| !known.iter().any(|it| it.name == name && it.descriptor == descriptor);
     let is_root = linked.spec.name == class;
     is_root && protocol.guarded_methods().filter(is_new).count() > failing(true).count()
+}
+
+/// Whether a group is one plain class with a container in it that is `covered` already. The links are then the
+/// container's, and a second, coarser account of them would only hide the first.
+pub(crate) fn only_owns(linked: &Dpi, covered: &FxHashSet<Name>, classes: &ClassPath) -> bool {
+    let (known, own): (Vec<Name>, Vec<Name>) = tracked_classes(linked).partition(|it| covered.contains(it));
+    let is_plain = |&class: &Name| {
+        !Convention::Container.applies_to(classes, class) && !Convention::Iterator.applies_to(classes, class)
+    };
+    !known.is_empty() && matches!(&own[..], [class] if is_plain(class))
+}
+
+/// Whether a group has a class only as an argument of its root: clients make such objects themselves, and no link decides
+/// a call on one. The group knows only as much of their state as the root needs.
+pub(crate) fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
+    let class = binary_name(protocol.class);
+    let is_made = classes.class(protocol.class).is_ok_and(|it| {
+        it.flags.is_public() && it.methods.iter().any(|it| it.reference.name == "<init>" && it.flags.is_public())
+    });
+    let mut by_link = linked.failing_calls().filter(|row| row.objects.len() > 1).flat_map(|row| &row.methods);
+    is_made
+        && linked.spec.name != class
+        && tracked_classes(linked).contains(&protocol.class)
+        && protocol.guarded_methods().next().is_some()
+        && !by_link.any(|&id| linked.signature.methods[id].class == class)
 }

@@ -12,7 +12,7 @@ use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::choice::{links_objects, outranks};
+use crate::choice::{links_objects, only_owns, outranks};
 use crate::discover::{Demand, Discovery, Proposal, Tested};
 use crate::groups::{Allowance, BRIEF, Group, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
 use crate::guards::{Guards, tracked_classes};
@@ -33,7 +33,8 @@ impl Supply<'_> {
         proposals.retain(|proposal| proposal.guarded.iter().any(|it| discovery.is_called(it.method)));
         guarded.extend(proposals.iter().flat_map(|proposal| &proposal.guarded));
         let linked = self.infer_linked(&proposals).into_iter().filter_map(|group| group.result.ok());
-        let linked = linked.filter(|(dpi, _)| links_objects(dpi)).collect_vec();
+        let linked =
+            linked.filter(|(dpi, _)| links_objects(dpi) && !only_owns(dpi, &covered, self.classes)).collect_vec();
 
         let lone = Lone::new(self.classes, self.cfas, self.cache.as_ref());
         let (factories, wanted) = self.obtained(&lone, &discovery, &roots);

@@ -7,7 +7,7 @@ use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::choice::{links_objects, outranks};
+use crate::choice::{borrows, links_objects, outranks};
 use crate::discover::{Discovery, Proposal};
 use crate::groups::{Group, infer_groups};
 use crate::guards::tracked_classes;
@@ -32,15 +32,24 @@ pub fn discover_library(classes: &ClassPath, selected: &[Name], progress: &dyn P
     let mut linked = infer_groups(classes, &cfas, &proposals, progress);
     linked.retain(|group| group.result.as_ref().is_ok_and(|(dpi, _)| links_objects(dpi)));
     let interfaces = || linked.iter().filter_map(|group| Some(&group.result.as_ref().ok()?.0));
-    let is_replaced =
-        |it: &Protocol| interfaces().any(|dpi| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi));
+    let is_replaced = |it: &Protocol| {
+        interfaces()
+            .any(|dpi| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi) && !borrows(dpi, it, classes))
+    };
     let kept = protocols.iter().filter(|it| !is_replaced(it)).collect_vec();
     let alone = lone.interfaces(&kept, &factories).into_iter();
     let mut groups = alone
         .map(|dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false })
         .collect_vec();
     groups.append(&mut linked);
-    groups.sort_by(|a, b| a.name.cmp(&b.name));
+    // Of two interfaces with one class, a check takes the first.
+    let is_borrower = |group: &Group| {
+        group
+            .result
+            .as_ref()
+            .is_ok_and(|(dpi, _)| !dpi.caveats.has_lone_objects && kept.iter().any(|it| borrows(dpi, it, classes)))
+    };
+    groups.sort_by_cached_key(|group| (is_borrower(group), group.name.clone()));
     groups
 }
 
