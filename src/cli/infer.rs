@@ -58,7 +58,7 @@ pub(super) fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
         match &group.result {
             Ok((dpi, _)) if dpi.has_failures() => overview.protocols.push((dpi, group.is_coarse)),
             Ok((dpi, _)) => overview.unread.push(dpi),
-            Err(reason) => overview.skipped.push((&group.name, reason)),
+            Err(reason) => overview.unlinked.push((&group.name, reason)),
         }
     }
     overview

@@ -48,6 +48,14 @@ pub(super) struct Alarm {
     pub(super) is_second: bool,
 }
 
+impl Alarm {
+    /// One that nothing is to blame for.
+    pub(super) fn new(exception: String, danger: Danger) -> Alarm {
+        let (callers, cause, is_omission, suspect, is_belated, is_second) = Default::default();
+        Alarm { exception, danger, callers, cause, is_omission, suspect, is_belated, is_second }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Danger {
     /// An object of the call has this hazard.
@@ -249,21 +257,7 @@ impl Verdicts {
             let stranger = verdict.stranger.filter(|_| verdict.checked && verdict.alarm.is_none());
             let untried = verdict.untried.filter(|_| !verdict.checked).or(strayed.flatten());
             if let Some((class, thrown)) = untried.or(stranger.map(|class| (class, None))) {
-                let exception = exception_name(thrown);
-                let (danger, callers, cause) = (Danger::Untried(class), Vec::new(), Vec::new());
-                verdict.raise_alarm(
-                    false,
-                    Alarm {
-                        exception,
-                        danger,
-                        callers,
-                        cause,
-                        is_omission: false,
-                        suspect: None,
-                        is_belated: false,
-                        is_second: false,
-                    },
-                );
+                verdict.raise_alarm(false, Alarm::new(exception_name(thrown), Danger::Untried(class)));
             }
             if verdict.is_link && verdict.level() == Some(Level::Note) {
                 return Either::Right((site, Silence::Unchecked(Unchecked::OtherState)));

@@ -17,9 +17,21 @@ pub(crate) fn links_objects(dpi: &Dpi) -> bool {
     dpi.failing_calls().any(|row| row.objects.len() > 1) || dpi.has_failures() && !dpi.transitions.broadcasts.is_empty()
 }
 
+/// Whether a linked interface takes the place of a class's own protocol.
+pub(crate) fn replaces(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
+    tracked_classes(linked).contains(&protocol.class)
+        && !outranks(protocol, linked)
+        && !borrows(linked, protocol, classes)
+}
+
+/// Whether a linked interface goes after the others, since it borrows a class and a check takes the first that has one.
+pub(crate) fn yields(linked: &Dpi, kept: &[&Protocol], classes: &ClassPath) -> bool {
+    !linked.caveats.has_lone_objects && kept.iter().any(|it| borrows(linked, it, classes))
+}
+
 /// Whether a class's own protocol is the better one: it has the rules that the linked interface lacks, and those outnumber
 /// the ones that only a link explains.
-pub(crate) fn outranks(protocol: &Protocol, linked: &Dpi) -> bool {
+fn outranks(protocol: &Protocol, linked: &Dpi) -> bool {
     let class = binary_name(protocol.class);
     let failing = |is_linked: bool| {
         let rows = linked.failing_calls().filter(move |row| !is_linked || row.objects.len() > 1);
@@ -45,7 +57,7 @@ pub(crate) fn only_owns(linked: &Dpi, covered: &FxHashSet<Name>, classes: &Class
 
 /// Whether a group has a class only as an argument of its root: clients make such objects themselves, and no link decides
 /// a call on one. The group knows only as much of their state as the root needs.
-pub(crate) fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
+fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
     let class = binary_name(protocol.class);
     let is_made = classes.class(protocol.class).is_ok_and(|it| {
         it.flags.is_public() && it.methods.iter().any(|it| it.reference.name == "<init>" && it.flags.is_public())

@@ -1,6 +1,7 @@
 //! The interfaces that a check needs of classes that have no spec.
 //!
-//! The program decides which classes are looked at. It has no say in how much a class may cost.
+//! The program decides which classes and groups are looked at, by the methods that it calls. It has no say in how much
+//! one may cost.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +13,7 @@ use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::choice::{links_objects, only_owns, outranks};
+use crate::choice::{links_objects, only_owns, replaces};
 use crate::discover::{Demand, Discovery, Proposal, Tested};
 use crate::groups::{Allowance, BRIEF, Group, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
 use crate::guards::{Guards, tracked_classes};
@@ -47,9 +48,7 @@ impl Supply<'_> {
         let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
         let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
         let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();
-        protocols.retain(|(it, _)| {
-            !linked.iter().any(|(dpi, _)| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi))
-        });
+        protocols.retain(|(it, _)| !linked.iter().any(|(dpi, _)| replaces(dpi, it, self.classes)));
         let described: FxHashSet<Name> = protocols.iter().map(|it| it.0.class).collect();
         guarded.retain(|it| it.is_on_argument || !described.contains(&it.method.class));
         let is_called = |it: &Protocol, (name, descriptor): (&str, &str)| {
@@ -116,7 +115,7 @@ impl Supply<'_> {
         let jobs = needy.iter().map(|&at| {
             let root = proposals[at].root();
             let is_promising = Convention::Container.applies_to(self.classes, root)
-                || groups[at].result.as_ref().is_ok_and(|it| links_objects(&it.0));
+                || groups[at].interface().is_some_and(links_objects);
             (
                 &proposals[at],
                 if is_promising && !self.classes.in_jdk(root) && !self.classes.is_input(root) {

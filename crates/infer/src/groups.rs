@@ -74,6 +74,10 @@ pub(super) fn infer_groups(
 }
 
 impl Group {
+    pub(super) fn interface(&self) -> Option<&Dpi> {
+        self.result.as_ref().ok().map(|(dpi, _)| dpi)
+    }
+
     pub(super) fn needs_more(&self) -> bool {
         self.is_coarse || self.result.is_err()
     }

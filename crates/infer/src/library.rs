@@ -2,15 +2,14 @@
 
 use itertools::Itertools;
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type};
+use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, binary_name};
 use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::choice::{borrows, links_objects, outranks};
+use crate::choice::{links_objects, replaces, yields};
 use crate::discover::{Discovery, Proposal};
 use crate::groups::{Group, infer_groups};
-use crate::guards::tracked_classes;
 use crate::lone::Lone;
 use crate::supply::Provenance;
 
@@ -23,47 +22,41 @@ pub trait Progress: Sync {
 }
 
 /// Each class gets its own protocol first. A group of linked classes replaces those only if it fits its budget.
+/// One that does not is listed with the reason.
 pub fn discover_library(classes: &ClassPath, selected: &[Name], progress: &dyn Progress) -> Vec<Group> {
     let cfas = Cfas::new(classes);
     let lone = Lone::new(classes, &cfas, None);
     let (protocols, factories) = lone_protocols(classes, &lone, selected, progress);
     let proposals = Discovery::new(classes, &cfas).linked_proposals(selected);
-    let proposals = distinct(proposals);
+    let (proposals, alike) = distinct(proposals);
     let mut linked = infer_groups(classes, &cfas, &proposals, progress);
-    linked.retain(|group| group.result.as_ref().is_ok_and(|(dpi, _)| links_objects(dpi)));
-    let interfaces = || linked.iter().filter_map(|group| Some(&group.result.as_ref().ok()?.0));
-    let is_replaced = |it: &Protocol| {
-        interfaces()
-            .any(|dpi| tracked_classes(dpi).contains(&it.class) && !outranks(it, dpi) && !borrows(dpi, it, classes))
-    };
+    linked.retain(|group| group.interface().is_none_or(links_objects));
+    linked.extend(alike.iter().map(|proposal| Group {
+        name: binary_name(proposal.root()),
+        result: Err(format!("{MAX_ALIKE} others like it were tried")),
+        is_coarse: false,
+    }));
+    let is_replaced = |it: &Protocol| linked.iter().filter_map(Group::interface).any(|dpi| replaces(dpi, it, classes));
     let kept = protocols.iter().filter(|it| !is_replaced(it)).collect_vec();
     let alone = lone.interfaces(&kept, &factories).into_iter();
     let mut groups = alone
         .map(|dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false })
         .collect_vec();
     groups.append(&mut linked);
-    // Of two interfaces with one class, a check takes the first.
-    let is_borrower = |group: &Group| {
-        group
-            .result
-            .as_ref()
-            .is_ok_and(|(dpi, _)| !dpi.caveats.has_lone_objects && kept.iter().any(|it| borrows(dpi, it, classes)))
-    };
-    groups.sort_by_cached_key(|group| (is_borrower(group), group.name.clone()));
+    groups.sort_by_cached_key(|it| (it.interface().is_some_and(|dpi| yields(dpi, &kept, classes)), it.name.clone()));
     groups
 }
 
 /// Of the many groups of generated code that differ only in their root, a few show the rules that link objects. The other
 /// roots keep their own protocols.
-fn distinct(mut proposals: Vec<Proposal>) -> Vec<Proposal> {
+fn distinct(proposals: Vec<Proposal>) -> (Vec<Proposal>, Vec<Proposal>) {
     let mut counts: FxHashMap<Vec<Name>, usize> = FxHashMap::default();
-    proposals.retain(|proposal| {
+    proposals.into_iter().partition(|proposal| {
         let guarded = proposal.guarded.iter().filter(|it| it.method.class != proposal.root());
         let count = counts.entry(guarded.map(|it| it.method.class).sorted().dedup().collect()).or_default();
         *count += 1;
         *count <= MAX_ALIKE
-    });
-    proposals
+    })
 }
 
 /// Those of the classes that clients can name or get an object of, and the factories that make such objects.

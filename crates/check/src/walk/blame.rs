@@ -65,18 +65,8 @@ impl Walk<'_, '_> {
                 .any(|it| it.method == call.id)
             && let Some(exception) = protocol.rows.of(method).iter().flat_map(|row| row.exceptions()).next()
         {
-            let (exception, danger) = (exception.to_owned(), Danger::State { protocol: call.protocol, hazard });
-            let (callers, cause) = (Vec::new(), vec![site]);
-            let alarm = Alarm {
-                exception,
-                danger,
-                callers,
-                cause,
-                is_omission: false,
-                suspect: None,
-                is_belated: true,
-                is_second: false,
-            };
+            let alarm = Alarm::new(exception.to_owned(), Danger::State { protocol: call.protocol, hazard });
+            let alarm = Alarm { cause: vec![site], is_belated: true, ..alarm };
             self.found.verdicts.at(earlier).raise_alarm(false, alarm);
         }
         let is_open = |hazard: &&Hazard| {

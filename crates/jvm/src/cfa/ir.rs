@@ -247,6 +247,30 @@ pub enum Comparison {
     Le,
 }
 
+impl Comparison {
+    pub fn negated(self) -> Comparison {
+        match self {
+            Comparison::Eq => Comparison::Ne,
+            Comparison::Ne => Comparison::Eq,
+            Comparison::Lt => Comparison::Ge,
+            Comparison::Ge => Comparison::Lt,
+            Comparison::Gt => Comparison::Le,
+            Comparison::Le => Comparison::Gt,
+        }
+    }
+
+    /// The same with its operands swapped.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Lt => Comparison::Gt,
+            Comparison::Gt => Comparison::Lt,
+            Comparison::Le => Comparison::Ge,
+            Comparison::Ge => Comparison::Le,
+            symmetric => symmetric,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Terminator {
     Goto(Block),

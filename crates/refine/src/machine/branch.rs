@@ -26,7 +26,7 @@ impl Machine<'_> {
         a: Value,
         b: Value,
     ) -> [Option<State>; 2] {
-        let signs = [comparison, negated(comparison)];
+        let signs = [comparison, comparison.negated()];
         let (mut gap, mut ways) = (None, [None; 2]);
         let atom = if kind == Kind::Reference {
             ways = signs.map(|it| self.compare_references(&state, it == Comparison::Eq, a, b));
@@ -34,19 +34,19 @@ impl Machine<'_> {
         } else {
             let is_reversed =
                 a.path().zip(b.path()).is_some_and(|(a, b)| self.paths.find(Path::Difference(b.0, a.0)).is_some());
-            let relation = if is_reversed { mirrored(comparison) } else { comparison };
+            let relation = if is_reversed { comparison.mirrored() } else { comparison };
             let difference =
                 if is_reversed { self.difference(&state, b, a, kind) } else { self.difference(&state, a, b, kind) };
-            let fits = [relation, negated(relation)]
+            let fits = [relation, relation.negated()]
                 .map(|it| difference.map(|gap| gap.range().such_that(it, Range::exactly(0))));
             for (way, (sign, fit)) in ways.iter_mut().zip(signs.into_iter().zip(fits)) {
-                let both = a.range().such_that(sign, b.range()).zip(b.range().such_that(mirrored(sign), a.range()));
+                let both = a.range().such_that(sign, b.range()).zip(b.range().such_that(sign.mirrored(), a.range()));
                 *way = both.filter(|_| fit != Some(None)).map(|(a, b)| [a, b].map(Content::Number));
             }
             gap = difference.map(|it| (it, fits));
             match difference {
                 Some(difference) => number_atom(difference, relation, Value::constant(0)),
-                None => number_atom(a, comparison, b).or(number_atom(b, mirrored(comparison), a)),
+                None => number_atom(a, comparison, b).or(number_atom(b, comparison.mirrored(), a)),
             }
         };
         let (is_undecided, sources) = (ways.iter().all(Option::is_some), a.sources.and(b.sources));
@@ -228,26 +228,4 @@ fn number_atom(tested: Value, comparison: Comparison, bound: Value) -> Option<(A
         Comparison::Le | Comparison::Gt => Question::Below(bound.checked_add(1)?),
     };
     Some((Atom { path, question }, matches!(comparison, Comparison::Eq | Comparison::Lt | Comparison::Le)))
-}
-
-fn negated(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Eq => Comparison::Ne,
-        Comparison::Ne => Comparison::Eq,
-        Comparison::Lt => Comparison::Ge,
-        Comparison::Ge => Comparison::Lt,
-        Comparison::Gt => Comparison::Le,
-        Comparison::Le => Comparison::Gt,
-    }
-}
-
-/// The same with its operands swapped.
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Lt => Comparison::Gt,
-        Comparison::Gt => Comparison::Lt,
-        Comparison::Le => Comparison::Ge,
-        Comparison::Ge => Comparison::Le,
-        symmetric => symmetric,
-    }
 }

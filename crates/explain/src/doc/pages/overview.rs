@@ -33,11 +33,13 @@ pub(in crate::doc) fn omissions(overview: &Overview) -> Vec<Block> {
     let coarse = overview.protocols.iter().filter(|(_, is_coarse)| *is_coarse);
     let coarse =
         coarse.map(|(dpi, _)| text![code(&dpi.spec.name), ": some predicates were dropped to meet the budget"]);
-    let skipped = overview.skipped.iter().map(|(root, reason)| text![code(root), format!(" is skipped: {reason}")]);
+    let unlinked = overview.unlinked.iter().map(|(root, reason)| {
+        text![code(root), format!(": its links to other objects were not followed, as {reason}")]
+    });
     let unread = overview.unread().map(|(class, reason)| text![code(class), ": ", crate::doc::prose::quoted(&reason)]);
     Block::section(
         "Not covered",
         "These classes may have rules that are not shown.",
-        skipped.chain(unread).chain(coarse),
+        unlinked.chain(unread).chain(coarse),
     )
 }

@@ -17,8 +17,8 @@ pub struct Overview<'a> {
     pub protocols: Vec<(&'a Dpi, bool)>,
     /// The interfaces in which no call fails, though a class has a guard.
     pub unread: Vec<&'a Dpi>,
-    /// The root of each group without an interface, and the reason.
-    pub skipped: Vec<(&'a str, &'a str)>,
+    /// The root of each group whose objects are only described one by one, and the reason.
+    pub unlinked: Vec<(&'a str, &'a str)>,
 }
 
 impl Overview<'_> {
@@ -30,7 +30,7 @@ impl Overview<'_> {
 }
 
 pub fn overview(overview: &Overview) -> String {
-    let Overview { classes, protocols, skipped, .. } = overview;
+    let Overview { classes, protocols, unlinked, .. } = overview;
     let mut page = Page::default();
     let plural = if *classes == 1 { "class" } else { "classes" };
     page.heading(&format!("{} found in {classes} {plural}", count(protocols.len(), "protocol")));
@@ -43,6 +43,9 @@ pub fn overview(overview: &Overview) -> String {
         "Classes with guards of which none was read",
         overview.unread().map(|(class, reason)| format!("{class}: {reason}")),
     );
-    page.section("Skipped", skipped.iter().map(|(root, reason)| format!("{root}: {reason}")));
+    page.section(
+        "Classes whose links to other objects were not followed",
+        unlinked.iter().map(|(root, reason)| format!("{root}: {reason}")),
+    );
     page.finish() + if protocols.is_empty() { "" } else { "\n" }
 }

@@ -8,7 +8,7 @@ use classfile_parser::code_attribute::Instruction;
 use super::body::Catch;
 use super::op::{Jump, Op, Position, Straight};
 use crate::cfa::Kind::Reference;
-use crate::cfa::{Comparison, Constant, Dispatch};
+use crate::cfa::{Constant, Dispatch};
 use crate::classpath::{Code, Pool, Type};
 
 const PROBE_LENGTH: usize = 4;
@@ -77,18 +77,7 @@ fn restore_branch(ops: &mut [Op], probe: Position) {
         && let Op::Jump(Jump::Goto(original)) = *last
         && *target == next
     {
-        (*comparison, *target, *last) = (opposite(*comparison), original, Op::Straight(Straight::Nop));
-    }
-}
-
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Eq => Comparison::Ne,
-        Comparison::Ne => Comparison::Eq,
-        Comparison::Lt => Comparison::Ge,
-        Comparison::Ge => Comparison::Lt,
-        Comparison::Gt => Comparison::Le,
-        Comparison::Le => Comparison::Gt,
+        (*comparison, *target, *last) = (comparison.negated(), original, Op::Straight(Straight::Nop));
     }
 }
 
