@@ -259,7 +259,7 @@ impl Oracle for Protocols<'_> {
 
     fn is_data(&self, class: Name) -> bool {
         package_of(class) == "java/lang"
-            && !self.is_protocol_type(class)
+            && !self.tracks(class)
             && self.classes.class(class).is_ok_and(|class| class.flags.is_final())
     }
 }

@@ -10,6 +10,7 @@ import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
 import java.security.Signature;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.jar.JarFile;
 import java.util.regex.Matcher;
@@ -25,6 +26,13 @@ final class Jdk {
         Stream<String> words = Stream.of("a", "b");
         words.count(); // cause; note: stream-nosourcesupplier
         words.findFirst(); // error: stream-linkedorconsumed
+    }
+
+    void textStaysDataThoughItMakesAStream(List<String> lines, String text) {
+        text.lines().close();
+        for (String line : lines) { // proved
+            text.startsWith(line);
+        }
     }
 
     void aThreadStartsOnce() {
