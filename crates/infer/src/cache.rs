@@ -43,6 +43,10 @@ impl Cache {
         Some(Cache { folder: chosen.or_else(|| Some(users()?.join("jdpi")))?, build })
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// What inference would give, if a whole entry has it.
     pub(super) fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
         entries(&self.bucket(spec)).iter().find_map(|path| {
