@@ -196,8 +196,11 @@ impl Program<'_> {
             .facts
             .places(origin)
             .filter(|it| it.is_view || it.class.is_none_or(|class| self.protocols.kind(class) == Some(kind)));
-        // Frameworks fill a container by reflection.
-        let (mut initial, mut is_confined) = (Vec::new(), !self.is_container(facts.name));
+        // Frameworks fill a container by reflection, and a store to a public field is no call.
+        let types = self.classes.lineage(facts.name).filter_map(|ty| self.classes.class(ty).ok());
+        let mut fields = types.flat_map(|it| &it.fields).map(|it| it.flags);
+        let is_assignable = fields.any(|it| it.is_public() && !it.is_static() && !it.is_final());
+        let (mut initial, mut is_confined) = (Vec::new(), !self.is_container(facts.name) && !is_assignable);
         for place in places {
             let Place { source: Source::New(Some(constructor)), is_view: false, escapes, .. } = place else {
                 return None;

@@ -100,7 +100,12 @@ impl Program<'_> {
             // A wrapper passes a change on by methods of its own choice, and a discovered class may observe a container.
             let is_root = protocol.dpi.signature.classes[kind.class].references.is_empty();
             let is_exposed = self.protocols.is_discovered(kind.protocol) || is_root && self.is_container(facts.name);
-            let mut impact = Impact { is_total: is_exposed && self.is_structural(method), ..Impact::default() };
+            // What a lone object hands out, such as a stream, may change it in any call that changes the stream.
+            let is_through_view = protocol.dpi.caveats.has_lone_objects
+                && !self.is_container(method.class)
+                && (facts.has_other_writers || !self.protocols.may_be(kind, method.class));
+            let is_total = is_through_view || is_exposed && self.is_structural(method);
+            let mut impact = Impact { is_total, ..Impact::default() };
             let is_called = |&id: &MethodId| {
                 let signature = &protocol.dpi.signature.methods[id];
                 let may_be = self.classes.is_subtype(internal_name(&signature.class), method.class) != Some(false);

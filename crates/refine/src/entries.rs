@@ -7,6 +7,7 @@ use crate::effects::Way;
 use crate::kinds::is_visible;
 use crate::machine::Machine;
 use crate::outside::OtherWrite;
+use crate::value::Content;
 
 pub(crate) struct Entries<'a> {
     /// Constructors and static factories.
@@ -30,15 +31,15 @@ impl<'a> Entries<'a> {
         let outsiders = outsiders(machine, class);
         entries.makers = makers(machine, class, &outsiders);
         outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
-        let is_own = |ty| matches!(ty, Type::Reference(ty) if ty != object_class() && classes.is_subtype(class.name, ty) == Some(true));
-        for method in class.methods.iter().filter(|it| {
-            it.flags.is_static() && it.flags.is_public() && it.reference.parameters().into_iter().any(is_own)
-        }) {
+        for method in class.methods.iter().filter(|it| acts_from_outside(it, &entries.makers)) {
             entries.stores.extend(machine.effects.of(Way::Call(method.reference)).as_writes_by(class.name));
         }
-        let open = crate::kinds::instance_fields(classes, class.name)
-            .filter(|it| it.flags.is_public() && matches!(it.reference.ty, Type::Reference(_)));
-        entries.stores.extend(open.map(|it| OtherWrite { field: it.reference, content: None, writer: class.name }));
+        for field in crate::kinds::instance_fields(classes, class.name).filter(|it| it.flags.is_public()) {
+            let (field, is_final) = (field.reference, field.flags.is_final());
+            let helper = matches!(field.ty, Type::Reference(_)).then_some(None);
+            let contents = helper.into_iter().chain((!is_final).then(|| Some(Content::any(field.ty, 0))));
+            entries.stores.extend(contents.map(|content| OtherWrite { field, content, writer: class.name }));
+        }
         entries
     }
 
@@ -71,6 +72,15 @@ impl<'a> Entries<'a> {
             }
         }
     }
+}
+
+/// Whether one of a class's static methods may work on its objects other than as a part of a call on them.
+fn acts_from_outside(method: &Method, makers: &[&Method]) -> bool {
+    let MethodRef { class, name, .. } = method.reference;
+    let takes_own = method.reference.parameters().contains(&Type::Reference(class));
+    let is_maker = makers.iter().any(|it| it.reference == method.reference);
+    let is_entry = method.flags.is_public() || name == "<clinit>" || name.starts_with("lambda$");
+    method.flags.is_static() && is_entry && (takes_own || !is_maker)
 }
 
 /// The classes beside its supertypes that can use what is not public in a class.

@@ -30,7 +30,7 @@ impl Judge<'_> {
         let has_plain = run.causes().any(|(exception, blame)| self.is_plain(*exception, blame));
         let outcomes = run.endings.iter().map(|ending| match &ending.exit {
             Exit::ReturnsSubject => Outcome::Returns(Returned::Reference(Target::Object(0))),
-            Exit::Returns(result) => Outcome::Returns(self.returned(result.content)),
+            Exit::Returns(result) => Outcome::Returns(self.returned(result.content, ending.is_exposed)),
             Exit::Makes(_) => Outcome::Returns(Returned::Reference(Target::Foreign)),
             Exit::Throws { cause: Some((exception, blame)), .. } => {
                 let is_plain = self.is_plain(*exception, blame)
@@ -50,10 +50,12 @@ impl Judge<'_> {
         outcomes.collect_vec()
     }
 
-    fn returned(&self, result: Content) -> Returned {
+    /// That a result is not `null` matters if it `is_handle` on the subject, as try-with-resources tests that.
+    fn returned(&self, result: Content, is_handle: bool) -> Returned {
         match (self.method.reference.result(), result.range().single()) {
             (Some(Type::Boolean), Some(answer)) => Returned::Boolean(answer != 0),
             (Some(Type::Reference(_)), _) if result == Content::NULL => Returned::Reference(Target::Null),
+            (Some(Type::Reference(_)), _) if is_handle && !result.reference().0 => Returned::Reference(Target::Foreign),
             _ => Returned::Anything,
         }
     }

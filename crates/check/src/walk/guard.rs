@@ -1,7 +1,7 @@
 //! What a branch tests and what a call is there for, as far as their own block tells.
 
 use jdpi_jvm::cfa::{BlockData, Cfa, Dispatch, Located, Reg, Statement, Terminator};
-use jdpi_jvm::classpath::FieldRef;
+use jdpi_jvm::classpath::{FieldRef, package_of};
 use jdpi_jvm::facts::Role;
 
 use super::Walk;
@@ -29,10 +29,19 @@ pub(super) fn is_tested(block: &BlockData, position: usize) -> bool {
         Terminator::Switch { key, .. } => [Some(key), None],
         _ => return false,
     };
-    tested
-        .into_iter()
-        .flatten()
-        .any(|it| definition(&block.statements, it).is_some_and(|(_, before)| before.len() == position))
+    tested.into_iter().flatten().any(|it| depends_on(&block.statements, it, position))
+}
+
+/// Whether a register has the result of the call at a position, or what unboxing, a `switch` or a comparison makes of it.
+fn depends_on(statements: &[Located<Statement>], register: Reg, position: usize) -> bool {
+    let Some((statement, before)) = definition(statements, register).filter(|it| it.1.len() >= position) else {
+        return false;
+    };
+    let is_transparent = match statement {
+        Statement::Invoke { method, .. } => package_of(method.class) == "java/lang" || method.name == "ordinal",
+        _ => true,
+    };
+    before.len() == position || is_transparent && statement.operands().iter().any(|&it| depends_on(before, it, position))
 }
 
 /// Whether it is a failure for the call at a position to return, as in a test of its exception.

@@ -310,6 +310,9 @@ impl<'p> Walk<'p, '_> {
             {
                 return heaps;
             }
+            (Returned::Reference(Target::Foreign), _) if self.protocols[call.protocol].dpi.caveats.has_lone_objects => {
+                heap.add(AbstractObject { may_be_null: false, ..AbstractObject::unknown(Class::Unknown) })
+            }
             (Returned::Reference(Target::Foreign), _) => heap.add(AbstractObject::unknown(Class::Untracked)),
             // Any other element that comes out of a container was shared when it went in.
             (Returned::Anything, Some(Type::Reference(ty))) if ty == object_class() => Value::Any,

@@ -237,7 +237,8 @@ pub(super) fn tells_nothing(ending: &Ending, updates: &BTreeMap<Ending, Update>)
             *other.exit == Exit::Returns(Returned::Boolean(!answer))
                 && valuations(update) == valuations(&updates[ending])
         }),
-        ref exit => *exit == Exit::Returns(Returned::Anything),
+        Exit::Returns(_) => updates.keys().any(|other| *other.exit == Exit::Returns(Returned::Anything)),
+        Exit::Fails(_) | Exit::Throws => false,
     }
 }
 

@@ -95,6 +95,14 @@ impl Library<'_> {
         for &method in code {
             touch.join(self.touches.get(Handed { method, position, is_deep: false }, |it| self.follow(it)));
         }
+        // What a manager keeps in its collections is among its views, and what it holds.
+        if self.roles(dispatch, method)[position] == Role::Typed {
+            let on_parts = touch.deep.iter().filter_map(|&change| match change {
+                Change::Call(method) => (!self.is(Convention::Holder, method.class)).then_some(change),
+                Change::Link | Change::Count | Change::Any => Some(Change::Link),
+            });
+            touch.own.extend(on_parts);
+        }
         touch
     }
 

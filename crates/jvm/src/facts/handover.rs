@@ -151,6 +151,10 @@ impl Constraints<'_, '_> {
             if gives_element {
                 self.solver.connect(receiver, Edge::Load(Slot::Elements, result.node, filter));
             }
+            // A tracked object may be among the elements of a holder that it returns.
+            if !usage.is_holders && self.gives_holder(call) && self.library.oracle.tracks(call.method.class) {
+                self.solver.connect(receiver, Edge::Store(Slot::Elements, receiver));
+            }
             let may_be_part = result.ty == object_class() || self.library.is(Convention::Entry, result.ty);
             if !gives_element || may_be_part || !usage.is_holders {
                 self.solver.connect(receiver, Edge::View(result.node));
@@ -231,6 +235,7 @@ impl Constraints<'_, '_> {
     /// Lets the homes hold what they may call or change later, and gives the node of what they keep as elements.
     fn take_arguments(&mut self, call: &Handover, homes: [Option<Node>; 2]) -> Node {
         let (usage, given) = (call.usage, self.solver.node());
+        let is_making = call.method.name == "<init>" || call.receiver.is_none();
         for &(at, argument) in &call.arguments {
             let (role, Touch { keeps, collects, .. }) = (usage.roles[at], &usage.touches[at]);
             match role {
@@ -261,6 +266,8 @@ impl Constraints<'_, '_> {
                 () if usage.is_holders && call.method.name != "<init>" => &homes[..1],
                 () if usage.is_holders => &homes[..],
                 () if *keeps || *collects => &homes[..],
+                // A new object may register itself with an argument, which links the two just as well.
+                () if is_making && role == Role::Typed && usage.may_change(at) => &homes[..],
                 () => &[],
             };
             // A library's own objects in its collections are parts of a model, and not wrapped.

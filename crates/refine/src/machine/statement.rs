@@ -191,6 +191,7 @@ fn may_slip(statement: &Statement) -> bool {
     matches!(
         statement,
         Statement::ArrayLoad { .. }
+            | Statement::ArrayStore { .. }
             | Statement::CheckCast { .. }
             | Statement::NewArray { .. }
             | Statement::Binary { op: BinaryOp::Div | BinaryOp::Rem, .. }

@@ -43,6 +43,9 @@ impl<'a> Machine<'a> {
         } else if !is_inert {
             ways = self.hand_over(&mut state, method, target, receiver, passed.iter().copied().zip(types));
             state.has_acted = true;
+        } else if method.result() == Some(Type::Reference(object_class())) {
+            // It may give back an argument, as a cast does.
+            ways = passed.iter().fold(0, |ways, &it| ways | self.ways_of(&state, it));
         }
         self.now.run.may_slip = true;
         if !is_inert || self.now.stack.iter().any(|it| it.has_handlers) && !is_objects {
@@ -73,16 +76,19 @@ impl<'a> Machine<'a> {
         let is_subject = |it: Value, state: &State| it.object().is_some() && it.object() == state.subject;
         let (mut run, mut kept, mut has_subject) = (0, 0, receiver.is_some_and(|it| is_subject(it, state)));
         let mut has_holder = receiver.is_some_and(|it| it.object().is_some());
-        for (value, ty) in passed {
+        // A function or a listener knows the real type of what it gets by a type variable.
+        let function = classes.resolve_method(method).filter(|it| !is_holder && !target.unwrap_or(it).has_code());
+        for (index, (value, ty)) in passed.enumerate() {
             has_holder |= value.object().is_some();
-            let is_element = ty == Type::Reference(object_class());
+            let is_cast = function.is_some_and(|it| classes.is_generic_parameter(it, index));
+            let is_element = ty == Type::Reference(object_class()) && !is_cast;
             let is_array = matches!(ty, Type::Reference(class) if class.starts_with('[')) && is_data(classes, ty);
             if is_array {
                 value.object().into_iter().for_each(|it| self.open(state, it));
                 continue;
             }
             has_subject |= is_subject(value, state);
-            let ways = self.ways_as(state, value, ty, false);
+            let ways = self.ways_as(state, value, ty, is_cast);
             let is_read = is_subject(value, state) && target.is_some_and(Method::has_code);
             (run, kept) = (run | if is_element || is_read { 0 } else { ways }, kept | ways);
             self.note_loose(value);
@@ -359,7 +365,8 @@ impl<'a> Machine<'a> {
             done |= 1 << position;
             let way = self.ways[position as usize];
             if self.now.mode == Mode::Call || ways >> position & 1 == 1 && is_handed {
-                self.apply(state, way, &mut pending);
+                let has_guard = self.apply(state, way, &mut pending);
+                self.now.run.skips_guard |= has_guard && matches!(way, Way::Call(_)) && state.blame.is_none();
             }
         }
         self.open_helpers(state, done);
