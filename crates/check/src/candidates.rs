@@ -206,7 +206,7 @@ impl Program<'_> {
                 return None;
             };
             let (_, id) = self.protocols.method(constructor.class, constructor).filter(|it| it.0 == kind.protocol)?;
-            initial.extend(protocol.rows.returning(id).filter_map(|(_, outcome)| match outcome.exit {
+            initial.extend(protocol.rows().returning(id).filter_map(|(_, outcome)| match outcome.exit {
                 Exit::Returns(Returned::Reference(Target::Object(made))) => Some(outcome.after[made].label.valuation),
                 _ => None,
             }));

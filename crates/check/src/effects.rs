@@ -54,7 +54,7 @@ impl MethodEffects {
 
 impl Protocol<'_> {
     pub(super) fn find_effects(&mut self) {
-        let hazards = self.rows.fatal_hazards().clone();
+        let hazards = self.rows().fatal_hazards().clone();
         for row in &self.dpi.transitions.calls {
             let effects = row.outcomes.iter().map(|outcome| self.effects_of(row, outcome, &hazards));
             let effects = effects.fold(MethodEffects::default(), MethodEffects::or);
@@ -114,7 +114,7 @@ impl Protocol<'_> {
             };
             // A call that always leaves the state again, as a decrement leaves zero, only passes through it.
             let passes_through = |&id: &MethodId| {
-                let from_there = self.rows.returning(id).filter(|(row, _)| hazard.is_in(row.objects[0].label));
+                let from_there = self.rows().returning(id).filter(|(row, _)| hazard.is_in(row.objects[0].label));
                 from_there.map(|(_, outcome)| hazard.is_in(outcome.after[0].label)).dedup().eq([false])
             };
             if ways.iter().all(is_command)

@@ -42,8 +42,10 @@ pub struct Finding {
     /// The call that may throw.
     pub(crate) call: CallSite,
     pub level: Level,
-    /// A stable name for the broken rule, in lower case with hyphens: `arraylist-itr-not-sync`.
+    /// The id of the broken rule, which baselines store, in lower case with hyphens: `arraylist-itr-not-sync`.
     pub(crate) rule: String,
+    /// What a user calls the rule, in public terms: `stale-iterator`. Several rules can have one name.
+    pub(crate) name: String,
     /// Whether discovery has named it.
     pub(crate) is_discovered: bool,
     /// The rule in one sentence, the same for all its findings.

@@ -112,7 +112,7 @@ impl Program<'_> {
                 matches!(signature.kind, EntryKind::Instance(_)) && (may_be || self.is_container(method.class))
             };
             let namesakes = self.protocols.namesakes(method).filter(|it| it.1 == kind.protocol).map(|it| it.2);
-            for row in namesakes.filter(is_called).flat_map(|id| protocol.rows.of(id)) {
+            for row in namesakes.filter(is_called).flat_map(|id| protocol.rows().of(id)) {
                 row.outcomes.iter().for_each(|outcome| self.add_outcome(&mut impact, kind, row, outcome));
             }
             impact

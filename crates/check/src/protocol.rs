@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, ForeignCall, Mappings, MethodId, MovesId, Object, Target};
-use jdpi_dpi::{Culprit, Dpi, Hazard, Rows, Test, subheap};
+use jdpi_dpi::{Culprit, Dpi, Glossary, Hazard, Rows, Test, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
@@ -57,7 +57,7 @@ pub(super) struct Protocol<'d> {
     pub(super) breaking: FxHashSet<MovesId>,
     /// The hazards that an object gets only from calls on others.
     pub(super) stale: Vec<Hazard>,
-    pub(super) rows: Rows<'d>,
+    pub(super) glossary: Glossary<'d>,
     pub(super) culprits: Memo<Failure, Vec<Culprit>>,
     pub(super) tests: Memo<Hazard, Vec<Test>>,
     /// Each object of the covering set with all that it reaches.
@@ -81,7 +81,7 @@ impl<'d> Protocol<'d> {
             purposes: SecondaryMap::new(),
             breaking: FxHashSet::default(),
             stale: Vec::new(),
-            rows: Rows::new(dpi),
+            glossary: Glossary::new(dpi),
             culprits: Memo::default(),
             tests: Memo::default(),
             views,
@@ -109,6 +109,10 @@ impl<'d> Protocol<'d> {
             protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
         }
         protocol
+    }
+
+    pub(super) fn rows(&self) -> &Rows<'d> {
+        self.glossary.rows()
     }
 
     /// Whether no object has both of two predicates.

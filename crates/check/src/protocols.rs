@@ -240,7 +240,7 @@ impl Oracle for Protocols<'_> {
     /// Another implementation may pass on the very call.
     fn passes_on(&self, method: MethodRef) -> Vec<MethodRef> {
         let foreign = |method: MethodRef| {
-            let rows = self.receivers(method).flat_map(|(kind, id)| self[kind.protocol].rows.of(id));
+            let rows = self.receivers(method).flat_map(|(kind, id)| self[kind.protocol].rows().of(id));
             rows.flat_map(|row| &row.outcomes).flat_map(|it| &it.foreign_calls).unique().map(callee)
         };
         let mut all = Vec::new();

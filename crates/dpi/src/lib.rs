@@ -5,6 +5,7 @@
 
 pub mod cover;
 mod error_heap;
+mod glossary;
 mod hazard;
 pub mod ideal;
 mod json;
@@ -17,11 +18,14 @@ pub mod rule;
 pub mod samples;
 mod sources;
 mod structure;
+mod surface;
+mod term;
 mod trusted;
 mod unread;
 mod verify;
 
 pub use error_heap::{ErrorHeap, ErrorHeaps};
+pub use glossary::Glossary;
 pub use hazard::{Culprit, Hazard, Responsibility, Test};
 pub use json::ReadError;
 pub use names::{Names, literal, target};
@@ -30,6 +34,8 @@ pub use role::{Role, Roles};
 pub use rows::Rows;
 use serde::{Deserialize, Serialize};
 pub use sources::Sources;
+pub use surface::Surface;
+pub use term::Term;
 pub use trusted::UntrustedError;
 pub use verify::{Violation, verify, verify_against};
 
@@ -44,6 +50,7 @@ pub struct Dpi {
     pub transitions: Transitions,
     pub caveats: Caveats,
     pub spec: StoredSpec,
+    pub surface: Surface,
 }
 
 impl Dpi {

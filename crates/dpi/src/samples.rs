@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use itertools::Itertools;
 
-use super::{Dpi, StoredSpec};
+use super::{Dpi, StoredSpec, Surface};
 use crate::cover::saturate;
 use crate::cover::toys::{self, Jdbc, Toy};
 use crate::rule::*;
@@ -13,13 +13,15 @@ use crate::rule::*;
 pub fn infer(signature: &Signature, package: &mut dyn Package) -> Dpi {
     let cover = saturate(signature, package).expect("the depth is bounded");
     let spec = StoredSpec { name: "sample".to_owned(), text: "format: 1\n".to_owned() };
-    Dpi {
+    let dpi = Dpi {
         signature: signature.clone(),
         heap: cover.heap,
         transitions: cover.transitions,
         caveats: Caveats::default(),
         spec,
-    }
+        surface: Surface::default(),
+    };
+    Dpi { surface: Surface::guess(&dpi), ..dpi }
 }
 
 pub fn of(mut toy: Toy) -> Dpi {
@@ -96,6 +98,7 @@ impl List {
                 exception: name.into(),
                 thrown_in: "demo.List.check".into(),
                 is_incidental: false,
+                message: None,
             }))
         };
         let state = call.objects.first().map_or(0, |callee| callee.label.valuation);

@@ -24,7 +24,7 @@ impl Dpi {
                 let failing = row.outcomes.iter().filter(|it| it.exit == Exit::Throws).filter_map(|it| {
                     let (exception, thrown_in) = thrown.clone()?;
                     Some(ObjectMapping {
-                        exit: Exit::Fails(Failure { exception, thrown_in, is_incidental: false }),
+                        exit: Exit::Fails(Failure { exception, thrown_in, is_incidental: false, message: None }),
                         ..it.clone()
                     })
                 });

@@ -3,8 +3,8 @@
 //! The value analysis reads more guards, and the symbolic one has the rules that link objects.
 
 use itertools::Itertools;
-use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::Exit;
+use jdpi_dpi::{Dpi, Rows};
 use jdpi_jvm::classpath::{ClassPath, Name, binary_name};
 use jdpi_jvm::conventions::Convention;
 use jdpi_refine::Protocol;
@@ -12,9 +12,15 @@ use rustc_hash::FxHashSet;
 
 use crate::guards::tracked_classes;
 
-/// Whether a call can fail for what was done to another object.
+/// Whether a call can be sure to fail for what was done to another object.
 pub(crate) fn links_objects(dpi: &Dpi) -> bool {
-    dpi.failing_calls().any(|row| row.objects.len() > 1) || dpi.has_failures() && !dpi.transitions.broadcasts.is_empty()
+    let has_broadcasts = !dpi.transitions.broadcasts.is_empty();
+    let is_linked = |position: usize| position > 0 || has_broadcasts;
+    let rows = Rows::new(dpi);
+    dpi.failing_calls().filter(|row| !row.returns()).any(|row| {
+        let mut culprits = row.exceptions().flat_map(|exception| rows.culprits(row.methods[0], row, exception));
+        culprits.any(|it| is_linked(it.position))
+    })
 }
 
 /// Whether a linked interface takes the place of a class's own protocol.

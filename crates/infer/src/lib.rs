@@ -87,7 +87,8 @@ fn infer_within(classes: &ClassPath, cfas: &Cfas, source: &SpecSource, budget: &
             text: "There were too many heaps to keep apart, so any object may occur any number of times.".to_owned(),
         }));
         let spec = StoredSpec { name: source.short_name(), text: source.text.clone() };
-        Ok(Dpi { signature, heap: cover.heap, transitions: cover.transitions, caveats, spec })
+        let (heap, transitions, surface) = (cover.heap, cover.transitions, Default::default());
+        Ok(jdpi_refine::with_surface(classes, Dpi { signature, heap, transitions, caveats, spec, surface }))
     });
     inferred.map_err(Stop::Mistake)?
 }

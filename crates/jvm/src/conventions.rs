@@ -1,7 +1,10 @@
 //! What Java's customs say of the JDK's types and methods, as `jdk-models/conventions` lists it.
 
+mod api;
+
 use std::sync::LazyLock;
 
+pub use api::{api_type, is_api};
 use jdpi_support::yaml::{self, Checked, Node};
 
 use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};

@@ -159,7 +159,9 @@ impl Group<'_> {
             signature.classes.push(self.class(ty, predicates));
         }
         let Ok(cover) = cover::saturate(&signature, &mut table) else { unreachable!("no class has a reference") };
-        Dpi { signature, heap: cover.heap, transitions: cover.transitions, caveats: self.caveats(), spec: self.spec() }
+        let (caveats, spec, surface) = (self.caveats(), self.spec(), Default::default());
+        let dpi = Dpi { signature, heap: cover.heap, transitions: cover.transitions, caveats, spec, surface };
+        crate::with_surface(self.classes, dpi)
     }
 
     fn class<'c>(

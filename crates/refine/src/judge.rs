@@ -32,13 +32,14 @@ impl Judge<'_> {
             Exit::ReturnsSubject => Outcome::Returns(Returned::Reference(Target::Object(0))),
             Exit::Returns(result) => Outcome::Returns(self.returned(result.content, ending.is_exposed)),
             Exit::Makes(_) => Outcome::Returns(Returned::Reference(Target::Foreign)),
-            Exit::Throws { cause: Some((exception, blame)), .. } => {
+            Exit::Throws { cause: Some((exception, blame)), message } => {
                 let is_plain = self.is_plain(*exception, blame)
                     || self.can_be_safe && !is_fatal && self.is_doubt(*exception, blame);
                 let failure = || Failure {
                     exception: binary_name(*exception),
                     thrown_in: format!("{}.{}", binary_name(blame.method.class), blame.method.name),
                     is_incidental: !is_plain && self.can_return,
+                    message: message.map(|it| it.to_string()),
                 };
                 match is_plain || is_fatal && !has_plain && self.explains(*exception, blame) {
                     true => Outcome::Fails(failure()),

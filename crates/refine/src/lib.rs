@@ -25,6 +25,7 @@ mod predicate;
 mod protocol;
 mod range;
 mod refine;
+mod surface;
 mod value;
 
 pub use assemble::{Table, assemble};
@@ -32,3 +33,4 @@ pub use factory::Factory;
 pub use kinds::{can_have_protocol, is_visible};
 pub use machine::Bodies;
 pub use protocol::{Protocol, Request};
+pub use surface::with_surface;

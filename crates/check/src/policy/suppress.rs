@@ -41,22 +41,27 @@ impl Filter {
 
     /// Excluded code can have findings too, when checked code calls it.
     pub(super) fn suppresses(&self, classes: &ClassPath, finding: &Finding) -> bool {
-        let Finding { call, rule, .. } = finding;
+        let call = finding.call;
         self.excludes(classes, call.method.class)
             || classes.around_method(call.method).any(|declaration| {
-                self.suppressions.iter().any(|suppression| suppression.applies(declaration, rule))
-                    || Mark::all_on(declaration).iter().any(|mark| mark.applies(declaration, rule))
+                self.suppressions.iter().any(|suppression| suppression.applies(declaration, finding))
+                    || Mark::all_on(declaration).iter().any(|mark| mark.applies(declaration, finding))
             })
     }
 }
 
 impl Suppression {
-    pub(super) fn applies(&self, declaration: Declaration, rule: &str) -> bool {
+    pub(super) fn applies(&self, declaration: Declaration, finding: &Finding) -> bool {
         let is_method = |pattern: &Pattern| declaration.method.is_some_and(|it| pattern.matches(&it.reference.name));
-        self.rule.as_ref().is_none_or(|pattern| pattern.matches(rule))
+        self.rule.as_ref().is_none_or(|pattern| is_for(pattern, finding))
             && self.class.as_ref().is_none_or(|pattern| pattern.covers(declaration.class.name))
             && self.method.as_ref().is_none_or(is_method)
     }
+}
+
+/// A rule goes by its name and by its id.
+fn is_for(pattern: &Pattern, finding: &Finding) -> bool {
+    pattern.matches(&finding.name) || pattern.matches(&finding.rule)
 }
 
 /// As in the config file: `{class: shop.Cart, method: prune}`.
@@ -79,9 +84,9 @@ impl Mark {
         marks
     }
 
-    pub(super) fn applies(&self, declaration: Declaration, rule: &str) -> bool {
+    pub(super) fn applies(&self, declaration: Declaration, finding: &Finding) -> bool {
         (self.class, self.method) == (declaration.class.name, declaration.method.map(|method| method.reference))
-            && self.rule.as_ref().is_none_or(|value| value == "all" || Pattern::new(value).matches(rule))
+            && self.rule.as_ref().is_none_or(|value| value == "all" || is_for(&Pattern::new(value), finding))
     }
 }
 

@@ -41,10 +41,10 @@ impl Filter {
         let mut suppressions = self.suppressions.iter().collect_vec();
         let mut marks =
             targets.iter().flat_map(|&class| written_in(classes, class)).flat_map(Mark::all_on).collect_vec();
-        for Finding { call, rule, .. } in findings {
-            for declaration in classes.around_method(call.method) {
-                suppressions.retain(|suppression| !suppression.applies(declaration, rule));
-                marks.retain(|mark| !mark.applies(declaration, rule));
+        for finding in findings {
+            for declaration in classes.around_method(finding.call.method) {
+                suppressions.retain(|suppression| !suppression.applies(declaration, finding));
+                marks.retain(|mark| !mark.applies(declaration, finding));
             }
         }
         let exclusions = exclusions.map(|it| Unmatched::new(Setting::Exclusion, it));

@@ -60,10 +60,10 @@ impl Walk<'_, '_> {
             && self.stack[0].tests_result
             && protocol
                 .tests
-                .get(hazard, || protocol.rows.tests(hazard).collect())
+                .get(hazard, || protocol.rows().tests(hazard).collect())
                 .iter()
                 .any(|it| it.method == call.id)
-            && let Some(exception) = protocol.rows.of(method).iter().flat_map(|row| row.exceptions()).next()
+            && let Some(exception) = protocol.rows().of(method).iter().flat_map(|row| row.exceptions()).next()
         {
             let alarm = Alarm::new(exception.to_owned(), Danger::State { protocol: call.protocol, hazard });
             let alarm = Alarm { cause: vec![site], is_belated: true, ..alarm };
@@ -71,14 +71,14 @@ impl Walk<'_, '_> {
         }
         let is_open = |hazard: &&Hazard| {
             let has = |&valuation: &u32| hazard.is_in(Label { class: tracked.kind.class, valuation });
-            let fails = protocol.rows.returning(call.id).all(|(row, _)| !hazard.is_in(row.objects[0].label));
+            let fails = protocol.rows().returning(call.id).all(|(row, _)| !hazard.is_in(row.objects[0].label));
             fails
                 && tracked.states.0.keys().any(has)
                 && protocol.is_fixed(**hazard)
                 && self.stack[0].handlers.is_empty()
         };
         if let Some(&hazard) =
-            protocol.rows.fatal_hazards().iter().filter(|_| protocol.effects[call.id].fails).filter(is_open).min()
+            protocol.rows().fatal_hazards().iter().filter(|_| protocol.effects[call.id].fails).filter(is_open).min()
         {
             heap.objects[callee]
                 .tracked_mut()
@@ -93,7 +93,7 @@ impl Walk<'_, '_> {
             return;
         }
         let (rows, is_fatal) = (
-            &self.protocols[call.protocol].rows,
+            &self.protocols[call.protocol].rows(),
             !row.returns() && !footprint.iter().take(call.first).any(|&id| heap.tracked(id).guard != Guard::None),
         );
         let protocol = &self.protocols[call.protocol];

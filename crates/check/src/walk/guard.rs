@@ -41,7 +41,8 @@ fn depends_on(statements: &[Located<Statement>], register: Reg, position: usize)
         Statement::Invoke { method, .. } => package_of(method.class) == "java/lang" || method.name == "ordinal",
         _ => true,
     };
-    before.len() == position || is_transparent && statement.operands().iter().any(|&it| depends_on(before, it, position))
+    before.len() == position
+        || is_transparent && statement.operands().iter().any(|&it| depends_on(before, it, position))
 }
 
 /// Whether it is a failure for the call at a position to return, as in a test of its exception.

@@ -102,7 +102,7 @@ impl<'p> Walk<'p, '_> {
         protocol: usize,
         id: MethodId,
     ) -> Vec<AbstractHeap<'p>> {
-        let classes = self.protocols[protocol].rows.returning(id).map(|(_, outcome)| {
+        let classes = self.protocols[protocol].rows().returning(id).map(|(_, outcome)| {
             Some(self.protocols.facts(Kind { protocol, class: outcome.after.first()?.label.class }).name)
         });
         let Some(classes) = classes.unique().collect::<Option<Vec<_>>>().filter(|it| !it.is_empty()) else {

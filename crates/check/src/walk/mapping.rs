@@ -40,7 +40,7 @@ impl<'p> Walk<'p, '_> {
         let footprint = heap.footprint(roots);
         let objects = footprint.iter().map(|&id| heap.labelled(id, 0, |id| place(&footprint, id))).collect_vec();
         let arguments = arguments.iter().map(|&target| target.renumbered(|id| place(&footprint, id))).collect_vec();
-        let rows = protocol.rows.labellings(call.id, &objects, &arguments);
+        let rows = protocol.rows().labellings(call.id, &objects, &arguments);
         // If two objects are one object, that call has other rows.
         let may_be_one =
             |(&a, &b): (&Id, &Id)| heap.tracked(a).kind == heap.tracked(b).kind && self.may_alias(&heap, a, b);

@@ -198,7 +198,7 @@ impl Update {
                 states.0.keys().all(|&valuation| it.is_in(Label { class: before.kind.class, valuation }))
             };
             let shown = protocol
-                .rows
+                .rows()
                 .fatal_hazards()
                 .iter()
                 .filter(|&&it| !protocol.stale.contains(&it) && always(after, it) && !always(&before.states, it))

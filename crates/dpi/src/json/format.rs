@@ -47,10 +47,23 @@ pub(super) struct Document {
     /// Whether each mapping speaks of its callee alone, and leaves open what the call does to other objects.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) lone_objects: bool,
+    /// What clients can name. Without it, that is guessed from the types that methods return.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) surface: Option<Surface>,
     /// Where the analysis gave up and allowed for anything.
     pub(super) imprecisions: Vec<Imprecision>,
     /// What was not proved. If one is false, the interface may be wrong.
     pub(super) assumptions: Vec<Assumption>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Surface {
+    /// The type by which clients know a class, for each tracked class and each exception that has another name to them.
+    pub(super) types: BTreeMap<String, String>,
+    /// The tracked classes that clients cannot name.
+    pub(super) hidden_classes: Vec<String>,
+    /// The ids of the methods that they cannot call through those types.
+    pub(super) hidden_methods: Vec<String>,
 }
 
 /// The spec that chose the classes, predicates and references.
@@ -271,6 +284,9 @@ pub(super) struct Failure {
     /// Whether it is a failure only because the call cannot return. With weaker predicates it is a plain throw.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) incidental: bool,
+    /// The text that the exception is made with, if that is a constant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) message: Option<String>,
     /// The id of the error heap that it leads to.
     pub(super) heap: String,
 }

@@ -12,7 +12,7 @@ use crate::rule::{
     Assumption, Caveats, ClassId, ClassSignature, EntryKind, Imprecision, Invariant, Label, MethodSignature, Object,
     OtherWriter, Parameter, PredicateSignature, Signature, Target,
 };
-use crate::{Dpi, ErrorHeap, StoredSpec, structure};
+use crate::{Dpi, ErrorHeap, StoredSpec, Surface, structure};
 
 pub(super) fn dpi(document: &Document) -> Read<Dpi> {
     let reader = Reader::new(document)?;
@@ -23,7 +23,9 @@ pub(super) fn dpi(document: &Document) -> Read<Dpi> {
     let in_heap = |heap: &stored::Heap, fault| format!("heap {}: {fault}", heap.id);
     let errors = errors.iter().map(|heap| Ok((&heap.id, reader.error_heap(heap).map_err(|f| in_heap(heap, f))?)));
     let errors = Table::new("error heap", errors.collect::<Read<Vec<_>>>()?)?;
+    let surface = document.surface.as_ref().map(|it| reader.surface(it, document)).transpose()?;
     let dpi = Dpi {
+        surface: Surface::default(),
         heap: reader.graph(covering).map_err(|fault| in_heap(covering, fault))?,
         transitions: read_mappings::transitions(&reader, document, &errors)?,
         signature: reader.signature,
@@ -31,7 +33,7 @@ pub(super) fn dpi(document: &Document) -> Read<Dpi> {
         spec: StoredSpec { name: document.spec.name.clone(), text: document.spec.text.clone() },
     };
     structure::check(&dpi)?;
-    Ok(dpi)
+    Ok(Dpi { surface: surface.unwrap_or_else(|| Surface::guess(&dpi)), ..dpi })
 }
 
 pub(super) struct Reader<'d> {
@@ -54,6 +56,16 @@ impl<'d> Reader<'d> {
 
     fn class(&self, name: &str) -> Read<ClassId> {
         self.classes.get(name).copied().map(ClassId::new)
+    }
+
+    fn surface(&self, surface: &stored::Surface, document: &Document) -> Read<Surface> {
+        let methods = Table::positions("method", document.methods.iter().map(|method| &method.id))?;
+        let method = |id: &String| methods.get(id).copied().map(crate::rule::MethodId::new);
+        Ok(Surface {
+            types: surface.types.clone(),
+            hidden_classes: surface.hidden_classes.iter().map(|class| self.class(class)).collect::<Read<_>>()?,
+            hidden_methods: surface.hidden_methods.iter().map(method).collect::<Read<_>>()?,
+        })
     }
 
     fn method(&self, method: &stored::Method) -> Read<MethodSignature> {

@@ -122,6 +122,7 @@ fn exit(item: &stored::Mapping, names: &Table<usize>) -> Read<Exit> {
             exception: failure.exception.clone(),
             thrown_in: failure.thrown_in.clone(),
             is_incidental: failure.incidental,
+            message: failure.message.clone(),
         }),
         (stored::Exit::Throws, None, None) => Exit::Throws,
         _ => return Err("`result` or `failure` does not fit `exit`".to_owned()),

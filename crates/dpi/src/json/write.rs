@@ -41,6 +41,11 @@ pub(super) fn document(dpi: &Dpi) -> Document {
             delegated: g.is_delegated,
             text: g.text,
         }),
+        surface: Some(stored::Surface {
+            types: dpi.surface.types.clone(),
+            hidden_classes: dpi.surface.hidden_classes.iter().map(|&class| writer.class_name(class)).collect(),
+            hidden_methods: dpi.surface.hidden_methods.iter().map(|&method| writer.methods[method].clone()).collect(),
+        }),
         lone_objects: caveats.has_lone_objects,
         imprecisions: convert(caveats.imprecisions, |i| stored::Imprecision {
             reason: i.reason.into(),
@@ -258,7 +263,13 @@ impl Writer<'_> {
                 (
                     stored::Exit::Fails,
                     None,
-                    Some(stored::Failure { exception, thrown_in, incidental: failure.is_incidental, heap }),
+                    Some(stored::Failure {
+                        exception,
+                        thrown_in,
+                        incidental: failure.is_incidental,
+                        message: failure.message.clone(),
+                        heap,
+                    }),
                 )
             }
             Exit::Throws => (stored::Exit::Throws, None, None),

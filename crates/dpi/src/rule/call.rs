@@ -75,6 +75,8 @@ pub struct Failure {
     /// Whether it is a failure only because the call cannot return, as a bad index is for an empty list. With weaker
     /// predicates the same throw is an [`Exit::Throws`].
     pub is_incidental: bool,
+    /// The text that the exception is made with, if that is a constant.
+    pub message: Option<String>,
 }
 
 impl Failure {

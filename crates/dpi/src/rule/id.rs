@@ -28,6 +28,6 @@ pub fn undecided_rule_id(exception: &str) -> String {
     format!("may-throw-{}", slug(&simple_name(exception)))
 }
 
-fn slug(name: &str) -> String {
+pub(crate) fn slug(name: &str) -> String {
     name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).join("-").to_lowercase()
 }

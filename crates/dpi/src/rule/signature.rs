@@ -34,6 +34,12 @@ pub struct ClassSignature {
     pub references: Vec<String>,
 }
 
+impl ClassSignature {
+    pub fn is_a(&self, ty: &str) -> bool {
+        self.name == ty || self.supertypes.iter().any(|supertype| supertype == ty)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PredicateSignature {
     pub name: String,

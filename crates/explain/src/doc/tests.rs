@@ -44,7 +44,12 @@ fn list_with_iterators() -> Dpi {
 }
 
 fn may_fail(call: &mut Mappings) {
-    let exit = Exit::Fails(Failure { exception: "a.Oops".to_owned(), thrown_in: String::new(), is_incidental: false });
+    let exit = Exit::Fails(Failure {
+        exception: "a.Oops".to_owned(),
+        thrown_in: String::new(),
+        is_incidental: false,
+        message: None,
+    });
     call.outcomes.push(ObjectMapping { exit, ..call.outcomes[0].clone() });
 }
 

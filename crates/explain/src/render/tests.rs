@@ -109,7 +109,8 @@ fn one_more_outcome_makes_a_result_or_a_return_uncertain() {
     };
     let either = with_exit("hasNext", Exit::Returns(Returned::Anything));
     assert_says(&either, &["hasNext() returns false if its Set is empty returns true if mover"]);
-    let failure = Failure { exception: "a.Oops".to_owned(), thrown_in: String::new(), is_incidental: false };
+    let failure =
+        Failure { exception: "a.Oops".to_owned(), thrown_in: String::new(), is_incidental: false, message: None };
     assert_says(&with_exit("next", Exit::Fails(failure)), &["may throw Oops if sync && mover"]);
 }
 

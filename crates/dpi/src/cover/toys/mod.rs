@@ -158,8 +158,12 @@ impl Draft {
     }
 
     fn fails(self, exception: &str) -> Vec<Self> {
-        let failure =
-            Failure { exception: exception.to_owned(), thrown_in: "Toy.check".to_owned(), is_incidental: false };
+        let failure = Failure {
+            exception: exception.to_owned(),
+            thrown_in: "Toy.check".to_owned(),
+            is_incidental: false,
+            message: None,
+        };
         vec![Self { exit: Exit::Fails(failure), ..self }]
     }
 

@@ -6,6 +6,7 @@ mod contracts;
 mod entries;
 mod enums;
 mod fields;
+mod messages;
 mod observers;
 mod quiet;
 mod relevance;

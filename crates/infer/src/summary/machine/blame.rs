@@ -174,7 +174,8 @@ impl Machine<'_, '_> {
     /// What it means that this exception reaches the client.
     pub(super) fn ending(&self, site: Site, exception: Term) -> Ending {
         let class = self.exception_class(exception);
-        let failure = Failure { exception: binary_name(class), thrown_in: describe(site.method), is_incidental: false };
+        let (thrown_in, message) = (describe(site.method), self.library.message_in(site.method, class));
+        let failure = Failure { exception: binary_name(class), thrown_in, is_incidental: false, message };
         let is_unchecked = || self.library.is_subtype(class, "java/lang/RuntimeException".into());
         let is_about_arguments = || {
             Convention::BadArgument.applies_to(self.library.classes, class)

@@ -1,0 +1,216 @@
+//! The one vocabulary of findings, documents and diffs. It names a state by what a caller sees: the getter that reveals
+//! it, the call that causes or ends it, or the message of its exception.
+//!
+//! A term only explains. Several predicates may get the same one.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use jdpi_support::names::{simple_name, words};
+
+use crate::rule::{ClassId, EntryKind, Exit, Mappings, MethodId, Object, Returned};
+use crate::{Dpi, Hazard, Rows, Term};
+
+/// A state that more methods than these lead to, and none of them for sure, is not named after them.
+const MOST_CALLS: usize = 2;
+
+pub struct Glossary<'d> {
+    rows: Rows<'d>,
+    /// Whether it uses the names of the classes and predicates themselves, as the paper does.
+    is_internal: bool,
+    /// By class and predicate, for the value `true`.
+    terms: Vec<Vec<OnceLock<Term>>>,
+}
+
+impl<'d> Glossary<'d> {
+    pub fn new(dpi: &'d Dpi) -> Glossary<'d> {
+        let terms = dpi.signature.classes.values().map(|class| vec![OnceLock::new(); class.predicates.len()]);
+        Glossary { rows: Rows::new(dpi), is_internal: false, terms: terms.collect() }
+    }
+
+    pub fn internal(dpi: &'d Dpi) -> Glossary<'d> {
+        Glossary { is_internal: true, ..Glossary::new(dpi) }
+    }
+
+    pub fn is_internal(&self) -> bool {
+        self.is_internal
+    }
+
+    pub fn rows(&self) -> &Rows<'d> {
+        &self.rows
+    }
+
+    /// The binary name of a tracked class's public type.
+    pub fn type_of(&self, class: ClassId) -> &'d str {
+        let (dpi, own) = (self.rows.dpi, &self.rows.dpi.signature.classes[class].name);
+        if self.is_internal { own } else { dpi.surface.type_of(own) }
+    }
+
+    /// The same as source code has it: `Map.Entry`.
+    pub fn class(&self, class: ClassId) -> String {
+        simple_name(self.type_of(class))
+    }
+
+    pub fn exception(&self, exception: &str) -> String {
+        simple_name(if self.is_internal { exception } else { self.rows.dpi.surface.type_of(exception) })
+    }
+
+    pub fn is_public(&self, method: MethodId) -> bool {
+        !self.rows.dpi.surface.hidden_methods.contains(&method)
+    }
+
+    /// The type that a rule is about. A subclass shares the rules of the class whose predicate it has.
+    pub fn subject(&self, hazard: Hazard) -> String {
+        self.class(self.rows.dpi.signature.predicate_owner(hazard.class, hazard.predicate))
+    }
+
+    /// What a user calls the rule that calls fail with a hazard. Unlike its [id](crate::rule::Signature::rule_id), it is the
+    /// same for all the classes behind one type.
+    pub fn rule_name(&self, hazard: Hazard) -> String {
+        self.term(hazard).rule_name(&self.subject(hazard))
+    }
+
+    /// The words for any value of a predicate, whether calls fail with it or not.
+    pub fn term(&self, hazard: Hazard) -> Term {
+        let holding = Hazard { value: true, ..hazard };
+        let term = self.terms[hazard.class.as_u32() as usize][hazard.predicate].get_or_init(|| {
+            let fatal = self.rows.fatal_hazards();
+            let is_bad = fatal.contains(&holding) || !fatal.contains(&holding.opposite());
+            if is_bad { self.name(holding) } else { self.name(holding.opposite()).opposite() }
+        });
+        if hazard.value { term.clone() } else { term.clone().opposite() }
+    }
+
+    fn name(&self, hazard: Hazard) -> Term {
+        let signature = &self.rows.dpi.signature;
+        if self.is_internal {
+            return Term::Predicate(
+                signature.classes[hazard.class].predicates[hazard.predicate].name.clone(),
+                hazard.value,
+            );
+        }
+        // A public type that stands for hidden classes has no methods here. One of those classes speaks for it.
+        let name = &signature.classes[hazard.class].predicates[hazard.predicate].name;
+        let mut kin = signature.classes.iter().filter(|(_, it)| it.is_a(&signature.classes[hazard.class].name));
+        let stand_in = kin.find_map(|(class, it)| {
+            let predicate = it.predicates.iter().position(|it| it.name == *name)?;
+            self.rows.methods_of(class).next().map(|_| Hazard { class, predicate, ..hazard })
+        });
+        let hazard = stand_in.filter(|_| self.rows.methods_of(hazard.class).next().is_none()).unwrap_or(hazard);
+        let (is_initial, message) = (self.is_initial(hazard), || self.message(hazard));
+        let (causes, cures) = (self.ways_into(hazard), self.ways_into(hazard.opposite()));
+        let by_call = match is_initial {
+            true => cures.map(|methods| Term::Called(methods, false)),
+            false => causes.map(|methods| Term::Called(methods, true)),
+        };
+        self.getter(hazard).or_else(|| self.stale(hazard)).or(by_call).or_else(message).unwrap_or(Term::Unnamed(true))
+    }
+
+    fn methods(&self, class: ClassId) -> impl Iterator<Item = (MethodId, &'d str)> {
+        let (signature, surface) = (&self.rows.dpi.signature, &self.rows.dpi.surface);
+        // Of a class that only its own package uses, these are all that there are.
+        let has_public = self.rows.methods_of(class).any(|it| !surface.hidden_methods.contains(&it));
+        let callable = self.rows.methods_of(class).filter(move |&it| !has_public || self.is_public(it));
+        callable.map(|method| (method, signature.methods[method].name.as_str()))
+    }
+
+    /// A test that gives one answer in this state. It gives the other elsewhere, or else has the predicate's own name.
+    fn getter(&self, hazard: Hazard) -> Option<Term> {
+        let signature = &self.rows.dpi.signature;
+        let predicate = words(&signature.classes[hazard.class].predicates[hazard.predicate].name);
+        let tests = self.methods(hazard.class).filter(|&(method, _)| signature.methods[method].descriptor == "()Z");
+        let telling = tests.filter_map(|(method, name)| {
+            let answers = |hazard: Hazard| {
+                let outcomes = self.rows.returning(method).filter(move |(row, _)| hazard.is_in(row.objects[0].label));
+                outcomes.map(|(row, it)| match it.exit {
+                    Exit::Returns(Returned::Boolean(answer)) if it.after[0].label == row.objects[0].label => {
+                        Some(answer)
+                    }
+                    _ => None,
+                })
+            };
+            let answer = answers(hazard).all_equal_value().ok()??;
+            let is_exact = answers(hazard.opposite()).dedup().eq([Some(!answer)]);
+            let is_namesake =
+                words(name).last() == predicate.last() && answers(hazard.opposite()).any(|it| it != Some(answer));
+            (is_exact || is_namesake).then_some((!is_namesake, !is_exact, name.len(), name, answer))
+        });
+        let (.., name, answer) = telling.min()?;
+        Some(match &words(name)[..] {
+            [is, quality @ ..] if is == "is" && !quality.is_empty() => Term::Quality(quality.join(" "), answer),
+            _ => Term::Answer(name.to_owned(), answer),
+        })
+    }
+
+    /// A state that an object gets only by calls on others, and keeps, while those others remain usable.
+    fn stale(&self, hazard: Hazard) -> Option<Term> {
+        let dpi = self.rows.dpi;
+        let moves = dpi.transitions.broadcasts.values().flat_map(|it| &it.moves);
+        let enters =
+            |before: &Object, after: &Object| hazard.opposite().is_in(before.label) && hazard.is_in(after.label);
+        let is_remote = moves.into_iter().any(|it| it.destinations.iter().any(|to| enters(&it.view[0], &to[0])));
+        let is_own = self.rows.methods_of(hazard.class).any(|method| {
+            self.steps(method, hazard).next().is_some() && self.steps(method, hazard).all(|enters| enters)
+        });
+        let mut views =
+            dpi.heap.nodes().filter(|&it| hazard.is_in(dpi.heap.object(it).label)).map(|it| dpi.heap.view(it));
+        let owner = views.find_map(|view| Some(view.get(1)?.label.class)).filter(|_| is_remote && !is_own)?;
+        Some(Term::Stale(self.class(owner), true))
+    }
+
+    /// For each way in which a method returns from outside a state, whether it ends there.
+    fn steps(&self, method: MethodId, state: Hazard) -> impl Iterator<Item = bool> {
+        let outside = self.rows.returning(method).filter(move |(row, _)| !state.is_in(row.objects[0].label));
+        outside.map(move |(_, outcome)| state.is_in(outcome.after[0].label))
+    }
+
+    /// The plainest of the object's own methods that are sure to lead into a state, or else the few that can.
+    fn ways_into(&self, state: Hazard) -> Option<Vec<String>> {
+        let leading = self.methods(state.class).filter(|&(method, _)| self.steps(method, state).any(|enters| enters));
+        let (sure, unsure): (Vec<_>, Vec<_>) = leading.partition(|&(method, _)| self.steps(method, state).all(|it| it));
+        let is_command = |method: MethodId| self.rows.dpi.signature.methods[method].descriptor == "()V";
+        let names = |methods: Vec<(MethodId, &str)>| {
+            let plainest = methods.into_iter().sorted_by_key(|&(method, name)| (!is_command(method), name.len(), name));
+            plainest.map(|(_, name)| name.to_owned()).unique().collect_vec()
+        };
+        let (sure, unsure) = (names(sure), names(unsure));
+        match (sure.len(), unsure.len()) {
+            (1..=MOST_CALLS, _) => Some(sure),
+            (0, 1..=MOST_CALLS) => Some(unsure),
+            (0, _) => None,
+            _ => Some(sure[..1].to_vec()),
+        }
+    }
+
+    /// Whether a new object can be in a state, and nothing but a call puts it in the other for good.
+    fn is_initial(&self, state: Hazard) -> bool {
+        let calls = self.rows.dpi.transitions.calls.iter();
+        let new = calls.flat_map(|call| call.outcomes.iter().flat_map(|mapping| &mapping.after[call.objects.len()..]));
+        let values: BTreeSet<bool> =
+            new.filter(|it| it.label.class == state.class).map(|it| state.is_in(it.label)).collect();
+        match values.len() {
+            1 => values.contains(&true),
+            _ => self.ways_into(state).is_none(),
+        }
+    }
+
+    /// The message with which the most calls fail in a state, and in no other.
+    fn message(&self, hazard: Hazard) -> Option<Term> {
+        let own =
+            |row: &&Mappings| self.rows.dpi.signature.methods[row.methods[0]].kind == EntryKind::Instance(hazard.class);
+        let failures = self.rows.dpi.transitions.calls.iter().filter(own).flat_map(|row| {
+            let messages = row.outcomes.iter().filter_map(|it| match &it.exit {
+                Exit::Fails(failure) => failure.message.as_deref(),
+                Exit::Returns(_) | Exit::Throws => None,
+            });
+            messages.map(move |message| (message, hazard.is_in(row.objects[0].label)))
+        });
+        let shares = failures.into_group_map().into_iter().filter_map(|(message, inside)| {
+            let count = inside.iter().filter(|&&it| it).count();
+            (count > 0).then_some((count < inside.len(), Reverse(count), message))
+        });
+        shares.min().map(|(.., message)| Term::Message(message.to_owned(), true))
+    }
+}
