@@ -71,6 +71,8 @@ pub(crate) enum Prediction {
 pub(crate) struct Reaction<'d> {
     pub(super) returns: Vec<Return>,
     pub(super) failures: Vec<(&'d Mappings, &'d Failure)>,
+    /// Whether it can return with another heap than it was called in.
+    pub(super) changes_heap: bool,
     throws: bool,
     is_untracked: bool,
 }
@@ -107,6 +109,7 @@ impl<'d> Reaction<'d> {
     fn add(&mut self, other: &Self) {
         self.returns.extend(&other.returns);
         self.failures.extend(&other.failures);
+        self.changes_heap |= other.changes_heap;
         self.throws |= other.throws;
         self.is_untracked |= other.is_untracked;
     }
@@ -207,6 +210,7 @@ impl<'d> Machine<'d> {
                     for objects in heaps {
                         let answer = self.answer(*result, &objects, &heap.variables, &instances);
                         let heap = if is_idle { id } else { self.intern(ConcreteHeap::new(&objects, &heap.variables)) };
+                        reaction.changes_heap |= heap != id;
                         reaction.returns.push(Return { answer, heap });
                     }
                 }

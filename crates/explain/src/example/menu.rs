@@ -3,7 +3,7 @@
 //! Calls match by what a Java source says: a name, parameter types and public types.
 
 use std::cmp::Reverse;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -50,7 +50,7 @@ fn short(ty: Type) -> String {
 }
 
 /// Methods that behave alike in each library, the cheapest first. Never empty.
-pub(crate) type Offer<const N: usize> = Rc<[Member<N>]>;
+pub(crate) type Offer<const N: usize> = Arc<[Member<N>]>;
 
 /// The calls on a variable that has, in each library, this type and one of these classes.
 pub(super) fn methods<const N: usize>(

@@ -226,7 +226,7 @@ impl<'a, const N: usize> Search<'a, N> {
             let mut answers = reactions.iter().flat_map(|reaction| &reaction.returns).map(|it| it.answer);
             let is_sure = sight == Sight::Nothing || answers.all(|it| it != Answer::Anything && sight.admits(it));
             let mut step = step.seeing(sight, !is_sure, !is_safe);
-            step.is_query = beliefs.iter().zip(&state.beliefs).all(|(new, old)| new.iter().all(|it| old.contains(it)));
+            step.is_query = sight != Sight::Kept && reactions.iter().all(|reaction| !reaction.changes_heap);
             let mut types = state.types.clone();
             types.extend((sight == Sight::Kept).then(|| forms.each_ref().map(|form| form.result)));
             let next = self.reach(id, &step, State { beliefs, types, is_doubtful: false });

@@ -160,7 +160,7 @@ impl<'a> Side<'a> {
         let selector = Selector::of(method);
         let (callee, result) = match (signature.kind, types.lookup(method.class, &selector)) {
             (EntryKind::Instance(_), _) => return None,
-            _ if !types.is_public(method.class) => return None,
+            _ if !types.is_public(method.class) || types.is_hidden(method) => return None,
             (EntryKind::Constructor, _) => (Callee::New(method.class), Some(Type::Reference(method.class))),
             _ if !is_identifier(&method.name) => return None,
             (_, Lookup::Found(declared)) if !declared.flags.is_static() => {

@@ -35,12 +35,24 @@ pub(super) enum Lookup<'a> {
 pub(crate) struct Types<'a>(pub(super) Option<&'a ClassPath>);
 
 impl<'a> Types<'a> {
+    pub(crate) fn of(classes: &'a ClassPath) -> Self {
+        Types(Some(classes))
+    }
+
     pub(super) fn class(self, name: Name) -> Option<&'a Class> {
         self.0?.class(name).ok()
     }
 
-    pub(super) fn is_public(self, name: Name) -> bool {
+    pub(crate) fn is_public(self, name: Name) -> bool {
         self.class(name).is_none_or(|class| class.inner_flags.unwrap_or(class.flags).is_public())
+    }
+
+    /// Whether it is known that a client cannot call a constructor or a factory. It can extend an abstract class.
+    pub(super) fn is_hidden(self, maker: MethodRef) -> bool {
+        let Some(class) = self.class(maker.class) else { return false };
+        let is_extended = maker.name == "<init>" && class.flags.is_abstract();
+        let declared = class.method(maker.name, maker.descriptor);
+        declared.is_some_and(|it| !(it.flags.is_public() || is_extended && it.flags.is_protected()))
     }
 
     /// Whether its objects belong to one of the enclosing class.
