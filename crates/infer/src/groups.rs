@@ -48,11 +48,13 @@ pub struct Group {
     pub is_coarse: bool,
 }
 
-/// A few groups each get a thorough try. Of many, each gets a brief one, and the smallest of those that need more a quick one.
+/// A few groups each get a thorough try, if there is time. Otherwise each gets a brief one, and the smallest of those that
+/// need more a quick one.
 pub(super) fn infer_groups(
     classes: &ClassPath,
     cfas: &Cfas,
     proposals: &[Proposal],
+    has_time: bool,
     progress: &dyn Progress,
 ) -> Vec<Group> {
     let run = |jobs: Vec<(&Proposal, &Allowance)>| {
@@ -63,7 +65,7 @@ pub(super) fn infer_groups(
             group
         })
     };
-    let is_few = proposals.len() <= FEW;
+    let is_few = has_time && proposals.len() <= FEW;
     let mut groups = run(proposals.iter().map(|it| (it, if is_few { &THOROUGH } else { &BRIEF })).collect());
     let needy = groups.iter().positions(|it| !is_few && it.needs_more()).sorted_by_key(|&at| proposals[at].calls());
     let needy = needy.take(SEVERAL).collect_vec();
@@ -71,6 +73,11 @@ pub(super) fn infer_groups(
         groups[at].improve(group);
     }
     groups
+}
+
+/// What the last and coarsest try of a group may spend.
+pub(super) fn last_budget() -> Budget {
+    Budget::new(THOROUGH.last, None)
 }
 
 impl Group {

@@ -29,7 +29,7 @@ use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, FieldRef, binary_name};
 use jdpi_logic::Solver;
 use jdpi_spec::{Spec, SpecError, SpecSource};
-pub use library::{Progress, discover_library};
+pub use library::{Progress, discover_library, discover_version};
 pub use selection::{Choice, Selection, bundled_for};
 pub use supply::{Provenance, Supply};
 
@@ -58,6 +58,14 @@ pub fn infer(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError>
         Stop::Mistake(mistake) | Stop::Unbounded(_, mistake) => mistake,
         Stop::Refuted(_) | Stop::OverBudget => unreachable!("there is no limit"),
     })
+}
+
+/// The interface for a spec that jdpi wrote itself, unless it does not fit the classes or the budget of a group.
+pub fn try_infer(classes: &ClassPath, source: &SpecSource) -> Option<Dpi> {
+    if source.asks_for_values() {
+        return infer(classes, source).ok();
+    }
+    infer_within(classes, &Cfas::new(classes), source, &groups::last_budget()).ok()
 }
 
 fn complete(classes: &ClassPath, source: &SpecSource) -> Result<Dpi, SpecError> {

@@ -1,6 +1,7 @@
 //! All the protocols of a library that has no spec.
 
 use itertools::Itertools;
+use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, binary_name};
 use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
@@ -27,24 +28,43 @@ pub fn discover_library(classes: &ClassPath, selected: &[Name], progress: &dyn P
     let cfas = Cfas::new(classes);
     let lone = Lone::new(classes, &cfas, None);
     let (protocols, factories) = lone_protocols(classes, &lone, selected, progress);
-    let proposals = Discovery::new(classes, &cfas).linked_proposals(selected);
+    let mut linked = linked_groups(classes, &cfas, selected, true, progress);
+    let is_replaced = |it: &Protocol| linked.iter().filter_map(Group::interface).any(|dpi| replaces(dpi, it, classes));
+    let kept = protocols.iter().filter(|it| !is_replaced(it)).collect_vec();
+    let mut groups = lone_groups(&lone, &kept, &factories);
+    groups.append(&mut linked);
+    groups.sort_by_cached_key(|it| (it.interface().is_some_and(|dpi| yields(dpi, &kept, classes)), it.name.clone()));
+    groups
+}
+
+/// The protocols of one of two versions that are to be compared. No group replaces a class's own protocol, so that
+/// like is compared with like, whichever groups fit their budgets. `has_time` allows thorough tries.
+pub fn discover_version(classes: &ClassPath, selected: &[Name], has_time: bool, progress: &dyn Progress) -> Vec<Group> {
+    let cfas = Cfas::new(classes);
+    let lone = Lone::new(classes, &cfas, None);
+    let (protocols, factories) = lone_protocols(classes, &lone, selected, progress);
+    let mut groups = lone_groups(&lone, &protocols.iter().collect_vec(), &factories);
+    groups.extend(linked_groups(classes, &cfas, selected, has_time, progress));
+    groups
+}
+
+fn lone_groups(lone: &Lone, protocols: &[&Protocol], factories: &[Factory]) -> Vec<Group> {
+    let group =
+        |dpi: Dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false };
+    lone.interfaces(protocols, factories).into_iter().map(group).collect()
+}
+
+fn linked_groups(classes: &ClassPath, cfas: &Cfas, selected: &[Name], has_time: bool, progress: &dyn Progress) -> Vec<Group> {
+    let proposals = Discovery::new(classes, cfas).linked_proposals(selected);
     let (proposals, alike) = distinct(proposals);
-    let mut linked = infer_groups(classes, &cfas, &proposals, progress);
+    let mut linked = infer_groups(classes, cfas, &proposals, has_time, progress);
     linked.retain(|group| group.interface().is_none_or(links_objects));
     linked.extend(alike.iter().map(|proposal| Group {
         name: binary_name(proposal.root()),
         result: Err(format!("{MAX_ALIKE} others like it were tried")),
         is_coarse: false,
     }));
-    let is_replaced = |it: &Protocol| linked.iter().filter_map(Group::interface).any(|dpi| replaces(dpi, it, classes));
-    let kept = protocols.iter().filter(|it| !is_replaced(it)).collect_vec();
-    let alone = lone.interfaces(&kept, &factories).into_iter();
-    let mut groups = alone
-        .map(|dpi| Group { name: dpi.spec.name.clone(), result: Ok((dpi, Provenance::Inferred)), is_coarse: false })
-        .collect_vec();
-    groups.append(&mut linked);
-    groups.sort_by_cached_key(|it| (it.interface().is_some_and(|dpi| yields(dpi, &kept, classes)), it.name.clone()));
-    groups
+    linked
 }
 
 /// Of the many groups of generated code that differ only in their root, a few show the rules that link objects. The other
