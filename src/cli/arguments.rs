@@ -69,6 +69,9 @@ pub(super) struct Infer {
     /// Store the DPI as JSON. A FILE that does not end in `.json` gets the chosen --format instead
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
+    /// Print the paper's view: private classes, fields and predicates, each method's effects, and the heaps
+    #[arg(long)]
+    pub(super) internals: bool,
     /// How to print the DPI [default: text]
     #[arg(long)]
     pub(super) format: Option<Format>,

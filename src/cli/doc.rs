@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_explain::doc::{self, Manual};
+use jdpi_explain::doc::{self, Contents, Manual, View};
 use jdpi_explain::example::{Example, Status};
 use jdpi_explain::render::count;
 use jdpi_infer::{Choice, Group, Selection, bundled_for};
@@ -38,7 +38,10 @@ pub(super) struct Options {
     /// Discover the predicates even if a bundled spec has these classes
     #[arg(long, conflicts_with = "specs")]
     no_bundled: bool,
-    /// Run the examples on a JVM, and so the library's code, and mark those that fail as they say
+    /// Show the paper's view: private classes, fields and predicates, and pictures of each call
+    #[arg(long)]
+    internals: bool,
+    /// Run the examples on a JVM, and so the library's code, and show those that fail as they say
     #[arg(long)]
     confirm: bool,
 }
@@ -74,8 +77,11 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclu
     let mut overview = infer::overview(&found.discovered, found.classes);
     overview.protocols.splice(..0, found.dpis.iter().map(|dpi| (dpi, false)));
 
-    let manual = Manual::new(&overview);
-    let examples = confirm::generator(environment, &libraries, options.confirm)?.examples(&manual.goals())?;
+    let generator = confirm::generator(environment, &libraries, options.confirm)?;
+    let view = if options.internals { View::Internal } else { View::Public };
+    let contents = Contents::new(&overview, view, generator.classes.as_ref());
+    let manual = Manual::new(&contents);
+    let examples = generator.examples(&manual.goals())?;
     if options.confirm {
         report_confirmed(&examples);
     }
@@ -85,8 +91,8 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclu
     };
     let site = manual.site(examples, format);
     site.write(&options.output)?;
-    let (entrance, protocols) = (options.output.join(&site.entrance), count(overview.protocols.len(), "protocol"));
-    output::print(&format!("Wrote {protocols} to {}\n", printable(&entrance.to_string_lossy())))?;
+    let (entrance, rules) = (options.output.join(&site.entrance), count(manual.rule_count(), "rule"));
+    output::print(&format!("Wrote {rules} to {}\n", printable(&entrance.to_string_lossy())))?;
     Ok(Conclusion::Clean)
 }
 

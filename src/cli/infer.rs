@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
+use jdpi_explain::doc::{Contents, Manual, View};
 use jdpi_explain::render::{self, Overview};
 use jdpi_infer::{self as infer, Choice, Group, Selection};
 use jdpi_jvm::classpath::{ClassPath, Name};
@@ -17,14 +18,16 @@ pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Conclusi
     let classes = environment.open(&options.inputs)?;
     let selection = Selection { packages: &options.packages, classes: &options.classes };
     match selection.choose(options.spec.as_deref(), !options.no_bundled, &classes)? {
-        Choice::Spec(spec) => publish(options, &[&with_spec(&classes, &spec)?], None)?,
+        Choice::Spec(spec) => {
+            let dpi = with_spec(&classes, &spec)?;
+            publish(options, &classes, &Overview { protocols: vec![(&dpi, false)], ..Overview::default() })?;
+        }
         Choice::Discover { selected, misfit } => {
             if let Some(misfit) = misfit {
                 output::message("note", &format!("the bundled spec does not fit, so one is discovered: {misfit}"));
             }
             let groups = discover(&classes, &selected);
-            let overview = overview(&groups, selected.len());
-            publish(options, &overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec(), Some(&overview))?;
+            publish(options, &classes, &overview(&groups, selected.len()))?;
         }
     }
     Ok(Conclusion::Clean)
@@ -64,13 +67,18 @@ pub(super) fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
     overview
 }
 
-fn publish(options: &Infer, dpis: &[&Dpi], overview: Option<&Overview>) -> Result<(), Failure> {
+fn publish(options: &Infer, classes: &ClassPath, overview: &Overview) -> Result<(), Failure> {
+    let dpis = &overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec();
     let rendered = |format| {
         let each = |render: fn(&Dpi) -> String, between| {
             dpis.par_iter().map(|dpi| render(dpi)).collect::<Vec<_>>().join(between)
         };
         match format {
-            Format::Text => overview.map(render::overview).unwrap_or_default() + &each(render::text, "\n"),
+            Format::Text if !options.internals => {
+                Manual::new(&Contents::new(overview, View::Public, Some(classes))).text()
+            }
+            Format::Text if overview.classes == 0 => each(render::text, "\n"),
+            Format::Text => render::overview(overview) + &each(render::text, "\n"),
             Format::Mappings => each(render::mappings, "\n"),
             Format::Json => Dpi::all_to_json(dpis),
             Format::Dot => each(render::dot, ""),

@@ -3,14 +3,13 @@
 //!
 //! A term only explains. Several predicates may get the same one.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
 use jdpi_support::names::{simple_name, words};
 
-use crate::rule::{ClassId, EntryKind, Exit, Mappings, MethodId, Object, Returned};
+use crate::rule::{ClassId, Exit, Failure, Mappings, MethodId, Object, Returned};
 use crate::{Dpi, Hazard, Rows, Term};
 
 /// A state that more methods than these lead to, and none of them for sure, is not named after them.
@@ -100,12 +99,13 @@ impl<'d> Glossary<'d> {
         });
         let hazard = stand_in.filter(|_| self.rows.methods_of(hazard.class).next().is_none()).unwrap_or(hazard);
         let (is_initial, message) = (self.is_initial(hazard), || self.message(hazard));
-        let (causes, cures) = (self.ways_into(hazard), self.ways_into(hazard.opposite()));
-        let by_call = match is_initial {
-            true => cures.map(|methods| Term::Called(methods, false)),
-            false => causes.map(|methods| Term::Called(methods, true)),
+        let by_call = || match is_initial {
+            true => Some(Term::Called(self.ways_into(hazard.opposite(), |it| self.is_way_out(it, hazard))?, false)),
+            false => Some(Term::Called(self.ways_into(hazard, |_| true)?, true)),
         };
-        self.getter(hazard).or_else(|| self.stale(hazard)).or(by_call).or_else(message).unwrap_or(Term::Unnamed(true))
+        let is_new = is_initial && self.ways_into(hazard.opposite(), |_| true).is_some();
+        let otherwise = if is_new { Term::New(true) } else { Term::Unnamed(true) };
+        self.getter(hazard).or_else(|| self.stale(hazard)).or_else(by_call).or_else(message).unwrap_or(otherwise)
     }
 
     fn methods(&self, class: ClassId) -> impl Iterator<Item = (MethodId, &'d str)> {
@@ -120,10 +120,19 @@ impl<'d> Glossary<'d> {
     fn getter(&self, hazard: Hazard) -> Option<Term> {
         let signature = &self.rows.dpi.signature;
         let predicate = words(&signature.classes[hazard.class].predicates[hazard.predicate].name);
+        // An object that is closed or out of date for good may answer anything.
+        let is_dead_end = |it: &&Hazard| {
+            it.class == hazard.class && it.predicate != hazard.predicate && self.rows.cures(**it).next().is_none()
+        };
+        let dead_ends = &self.rows.fatal_hazards().iter().filter(is_dead_end).collect_vec();
+        let is_alive = |label| !dead_ends.iter().any(|it| it.is_in(label));
         let tests = self.methods(hazard.class).filter(|&(method, _)| signature.methods[method].descriptor == "()Z");
         let telling = tests.filter_map(|(method, name)| {
             let answers = |hazard: Hazard| {
-                let outcomes = self.rows.returning(method).filter(move |(row, _)| hazard.is_in(row.objects[0].label));
+                let outcomes = self
+                    .rows
+                    .returning(method)
+                    .filter(move |(row, _)| hazard.is_in(row.objects[0].label) && is_alive(row.objects[0].label));
                 outcomes.map(|(row, it)| match it.exit {
                     Exit::Returns(Returned::Boolean(answer)) if it.after[0].label == row.objects[0].label => {
                         Some(answer)
@@ -138,10 +147,7 @@ impl<'d> Glossary<'d> {
             (is_exact || is_namesake).then_some((!is_namesake, !is_exact, name.len(), name, answer))
         });
         let (.., name, answer) = telling.min()?;
-        Some(match &words(name)[..] {
-            [is, quality @ ..] if is == "is" && !quality.is_empty() => Term::Quality(quality.join(" "), answer),
-            _ => Term::Answer(name.to_owned(), answer),
-        })
+        Some(Term::answer(name, answer))
     }
 
     /// A state that an object gets only by calls on others, and keeps, while those others remain usable.
@@ -156,7 +162,9 @@ impl<'d> Glossary<'d> {
         });
         let mut views =
             dpi.heap.nodes().filter(|&it| hazard.is_in(dpi.heap.object(it).label)).map(|it| dpi.heap.view(it));
-        let owner = views.find_map(|view| Some(view.get(1)?.label.class)).filter(|_| is_remote && !is_own)?;
+        let owner = views
+            .find_map(|view| Some(view.get(1)?.label.class))
+            .filter(|_| is_remote && !is_own && self.rows.cures(hazard).next().is_none())?;
         Some(Term::Stale(self.class(owner), true))
     }
 
@@ -167,8 +175,16 @@ impl<'d> Glossary<'d> {
     }
 
     /// The plainest of the object's own methods that are sure to lead into a state, or else the few that can.
-    fn ways_into(&self, state: Hazard) -> Option<Vec<String>> {
-        let leading = self.methods(state.class).filter(|&(method, _)| self.steps(method, state).any(|enters| enters));
+    fn ways_into(&self, state: Hazard, counts: impl Fn(MethodId) -> bool) -> Option<Vec<String>> {
+        // A call that fails outside the state is no way in to speak of.
+        let fails_outside = |method: MethodId| {
+            let rows = || self.rows.of(method).iter().filter(|row| !row.outcomes.is_empty());
+            let fails = |row: &&Mappings| row.exceptions().next().is_some();
+            rows().all(|row| fails(row) != state.is_in(row.objects[0].label))
+        };
+        let leading = self.methods(state.class).filter(|&(method, _)| {
+            self.steps(method, state).any(|enters| enters) && !fails_outside(method) && counts(method)
+        });
         let (sure, unsure): (Vec<_>, Vec<_>) = leading.partition(|&(method, _)| self.steps(method, state).all(|it| it));
         let is_command = |method: MethodId| self.rows.dpi.signature.methods[method].descriptor == "()V";
         let names = |methods: Vec<(MethodId, &str)>| {
@@ -192,25 +208,38 @@ impl<'d> Glossary<'d> {
             new.filter(|it| it.label.class == state.class).map(|it| state.is_in(it.label)).collect();
         match values.len() {
             1 => values.contains(&true),
-            _ => self.ways_into(state).is_none(),
+            _ => self.ways_into(state, |_| true).is_none(),
         }
     }
 
-    /// The message with which the most calls fail in a state, and in no other.
+    /// The message of the failure that the most methods have because of a state.
     fn message(&self, hazard: Hazard) -> Option<Term> {
-        let own =
-            |row: &&Mappings| self.rows.dpi.signature.methods[row.methods[0]].kind == EntryKind::Instance(hazard.class);
-        let failures = self.rows.dpi.transitions.calls.iter().filter(own).flat_map(|row| {
-            let messages = row.outcomes.iter().filter_map(|it| match &it.exit {
-                Exit::Fails(failure) => failure.message.as_deref(),
-                Exit::Returns(_) | Exit::Throws => None,
-            });
-            messages.map(move |message| (message, hazard.is_in(row.objects[0].label)))
+        let failures = self.methods(hazard.class).flat_map(|(method, _)| {
+            let fatal = self.rows.of(method).iter().filter(|row| !row.returns() && hazard.is_in(row.objects[0].label));
+            let failures = fatal.flat_map(|row| row.failures().map(move |failure| (row, failure)));
+            let is_culprit = |(row, failure): &(&&Mappings, &Failure)| {
+                self.rows.culprits(method, row, &failure.exception).iter().any(|it| it.hazard == hazard)
+            };
+            failures.filter(is_culprit).map(|(_, failure)| failure.message.as_deref()).unique().collect_vec()
         });
-        let shares = failures.into_group_map().into_iter().filter_map(|(message, inside)| {
-            let count = inside.iter().filter(|&&it| it).count();
-            (count > 0).then_some((count < inside.len(), Reverse(count), message))
+        let (message, _) = failures.counts().into_iter().max_by_key(|&(message, count)| (count, message))?;
+        Some(Term::Message(message?.to_owned(), true))
+    }
+
+    /// Whether a method can take its object out of a hazard so far that a call which the hazard stops cannot fail.
+    pub fn is_way_out(&self, method: MethodId, hazard: Hazard) -> bool {
+        let own = |method| self.rows.of(method).iter().map(|row| (row.objects[0].label, row));
+        let leaders = self.rows.methods_of(hazard.class).filter(|&it| self.rows.leader(it) == it);
+        let mut stopped = leaders.filter(|&it| {
+            let mut fatal = own(it).filter(|(label, row)| hazard.is_in(*label) && !row.returns());
+            fatal.any(|(_, row)| {
+                row.exceptions().any(|thrown| self.rows.culprits(it, row, thrown).iter().any(|it| it.hazard == hazard))
+            })
         });
-        shares.min().map(|(.., message)| Term::Message(message.to_owned(), true))
+        let leaving = self.rows.returning(method).filter(|(row, _)| hazard.is_in(row.objects[0].label));
+        let after: BTreeSet<_> = leaving.map(|(_, it)| it.after[0].label).filter(|&it| !hazard.is_in(it)).collect();
+        let is_free =
+            |(label, row): (_, &&Mappings)| after.contains(&label) && row.returns() && row.failures().next().is_none();
+        stopped.any(|it| own(it).any(is_free))
     }
 }

@@ -38,7 +38,10 @@ impl Surface {
             let class = &signature.classes[class];
             (class.name.clone(), returned_as(signature, class, makers).to_owned())
         });
-        Surface { types: types.filter(|(own, public)| own != public).collect(), ..Surface::default() }
+        let types: BTreeMap<String, String> = types.filter(|(own, public)| own != public).collect();
+        let unnamed = makers.iter().filter(|(_, makers)| makers.iter().all(|it| it.kind != EntryKind::Constructor));
+        let hidden = unnamed.map(|(&class, _)| class).filter(|&it| types.contains_key(&signature.classes[it].name));
+        Surface { hidden_classes: hidden.collect(), types, hidden_methods: BTreeSet::new() }
     }
 
     /// The binary name of a class's public type.
@@ -64,13 +67,17 @@ impl Dpi {
         dpi
     }
 
-    /// Whether clients can name one of its classes, or call a method that makes one.
+    /// Whether clients can name its first class, or call a method that makes one. The others may only be what it is passed.
     pub fn is_public(&self) -> bool {
         let Surface { hidden_classes, hidden_methods, .. } = &self.surface;
         let is_open = |(id, method): (MethodId, &MethodSignature)| match method.kind {
             _ if hidden_methods.contains(&id) => false,
-            EntryKind::Instance(class) => !hidden_classes.contains(&class),
-            EntryKind::Constructor | EntryKind::Static => true,
+            EntryKind::Instance(class) => class.as_u32() == 0 && !hidden_classes.contains(&class),
+            EntryKind::Constructor => {
+                self.caveats.has_lone_objects
+                    || self.signature.classes.values().next().is_some_and(|it| it.name == method.class)
+            }
+            EntryKind::Static => true,
         };
         self.signature.methods.iter().any(is_open)
     }

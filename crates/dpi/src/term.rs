@@ -17,6 +17,8 @@ pub enum Term {
     Called(Vec<String>, bool),
     /// Whether the object that it belongs to, of this type, has changed.
     Stale(String, bool),
+    /// Whether it is still as it was made.
+    New(bool),
     /// Whether calls fail with this message.
     Message(String, bool),
     /// Nothing public tells it. Calls fail if the flag is set.
@@ -26,6 +28,14 @@ pub enum Term {
 }
 
 impl Term {
+    /// What the answer of a test says.
+    pub fn answer(test: &str, answer: bool) -> Term {
+        match &words(test)[..] {
+            [is, quality @ ..] if is == "is" && !quality.is_empty() => Term::Quality(quality.join(" "), answer),
+            _ => Term::Answer(test.to_owned(), answer),
+        }
+    }
+
     /// For a heading or a picture: `closed`, ``before `next()` ``.
     pub fn label(&self) -> String {
         match self {
@@ -37,6 +47,8 @@ impl Term {
             Term::Stale(owner, false) => format!("its {owner} is unchanged"),
             Term::Message(message, true) => format!("\"{message}\""),
             Term::Message(message, false) => format!("no \"{message}\""),
+            Term::New(true) => "still new".to_owned(),
+            Term::New(false) => "in use".to_owned(),
             Term::Unnamed(true) => "in the wrong state".to_owned(),
             Term::Unnamed(false) => "in the right state".to_owned(),
             Term::Predicate(name, holds) => format!("{}`{name}`", not(*holds)),
@@ -54,7 +66,7 @@ impl Term {
             Term::Stale(_, is_stale) => (["is", "may be"], if *is_stale { "out of date" } else { "up to date" }.into()),
             Term::Message(message, true) => (["refuses", "may refuse"], format!("calls with \"{message}\"")),
             Term::Message(_, false) => (["is", "may be"], Term::Unnamed(false).label()),
-            Term::Unnamed(_) | Term::Predicate(..) => (["is", "may be"], self.label()),
+            Term::New(_) | Term::Unnamed(_) | Term::Predicate(..) => (["is", "may be"], self.label()),
         };
         format!("{} {rest}", if is_sure { sure } else { unsure })
     }
@@ -66,8 +78,11 @@ impl Term {
             Term::Answer(test, answer) => format!("{ty} {test} {answer}"),
             Term::Called(methods, true) => format!("{ty} after {}", methods[0]),
             Term::Called(methods, false) => format!("{ty} before {}", methods[0]),
+            Term::New(_) => format!("{ty} {}", self.label()),
             Term::Stale(_, true) => format!("stale {ty}"),
-            Term::Message(message, true) => format!("{ty} {}", words(message).iter().take(MESSAGE_WORDS).join(" ")),
+            Term::Message(message, true) => {
+                format!("{ty} {}", message.split_whitespace().take(MESSAGE_WORDS).join(" "))
+            }
             Term::Stale(_, false) | Term::Message(_, false) | Term::Unnamed(_) => format!("{ty} wrong state"),
         };
         crate::rule::slug(&name)
@@ -79,6 +94,7 @@ impl Term {
         | Term::Called(_, flag)
         | Term::Stale(_, flag)
         | Term::Message(_, flag)
+        | Term::New(flag)
         | Term::Unnamed(flag)
         | Term::Predicate(_, flag)) = &mut self;
         *flag = !*flag;

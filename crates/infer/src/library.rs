@@ -54,7 +54,13 @@ fn lone_groups(lone: &Lone, protocols: &[&Protocol], factories: &[Factory]) -> V
     lone.interfaces(protocols, factories).into_iter().map(group).collect()
 }
 
-fn linked_groups(classes: &ClassPath, cfas: &Cfas, selected: &[Name], has_time: bool, progress: &dyn Progress) -> Vec<Group> {
+fn linked_groups(
+    classes: &ClassPath,
+    cfas: &Cfas,
+    selected: &[Name],
+    has_time: bool,
+    progress: &dyn Progress,
+) -> Vec<Group> {
     let proposals = Discovery::new(classes, cfas).linked_proposals(selected);
     let (proposals, alike) = distinct(proposals);
     let mut linked = infer_groups(classes, cfas, &proposals, has_time, progress);

@@ -213,8 +213,11 @@ impl Explorer<'_, '_> {
         let cell = |part| self.machine.positions[part].and_then(|at| earlier.get(at));
         let is_shallow = matches!(self.machine.paths[path], Path::Element { size, depth, .. }
             if matches!(cell(size), Some(Cell::Between(size)) if size.high < depth.into()));
-        let ends =
-            |part| matches!(cell(part), Some(Cell::Absent | Cell::Null | Cell::Is(_))) || self.is_absent(part, earlier);
+        let ends = |part| match cell(part) {
+            Some(Cell::Absent | Cell::Null | Cell::Is(_)) => true,
+            Some(Cell::Other) if self.machine.precision.0[&part].has_helper => true,
+            _ => self.is_absent(part, earlier),
+        };
         is_shallow || self.machine.paths.parts(path).any(ends)
     }
 }

@@ -72,7 +72,7 @@ fn bisimulation(automaton: &Automaton, exits: &[Vec<Vec<Exit>>]) -> Vec<usize> {
     }
 }
 
-/// Those of the paths that guards test come first, and a test for one value before a bound.
+/// Those of the paths that guards test come first, then those with the fewest classes, and a test for one value before a bound.
 fn candidates(machine: &Machine, automaton: &Automaton) -> Vec<Condition> {
     let causes = automaton.rows.iter().flatten().flat_map(|row| row.run.causes());
     let tested: BTreeSet<_> = causes.filter_map(|(_, blame)| blame.sources.path).collect();
@@ -82,16 +82,14 @@ fn candidates(machine: &Machine, automaton: &Automaton) -> Vec<Condition> {
             Cell::Between(range) => range.single().map(Test::Equals),
             Cell::Null => Some(Test::IsNull),
             Cell::Is(constant) => Some(Test::Is(machine.constant_names.get(&constant)?.name.to_string())),
-            Cell::Absent | Cell::Other => None,
+            Cell::Absent | Cell::Helper | Cell::Other => None,
         });
         let tests = match machine.paths.ty(path) {
             Type::Boolean => vec![Test::IsSet],
             _ => values.chain(partition.cuts.iter().map(|&cut| Test::Below(cut))).collect(),
         };
-        let is_lesser = !tested.contains(&path);
-        tests
-            .into_iter()
-            .map(move |test| (is_lesser, Condition { path: machine.paths.text(path), test, is_negated: false }))
+        let rank = (!tested.contains(&path), partition.cuts.len());
+        tests.into_iter().map(move |test| (rank, Condition { path: machine.paths.text(path), test, is_negated: false }))
     });
     each.sorted_by_key(|it| it.0).map(|it| it.1).collect()
 }
@@ -108,6 +106,7 @@ pub(crate) fn column(machine: &Machine, automaton: &Automaton, condition: Condit
             (Cell::Absent, _) => return Some(false),
             (&Cell::Between(range), Test::IsSet) => range.single() != Some(0),
             (&Cell::Between(range), test) => Some(test.on_numbers(range)).filter(|[some, others]| some != others)?[0],
+            (Cell::Other, Test::IsNull) if partition.has_helper => return None,
             (cell, Test::IsNull) => *cell == Cell::Null,
             (cell, Test::Is(name)) if partition.constants.iter().any(|it| is_named(it, name)) => {
                 matches!(cell, Cell::Is(constant) if is_named(constant, name))

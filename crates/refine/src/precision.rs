@@ -36,16 +36,20 @@ pub(crate) struct Partition {
     /// The least number of each class but the first.
     pub(crate) cuts: BTreeSet<i64>,
     pub(crate) constants: BTreeSet<ObjectId>,
+    /// Whether a helper that the subject has made for the path is told from other objects.
+    pub(crate) has_helper: bool,
 }
 
 /// One class of a partition. An abstract state has one for each tracked path.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Cell {
-    /// The path runs through `null`, or below the bottom of a stack.
+    /// The path runs through `null` or an object that is not followed, or below the bottom of a stack.
     Absent,
     Between(Range),
     Null,
     Is(ObjectId),
+    Helper,
+    /// Any other object. Where a helper is told apart, it may also be `null`, and its fields are not followed.
     Other,
 }
 
@@ -55,6 +59,7 @@ impl Precision {
             let own = self.0.entry(path).or_default();
             own.cuts.extend(&partition.cuts);
             own.constants.extend(&partition.constants);
+            own.has_helper |= partition.has_helper;
         }
         self
     }
@@ -76,9 +81,13 @@ impl Partition {
                 return classes.filter(|class| class.meet(range).is_some()).map(Cell::Between).collect();
             }
         };
+        if self.has_helper && !matches!(target, Target::Object(_)) && self.constants.is_empty() {
+            return smallvec![Cell::Other];
+        }
         let mut cells = match target {
             Target::Nothing => smallvec![],
             Target::Object(object) if self.constants.contains(&object) => smallvec![Cell::Is(object)],
+            Target::Object(_) if self.has_helper => smallvec![Cell::Helper],
             Target::Object(_) => smallvec![Cell::Other],
             Target::Unknown(_) => {
                 self.constants.iter().copied().map(Cell::Is).chain([Cell::Other]).collect_vec().into()

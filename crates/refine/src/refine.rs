@@ -40,10 +40,12 @@ const MAX_CUTS: usize = 20;
 /// Why an atom is wanted, the weightiest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
-    /// It decides a throw.
-    Guard,
+    /// It decides a throw and costs few states: it is one code that is refused, or asks a helper that comes and goes.
+    Cheap,
     /// It tests an element that comes to the top of a stack.
     Stack,
+    /// It decides a throw.
+    Guard,
     /// It decides a throw by a position or a count.
     Position,
     /// It decides whether a guard is reached, or what becomes of a tracked path.
@@ -113,7 +115,7 @@ impl Refiner<'_, '_> {
         let finer = steps.iter().fold(automaton.precision.clone(), |all, step| all.union(&step.2));
         let limits = match steps[0].0 {
             Need::Stack => Limits { states: MANY_STATES, steps: BUDGET / 4 },
-            Need::Guard => Limits {
+            Need::Cheap | Need::Guard => Limits {
                 states: (MAX_ROWS / self.entries.methods.len().max(1)).clamp(FEW_STATES, MANY_STATES),
                 steps: BUDGET,
             },
@@ -134,7 +136,7 @@ impl Refiner<'_, '_> {
         };
         self.machine.reset(automaton.precision.clone());
         self.machine.invariant = invariant;
-        if overrun == Overrun::Steps && steps[0].0 == Need::Guard {
+        if overrun == Overrun::Steps && matches!(steps[0].0, Need::Cheap | Need::Guard) {
             self.machine.allowance /= 4;
         }
         if steps.len() == 1 {
@@ -181,6 +183,7 @@ impl Refiner<'_, '_> {
                     let named =
                         invariant.fact.constants.iter().filter(|it| self.machine.constant_names.contains_key(it));
                     partition.constants.extend(named.take(MAX_CUTS));
+                    partition.has_helper |= !invariant.fact.helpers.is_empty() && invariant.fact.may_be_other;
                     match invariant.fact.range.and_then(|it| it.members(MAX_CUTS as u64 / 2)) {
                         Some(members) => members.for_each(|it| partition.isolate(it)),
                         None if question == Question::Bits => {
@@ -220,7 +223,8 @@ impl Refiner<'_, '_> {
         wishes.retain(|&path, _| !self.refused.contains_key(&path) && !self.machine.is_inside_container(path));
         let ranked = wishes.into_iter().filter_map(|(path, Wish { atoms, methods, is_first })| {
             let need = *atoms.values().min()?;
-            let questions = atoms.into_iter().filter(|it| it.1 < Need::Answer || need == Need::Answer).map(|it| it.0);
+            let is_asked = |it: Need| it == need || it < Need::Answer && need != Need::Cheap;
+            let questions = atoms.into_iter().filter(|it| is_asked(it.1)).map(|it| it.0);
             Some((need, Reverse(methods.len() + FIRST_WEIGHT * usize::from(is_first)), path, questions.collect()))
         });
         ranked.sorted().map(|(need, _, path, questions)| (need, path, questions)).collect()
@@ -254,7 +258,13 @@ impl Refiner<'_, '_> {
             let mut tests = blame.tests.iter().filter(|_| blame.sources.is_state_alone()).map(atom);
             let last = blame.sources.is_undecided.then(|| tests.next()).flatten();
             let Some(need) = self.need(method, *exception, last) else { continue };
-            wanted.extend(last.map(|last| (need, last)));
+            let is_refusal = Convention::BadState.applies_to(self.machine.classes, *exception)
+                && blame.tests.first().is_some_and(|it| it.holds && matches!(atom(it).question, Question::Equals(2..)));
+            let is_cheap = |last: Atom| need == Need::Guard && (is_refusal || self.asks_passing_helper(last));
+            wanted.extend(last.map(|last| (if is_cheap(last) { Need::Cheap } else { need }, last)));
+            // A refusal that is reached only past another test needs that one too.
+            let earlier = tests.clone().find(|it| is_refusal && last.is_some_and(|last| last.path != it.path));
+            wanted.extend(earlier.filter(|&it| need == Need::Guard && self.is_plain(it)).map(|it| (Need::Cheap, it)));
             let is_open = !blame.sources.is_undecided && need == Need::Guard && run.returns();
             wanted.extend(tests.filter(|it| is_open && self.is_plain(*it)).take(1).map(|it| (Need::Influence, it)));
         }
@@ -288,6 +298,15 @@ impl Refiner<'_, '_> {
             wanted.extend(self.answers(run, automaton).map(|it| (Need::Answer, it)));
         }
         wanted
+    }
+
+    /// Whether an atom is about a field that holds a helper at some times, and another object at others.
+    fn asks_passing_helper(&self, atom: Atom) -> bool {
+        let is_passing = |&path: &PathId| {
+            let fact = &self.machine.invariant[path].fact;
+            !fact.helpers.is_empty() && fact.may_be_other && (path != atom.path || atom.question == Question::Which)
+        };
+        self.machine.paths.closure(atom.path).iter().any(is_passing)
     }
 
     /// `atom` is the test that decides the throw, if it was left open.

@@ -8,7 +8,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::{Exit, ForeignCall, MethodId, Object, Store, Target};
+use super::{Exit, Failure, ForeignCall, MethodId, Object, Store, Target};
 
 /// All object mappings of a package.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,11 +39,14 @@ impl Mappings {
 
     /// The exceptions of its protocol failures, each once.
     pub fn exceptions(&self) -> impl Iterator<Item = &str> {
-        let exceptions = self.outcomes.iter().filter_map(|outcome| match &outcome.exit {
-            Exit::Fails(failure) => Some(failure.exception.as_str()),
+        self.failures().map(|failure| failure.exception.as_str()).unique()
+    }
+
+    pub fn failures(&self) -> impl Iterator<Item = &Failure> {
+        self.outcomes.iter().filter_map(|outcome| match &outcome.exit {
+            Exit::Fails(failure) => Some(failure),
             Exit::Returns(_) | Exit::Throws => None,
-        });
-        exceptions.unique()
+        })
     }
 }
 

@@ -59,7 +59,7 @@ impl<'a> Methods<'a> {
             signature.classes.values().any(|other| signature.classes[class].supertypes.contains(&other.name))
         };
         let is_wider = |other: ClassId, class: ClassId| {
-            let is_private = types.own(class) != types.public(class);
+            let is_private = dpi.surface.types.contains_key(&signature.classes[class].name);
             signature.classes[class].supertypes.contains(&signature.classes[other].name)
                 || (is_private && types.is_below(class, other) && !types.is_below(other, class))
         };
@@ -83,7 +83,8 @@ impl<'a> Methods<'a> {
             };
             Method { owner, wider, bare, member, obscurity }
         });
-        let by_name = signature.methods.iter().map(|(id, method)| (method.name.as_str(), id)).into_group_map();
+        let by_name = signature.methods.iter().filter(|(id, _)| rule_of.contains_key(id));
+        let by_name = by_name.map(|(id, method)| (method.name.as_str(), id)).into_group_map();
         Self { signature, all: all.collect(), by_name: by_name.into_iter().collect() }
     }
 
@@ -122,7 +123,7 @@ impl<'a> Methods<'a> {
     }
 
     fn namesakes(&self, method: MethodId) -> impl Iterator<Item = MethodId> {
-        self.by_name[self.signature.methods[method].name.as_str()].iter().copied()
+        self.by_name.get(self.signature.methods[method].name.as_str()).into_iter().flatten().copied()
     }
 
     /// Whether the name of another of these methods means this one too.

@@ -1,9 +1,10 @@
-//! Interfaces as documents for a Java programmer: a site, or Markdown.
+//! Interfaces as documents for a Java programmer: a site, Markdown, or the rules alone as plain text.
 //!
 //! `pages` says what a [`Protocol`] means, in blocks of [`prose`] and [`picture`]s. `output` writes those in a
 //! format, and is the only place where text is escaped. A page may leave things out, and then says so. It is never
 //! more certain than the mappings.
 
+mod contents;
 mod methods;
 mod output;
 mod page;
@@ -12,14 +13,17 @@ mod picture;
 mod playground;
 mod prose;
 mod protocol;
+mod rule;
 mod slug;
 #[cfg(test)]
 mod tests;
 mod types;
 
+use std::cmp::Reverse;
+
+pub use contents::{Contents, View};
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_support::names::simple_name;
 pub use output::Format;
 pub(crate) use output::Site;
 use rayon::prelude::*;
@@ -28,23 +32,28 @@ use self::page::Chapter;
 use self::protocol::Protocol;
 use self::slug::Slugs;
 use crate::example::{Example, Goal};
-use crate::render::Overview;
 
-/// The protocols of one site.
+/// The protocols of one library, the most important first.
 pub struct Manual<'a> {
     protocols: Vec<Protocol<'a>>,
-    overview: &'a Overview<'a>,
+    contents: &'a Contents<'a>,
 }
 
 impl<'a> Manual<'a> {
-    pub fn new(overview: &'a Overview<'a>) -> Self {
-        let dpis = overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec();
-        let mut slugs = Slugs::default();
-        let titles = dpis.iter().map(|&dpi| (dpi, title(dpi, &dpis)));
-        let named = titles.map(|(dpi, title)| (dpi, slugs.claim(&title), title)).collect_vec();
-        let protocols =
-            named.into_par_iter().map(|(dpi, slug, title)| Protocol::new(dpi, title, slug, dpis.len() == 1));
-        Self { protocols: protocols.collect(), overview }
+    pub fn new(contents: &'a Contents<'a>) -> Self {
+        let mut protocols: Vec<Protocol> =
+            contents.dpis.par_iter().map(|dpi| Protocol::new(dpi, contents.view)).collect();
+        protocols.sort_by_cached_key(|protocol| Reverse(importance(protocol)));
+        let (titles, mut slugs) = (titles(&protocols), Slugs::default());
+        for (protocol, title) in protocols.iter_mut().zip(titles) {
+            let slug = slugs.claim(&title);
+            protocol.place(title, slug, contents.dpis.len() == 1);
+        }
+        Self { protocols, contents }
+    }
+
+    pub fn rule_count(&self) -> usize {
+        self.protocols.iter().map(|protocol| protocol.named.len()).sum()
     }
 
     /// The failures that are to have examples.
@@ -62,10 +71,15 @@ impl<'a> Manual<'a> {
         let mut chapters: Vec<Chapter> = chapters.collect();
         let title = self.title();
         match &mut chapters[..] {
-            [only] => only.pages[0].blocks.extend(pages::omissions(self.overview)),
-            _ => chapters.insert(0, pages::overview(&title, &self.protocols, self.overview)),
+            [only] => only.pages[0].blocks.extend(pages::omissions(self.contents)),
+            _ => chapters.insert(0, pages::overview(&title, &self.protocols, self.contents)),
         }
         Site::new(&title, &chapters, format)
+    }
+
+    /// The rules and what was not analysed, for a terminal.
+    pub fn text(&self) -> String {
+        output::text::manual(&self.protocols, self.contents)
     }
 
     /// The package that all classes are in or below.
@@ -77,17 +91,29 @@ impl<'a> Manual<'a> {
     }
 }
 
-/// A protocol goes by its first class. Its package or else its spec tells it from others of that name.
-fn title(dpi: &Dpi, all: &[&Dpi]) -> String {
-    fn parts(dpi: &Dpi) -> (String, &str) {
-        let class = dpi.signature.classes.values().next().map_or(&dpi.spec.name, |class| &class.name);
-        (simple_name(class), class.rsplit('.').nth(1).unwrap_or_default())
-    }
-    let (name, package) = parts(dpi);
-    let namesakes = all.iter().map(|other| parts(other)).filter(|(other, _)| *other == name).collect_vec();
-    match namesakes.iter().filter(|(_, other)| *other == package).count() {
-        _ if namesakes.len() == 1 => name,
-        1 => format!("{name} ({package})"),
-        _ => format!("{name} ({})", dpi.spec.name.trim_end_matches(".yaml")),
-    }
+/// A protocol counts by its rules, and for less the deeper its package is.
+fn importance(protocol: &Protocol) -> usize {
+    let depth = protocol.shown().map(|class| protocol.glossary.type_of(class).matches('.').count()).min();
+    100 * protocol.named.iter().map(|rule| rule.weight()).sum::<usize>() / (1 + depth.unwrap_or(0))
+}
+
+/// A protocol goes by its first type. A mark, or else its package or its spec, tells it from others of that name.
+fn titles(protocols: &[Protocol]) -> Vec<String> {
+    let parts = protocols.iter().map(|protocol| {
+        let class = protocol.shown().next();
+        let ty = class.map_or(&*protocol.dpi.spec.name, |class| protocol.glossary.type_of(class));
+        let (name, package) = (jdpi_support::names::simple_name(ty), ty.rsplit('.').nth(1).map(str::to_owned));
+        let spec = Some(protocol.dpi.spec.name.trim_end_matches(".yaml").to_owned()).filter(|it| !it.contains('.'));
+        (name, [class.and_then(|class| protocol.types.mark(class)), package, spec])
+    });
+    let parts = parts.collect_vec();
+    let title = |(name, marks): &(String, [Option<String>; 3])| {
+        let namesakes = parts.iter().filter(|(other, _)| other == name).collect_vec();
+        let is_own = |at: usize| namesakes.iter().filter(|(_, other)| other[at] == marks[at]).count() == 1;
+        match (0..marks.len()).filter(|&at| namesakes.len() > 1 && is_own(at)).find_map(|at| marks[at].as_ref()) {
+            Some(mark) => format!("{name} ({mark})"),
+            None => name.clone(),
+        }
+    };
+    parts.iter().map(title).collect()
 }

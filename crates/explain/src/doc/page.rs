@@ -40,6 +40,8 @@ pub(super) enum Block {
 pub(super) struct Headline {
     /// Those that findings of this rule can have. Each is an anchor, and the first is its link.
     pub(super) ids: Vec<String>,
+    /// Those of them that a reader gets to see.
+    pub(super) shown: Vec<String>,
     pub(super) title: Text,
     /// What leads into its state, and what fails there.
     pub(super) gist: Text,
@@ -49,7 +51,7 @@ pub(super) struct RuleCard {
     pub(super) headline: Headline,
     /// Other ways in, a way out, and what the predicate stands for.
     pub(super) remarks: Text,
-    /// One for each exception, as far as there is one.
+    /// One for each cause and each exception, as far as there is one.
     pub(super) examples: Vec<Example>,
     /// Lists under short headings. None is empty.
     pub(super) details: Vec<(Text, Vec<Text>)>,
@@ -123,7 +125,7 @@ impl Block {
 pub(super) fn status(example: &Example) -> Text {
     match &example.status {
         Status::Confirmed => "Confirmed on a JVM".into(),
-        Status::NotRun => "Unconfirmed: not run on a JVM".into(),
+        Status::NotRun => "Follows from the bytecode, and was not run".into(),
         Status::Unconfirmed(reason) => format!("Unconfirmed: {reason}").into(),
     }
 }

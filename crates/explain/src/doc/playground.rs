@@ -13,6 +13,7 @@ use jdpi_support::text::printable;
 use serde_json::{Value, json};
 
 use super::output::html_file;
+use super::pages::title;
 use super::protocol::Protocol;
 
 /// Each call's source and its outcomes, as positions in their tables.
@@ -79,15 +80,21 @@ fn intern<T: Eq + Hash>(table: &mut IndexSet<T>, item: T) -> usize {
 }
 
 fn class(protocol: &Protocol, id: ClassId) -> Value {
-    let class = protocol.class(id);
-    let dangers = protocol.dangers().filter_map(|(hazard, danger)| {
-        let rule = protocol.address(hazard).url(html_file);
-        Some(json!({"predicate": protocol.position(danger, id)?, "value": danger.value, "rule": rule}))
+    let (class, shown) = (protocol.class(id), protocol.predicates(id));
+    let dangers = protocol.named.iter().flat_map(|rule| {
+        let (url, title) = (protocol.address(rule).url(html_file), title(protocol, rule).plain());
+        let own = rule.hazards.iter().filter(|hazard| hazard.class == id);
+        own.map(move |it| json!({"predicate": it.predicate, "value": it.value, "rule": url, "title": title}))
     });
+    let states = (0..class.predicates.len()).map(|predicate| {
+        let words = || [false, true].map(|holds| protocol.state(id, predicate, holds).plain());
+        shown.iter().any(|it| it.predicate == predicate).then(words)
+    });
+    let references = class.references.iter().map(|field| protocol.is_internal().then(|| printable(field)));
     json!({
-        "name": printable(protocol.types.public(id)),
-        "predicates": class.predicates.iter().map(|predicate| printable(&predicate.name)).collect_vec(),
-        "references": class.references.iter().map(|field| printable(field)).collect_vec(),
+        "name": printable(if protocol.shown().contains(&id) { protocol.types.public(id) } else { "Object" }),
+        "states": states.collect_vec(),
+        "references": references.collect_vec(),
         "dangers": dangers.collect_vec(),
     })
 }
@@ -113,7 +120,7 @@ fn group(protocol: &Protocol, mut methods: Vec<MethodId>, rows: &Rows) -> Value 
 
 fn ending(protocol: &Protocol, exit: &Exit) -> Value {
     match exit {
-        Exit::Fails(failure) => json!(printable(protocol.words.names.class(&failure.exception))),
+        Exit::Fails(failure) => json!(printable(&protocol.exception(&failure.exception))),
         Exit::Returns(Returned::Boolean(result)) => json!(result),
         Exit::Returns(Returned::Reference(to)) => json!(target(*to)),
         Exit::Returns(Returned::Anything) | Exit::Throws => Value::Null,

@@ -48,6 +48,16 @@ impl Text {
         self.0.iter().map(plain).collect()
     }
 
+    /// With code between backticks.
+    pub(super) fn marked(&self) -> String {
+        let marked = |span: &Span| match span {
+            Span::Words(text) => text.clone(),
+            Span::Code(text) => format!("`{text}`"),
+            Span::Link(text, _) => text.marked(),
+        };
+        self.0.iter().map(marked).collect()
+    }
+
     pub(super) fn linked(self, to: Address) -> Text {
         Text(vec![Span::Link(self, Box::new(to))])
     }
@@ -122,7 +132,7 @@ pub(super) fn joined(items: impl IntoIterator<Item = Text>, between: &str) -> Te
     Itertools::intersperse(items.into_iter().filter(|item| !item.is_empty()), between.into()).collect()
 }
 
-/// As ``not `open` ``.
-pub(super) fn state(predicate: &str, holds: bool) -> Text {
-    text![if holds { "" } else { "not " }, code(predicate)]
+/// An exception's name, unless that says nothing.
+pub(super) fn thrown(exception: String) -> String {
+    if exception == "Throwable" { "an exception".to_owned() } else { exception }
 }

@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::PrimaryMap;
 use itertools::Itertools;
-use jdpi_dpi::Dpi;
-use jdpi_dpi::rule::{ClassId, ClassSignature, Label, undecided_rule_id};
+use jdpi_dpi::rule::{ClassId, ClassSignature, Label};
+use jdpi_dpi::{Dpi, Glossary, Hazard};
 
+use super::contents::View;
 use super::methods::Methods;
 use super::page::INDEX;
-use super::prose::Address;
+use super::prose::{Address, Text, quoted, thrown};
+use super::rule::NamedRule;
 use super::slug::Slugs;
 use super::types::Types;
 use crate::render::Vocabulary;
@@ -19,10 +21,12 @@ pub(super) struct Protocol<'a> {
     pub(super) dpi: &'a Dpi,
     pub(super) title: String,
     pub(super) words: Vocabulary<'a>,
+    pub(super) glossary: Glossary<'a>,
     pub(super) types: Types<'a>,
     pub(super) methods: Methods<'a>,
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) hazards: Vec<Pitfall<'a>>,
+    pub(super) named: Vec<NamedRule<'a>>,
     pub(super) kinds: Vec<Kind>,
     concerns: PrimaryMap<ClassId, Vec<Concern>>,
     /// What the names of its pages start with.
@@ -54,21 +58,51 @@ pub(super) struct Concern {
 }
 
 impl<'a> Protocol<'a> {
-    pub(super) fn new(dpi: &'a Dpi, title: String, slug: String, is_alone: bool) -> Self {
-        let (words, types, rules) = (Vocabulary::new(dpi), Types::of(dpi), rules(dpi));
+    pub(super) fn new(dpi: &'a Dpi, view: View) -> Self {
+        let (words, types, rules) = (Vocabulary::new(dpi), Types::of(dpi, view), rules(dpi));
         let methods = Methods::of(dpi, &types, &rules);
         let hazards = hazards(dpi, &rules, &words.owners, &|a, b| types.are_kin(a, b));
-        let mut slugs = Slugs::default();
-        let look = |class| {
-            (types.public(class), dpi.signature.classes[class].predicates.iter().map(|it| &it.name).collect_vec())
+        let glossary = if view == View::Internal { Glossary::internal(dpi) } else { Glossary::new(dpi) };
+        let concerns = dpi.signature.classes.iter().map(|(id, class)| concerns(&hazards, id, class)).collect();
+        let (named, kinds, title, slug, is_alone) = Default::default();
+        let protocol = Self {
+            dpi,
+            title,
+            words,
+            glossary,
+            types,
+            methods,
+            rules,
+            hazards,
+            named,
+            kinds,
+            concerns,
+            slug,
+            is_alone,
         };
-        let kinds = types.inhabited().filter_map(|class| {
-            let classes: BTreeSet<ClassId> = types.inhabited().filter(|&other| look(other) == look(class)).collect();
+        Self { named: NamedRule::all(&protocol), ..protocol }
+    }
+
+    /// Gives it its pages in a site.
+    pub(super) fn place(&mut self, title: String, slug: String, is_alone: bool) {
+        let (types, mut slugs) = (&self.types, Slugs::default());
+        let look = |class| (types.public(class), self.class(class).predicates.iter().map(|it| &it.name).collect_vec());
+        let kinds = self.shown().filter_map(|class| {
+            let classes: BTreeSet<ClassId> = self.shown().filter(|&other| look(other) == look(class)).collect();
             let name = (classes.first() == Some(&class)).then(|| types.any_of(&classes))?;
             Some(Kind { page: format!("{slug}_class_{}", slugs.claim(&name)), name, classes })
         });
-        let concerns = dpi.signature.classes.iter().map(|(id, class)| concerns(&hazards, id, class)).collect();
-        Self { kinds: kinds.collect(), concerns, dpi, title, words, types, methods, rules, hazards, slug, is_alone }
+        self.kinds = kinds.collect();
+        (self.title, self.slug, self.is_alone) = (title, slug, is_alone);
+    }
+
+    /// The classes that have objects and a name to go by.
+    pub(super) fn shown(&self) -> impl Iterator<Item = ClassId> {
+        let surface = &self.dpi.surface;
+        let is_nameless =
+            |class| surface.hidden_classes.contains(&class) && !surface.types.contains_key(&self.class(class).name);
+        let hides = !self.is_internal() && self.types.inhabited().any(|class| !is_nameless(class));
+        self.types.inhabited().filter(move |&class| !(hides && is_nameless(class)))
     }
 
     pub(super) fn class(&self, class: ClassId) -> &'a ClassSignature {
@@ -83,18 +117,21 @@ impl<'a> Protocol<'a> {
         if self.is_alone { INDEX.to_owned() } else { self.page("rules") }
     }
 
-    /// The ids that `check` gives to findings of a hazard. Never empty.
-    pub(super) fn ids(&self, hazard: &Pitfall) -> Vec<String> {
-        let signature = &self.dpi.signature;
-        let Some(danger) = &hazard.danger else {
-            return hazard.thrown[0].exceptions.iter().map(|name| undecided_rule_id(name)).collect();
-        };
-        let id = |&class: &ClassId| Some(signature.rule_id(class, self.position(danger, class)?, danger.value));
-        danger.classes.iter().filter_map(id).unique().collect()
+    pub(super) fn address(&self, rule: &NamedRule) -> Address {
+        Address::within(&self.rules_page(), &rule.name)
     }
 
-    pub(super) fn address(&self, hazard: &Pitfall) -> Address {
-        Address::within(&self.rules_page(), &self.ids(hazard)[0])
+    pub(super) fn is_internal(&self) -> bool {
+        self.glossary.is_internal()
+    }
+
+    /// The words for a value of a predicate.
+    pub(super) fn state(&self, class: ClassId, predicate: usize, value: bool) -> Text {
+        quoted(&self.glossary.term(Hazard { class, predicate, value }).label())
+    }
+
+    pub(super) fn exception(&self, exception: &str) -> String {
+        thrown(self.glossary.exception(exception))
     }
 
     pub(super) fn dangers(&self) -> impl Iterator<Item = (&Pitfall<'a>, &Danger<'a>)> {
@@ -115,10 +152,15 @@ impl<'a> Protocol<'a> {
         &self.concerns[class]
     }
 
-    /// Its [`concerns`](Self::concerns), and then its other predicates.
+    /// Its [`concerns`](Self::concerns), and in the internal view then its other predicates.
     pub(super) fn predicates(&self, class: ClassId) -> Vec<Concern> {
         let all = (0..self.class(class).predicates.len()).map(|predicate| Concern { predicate, dead_end: None });
-        self.concerns(class).iter().copied().chain(all).unique_by(|it| it.predicate).collect()
+        self.concerns(class)
+            .iter()
+            .copied()
+            .chain(all.filter(|_| self.is_internal()))
+            .unique_by(|it| it.predicate)
+            .collect()
     }
 }
 

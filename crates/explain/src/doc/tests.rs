@@ -3,14 +3,19 @@ use jdpi_dpi::cover::toys::{self, Jdbc};
 use jdpi_dpi::rule::{Exit, Failure, Mappings, ObjectMapping};
 use jdpi_dpi::{Dpi, samples};
 
-use super::{Format, Manual, Site};
+use super::{Contents, Format, Manual, Site, View};
 use crate::example::{Example, Line, Status};
 use crate::render::Overview;
 
 /// Every rule gets the same example, if one is given.
 fn site(dpis: &[&Dpi], example: Option<Example>, format: Format) -> Site {
+    site_in(View::Public, dpis, example, format)
+}
+
+fn site_in(view: View, dpis: &[&Dpi], example: Option<Example>, format: Format) -> Site {
     let overview = Overview { protocols: dpis.iter().map(|&dpi| (dpi, false)).collect(), ..Overview::default() };
-    let manual = Manual::new(&overview);
+    let contents = Contents::new(&overview, view, None);
+    let manual = Manual::new(&contents);
     let examples = manual.goals().iter().map(|(_, goals)| vec![example.clone(); goals.len()]).collect();
     manual.site(examples, format)
 }
@@ -151,7 +156,7 @@ fn an_example_is_unconfirmed_until_a_jvm_has_run_it() {
 
 fn example(code: &str, status: Status) -> Example {
     let line = Line { code: code.to_owned(), comment: Some(format!("throws {code}")), method: None };
-    Example { imports: Vec::new(), lines: vec![line], is_certain: true, status }
+    Example { imports: Vec::new(), lines: vec![line], is_certain: true, is_assured: true, status }
 }
 
 #[test]

@@ -1,42 +1,51 @@
-//! The types by which clients know the tracked classes: `Iterator` rather than `Itr`.
-//!
-//! An interface does not say which classes are public. It does say as what methods return them.
+//! Few names for sets of tracked classes.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use cranelift_entity::PrimaryMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::{ClassId, ClassSignature, EntryKind, Exit, MethodSignature, Returned, Signature, Target};
+use jdpi_dpi::rule::{ClassId, EntryKind, Exit, Returned, Target};
 use jdpi_dpi::{Dpi, Names};
+use jdpi_support::names::innermost;
 
+use super::contents::View;
 use crate::render::list;
 
 pub(super) struct Types<'a> {
-    signature: &'a Signature,
-    names: Names<'a>,
-    /// The binary name of each class's public type.
-    public: BTreeMap<ClassId, &'a str>,
+    dpi: &'a Dpi,
+    /// Each class's public type, and its own name if a reader may see that.
+    names: PrimaryMap<ClassId, [&'a str; 2]>,
+    /// For each class that clients cannot name, a method that returns one, as `Map.keySet`.
+    makers: BTreeMap<ClassId, String>,
     /// The classes of which there can be objects.
     inhabited: BTreeSet<ClassId>,
 }
 
 impl<'a> Types<'a> {
-    pub(super) fn of(dpi: &'a Dpi) -> Self {
-        let signature = &dpi.signature;
-        let mut sources = BTreeSet::new();
-        for call in &dpi.transitions.calls {
-            for mapping in &call.outcomes {
-                if let Exit::Returns(Returned::Reference(Target::Object(result))) = mapping.exit {
-                    sources.extend(call.methods.iter().map(|&method| (mapping.after[result].label.class, method)));
+    pub(super) fn of(dpi: &'a Dpi, view: View) -> Self {
+        let (signature, surface, own) = (&dpi.signature, &dpi.surface, Names::new(&dpi.signature));
+        let is_hidden = |class: ClassId| view == View::Public && surface.hidden_classes.contains(&class);
+        let names = signature.classes.iter().map(|(id, class)| {
+            let public = innermost(surface.type_of(&class.name));
+            [public, if is_hidden(id) { public } else { own.class(&class.name) }]
+        });
+        let made = dpi.transitions.calls.iter().flat_map(|call| {
+            let results = call.outcomes.iter().filter_map(|it| match it.exit {
+                Exit::Returns(Returned::Reference(Target::Object(at))) if at >= call.objects.len() => {
+                    Some(it.after[at].label.class)
                 }
-            }
-        }
-        let public = signature.classes.iter().map(|(id, class)| {
-            let methods = sources.iter().filter(|&&(made, _)| made == id).map(|&(_, it)| &signature.methods[it]);
-            (id, public_type(signature, class, &methods.collect_vec()))
+                _ => None,
+            });
+            results.filter(|&class| is_hidden(class)).cartesian_product(&call.methods)
+        });
+        let makers = made.into_group_map().into_iter().filter_map(|(class, methods)| {
+            let methods =
+                methods.into_iter().map(|&it| &signature.methods[it]).filter(|it| it.kind != EntryKind::Constructor);
+            let plainest = methods.min_by_key(|it| (it.name.len(), &it.name, &it.class))?;
+            Some((class, format!("{}.{}", innermost(surface.type_of(&plainest.class)), plainest.name)))
         });
         let inhabited = dpi.heap.nodes().map(|node| dpi.heap.object(node).label.class).collect();
-        Self { signature, names: Names::new(signature), public: public.collect(), inhabited }
+        Self { dpi, names: names.collect(), makers: makers.collect(), inhabited }
     }
 
     pub(super) fn inhabited(&self) -> impl Iterator<Item = ClassId> {
@@ -44,16 +53,23 @@ impl<'a> Types<'a> {
     }
 
     pub(super) fn public(&self, class: ClassId) -> &'a str {
-        self.names.class(self.public[&class])
+        self.names[class][0]
     }
 
     pub(super) fn own(&self, class: ClassId) -> &'a str {
-        self.names.class(&self.signature.classes[class].name)
+        self.names[class][1]
+    }
+
+    /// What tells a class from others of its type: `from Map.keySet`, or its own name.
+    pub(super) fn mark(&self, class: ClassId) -> Option<String> {
+        let own = Some(self.own(class)).filter(|&own| own != self.public(class)).map(str::to_owned);
+        own.or_else(|| Some(format!("from {}", self.makers.get(&class)?)))
     }
 
     /// Whether `class` has the public type of `other`.
     pub(super) fn is_below(&self, class: ClassId, other: ClassId) -> bool {
-        is_a(&self.signature.classes[class], self.public[&other])
+        let classes = &self.dpi.signature.classes;
+        classes[class].is_a(self.dpi.surface.type_of(&classes[other].name))
     }
 
     pub(super) fn are_kin(&self, a: ClassId, b: ClassId) -> bool {
@@ -61,7 +77,7 @@ impl<'a> Types<'a> {
     }
 
     /// Few names for just these classes, as `Statement or ResultSet`. A type stands for its subtypes too.
-    /// Where it is also that of other classes, the class follows: `Iterator (KeyIterator)`.
+    /// Where it is also that of other classes, a [mark](Self::mark) follows: `Set (from Map.keySet)`.
     pub(super) fn any_of(&self, classes: &BTreeSet<ClassId>) -> String {
         let below = |class| -> BTreeSet<ClassId> { self.inhabited().filter(|&it| self.is_below(it, class)).collect() };
         let is_general = |class: ClassId| below(class).is_subset(classes);
@@ -73,41 +89,13 @@ impl<'a> Types<'a> {
         let kept = classes.iter().copied().filter(|&class| !is_covered(class));
         let names = kept.map(|class| self.public(class)).unique().map(|public| {
             let peers = self.inhabited().filter(|&other| self.public(other) == public);
-            match peers.partition::<Vec<_>, _>(|peer| classes.contains(peer)) {
-                (meant, others) if meant.is_empty() || others.is_empty() => public.to_owned(),
-                (meant, _) if meant.len() == 1 && self.own(meant[0]) == public => public.to_owned(),
-                (meant, _) if meant.len() == 1 => format!("{public} ({})", self.own(meant[0])),
-                (meant, _) => format!("{public} ({} and {} more)", self.own(meant[0]), meant.len() - 1),
+            let (meant, others): (Vec<_>, Vec<_>) = peers.partition(|peer| classes.contains(peer));
+            match meant.iter().filter_map(|&it| self.mark(it)).unique().collect_vec().split_first() {
+                Some((only, [])) if !others.is_empty() => format!("{public} ({only})"),
+                Some((first, rest)) if !others.is_empty() => format!("{public} ({first} and {} more)", rest.len()),
+                _ => public.to_owned(),
             }
         });
         list(&names.collect_vec(), "or")
     }
-}
-
-/// The supertype as which `sources` return the class, unless clients name the class itself.
-fn public_type<'a>(signature: &Signature, class: &'a ClassSignature, sources: &[&MethodSignature]) -> &'a str {
-    let is_constructed = sources.iter().any(|method| method.kind == EntryKind::Constructor);
-    let declared = |method: &&MethodSignature| {
-        let name = method.descriptor.rsplit_once(")L")?.1.strip_suffix(';')?.replace('/', ".");
-        let name = class.supertypes.iter().chain([&class.name]).find(|&known| *known == name)?;
-        let counts = !is_constructed || (method.class != class.name && implements_standard(&class.name, name));
-        (counts && name != "java.lang.Object").then_some(name.as_str())
-    };
-    let subtypes = |name: &str| signature.classes.values().filter(|other| is_a(other, name)).count();
-    let candidates: BTreeSet<&str> = sources.iter().filter_map(declared).collect();
-    let broadest = candidates.iter().max_by_key(|name| (**name == class.name, subtypes(name), Reverse(name.len())));
-    // How the supertypes are related is not known, but names tell: a `ListIterator` is an `Iterator`.
-    let refines = |name: &&str| broadest.is_some_and(|it| name.ends_with(it.rsplit('.').next().unwrap_or(it)));
-    let narrowest = candidates.iter().copied().filter(refines).min_by_key(|name| (subtypes(name), Reverse(name.len())));
-    narrowest.unwrap_or(&class.name)
-}
-
-/// Whether a class is named after a type of another package, as a driver's connection is.
-fn implements_standard(class: &str, supertype: &str) -> bool {
-    let [class, supertype] = [class, supertype].map(|name| name.rsplit_once('.').unwrap_or(("", name)));
-    class.0 != supertype.0 && class.1.ends_with(supertype.1)
-}
-
-fn is_a(class: &ClassSignature, name: &str) -> bool {
-    class.name == name || class.supertypes.iter().any(|supertype| supertype == name)
 }

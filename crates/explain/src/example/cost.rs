@@ -27,8 +27,6 @@ pub(super) const UNCERTAIN: Cost = 5 * CALL / 2;
 pub(super) const AMBIGUOUS: Cost = 3 * CALL;
 /// The last call is not the one that was asked for.
 pub(super) const SECOND_CHOICE: Cost = CALL / 2;
-/// No earlier call is one that was asked for.
-pub(super) const ASIDE: Cost = CALL / 4;
 
 /// On a JVM, the method threw where it should have returned.
 pub(super) const MISBEHAVED: Cost = 3 * CALL;

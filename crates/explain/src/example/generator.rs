@@ -46,7 +46,7 @@ impl ExampleGenerator {
 
     /// An example for each goal of each interface, if one is found. It avoids failures that fit another goal too.
     pub fn examples(&self, wanted: &[(&Dpi, Vec<Goal>)]) -> Result<Vec<Vec<Option<Example>>>, JvmError> {
-        let candidates = if self.jvm.is_some() { CANDIDATES } else { 1 };
+        let candidates = if self.jvm.is_some() { CANDIDATES } else { CANDIDATES / 2 };
         let jobs = wanted.iter().map(|(dpi, goals)| Job {
             library: self.library(dpi),
             goals,
@@ -87,7 +87,8 @@ impl Job<'_> {
             self.learn(&script, &run);
         }
         self.wanted[goal] = if matches!(status, Status::Unconfirmed(_)) { CANDIDATES } else { 0 };
-        if self.examples[goal].is_none() || status == Status::Confirmed {
+        let is_surer = script.example.is_assured && self.examples[goal].as_ref().is_some_and(|it| !it.is_assured);
+        if self.examples[goal].is_none() || status == Status::Confirmed || is_surer {
             self.examples[goal] = Some(Example { status, ..script.example });
         }
     }

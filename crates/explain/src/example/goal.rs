@@ -1,5 +1,6 @@
 //! The best sequences that end in given failures.
 
+use std::collections::BTreeSet;
 use std::ptr;
 
 use cranelift_entity::SecondaryMap;
@@ -9,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::cost::{self, Cost};
 use super::machine::Prediction;
+use super::menu::Member;
 use super::script::Script;
 use super::search::{Search, StateId, Trial};
 use super::side::Library;
@@ -24,13 +26,24 @@ type Accepts<'a> = dyn Fn(MethodId, &Mappings, &Failure) -> bool + Sync + 'a;
 
 /// The failures of one rule.
 pub struct Goal<'a> {
+    /// The same for the goals of one rule.
+    pub(crate) rule: &'a str,
     /// Whether this failure of this method, in this row, is one of them.
     pub(crate) accepts: Box<Accepts<'a>>,
     /// Methods to use, if that makes the example no longer.
     pub(crate) preferred: Vec<MethodId>,
+    /// If there are any, the last call but one is one of these, and makes the last one fail.
+    pub(crate) causes: BTreeSet<MethodId>,
 }
 
 impl Goal<'_> {
+    /// The step with the best of its methods that is among the causes.
+    fn causing(&self, step: &Step<1>) -> Option<Step<1>> {
+        let is_cause = |member: &Member<1>| member.0[0].methods.iter().any(|method| self.causes.contains(method));
+        let favourite = self.favourite(step).filter(|it| is_cause(it.member()));
+        favourite.or_else(|| Some(step.through(step.offer.iter().position(is_cause)?)))
+    }
+
     /// The step with a preferred method, if it has one that is about as easy to call.
     fn favourite(&self, step: &Step<1>) -> Option<Step<1>> {
         let mut members = step.offer.iter().take_while(|it| it.cost() < step.member().cost() + cost::SECOND_CHOICE);
@@ -47,9 +60,12 @@ pub(super) struct Experience {
     pub(super) refuted: Vec<Vec<Option<MethodId>>>,
 }
 
+#[derive(Clone)]
 struct Candidate<'a> {
     cost: Cost,
     state: StateId,
+    /// The step between the state and the last one, for a goal with causes.
+    cause: Option<Step<1>>,
     last: Step<1>,
     exceptions: Vec<&'a str>,
     is_certain: bool,
@@ -62,7 +78,8 @@ type Hit = (usize, usize, Cost);
 pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experience: &Experience) -> Vec<Vec<Script>> {
     let search = Search::by_cost([library], MAX_VARIABLES, &experience.penalties);
     let found = goals.iter().map(|_| Vec::new()).collect();
-    let mut hunt = Hunt { search, goals, wanted, experience, hits: FxHashMap::default(), found };
+    let (hits, endings, entrances) = Default::default();
+    let mut hunt = Hunt { search, goals, wanted, experience, hits, endings, entrances, found };
     while hunt.search.work() < BUDGET
         && let Some((state, trials)) = hunt.search.visit()
     {
@@ -71,6 +88,7 @@ pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experi
             break;
         }
         trials.iter().for_each(|trial| hunt.consider(state, trial));
+        trials.iter().flat_map(|trial| &trial.onward).for_each(|(step, next)| hunt.enter(state, step, *next));
     }
     let script =
         |goal, it: &Candidate| Script::new(library.types, 0, &hunt.steps(goal, it), &it.exceptions, it.is_certain);
@@ -89,6 +107,9 @@ struct Hunt<'a, 'g> {
     experience: &'g Experience,
     /// By offer and failure.
     hits: FxHashMap<(usize, *const Failure), Vec<Hit>>,
+    /// For each goal with causes and each state, the failing calls there, at their own cost, and the causes that lead there.
+    endings: FxHashMap<(usize, StateId), Vec<Candidate<'a>>>,
+    entrances: FxHashMap<(usize, StateId), Vec<(StateId, Step<1>)>>,
     found: Vec<Vec<Candidate<'a>>>,
 }
 
@@ -100,22 +121,46 @@ impl<'a> Hunt<'a, '_> {
             let known = known.or_insert_with(|| find_hits(self.goals, step, row, failure));
             hits.extend(known.iter().map(|&hit| (hit, failure.exception.as_str())));
         }
-        let is_ambiguous = !hits.iter().map(|((goal, ..), _)| goal).all_equal();
+        let is_ambiguous = !hits.iter().map(|&((goal, ..), _)| self.goals[goal].rule).all_equal();
         for (&(goal, member, surcharge), hits) in &hits.iter().sorted().chunk_by(|(hit, _)| hit) {
             let exceptions = hits.map(|&(_, exception)| exception).dedup().collect_vec();
             let is_certain = reaction.verdict() == Some(Prediction::Fails) && exceptions == reaction.exceptions();
             let last = step.through(member);
-            let cost = self.search.cost(state)
-                + last.cost()
+            let cost = last.cost()
                 + surcharge
-                + if self.search.backwards(state).any(|step| self.goals[goal].favourite(step).is_some()) {
-                    0
-                } else {
-                    cost::ASIDE
-                }
                 + if is_certain { 0 } else { cost::UNCERTAIN }
                 + if is_ambiguous { cost::AMBIGUOUS } else { 0 };
-            self.add(goal, Candidate { cost, state, last, exceptions, is_certain });
+            let ending = Candidate { cost, state, cause: None, last, exceptions, is_certain };
+            if self.goals[goal].causes.is_empty() {
+                self.add(goal, Candidate { cost: cost + self.search.cost(state), ..ending });
+                continue;
+            }
+            for (from, cause) in self.entrances.get(&(goal, state)).cloned().unwrap_or_default() {
+                self.connect(goal, from, &cause, &ending);
+            }
+            self.endings.entry((goal, state)).or_default().push(ending);
+        }
+    }
+
+    /// Notes a step for the goals that have it as a cause.
+    fn enter(&mut self, from: StateId, step: &Step<1>, to: StateId) {
+        for (goal, cause) in self.goals.iter().enumerate().filter_map(|(at, goal)| Some((at, goal.causing(step)?))) {
+            if !is_full(&self.found[goal], self.wanted[goal], self.search.cost(from) + cause.cost()) {
+                for ending in self.endings.get(&(goal, to)).cloned().unwrap_or_default() {
+                    self.connect(goal, from, &cause, &ending);
+                }
+                self.entrances.entry((goal, to)).or_default().push((from, cause));
+            }
+        }
+    }
+
+    /// A step is no cause of a failure on an object that it makes, or of one that was as sure before it.
+    fn connect(&mut self, goal: usize, from: StateId, cause: &Step<1>, ending: &Candidate<'a>) {
+        let is_new = ending.last.operands.variables().any(|it| it >= self.search.variables(from));
+        let mut earlier = self.endings.get(&(goal, from)).into_iter().flatten();
+        if !is_new && !earlier.any(|it| it.last.is_like(&ending.last) && it.is_certain >= ending.is_certain) {
+            let cost = self.search.cost(from) + cause.cost() + ending.cost;
+            self.add(goal, Candidate { cost, state: from, cause: Some(cause.clone()), ..ending.clone() });
         }
     }
 
@@ -142,7 +187,8 @@ impl<'a> Hunt<'a, '_> {
 
     fn steps(&self, goal: usize, candidate: &Candidate) -> Vec<Step<1>> {
         let earlier = self.search.path(candidate.state).into_iter();
-        earlier.map(|step| self.goals[goal].favourite(&step).unwrap_or(step)).chain([candidate.last.clone()]).collect()
+        let earlier = earlier.map(|step| self.goals[goal].favourite(&step).unwrap_or(step));
+        earlier.chain(candidate.cause.clone()).chain([candidate.last.clone()]).collect()
     }
 }
 

@@ -50,6 +50,8 @@ pub struct Example {
     pub(crate) lines: Vec<Line>,
     /// Whether the interface says that the last call must fail, and not just that it may.
     pub(crate) is_certain: bool,
+    /// Whether it also says that each earlier call returns what is shown, and no argument is missing.
+    pub(crate) is_assured: bool,
     pub status: Status,
 }
 
@@ -71,6 +73,11 @@ pub enum Status {
 }
 
 impl Example {
+    /// Whether it is fit to show: a JVM has confirmed it, or none has run it and it leaves nothing to chance.
+    pub(crate) fn is_trusted(&self) -> bool {
+        self.status == Status::Confirmed || self.status == Status::NotRun && self.is_assured
+    }
+
     /// The imports, a blank line, and the statements.
     pub(crate) fn java(&self) -> String {
         let imports = self.imports.iter().map(|import| format!("import {import};\n"));

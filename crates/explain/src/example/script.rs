@@ -36,7 +36,7 @@ impl Script {
         is_certain: bool,
     ) -> Script {
         let mut writer = Writer { types, printer: Printer::new(types), variables: Vec::new() };
-        let (mut lines, mut results) = (Vec::new(), Vec::new());
+        let (mut lines, mut results, mut is_incomplete) = (Vec::new(), Vec::new(), false);
         for (index, step) in steps.iter().enumerate() {
             let form = &step.member().0[at];
             // A second `add` gets a new value, and a first `remove` the one that was added.
@@ -44,6 +44,7 @@ impl Script {
                 steps[..index].iter().filter(|earlier| earlier.member().name() == step.member().name()).count();
             writer.printer.letter = ('a'..='z').nth(repeats).unwrap_or('z');
             let (call, missing) = writer.call(form, step);
+            is_incomplete |= missing.is_some();
             let declaration = (step.sight == Sight::Kept).then(|| writer.declare(form, at, &steps[index + 1..]));
             let result = match step.sight {
                 Sight::Boolean(true) => Some("true"),
@@ -63,7 +64,9 @@ impl Script {
             });
             results.push(result);
         }
-        let example = Example { imports: writer.printer.imports(), lines, is_certain, status: Status::NotRun };
+        let is_assured = is_certain && !is_incomplete && steps.iter().all(|step| !step.is_doubtful && !step.is_lucky);
+        let example =
+            Example { imports: writer.printer.imports(), lines, is_certain, is_assured, status: Status::NotRun };
         let has_made_up_values = steps.iter().any(|step| makes_up_values(&step.member().0[at], step));
         Script {
             example,

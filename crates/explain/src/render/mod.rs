@@ -19,6 +19,6 @@ pub use counter::counter;
 pub use dot::dot;
 pub use mappings::mappings;
 pub use page::count;
-pub(crate) use page::{indefinite, list};
+pub(crate) use page::{Page, indefinite, list};
 pub use text::{Overview, overview, text};
 pub(crate) use text::{Vocabulary, assumptions, unread};

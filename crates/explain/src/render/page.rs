@@ -7,11 +7,11 @@ const WIDTH: usize = 100;
 pub(super) const HANG: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Page(String);
+pub(crate) struct Page(String);
 
 impl Page {
     /// Starts a section, behind an empty line.
-    pub(super) fn heading(&mut self, text: &str) {
+    pub(crate) fn heading(&mut self, text: &str) {
         if !self.0.is_empty() {
             self.0.push('\n');
         }
@@ -19,7 +19,7 @@ impl Page {
     }
 
     /// A heading and its items, if there are any.
-    pub(super) fn section(&mut self, heading: &str, items: impl IntoIterator<Item = String>) {
+    pub(crate) fn section(&mut self, heading: &str, items: impl IntoIterator<Item = String>) {
         for (index, item) in items.into_iter().enumerate() {
             if index == 0 {
                 self.heading(heading);
@@ -45,7 +45,7 @@ impl Page {
         }
     }
 
-    pub(super) fn paragraph(&mut self, indent: usize, text: &str) {
+    pub(crate) fn paragraph(&mut self, indent: usize, text: &str) {
         self.clauses(indent, [text]);
     }
 
@@ -78,7 +78,7 @@ impl Page {
         self.0.extend([&" ".repeat(indent), &*printable(text), "\n"]);
     }
 
-    pub(super) fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         self.0
     }
 }

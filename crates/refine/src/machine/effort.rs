@@ -154,7 +154,14 @@ impl<'a> Machine<'a> {
                         && !is_container()
                         && (self.path_of(object).is_some() && depth < 5 || is_new && depth < 3)
             }
-            Some(_) => false,
+            // A question to what may be a helper shows refinement that the helper is worth telling apart.
+            Some(_) => {
+                let path =
+                    receiver.and_then(|it| it.path()).map(|it| it.0).filter(|&it| self.paths.own_field(it).is_some());
+                body.shape.size <= TINY
+                    && method.descriptor == "()Z"
+                    && path.is_some_and(|it| !self.fact(it).0.helpers.is_empty())
+            }
         }
     }
 

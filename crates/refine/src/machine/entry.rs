@@ -50,12 +50,14 @@ impl Machine<'_> {
         let target = match (cell, &constants[..], !fact.helpers.is_empty(), fact.may_be_subject) {
             (Some(Cell::Null), ..) => return Content::NULL,
             (Some(Cell::Is(constant)), ..) => Target::Object(constant),
+            (Some(Cell::Helper), ..) => Target::Object(self.intern(Site::Path(path))),
             (_, [], false, false) if !fact.may_be_other && fact.may_be_null && cell.is_none() => Target::Nothing,
             (_, &[&constant], false, false) if !fact.may_be_other => Target::Object(constant),
             (_, [], true, false) if !fact.may_be_other => Target::Object(self.intern(Site::Path(path))),
             (_, [], false, true) if !fact.may_be_other => Target::Object(self.intern(Site::Path(ROOT))),
             _ => Target::Unknown(fact.ways | if fact.may_be_subject { SUBJECT } else { 0 }),
         };
-        Content::Reference { may_be_null: fact.may_be_null && cell.is_none(), target }
+        let is_open = cell.is_none() || cell == Some(Cell::Other) && self.precision.0[&path].has_helper;
+        Content::Reference { may_be_null: fact.may_be_null && is_open, target }
     }
 }

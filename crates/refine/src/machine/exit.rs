@@ -158,11 +158,26 @@ impl<'a> Machine<'a> {
                 _ => None,
             }));
             let tracked: Vec<PathId> = self.precision.0.keys().copied().collect();
-            tracked.into_iter().map(|path| self.change(&state, subject, path)).collect()
+            let change = |path| self.change(&state, subject, path).map(|it| self.unless_helper(it, path, &homes));
+            tracked.into_iter().map(change).collect()
         });
         let State { tests, calls, is_exposed, .. } = state;
         let samples = first..self.now.run.samples.len();
         self.now.run.endings.push(Ending { exit, changes, samples, tests, calls, stores, is_exposed });
+    }
+
+    /// Where a path's own helper is told apart, any other object there is an unknown one.
+    fn unless_helper(&self, value: Value, path: PathId, homes: &[(ObjectId, PathId)]) -> Value {
+        let partition = &self.precision.0[&path];
+        let is_known =
+            |it| homes.contains(&(it, path)) || self.path_of(it) == Some(path) || partition.constants.contains(&it);
+        match value.object().filter(|&it| partition.has_helper && !is_known(it)) {
+            Some(_) => Value {
+                content: Content::Reference { may_be_null: value.content.reference().0, target: Target::Unknown(0) },
+                ..value
+            },
+            None => value,
+        }
     }
 
     /// What a path holds now, unless that is plainly what it held.

@@ -38,10 +38,12 @@ interface Model {
 
 interface ClassModel {
     name: string;
-    predicates: string[];
-    references: string[];
-    /** The states in which calls fail, each with the address of its rule. */
-    dangers: { predicate: number; value: boolean; rule: string }[];
+    /** For each predicate that is shown, the words for false and for true. */
+    states: ([string, string] | null)[];
+    /** The names of its references, where those are shown. */
+    references: (string | null)[];
+    /** The states in which calls fail, each with the address and the title of its rule. */
+    dangers: { predicate: number; value: boolean; rule: string; title: string }[];
 }
 
 /** Methods that behave alike. */

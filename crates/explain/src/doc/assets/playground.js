@@ -22,7 +22,7 @@
 
     /** @type {Moment[]} */
     const moments = [{ heaps: [[]], held: [], line: null }];
-    /** @type {{code: string, outcomes: Outcome[]} | null} A call that waits for the reader to say how it ends. */
+    /** @type {{code: string, outcomes: Outcome[], why: string} | null} A call that waits for the reader to say how it ends. */
     let pending = null;
 
     const now = () => moments[moments.length - 1];
@@ -96,8 +96,9 @@
     /**
      * @param {string} call
      * @param {Outcome} outcome
+     * @param {string} why The reason, in case it fails.
      */
-    function finish(call, outcome) {
+    function finish(call, outcome, why) {
         const { ending, heaps } = outcome;
         const ended = describe(outcome);
         const got = typeof ending === "number" && ending >= 0 && !now().held.includes(ending) ? [ending] : [];
@@ -106,7 +107,7 @@
         const line = { code: `${declared.join("")}${call};`, comment, fails: typeof ending === "string" };
         moments.push({ heaps, held: [...now().held, ...got], line });
         pending = null;
-        show(`${call} ${ended}.`);
+        show(`${call} ${ended}${line.fails ? why : ""}.`);
     }
 
     /**
@@ -117,9 +118,9 @@
         try {
             const outcomes = machine.run(now().heaps, call);
             if (outcomes.length === 1) {
-                finish(code, outcomes[0]);
+                finish(code, outcomes[0], reason(call));
             } else {
-                pending = outcomes.length ? { code, outcomes } : null;
+                pending = outcomes.length ? { code, outcomes, why: reason(call) } : null;
                 show(pending ? `How does ${code} end?` : `${code} cannot end here.`);
             }
         } catch (error) {
@@ -144,7 +145,7 @@
             };
         }
         const [className, verb, mark] = returns ? ["may", "may throw", "? "] : ["throws", "throws", "✕ "];
-        return { className, words: `${verb} ${exceptions.join(" or ")}`, mark };
+        return { className, words: `${verb} ${exceptions.join(" or ")}${reason(call)}`, mark };
     }
 
     /**
@@ -196,17 +197,48 @@
      * @returns {{text: string, rule?: string}[]}
      */
     function facts(heaps, id) {
-        const { predicates, references, dangers } = MODEL.classes[heaps[0][id][0]];
-        const states = predicates.map((name, bit) => {
+        const { states, references, dangers } = MODEL.classes[heaps[0][id][0]];
+        const own = states.flatMap((words, bit) => {
             const [value, other] = new Set(heaps.map((heap) => ((heap[id][1] >>> bit) & 1) === 1));
-            const rule = dangers.find((danger) => danger.predicate === bit && danger.value === value)?.rule;
-            return other === undefined ? { text: value ? name : `not ${name}`, rule } : { text: `maybe ${name}` };
+            const danger = dangers.find((it) => it.predicate === bit && (it.value === value || other !== undefined));
+            if (!words) {
+                return [];
+            }
+            return other === undefined
+                ? [{ text: words[Number(value)], rule: danger?.rule }]
+                : [{ text: `maybe: ${words[Number(danger?.value ?? true)]}` }];
         });
-        const links = references.map((field, index) => {
-            const targets = new Set(heaps.map((heap) => variable(heap, heap[id][2 + index])));
-            return { text: `${field} = ${[...targets].join(" or ")}` };
+        const links = references.flatMap((field, index) => {
+            const ids = heaps.map((heap) => heap[id][2 + index]);
+            const targets = [...new Set(heaps.map((heap, at) => variable(heap, ids[at])))].join(" or ");
+            if (field === null) {
+                return ids.some((it) => it >= 0) ? [{ text: `refers to ${targets}` }] : [];
+            }
+            return [{ text: `${field} = ${targets}` }];
         });
-        return [...states, ...links];
+        return [...own, ...links].filter((fact, at, all) => all.findIndex((it) => it.text === fact.text) === at);
+    }
+
+    /**
+     * Why a call can fail: the rules whose state one of its objects is in, and without which it would not.
+     *
+     * @param {Call} call
+     * @returns {string}
+     */
+    function reason(call) {
+        const { heaps } = now();
+        const thrown = machine.foresee(heaps, call);
+        const titles = heaps[0].flatMap(([type], id) =>
+            MODEL.classes[type].dangers.flatMap(({ predicate, value, title }) => {
+                const bit = 1 << predicate;
+                const within = heaps.filter((heap) => Boolean(heap[id][1] & bit) === value);
+                const flipped = within.map((heap) => heap.with(id, heap[id].with(1, (heap[id][1] ^ bit) >>> 0)));
+                const otherwise = machine.foresee(flipped, call);
+                const matters = otherwise.returns !== thrown.returns || `${otherwise.exceptions}` !== `${thrown.exceptions}`;
+                return within.length > 0 && matters ? [title] : [];
+            }),
+        );
+        return titles.length ? ` (${[...new Set(titles)].join("; ")})` : "";
     }
 
     /**
@@ -217,8 +249,8 @@
         const { heaps, held } = now();
         const before = moments[moments.length - 2].heaps;
         const old = id < before[0].length ? facts(before, id) : null;
-        const chips = facts(heaps, id).map(({ text, rule }, index) => {
-            const className = old && old[index].text !== text ? "fact new" : "fact";
+        const chips = facts(heaps, id).map(({ text, rule }) => {
+            const className = old && !old.some((it) => it.text === text) ? "fact new" : "fact";
             return rule ? element("a", { className, href: rule }, text) : element("span", { className }, text);
         });
         const calls = held.includes(id) ? callButtons(id) : ["No call has returned it to the program."];
@@ -254,9 +286,9 @@
             ...(lines.length ? lines : [element("span", { className: "line comment" }, "// Make an object.")]),
         );
         listing.scrollTop = listing.scrollHeight;
-        const { code, outcomes } = pending ?? { code: "", outcomes: [] };
+        const { code, outcomes, why } = pending ?? { code: "", outcomes: [], why: "" };
         choices.replaceChildren(
-            ...outcomes.map((it) => element("button", { onclick: () => finish(code, it) }, describe(it))),
+            ...outcomes.map((it) => element("button", { onclick: () => finish(code, it, why) }, describe(it))),
         );
         undo.disabled = reset.disabled = moments.length === 1 && !pending;
     }

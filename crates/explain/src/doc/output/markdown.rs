@@ -56,8 +56,8 @@ impl Writer<'_> {
 }
 
 fn rule(card: &RuleCard) -> String {
-    let Headline { ids, title, gist } = &card.headline;
-    let names = prose::text!["Rule ", joined(ids.iter().map(prose::code), ", "), "."];
+    let Headline { ids, shown, title, gist } = &card.headline;
+    let names = prose::text!["Rule ", joined(shown.iter().map(prose::code), ", "), "."];
     let remarks = joined([card.remarks.clone(), names], " ");
     let opening = [anchors(ids), format!("## {}", text(title)), text(gist), text(&remarks)];
     let details = card.details.iter().map(|(heading, items)| format!("- {}\n{}", text(heading), list(items, "  ")));

@@ -5,6 +5,7 @@
 mod folder;
 mod html;
 mod markdown;
+pub(super) mod text;
 
 use std::collections::BTreeMap;
 

@@ -10,7 +10,7 @@ use jdpi_dpi::ideal::{NestedGraph, Node, Scope};
 use jdpi_dpi::rule::{ClassId, Label, Object};
 
 use super::figure;
-use super::objects::{connect, fact, loose_ends};
+use super::objects::{connect, loose_ends};
 use crate::doc::page::{Block, Page};
 use crate::doc::picture::{Flow, Line, Picture, Shape, Style, Tone};
 use crate::doc::prose::{Text, text};
@@ -41,10 +41,11 @@ struct Sketch<'s, 'a> {
 
 pub(super) fn page(protocol: &Protocol) -> Page {
     let lead = "These are the ways in which a program can link its objects. \
-        A box is one object, and an arrow is a field. \
+        A box is one object, and an arrow a reference to another. \
         A dashed frame with a star stands for any number of copies of all that is in it. \
         Where a box lists several states, each copy is in one of them.";
     let details = [Detail::All, Detail::Concerns, Detail::DeadEnds, Detail::Links];
+    let details = &details[usize::from(!protocol.is_internal())..];
     let (mut detail, mut pictures) = (Detail::All, Vec::new());
     for next in &details[..if protocol.dpi.heap.node_count() <= MOST_NODES { details.len() } else { 1 }] {
         (detail, pictures) = (*next, Sketch::new(protocol, *next).pictures());
@@ -68,8 +69,8 @@ pub(super) fn page(protocol: &Protocol) -> Page {
     ];
     Page {
         name: protocol.page("heaps"),
-        title: format!("Heaps of {}", protocol.title),
-        label: "Heaps".to_owned(),
+        title: format!("Object graphs of {}", protocol.title),
+        label: "Object graphs".to_owned(),
         blocks: [Block::Paragraph(lead.into())].into_iter().chain(figures).chain([Block::Aside(note)]).collect(),
     }
 }
@@ -87,7 +88,7 @@ impl<'s, 'a> Sketch<'s, 'a> {
             let label = Label { class, valuation: label.valuation & outline.shown(class) };
             outline.heap.add_node(full.scope_of(node), Object { label, references });
         }
-        if detail != Detail::All {
+        if detail != Detail::All && full.node_count() <= MOST_NODES {
             outline.heap = outline.heap.fold();
         }
         outline
@@ -124,7 +125,7 @@ impl<'s, 'a> Sketch<'s, 'a> {
         }
         let part = |&scope: &Scope| {
             let head = heap.object(*heap.nodes_within(scope).first()?).label;
-            let state = Some(self.state(head)).filter(|it| !it.is_empty()).map(|it| format!(" that is {it}"));
+            let state = Some(self.state(head)).filter(|it| !it.is_empty()).map(|it| format!(" ({it})"));
             let caption = format!("Around {}{}.", indefinite(self.name(head)), state.unwrap_or_default());
             Some((self.picture(scope), caption.into()))
         };
@@ -185,12 +186,16 @@ impl<'s, 'a> Sketch<'s, 'a> {
         let types = &self.protocol.types;
         let peers = types.inhabited().filter(|&other| types.public(other) == types.public(label.class));
         let is_clear = peers.map(|peer| self.representative(peer)).all_equal();
+        if !self.protocol.shown().contains(&label.class) {
+            return "an internal object";
+        }
         if is_clear { types.public(label.class) } else { types.own(label.class) }
     }
 
     fn facts(&self, label: Label) -> impl Iterator<Item = String> {
-        let all = self.protocol.words.names.state(label).enumerate();
-        all.filter(move |(bit, _)| self.shown(label.class) >> bit & 1 == 1).map(|(_, (name, holds))| fact(name, holds))
+        let all = 0..self.protocol.class(label.class).predicates.len();
+        let shown = all.filter(move |bit| self.shown(label.class) >> bit & 1 == 1);
+        shown.map(move |bit| self.protocol.state(label.class, bit, label.holds(bit)).plain()).unique()
     }
 
     fn state(&self, label: Label) -> String {

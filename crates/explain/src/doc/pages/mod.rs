@@ -7,8 +7,9 @@ mod objects;
 mod overview;
 mod rules;
 
+pub(super) use assumptions::gaps;
 pub(super) use overview::{omissions, overview};
-pub(super) use rules::goals;
+pub(super) use rules::{goals, sentences, title};
 
 use super::page::{Block, Figure, Page};
 use super::picture::{self, Flow, Picture};

@@ -13,12 +13,13 @@ pub(super) fn fact(predicate: &str, holds: bool) -> String {
 
 /// The references that no arrow can show, as `owner = null`.
 pub(super) fn loose_ends(protocol: &Protocol, object: &Object) -> Vec<Line> {
-    let ends = protocol.words.names.references(object).filter_map(|(field, to)| match to {
-        Target::Null => Some((field, "null")),
-        Target::Foreign => Some((field, "untracked")),
-        Target::Unknown => Some((field, "unknown")),
-        Target::Object(_) => None,
-    });
+    let ends =
+        protocol.words.names.references(object).filter(|_| protocol.is_internal()).filter_map(|(field, to)| match to {
+            Target::Null => Some((field, "null")),
+            Target::Foreign => Some((field, "untracked")),
+            Target::Unknown => Some((field, "unknown")),
+            Target::Object(_) => None,
+        });
     ends.map(|(field, to)| Line::new(Style::Faint, format!("{field} = {to}"))).collect()
 }
 
@@ -43,7 +44,11 @@ pub(super) fn connect<'o>(
     // Of several fields that hold one object, the last is the class's own.
     for (to, field) in fields.collect_vec().into_iter().rev().unique_by(|&(to, _)| to) {
         if let (Some(tail), Some(head), false) = (item(from), item(to), is_implied(to)) {
-            picture.connect(tail, head, vec![Line::new(Style::Normal, field)]);
+            picture.connect(
+                tail,
+                head,
+                protocol.is_internal().then(|| Line::new(Style::Normal, field)).into_iter().collect(),
+            );
         }
     }
 }

@@ -1,45 +1,32 @@
 //! The first page of a site with several protocols, or none.
 
 use super::rules::{headline, link};
+use crate::doc::contents::Contents;
 use crate::doc::page::{Block, Chapter, Headline, INDEX, Page};
-use crate::doc::prose::{Address, Text, code, text};
+use crate::doc::prose::{Address, Text, series, text};
 use crate::doc::protocol::Protocol;
-use crate::render::{Overview, count};
 
-pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], overview: &Overview) -> Chapter {
+pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], contents: &Contents) -> Chapter {
     let lead = match protocols.len() {
-        0 => "No protocol was found: as far as jdpi can tell, no call fails because of earlier calls.".to_owned(),
-        found => format!(
-            "A protocol says in which order the methods of some classes may be called. Here are the rules of {}.",
-            count(found, "protocol")
-        ),
+        0 => "No protocol was found: as far as jdpi can tell, no call fails because of earlier calls.",
+        _ => "The types on which a call can fail because of earlier calls, the most important first.",
     };
     let mut blocks = vec![Block::Paragraph(lead.into())];
-    for protocol in protocols {
-        blocks.push(Block::Heading(Text::from(&*protocol.title).linked(Address::page(&protocol.rules_page()))));
-        let rule = |hazard| Headline { title: link(protocol, hazard), ..headline(protocol, hazard) };
-        blocks.push(match &protocol.hazards[..] {
-            [] => Block::Aside("No call fails because of earlier calls.".into()),
-            hazards => Block::Headlines(hazards.iter().map(rule).collect()),
-        });
+    let name = |protocol: &Protocol| Text::from(&*protocol.title).linked(Address::page(&protocol.rules_page()));
+    let (with_rules, without): (Vec<_>, Vec<_>) = protocols.iter().partition(|it| !it.named.is_empty());
+    for protocol in with_rules {
+        let rule = |rule| Headline { title: link(protocol, rule), ..headline(protocol, rule) };
+        blocks.extend([Block::Heading(name(protocol)), Block::Headlines(protocol.named.iter().map(rule).collect())]);
     }
-    blocks.extend(omissions(overview));
+    if !without.is_empty() {
+        blocks.push(Block::Aside(text!["No rule was found for ", series(without.into_iter().map(name), "or"), "."]));
+    }
+    blocks.extend(omissions(contents));
     let page = Page { name: INDEX.to_owned(), title: title.to_owned(), label: "Overview".to_owned(), blocks };
     Chapter { title: title.to_owned(), pages: vec![page], playground: None }
 }
 
 /// What discovery left out.
-pub(in crate::doc) fn omissions(overview: &Overview) -> Vec<Block> {
-    let coarse = overview.protocols.iter().filter(|(_, is_coarse)| *is_coarse);
-    let coarse =
-        coarse.map(|(dpi, _)| text![code(&dpi.spec.name), ": some predicates were dropped to meet the budget"]);
-    let unlinked = overview.unlinked.iter().map(|(root, reason)| {
-        text![code(root), format!(": its links to other objects were not followed, as {reason}")]
-    });
-    let unread = overview.unread().map(|(class, reason)| text![code(class), ": ", crate::doc::prose::quoted(&reason)]);
-    Block::section(
-        "Not covered",
-        "These classes may have rules that are not shown.",
-        unlinked.chain(unread).chain(coarse),
-    )
+pub(in crate::doc) fn omissions(contents: &Contents) -> Vec<Block> {
+    Block::section("Not analysed", "These may have rules that are not shown.", contents.omissions.iter().cloned())
 }

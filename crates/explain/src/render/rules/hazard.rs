@@ -14,6 +14,7 @@ use super::{
     Atom, Attribute, Certainty, Claim, Condition, Effect, Ending, Literal, Owners, Path, Rule, Subject, Value,
 };
 
+#[derive(Clone)]
 pub(crate) struct Pitfall<'a> {
     /// `None` for failures that no predicate has a part in.
     pub(crate) danger: Option<Danger<'a>>,
@@ -22,6 +23,7 @@ pub(crate) struct Pitfall<'a> {
 }
 
 /// One way to fail.
+#[derive(Clone)]
 pub(crate) struct Thrown<'a> {
     /// One of these is thrown.
     pub(crate) exceptions: Vec<&'a str>,
@@ -46,6 +48,7 @@ impl Pitfall<'_> {
 }
 
 /// That a predicate has the wrong value.
+#[derive(Clone)]
 pub(crate) struct Danger<'a> {
     pub(crate) classes: BTreeSet<ClassId>,
     /// As the first class has it.

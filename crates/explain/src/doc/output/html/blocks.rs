@@ -43,7 +43,7 @@ pub(super) fn blocks(blocks: &[Block]) -> Markup {
 }
 
 fn rule(card: &RuleCard) -> Markup {
-    let Headline { ids, title, gist } = &card.headline;
+    let Headline { ids, shown, title, gist } = &card.headline;
     html! {
         .heading {
             h2 { (text(title)) }
@@ -51,13 +51,12 @@ fn rule(card: &RuleCard) -> Markup {
         }
         .body {
             div { p { (text(gist)) } p.aside { (text(&card.remarks)) } }
-            @if let Some(first) = card.examples.first() { (example(first)) }
+            @if !card.examples.is_empty() { .examples { @for it in &card.examples { (example(it)) } } }
         }
         details {
             summary { "All calls" }
             dl { @for (heading, items) in &card.details { dt { (text(heading)) } dd { (list(items)) } } }
-            @for other in card.examples.iter().skip(1) { (example(other)) }
-            @if ids.len() > 1 { p.aside { "Findings of this rule have the ids " (ids.join(", ")) "." } }
+            @if shown.len() > 1 { p.aside { "Findings of this rule have the ids " (shown.join(", ")) "." } }
         }
     }
 }
@@ -67,6 +66,7 @@ fn example(example: &Example) -> Markup {
     html! {
         .example {
             pre tabindex="0" { code {
+                @for import in &example.imports { span.line.comment { "import " (import) ";\n" } }
                 @for (index, line) in example.lines.iter().enumerate() {
                     span.line.fails[index == last] {
                         (line.code) @if let Some(comment) = &line.comment { " " span.comment { "// " (comment) } } "\n"

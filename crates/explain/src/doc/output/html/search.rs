@@ -36,8 +36,8 @@ fn entries(chapter: &Chapter, page: &Page) -> Vec<Entry> {
     for block in &page.blocks {
         match block {
             Block::Rule(card) => {
-                let Headline { ids, title, gist } = &card.headline;
-                let text = format!("{} {} {}", ids.join(" "), gist.plain(), card.remarks.plain());
+                let Headline { ids, shown, title, gist } = &card.headline;
+                let text = format!("{} {} {}", shown.join(" "), gist.plain(), card.remarks.plain());
                 entries.push(entry(vec![title.plain()], "rule", Address::within(&page.name, &ids[0]), text));
             }
             Block::Table(table) => entries.extend(table.rows.iter().map(|row| {

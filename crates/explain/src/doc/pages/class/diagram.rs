@@ -12,11 +12,10 @@ use jdpi_dpi::rule::{EntryKind, Exit, Label, MethodId};
 
 use crate::doc::page::Block;
 use crate::doc::pages::figure;
-use crate::doc::pages::objects::fact;
 use crate::doc::picture::{Flow, Line, Picture, Shape, Style, Tone};
-use crate::doc::prose::{code, series, text};
+use crate::doc::prose::text;
 use crate::doc::protocol::{Concern, Kind, Protocol};
-use crate::render::count;
+use crate::render::{count, indefinite};
 
 const MOST_STATES: usize = 5;
 const MOST_ARROWS: usize = 9;
@@ -44,6 +43,10 @@ pub(super) fn blocks(protocol: &Protocol, kind: &Kind) -> Vec<Block> {
     if concerns.is_empty() {
         concerns = protocol.predicates(kind.first());
     }
+    // Two conditions with one name would give two boxes that look alike.
+    let concerns = concerns.into_iter().unique_by(|it| {
+        [true, false].map(|holds| protocol.state(kind.first(), it.predicate, holds).plain()).into_iter().min()
+    });
     let mut groups: Vec<Vec<Concern>> = Vec::new();
     for concern in concerns {
         match groups.iter_mut().find(|group| machine.is_small(&[&group[..], &[concern]].concat())) {
@@ -102,14 +105,14 @@ impl<'m, 'a> Machine<'m, 'a> {
 
     fn figure(&self, group: &[Concern]) -> Block {
         let (states, steps) = self.project(group);
-        let predicates = &self.protocol.class(self.kind.first()).predicates;
+        let fact = |(predicate, holds)| self.protocol.state(self.kind.first(), predicate, holds).plain();
         let mut picture = Picture::default();
         let births = steps.keys().filter(|(from, _)| from.is_none());
         let starts: BTreeMap<&State, usize> = births.map(|(_, to)| (to, picture.add(None, Shape::Start))).collect();
         let is_dead =
             |state: &State| group.iter().any(|it| it.dead_end.is_some_and(|end| state.contains(&(it.predicate, end))));
         let mut add = |state: &State| {
-            let facts = shortened(state, &states).into_iter().map(|(it, holds)| fact(&predicates[it].name, holds));
+            let facts = shortened(state, &states).into_iter().map(fact).unique();
             let lines = facts.map(|fact| Line::new(Style::Title, fact)).collect();
             picture.add(None, Shape::Box(if is_dead(state) { Tone::Failing } else { Tone::Plain }, lines))
         };
@@ -122,8 +125,7 @@ impl<'m, 'a> Machine<'m, 'a> {
                 self.label(methods, from.is_none()),
             );
         }
-        let names = series(group.iter().map(|concern| code(&predicates[concern.predicate].name)), "and");
-        figure(&[picture], Flow::Down, text![format!("The states of {}, by ", self.kind.name), names, "."])
+        figure(&[picture], Flow::Down, format!("States of {}.", indefinite(&self.kind.name)).into())
     }
 
     /// Its own methods and those of others take turns, so that a cut leaves some of each.

@@ -10,7 +10,7 @@ use jdpi_dpi::subheap;
 
 use super::calls_on;
 use crate::doc::page::{Availability, Block, Cell, Row, Table};
-use crate::doc::prose::{Text, state, text};
+use crate::doc::prose::{Text, text};
 use crate::doc::protocol::{Kind, Protocol};
 use crate::doc::slug::Slugs;
 use crate::render::rules::{Danger, Receiver};
@@ -102,7 +102,7 @@ fn rows(protocol: &Protocol, methods: &BTreeSet<MethodId>, columns: &[Column]) -
     let mut anchors = Slugs::default();
     let cell = |endings: &Endings| Cell {
         verdict: endings.verdict(),
-        exceptions: endings.exceptions.iter().map(|name| protocol.words.names.class(name).to_owned()).collect(),
+        exceptions: endings.exceptions.iter().map(|name| protocol.exception(name)).collect(),
     };
     let rows = rows.map(|(cells, methods)| Row {
         anchor: anchors.claim(&format!("method {}", methods[0])),
@@ -171,17 +171,21 @@ impl<'q, 'a> Column<'q, 'a> {
         });
         let labels = all.iter().map(|call| call.objects[0].label);
         let labels = labels.filter(|label| affirmed.clone().all(|predicate| label.holds(predicate))).collect_vec();
-        let predicates = &protocol.class(kind.first()).predicates;
         let lines = self.answers.iter().filter_map(|&(question, answer)| match question {
-            Question::Own(predicate) => {
-                labels.iter().any(|label| label.holds(predicate)).then(|| state(&predicates[predicate].name, answer))
-            }
+            Question::Own(predicate) => labels
+                .iter()
+                .any(|label| label.holds(predicate))
+                .then(|| protocol.state(kind.first(), predicate, answer)),
             Question::Related(danger) => answer.then(|| {
                 let subject = protocol.types.any_of(&danger.classes);
-                text![format!("its {subject} is "), state(&danger.predicate.name, danger.value)]
+                let state = danger
+                    .classes
+                    .first()
+                    .and_then(|&class| Some(protocol.state(class, protocol.position(danger, class)?, danger.value)));
+                text![format!("its {subject}: "), state]
             }),
         });
         let otherwise = if self.answers.is_empty() { "in any state" } else { "otherwise" };
-        lines.pad_using(1, |_| otherwise.into()).collect()
+        lines.unique().pad_using(1, |_| otherwise.into()).collect()
     }
 }

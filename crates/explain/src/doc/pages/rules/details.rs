@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use jdpi_dpi::rule::MethodId;
 
-use super::{Writer, bad, good};
+use super::Writer;
 use crate::doc::methods::some_of;
 use crate::doc::prose::{Text, series, text};
 use crate::render::rules::{Calls, Certainty, Receiver, Strength, Thrown};
@@ -16,20 +16,20 @@ impl Writer<'_, '_> {
     pub(super) fn details(self) -> Vec<(Text, Vec<Text>)> {
         let mut sections = Vec::new();
         for thrown in &self.hazard.thrown {
-            for (certainty, verb) in [(Certainty::Always, "is"), (Certainty::May, "may be")] {
+            for (certainty, verb) in [(Certainty::Always, "is"), (Certainty::May, "can be")] {
                 let heading = format!("{} {verb} thrown by", self.exceptions(thrown));
                 sections.push((heading.into(), self.throwers(thrown, certainty)));
             }
         }
         if let Some(danger) = &self.hazard.danger {
-            for (state, calls) in [(bad(danger), &danger.causes), (good(danger), &danger.cures)] {
-                sections.push((text!["It becomes ", state.clone(), " after"], self.setters(calls, true)));
-                sections.push((text!["It may become ", state, " after"], self.setters(calls, false)));
+            for (verb, calls) in [("caused", &danger.causes), ("ended", &danger.cures)] {
+                sections.push((format!("The state is {verb} by").into(), self.setters(calls, true)));
+                sections.push((format!("It can be {verb} by").into(), self.setters(calls, false)));
             }
             let tests = danger.tests.iter().map(|(((result, provided), _), methods)| {
                 text![series(self.tests(methods), "or"), format!(" returns {result}"), self.proviso(provided)]
             });
-            sections.push((text!["It is known to be ", good(danger), " when"], tests.collect()));
+            sections.push(("It is ruled out when".into(), tests.collect()));
         }
         sections.retain(|(_, items)| !items.is_empty());
         sections
@@ -46,7 +46,8 @@ impl Writer<'_, '_> {
     }
 
     fn setters(self, calls: &Calls<Strength>, is_sure: bool) -> Vec<Text> {
-        let wanted = calls.iter().filter(|((strength, _), _)| (*strength == Strength::Sure) == is_sure);
+        let wanted =
+            calls.iter().filter(|((strength, _), it)| (*strength == Strength::Sure) == is_sure && !it.is_empty());
         let items = wanted.map(|((strength, receiver), methods)| {
             let proviso = if *strength == Strength::OnlyOnThrow { ", if that throws" } else { "" };
             text![self.all(methods, "or"), self.place(receiver, methods), proviso]
