@@ -1,7 +1,7 @@
 # Each target installs what it needs first. See docs/internals/building.md.
 
 .PHONY: demo test test-slow test-all test-current-z3 lint lint-others bench bench-maven fuzz corpus discovery rival scale \
-	models install dist dist-local install-plugins setup setup-test
+	models extension install dist dist-local install-plugins setup setup-test
 
 TEST_NEEDS = z3 jdk17 jdk25 drivers chromium maven gradle zip
 TARGET = $(or $(CARGO_TARGET_DIR),target)
@@ -50,6 +50,9 @@ scale:
 
 models:
 	scripts/setup jdk17 -- scripts/build-models
+
+extension:
+	scripts/setup jdk17 maven -- scripts/build-extension
 
 install:
 	scripts/setup z3 -- cargo install --locked --path .

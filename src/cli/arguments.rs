@@ -5,8 +5,14 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use itertools::Itertools;
 use jdpi_check::policy::Threshold;
+use jdpi_infer::Cache;
 use jdpi_jvm::classpath::{self, ClassPath, Jdk, parse_class_path};
+use jdpi_maven::{Entry, class_path_entries};
+
+use super::Failure;
+use super::artifacts::{Artifacts, Files};
 
 /// Works out the usage rules of a Java library from its bytecode.
 #[derive(Parser)]
@@ -23,6 +29,18 @@ pub(super) struct Arguments {
     /// How many threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(super) threads: Option<u16>,
+}
+
+impl Arguments {
+    /// Tells the environment which cache the command uses.
+    pub(super) fn with_cache(mut self) -> Arguments {
+        let cache = match &self.command {
+            Command::Check(options) => options.cache(),
+            _ => Cache::locate(None, env!("JDPI_BUILD")),
+        };
+        self.environment.artifacts = Artifacts::new(cache.as_ref());
+        self
+    }
 }
 
 #[derive(Subcommand)]
@@ -51,7 +69,7 @@ pub(super) struct Specs {
 
 #[derive(Args)]
 pub(super) struct Infer {
-    /// JARs, class folders, jmods or a `lib/modules` file [default: the JDK alone]
+    /// JARs, Maven coordinates, class folders, jmods or a `lib/modules` file [default: the JDK alone]
     #[arg(value_name = "INPUT")]
     pub(super) inputs: Vec<PathBuf>,
     /// What to track: a YAML file, or a bundled spec such as `arraylist`
@@ -95,7 +113,7 @@ pub(super) enum Format {
 
 #[derive(Args)]
 pub(super) struct Check {
-    /// The program: JARs or class folders
+    /// The program: JARs, Maven coordinates or class folders
     #[arg(value_name = "INPUT", required = true)]
     pub(super) inputs: Vec<PathBuf>,
     /// Also use a DPI written by `jdpi infer -o`
@@ -154,6 +172,12 @@ pub(super) struct Check {
     pub(super) no_cache: bool,
 }
 
+impl Check {
+    pub(super) fn cache(&self) -> Option<Cache> {
+        Cache::locate(self.cache.as_deref(), env!("JDPI_BUILD")).filter(|_| !self.no_cache)
+    }
+}
+
 fn threshold(names: &'static [&'static str]) -> impl TypedValueParser<Value = Threshold> {
     PossibleValuesParser::new(names).try_map(|name| Threshold::named(&name).ok_or("not a level"))
 }
@@ -179,12 +203,14 @@ pub(super) struct Verify {
 
 #[derive(Args)]
 pub(super) struct Environment {
-    /// What the inputs depend on: paths, `dir/*` or `@file`, joined by the platform's separator
+    /// What the inputs depend on: paths, `group:artifact:version`, `dir/*` or `@file`, joined by the platform's separator
     #[arg(long, global = true, value_name = "PATHS")]
     classpath: Vec<OsString>,
     /// The JDK's home folder [default: JAVA_HOME, then the `java` on PATH]
     #[arg(long, global = true, value_name = "DIR")]
     jdk: Option<PathBuf>,
+    #[arg(skip)]
+    artifacts: Artifacts,
 }
 
 impl Environment {
@@ -192,13 +218,17 @@ impl Environment {
         self.jdk.is_some() || !self.classpath.is_empty()
     }
 
-    pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<ClassPath, classpath::Error> {
-        ClassPath::open(inputs, &self.class_path()?, &self.jdk()?)
+    pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<ClassPath, Failure> {
+        let jdk = self.jdk()?;
+        let files = self.files(inputs)?;
+        Ok(ClassPath::open(&files.inputs, &files.class_path, &jdk)?)
     }
 
-    pub(super) fn class_path(&self) -> Result<Vec<PathBuf>, classpath::Error> {
-        let lists: Result<Vec<_>, _> = self.classpath.iter().map(|paths| parse_class_path(paths)).collect();
-        Ok(lists?.concat())
+    /// The inputs and the class path, with Maven coordinates resolved.
+    pub(super) fn files(&self, inputs: &[PathBuf]) -> Result<Files, Failure> {
+        let inputs: Vec<Entry> = inputs.iter().map(|input| Entry::of_input(input)).try_collect()?;
+        let lists: Vec<Vec<PathBuf>> = self.classpath.iter().map(|paths| parse_class_path(paths)).try_collect()?;
+        self.artifacts.files(&inputs, &lists.iter().flat_map(|pieces| class_path_entries(pieces)).collect_vec())
     }
 
     pub(super) fn jdk(&self) -> Result<Jdk, classpath::Error> {

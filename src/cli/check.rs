@@ -7,7 +7,7 @@ use itertools::Itertools;
 use jdpi_check::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
 use jdpi_check::report::{self, Document, Omissions, Sources, Summary};
 use jdpi_check::{self as check, Knowledge, Level};
-use jdpi_infer::{Cache, Provenance, Supply, load_spec};
+use jdpi_infer::{Provenance, Supply, load_spec};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
 use jdpi_support::text::printable;
@@ -141,7 +141,7 @@ fn supply<'a>(
     cfas: &'a Cfas<'a>,
     targets: &[Name],
 ) -> Result<Supply<'a>, Failure> {
-    let cache = Cache::locate(options.cache.as_deref(), env!("JDPI_BUILD")).filter(|_| !options.no_cache);
+    let cache = options.cache();
     if cache.is_none() && !options.no_cache {
         output::message("note", &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE");
     }

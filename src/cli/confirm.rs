@@ -7,7 +7,7 @@ use jdpi_explain::example::{ExampleGenerator, Jvm};
 use super::Failure;
 use super::arguments::Environment;
 
-/// `libraries` are JARs and class folders. Examples can be written with no JDK, though with less care for types.
+/// `libraries` are inputs as the user named them. Examples can be written with no JDK, though with less care for types.
 pub(super) fn generator(
     environment: &Environment,
     libraries: &[PathBuf],
@@ -17,7 +17,8 @@ pub(super) fn generator(
         return Ok(ExampleGenerator { classes: environment.open(libraries).ok(), jvm: None });
     }
     let classes = environment.open(libraries)?;
-    let class_path = [libraries, &environment.class_path()?].concat();
+    let files = environment.files(libraries)?;
+    let class_path = [files.inputs, files.class_path].concat();
     let jvm = if confirm { Some(Jvm::new(&environment.jdk()?, &class_path)?) } else { None };
     Ok(ExampleGenerator { classes: Some(classes), jvm })
 }

@@ -17,11 +17,11 @@ use super::{Conclusion, Failure, confirm, infer, output};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Options {
-    /// JARs, class folders, or `.json` files written by `jdpi infer -o` [default: the JDK alone]
+    /// JARs, Maven coordinates, class folders, or `.json` files written by `jdpi infer -o` [default: the JDK alone]
     #[arg(value_name = "INPUT|DPI")]
     inputs: Vec<PathBuf>,
     /// The folder to write to
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", default_value = "jdpi-doc")]
     output: PathBuf,
     /// What to write
     #[arg(long, default_value = "html")]

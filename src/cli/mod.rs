@@ -2,6 +2,7 @@
 
 mod argument_file;
 mod arguments;
+mod artifacts;
 mod check;
 mod confirm;
 mod diff;
@@ -37,7 +38,7 @@ enum Conclusion {
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
     let outcome = argument_file::expand(arguments.into_iter().map(Into::into).collect());
     let outcome = match outcome.map(Arguments::try_parse_from) {
-        Ok(Ok(arguments)) => execute(&arguments),
+        Ok(Ok(arguments)) => execute(&arguments.with_cache()),
         Ok(Err(message)) => {
             // There is nowhere left to report that printing failed.
             _ = message.print();

@@ -13,7 +13,7 @@ use super::{Conclusion, Failure, output};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Options {
-    /// The earlier version, or one implementation: a JAR, a class folder, or a DPI written by `jdpi infer -o`
+    /// The earlier version, or one implementation: a JAR, Maven coordinates, a class folder, or a DPI written by `jdpi infer -o`
     old: PathBuf,
     /// The later version, or another implementation
     new: PathBuf,

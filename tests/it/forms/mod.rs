@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod class_path;
+mod coordinates;
 mod damage;
 mod languages;
 #[cfg(target_os = "linux")]
