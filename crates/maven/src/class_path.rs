@@ -57,7 +57,7 @@ impl Splitter<'_> {
         })
     }
 
-    /// A folder may well be named like the artifact or the classifier, so only the group and the version must be no path.
+    /// A folder may well be named like the artifact, so only the group and the version must not be paths.
     fn numbered(&self, pieces: &[PathBuf]) -> Option<(Coordinates, usize)> {
         (3..=pieces.len().min(5)).find_map(|length| {
             let (group, version) = (&pieces[0], &pieces[length - 1]);

@@ -32,10 +32,14 @@ pub(crate) enum Cause {
     Launch { launcher: PathBuf, error: io::Error },
     #[error("cannot write a temporary folder for Maven: {0}")]
     Workspace(io::Error),
-    #[error("Maven stopped before it looked for anything ({status}){}", log.iter().map(|line| format!("\n  {}", printable(line))).join(""))]
+    #[error("Maven failed ({status}){}", indented(log))]
     NoAnswer { status: ExitStatus, log: Vec<String> },
     #[error("{0}")]
     Download(Failure),
+}
+
+fn indented(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("\n  {}", printable(line))).join("")
 }
 
 /// As the extension reports it.

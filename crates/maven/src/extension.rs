@@ -26,7 +26,8 @@ pub(crate) const FILES: [(&str, &[u8]); 7] = [
     embedded!("classes/jdpi/maven/Resolver.class"),
     ("classes/META-INF/sisu/javax.inject.Named", b"jdpi.maven.Resolver\n"),
     // Maven takes options and extensions from the nearest `.mvn` above the POM. Anyone could put one in `/tmp`.
-    (".mvn/maven.config", b""),
+    // The option halves the time of so short a run.
+    (".mvn/jvm.config", b"-XX:TieredStopAtLevel=1\n"),
 ];
 
 #[derive(Deserialize)]
@@ -54,7 +55,7 @@ fn ask(wanted: &[Coordinates]) -> Result<Resolution, Cause> {
         Some(Answer::Resolved(resolution)) if resolution.named.len() == wanted.len() => Ok(resolution),
         Some(Answer::Failed(failure)) => Err(Cause::Download(failure)),
         _ => {
-            let log = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            let log = [output.stderr, output.stdout].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
             Err(Cause::NoAnswer { status: output.status, log: redact::log(&log.join("\n")) })
         }
     }

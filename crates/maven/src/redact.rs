@@ -22,7 +22,7 @@ pub(crate) fn text(text: &str) -> String {
     without_user(text).split(' ').map(hide).join(" ")
 }
 
-/// A password with a character such as `/` makes Maven misread the URL, and then quote a piece of it as a host or a port.
+/// With a character such as `/` in the password, Maven misreads the URL and quotes a piece of it as a host or a port.
 pub(crate) fn error_from(url: &str, error: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "-._~%!$&'()*+,;=:".contains(c);
     match user(url).is_none_or(|user| url[user].chars().all(is_plain)) {

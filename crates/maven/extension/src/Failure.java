@@ -20,12 +20,13 @@ final class Failure {
         Map<String, Object> failure = Json.object("local", session.getLocalRepository().getBasedir());
         ArtifactResult unresolved = unresolved(error);
         if (unresolved == null) {
-            failure.put("cause", message(rootCause(error)));
+            failure.put("cause", message(error));
         } else {
             failure.put("artifact", unresolved.getRequest().getArtifact());
         }
         List<Object> attempts = new ArrayList<>();
-        for (RemoteRepository repository : unresolved == null ? configured : unresolved.getRequest().getRepositories()) {
+        List<RemoteRepository> searched = unresolved == null ? configured : unresolved.getRequest().getRepositories();
+        for (RemoteRepository repository : searched) {
             Map<String, Object> attempt = Json.object("id", repository.getId());
             attempt.put("url", repository.getUrl());
             if (unresolved != null) {
@@ -56,15 +57,17 @@ final class Failure {
             return "disabled";
         }
         for (Exception error : result.getExceptions()) {
-            RemoteRepository asked =
-                    error instanceof ArtifactTransferException ? ((ArtifactTransferException) error).getRepository() : null;
+            if (!(error instanceof ArtifactTransferException)) {
+                continue;
+            }
+            RemoteRepository asked = ((ArtifactTransferException) error).getRepository();
             if (asked == null || !asked.getId().equals(repository.getId())) {
                 continue;
             }
             if (rootCause(error) instanceof RepositoryOfflineException) {
                 return "offline";
             }
-            return error instanceof ArtifactNotFoundException ? "absent" : Json.object("error", message(rootCause(error)));
+            return error instanceof ArtifactNotFoundException ? "absent" : Json.object("error", message(error));
         }
         return "absent";
     }
@@ -73,7 +76,12 @@ final class Failure {
         return error.getCause() == null ? error : rootCause(error.getCause());
     }
 
+    /** The innermost message, since the outer ones only repeat the request. */
     private static String message(Throwable error) {
-        return error.getMessage() == null ? error.getClass().getSimpleName() : error.getMessage();
+        String message = error.toString();
+        for (Throwable cause = error; cause != null; cause = cause.getCause()) {
+            message = cause.getMessage() == null ? message : cause.getMessage();
+        }
+        return message;
     }
 }

@@ -86,7 +86,8 @@ public final class Resolver extends AbstractMavenLifecycleParticipant {
     }
 
     /** Each is resolved alone, since a graph of dependencies keeps only one version of an artifact. */
-    private List<File> named(RepositorySystemSession session, List<RemoteRepository> repositories, List<Artifact> wanted)
+    private List<File> named(
+            RepositorySystemSession session, List<RemoteRepository> repositories, List<Artifact> wanted)
             throws RepositoryException {
         List<File> files = new ArrayList<>();
         for (Artifact artifact : wanted) {

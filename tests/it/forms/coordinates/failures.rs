@@ -61,7 +61,8 @@ fn slow_an_offline_maven_asks_no_repository() {
 #[test]
 fn broken_settings_are_named_and_not_quoted() {
     let user = User::new();
-    user.mirror("file:///absent", &login(&format!("{PASSWORD}&sesame; ")));
+    user.desk.write("global.xml", "<settings><offline>true</offline></settings>");
+    user.settings(&format!("<settings>{}</settings>", login(&format!("{PASSWORD}<sesame>"))));
     fails_with(user.check(SHOP), &["cannot get org.example:shop:1.0", ".m2/settings.xml is not well-formed at line 1"]);
 }
 
