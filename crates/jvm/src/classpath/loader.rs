@@ -117,6 +117,12 @@ impl ClassPath {
         sorted(jdk.copied().filter(is_meant))
     }
 
+    /// The classes in the JDK's `java.*` and `javax.*` packages, sorted. No journal records the question.
+    pub fn platform_classes(&self) -> Vec<Name> {
+        let jdk = self.catalog.sources.iter().positions(|source| source.is_jdk).cartesian_product(["java", "javax"]);
+        sorted(jdk.flat_map(|(source, top)| self.listing(source, Scope::Below(top.into()))).copied())
+    }
+
     /// The classes of the explicit inputs, sorted.
     pub fn input_classes(&self) -> Vec<Name> {
         self.inputs.to_vec()

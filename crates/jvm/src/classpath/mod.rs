@@ -9,6 +9,7 @@ mod hierarchy;
 mod jdk;
 mod journal;
 mod loader;
+mod locals;
 mod metadata;
 mod names;
 mod parse;
@@ -32,6 +33,7 @@ pub(crate) use error::{Malformed, malformed};
 pub use jdk::Jdk;
 pub use journal::Query;
 pub use loader::ClassPath;
+pub use locals::Locals;
 pub use metadata::Declaration;
 pub(crate) use names::Printable;
 pub use names::{

@@ -21,7 +21,7 @@ impl ClassPath {
 
     /// What the user should know of a class's release. It is the same for all such classes of a file.
     pub(super) fn release_note(&self, class: &Class) -> Option<String> {
-        let (file, release) = (Printable(self.source_of(class.name)?.display()), release_of(class));
+        let (file, release) = (Printable(self.source_of(class.name)?.display()), class.release());
         if release > NEWEST_RELEASE {
             return Some(format!("{file}: class files of Java {release} are read as those of Java {NEWEST_RELEASE}"));
         }
@@ -31,7 +31,7 @@ impl ClassPath {
 
     /// The class's release and the JDK's, if the former is later. The classes of another JDK need none.
     fn outgrown(&self, class: Name) -> Option<(u16, u16)> {
-        let release = |class| Result::as_ref(self.catalog.class(class)).ok().map(release_of);
+        let release = |class| Result::as_ref(self.catalog.class(class)).ok().map(Class::release);
         self.catalog.home(class).filter(|(_, source)| !source.is_jdk)?;
         // An input may be a JDK itself, so the `Object` in use says more than the JDK's `release` file.
         let (needed, present) = (release(class)?, release(object_class())?);
@@ -40,6 +40,9 @@ impl ClassPath {
     }
 }
 
-fn release_of(class: &Class) -> u16 {
-    class.version.saturating_sub(VERSION_OFFSET)
+impl Class {
+    /// The Java that it is compiled for, as 8 or 17.
+    pub fn release(&self) -> u16 {
+        self.version.saturating_sub(VERSION_OFFSET)
+    }
 }
