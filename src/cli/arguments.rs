@@ -143,9 +143,12 @@ pub(super) struct Check {
     /// How to write the findings [default: by the extension of --output, else text]
     #[arg(long)]
     pub(super) format: Option<ReportFormat>,
-    /// Write the findings to a file, and print them as text too
+    /// Write the findings to a file, and print them too
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
+    /// How to print the findings beside --output [default: text]
+    #[arg(long, value_name = "FORMAT", requires = "output")]
+    pub(super) print: Option<ReportFormat>,
     /// Look for source files here first
     #[arg(long, value_name = "DIR")]
     pub(super) sources: Vec<PathBuf>,

@@ -5,7 +5,7 @@ use std::{env, fs, io};
 
 use itertools::Itertools;
 use jdpi_check::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
-use jdpi_check::report::{self, Document, Omissions, Sources, Summary};
+use jdpi_check::report::{self, Colours, Document, Omissions, Sources, Summary};
 use jdpi_check::{self as check, Knowledge, Level};
 use jdpi_infer::{Provenance, Supply, load_spec};
 use jdpi_jvm::cfa::Cfas;
@@ -50,7 +50,7 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusi
     }
     triage.accept(baseline);
 
-    let mut sources = Sources::new(&classes, &settings.root, &settings.sources);
+    let mut sources = Sources::new(&classes, &cfas, &settings.root, &settings.sources);
     let mut unmatched = settings.filter.unmatched(&classes, &targets, &report.findings);
     unmatched.extend(sources.unmatched().map(|root| Unmatched::new(Setting::SourceRoot, root.display())));
     let omissions = Omissions {
@@ -161,7 +161,7 @@ fn supply<'a>(
             Provenance::Cached => "cached",
             Provenance::Inferred => "inferred",
         };
-        output::message("dpi", &format!("{} ({how})", printable(&dpi.spec.name)));
+        output::message("dpi", &format!("{} ({how})", printable(dpi.surface.type_of(&dpi.spec.name))));
     }
     Ok(supply)
 }
@@ -175,19 +175,20 @@ fn notes(classes: &ClassPath, supply: &Supply, skipped: &[String]) {
 }
 
 fn publish(options: &Check, document: &Document) -> Result<(), Failure> {
-    let rendered = |format| match format {
-        ReportFormat::Text => report::text(document),
+    let colours = if output::shows_colours() { Colours::Ansi } else { Colours::None };
+    let rendered = |format, colours| match format {
+        ReportFormat::Text => report::text(document, colours),
         ReportFormat::Json => report::json(document),
         ReportFormat::Sarif => report::sarif(document),
     };
     let Some(path) = &options.output else {
-        return output::print(&rendered(options.format.unwrap_or(ReportFormat::Text)));
+        return output::print(&rendered(options.format.unwrap_or(ReportFormat::Text), colours));
     };
     let implied = match path.to_string_lossy().rsplit('.').collect_vec()[..] {
         ["sarif", _, ..] | ["json", "sarif", _, ..] => ReportFormat::Sarif,
         ["json", _, ..] => ReportFormat::Json,
         _ => ReportFormat::Text,
     };
-    output::write_file(path, &rendered(options.format.unwrap_or(implied)))?;
-    output::print(&rendered(ReportFormat::Text))
+    output::write_file(path, &rendered(options.format.unwrap_or(implied), Colours::None))?;
+    output::print(&rendered(options.print.unwrap_or(ReportFormat::Text), colours))
 }

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
+use anstream::{AutoStream, ColorChoice};
 use jdpi_jvm::classpath::ClassPath;
 use jdpi_support::text::printable;
 
@@ -12,11 +13,17 @@ use super::Failure;
 
 /// Prints a result. A reader that has stopped reading is no error.
 pub(super) fn print(text: &str) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
+    // An old console on Windows needs its colours translated.
+    let mut out = AutoStream::always(io::stdout().lock());
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}").into()),
         _ => Ok(()),
     }
+}
+
+/// Whether standard output is a terminal whose user has not turned colours off, as with `NO_COLOR`.
+pub(super) fn shows_colours() -> bool {
+    io::stdout().is_terminal() && AutoStream::choice(&io::stdout()) != ColorChoice::Never
 }
 
 pub(super) fn message(level: &str, text: &dyn Display) {

@@ -196,7 +196,7 @@ fn a_programs_subclass_has_the_state_in_its_librarys_helpers() {
     fs::rename(classes.path().join("lib"), apart.path().join("lib")).unwrap();
     let mut check = jdpi(["check", "--no-cache", "--level", "note", "--classpath"]);
     let printed = check.arg(apart.path()).arg(classes.path()).exits_with(1);
-    assert!(printed.out.contains("`Mine.use()`"), "{}", printed.out);
+    assert!(printed.out.contains("`it.use()` throws"), "{}", printed.out);
 }
 
 #[test]
@@ -234,7 +234,7 @@ fn a_class_that_a_library_hides_behind_its_interface_gets_a_note() {
     let mut check = jdpi(["check", "--no-cache", "--no-bundled", "--level", "note", "--classpath"]);
     let text = check.arg(classes.path()).arg(folder.path()).exits_with(1).out;
     let notes = text.lines().filter(|line| line.starts_with("note[")).collect_vec();
-    assert!(matches!(notes[..], [note] if note.contains("`Digest.finish()` may fail on a Digest")), "{text}");
+    assert!(matches!(notes[..], [note] if note.contains("`it.finish()` may fail for a state of the Digest")), "{text}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use jdpi_dpi::Term;
 use jdpi_jvm::cfa::{Cfa, Dispatch, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
 
@@ -52,16 +53,115 @@ pub struct Finding {
     pub(crate) rule_text: String,
     /// The binary name of the exception.
     pub(crate) exception: String,
-    /// One sentence without a full stop, with code in backticks. It may hold any text from class files.
-    pub(crate) message: String,
+    /// The simple name of its public type.
+    pub(crate) thrown: String,
+    pub(crate) problem: Problem,
     /// The calls that lead from where the analysis began to the method of `call`, outermost first.
     pub(crate) callers: Vec<CallSite>,
     /// The earlier call to blame, last, after the calls that lead to its method. Empty if there is none.
     pub(crate) cause: Vec<CallSite>,
-    /// Whether that call is to blame for not being made, since it is in an `assert`.
-    pub(crate) is_omission: bool,
-    /// A way that works, if the interface shows one. Worded like `message`.
-    pub(crate) help: Option<String>,
+    pub(crate) repair: Option<Repair>,
+}
+
+/// Why a call may fail. A text is the simple name of a public type.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Problem {
+    State(State),
+    /// No one state decides it.
+    Undecided,
+    /// The call runs code that may change its receiver, or the source of the stream that this is.
+    Callback {
+        ty: String,
+        is_stream: bool,
+    },
+    /// The receiver passes the call on to an object about which nothing is known.
+    Wrapped(String),
+    /// The receiver, or what it wraps, may be of a class whose state is not followed here.
+    Untried(String),
+    /// The objects are linked in a way that the interface does not describe.
+    Unfamiliar,
+}
+
+/// An object in a state in which the call fails.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct State {
+    /// The simple name of the object's public type.
+    pub(crate) ty: String,
+    pub(crate) holder: Holder,
+    pub(crate) term: Term,
+    pub(crate) evidence: Evidence,
+    pub(crate) is_iterator: bool,
+    /// Whether its class is neither the JDK's nor one that stands for an interface of the JDK.
+    pub(crate) is_of_library: bool,
+}
+
+/// Where the program has an object, going by the declared types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Holder {
+    Receiver,
+    Argument(usize),
+    /// It is the receiver of the call to blame.
+    Blamed,
+    Unknown,
+}
+
+/// What the cause of a finding has to do with the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Evidence {
+    /// There is no cause.
+    None,
+    /// There is none, but this call may have led to the state.
+    Suspect(CallSite),
+    /// It led to the state. `is_on_owner` if it is a call on an object that the failing one belongs to.
+    Call { is_on_owner: bool },
+    /// It is a test, which gave this answer.
+    Answer(bool),
+    /// It is a test for the state, and comes only after the failing call.
+    LaterTest,
+    /// It would have ended the state, but is in an `assert`.
+    Omission,
+    /// It led to the state in an earlier run of the outermost method.
+    EarlierRun,
+}
+
+/// A way that works. A text is the name of a method, or the simple name of a type.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Repair {
+    LeaveAssert,
+    /// The later test belongs before the call.
+    TestEarlier,
+    /// The object has a namesake of the blamed call, which does it no harm.
+    OwnMethod {
+        ty: String,
+        method: String,
+    },
+    /// The blamed call is on the object's maker, which stays usable but serves one product at a time.
+    SecondMaker {
+        maker: String,
+        product: String,
+    },
+    /// The call is safe where a test has given this answer.
+    Guard {
+        test: String,
+        answer: bool,
+    },
+    /// The same, for a test that also moves the object on.
+    Advance {
+        test: String,
+        answer: bool,
+    },
+    /// Each of these ends the state.
+    Cure(Vec<String>),
+    /// The call belongs before the blamed or suspected one, or on another object. `is_final` if no call ends the state.
+    Reorder {
+        is_final: bool,
+    },
+    /// The object comes from code that is not seen, which is all the doubt.
+    MakeHere,
+    /// The change belongs outside the callback. `has_copies` if the receiver is a container.
+    LeaveCallback {
+        has_copies: bool,
+    },
 }
 
 /// Why a call that could break a protocol has no finding.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::advice;
-use super::finding::{CallSite, Finding, Level, Report, Silence, Unchecked};
+use super::finding::{CallSite, Finding, Level, Problem, Report, Silence, Unchecked};
 use super::protocol::Kind;
 use super::protocols::{Protocols, Thrower};
 
@@ -274,7 +274,7 @@ impl Verdicts {
         let mut reported = BTreeSet::new();
         for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
             // Each call that runs a harmful callback needs its own repair.
-            let callback = (finding.rule == advice::CALLBACK_RULE).then_some(finding.call.method);
+            let callback = matches!(finding.problem, Problem::Callback { .. }).then_some(finding.call.method);
             if !reported.insert((finding.rule.clone(), finding.cause.last().map(line), callback)) {
                 finding.level = Level::Note;
             }

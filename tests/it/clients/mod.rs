@@ -1,6 +1,8 @@
 //! What `jdpi check` finds in programs.
 
 mod drivers;
+mod fixes;
+mod messages;
 mod packages;
 mod routes;
 mod walks;
@@ -54,7 +56,11 @@ impl Call {
 }
 
 fn check(classes: &Path) -> Command {
-    let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", "--cache"]);
+    check_as("json", classes)
+}
+
+fn check_as(format: &str, classes: &Path) -> Command {
+    let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", format, "--cache"]);
     check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg(classes);
     check
 }
@@ -138,30 +144,6 @@ fn findings_that_take_the_whole_program() {
 }
 
 #[test]
-fn a_note_names_the_call_that_leaves_the_doubt() {
-    let findings = findings(&java::compile(&sources_of("whole")));
-    let note = findings.iter().find(|it| it.call.class == "whole.Fields" && it.rule.ends_with("sync")).unwrap();
-    assert!(
-        note.message.ends_with("`Fields.position()` in line 56 may leave the ArrayList.Itr not `sync`"),
-        "{}",
-        note.message
-    );
-    assert_eq!(note.help.as_deref(), Some("iterate over a copy, which `Fields.position()` cannot change"));
-}
-
-#[test]
-fn the_help_comes_from_the_interface() {
-    let findings = findings(&java::compile(&sources_of("clients")));
-    let help = |class: &str, rule: &str| {
-        let finding = findings.iter().find(|finding| finding.call.class == class && finding.rule == rule);
-        finding.unwrap().help.as_deref().unwrap()
-    };
-    assert_eq!(help("clients.Flow", "arraylist-itr-not-sync"), "the ArrayList.Itr's own `remove()` keeps it `sync`");
-    assert_eq!(help("clients.Levels", "arraylist-itr-not-mover"), "make the call only when `hasNext()` returns true");
-    assert_eq!(help("clients.Levels", "arraylist-itr-not-removable"), "`next()` makes the ArrayList.Itr `removable`");
-}
-
-#[test]
 fn no_call_is_safe_because_of_what_is_not_seen() {
     assert_findings_are_where_the_comments_say("unseen");
 }
@@ -169,19 +151,6 @@ fn no_call_is_safe_because_of_what_is_not_seen() {
 #[test]
 fn no_warning_rests_on_a_lost_fact() {
     assert_findings_are_where_the_comments_say("quiet");
-}
-
-#[test]
-fn the_help_for_a_result_names_its_cursor_or_its_statement() {
-    let findings = findings(&java::compile(&sources_of("advice")));
-    let helps: Vec<_> = findings.iter().filter(|it| it.level != "note").map(|it| it.help.as_deref()).collect();
-    let expected = [
-        "call `next()` first, and go on only if it returns true",
-        "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
-        "a Statement serves one ResultSet at a time; finish with the first, or use a second Statement",
-        "make the call only when `hasPrevious()` returns true",
-    ];
-    assert_eq!(helps, expected.map(Some));
 }
 
 #[test]

@@ -58,7 +58,11 @@ fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
     assert_eq!(log.0.matches(UNCHANGED).count(), 2, "{}", log.0);
 
     example.remove("shop/jdpi-baseline.json");
-    mvn(&example, "verify", 1).has(&format!("[ERROR] {cart}")).lacks(&stock);
+    mvn(&example, "verify", 1)
+        .has(&format!("[ERROR] {cart}28] warning: `items` changed during this loop"))
+        .has(" [stale-iterator]\n")
+        .has("^^^^^ the next round fails here")
+        .lacks(&stock);
 
     example.remove("stock/jdpi-baseline.json");
     repair(&example);
@@ -208,6 +212,7 @@ fn slow_each_setting_takes_effect() {
     mvn(&example, "verify -Djdpi.failOn=sometimes", 1).has("exit code 2").has("sometimes");
     assert!(!example.path("stock/target/jdpi/jdpi.sarif").exists());
     mvn(&example, "verify -Djdpi.executable=nowhere", 1).has("nowhere");
+    mvn(&example, "verify -Djdpi.executable=/bin/echo", 1).has("did not print its report as JSON");
     mvn(&example, "verify -Djdpi.specs=absent.yaml", 1).has("absent.yaml");
     let shared = "verify -Djdpi.writeBaseline -Djdpi.baseline=../shared.json";
     mvn(&example, shared, 1).has("give each module its own");

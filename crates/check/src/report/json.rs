@@ -3,18 +3,22 @@
 use jdpi_jvm::classpath::binary_name;
 use serde::Serialize;
 
+use super::help::help;
+use super::message::message;
 use super::sources::Base;
-use super::{Document, Entry, Location, Summary, level_name, pretty};
+use super::{Document, Entry, Location, Summary, level_name, pretty, text};
 
 const FORMAT: u32 = 1;
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct File<'a> {
     format: u32,
     findings: Vec<Finding<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     calls: Option<Vec<JudgedCall<'a>>>,
     summary: &'a Summary,
+    summary_text: String,
 }
 
 #[derive(Serialize)]
@@ -28,13 +32,15 @@ struct JudgedCall<'a> {
 struct Finding<'a> {
     level: &'static str,
     rule: &'a str,
+    name: &'a str,
     exception: &'a str,
-    message: &'a str,
-    help: Option<&'a str>,
+    message: String,
+    help: Option<String>,
     fingerprint: &'a str,
     call: Call<'a>,
     callers: Vec<Call<'a>>,
     cause: Vec<Call<'a>>,
+    details: String,
 }
 
 #[derive(Serialize)]
@@ -43,6 +49,7 @@ struct Call<'a> {
     file: &'a str,
     file_found: bool,
     line: Option<u32>,
+    column: Option<usize>,
     class: String,
     method: &'a str,
     descriptor: &'a str,
@@ -58,6 +65,7 @@ pub fn json(document: &Document) -> String {
             calls.iter().map(|(location, verdict)| JudgedCall { call: call(location), verdict }).collect()
         }),
         summary: &document.summary,
+        summary_text: text::summary(&document.summary),
     })
 }
 
@@ -66,22 +74,25 @@ fn finding<'a>(entry: &'a Entry) -> Finding<'a> {
     Finding {
         level: level_name(finding.level),
         rule: &finding.rule,
+        name: &finding.name,
         exception: &finding.exception,
-        message: &finding.message,
-        help: finding.help.as_deref(),
+        message: message(entry),
+        help: help(entry),
         fingerprint: &entry.id,
         call: call(&entry.call),
         callers: entry.callers.iter().map(call).collect(),
         cause: entry.cause.iter().map(call).collect(),
+        details: text::details(entry),
     }
 }
 
 fn call(location: &Location) -> Call<'_> {
     let site = location.site;
     Call {
-        file: &location.path,
-        file_found: location.base != Base::Package,
+        file: &location.file.path,
+        file_found: location.file.base != Base::Package,
         line: location.line,
+        column: location.column(),
         class: binary_name(site.method.class),
         method: site.method.name.as_str(),
         descriptor: site.method.descriptor.as_str(),

@@ -1,12 +1,21 @@
 //! Findings for people and for tools. A [`Document`] has all that is shown, and each format only lays it out.
 
 mod assumptions;
+mod code;
 mod excerpt;
+mod fix;
+mod for_each;
+mod help;
 mod json;
+mod labels;
 mod layout;
 mod line_hash;
+mod message;
+mod names;
 mod notices;
+mod operands;
 mod sarif;
+mod snippet;
 mod sources;
 mod summary;
 mod text;
@@ -14,13 +23,16 @@ mod text;
 use std::collections::BTreeMap;
 
 use jdpi_jvm::classpath::{MethodRef, Type};
+use jdpi_support::names::simple_name;
 pub use json::json;
 pub use sarif::sarif;
 use sources::Location;
 pub use sources::Sources;
 pub use summary::{Omissions, Summary};
-pub use text::text;
+pub use text::{Colours, text};
 
+use self::fix::Fix;
+use crate::finding::{Evidence, Problem, State};
 use crate::policy::Fingerprint;
 use crate::{CallSite, Finding, Level, Report};
 
@@ -40,6 +52,25 @@ struct Entry<'a> {
     call: Location,
     callers: Vec<Location>,
     cause: Vec<Location>,
+    /// Without a cause, a call that may be one.
+    suspect: Option<Location>,
+    /// The call that returned the failing one's receiver.
+    maker: Option<Location>,
+    fix: Option<Fix>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(finding: &'a Finding, id: String, call: Location, sources: &mut Sources) -> Self {
+        let mut locate = |sites: &[CallSite]| sites.iter().map(|&site| sources.locate(site)).collect();
+        let (callers, cause) = (locate(&finding.callers), locate(&finding.cause));
+        let suspect = match finding.problem {
+            Problem::State(State { evidence: Evidence::Suspect(site), .. }) => Some(sources.locate(site)),
+            _ => None,
+        };
+        let maker = call.operands.maker.map(|site| sources.locate(site));
+        let entry = Entry { finding, id, call, callers, cause, suspect, maker, fix: None };
+        Entry { fix: fix::fix(&entry, sources), ..entry }
+    }
 }
 
 impl<'a> Document<'a> {
@@ -48,13 +79,11 @@ impl<'a> Document<'a> {
             .iter()
             .map(|(finding, fingerprint)| (sources.locate(finding.call), *finding, fingerprint))
             .collect();
-        located.sort_by_cached_key(|(call, ..)| (call.path.clone(), call.line, call.site));
+        located.sort_by_cached_key(|(call, ..)| (call.file.path.clone(), call.line, call.site));
         let mut repeats: BTreeMap<&Fingerprint, usize> = BTreeMap::new();
         let entries = located.into_iter().map(|(call, finding, fingerprint)| {
             let repeat = repeats.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1);
-            let mut locate = |sites: &[CallSite]| sites.iter().map(|&site| sources.locate(site)).collect();
-            let (callers, cause) = (locate(&finding.callers), locate(&finding.cause));
-            Entry { finding, id: format!("{}:{repeat}", fingerprint.digest()), call, callers, cause }
+            Entry::new(finding, format!("{}:{repeat}", fingerprint.digest()), call, sources)
         });
         Document { entries: entries.collect(), calls: None, summary }
     }
@@ -65,7 +94,7 @@ impl<'a> Document<'a> {
         let silent = report.silent.iter();
         let silent = silent.map(|&(site, why)| (site, if why.is_proved() { "proved" } else { "not-checked" }));
         let mut calls: Vec<_> = found.chain(silent).map(|(site, verdict)| (sources.locate(site), verdict)).collect();
-        calls.sort_by_cached_key(|(call, _)| (call.path.clone(), call.line, call.site));
+        calls.sort_by_cached_key(|(call, _)| (call.file.path.clone(), call.line, call.site));
         self.calls = Some(calls);
     }
 }
@@ -80,8 +109,7 @@ fn level_name(level: Level) -> &'static str {
 
 /// `Iterator.next()`, or `new Scanner()`. It is printable.
 fn short_name(method: MethodRef) -> String {
-    let class = Type::Reference(method.class).to_string();
-    let class = class.rsplit('.').next().unwrap_or_default();
+    let class = simple_name(&Type::Reference(method.class).to_string());
     match method.name.as_str() {
         "<init>" => format!("new {class}()"),
         name => format!("{class}.{}()", jdpi_support::text::printable(name)),

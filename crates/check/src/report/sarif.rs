@@ -2,6 +2,7 @@
 //! consumer honours their marks.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::binary_name;
@@ -10,7 +11,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::excerpt::Excerpt;
-use super::sources::Base;
+use super::fix::{Edit, Fix};
+use super::help::help;
+use super::sources::{Base, SourceFile};
 use super::{Document, Entry, Location, Summary, counted, level_name, notices, pretty, short_name};
 use crate::Finding;
 
@@ -73,6 +76,7 @@ fn rule(example: &Finding) -> Value {
     let text = json!({"text": escaped(&example.rule_text).chars().take(MAX_DESCRIPTION).collect::<String>()});
     json!({
         "id": example.rule,
+        "name": example.name,
         "shortDescription": text,
         "fullDescription": text,
         "help": text,
@@ -82,7 +86,7 @@ fn rule(example: &Finding) -> Value {
 
 fn result(entry: &Entry, rule_index: usize) -> Value {
     let finding = entry.finding;
-    let line_hash = entry.call.line_hash.as_ref().unwrap_or(&entry.id);
+    let line_hash = entry.call.line_hash().unwrap_or(&entry.id);
     let mut result = json!({
         "ruleId": finding.rule,
         "ruleIndex": rule_index,
@@ -90,7 +94,7 @@ fn result(entry: &Entry, rule_index: usize) -> Value {
         "message": {"text": explanation(entry)},
         "locations": [location(&entry.call)],
         "partialFingerprints": {"jdpi/v1": entry.id, "primaryLocationLineHash": line_hash},
-        "properties": {"exception": finding.exception},
+        "properties": {"exception": finding.exception, "name": finding.name},
     });
     if let Some(blamed) = entry.cause.last() {
         result["relatedLocations"] = json!([remarked(blamed, "The earlier call to")]);
@@ -99,16 +103,29 @@ fn result(entry: &Entry, rule_index: usize) -> Value {
     if !entry.cause.is_empty() || !entry.callers.is_empty() {
         result["codeFlows"] = json!([{"threadFlows": [{"locations": flow(entry)}]}]);
     }
+    if let Some(repair) = &entry.fix {
+        result["fixes"] = json!([fix(repair, &entry.call.file)]);
+    }
     result
 }
 
+fn fix(Fix { description, edits }: &Fix, file: &SourceFile) -> Value {
+    let replacement = |Edit { line, span, text }: &Edit| json!({"deletedRegion": part(*line, &file.lines[*line as usize - 1], span), "insertedContent": {"text": text}});
+    let replacements = edits.iter().map(replacement).collect_vec();
+    json!({
+        "description": message(description),
+        "artifactChanges": [{"artifactLocation": artifact(file), "replacements": replacements}],
+    })
+}
+
 /// GitHub shows a related location only where the message links to it.
-fn explanation(Entry { finding, call, cause, .. }: &Entry) -> String {
+fn explanation(entry: &Entry) -> String {
+    let Entry { call, cause, .. } = entry;
     let site = call.site;
     let place =
         call.line.is_none().then(|| format!("The call is in `{}`, at bytecode offset {}.", site.method, site.offset));
-    let help = finding.help.as_ref().map(|help| format!("Help: {help}."));
-    let sentences = [format!("{}.", finding.message)].into_iter().chain(place).chain(help);
+    let help = help(entry).map(|help| format!("Help: {help}."));
+    let sentences = [format!("{}.", super::message::message(entry))].into_iter().chain(place).chain(help);
     let link = cause.last().map(|_| format!("See [the earlier call]({BLAMED})."));
     sentences.map(|sentence| escaped(&sentence)).chain(link).join(" ")
 }
@@ -137,7 +154,7 @@ fn remarked(call: &Location, remark: &str) -> Value {
 fn location(call: &Location) -> Value {
     let method = call.site.method;
     json!({
-        "physicalLocation": {"artifactLocation": artifact(call), "region": region(call)},
+        "physicalLocation": {"artifactLocation": artifact(&call.file), "region": region(call)},
         "logicalLocations": [{
             "kind": "member",
             "name": method.name.as_str(),
@@ -148,14 +165,14 @@ fn location(call: &Location) -> Value {
     })
 }
 
-fn artifact(call: &Location) -> Value {
+fn artifact(file: &SourceFile) -> Value {
     let encoded = |path| utf8_percent_encode(path, ESCAPED).to_string();
-    match call.base {
-        Base::Root => json!({"uri": encoded(&call.path), "uriBaseId": ROOT}),
-        Base::Package => json!({"uri": encoded(&call.path)}),
+    match file.base {
+        Base::Root => json!({"uri": encoded(&file.path), "uriBaseId": ROOT}),
+        Base::Package => json!({"uri": encoded(&file.path)}),
         // On Windows, a canonical path starts with `//?/` and a drive.
         Base::Absolute => {
-            let path = encoded(call.path.trim_start_matches("//?").trim_start_matches('/'));
+            let path = encoded(file.path.trim_start_matches("//?").trim_start_matches('/'));
             json!({"uri": format!("file:///{}", path.replace("%3A", ":"))})
         }
     }
@@ -164,15 +181,16 @@ fn artifact(call: &Location) -> Value {
 /// GitHub requires one, so the first line stands in for a line that is not known.
 fn region(call: &Location) -> Value {
     let line = call.line.unwrap_or(1);
-    let Some(Excerpt { text, span }) = &call.excerpt else { return json!({"startLine": line, "endLine": line}) };
+    let Some(Excerpt { text, span, .. }) = &call.excerpt else { return json!({"startLine": line, "endLine": line}) };
+    let mut region = part(line, text, span);
+    region["snippet"] = json!({"text": text[span.clone()]});
+    region
+}
+
+/// The region of some bytes of a line.
+fn part(line: u32, text: &str, span: &Range<usize>) -> Value {
     let column = |at: usize| text[..at].encode_utf16().count() + 1;
-    json!({
-        "startLine": line,
-        "startColumn": column(span.start),
-        "endLine": line,
-        "endColumn": column(span.end),
-        "snippet": {"text": text[span.clone()]},
-    })
+    json!({"startLine": line, "startColumn": column(span.start), "endLine": line, "endColumn": column(span.end)})
 }
 
 fn message(text: &str) -> Value {

@@ -4,26 +4,38 @@ use std::fs;
 use std::path::{self, MAIN_SEPARATOR, Path, PathBuf};
 use std::rc::Rc;
 
-use jdpi_jvm::classpath::{ClassPath, Name, package_of};
+use jdpi_jvm::cfa::Cfas;
+use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, package_of};
 use jdpi_support::text::decode;
 use rustc_hash::FxHashMap;
 
-use super::excerpt::Excerpt;
+use super::code::Code;
+use super::excerpt::{Excerpt, Shown};
 use super::layout::source_roots;
 use super::line_hash::line_hashes;
+use super::operands::Operands;
 use crate::CallSite;
 
 const MAX_BYTES: u64 = 16 << 20;
 
 pub(super) struct Location {
     pub(super) site: CallSite,
-    /// With `/` between its parts.
-    pub(super) path: String,
-    pub(super) base: Base,
+    pub(super) file: Rc<SourceFile>,
     pub(super) line: Option<u32>,
     pub(super) excerpt: Option<Excerpt>,
+    pub(super) operands: Operands,
+}
+
+impl Location {
     /// Known if the line and its file are.
-    pub(super) line_hash: Option<String>,
+    pub(super) fn line_hash(&self) -> Option<&String> {
+        self.file.line_hashes.get(self.line? as usize - 1)
+    }
+
+    /// In characters, from 1.
+    pub(super) fn column(&self) -> Option<usize> {
+        self.excerpt.as_ref().map(|it| it.text[..it.span.start].chars().count() + 1)
+    }
 }
 
 /// What a path starts from.
@@ -36,38 +48,67 @@ pub(super) enum Base {
     Package,
 }
 
-struct SourceFile {
-    path: String,
-    base: Base,
-    lines: Vec<String>,
+pub(super) struct SourceFile {
+    /// With `/` between its parts.
+    pub(super) path: String,
+    pub(super) base: Base,
+    pub(super) lines: Vec<String>,
+    pub(super) line_end: &'static str,
     line_hashes: Vec<String>,
 }
 
+impl SourceFile {
+    fn new(path: String, base: Base, text: &str) -> SourceFile {
+        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let line_hashes = if base == Base::Package { Vec::new() } else { line_hashes(&text) };
+        SourceFile { path, base, lines: text.lines().map(str::to_owned).collect(), line_end, line_hashes }
+    }
+}
+
 pub struct Sources<'a> {
-    classes: &'a ClassPath,
+    pub(super) classes: &'a ClassPath,
+    cfas: &'a Cfas<'a>,
     root: &'a Path,
     given: &'a [PathBuf],
     /// The folders to search for the classes of each input.
     roots: FxHashMap<&'a Path, Vec<PathBuf>>,
     files: FxHashMap<(Option<&'a Path>, String), Rc<SourceFile>>,
+    methods: FxHashMap<MethodRef, Option<Rc<Code<'a>>>>,
 }
 
 impl<'a> Sources<'a> {
     /// `root` is canonical. The `given` folders are searched before those that the inputs suggest.
-    pub fn new(classes: &'a ClassPath, root: &'a Path, given: &'a [PathBuf]) -> Self {
-        Sources { classes, root, given, roots: FxHashMap::default(), files: FxHashMap::default() }
+    pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, root: &'a Path, given: &'a [PathBuf]) -> Self {
+        let (roots, files, methods) = Default::default();
+        Sources { classes, cfas, root, given, roots, files, methods }
     }
 
     pub(super) fn locate(&mut self, site: CallSite) -> Location {
-        let file = self.file_of(site.method.class);
+        let (file, code) = (self.file_of(site.method.class), self.code(site.method));
         let class = self.classes.class(site.method.class).ok();
         let line = site.line.and_then(|line| class?.source_line(line)).filter(|&line| line > 0);
         let text = line.and_then(|line| file.lines.get(line as usize - 1));
         // A line past the end is inlined code whose source map is lost, or the file is out of date.
         let line = line.filter(|_| text.is_some() || file.base == Base::Package);
-        let excerpt = text.and_then(|text| Excerpt::new(text, site.callee));
-        let line_hash = line.and_then(|line| file.line_hashes.get(line as usize - 1)).cloned();
-        Location { site, path: file.path.clone(), base: file.base, line, excerpt, line_hash }
+        let mut operands = code.and_then(|code| Some(Operands::of(&code, code.call(site)?))).unwrap_or_default();
+        let excerpt = text.and_then(|text| Excerpt::new(text, site.callee, &operands));
+        let is_static = self.classes.resolve_method(site.callee).is_some_and(|it| it.flags.is_static());
+        if let Some(excerpt) = excerpt.as_ref().filter(|_| !is_static) {
+            // What a loop runs over is the name of no other call's receiver.
+            let written = excerpt.receiver().filter(|_| operands.is_hidden == (excerpt.shows == Shown::Iterated));
+            operands.receiver = operands.receiver.or(written.map(str::to_owned));
+        }
+        Location { site, file, line, excerpt, operands }
+    }
+
+    pub(super) fn code(&mut self, method: MethodRef) -> Option<Rc<Code<'a>>> {
+        let (classes, cfas) = (self.classes, self.cfas);
+        let read = || {
+            let method = classes.class(method.class).ok()?.method(method.name, method.descriptor)?;
+            Some(Rc::new(Code::new(method, cfas.get(method).ok()?, classes.locals(method))))
+        };
+        self.methods.entry(method).or_insert_with(read).clone()
     }
 
     /// The given folders that have the source of no input class.
@@ -85,9 +126,7 @@ impl<'a> Sources<'a> {
             return file.clone();
         }
         let found = self.search(input, package, &key.1);
-        let absent =
-            || SourceFile { path: key.1.clone(), base: Base::Package, lines: Vec::new(), line_hashes: Vec::new() };
-        let file = found.unwrap_or_else(absent);
+        let file = found.unwrap_or_else(|| SourceFile::new(key.1.clone(), Base::Package, ""));
         self.files.entry(key).or_insert(Rc::new(file)).clone()
     }
 
@@ -114,8 +153,7 @@ impl<'a> Sources<'a> {
         let roots: Vec<&PathBuf> = self.given.iter().chain(suggested.into_iter().flatten()).collect();
         let (file, text) = find(&roots, package, path)?;
         let (path, base) = file.strip_prefix(self.root).map_or((&*file, Base::Absolute), |path| (path, Base::Root));
-        let (lines, line_hashes) = (text.lines().map(str::to_owned).collect(), line_hashes(&text));
-        Some(SourceFile { path: path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), base, lines, line_hashes })
+        Some(SourceFile::new(path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), base, &text))
     }
 }
 
@@ -132,17 +170,17 @@ fn find(roots: &[&PathBuf], package: &str, path: &str) -> Option<(PathBuf, Strin
     })
 }
 
-/// Each line end becomes `\n`. What is not Unicode is read as Latin-1, which keeps at least the lines and the
-/// ASCII in them.
+/// What is not Unicode is read as Latin-1, which keeps at least the lines and the ASCII in them.
 fn read(path: &Path) -> Option<String> {
     fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_BYTES)?;
     let bytes = fs::read(path).ok()?;
-    let text = decode(&bytes).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
-    Some(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Some(decode(&bytes).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect()))
 }
 
 /// Scala may declare a package in several clauses.
 fn declares(text: &str, package: &str) -> bool {
-    let clauses = text.lines().filter_map(|line| line.trim().strip_prefix("package ")?.trim().split([';', ' ']).next());
+    let clauses = text
+        .split(['\n', '\r'])
+        .filter_map(|line| line.trim().strip_prefix("package ")?.trim().split([';', ' ']).next());
     clauses.flat_map(|clause| clause.split('.')).eq(package.split('/'))
 }

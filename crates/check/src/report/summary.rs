@@ -102,7 +102,7 @@ fn not_checked(counts: &BTreeMap<Silence, usize>) -> Vec<NotChecked> {
     let row = |(&silence, &calls): (&Silence, &usize)| {
         let Silence::Unchecked(why) = silence else { return None };
         let (reason, text) = match why {
-            Unchecked::NoInterface => ("no-interface", "no DPI covers the receiver's class"),
+            Unchecked::NoInterface => ("no-interface", "no rules are known for the receiver's class"),
             Unchecked::Budget => ("budget", "the method has too many paths or states"),
             Unchecked::OtherState => ("other-state", "the callee also depends on a state that is not followed"),
         };

@@ -1,105 +1,75 @@
 //! Findings for reading, with their source lines.
 
+use std::cmp::Reverse;
+
+use annotate_snippets::{Element, Origin, Renderer};
 use itertools::Itertools;
 use jdpi_support::text::printable;
-use unicode_width::UnicodeWidthStr;
 
-use super::excerpt::Excerpt;
+use super::help::help;
+use super::labels::{Label, labels};
+use super::message::message;
 use super::notices::{self, MAX_NAMED};
-use super::{Document, Entry, Location, Summary, assumptions, counted, level_name, short_name};
+use super::snippet::snippet;
+use super::{Document, Entry, Location, Summary, assumptions, counted, short_name};
 use crate::Level;
+use crate::finding::{Problem, State};
 
-pub fn text(document: &Document) -> String {
-    let listed = |(call, verdict): &(Location, &str)| format!("{verdict:11} {}", described(call));
-    let calls = document.calls.iter().filter(|calls| !calls.is_empty()).map(|calls| calls.iter().map(listed).collect());
-    let blocks = document.entries.iter().map(entry).chain(calls).chain([summary(&document.summary)]);
-    blocks.map(|lines| lines.iter().map(|line| format!("{}\n", printable(line))).join("")).join("\n")
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Colours {
+    None,
+    Ansi,
 }
 
-/// A call to underline.
-struct Mark<'a> {
-    path: &'a str,
-    line: u32,
-    excerpt: &'a Excerpt,
-    stroke: &'static str,
-    label: &'static str,
+pub fn text(document: &Document, colours: Colours) -> String {
+    let renderer = if colours == Colours::Ansi { Renderer::styled() } else { Renderer::plain() };
+    let listed = |(call, verdict): &(Location, &str)| format!("{verdict:11} {}", printable(&described(call)));
+    let calls = document.calls.iter().filter(|it| !it.is_empty()).map(|calls| calls.iter().map(listed).join("\n"));
+    let findings = document.entries.iter().map(|it| entry(it, &renderer));
+    let closing = [summary(&document.summary)].into_iter().chain(footer(&document.entries)).join("\n");
+    findings.chain(calls).chain([closing]).map(|block| block + "\n").join("\n")
 }
 
-impl<'a> Mark<'a> {
-    fn new(location: &'a Location, stroke: &'static str, label: &'static str) -> Option<Self> {
-        Some(Mark { path: &location.path, line: location.line?, excerpt: location.excerpt.as_ref()?, stroke, label })
-    }
-
-    fn underline(&self) -> String {
-        let Excerpt { text, span } = self.excerpt;
-        let [indent, length] = [&text[..span.start], &text[span.clone()]].map(|part| displayed(part).width());
-        format!("{}{} {}", " ".repeat(indent), self.stroke.repeat(length.max(1)), self.label)
-    }
+/// It names the rule of the first of the worst findings.
+fn footer(entries: &[Entry]) -> Option<String> {
+    let finding = entries.iter().map(|entry| entry.finding).min_by_key(|finding| Reverse(finding.level))?;
+    let is_only = entries.iter().all(|entry| entry.finding.name == finding.name);
+    let rule = if is_only { "this rule" } else { "a rule" };
+    let input = match &finding.problem {
+        Problem::State(State { ty, is_of_library: true, .. }) => format!(" with the JAR or folder that has {ty}"),
+        _ => String::new(),
+    };
+    Some(printable(&format!("For more about {rule}, run `jdpi explain {}`{input}.", finding.name)).into_owned())
 }
 
-fn displayed(source: &str) -> String {
-    printable(&source.replace('\t', "    ")).into_owned()
+/// What a finding has below its message and its position, which are one line each.
+pub(super) fn details(of: &Entry) -> String {
+    entry(of, &Renderer::plain()).lines().skip(2).join("\n")
 }
 
-fn entry(entry: &Entry) -> Vec<String> {
-    let Entry { finding, call, cause, .. } = entry;
-    let label = if finding.level == Level::Error { "this call fails" } else { "this call can fail" };
-    let blamed = cause.last().and_then(|blamed| {
-        Mark::new(blamed, "-", if finding.is_omission { "if this call is skipped" } else { "after this call" })
-    });
-    let mut marks = Mark::new(call, "^", label).into_iter().chain(blamed).collect_vec();
-    marks.sort_by_key(|mark| (mark.path != call.path, mark.line));
-    let gutter = " ".repeat(marks.iter().map(|mark| mark.line.to_string().len()).fold(2, usize::max));
+fn entry(entry: &Entry, renderer: &Renderer) -> String {
+    use annotate_snippets::Level as Kind;
 
-    let mut lines = vec![
-        format!("{}[{}]: {}", level_name(finding.level), finding.rule, finding.message),
-        format!("{gutter}--> {}", position(call)),
-    ];
-    lines.extend(snippet(&marks, &call.path, &gutter));
-    lines.extend(notes(entry).iter().map(|note| format!("{gutter} = note: {note}")));
-    lines.extend(finding.help.iter().map(|help| format!("{gutter} = help: {help}")));
-    lines
-}
-
-fn snippet(marks: &[Mark], path: &str, gutter: &str) -> Vec<String> {
-    let mut lines = Vec::new();
-    let mut previous: Option<u32> = None;
-    for mark in marks {
-        if mark.path != path {
-            lines.push(format!("{gutter}::: {}:{}", mark.path, mark.line));
-            previous = None;
-        }
-        if previous.is_some_and(|previous| mark.line - previous > 1) {
-            lines.push("...".to_owned());
-        }
-        if previous.replace(mark.line) != Some(mark.line) {
-            lines.push(format!("{:>1$} | {2}", mark.line, gutter.len(), displayed(&mark.excerpt.text)));
-        }
-        lines.push(format!("{gutter} | {}", mark.underline()));
-    }
-    lines
-}
-
-/// What the source lines do not show.
-fn notes(entry: &Entry) -> Vec<String> {
-    let Entry { call, callers, cause, .. } = entry;
-    let mut notes = Vec::new();
-    if call.excerpt.is_none() {
-        notes.push(format!("the call is {}", described(call)));
-    }
-    notes.extend(callers.iter().rev().map(|caller| format!("reached through {}", described(caller))));
-    if let Some((blamed, leading)) = cause.split_last() {
-        if blamed.excerpt.is_none() {
-            notes.push(format!("it comes after {}", described(blamed)));
-        }
-        let own = leading.iter().rev().filter(|step| callers.iter().all(|caller| caller.site != step.site));
-        notes.extend(own.map(|step| format!("the earlier call is reached through {}", described(step))));
-    }
-    notes
+    let Entry { finding, call, .. } = entry;
+    let kind = match finding.level {
+        Level::Error => Kind::ERROR,
+        Level::Warning => Kind::WARNING,
+        Level::Note => Kind::NOTE,
+    };
+    let (shown, unshown): (Vec<Label>, Vec<Label>) = labels(entry).into_iter().partition(|it| it.at.excerpt.is_some());
+    let origin = call.excerpt.is_none().then(|| Origin::path(printable(&position(call)).into_owned()));
+    let files = shown.iter().map(|it| &it.at.file.path).unique();
+    let snippets = files.filter_map(|path| snippet(&shown.iter().filter(|it| it.at.file.path == *path).collect_vec()));
+    let notes = unshown.iter().map(|it| (Kind::NOTE, format!("{} {}", it.lead, described(it.at))));
+    let remarks = notes.chain(help(entry).map(|help| (Kind::HELP, help)));
+    let remarks = remarks.map(|(kind, text)| kind.message(printable(&text).into_owned()));
+    let elements = origin.map(Element::from).into_iter().chain(snippets.map(Element::from));
+    let title = kind.primary_title(printable(&message(entry)).into_owned()).id(printable(&finding.name));
+    renderer.render(&[title.elements(elements).elements(remarks)])
 }
 
 fn position(location: &Location) -> String {
-    location.line.map_or_else(|| location.path.clone(), |line| format!("{}:{line}", location.path))
+    location.line.map_or_else(|| location.file.path.clone(), |line| format!("{}:{line}", location.file.path))
 }
 
 fn described(location: &Location) -> String {
@@ -108,11 +78,11 @@ fn described(location: &Location) -> String {
     format!("`{}` in `{}`, at {place}", short_name(site.callee), site.method)
 }
 
-fn summary(summary: &Summary) -> Vec<String> {
+pub(super) fn summary(summary: &Summary) -> String {
     let excluded = aside(&[(summary.excluded_classes, "excluded")]);
     let conditional = aside(&[
         (summary.safe_by_contract, "by an interface's contract"),
-        (summary.safe_if_covered, "more if the receiver's class is one that a DPI covers"),
+        (summary.safe_if_covered, "more if the receiver's class is one with known rules"),
     ]);
     let share =
         (100 * summary.safe).checked_div(summary.judged).map(|it| format!(", {it}% of the {} judged", summary.judged));
@@ -134,7 +104,7 @@ fn summary(summary: &Summary) -> Vec<String> {
     }
     let notes = [notices::gaps(summary), skipped(&summary.skipped), notices::settings(summary)];
     lines.extend(notes.iter().flatten().map(|note| format!("note: {note}")));
-    lines
+    lines.iter().map(|line| printable(line)).join("\n")
 }
 
 fn skipped(causes: &[String]) -> Vec<String> {

@@ -1,19 +1,23 @@
 //! Text, JSON and SARIF, with sources and without.
 
 use std::fs;
+use std::process::Command;
 
 use serde_json::{Value, json};
 
 use super::{CART, Project, SOURCE, assert_has, lines};
 use crate::support::JDK17;
-use crate::support::run::Run;
+use crate::support::run::{Run, jdpi};
 
 const SNIPPET: &str = "
-  --> src/main/java/shop/Cart.java:9
- 8 |         items.add(2);
-   |         ------------ after this call
- 9 |         int größe = it.next();
-   |                     ^^^^^^^^^ this call fails
+ --> src/main/java/shop/Cart.java:9:21
+  |
+7 |         Iterator it = items.iterator();
+  |                       ---------------- `it` is made here
+8 |         items.add(2);
+  |         ------------ after this change
+9 |         int größe = it.next();
+  |                     ^^^^^^^^^ this call fails
 ";
 
 fn sarif(project: &Project, options: &str) -> Value {
@@ -31,6 +35,24 @@ fn text_shows_both_calls_in_their_lines() {
     let out = Project::new(CART).check("").exits_with(1).out;
     assert!(out.starts_with("error["), "{out}");
     assert_has(&out, &[SNIPPET, "\nwarning[", "Checked 1 class.", "findings: 1 error, 1 warning"]);
+}
+
+#[test]
+fn only_a_terminal_gets_colours() {
+    let project = Project::new(CART);
+    let on_terminal = |variable: &str, value: &str| {
+        let line =
+            "\"$JDPI\" check target/classes --classpath set.jar --dpi set.json --no-bundled --no-cache -o out.txt";
+        let mut script = Command::new("script");
+        script.args(["--quiet", "--return", "--command", line, "/dev/null"]).current_dir(project.path(""));
+        script.env("JDPI", jdpi([]).get_program()).env("JAVA_HOME", JDK17.home()).env("TERM", "xterm");
+        script.env_remove("NO_COLOR").env_remove("CLICOLOR").env(variable, value).exits_with(1).out
+    };
+    assert_has(&on_terminal("TERM", "xterm"), &["\x1B[91merror["]);
+    let piped = project.check("").env("CLICOLOR_FORCE", "1").exits_with(1).out;
+    for plain in [project.read("out.txt"), on_terminal("NO_COLOR", "1"), piped] {
+        assert!(plain.contains("error[") && !plain.contains('\x1B'), "{plain}");
+    }
 }
 
 #[test]
@@ -81,7 +103,7 @@ fn sources_are_found_by_layout() {
         project.rename(SOURCE, source);
         project.write("app/src/main/kotlin/Cart.java", "package other;\n");
         let mut command = project.run(&format!("{classes} --classpath set.jar --dpi set.json --no-bundled {options}"));
-        assert_has(&command.exits_with(1).out, &[&format!("--> {source}:9\n"), "it.next();"]);
+        assert_has(&command.exits_with(1).out, &[&format!("--> {source}:9:21\n"), "it.next();"]);
     }
 }
 
@@ -93,7 +115,8 @@ fn json_has_calls_and_the_summary() {
     assert_eq!(finding["exception"], "java.util.ConcurrentModificationException");
     assert_eq!(finding["call"]["file"], SOURCE);
     assert_eq!(finding["call"]["callee"], "set.Iterator.next()");
-    assert_eq!(finding["cause"][0]["line"], 8);
+    assert_eq!((&finding["cause"][0]["line"], &finding["call"]["column"]), (&json!(8), &json!(21)));
+    assert_eq!((&finding["name"], &finding["rule"]), (&json!("stale-iterator"), &json!("iterator-not-sync")));
     assert_eq!(report["summary"]["dpis"], json!(["spec.yaml"]));
 }
 
@@ -154,5 +177,12 @@ fn an_output_file_leaves_the_text_on_the_console() {
     let project = Project::new(CART);
     assert_eq!(project.check("-o out.sarif").exits_with(1).out, project.check("--threads 1").exits_with(1).out);
     assert_eq!(project.read("out.sarif"), project.check("--format sarif").exits_with(1).out);
+    let printed: Value = serde_json::from_str(&project.check("-o out.sarif --print json").exits_with(1).out).unwrap();
+    assert_eq!(printed, project.json("", 1));
+    let parts = [&printed["findings"][0]["details"], &printed["summaryText"]].map(|it| it.as_str().unwrap());
+    assert_has(
+        &project.check("").exits_with(1).out,
+        &[&format!(":9:21\n{}\n\n", parts[0]), &format!("\n\n{}\n", parts[1])],
+    );
     assert_has(&project.check("-o absent/out.sarif").exits_with(2).err, &["cannot write absent/out.sarif"]);
 }

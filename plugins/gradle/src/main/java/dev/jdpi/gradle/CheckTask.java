@@ -75,9 +75,10 @@ public class CheckTask extends JdpiTask {
     @Override
     void run(Subject subject) throws IOException {
         Outcome result = launch(subject.check(sourceFolders.getFiles(), getSarif()));
+        Report report = new Report(result);
         result.store(getOutcome(), KEY);
         result.showDetails(console());
-        new Report(result).showSummary(console());
+        report.showSummary(console());
         if (result.isRejected()) {
             throw new GradleException("jdpi found calls that break a protocol. Repair those above, or accept them with"
                     + " the task jdpiBaseline. The report is " + getSarif());

@@ -27,12 +27,14 @@ public class FindingsTask extends DefaultTask {
     public void show() throws IOException {
         Optional<Outcome> last = isWanted.get() ? Outcome.load(outcome.get(), CheckTask.KEY) : Optional.empty();
         Console console = new GradleConsole(getLogger());
-        last.ifPresent(result -> result.showNotes(console));
-        Optional<Report> report = last.map(Report::new).filter(Report::hasFindings);
-        if (report.isPresent()) {
-            // This also ends the line with the task's name, to which Gradle 4 would join the first finding.
-            getLogger().lifecycle("jdpi found:");
-            report.get().showFindings(console, root.get());
+        if (last.isPresent()) {
+            last.get().showNotes(console);
+            Report report = new Report(last.get());
+            if (report.hasFindings()) {
+                // This also ends the line with the task's name, to which Gradle 4 would join the first finding.
+                getLogger().lifecycle("jdpi found:");
+                report.showFindings(console, root.get());
+            }
         }
         // It changes nothing, so a build that does nothing else counts as up to date.
         setDidWork(false);

@@ -1,68 +1,98 @@
 package dev.jdpi.runner;
 
+import com.google.gson.Gson;
+import com.google.gson.JsonParseException;
 import java.io.File;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
-/** The text of {@code jdpi check}, with the head of each finding rewritten as a compiler's message. */
+/** The JSON of {@code jdpi check}, shown as a compiler's messages. docs/guide/check.md describes the format. */
 public final class Report {
+    private static final int FORMAT = 1;
     /** From the worst down. */
     private static final List<String> LEVELS = Arrays.asList("error", "warning", "note");
-    private static final Pattern FINDING = Pattern.compile(
-            "(?<level>error|warning|note)\\[(?<rule>[^\n]*?)]: (?<message>[^\n]*)\n"
-                    + " *--> (?<file>[^\n]*?)(:(?<line>\\d{1,9}))?(?<details>\n.*|)",
-            Pattern.DOTALL);
-    private static final Pattern CARET = Pattern.compile("^ +\\|( +)\\^", Pattern.MULTILINE);
+
+    private static final class Document {
+        int format = FORMAT;
+        List<Finding> findings = new ArrayList<>();
+        String summaryText = "";
+    }
+
+    private static final class Finding {
+        String level;
+        String name;
+        String message;
+        Call call;
+        String details;
+    }
+
+    private static final class Call {
+        String file;
+        Integer line;
+        Integer column;
+    }
 
     private final boolean isRejected;
-    private final List<Matcher> findings = new ArrayList<>();
-    private final List<String> summary = new ArrayList<>();
+    private final Document document;
 
-    public Report(Outcome outcome) {
+    /** @throws IOException if the program printed something else */
+    public Report(Outcome outcome) throws IOException {
+        String help = "; `executable` must be jdpi " + Binary.version();
         isRejected = outcome.isRejected();
-        for (String block : outcome.output().trim().split("\n\n")) {
-            Matcher finding = FINDING.matcher(block);
-            if (finding.matches()) {
-                findings.add(finding);
-            } else {
-                summary.add(block);
-            }
+        try {
+            Document read = new Gson().fromJson(outcome.output(), Document.class);
+            document = read == null ? new Document() : read;
+        } catch (JsonParseException error) {
+            throw new IOException("jdpi check did not print its report as JSON" + help, error);
+        }
+        if (document.format != FORMAT) {
+            throw new IOException("jdpi check printed a report of format " + document.format + help);
         }
     }
 
     public boolean hasFindings() {
-        return !findings.isEmpty();
+        return !document.findings.isEmpty();
     }
 
     public void showSummary(Console console) {
-        summary.forEach(block -> console.log(Console.Level.INFO, block));
+        console.log(Console.Level.INFO, document.summaryText);
     }
 
     /** If the run fails, its worst findings are logged as errors, so that even a quiet build says why. */
     public void showFindings(Console console, File root) {
-        int worst = findings.stream().mapToInt(Report::rank).min().orElse(0);
-        for (Matcher finding : findings) {
+        int worst = document.findings.stream().mapToInt(Report::rank).min().orElse(0);
+        for (Finding finding : document.findings) {
             Console.Level level = isRejected && rank(finding) == worst ? Console.Level.ERROR : Console.Level.WARNING;
-            console.log(level, position(finding, console, root) + " " + finding.group("level") + ": "
-                    + finding.group("message") + " [" + finding.group("rule") + "]" + finding.group("details"));
+            String head = position(finding.call, console, root) + " " + finding.level + ": " + finding.message
+                    + " [" + finding.name + "]";
+            console.log(level, printable(head) + "\n" + finding.details);
         }
     }
 
-    private static int rank(Matcher finding) {
-        return LEVELS.indexOf(finding.group("level"));
+    private static int rank(Finding finding) {
+        return LEVELS.indexOf(finding.level);
     }
 
-    private static String position(Matcher finding, Console console, File root) {
-        File found = new File(root, finding.group("file"));
-        String file = found.isFile() ? found.getPath() : finding.group("file");
-        if (finding.group("line") == null) {
-            return file + ":";
-        }
-        Matcher caret = CARET.matcher(finding.group("details"));
-        int column = caret.find() ? caret.group(1).length() : 1;
-        return console.position(file, Integer.parseInt(finding.group("line")), column);
+    private static String position(Call call, Console console, File root) {
+        File found = new File(root, call.file);
+        String file = found.isFile() ? found.getPath() : call.file;
+        return call.line == null ? file + ":" : console.position(file, call.line, call.column == null ? 1 : call.column);
+    }
+
+    /** A name in a class file can have characters that move a terminal's cursor, break the line or reorder it. */
+    private static String printable(String text) {
+        StringBuilder escaped = new StringBuilder();
+        text.codePoints().forEach(c -> {
+            int type = Character.getType(c);
+            if (type == Character.CONTROL || type == Character.FORMAT || type == Character.LINE_SEPARATOR
+                    || type == Character.PARAGRAPH_SEPARATOR) {
+                escaped.append("\\u{").append(Integer.toHexString(c)).append('}');
+            } else {
+                escaped.appendCodePoint(c);
+            }
+        });
+        return escaped.toString();
     }
 }
