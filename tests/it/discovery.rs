@@ -177,10 +177,11 @@ fn a_library_can_ship_its_spec() {
     let check = |spec: &str, code| {
         let entries = [("house/Door.class", &class("Door")[..]), ("META-INF/jdpi/door.yaml", spec.as_bytes())];
         let library = write(folder.path(), "door.jar", jar(&entries));
-        jdpi(["check", "--no-cache", "--no-discover", "--classpath"]).arg(library).arg(&program).exits_with(code)
+        let mut check = jdpi(["check", "--no-cache", "--no-discover", "--format=json", "--classpath"]);
+        check.arg(library).arg(&program).exits_with(code)
     };
     let spec = "format: 1\nclasses:\n  house.Door:\n    predicates: {ajar: open}\n";
-    assert!(check(spec, 1).out.contains("error[door-not-ajar]"));
+    assert!(check(spec, 1).out.contains("\"rule\": \"door-not-ajar\""));
     assert!(check(&spec.replace("open", "shut"), 0).err.contains("door.jar!/META-INF/jdpi/door.yaml is not used"));
     assert!(check(&format!("{spec}  java.util.ArrayList:\n"), 0).err.contains("a class of another library"));
 }

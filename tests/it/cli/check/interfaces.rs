@@ -25,7 +25,7 @@ fn a_bundled_spec_needs_no_set_up() {
     let project = Project::new(LIST_USER);
     let cold = project.run("target/classes").args(["--classpath", ""]).exits_with(1);
     assert_has(&cold.err, &["dpi: arraylist (inferred)"]);
-    assert_has(&cold.out, &[" 7 |         for (String name : names)\n   |                            ^^^^^ "]);
+    assert_has(&cold.out, &["7 |         for (String name : names)\n  |                            ^^^^^ "]);
 
     let warm = project.run("target/classes --spec arraylist").exits_with(1);
     assert_eq!((warm.err.matches("arraylist (cached)").count(), warm.out), (1, cold.out));
