@@ -39,7 +39,7 @@ static HOUSE: LazyLock<TempDir> =
     LazyLock::new(|| compile(&[("house/Door.java", DOOR), ("house/Point.java", POINT), ("house/Guest.java", GUEST)]));
 
 fn infer_set(options: &[&str]) -> String {
-    jdpi(["infer", "--package", "set"]).arg(&*FIXTURES).args(options).succeeds()
+    jdpi(["infer", "--internals", "--package", "set"]).arg(&*FIXTURES).args(options).succeeds()
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn the_overview_has_a_line_for_each_rule() {
 
 #[test]
 fn a_check_of_an_argument_is_no_protocol() {
-    let text = jdpi(["infer"]).arg(HOUSE.path()).succeeds();
+    let text = jdpi(["infer", "--internals"]).arg(HOUSE.path()).succeeds();
     assert!(text.starts_with("1 protocol found in 3 classes\n  house.Door\n"), "{text}");
     assert!(!text.contains("Point"), "{text}");
 }
@@ -110,7 +110,7 @@ fn check_discovers_the_programs_own_protocols() {
 
 fn infer_with(spec: &str, format: &str) -> String {
     let folder = TempDir::new().unwrap();
-    jdpi(["infer", "--format", format, "--spec"])
+    jdpi(["infer", "--internals", "--format", format, "--spec"])
         .arg(write(folder.path(), "partial.yaml", spec))
         .arg(&*FIXTURES)
         .succeeds()
@@ -252,7 +252,7 @@ fn a_library_whose_classes_all_make_each_other_is_searched_in_bounds() {
     }";
     let flow = format!("public abstract class Flow {{ {} }} {}", { operators }.join("\n"), { classes }.join("\n"));
     let library = compile(&[("Flow.java", &flow), ("Source.java", source)]);
-    let text = jdpi(["infer", "--class", "Source"]).arg(library.path()).succeeds();
+    let text = jdpi(["infer", "--internals", "--class", "Source"]).arg(library.path()).succeeds();
     assert!(text.contains("IllegalStateException when a Source is `done`"), "{text}");
 }
 
@@ -265,6 +265,6 @@ fn a_sentinel_may_be_a_constant_of_another_package() {
     }";
     let library =
         compile(&[("cells/Cell.java", cell), ("marks/Mark.java", "package marks; public enum Mark { GONE }")]);
-    let text = jdpi(["infer"]).arg(library.path()).succeeds();
+    let text = jdpi(["infer", "--internals"]).arg(library.path()).succeeds();
     assert!(text.starts_with("1 protocol found") && text.contains("value == GONE"), "{text}");
 }

@@ -37,7 +37,9 @@ fn its_dpis_still_hold_against_their_bytecode() {
 #[test]
 fn its_specs_still_give_their_rules() {
     for (spec, predicate) in [("timer", "`cancelled`"), ("jdbc", "`onRow`")] {
-        let text = jdpi(["infer", "--spec"]).arg(project(&format!("tests/released/specs/{spec}.yaml"))).succeeds();
+        let text = jdpi(["infer", "--internals", "--spec"])
+            .arg(project(&format!("tests/released/specs/{spec}.yaml")))
+            .succeeds();
         assert!(text.contains(predicate), "{text}");
     }
 }

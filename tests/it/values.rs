@@ -97,6 +97,29 @@ fn a_verdict_is_the_same_beside_unrelated_inputs() {
 }
 
 #[test]
+fn the_rules_of_a_stack_are_named_after_calls() {
+    let text = jdpi(["infer", "--class", "Writer"]).arg(compiled().0.path()).succeeds();
+    let expected = "Writer: after `beginMap()` [writer-after-beginmap]
+  After `Writer.beginMap`, the Writer is in this state.
+  `endList` then throws IllegalStateException.";
+    assert!(text.contains(expected) && !text.contains("depth"), "{text}");
+}
+
+#[test]
+fn a_helper_that_comes_and_goes_is_followed_while_it_is_known() {
+    let source = "public class Printer {
+        static final class Level { final Level outer; final int kind;
+            Level(Level outer, int kind) { this.outer = outer; this.kind = kind; }
+            boolean isList() { return kind == 1; } }
+        private Level level = new Level(null, 0);
+        public void begin() { level = new Level(level, 1); }
+        public void end() { if (!level.isList()) throw new IllegalStateException(); level = level.outer; } }";
+    let text = jdpi(["infer", "--class", "Printer"]).arg(compile(&[("Printer.java", source)]).path()).succeeds();
+    assert!(text.contains("Printer: before `begin()`") && text.contains("`end` then throws"), "{text}");
+    assert!(!text.contains("after `end()`"), "{text}");
+}
+
+#[test]
 fn what_was_found_can_be_edited_as_a_spec_and_verified() {
     let (library, folder) = compiled();
     let [spec, dpi] = ["writer.yaml", "writer.json"].map(|name| folder.path().join(name));
@@ -104,7 +127,7 @@ fn what_was_found_can_be_edited_as_a_spec_and_verified() {
     assert!(text.contains("analysis: values") && text.contains("stack[depth - 1] == "), "{text}");
 
     fs::write(&spec, text.replace("depthIsZero", "atTop")).unwrap();
-    let rules = jdpi(["infer", "--spec"]).arg(&spec).arg(library.path()).arg("-o").arg(&dpi).succeeds();
+    let rules = jdpi(["infer", "--internals", "--spec"]).arg(&spec).arg(library.path()).arg("-o").arg(&dpi).succeeds();
     assert!(rules.contains("atTop"), "{rules}");
     assert!(
         jdpi(["verify"]).arg(&dpi).arg(library.path()).succeeds().contains("allows for all that the bytecode does")
@@ -119,6 +142,9 @@ fn what_was_found_can_be_edited_as_a_spec_and_verified() {
 fn a_class_whose_guard_is_not_read_is_listed_with_the_reason() {
     let tag = "public class Tag { private String name = \"\"; public void rename(String to) { name = to; }
         public void print() { if (name.startsWith(\"#\")) throw new IllegalStateException(); } }";
-    let text = jdpi(["infer"]).arg(compile(&[("Tag.java", tag)]).path()).succeeds();
+    let library = compile(&[("Tag.java", tag)]);
+    let text = jdpi(["infer"]).arg(library.path()).succeeds();
+    assert!(text.contains("`Tag.print` can throw IllegalStateException, and jdpi could not tell when"), "{text}");
+    let text = jdpi(["infer", "--internals"]).arg(library.path()).succeeds();
     assert!(text.contains("Tag: print may throw IllegalStateException, as it tests `name`"), "{text}");
 }

@@ -3,8 +3,8 @@
 //! The value analysis reads more guards, and the symbolic one has the rules that link objects.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::Exit;
-use jdpi_dpi::{Dpi, Rows};
+use jdpi_dpi::rule::{Exit, Mappings, Object};
+use jdpi_dpi::{Dpi, Hazard, Rows};
 use jdpi_jvm::classpath::{ClassPath, Name, binary_name};
 use jdpi_jvm::conventions::Convention;
 use jdpi_refine::Protocol;
@@ -14,13 +14,21 @@ use crate::guards::tracked_classes;
 
 /// Whether a call can be sure to fail for what was done to another object.
 pub(crate) fn links_objects(dpi: &Dpi) -> bool {
-    let has_broadcasts = !dpi.transitions.broadcasts.is_empty();
-    let is_linked = |position: usize| position > 0 || has_broadcasts;
     let rows = Rows::new(dpi);
-    dpi.failing_calls().filter(|row| !row.returns()).any(|row| {
-        let mut culprits = row.exceptions().flat_map(|exception| rows.culprits(row.methods[0], row, exception));
-        culprits.any(|it| is_linked(it.position))
-    })
+    let is_remote = |hazard: Hazard| {
+        let enters = |(before, after): (&Object, &Object)| !hazard.is_in(before.label) && hazard.is_in(after.label);
+        let changes_another =
+            |row: &Mappings| row.outcomes.iter().any(|it| row.objects.iter().zip(&it.after).skip(1).any(enters));
+        !dpi.transitions.broadcasts.is_empty() || dpi.transitions.calls.iter().any(changes_another)
+    };
+    let culprits = dpi
+        .failing_calls()
+        .filter(|row| !row.returns())
+        .flat_map(|row| row.exceptions().flat_map(|exception| rows.culprits(row.methods[0], row, exception)));
+    culprits
+        .map(|it| (it.position > 0, it.hazard))
+        .unique()
+        .any(|(is_anothers, hazard)| is_anothers || is_remote(hazard))
 }
 
 /// Whether a linked interface takes the place of a class's own protocol.

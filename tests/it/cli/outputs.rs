@@ -20,7 +20,7 @@ fn set_as(format: &str) -> String {
 fn the_default_is_text_and_no_message() {
     let printed = infer_set().exits_with(0);
     assert_eq!((&printed.out, printed.err.as_str()), (&set_as("text"), ""));
-    for word in ["hasNext", "remove", "ConcurrentModificationException", "NoSuchElementException", "Assumptions"] {
+    for word in ["hasNext", "remove", "ConcurrentModificationException", "NoSuchElementException", "[stale-iterator]"] {
         assert!(printed.out.contains(word), "no {word} in:\n{}", printed.out);
     }
 }

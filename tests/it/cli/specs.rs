@@ -25,7 +25,7 @@ fn a_printed_spec_can_be_edited_and_used() {
     assert_eq!(text, fs::read_to_string(project("predicates/arraylist.yaml")).unwrap());
     let folder = TempDir::new().unwrap();
     let edited = write(folder.path(), "mine.yaml", text.replace("sync: ", "fresh: "));
-    assert!(jdpi(["infer", "--spec"]).arg(edited).succeeds().contains("is not `fresh`"));
+    assert!(jdpi(["infer", "--internals", "--spec"]).arg(edited).succeeds().contains("is not `fresh`"));
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn the_playground_the_search_and_the_layout_work() {
 #[test]
 fn names_with_markup_stay_text_in_the_playground_and_the_search() {
     let hostile = VIEWER.json.replace("disposed", "<u>x</u></script>").replace("done", "<u>y<u>");
-    assert_passes(&generate(&[&Dpi::parse(hostile)], &[]), "hostile");
+    assert_passes(&generate(&[&Dpi::parse(hostile)], &["--internals"]), "hostile");
 }
 
 /// Runs one of the driver's suites.

@@ -107,12 +107,14 @@ function expect(actual, expected) {
 async function playList(tab) {
     await tab.open("arraylist_playground.html");
     tab.click("new ArrayList()", "arrayList1.add(", "arrayList1.iterator()");
-    expect(tab.facts("Iterator iterator1"), "sync, mover, not removable, this$0 = arrayList1");
+    const [fresh, link] = ["its ArrayList is unchanged", "refers to arrayList1"];
+    expect(tab.facts("Iterator iterator1"), `${fresh}, hasNext() is true, before next(), ${link}`);
     expect(tab.find("button", "iterator1.next()").className, "allowed");
-    expect(tab.find("button", "iterator1.remove()").title, "iterator1.remove() throws IllegalStateException");
+    const why = "throws IllegalStateException (Iterator: before next())";
+    expect(tab.find("button", "iterator1.remove()").title, `iterator1.remove() ${why}`);
 
     tab.click("iterator1.next()");
-    expect(tab.facts("Iterator iterator1"), "sync, maybe mover, removable, this$0 = arrayList1");
+    expect(tab.facts("Iterator iterator1"), `${fresh}, maybe: hasNext() is false, after next(), ${link}`);
     expect(tab.find("button", "iterator1.next()").className, "may");
     tab.click("iterator1.hasNext()", "returns true");
     expect(tab.find("button", "iterator1.next()").className, "allowed");
@@ -122,7 +124,7 @@ async function playList(tab) {
     expect(tab.find("button", "iterator1.next()").className, "allowed");
     tab.click("arrayList1.iterator()", "iterator1.remove()");
     expect(tab.find("button", "iterator2.next()").className, "throws");
-    expect(tab.find("a.fact", "not sync").getAttribute("href"), "arraylist_rules.html#arraylist-itr-not-sync");
+    expect(tab.find("a.fact", "its ArrayList has").getAttribute("href"), "arraylist_rules.html#stale-iterator");
     tab.click("iterator2.next()");
     expect(tab.find(".line.fails").textContent, "iterator2.next(); // throws ConcurrentModificationException\n");
 
@@ -146,7 +148,7 @@ async function playViewer(tab) {
     tab.click("new Viewer()", "new Viewer()", "new Label()", "viewer1.set(label1)", "viewer2.set(label1)");
     expect(tab.find("button", "viewer2.run()").className, "allowed");
     tab.click("viewer1.done()");
-    expect(tab.facts("Label label1"), "disposed");
+    expect(tab.facts("Label label1"), "after dispose()");
     expect(tab.find("button", "viewer2.run()").className, "throws");
 }
 
@@ -154,7 +156,7 @@ async function playViewer(tab) {
 async function playDriver(tab) {
     await tab.open("index.html");
     expect(tab.find("footer").offsetTop < 2.3 * 900, true);
-    await tab.open("jdbcconnection_playground.html");
+    await tab.open("connection_playground.html");
     tab.click("new JdbcConnection(", "connection1.createStatement(", "statement1.executeQuery(");
     expect(tab.find("button", "resultSet1.next()").className, "allowed");
     tab.click("statement1.executeQuery(");
@@ -202,8 +204,8 @@ async function search(tab) {
     expect(tab.window.document.activeElement?.id, "_search");
     tab.type("#_search", "no such thing");
     expect(tab.find("#_results").textContent, "Nothing found");
-    tab.type("#_search", "arraylist-itr-not-removable");
-    expect(tab.find("[role=option] a").getAttribute("href"), "arraylist_rules.html#arraylist-itr-not-removable");
+    tab.type("#_search", "iterator-before-next");
+    expect(tab.find("[role=option] a").getAttribute("href"), "arraylist_rules.html#iterator-before-next");
     tab.press("Escape");
     expect(tab.find("#_results").hidden, true);
 

@@ -29,8 +29,8 @@ fn several_specs_share_a_site_and_their_examples_are_confirmed() {
     let specs = specs.iter().flat_map(|spec| [Path::new("--spec"), spec]);
     let (files, messages) = site(|doc| doc.arg(&*FIXTURES).args(specs).arg("--confirm"));
     assert_eq!(protocols(&files), ["set", "viewer"]);
-    assert!(messages.contains("3 of 3 examples are confirmed"), "{messages}");
-    assert_eq!(files["set_rules.html"].matches("Confirmed on a JVM").count(), 2);
+    assert!(messages.contains("5 of 5 examples are confirmed"), "{messages}");
+    assert_eq!(files["set_rules.html"].matches("Confirmed on a JVM").count(), 3);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn a_damaged_dpi_is_refused_before_anything_is_written() {
 fn slow_the_site_of_a_driver_is_small_and_has_few_rules() {
     let (files, _) = site(|doc| doc.arg(driver("newest/h2")));
     let index = &files["index.html"];
-    assert!(without_tags(index).contains("the Statement's earlier ResultSet is closed. Then next, "), "{index}");
+    assert!(without_tags(index).contains("the Statement's earlier ResultSet is closed. next, "), "{index}");
     assert!((4..=7).contains(&between(index, "<article", '>').count()));
     assert!(files.values().map(String::len).sum::<usize>() < 1_000_000);
     super::browser::assert_passes(&files, "driver");

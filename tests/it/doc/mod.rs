@@ -4,6 +4,7 @@ mod browser;
 mod folder;
 mod inputs;
 mod pages;
+mod public;
 
 use std::collections::BTreeMap;
 use std::fs;

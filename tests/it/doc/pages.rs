@@ -44,11 +44,12 @@ fn every_link_stays_within_the_site() {
 fn rules_come_first_with_an_example() {
     let page = without_tags(&SITE["arraylist_rules.html"]);
     let expected = [
-        "ConcurrentModificationException when an Iterator is not sync",
+        "Iterator: its ArrayList has changed",
         "After ArrayList.add, sort or",
-        "every Iterator of that ArrayList is not sync. Then next, remove and 3 other methods throw",
+        "every Iterator of that ArrayList is out of date. next, remove and 3 other methods then throw",
         ".next(); // throws ConcurrentModificationException",
-        "Unconfirmed: not run on a JVM",
+        "listIterator.add(&quot;a&quot;);\niterator.next();",
+        "Follows from the bytecode, and was not run",
     ];
     assert_eq!(expected.iter().find(|&passage| !page.contains(passage)), None, "{page}");
     assert!(!page.contains("Itr"), "{page}");
@@ -77,12 +78,13 @@ fn markdown_has_the_same_rules_and_pictures() {
     let files = generate(&[&ARRAYLIST17, &VIEWER, &SET, &JDBC], &["--format", "markdown"]);
     for (page, text) in files.iter().filter(|(name, _)| name.ends_with(".md")) {
         let twin = &SITE[&page.replace("README", "index").replace(".md", ".html")];
-        assert!(between(text, "<a id=\"", '"').eq(between(twin, "class=\"anchor\" id=\"", '"')), "{page}");
+        assert!(between(text, "<a id=\"", '"').unique().eq(between(twin, "class=\"anchor\" id=\"", '"')), "{page}");
         assert_eq!(text.matches(".svg)").count(), twin.matches("<svg").count(), "{page}");
         between(text, "](", ')').for_each(|url| assert_resolves(&files, page, url));
     }
     assert!(files["arraylist_rules.md"].contains("```java\nimport java.util.ArrayList;"));
 
+    let files = generate(&[&ARRAYLIST17, &JDBC], &["--format", "markdown", "--internals"]);
     for (picture, shown) in [("arraylist_class_arraylist_2.svg", "add.svg"), ("connection_heaps_2.svg", "heap.svg")] {
         let (current, path) = (files[picture].split_once('\n').unwrap().1, project("docs/images").join(shown));
         if env::var_os("JDPI_TEST_UPDATE").is_some() {
