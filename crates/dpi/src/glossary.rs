@@ -105,7 +105,12 @@ impl<'d> Glossary<'d> {
         };
         let is_new = is_initial && self.ways_into(hazard.opposite(), |_| true).is_some();
         let otherwise = if is_new { Term::New(true) } else { Term::Unnamed(true) };
-        self.getter(hazard).or_else(|| self.stale(hazard)).or_else(by_call).or_else(message).unwrap_or(otherwise)
+        self.getter(hazard)
+            .or_else(|| self.stale(hazard))
+            .or_else(by_call)
+            .or_else(|| self.by_others(hazard))
+            .or_else(message)
+            .unwrap_or(otherwise)
     }
 
     fn methods(&self, class: ClassId) -> impl Iterator<Item = (MethodId, &'d str)> {
@@ -166,6 +171,24 @@ impl<'d> Glossary<'d> {
             .find_map(|view| Some(view.get(1)?.label.class))
             .filter(|_| is_remote && !is_own && self.rows.cures(hazard).next().is_none())?;
         Some(Term::Stale(self.class(owner), true))
+    }
+
+    /// A state that the calls of another object lead into, by the plainest of those.
+    fn by_others(&self, hazard: Hazard) -> Option<Term> {
+        let dpi = self.rows.dpi;
+        let enters = |(before, after): (&Object, &Object)| !hazard.is_in(before.label) && hazard.is_in(after.label);
+        let rows = dpi
+            .transitions
+            .calls
+            .iter()
+            .filter(|row| row.outcomes.iter().any(|it| row.objects.iter().zip(&it.after).skip(1).any(enters)));
+        let methods =
+            rows.flat_map(|row| &row.methods).filter(|&&it| self.is_public(it)).map(|&it| &dpi.signature.methods[it]);
+        let plainest = methods.min_by_key(|it| (it.descriptor != "()V", it.name.len(), &it.name))?;
+        Some(Term::Called(
+            vec![format!("{}.{}", simple_name(dpi.surface.type_of(&plainest.class)), plainest.name)],
+            true,
+        ))
     }
 
     /// For each way in which a method returns from outside a state, whether it ends there.

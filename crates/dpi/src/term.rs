@@ -13,7 +13,7 @@ pub enum Term {
     Quality(String, bool),
     /// The answer of any other test, such as `hasNext`.
     Answer(String, bool),
-    /// Whether one of these methods has been called on the object.
+    /// Whether one of these methods has been called on the object. One of another object has its type before it.
     Called(Vec<String>, bool),
     /// Whether the object that it belongs to, of this type, has changed.
     Stale(String, bool),

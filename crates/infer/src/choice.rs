@@ -69,7 +69,7 @@ pub(crate) fn only_owns(linked: &Dpi, covered: &FxHashSet<Name>, classes: &Class
     !known.is_empty() && matches!(&own[..], [class] if is_plain(class))
 }
 
-/// Whether a group has a class only as an argument of its root: clients make such objects themselves, and no link decides
+/// Whether a group has a class only as an argument of its root: only clients make such objects, and no link decides
 /// a call on one. The group knows only as much of their state as the root needs.
 fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
     let class = binary_name(protocol.class);
@@ -77,7 +77,13 @@ fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
         it.flags.is_public() && it.methods.iter().any(|it| it.reference.name == "<init>" && it.flags.is_public())
     });
     let mut by_link = linked.failing_calls().filter(|row| row.objects.len() > 1).flat_map(|row| &row.methods);
+    let is_product = linked.transitions.calls.iter().any(|row| {
+        let mut new = row.outcomes.iter().flat_map(|it| &it.after[row.objects.len()..]);
+        linked.signature.methods[row.methods[0]].class != class
+            && new.any(|it| linked.signature.classes[it.label.class].name == class)
+    });
     is_made
+        && !is_product
         && linked.spec.name != class
         && tracked_classes(linked).contains(&protocol.class)
         && protocol.guarded_methods().next().is_some()

@@ -13,7 +13,7 @@ public final class Reach {
 
     static void aFunctionGetsTheObject() {
         Line line = new Line();
-        line.with(Line::close); // note: changed-by-callback
+        line.with(Line::close);
         line.send(); // note: reach-line-closed
     }
 
@@ -25,7 +25,7 @@ public final class Reach {
     static void aPublicFieldIsSet() {
         Option option = new Option();
         option.enabled = true;
-        option.use(); // note: reach-option-not-enabled
+        option.use(); // note: may-throw-illegalstateexception
     }
 
     public static final class Store {

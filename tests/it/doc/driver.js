@@ -148,7 +148,7 @@ async function playViewer(tab) {
     tab.click("new Viewer()", "new Viewer()", "new Label()", "viewer1.set(label1)", "viewer2.set(label1)");
     expect(tab.find("button", "viewer2.run()").className, "allowed");
     tab.click("viewer1.done()");
-    expect(tab.facts("Label label1"), "after dispose()");
+    expect(tab.facts("Label label1"), "after Viewer.done()");
     expect(tab.find("button", "viewer2.run()").className, "throws");
 }
 

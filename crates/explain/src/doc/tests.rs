@@ -1,7 +1,7 @@
 use itertools::Itertools;
 use jdpi_dpi::cover::toys::{self, Jdbc};
 use jdpi_dpi::rule::{Exit, Failure, Mappings, ObjectMapping};
-use jdpi_dpi::{Dpi, samples};
+use jdpi_dpi::{Dpi, Surface, samples};
 
 use super::{Contents, Format, Manual, Site, View};
 use crate::example::{Example, Line, Status};
@@ -9,7 +9,7 @@ use crate::render::Overview;
 
 /// Every rule gets the same example, if one is given.
 fn site(dpis: &[&Dpi], example: Option<Example>, format: Format) -> Site {
-    site_in(View::Public, dpis, example, format)
+    site_in(View::Internal, dpis, example, format)
 }
 
 fn site_in(view: View, dpis: &[&Dpi], example: Option<Example>, format: Format) -> Site {
@@ -21,7 +21,11 @@ fn site_in(view: View, dpis: &[&Dpi], example: Option<Example>, format: Format) 
 }
 
 fn markdown(dpi: &Dpi, file: &str) -> String {
-    site(&[dpi], None, Format::Markdown).files.remove(file).unwrap()
+    markdown_in(View::Internal, dpi, file)
+}
+
+fn markdown_in(view: View, dpi: &Dpi, file: &str) -> String {
+    site_in(view, &[dpi], None, Format::Markdown).files.remove(file).unwrap()
 }
 
 /// The lines of text in a picture.
@@ -45,6 +49,7 @@ fn list_with_iterators() -> Dpi {
     for method in dpi.signature.methods.values_mut().filter(|method| method.name.ends_with("terator")) {
         method.descriptor = "()Ljava/util/Iterator;".to_owned();
     }
+    dpi.surface = Surface::guess(&dpi);
     dpi
 }
 
@@ -61,19 +66,18 @@ fn may_fail(call: &mut Mappings) {
 #[test]
 fn rules_are_sentences_about_public_types() {
     let expected = [
-        "<a id=\"list-itr-not-sync\"></a><a id=\"list-listitr-not-sync\"></a>",
-        "## ConcurrentModificationException when an Iterator is not `sync`",
-        "After `List.add`, `sort` or 2 other methods, every Iterator of that List is not `sync`. \
-         Then `next`, `remove` and `set` throw ConcurrentModificationException.",
-        "The same holds after `remove` on another Iterator of its List. No call undoes this.",
-        "A new Iterator is not `removable`",
-        "Calling `next` makes it `removable`.",
-        "After `Iterator.next`, the Iterator may no longer be `mover`",
-        "`hasNext()` returning true rules this out.",
-        "Then `wait` may throw IllegalStateException",
-        "do not cover changes made through Sub.",
+        "<a id=\"stale-iterator\"></a><a id=\"list-itr-not-sync\"></a><a id=\"list-listitr-not-sync\"></a>",
+        "## Iterator: its List has changed",
+        "After `List.add`, `sort` or 2 other methods, every Iterator of that List is out of date. \
+         `next`, `remove` and `set` then throw ConcurrentModificationException.",
+        "The same holds after `remove` on another Iterator of its List. No call undoes this: get a new Iterator.",
+        "## Iterator: before `next()`",
+        "The way out is `next`.",
+        "Test for it with `hasNext()`: true rules it out.",
     ];
-    assert_has(&markdown(&list_with_iterators(), "README.md"), &expected);
+    let page = markdown_in(View::Public, &list_with_iterators(), "README.md");
+    assert_has(&page, &expected);
+    assert!(!page.contains("`sync`") && !page.contains("Itr"), "{page}");
 }
 
 #[test]
@@ -81,7 +85,7 @@ fn classes_of_one_type_share_a_rule_however_they_define_its_predicate() {
     let mut dpi = list_with_iterators();
     dpi.signature.classes.values_mut().last().unwrap().predicates[0].definition = "fresh".to_owned();
     let page = markdown(&dpi, "README.md");
-    assert_eq!(page.matches("## ConcurrentModificationException").count(), 1);
+    assert_eq!(page.matches("## Iterator: not `sync`").count(), 1, "{page}");
     assert_has(&page, &["`sync` stands for `expectedModCount == this$0.modCount` or `fresh`, by the class."]);
 }
 
@@ -91,18 +95,17 @@ fn a_failure_that_is_only_possible_is_not_blamed_on_the_good_state() {
     let calls = dpi.transitions.calls.iter_mut().filter(|it| dpi.signature.methods[it.methods[0]].name == "hasNext");
     calls.filter(|call| call.objects[0].label.holds(0)).for_each(may_fail);
     let page = markdown(&dpi, "README.md");
-    assert_has(&page, &["## Oops in other cases", "`Iterator.hasNext` may throw it, if `sync`.", "`may-throw-oops`"]);
+    assert_has(&page, &["## Oops in other cases", "`Iterator.hasNext` may throw Oops, if `sync`.", "`may-throw-oops`"]);
+    let gaps = markdown_in(View::Public, &dpi, "set_assumptions.md");
+    assert_has(&gaps, &["`Iterator.hasNext` can throw Oops, and jdpi could not tell when"]);
 }
 
 #[test]
 fn rules_follow_references() {
     let viewer = markdown(&samples::of(toys::viewer_and_label()), "README.md");
-    assert_has(&viewer, &["the Viewer's earlier Label is `disposed`. Then `Viewer.set`, `done` and `run` throw"]);
+    assert_has(&viewer, &["the Viewer's earlier Label is `disposed`. `Viewer.set`, `done` and `run` then throw"]);
     let jdbc = markdown(&samples::of(toys::jdbc(Jdbc::PAPER)), "README.md");
-    assert_has(
-        &jdbc,
-        &["every ResultSet of that Connection is `closed`", "`executeQuery` or `close` on its Statement"],
-    );
+    assert_has(&jdbc, &["every ResultSet of that Connection is `closed`", "`Statement.executeQuery` on its Statement"]);
 }
 
 #[test]
@@ -122,7 +125,7 @@ fn a_table_splits_states_only_where_a_verdict_changes() {
 #[test]
 fn a_table_has_columns_for_the_objects_that_the_callee_reaches() {
     let page = markdown(&samples::of(toys::viewer_and_label()), "viewer_class_viewer.md");
-    assert_has(&page, &["| Methods | otherwise | its Label is `disposed` |", "| allowed | **throws** IllegalState"]);
+    assert_has(&page, &["| Methods | otherwise | its Label: `disposed` |", "| allowed | **throws** IllegalState"]);
 }
 
 #[test]
@@ -141,17 +144,15 @@ fn pictures_have_states_roles_and_stars() {
 }
 
 #[test]
-fn an_example_is_unconfirmed_until_a_jvm_has_run_it() {
+fn an_example_says_whether_a_jvm_has_run_it_and_goes_if_that_disagrees() {
     let dpi = samples::of(toys::viewer_and_label());
-    let statuses = [
-        (Status::NotRun, "Unconfirmed: not run"),
-        (Status::Unconfirmed("line 1 threw".to_owned()), "Unconfirmed: line 1 threw"),
-        (Status::Confirmed, "Confirmed on a JVM"),
-    ];
+    let statuses = [(Status::NotRun, "was not run"), (Status::Confirmed, "Confirmed on a JVM")];
     for ((status, words), format) in statuses.into_iter().cartesian_product([Format::Html, Format::Markdown]) {
         let site = site(&[&dpi], Some(example("viewer.run();", status)), format);
         assert_has(&site.files[&site.entrance], &["viewer.run();", "// throws", words]);
     }
+    let refuted = example("viewer.run();", Status::Unconfirmed("line 1 threw".to_owned()));
+    assert!(!site(&[&dpi], Some(refuted), Format::Markdown).files["README.md"].contains("viewer.run();"));
 }
 
 fn example(code: &str, status: Status) -> Example {
@@ -175,15 +176,17 @@ fn text_from_class_files_stays_text() {
     for mapping in dpi.transitions.calls.iter_mut().flat_map(|call| &mut call.outcomes) {
         if let Exit::Fails(failure) = &mut mapping.exit {
             failure.exception.push_str(HOSTILE);
+            failure.message = Some(HOSTILE.to_owned());
         }
     }
     dpi.caveats.assumptions[0].text.push_str(HOSTILE);
     dpi.caveats.imprecisions[0].text.push_str(HOSTILE);
     dpi.caveats.other_writers[0].class.push_str(HOSTILE);
     dpi.spec.name = format!("../../{HOSTILE}");
-    let example = example("<evil> ```", Status::Unconfirmed(HOSTILE.to_owned()));
-    for format in [Format::Html, Format::Markdown] {
-        let files = site(&[&dpi, &dpi], Some(example.clone()), format).files;
+    let example = example("<evil> ```", Status::NotRun);
+    for (format, view) in [Format::Html, Format::Markdown].into_iter().cartesian_product([View::Public, View::Internal])
+    {
+        let files = site_in(view, &[&dpi, &dpi], Some(example.clone()), format).files;
         assert!(files.keys().map(|name| name.to_lowercase()).all_unique());
         assert!(files.values().filter(|text| text.contains("&lt;evil")).count() > 10);
         for (name, text) in &files {

@@ -237,6 +237,11 @@ impl Constraints<'_, '_> {
         let (usage, given) = (call.usage, self.solver.node());
         let is_making = call.method.name == "<init>" || call.receiver.is_none();
         for &(at, argument) in &call.arguments {
+            // A tracked object may put itself, or a function that calls it, in a holder that it fills.
+            let fills = usage.roles[at] == Role::Elements && !usage.is_holders && usage.may_change(at);
+            if let Some(receiver) = call.receiver.filter(|_| fills && self.library.oracle.tracks(call.method.class)) {
+                self.solver.connect(argument, Edge::Store(Slot::Elements, receiver));
+            }
             let (role, Touch { keeps, collects, .. }) = (usage.roles[at], &usage.touches[at]);
             match role {
                 Role::Opaque if usage.is_holders || !self.library.hands_back(call.method.class) => {}
