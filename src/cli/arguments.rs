@@ -49,6 +49,8 @@ pub(super) enum Command {
     Infer(Infer),
     /// Find the calls in a program that break a library's protocol
     Check(Box<Check>),
+    /// Explain the rule of a finding, with a failing example and a repaired one
+    Explain(super::explain::Options),
     /// Write a library's protocols as a site, or as Markdown
     Doc(super::doc::Options),
     /// List the call sequences that are safe with one library and fail with another

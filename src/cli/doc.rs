@@ -96,7 +96,7 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclu
     Ok(Conclusion::Clean)
 }
 
-fn is_dpi(path: &Path) -> bool {
+pub(super) fn is_dpi(path: &Path) -> bool {
     !path.is_dir() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 

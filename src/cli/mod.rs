@@ -7,6 +7,7 @@ mod check;
 mod confirm;
 mod diff;
 mod doc;
+mod explain;
 mod infer;
 mod manual;
 mod output;
@@ -60,6 +61,7 @@ fn execute(arguments: &Arguments) -> Result<Conclusion, Failure> {
     threads::run(arguments.threads, || match &arguments.command {
         Command::Infer(options) => infer::run(options, &arguments.environment),
         Command::Check(options) => check::run(options, &arguments.environment),
+        Command::Explain(options) => explain::run(options, &arguments.environment),
         Command::Doc(options) => doc::run(options, &arguments.environment),
         Command::Diff(options) => diff::run(options, &arguments.environment),
         Command::Manual(options) => manual::run(options),

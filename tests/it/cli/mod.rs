@@ -2,6 +2,7 @@
 
 mod check;
 mod errors;
+mod explain;
 mod inputs;
 mod outputs;
 mod specs;

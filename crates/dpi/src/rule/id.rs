@@ -28,6 +28,7 @@ pub fn undecided_rule_id(exception: &str) -> String {
     format!("may-throw-{}", slug(&simple_name(exception)))
 }
 
-pub(crate) fn slug(name: &str) -> String {
+/// A name as the names of rules have it: in lower case, with hyphens between its parts.
+pub fn slug(name: &str) -> String {
     name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).join("-").to_lowercase()
 }

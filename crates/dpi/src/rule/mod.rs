@@ -14,8 +14,7 @@ use std::sync::Arc;
 
 pub use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
 pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason, UnreadGuard};
-pub(crate) use id::slug;
-pub use id::undecided_rule_id;
+pub use id::{slug, undecided_rule_id};
 pub(crate) use mapping::{Broadcast, Transitions};
 pub use mapping::{Mappings, Move, MovesId, ObjectMapping};
 pub use object::{Label, Object, Target};

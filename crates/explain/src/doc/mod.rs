@@ -5,6 +5,7 @@
 //! more certain than the mappings.
 
 mod contents;
+mod lesson;
 mod methods;
 mod output;
 mod page;
@@ -24,6 +25,7 @@ use std::cmp::Reverse;
 pub use contents::{Contents, View};
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
+pub use lesson::rule_ids;
 pub use output::Format;
 pub(crate) use output::Site;
 use rayon::prelude::*;

@@ -76,6 +76,17 @@ type Hit = (usize, usize, Cost);
 
 /// For each goal, up to as many scripts as are `wanted`, the best first.
 pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experience: &Experience) -> Vec<Vec<Script>> {
+    let found = sequences(library, goals, wanted, experience).into_iter();
+    found.map(|found| found.into_iter().map(|(_, script)| script).collect()).collect()
+}
+
+/// The same, each with its steps.
+pub(super) fn sequences(
+    library: Library,
+    goals: &[Goal],
+    wanted: &[usize],
+    experience: &Experience,
+) -> Vec<Vec<(Vec<Step<1>>, Script)>> {
     let search = Search::by_cost([library], MAX_VARIABLES, &experience.penalties);
     let found = goals.iter().map(|_| Vec::new()).collect();
     let (hits, endings, entrances) = Default::default();
@@ -90,8 +101,11 @@ pub(super) fn scripts(library: Library, goals: &[Goal], wanted: &[usize], experi
         trials.iter().for_each(|trial| hunt.consider(state, trial));
         trials.iter().flat_map(|trial| &trial.onward).for_each(|(step, next)| hunt.enter(state, step, *next));
     }
-    let script =
-        |goal, it: &Candidate| Script::new(library.types, 0, &hunt.steps(goal, it), &it.exceptions, it.is_certain);
+    let script = |goal, it: &Candidate| {
+        let steps = hunt.steps(goal, it);
+        let script = Script::new(library.types, 0, &steps, &it.exceptions, it.is_certain);
+        (steps, script)
+    };
     hunt.found.iter().enumerate().map(|(goal, found)| found.iter().map(|it| script(goal, it)).collect()).collect()
 }
 
