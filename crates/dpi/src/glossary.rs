@@ -237,9 +237,13 @@ impl<'d> Glossary<'d> {
 
     /// The message of the failure that the most methods have because of a state.
     fn message(&self, hazard: Hazard) -> Option<Term> {
+        // Where an object is closed as well, the message is about that.
+        let is_final = |it: &Hazard| self.rows.cures(*it).next().is_none();
+        let dead_ends = self.rows.fatal_hazards().iter().filter(|it| !is_final(&hazard) && is_final(it)).collect_vec();
+        let is_alive = |row: &&&Mappings| !row.objects.iter().any(|it| dead_ends.iter().any(|end| end.is_in(it.label)));
         let failures = self.methods(hazard.class).flat_map(|(method, _)| {
             let fatal = self.rows.of(method).iter().filter(|row| !row.returns() && hazard.is_in(row.objects[0].label));
-            let failures = fatal.flat_map(|row| row.failures().map(move |failure| (row, failure)));
+            let failures = fatal.filter(is_alive).flat_map(|row| row.failures().map(move |failure| (row, failure)));
             let is_culprit = |(row, failure): &(&&Mappings, &Failure)| {
                 self.rows.culprits(method, row, &failure.exception).iter().any(|it| it.hazard == hazard)
             };

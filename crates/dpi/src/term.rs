@@ -5,6 +5,8 @@ use jdpi_support::names::words;
 
 /// A name has at most so many words of a message.
 const MESSAGE_WORDS: usize = 4;
+/// It leaves these out.
+const FILLERS: [&str; 2] = ["the", "is"];
 
 /// What a caller sees of one value of a predicate. The texts have code between backticks.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -81,7 +83,8 @@ impl Term {
             Term::New(_) => format!("{ty} {}", self.label()),
             Term::Stale(_, true) => format!("stale {ty}"),
             Term::Message(message, true) => {
-                format!("{ty} {}", message.split_whitespace().take(MESSAGE_WORDS).join(" "))
+                let words = message.split_whitespace().filter(|word| !FILLERS.contains(&&*word.to_lowercase()));
+                format!("{ty} {}", words.take(MESSAGE_WORDS).join(" "))
             }
             Term::Stale(_, false) | Term::Message(_, false) | Term::Unnamed(_) => format!("{ty} wrong state"),
         };

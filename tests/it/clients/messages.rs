@@ -92,7 +92,11 @@ fn the_help_for_a_result_names_its_cursor_or_its_statement() {
         )
     };
     let cases = [
-        (12, "the ResultSet needs `next()` first", "call `next()` first, and go on only if it returns true"),
+        (
+            12,
+            "`ResultSet.getInt()` throws SQLException (\"the cursor is on no row\")",
+            "call `next()` first, and go on only if it returns true",
+        ),
         (19, "", &*second("executeQuery")),
         (26, "", &*second("executeUpdate")),
         (30, "`hasPrevious()` is false", "make the call only when `hasPrevious()` returns true"),

@@ -83,7 +83,7 @@ fn clause(entry: &Entry, state: &State, is_sure: bool) -> Option<String> {
     let (object, is) = (entry.object(state), if is_sure { "is" } else { "may be" });
     Some(match &state.term {
         // Of the calls that end the state, this is the one that the program wants.
-        Term::Called(_, false) | Term::Unnamed(_)
+        Term::Called(_, false) | Term::New(true) | Term::Unnamed(_)
             if let Some(Repair::Advance { test, answer: true }) = &entry.finding.repair =>
         {
             format!("{object} {}", Term::Called(vec![test.clone()], false).verb(is_sure))
