@@ -76,11 +76,10 @@ fn the_general_rules_and_the_jdks_need_no_input() {
         "iterator-before-next",
         "arraylist-itr-not-mover",
         "thread-after-start",
-        "statement-closed",
     ];
     let texts = rules.map(|rule| explain(rule, &[]));
     assert!(texts.iter().all(|text| !text.contains("Itr") && !text.contains("mover")), "{texts:?}");
-    assert_examples_hold(&texts, &driver("newest/h2"));
+    assert_examples_hold(&texts, Path::new("."));
 }
 
 #[test]

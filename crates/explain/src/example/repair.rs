@@ -32,14 +32,15 @@ pub(crate) struct Lesson {
     pub(crate) repaired: Option<Example>,
 }
 
-/// For the first of a rule's goals that has an example which leaves nothing to chance, and a repair. Else for the next best.
+/// The shortest example of a rule that has a repair, or else the shortest.
 pub(crate) fn lesson(library: Library, goals: &[Goal], rule: &str) -> Option<Lesson> {
     let wanted = goals.iter().map(|goal| if goal.rule == rule { CANDIDATES } else { 0 }).collect_vec();
     let found = goal::sequences(library, goals, &wanted, &Experience::default()).into_iter().flatten();
     let mut mender = Mender([Side::new(library, &[library])]);
     // One that may not fail is only shown for want of another.
     let found = found.min_set_by_key(|(_, script)| !script.example.is_assured);
-    let mended = found.iter().map(|(steps, script)| (steps, script, mender.mend(steps)));
+    let shortest = found.iter().sorted_by_key(|(steps, _)| steps.len());
+    let mended = shortest.map(|(steps, script)| (steps, script, mender.mend(steps)));
     let (steps, script, repaired) = mended.find_or_first(|(.., repaired)| repaired.is_some())?;
     let repaired = repaired.map(|steps| without_reference(library, &steps, written(library, &steps)));
     Some(Lesson { failing: without_reference(library, steps, script.example.clone()), repaired })
