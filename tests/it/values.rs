@@ -148,3 +148,10 @@ fn a_class_whose_guard_is_not_read_is_listed_with_the_reason() {
     let text = jdpi(["infer", "--internals"]).arg(library.path()).succeeds();
     assert!(text.contains("Tag: print may throw IllegalStateException, as it tests `name`"), "{text}");
 }
+
+#[test]
+fn the_standard_streams_are_not_null() {
+    let log = "public class Log { public void print() { if (System.out == null) throw new IllegalStateException(); } }";
+    let text = jdpi(["infer"]).arg(compile(&[("Log.java", log)]).path()).succeeds();
+    assert!(!text.contains("always throws"), "{text}");
+}

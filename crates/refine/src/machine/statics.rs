@@ -17,9 +17,13 @@ const MAX_NESTED: usize = 5;
 /// The static field that `javac` tests before each `assert`. The protocol is that of a run without `-ea`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
 
+/// Its streams are final and start as `null`, yet the JVM sets them (JLS 17.5.4).
+const WRITE_PROTECTED: &str = "java/lang/System";
+
 impl Machine<'_> {
     pub(super) fn load_static(&mut self, state: &State, named: FieldRef) -> Value {
-        let Some(field) = self.resolve(named).filter(|it| it.flags.is_final()) else { return Value::unknown(named.ty) };
+        let field = self.resolve(named).filter(|it| it.flags.is_final() && it.reference.class != WRITE_PROTECTED);
+        let Some(field) = field else { return Value::unknown(named.ty) };
         if let Some(constant) = field.constant.or((named.name == ASSERTIONS_DISABLED).then_some(1)) {
             return Value::constant(constant);
         }
