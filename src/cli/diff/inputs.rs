@@ -3,18 +3,19 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::slice;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_explain::diff::Version;
-use jdpi_infer::{Choice, Selection, load_spec};
-use jdpi_jvm::classpath::{ClassPath, Name};
-use jdpi_spec::{SpecError, SpecSource};
-use jdpi_support::text::printable;
+use jdpi_infer::Progress;
+use jdpi_jvm::classpath::ClassPath;
+use jdpi_spec::SpecSource;
+use rayon::prelude::*;
 
 use super::Options;
+use super::plan::{self, Plan};
 use crate::cli::arguments::Environment;
+use crate::cli::progress::Meter;
 use crate::cli::{Failure, confirm, infer, output};
 
 /// A version, and what is known of how it came about.
@@ -26,23 +27,10 @@ struct Input {
 
 pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[Version; 2], Failure> {
     let mut inputs = [open(&options.old, options, environment)?, open(&options.new, options, environment)?];
-    let libraries = inputs.iter().filter_map(Input::classes).collect_vec();
-    let selects = !(options.specs.is_empty() && options.packages.is_empty() && options.classes.is_empty());
-    if libraries.is_empty() && selects {
-        return Err("`--spec`, `--package` and `--class` choose what to infer, but both inputs are DPIs already".into());
+    let plans = plan::plans(options, inputs.each_ref().map(|it| Some((it.classes()?, it.version.name.as_str()))))?;
+    for ((input, plan), age) in inputs.iter_mut().zip(plans).zip(["old", "new"]) {
+        input.infer(plan, !options.classes.is_empty(), age)?;
     }
-    // A spec or a name may fit just one of the libraries, but not none.
-    for spec in &options.specs {
-        in_any(&libraries, |classes| Ok(fitting(spec, classes).map(drop)?))?;
-    }
-    for package in &options.packages {
-        in_any(&libraries, |classes| finds(classes, slice::from_ref(package), &[]))?;
-    }
-    for class in &options.classes {
-        in_any(&libraries, |classes| finds(classes, &own_packages(options, classes), slice::from_ref(class)))?;
-    }
-
-    inputs.iter_mut().try_for_each(|input| input.infer(options))?;
     inputs.iter_mut().flat_map(|input| &mut input.version.dpis).for_each(Dpi::assume_unread_guards_fail);
     let [old, new] = &inputs;
     let mut stand_ins = [old.stand_ins(new), new.stand_ins(old)].into_iter();
@@ -56,8 +44,7 @@ fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Inp
     let libraries = Vec::from_iter((!is_stored).then(|| path.to_owned()));
     let generator = confirm::generator(environment, &libraries, options.confirm)?;
     generator.classes.iter().try_for_each(|classes| classes.require_jdk_for(&classes.input_classes()))?;
-    let version = Version { name, generator, dpis, stand_ins: Vec::new(), skipped: Vec::new(), coarse: Vec::new() };
-    Ok(Input { version, is_stored, is_discovered: false })
+    Ok(Input { version: Version { dpis, ..Version::new(name, generator) }, is_stored, is_discovered: false })
 }
 
 /// By its name or, since `jdpi infer -o` takes any, by its first character.
@@ -67,36 +54,22 @@ fn is_dpi(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "json") && !path.is_dir() || is_read && first == *b"{"
 }
 
-/// Succeeds if the test does for some library, and fails as it does for the last.
-fn in_any(libraries: &[&ClassPath], test: impl Fn(&ClassPath) -> Result<(), Failure>) -> Result<(), Failure> {
-    libraries.iter().map(|classes| test(classes)).reduce(Result::or).unwrap_or(Ok(()))
-}
-
-fn fitting(spec: &Path, classes: &ClassPath) -> Result<SpecSource, SpecError> {
-    let spec = load_spec(spec, classes)?;
-    spec.resolve(classes).map(|_| spec.clone())
-}
-
-fn finds(library: &ClassPath, packages: &[String], classes: &[String]) -> Result<(), Failure> {
-    Ok(Selection { packages, classes }.choose(None, false, library).map(drop)?)
-}
-
-fn own_packages(options: &Options, classes: &ClassPath) -> Vec<String> {
-    options.packages.iter().filter(|it| finds(classes, slice::from_ref(it), &[]).is_ok()).cloned().collect()
-}
-
 impl Input {
     /// The class files, unless the input is a DPI.
     fn classes(&self) -> Option<&ClassPath> {
         self.version.generator.classes.as_ref().filter(|_| !self.is_stored)
     }
 
-    fn infer(&mut self, options: &Options) -> Result<(), Failure> {
+    fn infer(&mut self, plan: Plan, has_time: bool, age: &str) -> Result<(), Failure> {
         let Some(classes) = self.version.generator.classes.as_ref().filter(|_| !self.is_stored) else { return Ok(()) };
-        let (specs, selected) = choose(options, classes, &self.version.name)?;
-        self.version.dpis = specs.iter().map(|spec| infer::with_spec(classes, spec)).try_collect()?;
-        self.is_discovered = !selected.is_empty();
-        for group in infer::discover(classes, &selected) {
+        self.version.dpis = plan.specs.iter().map(|spec| infer::with_spec(classes, spec)).try_collect()?;
+        (self.version.unchanged, self.version.unspecified) = (plan.unchanged, plan.unspecified);
+        self.is_discovered = plan.is_discovered;
+        let progress = Staged { meter: Meter::default(), age };
+        let groups = jdpi_infer::discover_version(classes, &plan.selected, has_time, &progress);
+        drop(progress);
+        output::notes(classes);
+        for group in groups {
             match group.result {
                 Ok((dpi, _)) => {
                     self.version.coarse.extend(group.is_coarse.then_some(group.name));
@@ -105,50 +78,39 @@ impl Input {
                 Err(reason) => self.version.skipped.push((group.name, reason)),
             }
         }
+        self.version.leave_views_to_groups();
         Ok(())
     }
 
     fn stand_ins(&self, other: &Input) -> Vec<(usize, Dpi)> {
         let Some(classes) = self.classes().filter(|_| self.is_discovered) else { return Vec::new() };
-        let stand_in = |dpi: &Dpi| {
-            let text = self.version.stand_in_spec(dpi)?;
-            jdpi_infer::infer(classes, &SpecSource { name: dpi.spec.name.clone(), text }).ok()
+        let spec = |dpi: &Dpi| Some(SpecSource { name: dpi.spec.name.clone(), text: self.version.stand_in_spec(dpi)? });
+        let specs = other.version.dpis.iter().enumerate().filter_map(|(at, dpi)| Some((at, spec(dpi)?))).collect_vec();
+        let meter = Meter::default();
+        meter.begin("protocols that only one version has", specs.len());
+        let stand_in = |(at, spec): &(usize, SpecSource)| {
+            let dpi = jdpi_infer::try_infer(classes, spec);
+            meter.step(&spec.name);
+            let mut dpi = dpi?;
+            dpi.assume_unread_guards_fail();
+            Some((*at, dpi))
         };
-        other.version.dpis.iter().enumerate().filter_map(|(index, dpi)| Some((index, stand_in(dpi)?))).collect()
+        specs.par_iter().with_max_len(1).filter_map(stand_in).collect()
     }
 }
 
-/// The specs to use, and the classes to discover the protocols of.
-fn choose(options: &Options, classes: &ClassPath, name: &str) -> Result<(Vec<SpecSource>, Vec<Name>), Failure> {
-    let misfit = |what: &str, error: SpecError| {
-        let error = error.to_string();
-        let cause = error.lines().next().unwrap_or_default();
-        output::message("note", &printable(&format!("{what} does not fit {name}, so one is discovered: {cause}")));
-    };
-    if !options.specs.is_empty() {
-        let (mut specs, mut selected) = (Vec::new(), Vec::new());
-        for path in &options.specs {
-            match fitting(path, classes) {
-                Ok(spec) => specs.push(spec),
-                Err(error) => {
-                    misfit(&format!("the spec {}", path.display()), error);
-                    selected.extend(SpecSource::load(path)?.class_names());
-                }
-            }
-        }
-        return Ok((specs, selected));
+/// A meter that says which library its stages are about.
+struct Staged<'a> {
+    meter: Meter,
+    age: &'a str,
+}
+
+impl Progress for Staged<'_> {
+    fn begin(&self, stage: &str, steps: usize) {
+        self.meter.begin(&format!("{stage} of the {} library", self.age), steps);
     }
-    let packages = own_packages(options, classes);
-    let is_own = |class: &&String| finds(classes, &packages, slice::from_ref(class)).is_ok();
-    let own = options.classes.iter().filter(is_own).cloned().collect_vec();
-    if packages.is_empty() && !options.packages.is_empty() || own.is_empty() && !options.classes.is_empty() {
-        return Ok(Default::default());
+
+    fn step(&self, name: &str) {
+        self.meter.step(name);
     }
-    Ok(match (Selection { packages: &packages, classes: &own }).choose(None, !options.no_bundled, classes)? {
-        Choice::Spec(spec) => (vec![spec], Vec::new()),
-        Choice::Discover { selected, misfit: error } => {
-            error.into_iter().for_each(|error| misfit("the bundled spec", error));
-            (Vec::new(), selected)
-        }
-    })
 }

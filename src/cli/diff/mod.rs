@@ -1,13 +1,16 @@
 //! `jdpi diff`.
 
 mod inputs;
+mod plan;
 
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use jdpi_explain::diff::{self, Kind};
+use jdpi_explain::diff::{self, Detail, Kind};
+use jdpi_infer::Progress;
 
 use super::arguments::Environment;
+use super::progress::Meter;
 use super::{Conclusion, Failure, output};
 
 #[derive(clap::Args)]
@@ -32,6 +35,9 @@ pub(super) struct Options {
     /// Compile the examples and run them on a JVM. This runs the code of both libraries
     #[arg(long)]
     confirm: bool,
+    /// List the possible changes and what was not compared, which are otherwise only counted
+    #[arg(long)]
+    details: bool,
     /// The mildest change that fails the run
     #[arg(long, value_name = "KIND", default_value = "breaking")]
     fail_on: FailOn,
@@ -63,9 +69,16 @@ enum Format {
 
 pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclusion, Failure> {
     let versions = inputs::versions(options, environment)?;
-    let comparison = diff::compare(versions.each_ref())?;
+    let meter = Meter::default();
+    let comparison = diff::compare(versions.each_ref(), |stage, steps| meter.begin(stage, steps), |it| meter.step(it))?;
+    drop(meter);
+    let detail = match options.fail_on {
+        _ if options.details => Detail::All,
+        FailOn::PossiblyBreaking => Detail::PossibleBreaks,
+        FailOn::Breaking | FailOn::Never => Detail::None,
+    };
     let rendered = |format| match format {
-        Format::Text => diff::text(&comparison),
+        Format::Text => diff::text(&comparison, detail),
         Format::Json => diff::json(&comparison),
     };
     if let Some(path) = &options.output {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use jdpi_jvm::testing::write;
+use serde_json::Value;
 use tempfile::TempDir;
 
 use super::{changes, diff, headlines, report};
@@ -76,29 +77,59 @@ fn a_new_test_of_an_argument_breaks_a_call_that_always_returned() {
     diff(&old, &new).exits_with(1);
 }
 
-/// The kind of the one change when `read` gains a test of `closed`, and why its example is unconfirmed.
-fn confirmed(members: &str, code: i32) -> [String; 2] {
-    let [old, new] = ["", "if (closed) throw new IOException();"].map(|test| {
+/// The two versions of a rack whose `read` gains a test of `closed`.
+fn closable(members: &str) -> [PathBuf; 2] {
+    ["", "if (closed) throw new IOException();"].map(|test| {
         library(&format!(
             "private boolean closed; {members}
             public void close() throws IOException {{ closed = true; source.close(); }}
             public int read() throws IOException {{ {test} return source.read(); }}"
         ))
-    });
-    let report = report(diff(&old, &new).arg("--confirm"), code);
+    })
+}
+
+/// The one change between them, after a run on a JVM.
+fn confirmed([old, new]: &[PathBuf; 2], code: i32) -> Value {
+    let report = report(diff(old, new).arg("--confirm"), code);
     let [change] = changes(&report) else { panic!("{report:#}") };
-    [&change["kind"], &change["example"]["reason"]].map(|text| text.as_str().unwrap().to_owned())
+    change.clone()
 }
 
 #[test]
-fn an_example_with_an_unlucky_argument_refutes_nothing() {
-    // The stream that jdpi makes up throws once it is closed. A `ByteArrayInputStream` does not.
+fn an_example_with_an_unlucky_argument_is_tried_with_another() {
+    // The stream that jdpi makes up first throws once it is closed.
     let wraps = "private final InputStream source; public Rack(InputStream source) { this.source = source; }";
-    assert_eq!(confirmed(wraps, 1), ["breaking", "with the old library, line 3 threw IOException"]);
+    let versions = closable(wraps);
+    diff(&versions[0], &versions[1]).exits_with(0);
+    let change = confirmed(&versions, 1);
+    assert_eq!([&change["kind"], &change["example"]["status"]], ["breaking", "confirmed"]);
+    assert!(change["example"]["java"].as_str().unwrap().contains("new Rack(new InputStream() {"), "{change:#}");
 }
 
 #[test]
 fn an_example_without_arguments_can_refute_a_break() {
     let owns = "private final InputStream source = new InputStream[] {InputStream.nullInputStream()}[0];";
-    assert_eq!(confirmed(owns, 0), ["possibly-breaking", "with the old library, line 3 threw IOException"]);
+    let change = confirmed(&closable(owns), 0);
+    assert_eq!(change["kind"], "possibly-breaking");
+    assert_eq!(change["example"]["reason"], "with the old library, line 3 threw IOException");
+}
+
+#[test]
+fn a_break_is_certain_only_with_a_whole_program() {
+    let [old, new] = closable(
+        "public interface Source { void close(); int read(); }
+        private final Source source; public Rack(Source source) { this.source = source; }",
+    );
+    let report = report(&mut diff(&old, &new), 0);
+    let [change] = changes(&report) else { panic!("{report:#}") };
+    assert_eq!([&change["kind"], &change["old"], &change["new"]], ["possibly-breaking", "safe", "fails"]);
+    assert!(change["example"]["java"].as_str().unwrap().contains("needs a real Rack.Source"), "{change:#}");
+}
+
+#[test]
+fn a_method_that_is_always_refused_breaks_only_a_call_that_is_known_to_return() {
+    let refusing = library("public int size(Runnable task) { throw new UnsupportedOperationException(); }");
+    diff(&library("public int size(Runnable task) { return 0; }"), &refusing).exits_with(1);
+    let text = diff(&library("public int size(Runnable task) { task.run(); return 0; }"), &refusing).succeeds();
+    assert!(text.contains("Could not tell: 1 possible change."), "{text}");
 }

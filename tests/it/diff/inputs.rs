@@ -6,7 +6,7 @@ use jdpi_jvm::testing::write;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{LENIENT, STRICT, changes, diff, report};
+use super::{LENIENT, STRICT, changes, diff, report, shop};
 use crate::support::run::{Run, jdpi};
 
 #[test]
@@ -16,7 +16,7 @@ fn a_stored_protocol_with_no_counterpart_is_named() {
         jdpi(["infer"]).arg(&**classes).arg("-o").arg(folder.path().join(name)).succeeds();
         folder.path().join(name)
     });
-    let text = diff(&old, &new).exits_with(1).out;
+    let text = diff(&old, &new).arg("--details").exits_with(1).out;
     assert!(text.contains("breaking: `Cart.add(String)` after `Cart.pay` was safe"), "{text}");
     assert!(
         text.contains("Not compared: protocols with no counterpart in") && text.ends_with(": Door in shop.\n"),
@@ -38,7 +38,7 @@ fn a_selection_narrows_the_comparison_and_a_file_gets_json() {
 
 #[test]
 fn libraries_without_a_protocol_do_not_differ() {
-    let text = diff(&LENIENT, &LENIENT).args(["--class", "Door"]).succeeds();
+    let text = diff(&LENIENT, &shop(&[("/* open */", "locked = false;")])).args(["--class", "Door"]).succeeds();
     assert!(text.starts_with("No difference: no protocol was found"), "{text}");
 }
 

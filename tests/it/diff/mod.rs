@@ -4,8 +4,10 @@ mod bundled;
 mod certainty;
 mod drivers;
 mod inputs;
+mod releases;
 mod rivals;
 mod samples;
+mod skipping;
 mod versions;
 
 use std::path::{Path, PathBuf};

@@ -60,7 +60,8 @@ fn dropped_checks_break_nothing() {
 #[test]
 fn a_library_does_not_differ_from_itself() {
     let text = diff(&STRICT, &STRICT).succeeds();
-    assert!(text.starts_with("No difference between the protocols") && text.ends_with("Identical: 2 protocols.\n"));
+    assert!(text.starts_with("No difference between the protocols"), "{text}");
+    assert!(text.ends_with(".\n  Skipped: 2 public classes whose code did not change.\n"), "{text}");
 }
 
 #[test]
@@ -79,7 +80,8 @@ fn private_names_make_no_difference() {
     for mut command in [diff(&STRICT, &RENAMED), diff(&old, &new), misfit] {
         let report = report(&mut command, 0);
         assert_eq!((&report["changes"], &report["notCompared"]), (&json!([]), &json!([])), "{command:?}");
-        assert_eq!(report["compared"][0]["bounds"], json!([{"objects": 4, "calls": null}]), "{command:?}");
+        let mut bounds = report["compared"].as_array().unwrap().iter().map(|it| &it["bounds"]);
+        assert!(bounds.any(|it| *it == json!([{"objects": 4, "calls": null}])), "{command:?}");
     }
 }
 
@@ -95,7 +97,13 @@ fn a_loss_of_precision_is_no_certain_break() {
     let headlines = headlines(&report(&mut diff(&old, &new), 0));
     assert!(headlines.iter().all(|line| line.starts_with("possibly-")), "{headlines:?}");
     assert!(headlines[0].contains("was safe, and now may fail with IllegalStateException"), "{headlines:?}");
-    diff(&old, &new).args(["--fail-on", "possibly-breaking"]).exits_with(1);
+
+    let text = diff(&old, &new).succeeds();
+    let counted = format!("  Could not tell: {} possible changes. See `--details`.\n", headlines.len());
+    assert!(text.starts_with("No certain change") && text.ends_with(&counted), "{text}");
+    assert_eq!(diff(&old, &new).arg("--details").succeeds().matches("  Example, not run:").count(), headlines.len());
+    let text = diff(&old, &new).args(["--fail-on", "possibly-breaking"]).exits_with(1).out;
+    assert!(text.starts_with("possibly breaking: "), "{text}");
 }
 
 #[test]

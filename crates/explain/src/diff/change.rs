@@ -16,6 +16,21 @@ pub enum Kind {
     PossiblyRelaxed,
 }
 
+impl Kind {
+    pub(super) fn is_certain(self) -> bool {
+        matches!(self, Kind::Breaking | Kind::Relaxed)
+    }
+
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Kind::Breaking => "breaking",
+            Kind::PossiblyBreaking => "possibly breaking",
+            Kind::Relaxed => "relaxed",
+            Kind::PossiblyRelaxed => "possibly relaxed",
+        }
+    }
+}
+
 /// What the two interfaces say of a call. They disagree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Shift {
@@ -75,10 +90,9 @@ pub(super) struct Witness {
     pub(super) trigger: Option<Trigger>,
     pub(super) method: Name,
     pub(super) exceptions: Vec<String>,
+    pub(super) message: Option<String>,
     /// For each library.
     pub(super) scripts: [Script; 2],
-    /// On a JVM its last call threw the same with each library, and no other arguments could have changed that.
-    pub(super) is_refuted: bool,
 }
 
 /// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
@@ -92,6 +106,8 @@ pub(super) struct Change {
     pub(super) triggers: Vec<Trigger>,
     /// The first is the one that is shown.
     pub(super) witnesses: Vec<Witness>,
+    /// Variants with other constructors and arguments, for a change between safe and fails that no witness confirms.
+    pub(super) spares: Vec<Witness>,
 }
 
 impl Change {
@@ -104,10 +120,19 @@ impl Change {
         &self.witness().scripts[self.shift.failing()].example
     }
 
-    /// A run on a JVM can make a possible change certain, and the reverse.
+    /// Whether the interfaces show it for all the methods, whatever a JVM has shown for one.
+    pub(super) fn is_proved(&self) -> bool {
+        self.shift.strength() == Strength::Certain
+    }
+
+    /// A change is certain only if a program shows it. A safe call may still throw for another reason than its state,
+    /// so a JVM has the last word.
     pub(super) fn kind(&self) -> Kind {
-        let is_proved = self.shift.strength() == Strength::Certain && !self.witness().is_refuted;
-        let is_certain = is_proved || self.example().status == Status::Confirmed;
+        let is_certain = match self.example().status {
+            Status::NotRun => self.is_proved() && self.example().is_assured,
+            Status::Confirmed => true,
+            Status::Unconfirmed(_) => false,
+        };
         match (self.shift.failing(), is_certain) {
             (0, true) => Kind::Relaxed,
             (0, false) => Kind::PossiblyRelaxed,

@@ -10,6 +10,7 @@ use jdpi_jvm::classpath::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{Shift, Strength, Trigger};
+use super::doubt::may_miss_jdk_guard;
 use super::pairing::Pair;
 use crate::example::{Library, Prediction, Reaction, Search, StateId, Step, Trial};
 
@@ -33,6 +34,9 @@ pub(super) struct Dispute<'a> {
     pub(super) step: Step<2>,
     /// What the failing library throws. Empty if that is no protocol failure.
     pub(super) exceptions: Vec<&'a str>,
+    pub(super) message: Option<&'a str>,
+    /// Whether the call cannot throw at all with the other library.
+    pub(super) other_returns: bool,
 }
 
 /// A sequence that ends in a dispute.
@@ -73,7 +77,9 @@ pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<Exploration<'a>> {
     let [old, new] = pair.libraries.map(|library| library.dpi);
     let mut all = Exploration::default();
     if old.signature.methods != new.signature.methods || old.transitions != new.transitions {
-        for objects in VARIABLES {
+        // Where no call changes another object than its callee, more objects show nothing more.
+        let are_lone = old.caveats.has_lone_objects && new.caveats.has_lone_objects;
+        for &objects in if are_lone { &[1][..] } else { &VARIABLES } {
             let calls = search(pair, objects, &mut all)?.horizon();
             all.bounds.retain(|smaller| calls.is_some() && (smaller.calls.is_none() || smaller.calls > calls));
             all.bounds.push(Bound { objects, calls });
@@ -84,6 +90,9 @@ pub(super) fn explore<'a>(pair: &Pair<'a>) -> Option<Exploration<'a>> {
 
 fn search<'a>(pair: &Pair<'a>, variables: usize, all: &mut Exploration<'a>) -> Option<Search<'a, 2>> {
     let mut search = Search::by_length(pair.libraries, variables);
+    if pair.are_versions && !search.shares_roots() {
+        return None;
+    }
     let mut disputes: FxHashMap<StateId, Vec<Dispute>> = FxHashMap::default();
     let mut edges = Vec::new();
     while search.work() < BUDGET
@@ -136,18 +145,26 @@ fn brought_about<'a>(
     findings
 }
 
-fn dispute<'a>(pair: &Pair, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
+fn dispute<'a>(pair: &Pair<'a>, trial: &Trial<'a, 2>) -> Option<Dispute<'a>> {
     let verdicts = [trial.reactions[0].verdict()?, trial.reactions[1].verdict()?];
     let mut shift = Shift { verdicts, is_conditional: false, may_be_alike: false };
     let is_deferred = (0..2).any(|side| pair.deferred[side] == Some(verdicts[side]));
     let (failing, other) = (&trial.reactions[shift.failing()], &trial.reactions[1 - shift.failing()]);
-    shift.may_be_alike = shift.strength() == Strength::Certain && failing.may_throw_like(other);
-    let exceptions = failing.exceptions();
+    shift.may_be_alike = shift.strength() == Strength::Certain
+        && (failing.may_throw_like(other) || may_miss_jdk_guard(pair.libraries[1 - shift.failing()], other, failing));
+    let surface = &pair.libraries[shift.failing()].dpi.surface;
+    let exceptions = failing.exceptions().into_iter().map(|it| surface.type_of(it)).sorted().dedup().collect_vec();
     // A throw that is no protocol failure may be just what the other interface allows for.
     let matters = verdicts[0] != verdicts[1]
         && (shift.may_be_alike || !failing.may_throw_like(other))
         && (!exceptions.is_empty() || verdicts.contains(&Prediction::Fails) && other.always_returns());
-    (matters && !is_deferred).then(|| Dispute { shift, step: trial.step.clone(), exceptions })
+    (matters && !is_deferred).then(|| Dispute {
+        shift,
+        step: trial.step.clone(),
+        exceptions,
+        message: failing.message(),
+        other_returns: other.always_returns(),
+    })
 }
 
 fn blind_spot(pair: &Pair, trial: &Trial<2>) -> Option<(Name, usize)> {

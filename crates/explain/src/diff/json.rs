@@ -19,7 +19,9 @@ struct File<'a> {
     new: &'a str,
     changes: Vec<Change<'a>>,
     compared: Vec<Compared<'a>>,
-    not_compared: &'a [String],
+    unchanged_classes: usize,
+    internal_protocols: usize,
+    not_compared: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -35,6 +37,7 @@ struct Change<'a> {
     after: Vec<String>,
     made_by: Vec<String>,
     exceptions: &'a [String],
+    exception_message: Option<&'a str>,
     example: Example<'a>,
 }
 
@@ -52,10 +55,20 @@ struct Compared<'a> {
 }
 
 pub fn json(comparison: &Comparison) -> String {
-    let Comparison { names: [old, new], changes, compared, gaps } = comparison;
+    let Comparison { names: [old, new], changes, compared, unchanged, internal, gaps } = comparison;
     let compared = compared.iter().map(|(protocol, bounds)| Compared { protocol, bounds });
     let changes = changes.iter().map(change).collect();
-    let file = File { format: FORMAT, old, new, changes, compared: compared.collect(), not_compared: gaps };
+    let not_compared = gaps.iter().map(ToString::to_string).collect();
+    let file = File {
+        format: FORMAT,
+        old,
+        new,
+        changes,
+        compared: compared.collect(),
+        unchanged_classes: *unchanged,
+        internal_protocols: *internal,
+        not_compared,
+    };
     serde_json::to_string_pretty(&file).expect("it has only strings as keys") + "\n"
 }
 
@@ -91,6 +104,7 @@ fn change(change: &change::Change) -> Change<'_> {
         after: triggers(false),
         made_by: triggers(true),
         exceptions: &change.witness().exceptions,
+        exception_message: change.witness().message.as_deref(),
         example: Example { java: change.example().java(), status, reason },
     }
 }

@@ -6,7 +6,8 @@ use jdpi_jvm::classpath::Name;
 use rustc_hash::FxHashMap;
 
 use super::change::{Change, Shift, Strength, Trigger, Witness};
-use super::explore::Finding;
+use super::doubt::{are_always_refused, closes_argument, has_unread_guard};
+use super::explore::{Dispute, Finding};
 use crate::example::{Cost, Prediction, Script, Step, Types};
 
 /// How many sequences are kept for each change, in case the first does not work on a JVM.
@@ -16,6 +17,7 @@ const MAX_WITNESSES: usize = 4;
 #[derive(Clone, Copy)]
 struct Case<'f, 'a> {
     cost: Cost,
+    shift: Shift,
     finding: &'f Finding<'a>,
     /// With its position in the offer.
     trigger: Option<(Trigger, usize)>,
@@ -26,8 +28,7 @@ struct Case<'f, 'a> {
 impl Case<'_, '_> {
     /// What the methods of one change have in common.
     fn cause(&self) -> (Shift, Name, Option<Trigger>) {
-        let dispute = &self.finding.dispute;
-        (dispute.shift, dispute.step.member().owner(), self.trigger.map(|(trigger, _)| trigger))
+        (self.shift, self.finding.dispute.step.member().owner(), self.trigger.map(|(trigger, _)| trigger))
     }
 
     /// Whether this case, which is about the same method and at least as strong, leaves `other` nothing to add.
@@ -78,6 +79,7 @@ fn cases<'f, 'a>(finding: &'f Finding<'a>) -> Vec<Case<'f, 'a>> {
         let start: Cost = prefix(finding, trigger).map(|step| step.cost()).sum();
         let case = move |(member, &method)| Case {
             cost: start + last.through(member).cost(),
+            shift: shift(finding, trigger, member),
             finding,
             trigger,
             method,
@@ -86,6 +88,18 @@ fn cases<'f, 'a>(finding: &'f Finding<'a>) -> Vec<Case<'f, 'a>> {
         methods.iter().enumerate().map(case)
     });
     cases.collect()
+}
+
+/// The finding's shift, with the doubts that depend on which methods are chosen.
+fn shift(finding: &Finding, trigger: Option<(Trigger, usize)>, member: usize) -> Shift {
+    let Dispute { shift, ref step, other_returns, .. } = finding.dispute;
+    let side = 1 - shift.failing();
+    let is_in_doubt = shift.strength() == Strength::Certain
+        && !other_returns
+        && (has_unread_guard(finding.libraries[side], step.offer[member].methods(side))
+            || are_always_refused(finding.libraries[1 - side], step.offer[member].methods(1 - side))
+            || closes_argument(finding.libraries[side], prefix(finding, trigger)));
+    Shift { may_be_alike: shift.may_be_alike || is_in_doubt, ..shift }
 }
 
 /// Each name in the trigger's offer, with the position of its plainest overload.
@@ -108,22 +122,49 @@ fn change(mut cases: Vec<Case>) -> Change {
     let methods = cases.iter().unique_by(|case| case.method);
     let triggers = cases.iter().unique_by(|case| case.trigger.map(|(trigger, _)| trigger));
     let witnesses = methods.clone().interleave(triggers.clone()).unique_by(|case| (case.method, case.trigger));
+    let witnesses = witnesses.take(MAX_WITNESSES).map(|case| witness(case, &steps(case)));
+    let is_sharp = Shift { may_be_alike: false, ..shift }.strength() == Strength::Certain;
     Change {
         shift,
         owner,
         methods: methods.map(|case| case.method).collect(),
         triggers: triggers.filter_map(|case| Some(case.trigger?.0)).collect(),
-        witnesses: witnesses.take(MAX_WITNESSES).map(witness).collect(),
+        witnesses: witnesses.sorted_by_key(|it| !it.scripts[shift.failing()].example.is_assured).collect(),
+        spares: if is_sharp { spares(&cases[0]) } else { Vec::new() },
     }
 }
 
-fn witness(&Case { finding, trigger, method, member, .. }: &Case) -> Witness {
+/// The sequence with other ways to make its first object, and each of these with other values.
+fn spares(case: &Case) -> Vec<Witness> {
+    let (steps, types) = (steps(case), case.finding.libraries.map(|library| library.types));
+    let makers = (0..steps[0].offer.len()).filter(|&at| steps[0].offer[at].name() == steps[0].member().name());
+    let (first, mut spares) = (steps[0].member().signature(), Vec::new());
+    // A sequence of one call is about just that overload.
+    for maker in makers.filter(|&at| steps.len() > 1 || steps[0].offer[at].signature() == first).take(MAX_WITNESSES) {
+        let steps = [&[steps[0].through(maker)], &steps[1..]].concat();
+        let plain = witness(case, &steps);
+        let varied = steps.iter().map(|step| step.with_other_values(types)).collect_vec();
+        let varied = plain.scripts[0].has_made_up_values.then(|| witness(case, &varied));
+        spares.extend((steps[0].member().signature() != first).then_some(plain).into_iter().chain(varied));
+    }
+    spares
+}
+
+fn steps(&Case { finding, trigger, member, .. }: &Case) -> Vec<Step<2>> {
+    prefix(finding, trigger).chain([finding.dispute.step.through(member)]).collect()
+}
+
+fn witness(&Case { finding, trigger, method, .. }: &Case, steps: &[Step<2>]) -> Witness {
     let dispute = &finding.dispute;
-    let steps = prefix(finding, trigger).chain([dispute.step.through(member)]).collect_vec();
     let script = |side: usize| {
         let is_certain = dispute.shift.verdicts[side] == Prediction::Fails;
-        Script::new(finding.libraries[side].types, side, &steps, &dispute.exceptions, is_certain)
+        Script::new(finding.libraries[side].types, side, steps, &dispute.exceptions, is_certain)
     };
-    let exceptions = dispute.exceptions.iter().map(|&exception| exception.to_owned()).collect();
-    Witness { trigger: trigger.map(|it| it.0), method, exceptions, scripts: [0, 1].map(script), is_refuted: false }
+    Witness {
+        trigger: trigger.map(|it| it.0),
+        method,
+        exceptions: dispute.exceptions.iter().map(|&exception| exception.to_owned()).collect(),
+        message: dispute.message.map(str::to_owned),
+        scripts: [0, 1].map(script),
+    }
 }

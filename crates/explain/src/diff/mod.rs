@@ -5,23 +5,30 @@
 
 mod change;
 mod confirm;
+mod doubt;
+mod edits;
 mod explore;
+mod gap;
 mod json;
 mod merge;
 mod pairing;
 mod stand_in;
+mod summary;
 mod text;
 
 use std::collections::BTreeSet;
 
 use change::Change;
 pub use change::Kind;
+pub use edits::{Edits, are_versions};
 use explore::Bound;
+use gap::Gap;
 use itertools::Itertools;
-use jdpi_dpi::{Dpi, Names};
-use jdpi_jvm::classpath::binary_name;
+use jdpi_dpi::rule::{EntryKind, MethodSignature};
+use jdpi_dpi::{Dpi, Glossary};
 pub use json::json;
-pub use text::text;
+use rayon::prelude::*;
+pub use text::{Detail, text};
 
 use crate::example::{ExampleGenerator, JvmError};
 
@@ -37,6 +44,34 @@ pub struct Version {
     pub skipped: Vec<(String, String)>,
     /// The roots of the groups that lost predicates or classes to the budget.
     pub coarse: Vec<String>,
+    /// How many public classes were not analysed, since their code is the same in both versions.
+    pub unchanged: usize,
+    /// The public classes that changed, and that the bundled spec which was chosen for the library does not track.
+    pub unspecified: Vec<String>,
+}
+
+impl Version {
+    /// With no interface yet.
+    pub fn new(name: String, generator: ExampleGenerator) -> Version {
+        let (dpis, stand_ins, skipped, coarse, unspecified) = Default::default();
+        Version { name, generator, dpis, stand_ins, skipped, coarse, unchanged: 0, unspecified }
+    }
+
+    /// Drops the own protocols of hidden classes that a group tracks. The rules of an iterator or a view are about its
+    /// maker, so by itself it has only guards that were not read.
+    pub fn leave_views_to_groups(&mut self) {
+        let groups = self.dpis.iter().filter(|dpi| !dpi.caveats.has_lone_objects);
+        let linked: BTreeSet<String> = groups.flat_map(stand_in::class_names).cloned().collect();
+        self.dpis.retain(|dpi| {
+            let is_needed = |method: &MethodSignature| match method.kind {
+                EntryKind::Instance(class) => {
+                    !(dpi.surface.hidden_classes.contains(&class) && linked.contains(&method.class))
+                }
+                EntryKind::Constructor | EntryKind::Static => false,
+            };
+            !dpi.caveats.has_lone_objects || dpi.signature.methods.values().any(is_needed)
+        });
+    }
 }
 
 pub struct Comparison {
@@ -45,8 +80,11 @@ pub struct Comparison {
     changes: Vec<Change>,
     /// The title of each pair of interfaces, and how far they were compared. Identical ones have no bound.
     compared: BTreeSet<(String, Vec<Bound>)>,
-    /// What was not compared, in a phrase each.
-    gaps: Vec<String>,
+    /// How many public classes were skipped.
+    unchanged: usize,
+    /// How many interfaces are about classes that clients are not meant to name, and that no public call makes.
+    internal: usize,
+    gaps: Vec<Gap>,
 }
 
 impl Comparison {
@@ -56,38 +94,47 @@ impl Comparison {
     }
 }
 
-/// The examples are run if the versions' generators have a JVM.
-pub fn compare(versions: [&Version; 2]) -> Result<Comparison, JvmError> {
+/// The examples are run if the versions' generators have a JVM. `begin` hears of each stage and its number of steps, and
+/// `step` of each step.
+pub fn compare(
+    versions: [&Version; 2],
+    begin: impl Fn(&str, usize),
+    step: impl Fn(&str) + Sync,
+) -> Result<Comparison, JvmError> {
+    let pairs = pairing::pairs(versions);
+    begin("comparisons", pairs.len());
+    let explorations = pairs.par_iter().with_max_len(1).map(|pair| {
+        let exploration = explore::explore(pair);
+        step(&title(pair.libraries[1].dpi));
+        exploration
+    });
     let (mut findings, mut compared, mut covered) = (Vec::new(), BTreeSet::new(), Vec::new());
     let mut blind_spots = BTreeSet::new();
-    for pair in pairing::pairs(versions) {
-        let Some(exploration) = explore::explore(&pair) else { continue };
+    for (pair, exploration) in pairs.iter().zip(explorations.collect::<Vec<_>>()) {
+        let Some(exploration) = exploration else { continue };
         findings.extend(exploration.findings);
         blind_spots.extend(exploration.blind_spots);
         compared.insert((title(pair.libraries[1].dpi), exploration.bounds));
         covered.extend(pair.libraries.map(|library| library.dpi));
     }
 
-    let mut gaps = Vec::new();
-    for (side, Version { name, dpis, skipped, coarse, .. }) in versions.into_iter().enumerate() {
-        let alone = dpis.iter().filter(|&dpi| dpi.has_failures() && !covered.iter().any(|&it| std::ptr::eq(it, dpi)));
-        let unseen = blind_spots.iter().filter(|&&(_, blind)| blind == side).map(|&(ty, _)| binary_name(ty));
-        let lists: [(&str, Vec<String>); 4] = [
-            ("groups that were skipped", skipped.iter().map(|(root, reason)| format!("{root}, as {reason}")).collect()),
-            ("parts of groups that were made coarser", coarse.clone()),
-            ("protocols with no counterpart", alone.map(title).unique().collect()),
-            ("objects that are not always tracked", unseen.collect()),
-        ];
-        let lists = lists.into_iter().filter(|(_, items)| !items.is_empty());
-        gaps.extend(lists.map(|(what, items)| format!("{what} in {name}: {}", items.join("; "))));
-    }
-
+    let (gaps, internal) = gap::gaps(versions, &covered, &blind_spots);
     let mut changes = merge::changes(&findings, versions[1].generator.types());
     confirm::confirm(&mut changes, versions)?;
     changes.sort_by_key(Change::kind);
-    Ok(Comparison { names: versions.map(|version| version.name.clone()), changes, compared, gaps })
+    let names = versions.map(|version| version.name.clone());
+    Ok(Comparison { names, changes, compared, unchanged: versions[1].unchanged, internal, gaps })
 }
 
+/// As `Cart and Iterator in shop`.
 fn title(dpi: &Dpi) -> String {
-    Names::new(&dpi.signature).title()
+    let (glossary, classes) = (Glossary::new(dpi), || dpi.signature.classes.keys());
+    let types = match &classes().map(|class| glossary.class(class)).unique().collect_vec()[..] {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        all => all.concat(),
+    };
+    match classes().next().and_then(|class| glossary.type_of(class).rsplit_once('.')) {
+        Some((package, _)) => format!("{types} in {package}"),
+        None => types,
+    }
 }

@@ -1,4 +1,4 @@
-//! Stand-ins: interfaces without predicates, for classes that have a protocol in just one version.
+//! Stand-ins: interfaces for classes that have a protocol in just one version.
 //!
 //! Discovery passes over a class in which it sees no check. That proves nothing, but an interface does.
 
@@ -12,15 +12,17 @@ use super::Version;
 
 impl Version {
     /// The spec of a stand-in for an interface of the other version, if this one has a class of it that it does not
-    /// track. There is none for a group that was skipped.
+    /// track in the same way. One for linked objects has no predicates. There is none for a group that was skipped.
     pub fn stand_in_spec(&self, other: &Dpi) -> Option<String> {
         let classes = self.generator.classes.as_ref()?;
         let class = |name: &str| classes.class(internal_name(name)).ok();
         let shared = class_names(other).filter(|name| class(name).is_some()).collect_vec();
-        let is_tracked = |name: &&String| self.dpis.iter().flat_map(class_names).contains(name);
+        let is_lone = other.caveats.has_lone_objects;
+        let akin = self.dpis.iter().filter(|it| it.caveats.has_lone_objects == is_lone);
+        let tracked = akin.flat_map(class_names).collect_vec();
         if !other.has_failures()
-            || shared.iter().all(is_tracked)
-            || self.skipped.iter().any(|(root, _)| shared.contains(&root))
+            || shared.iter().all(|name| tracked.contains(name))
+            || !is_lone && self.skipped.iter().any(|(root, _)| shared.contains(&root))
         {
             return None;
         }
@@ -32,17 +34,20 @@ impl Version {
                 && declared.is_some_and(|it| it.flags.is_public())
         };
         let factories = other.signature.methods.values().filter(is_factory);
-        let spec = json!({
+        let mut spec = json!({
             "format": 1,
-            "guess": false,
-            "discover": false,
             "classes": Map::from_iter(shared.iter().map(|&name| (name.clone(), json!({})))),
             "entries": factories.map(|it| format!("{}.{}{}", it.class, it.name, it.descriptor)).collect_vec(),
         });
+        if is_lone {
+            spec["analysis"] = json!("values");
+        } else {
+            (spec["guess"], spec["discover"]) = (json!(false), json!(false));
+        }
         Some(format!("{spec:#}"))
     }
 }
 
-fn class_names(dpi: &Dpi) -> impl Iterator<Item = &String> {
+pub(super) fn class_names(dpi: &Dpi) -> impl Iterator<Item = &String> {
     dpi.signature.classes.values().map(|class| &class.name)
 }

@@ -7,33 +7,42 @@ use jdpi_support::text::printable;
 
 use super::Comparison;
 use super::change::{Change, Kind, Trigger};
-use super::explore::Bound;
+use super::summary::summary;
 use crate::example::{Prediction, Status};
 
 /// How many methods of a list are named.
 const MAX_NAMED: usize = 5;
 
-pub fn text(comparison: &Comparison) -> String {
-    let changes = comparison.changes.iter().flat_map(|change| entry(change).into_iter().chain([String::new()]));
-    changes.chain(summary(comparison)).map(|line| format!("{}\n", printable(&line))).collect()
+/// How much is listed of what the comparison could not tell. The rest is counted in one line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    None,
+    PossibleBreaks,
+    All,
 }
 
-fn label(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Breaking => "breaking",
-        Kind::PossiblyBreaking => "possibly breaking",
-        Kind::Relaxed => "relaxed",
-        Kind::PossiblyRelaxed => "possibly relaxed",
+impl Detail {
+    pub(super) fn lists(self, kind: Kind) -> bool {
+        kind.is_certain() || self == Detail::All || (self, kind) == (Detail::PossibleBreaks, Kind::PossiblyBreaking)
     }
+}
+
+pub fn text(comparison: &Comparison, detail: Detail) -> String {
+    let listed = comparison.changes.iter().filter(|change| detail.lists(change.kind()));
+    let entries = listed.flat_map(|change| entry(change).into_iter().chain([String::new()]));
+    entries.chain(summary(comparison, detail)).map(|line| format!("{}\n", printable(&line))).collect()
 }
 
 fn entry(change: &Change) -> Vec<String> {
     let (witness, example) = (change.witness(), change.example());
-    let mut lines = vec![format!("{}: {}", label(change.kind()), headline(change))];
+    let mut lines = vec![format!("{}: {}", change.kind().label(), headline(change))];
+    lines.extend(witness.message.as_ref().map(|message| format!("  Message: \"{message}\"")));
+    // A JVM has run one sequence, and only a proof speaks for the others.
+    let also = if change.is_proved() || !change.kind().is_certain() { "Also" } else { "Possibly also" };
     let methods = change.methods.iter().filter(|&&method| method != witness.method).map(Name::to_string).collect_vec();
-    lines.extend((!methods.is_empty()).then(|| format!("  Also for: {}", shortened(&methods))));
+    lines.extend((!methods.is_empty()).then(|| format!("  {also} for: {}", shortened(&methods))));
     let triggers = change.triggers.iter().filter(|&&it| Some(it) != witness.trigger).map(trigger).collect_vec();
-    lines.extend((!triggers.is_empty()).then(|| format!("  Also {}: {}", relation(change), shortened(&triggers))));
+    lines.extend((!triggers.is_empty()).then(|| format!("  {also} {}: {}", relation(change), shortened(&triggers))));
     lines.push(match &example.status {
         Status::NotRun => "  Example, not run:".to_owned(),
         Status::Confirmed => "  Example, confirmed on a JVM:".to_owned(),
@@ -46,7 +55,11 @@ fn entry(change: &Change) -> Vec<String> {
 /// As "`ResultSet.next()` after `Statement.close` was safe, and now fails with SQLException".
 pub(super) fn headline(change: &Change) -> String {
     let witness = change.witness();
-    let after = witness.trigger.map(|it| format!(" {} `{}`", relation(change), trigger(&it))).unwrap_or_default();
+    let after = witness.trigger.map_or(String::new(), |it| match it.name.as_str() {
+        "<init>" if it.is_birth => format!(" on a new `{}`", simple_name(&it.owner)),
+        _ => format!(" {} `{}`", relation(change), trigger(&it)),
+    });
+    let is_confirmed = change.example().status == Status::Confirmed;
     let thrown = witness.exceptions.iter().map(|exception| simple_name(exception)).join(" or ");
     let with = |side| match thrown.as_str() {
         _ if side != change.shift.failing() => String::new(),
@@ -54,12 +67,14 @@ pub(super) fn headline(change: &Change) -> String {
         thrown => format!(" with {thrown}"),
     };
     let before = match change.shift.verdicts[0] {
+        _ if is_confirmed && !change.is_proved() => ["failed", "returned"][change.shift.failing()],
         Prediction::Safe => "was safe",
         Prediction::Untracked => "had no known rule",
         Prediction::MayFail => "could fail",
         Prediction::Fails => "failed",
     };
     let now = match change.shift.verdicts[1] {
+        _ if is_confirmed && !change.is_proved() => ["now returns", "now fails"][change.shift.failing()],
         Prediction::Safe => "is now safe",
         Prediction::Untracked => "now has no known rule",
         Prediction::MayFail if change.shift.failing() == 0 => "now may return",
@@ -67,10 +82,9 @@ pub(super) fn headline(change: &Change) -> String {
         Prediction::Fails => "now fails",
     };
     let proviso = match () {
+        () if is_confirmed => "",
         () if change.shift.is_conditional => ", if the calls before it return",
-        () if change.shift.may_be_alike && change.example().status != Status::Confirmed => {
-            ", unless it throws with both"
-        }
+        () if change.shift.may_be_alike => ", unless it throws with both",
         () => "",
     };
     format!("`{}`{after} {before}{}, and {now}{}{proviso}", member(change.owner, &witness.method), with(0), with(1))
@@ -97,35 +111,4 @@ fn shortened(items: &[String]) -> String {
         Some((named, rest @ [_, _, ..])) => format!("{} and {} more", named.join(", "), rest.len()),
         _ => items.join(", "),
     }
-}
-
-fn summary(comparison: &Comparison) -> Vec<String> {
-    let Comparison { names: [old, new], changes, compared, gaps } = comparison;
-    let is_partial = !gaps.is_empty() || compared.iter().flat_map(|(_, bounds)| bounds).any(|it| it.calls.is_some());
-    let counts =
-        changes.iter().map(Change::kind).dedup_with_count().map(|(count, kind)| format!("{count} {}", label(kind)));
-    let mut lines = vec![match counts.into_iter().join(", ").as_str() {
-        "" if is_partial => format!("No difference between {old} and {new} in what was compared."),
-        "" if compared.is_empty() => format!("No difference: no protocol was found in {old} or in {new}."),
-        "" => format!("No difference between the protocols of {old} and {new}."),
-        counts => format!("Changes from {old} to {new}: {counts}."),
-    }];
-    let protocols = |count| format!("{count} protocol{}", if count == 1 { "" } else { "s" });
-    let by_bounds = compared.iter().map(|(title, bounds)| (bounds, title)).into_group_map();
-    for (bounds, titles) in by_bounds.into_iter().sorted() {
-        let each = bounds.iter().map(|Bound { objects, calls }| match calls {
-            Some(calls) => format!("of up to {calls} calls on up to {objects} objects"),
-            None => format!("on up to {objects} objects"),
-        });
-        let sequences = format!("all sequences {}", each.format(", and "));
-        lines.push(if bounds.is_empty() {
-            format!("  Identical: {}.", protocols(titles.len()))
-        } else if bounds.iter().all(|bound| bound.calls.is_none()) {
-            format!("  Compared: {}, for {sequences}.", protocols(titles.len()))
-        } else {
-            format!("  Compared until the search hit its bound: {}, for {sequences}.", titles.iter().join("; "))
-        });
-    }
-    lines.extend(gaps.iter().map(|gap| format!("  Not compared: {gap}.")));
-    lines
 }

@@ -102,6 +102,17 @@ impl<'d> Reaction<'d> {
         self.failures.iter().map(|(_, failure)| failure.exception.as_str()).sorted().dedup().collect()
     }
 
+    /// Whether `other` has a throw that is no failure, and each of its own failures starts in a class that passes the test.
+    pub(crate) fn may_hide_in(&self, other: &Reaction, test: impl Fn(&str) -> bool) -> bool {
+        let passes = |failure: &Failure| failure.thrown_in.rsplit_once('.').is_some_and(|(class, _)| test(class));
+        other.throws && self.failures.iter().all(|(_, failure)| passes(failure))
+    }
+
+    /// The message of its protocol failures, if they all have the same.
+    pub(crate) fn message(&self) -> Option<&'d str> {
+        self.failures.iter().map(|(_, failure)| failure.message.as_deref()).all_equal_value().ok()?
+    }
+
     fn untracked(heap: HeapId) -> Self {
         Reaction { returns: vec![Return { answer: Answer::Anything, heap }], is_untracked: true, ..Self::default() }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use jdpi_dpi::rule::ClassId;
+use jdpi_dpi::rule::{ClassId, MethodId};
 use jdpi_jvm::classpath::{Name, Type, element_type, object_class};
 use jdpi_support::names::simple_name;
 
@@ -32,6 +32,15 @@ impl<const N: usize> Member<N> {
     /// As in a class file, so `<init>` for a constructor.
     pub(crate) fn name(&self) -> Name {
         self.0[N - 1].selector.name
+    }
+
+    pub(crate) fn parameters(&self) -> &[Type] {
+        &self.0[N - 1].selector.parameters
+    }
+
+    /// What it may run in one library.
+    pub(crate) fn methods(&self, library: usize) -> &[MethodId] {
+        &self.0[library].methods
     }
 
     /// As `add(int, Object)`.

@@ -127,6 +127,12 @@ impl<'a, const N: usize> Search<'a, N> {
         Some((id, trials))
     }
 
+    /// Whether a client makes its objects by the same calls in each library.
+    pub(crate) fn shares_roots(&self) -> bool {
+        let mut members = self.roots.iter().flat_map(|offer| offer.iter());
+        members.all(|member| member.0.iter().map(|form| (form.owner, &form.selector)).all_equal())
+    }
+
     pub(crate) fn cost(&self, id: StateId) -> Cost {
         self.states[id.0].cost
     }

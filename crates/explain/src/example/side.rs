@@ -183,7 +183,11 @@ impl<'a> Side<'a> {
         let (arguments, is_sampled) = self.supply.arguments(&selector);
         let tracked = methods.iter().flat_map(|&method| &self.library.dpi.signature.methods[method].parameters);
         let plain = arguments.iter().enumerate().filter(|(index, _)| !tracked.clone().any(|it| it.index == *index));
-        let receiver = if let Some(Callee::Method(receiver, _)) = &callee { supply::price(receiver) } else { 0 };
+        // A receiver is made by a call of its own, and nothing says that it is ready for this one.
+        let receiver = match &callee {
+            Some(Callee::Method(receiver, _)) => cost::CALL + supply::price(receiver),
+            _ => 0,
+        };
         let cost = cost::CALL
             + cost::obscurity(&selector.name, is_sampled)
             + receiver

@@ -5,6 +5,8 @@ use itertools::Itertools;
 use super::cost::{self, Cost};
 use super::machine::{Answer, Argument, Operands, Reaction};
 use super::menu::{Member, Offer};
+use super::supply;
+use super::types::Types;
 
 /// What the rest of a sequence takes a call's result to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +89,17 @@ impl<const N: usize> Step<N> {
     /// The same step with another method of its offer.
     pub(crate) fn through(&self, member: usize) -> Self {
         Step { member, ..self.clone() }
+    }
+
+    /// The same step with other values for the arguments that were made up.
+    pub(crate) fn with_other_values(&self, types: [Types; N]) -> Self {
+        let mut forms = self.member().0.clone();
+        for (form, types) in forms.iter_mut().zip(types).filter(|(form, _)| !form.is_sample) {
+            for (argument, &ty) in form.arguments.iter_mut().zip(&form.selector.parameters) {
+                *argument = supply::alternative(types, ty, argument);
+            }
+        }
+        Step { offer: Offer::from([Member(forms)]), member: 0, ..self.clone() }
     }
 
     pub(crate) fn member(&self) -> &Member<N> {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{Class, Method, Name, Type, object_class};
+use jdpi_jvm::classpath::{Class, Method, MethodRef, Name, Type, object_class};
 use jdpi_spec::SpecSource;
 
 use super::cost::{self, Cost};
@@ -110,6 +110,24 @@ impl<'a> Supply<'a> {
 
 pub(super) fn callee(class: Name, name: Name) -> Callee {
     if name == "<init>" { Callee::New(class) } else { Callee::Static(class, name) }
+}
+
+/// A second choice for an argument: one for zero, and for an abstract type a subclass whose methods do nothing.
+pub(super) fn alternative(types: Types, ty: Type, first: &Expr) -> Expr {
+    let can_be_extended = |class: &Class| {
+        let plain = MethodRef { class: class.name, name: "<init>".into(), descriptor: "()V".into() };
+        let has_plain = class.method(plain.name, plain.descriptor).is_some() && !types.is_hidden(plain);
+        class.flags.is_abstract() && types.is_public(class.name) && (has_plain || class.flags.is_interface())
+    };
+    match (first, ty) {
+        (&Expr::Number(ty, 0), _) => Expr::Number(ty, 1),
+        (Expr::Call(..) | Expr::Missing(_), Type::Reference(class))
+            if types.class(class).is_some_and(can_be_extended) =>
+        {
+            Expr::Call(Callee::New(class), Vec::new())
+        }
+        _ => first.clone(),
+    }
 }
 
 /// How much an argument burdens the reader.

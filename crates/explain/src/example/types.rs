@@ -5,6 +5,7 @@
 
 use jdpi_dpi::rule::MethodSignature;
 use jdpi_jvm::classpath::{Class, ClassPath, Method, MethodRef, Name, Type, internal_name};
+use jdpi_jvm::conventions::is_api;
 
 /// A method's name and parameters: what a Java call selects it by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -43,8 +44,13 @@ impl<'a> Types<'a> {
         self.0?.class(name).ok()
     }
 
+    /// Whether clients are meant to name it.
     pub(crate) fn is_public(self, name: Name) -> bool {
-        self.class(name).is_none_or(|class| class.inner_flags.unwrap_or(class.flags).is_public())
+        self.0.is_none_or(|classes| is_api(classes, name))
+    }
+
+    pub(crate) fn is_in_jdk(self, name: Name) -> bool {
+        self.0.is_some_and(|classes| classes.in_jdk(name))
     }
 
     /// Whether it is known that a client cannot call a constructor or a factory. It can extend an abstract class.

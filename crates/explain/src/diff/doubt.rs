@@ -1,0 +1,39 @@
+//! Why a call that an interface calls safe may still throw, just as it does with the other library.
+//!
+//! A step between "safe" and "fails" is then only a possible change, until a JVM has shown it.
+
+use jdpi_dpi::rule::MethodId;
+use jdpi_jvm::classpath::{Type, internal_name};
+
+use crate::example::{Library, Reaction, Step};
+
+/// The JDK's guards are the same for both libraries, and the protocol of a single class has one only where it could
+/// follow the JDK's object.
+pub(super) fn may_miss_jdk_guard(Library { dpi, types }: Library, safe: &Reaction, failing: &Reaction) -> bool {
+    let is_in_jdk = |class: &str| types.is_in_jdk(internal_name(class));
+    dpi.caveats.has_lone_objects && !is_in_jdk(&dpi.spec.name) && failing.may_hide_in(safe, is_in_jdk)
+}
+
+/// Whether one of these methods runs code whose guards were not followed.
+pub(super) fn has_unread_guard(Library { dpi, .. }: Library, methods: &[MethodId]) -> bool {
+    methods.iter().map(|&id| &dpi.signature.methods[id]).any(|method| {
+        let mut guards = dpi.caveats.unread_guards.iter();
+        guards.any(|it| (&it.class, &it.name, &it.descriptor) == (&method.class, &method.name, &method.descriptor))
+    })
+}
+
+/// Whether these methods return in no state. No guard of the state then sets the libraries apart, and the other one may
+/// refuse them too, in code that was not followed.
+pub(super) fn are_always_refused(Library { dpi, .. }: Library, methods: &[MethodId]) -> bool {
+    let mut returning = dpi.transitions.calls.iter().filter(|row| row.returns());
+    !returning.any(|row| methods.iter().any(|method| row.methods.contains(method)))
+}
+
+/// Whether a sequence passes a resource and then closes something. A wrapper passes that on, and whether it then
+/// refuses a call is up to the resource.
+pub(super) fn closes_argument(Library { types, .. }: Library, steps: impl Iterator<Item = Step<2>>) -> bool {
+    let is_resource =
+        |&ty: &Type| matches!(ty, Type::Reference(it) if types.is_subtype(it, "java/lang/AutoCloseable".into()));
+    let mut rest = steps.skip_while(|step| !step.member().parameters().iter().any(is_resource));
+    rest.any(|step| step.member().name() == "close")
+}
