@@ -93,7 +93,9 @@ fn clause(entry: &Entry, state: &State, is_sure: bool) -> Option<String> {
         Term::Answer(test, answer) => format!("{} {is} {answer}", entry.call_on(state, test)),
         Term::Called(methods, true) => {
             let calls = methods.iter().map(|it| format!("`{it}()`")).join(" or ");
-            format!("{calls} {} been called on {object}", if is_sure { "has" } else { "may have" })
+            // A method of another object has its type before it.
+            let on = if methods.iter().any(|it| it.contains('.')) { "for" } else { "on" };
+            format!("{calls} {} been called {on} {object}", if is_sure { "has" } else { "may have" })
         }
         term => format!("{object} {}", term.verb(is_sure)),
     })

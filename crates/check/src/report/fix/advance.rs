@@ -14,6 +14,9 @@ use crate::report::excerpt::{Shown, is_word};
 
 pub(super) fn first(entry: &Entry, code: &Code, classes: &ClassPath) -> Option<Fix> {
     let Entry { finding, call: location, cause, .. } = entry;
+    if finding.level != Level::Error || !cause.is_empty() {
+        return None;
+    }
     let (call, excerpt) = (code.call(location.site)?, location.excerpt.as_ref().filter(|it| it.shows == Shown::Call)?);
     let maker = code.maker(call.receiver.filter(|&it| code.is_local(it))?, call.at)?;
     let name = excerpt
@@ -22,9 +25,7 @@ pub(super) fn first(entry: &Entry, code: &Code, classes: &ClassPath) -> Option<F
     let java = Java::new(&location.file);
     let line = java.line(location.line?);
     let start = java.skip_blanks(line.start);
-    let is_sure = finding.level == Level::Error
-        && cause.is_empty()
-        && is_never_advanced(code, maker, call)
+    let is_sure = is_never_advanced(code, maker, call)
         && is_first_on_its_line(code, maker, call)
         && java.after(line.start + excerpt.span.start, &[name, ".", &call.site.callee.name, "("]).is_some()
         && java.starts_statement(start);
