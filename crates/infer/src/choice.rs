@@ -3,7 +3,7 @@
 //! The value analysis reads more guards, and the symbolic one has the rules that link objects.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{Exit, Mappings, Object};
+use jdpi_dpi::rule::{Exit, Mappings, Object, ObjectMapping, Returned, Target};
 use jdpi_dpi::{Dpi, Hazard, Rows};
 use jdpi_jvm::classpath::{ClassPath, Name, binary_name};
 use jdpi_jvm::conventions::Convention;
@@ -69,7 +69,7 @@ pub(crate) fn only_owns(linked: &Dpi, covered: &FxHashSet<Name>, classes: &Class
     !known.is_empty() && matches!(&own[..], [class] if is_plain(class))
 }
 
-/// Whether a group has a class only as an argument of its root: only clients make such objects, and no link decides
+/// Whether a group has a class only as an argument of its root: the root hands out no such object, and no link decides
 /// a call on one. The group knows only as much of their state as the root needs.
 fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
     let class = binary_name(protocol.class);
@@ -78,9 +78,13 @@ fn borrows(linked: &Dpi, protocol: &Protocol, classes: &ClassPath) -> bool {
     });
     let mut by_link = linked.failing_calls().filter(|row| row.objects.len() > 1).flat_map(|row| &row.methods);
     let is_product = linked.transitions.calls.iter().any(|row| {
-        let mut new = row.outcomes.iter().flat_map(|it| &it.after[row.objects.len()..]);
-        linked.signature.methods[row.methods[0]].class != class
-            && new.any(|it| linked.signature.classes[it.label.class].name == class)
+        let gives_one = |outcome: &ObjectMapping| match outcome.exit {
+            Exit::Returns(Returned::Reference(Target::Object(at))) => {
+                linked.signature.classes[outcome.after[at].label.class].name == class
+            }
+            _ => false,
+        };
+        linked.signature.methods[row.methods[0]].class == linked.spec.name && row.outcomes.iter().any(gives_one)
     });
     is_made
         && !is_product

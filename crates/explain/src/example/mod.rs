@@ -52,7 +52,7 @@ pub struct Example {
     pub(crate) lines: Vec<Line>,
     /// Whether the interface says that the last call must fail, and not just that it may.
     pub(crate) is_certain: bool,
-    /// Whether it also says that each earlier call returns what is shown, and no argument is missing.
+    /// Whether it also says that each earlier call returns what is shown, and each argument is fit for use.
     pub(crate) is_assured: bool,
     pub status: Status,
 }

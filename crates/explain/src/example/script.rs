@@ -44,7 +44,7 @@ impl Script {
                 steps[..index].iter().filter(|earlier| earlier.member().name() == step.member().name()).count();
             writer.printer.letter = ('a'..='z').nth(repeats).unwrap_or('z');
             let (call, missing) = writer.call(form, step);
-            is_incomplete |= missing.is_some();
+            is_incomplete |= missing.is_some() || passes_blank_object(types, form, step);
             let declaration = (step.sight == Sight::Kept).then(|| writer.declare(form, at, &steps[index + 1..]));
             let result = match step.sight {
                 Sight::Boolean(true) => Some("true"),
@@ -75,6 +75,16 @@ impl Script {
             exceptions: exceptions.iter().map(|&it| it.to_owned()).collect(),
         }
     }
+}
+
+/// Whether it passes an object of the library that nothing has set up, as a new configuration is. Most are refused.
+fn passes_blank_object<const N: usize>(types: Types, form: &CallSyntax, step: &Step<N>) -> bool {
+    let is_blank = |argument: &Expr| match argument {
+        Expr::Call(Callee::New(class) | Callee::Static(class, _), _) => types.0.is_some_and(|it| !it.in_jdk(*class)),
+        _ => false,
+    };
+    let is_given = |index| step.operands.arguments.iter().any(|&(at, it)| at == index && it != Argument::Foreign);
+    form.arguments.iter().enumerate().any(|(index, argument)| is_blank(argument) && !is_given(index))
 }
 
 fn makes_up_values<const N: usize>(form: &CallSyntax, step: &Step<N>) -> bool {

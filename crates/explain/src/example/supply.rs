@@ -77,6 +77,9 @@ impl<'a> Supply<'a> {
         if takes_literal(ty) {
             return Expr::Letter;
         }
+        if name == "java/lang/Class" {
+            return Expr::Class;
+        }
         if name.starts_with('[') {
             return Expr::Array(name);
         }

@@ -22,6 +22,8 @@ pub(super) enum Expr {
     Text(String),
     /// Any short text.
     Letter,
+    /// Any class.
+    Class,
     /// The value of an environment variable.
     Environment(String),
     Null(Name),
@@ -127,6 +129,7 @@ impl<'a> Printer<'a> {
             Expr::Letter => quoted(&self.letter.to_string()),
             Expr::Environment(name) => format!("{}.getenv({})", self.class("java/lang/System".into()), quoted(name)),
             Expr::Null(class) | Expr::Missing(class) => format!("({}) null", self.class(*class)),
+            Expr::Class => "String.class".to_owned(),
             Expr::Variable(name) => identifier(name),
             Expr::Cast(class, operand) => format!("(({}) {})", self.class(*class), self.expr(operand)),
             Expr::Constant(class, name) => format!("{}.{}", self.class(*class), identifier(name)),
