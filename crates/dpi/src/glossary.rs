@@ -219,6 +219,8 @@ impl<'d> Glossary<'d> {
             (1..=MOST_CALLS, _) => Some(sure),
             (0, 1..=MOST_CALLS) => Some(unsure),
             (0, _) => None,
+            // One of many causes would mislead where the library has its own words for the state.
+            _ if self.rows.fatal_hazards().contains(&state) && self.message(state).is_some() => None,
             _ => Some(sure[..1].to_vec()),
         }
     }

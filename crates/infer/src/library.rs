@@ -14,7 +14,7 @@ use crate::groups::{Group, infer_groups};
 use crate::lone::Lone;
 use crate::supply::Provenance;
 
-const MAX_ALIKE: usize = 16;
+const MAX_ALIKE: usize = 4;
 
 /// Hears how far a long job is.
 pub trait Progress: Sync {
@@ -62,7 +62,7 @@ fn linked_groups(
     progress: &dyn Progress,
 ) -> Vec<Group> {
     let proposals = Discovery::new(classes, cfas).linked_proposals(selected);
-    let (proposals, alike) = distinct(proposals);
+    let (proposals, alike) = distinct(classes, proposals);
     let mut linked = infer_groups(classes, cfas, &proposals, has_time, progress);
     linked.retain(|group| group.interface().is_none_or(links_objects));
     linked.extend(alike.iter().map(|proposal| Group {
@@ -73,13 +73,17 @@ fn linked_groups(
     linked
 }
 
-/// Of the many groups of generated code that differ only in their root, a few show the rules that link objects. The other
+/// Of the many groups of generated code whose guards are all in the same other classes, a few show the rules that link objects. The other
 /// roots keep their own protocols.
-fn distinct(proposals: Vec<Proposal>) -> (Vec<Proposal>, Vec<Proposal>) {
+fn distinct(classes: &ClassPath, proposals: Vec<Proposal>) -> (Vec<Proposal>, Vec<Proposal>) {
     let mut counts: FxHashMap<Vec<Name>, usize> = FxHashMap::default();
     proposals.into_iter().partition(|proposal| {
-        let guarded = proposal.guarded.iter().filter(|it| it.method.class != proposal.root());
-        let count = counts.entry(guarded.map(|it| it.method.class).sorted().dedup().collect()).or_default();
+        let host = |class| classes.class(class).ok().and_then(|it| it.nest_host).unwrap_or(class);
+        let declaring =
+            proposal.guarded.iter().filter_map(|it| classes.resolve_method(it.method)).map(|it| it.reference.class);
+        let foreign = declaring.filter(|&it| host(it) != host(proposal.root())).sorted().dedup().collect_vec();
+        let is_own = foreign.is_empty() || classes.in_jdk(proposal.root());
+        let count = counts.entry(if is_own { vec![proposal.root()] } else { foreign }).or_default();
         *count += 1;
         *count <= MAX_ALIKE
     })

@@ -23,7 +23,12 @@ impl<'a> Entries<'a> {
     /// `called` are the methods that count as public though they are not.
     pub(crate) fn of(machine: &mut Machine<'a>, class: &'a Class, called: &[MethodRef]) -> Entries<'a> {
         let classes = machine.classes;
-        let public = classes.public_methods(class.name).into_iter().filter(|it| it.reference.class != object_class());
+        // `equals`, `hashCode` and `toString` are assumed neither to fail nor to change a state.
+        let is_objects = |it: &Method| {
+            let declared = classes.resolve_method(MethodRef { class: object_class(), ..it.reference });
+            declared.is_some_and(|it| it.flags.is_public())
+        };
+        let public = classes.public_methods(class.name).into_iter().filter(|it| !is_objects(it));
         let called =
             called.iter().filter_map(|&it| classes.resolve_method(it)).filter(|it| it.reference.name != "<init>");
         let methods = public.chain(called).unique_by(|it| it.reference).collect_vec();

@@ -43,8 +43,11 @@ impl<'a> Contents<'a> {
             overview.protocols.iter().partition(|(dpi, _)| is_internal || !has_public || dpi.is_public());
         let is_named = |class: &str| is_internal || classes.is_none_or(|it| is_api(it, internal_name(class)));
 
-        let unlinked = overview.unlinked.iter().filter(|(root, _)| is_named(root)).map(|(root, reason)| {
-            text![name(root, view), format!(": its links to other objects were not followed, as {reason}")]
+        let unlinked = overview.unlinked.iter().filter(|(root, _)| is_named(root));
+        let by_reason = unlinked.map(|&(root, reason)| (reason, root)).into_group_map().into_iter().sorted();
+        let unlinked = by_reason.map(|(reason, roots)| {
+            let names = series(roots.into_iter().map(|root| name(root, view)), "and");
+            text![format!("Links to other objects were not followed, as {reason}: "), names]
         });
         let coarse = shown.iter().filter(|(dpi, is_coarse)| *is_coarse && is_named(&dpi.spec.name));
         let coarse = coarse.map(|(dpi, _)| text![name(&dpi.spec.name, view), ": some of its state was not followed"]);

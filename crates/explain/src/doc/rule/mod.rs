@@ -42,6 +42,7 @@ impl<'a> NamedRule<'a> {
         let is_wanted = |rule: &NamedRule| match rule.term {
             _ if !is_lone => true,
             None => true,
+            Some(Term::Called(_, true)) if !rule.has_sure_cause() => false,
             Some(Term::Quality(..) | Term::Answer(..) | Term::Called(_, true)) => {
                 rule.pitfall.is_sure() && !found.iter().any(|it| it.hazards.iter().any(|it| rule.hazards.contains(it)))
             }
@@ -169,6 +170,11 @@ impl<'a> NamedRule<'a> {
             Some(_) if is_accident => 2,
             Some(_) => MANY + 2 * sure + unsure,
         }
+    }
+
+    /// Without one, its state may be a mere artefact of the analysis.
+    fn has_sure_cause(&self) -> bool {
+        self.pitfall.danger.iter().flat_map(|it| it.causes.keys()).any(|(strength, _)| *strength == Strength::Sure)
     }
 
     /// Whether one of a call's objects is in its state.
