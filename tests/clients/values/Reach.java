@@ -36,7 +36,7 @@ public final class Reach {
 
     static void aHandleIsNeverNull() {
         Store store = new Store();
-        try (Store.Lease first = store.lease()) { }
+        try (Store.Lease first = store.lease()) { first.hashCode(); }
         store.lease(); // note: reach-store-busy
     }
 }
