@@ -161,7 +161,8 @@ impl<'d> Glossary<'d> {
         let moves = dpi.transitions.broadcasts.values().flat_map(|it| &it.moves);
         let enters =
             |before: &Object, after: &Object| hazard.opposite().is_in(before.label) && hazard.is_in(after.label);
-        let is_remote = moves.into_iter().any(|it| it.destinations.iter().any(|to| enters(&it.view[0], &to[0])));
+        let is_remote = moves.clone().any(|it| it.destinations.iter().any(|to| enters(&it.view[0], &to[0])))
+            && !moves.into_iter().any(|it| it.destinations.iter().any(|to| enters(&to[0], &it.view[0])));
         let is_own = self.rows.methods_of(hazard.class).any(|method| {
             self.steps(method, hazard).next().is_some() && self.steps(method, hazard).all(|enters| enters)
         });

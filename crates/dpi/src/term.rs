@@ -40,7 +40,7 @@ impl Term {
 
     /// For a heading or a picture: `closed`, ``before `next()` ``.
     pub fn label(&self) -> String {
-        match self {
+        match &self.inert() {
             Term::Quality(word, holds) => format!("{}{word}", not(*holds)),
             Term::Answer(test, answer) => format!("`{test}()` is {answer}"),
             Term::Called(methods, true) => format!("after {}", calls(methods)),
@@ -59,7 +59,7 @@ impl Term {
 
     /// What follows the object in a sentence: `is closed`, or `may be closed` unless that `is_sure`.
     pub fn verb(&self, is_sure: bool) -> String {
-        let ([sure, unsure], rest) = match self {
+        let ([sure, unsure], rest) = match &self.inert() {
             Term::Quality(word, true) => (["is", "may be"], word.clone()),
             Term::Quality(word, false) => (["is not", "may not be"], word.clone()),
             Term::Answer(test, answer) => (["returns", "may return"], format!("{answer} from `{test}()`")),
@@ -89,6 +89,22 @@ impl Term {
             Term::Stale(_, false) | Term::Message(_, false) | Term::Unnamed(_) => format!("{ty} wrong state"),
         };
         crate::rule::slug(&name)
+    }
+
+    /// Without the backticks that a class file may have in a name or a message, which would end its code early.
+    fn inert(&self) -> Term {
+        let mut term = self.clone();
+        let texts = match &mut term {
+            Term::Quality(text, _)
+            | Term::Answer(text, _)
+            | Term::Stale(text, _)
+            | Term::Message(text, _)
+            | Term::Predicate(text, _) => std::slice::from_mut(text),
+            Term::Called(methods, _) => methods,
+            Term::New(_) | Term::Unnamed(_) => &mut [],
+        };
+        texts.iter_mut().for_each(|text| *text = text.replace('`', "'"));
+        term
     }
 
     pub fn opposite(mut self) -> Term {

@@ -30,7 +30,7 @@ fn several_specs_share_a_site_and_their_examples_are_confirmed() {
     let (files, messages) = site(|doc| doc.arg(&*FIXTURES).args(specs).arg("--confirm"));
     assert_eq!(protocols(&files), ["set", "viewer"]);
     assert!(messages.contains("5 of 5 examples are confirmed"), "{messages}");
-    assert_eq!(files["set_rules.html"].matches("Confirmed on a JVM").count(), 3);
+    assert_eq!(files["set_rules.html"].matches("Confirmed on a JVM").count(), 4);
 }
 
 #[test]

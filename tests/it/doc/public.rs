@@ -1,7 +1,7 @@
-//! A default site names nothing private, and its examples do on a JVM what it says.
+//! A default site and a finding name nothing private, and a site's examples do on a JVM what it says.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use jdpi_jvm::classpath::{ClassPath, Name};
@@ -13,13 +13,13 @@ use tempfile::TempDir;
 use super::{Files, between, doc, read};
 use crate::support::JDK17;
 use crate::support::java::java;
-use crate::support::run::Run;
+use crate::support::run::{Run, jdpi};
 
 /// The Markdown of a library, of which the first JAR has the rules.
 fn pages(jars: &[PathBuf], options: &[&str]) -> Files {
-    let (folder, mut command) = (TempDir::new().unwrap(), None);
-    let command = command.insert(doc(folder.path())).args(["--format", "markdown"]).args(options).args(jars.first());
-    jars.iter().skip(1).fold(command, |command, jar| command.arg("--classpath").arg(jar)).exits_with(0);
+    let folder = TempDir::new().unwrap();
+    let class_path = jars.iter().skip(1).flat_map(|jar| [Path::new("--classpath"), jar]);
+    doc(folder.path()).args(["--format", "markdown"]).args(options).args(jars.first()).args(class_path).exits_with(0);
     read(folder.path())
 }
 
@@ -147,4 +147,31 @@ fn slow_the_site_of_a_pool_is_in_public_terms() {
 #[test]
 fn slow_the_site_of_a_driver_is_in_public_terms() {
     assert_site_is_public("com.h2database:h2:2.2.224", &["ResultSet: closed"]);
+}
+
+/// A finding may name what the program itself does, so its own names are left aside.
+#[test]
+fn slow_findings_in_real_programs_name_nothing_private_of_the_jdk() {
+    let classes = ClassPath::open(&[], &[], &JDK17).unwrap();
+    let packages =
+        ["util", "util.concurrent", "util.regex", "util.stream", "io"].map(|it| classes.package(&format!("java.{it}")));
+    let mut private = private_names(&classes, packages.concat());
+    assert!(private.contains("Itr") && private.contains("modCount"));
+    private.extend(["sync", "mover", "removable"].map(str::to_owned));
+    for program in
+        ["org.apache.maven:maven-core:3.9.9", "com.h2database:h2:2.3.232", "com.google.guava:guava:33.4.0-jre"]
+    {
+        let report =
+            jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", program]).exits_with(0).out;
+        let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+        let findings = report["findings"].as_array().unwrap();
+        assert!(findings.len() > 100);
+        for finding in findings {
+            let text = ["message", "help"].map(|key| finding[key].as_str().unwrap_or_default()).join(" ");
+            let prose = text.split('`').step_by(2).join(" ").split('"').step_by(2).join(" ");
+            let own = finding["call"].to_string();
+            let found = names_in(&prose).into_iter().find(|it| private.contains(it) && !own.contains(it));
+            assert_eq!(found, None, "{text}");
+        }
+    }
 }

@@ -105,7 +105,13 @@ fn rules_follow_references() {
     let viewer = markdown(&samples::of(toys::viewer_and_label()), "README.md");
     assert_has(&viewer, &["the Viewer's earlier Label is `disposed`. `Viewer.set`, `done` and `run` then throw"]);
     let jdbc = markdown(&samples::of(toys::jdbc(Jdbc::PAPER)), "README.md");
-    assert_has(&jdbc, &["every ResultSet of that Connection is `closed`", "`Statement.executeQuery` on its Statement"]);
+    assert_has(
+        &jdbc,
+        &[
+            "every ResultSet of that Connection is `closed`",
+            "after `executeQuery` on its Statement, and after `close` on its Statement",
+        ],
+    );
 }
 
 #[test]

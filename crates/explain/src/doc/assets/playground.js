@@ -232,9 +232,10 @@
             MODEL.classes[type].dangers.flatMap(({ predicate, value, title }) => {
                 const bit = 1 << predicate;
                 const within = heaps.filter((heap) => Boolean(heap[id][1] & bit) === value);
-                const flipped = within.map((heap) => heap.with(id, heap[id].with(1, (heap[id][1] ^ bit) >>> 0)));
+                const flip = (/** @type {Instance} */ [own, bits, ...links]) => [own, (bits ^ bit) >>> 0, ...links];
+                const flipped = within.map((heap) => heap.map((object, at) => (at === id ? flip(object) : object)));
                 const otherwise = machine.foresee(flipped, call);
-                const matters = otherwise.returns !== thrown.returns || `${otherwise.exceptions}` !== `${thrown.exceptions}`;
+                const matters = JSON.stringify(otherwise) !== JSON.stringify(thrown);
                 return within.length > 0 && matters ? [title] : [];
             }),
         );
