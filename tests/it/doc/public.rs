@@ -154,7 +154,7 @@ fn slow_the_site_of_a_driver_is_in_public_terms() {
 fn slow_findings_in_real_programs_name_nothing_private_of_the_jdk() {
     let classes = ClassPath::open(&[], &[], &JDK17).unwrap();
     let packages =
-        ["util", "util.concurrent", "util.regex", "util.stream", "io"].map(|it| classes.package(&format!("java.{it}")));
+        ["util", "util/concurrent", "util/regex", "util/stream", "io"].map(|it| classes.package(&format!("java/{it}")));
     let mut private = private_names(&classes, packages.concat());
     assert!(private.contains("Itr") && private.contains("modCount"));
     private.extend(["sync", "mover", "removable"].map(str::to_owned));

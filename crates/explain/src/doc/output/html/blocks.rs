@@ -51,7 +51,14 @@ fn rule(card: &RuleCard) -> Markup {
         }
         .body {
             div { p { (text(gist)) } p.aside { (text(&card.remarks)) } }
-            @if !card.examples.is_empty() { .examples { @for it in &card.examples { (example(it)) } } }
+            @if let Some((first, others)) = card.examples.split_first() {
+                .examples {
+                    (example(first))
+                    @if !others.is_empty() {
+                        details { summary { "Examples of its other causes" } @for it in others { (example(it)) } }
+                    }
+                }
+            }
         }
         details {
             summary { "All calls" }
@@ -66,7 +73,9 @@ fn example(example: &Example) -> Markup {
     html! {
         .example {
             pre tabindex="0" { code {
-                @for import in &example.imports { span.line.comment { "import " (import) ";\n" } }
+                @if !example.imports.is_empty() {
+                    span.line.comment { (example.imports.iter().map(|it| format!("import {it};")).join(" ")) "\n" }
+                }
                 @for (index, line) in example.lines.iter().enumerate() {
                     span.line.fails[index == last] {
                         (line.code) @if let Some(comment) = &line.comment { " " span.comment { "// " (comment) } } "\n"
