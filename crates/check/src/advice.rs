@@ -91,7 +91,7 @@ impl Case<'_> {
         let owner = self.protocol.dpi.signature.predicate_owner(self.kind.class, self.hazard.predicate);
         let name = internal_name(&self.protocol.dpi.signature.classes[owner].name);
         let is_named = self.protocols.classes.is_input(name) && !name.ends_with(|it: char| it.is_ascii_digit());
-        if is_named { simple_name(&name) } else { self.protocol.glossary.class(owner) }
+        if is_named { simple_name(&name) } else { self.protocol.glossary.subject(self.hazard) }
     }
 
     fn holder(&self) -> Holder {

@@ -60,9 +60,12 @@ impl<'d> Glossary<'d> {
         !self.rows.dpi.surface.hidden_methods.contains(&method)
     }
 
-    /// The type that a rule is about. A subclass shares the rules of the class whose predicate it has.
+    /// The type that a rule is about. A subclass shares the rules of the class whose predicate it has, if that has a public type.
     pub fn subject(&self, hazard: Hazard) -> String {
-        self.class(self.rows.dpi.signature.predicate_owner(hazard.class, hazard.predicate))
+        let (dpi, owner) = (self.rows.dpi, self.rows.dpi.signature.predicate_owner(hazard.class, hazard.predicate));
+        let is_nameless =
+            dpi.surface.hidden_classes.contains(&owner) && self.type_of(owner) == dpi.signature.classes[owner].name;
+        self.class(if is_nameless && !self.is_internal { hazard.class } else { owner })
     }
 
     /// What a user calls the rule that calls fail with a hazard. Unlike its [id](crate::rule::Signature::rule_id), it is the
