@@ -180,12 +180,7 @@ impl<'d> Glossary<'d> {
     /// A state that the calls of another object lead into, by the plainest of those.
     fn by_others(&self, hazard: Hazard) -> Option<Term> {
         let dpi = self.rows.dpi;
-        let enters = |(before, after): (&Object, &Object)| !hazard.is_in(before.label) && hazard.is_in(after.label);
-        let rows = dpi
-            .transitions
-            .calls
-            .iter()
-            .filter(|row| row.outcomes.iter().any(|it| row.objects.iter().zip(&it.after).skip(1).any(enters)));
+        let rows = dpi.transitions.calls.iter().filter(|row| hazard.befalls_another(row));
         let methods =
             rows.flat_map(|row| &row.methods).filter(|&&it| self.is_public(it)).map(|&it| &dpi.signature.methods[it]);
         let plainest = methods.min_by_key(|it| (it.descriptor != "()V", it.name.len(), &it.name))?;

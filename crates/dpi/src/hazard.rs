@@ -55,6 +55,12 @@ impl Hazard {
         label.class == self.class && label.holds(self.predicate) == self.value
     }
 
+    /// Whether a call can put an object other than its first in it.
+    pub fn befalls_another(self, row: &Mappings) -> bool {
+        let mut others = row.outcomes.iter().flat_map(|it| row.objects.iter().zip(&it.after).skip(1));
+        others.any(|(before, after)| !self.is_in(before.label) && self.is_in(after.label))
+    }
+
     pub fn opposite(self) -> Hazard {
         Hazard { value: !self.value, ..self }
     }

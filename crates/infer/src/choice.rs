@@ -3,7 +3,7 @@
 //! The value analysis reads more guards, and the symbolic one has the rules that link objects.
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{Exit, Mappings, Object, ObjectMapping, Returned, Target};
+use jdpi_dpi::rule::{Exit, ObjectMapping, Returned, Target};
 use jdpi_dpi::{Dpi, Hazard, Rows};
 use jdpi_jvm::classpath::{ClassPath, Name, binary_name};
 use jdpi_jvm::conventions::Convention;
@@ -16,10 +16,7 @@ use crate::guards::tracked_classes;
 pub(crate) fn links_objects(dpi: &Dpi) -> bool {
     let rows = Rows::new(dpi);
     let is_remote = |hazard: Hazard| {
-        let enters = |(before, after): (&Object, &Object)| !hazard.is_in(before.label) && hazard.is_in(after.label);
-        let changes_another =
-            |row: &Mappings| row.outcomes.iter().any(|it| row.objects.iter().zip(&it.after).skip(1).any(enters));
-        !dpi.transitions.broadcasts.is_empty() || dpi.transitions.calls.iter().any(changes_another)
+        !dpi.transitions.broadcasts.is_empty() || dpi.transitions.calls.iter().any(|row| hazard.befalls_another(row))
     };
     let culprits = dpi
         .failing_calls()

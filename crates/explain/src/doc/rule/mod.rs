@@ -42,7 +42,7 @@ impl<'a> NamedRule<'a> {
         let is_wanted = |rule: &NamedRule| match rule.term {
             _ if !is_lone => true,
             None => true,
-            Some(Term::Called(_, true)) if !rule.has_sure_cause() => false,
+            Some(Term::Called(_, true)) if !has_sure_cause(&rule.pitfall) => false,
             Some(Term::Quality(..) | Term::Answer(..) | Term::Called(_, true)) => {
                 rule.pitfall.is_sure() && !found.iter().any(|it| it.hazards.iter().any(|it| rule.hazards.contains(it)))
             }
@@ -172,11 +172,6 @@ impl<'a> NamedRule<'a> {
         }
     }
 
-    /// Without one, its state may be a mere artefact of the analysis.
-    fn has_sure_cause(&self) -> bool {
-        self.pitfall.danger.iter().flat_map(|it| it.causes.keys()).any(|(strength, _)| *strength == Strength::Sure)
-    }
-
     /// Whether one of a call's objects is in its state.
     pub(super) fn applies_to(&self, row: &Mappings) -> bool {
         self.term.is_none() || row.objects.iter().any(|it| self.states.contains(&it.label))
@@ -198,13 +193,17 @@ fn is_telling(protocol: &Protocol, pitfall: &Pitfall, term: &Term) -> bool {
     let Some(danger) = &pitfall.danger else { return true };
     let mut throwers =
         pitfall.thrown[0].throwers.values().flatten().map(|&it| &protocol.dpi.signature.methods[it].name);
-    let has_cause = danger.causes.keys().any(|(strength, _)| *strength == Strength::Sure);
     match term {
-        Term::Unnamed(_) => pitfall.is_sure() && (has_cause || danger.initially == Some(danger.value)),
+        Term::Unnamed(_) => pitfall.is_sure() && (has_sure_cause(pitfall) || danger.initially == Some(danger.value)),
         // The call that names the state must not be one that merely may fail there.
         Term::Called(names, false) => pitfall.is_sure() || !throwers.any(|name| names.contains(name)),
         _ => true,
     }
+}
+
+/// Without one, its state may be a mere artefact of the analysis.
+fn has_sure_cause(pitfall: &Pitfall) -> bool {
+    pitfall.danger.iter().flat_map(|it| it.causes.keys()).any(|(strength, _)| *strength == Strength::Sure)
 }
 
 /// A call that throws only if more holds is one that can throw.
