@@ -96,10 +96,14 @@ impl Terms {
         for (at, &atom) in atoms.iter().enumerate() {
             let mut pending = vec![atom];
             while let Some(term) = pending.pop() {
-                if self.number(term).is_none() {
-                    groups.union(*users.entry(term).or_insert(at), at);
-                    pending.extend(self.node(term).operands());
+                if self.number(term).is_some() {
+                    continue;
                 }
+                if let Some(user) = users.insert(term, at) {
+                    groups.union(user, at);
+                    continue;
+                }
+                pending.extend(self.node(term).operands());
                 if let Node::Apply(function, argument) = *self.node(term) {
                     applications.entry(function).or_default().push((at, self.number(argument).is_none()));
                 }

@@ -117,6 +117,18 @@ fn addition_wraps_and_masks_are_exact() {
 }
 
 #[test]
+fn a_shared_term_is_visited_once() {
+    let mut terms = Terms::new();
+    let (x, y) = (terms.int_variable(INT), terms.int_variable(INT));
+    let mixed = (0..64).fold(x, |mixed, _| {
+        let product = terms.mul(mixed, y);
+        terms.bit_xor(product, mixed)
+    });
+    let atoms = [terms.is_zero(mixed), terms.is_zero(y)];
+    assert_eq!(terms.entangled(&atoms), [atoms]);
+}
+
+#[test]
 fn solutions_list_each_combination_with_its_possible_events() {
     let mut terms = Terms::new();
     let (x, five) = (terms.int_variable(INT), terms.int(5));
