@@ -4,7 +4,7 @@ use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_explain::doc::{Contents, Manual, View};
 use jdpi_explain::render::{self, Overview};
-use jdpi_infer::{self as infer, Choice, Group, Selection};
+use jdpi_infer::{self as infer, Choice, Group, Selection, bundled_for};
 use jdpi_jvm::classpath::{ClassPath, Name};
 use jdpi_spec::SpecSource;
 use jdpi_support::text::printable;
@@ -22,12 +22,19 @@ pub(super) fn run(options: &Infer, environment: &Environment) -> Result<Conclusi
             let dpi = with_spec(&classes, &spec)?;
             publish(options, &classes, &Overview { protocols: vec![(&dpi, false)], ..Overview::default() })?;
         }
-        Choice::Discover { selected, misfit } => {
+        Choice::Discover { mut selected, misfit } => {
             if let Some(misfit) = misfit {
                 output::message("note", &format!("the bundled spec does not fit, so one is discovered: {misfit}"));
             }
+            let count = selected.len();
+            let specs = if options.no_bundled { Vec::new() } else { bundled_for(&selected, &classes) };
+            let covered = specs.iter().flat_map(SpecSource::class_names).collect_vec();
+            selected.retain(|class| !covered.contains(class));
+            let bundled: Vec<Dpi> = specs.iter().map(|spec| with_spec(&classes, spec)).try_collect()?;
             let groups = discover(&classes, &selected);
-            publish(options, &classes, &overview(&groups, selected.len()))?;
+            let mut overview = overview(&groups, count);
+            overview.protocols.splice(..0, bundled.iter().map(|dpi| (dpi, false)));
+            publish(options, &classes, &overview)?;
         }
     }
     Ok(Conclusion::Clean)

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, binary_name};
+use jdpi_jvm::conventions::is_api;
 
 use super::{Cache, Provenance, Stop, infer_within};
 use crate::discover::Proposal;
@@ -34,7 +35,7 @@ pub(super) const QUICK: Allowance = Allowance { terms: 400_000, steps: &[3], cor
 pub(super) const BRIEF: Allowance = Allowance { terms: 120_000, last: 80_000, per_method: 500, steps: &[], ..THOROUGH };
 /// So many groups can each have a thorough try, and so many a quick one.
 const FEW: usize = 8;
-const SEVERAL: usize = 40;
+const SEVERAL: usize = 48;
 /// What a call costs at least, in all but the plainest classes.
 const PER_CALL: usize = 1000;
 const OVER_BUDGET: &str = "it is over the budget";
@@ -48,8 +49,8 @@ pub struct Group {
     pub is_coarse: bool,
 }
 
-/// A few groups each get a thorough try, if there is time. Otherwise each gets a brief one, and the smallest of those that
-/// need more a quick one.
+/// A few groups each get a thorough try, if there is time. Otherwise each gets a brief one, and some of those that
+/// need more a quick one: the library's API first, and then the smallest.
 pub(super) fn infer_groups(
     classes: &ClassPath,
     cfas: &Cfas,
@@ -67,7 +68,8 @@ pub(super) fn infer_groups(
     };
     let is_few = has_time && proposals.len() <= FEW;
     let mut groups = run(proposals.iter().map(|it| (it, if is_few { &THOROUGH } else { &BRIEF })).collect());
-    let needy = groups.iter().positions(|it| !is_few && it.needs_more()).sorted_by_key(|&at| proposals[at].calls());
+    let needy = groups.iter().positions(|it| !is_few && it.needs_more());
+    let needy = needy.sorted_by_key(|&at| (!is_api(classes, proposals[at].root()), proposals[at].calls()));
     let needy = needy.take(SEVERAL).collect_vec();
     for (&at, group) in needy.iter().zip(run(needy.iter().map(|&at| (&proposals[at], &QUICK)).collect())) {
         groups[at].improve(group);
