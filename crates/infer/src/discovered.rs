@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
+use jdpi_jvm::classpath::{Class, MethodRef, Name, internal_name};
 use jdpi_jvm::conventions::Convention;
-use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
+use jdpi_refine::{Factory, Protocol, can_have_protocol};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -86,7 +86,7 @@ impl Supply<'_> {
         let classes = self.classes;
         Convention::Iterator.applies_to(classes, class)
             && !classes.is_input(class)
-            && !classes.class(class).is_ok_and(is_visible)
+            && !classes.class(class).is_ok_and(Class::is_public)
     }
 
     /// The `roots`, the libraries' classes that the program names or gets from a factory, and the factories that it calls there.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, binary_name};
-use jdpi_refine::{Factory, Protocol, can_have_protocol, is_visible};
+use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, Type, binary_name};
+use jdpi_refine::{Factory, Protocol, can_have_protocol};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -96,7 +96,7 @@ fn lone_protocols(
     selected: &[Name],
     progress: &dyn Progress,
 ) -> (Vec<Protocol>, Vec<Factory>) {
-    let is_named = |class: Name| selected.len() == 1 || classes.class(class).is_ok_and(is_visible);
+    let is_named = |class: Name| selected.len() == 1 || classes.class(class).is_ok_and(Class::is_public);
     let homes: FxHashSet<_> = selected.iter().map(|&class| classes.source_of(class)).collect();
     let is_near = |class: Name| homes.contains(&classes.source_of(class));
     let mut new = selected.iter().copied().filter(|&class| is_named(class)).collect_vec();
@@ -131,7 +131,7 @@ fn lone_protocols(
             .chain(new.iter().flat_map(|&class| classes.public_methods(class)));
         let found =
             lone.factories(methods.map(|it| it.reference).filter(|it| is_wanted(it) && asked.insert(*it)).collect());
-        let is_hidden = |&class: &Name| classes.class(class).is_ok_and(|it| !is_visible(it)) && is_near(class);
+        let is_hidden = |&class: &Name| classes.class(class).is_ok_and(|it| !it.is_public()) && is_near(class);
         new = found.iter().flat_map(Factory::classes).filter(|it| is_hidden(it) && held.insert(*it)).collect();
         factories.extend(found);
     }

@@ -20,7 +20,6 @@ use jdpi_support::text::printable;
 use jdpi_support::yaml::scalar;
 
 use crate::factory::Factory;
-use crate::kinds::is_visible;
 use crate::protocol::Protocol;
 
 /// The groups, each as a function that builds its interface, so that they can be built side by side. With `is_one`, all
@@ -61,7 +60,7 @@ pub fn assemble<'p>(
 /// The type under which clients hold a class's objects.
 fn public_type(classes: &ClassPath, class: Name) -> Name {
     let types = [class].into_iter().chain(classes.supertypes(class).iter().copied()).filter(|&ty| ty != object_class());
-    let visible = types.filter_map(|ty| classes.class(ty).ok()).filter(|it| is_visible(it));
+    let visible = types.filter_map(|ty| classes.class(ty).ok()).filter(|it| it.is_public());
     let richest = visible.rev().max_by_key(|it| {
         (
             it.name == class,

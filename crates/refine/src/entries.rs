@@ -1,18 +1,23 @@
 //! All the ways in which an object of a class is made and changed.
 
 use itertools::Itertools;
+use jdpi_jvm::cfa::Dispatch;
 use jdpi_jvm::classpath::{Class, FieldRef, Method, MethodRef, Name, Relation, Type, object_class, package_of};
 
 use crate::effects::Way;
-use crate::kinds::is_visible;
 use crate::machine::Machine;
 use crate::outside::OtherWrite;
 use crate::value::Content;
+
+/// Bridges in a damaged class file may form a cycle.
+const MAX_BRIDGES: usize = 8;
 
 pub(crate) struct Entries<'a> {
     /// Constructors and static factories.
     pub(crate) makers: Vec<&'a Method>,
     pub(crate) methods: Vec<&'a Method>,
+    /// For each method, the one that does its work. A bridge shares the runs of the method that it leads to.
+    pub(crate) workers: Vec<&'a Method>,
     /// The other methods that the library's classes call, each with one such class.
     pub(crate) internal: Vec<(&'a Method, Name)>,
     /// The stores that those classes make themselves.
@@ -32,7 +37,8 @@ impl<'a> Entries<'a> {
         let called =
             called.iter().filter_map(|&it| classes.resolve_method(it)).filter(|it| it.reference.name != "<init>");
         let methods = public.chain(called).unique_by(|it| it.reference).collect_vec();
-        let mut entries = Entries { makers: Vec::new(), methods, internal: Vec::new(), stores: Vec::new() };
+        let workers = methods.iter().map(|&it| worker(machine, it)).collect();
+        let mut entries = Entries { makers: Vec::new(), methods, workers, internal: Vec::new(), stores: Vec::new() };
         let outsiders = outsiders(machine, class);
         entries.makers = makers(machine, class, &outsiders);
         outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
@@ -79,6 +85,20 @@ impl<'a> Entries<'a> {
     }
 }
 
+/// The end of a chain of methods on the subject that only pass a call on.
+fn worker<'a>(machine: &Machine<'a>, method: &'a Method) -> &'a Method {
+    let classes = machine.classes;
+    let next = |from: &&'a Method| {
+        let target = match machine.cfas.get(from).ok()?.forwarded()? {
+            (Dispatch::Special, callee) => classes.select_special(from.reference.class, callee),
+            (Dispatch::Static, _) => None,
+            (_, callee) => classes.select(machine.class, classes.resolve_method(callee)?),
+        };
+        target.filter(|it| from.flags.is_synthetic() && it.has_code())
+    };
+    std::iter::successors(Some(method), next).take(MAX_BRIDGES).last().unwrap_or(method)
+}
+
 /// Whether one of a class's static methods may work on its objects other than as a part of a call on them.
 fn acts_from_outside(method: &Method, makers: &[&Method]) -> bool {
     let MethodRef { class, name, .. } = method.reference;
@@ -117,7 +137,7 @@ fn makers<'a>(machine: &Machine<'a>, class: &'a Class, outsiders: &[&Class]) -> 
         .filter(|it| it.class == class.name)
         .collect_vec();
     let is_maker = |it: &&Method| {
-        let is_offered = it.flags.is_public() && is_visible(class);
+        let is_offered = it.flags.is_public() && class.is_public();
         (it.reference.name == "<init>" || is_factory(it)) && (is_offered || calls.contains(&it.reference))
     };
     let mut makers = class.methods.iter().filter(is_maker).collect_vec();

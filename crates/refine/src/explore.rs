@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use jdpi_jvm::classpath::{FieldRef, Name};
-use rustc_hash::FxBuildHasher;
+use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use crate::entries::Entries;
@@ -48,8 +48,8 @@ pub(crate) enum Overrun {
 struct Explorer<'e, 'a> {
     machine: &'e mut Machine<'a>,
     entries: &'e Entries<'a>,
-    /// For each maker, method and internal method, the runs that may still serve.
-    runs: Vec<Vec<Rc<Run>>>,
+    /// The runs that may still serve.
+    runs: FxHashMap<MethodRef, Vec<Rc<Run>>>,
     other_writes: IndexSet<OtherWrite, FxBuildHasher>,
     /// The methods, those with the least code first. They settle most of the invariant before the costly ones read it.
     order: Vec<usize>,
@@ -65,14 +65,13 @@ pub(crate) fn explore<'a>(
     limits: Limits,
 ) -> Result<Automaton, Overrun> {
     machine.reset(precision);
-    let runs = vec![Vec::new(); entries.makers.len() + entries.methods.len() + entries.internal.len()];
     let order = (0..entries.methods.len())
-        .sorted_by_cached_key(|&at| machine.cfas.get(entries.methods[at]).map_or(0, |it| it.size()))
+        .sorted_by_cached_key(|&at| machine.cfas.get(entries.workers[at]).map_or(0, |it| it.size()))
         .collect();
     let mut explorer = Explorer {
         machine,
         entries,
-        runs,
+        runs: FxHashMap::default(),
         order,
         other_writes: entries.stores.iter().copied().collect(),
         grew: false,
@@ -88,23 +87,23 @@ pub(crate) fn explore<'a>(
     }
 }
 
-impl Explorer<'_, '_> {
+impl<'a> Explorer<'_, 'a> {
     fn pass(&mut self) -> Result<Automaton, Overrun> {
         let (states, made, rows, internal) = Default::default();
         let mut automaton = Automaton { precision: self.machine.precision.clone(), states, made, rows, internal };
-        let (makers, methods) = (self.entries.makers.len(), self.entries.methods.len());
-        for entry in 0..makers {
-            let row = self.row(&mut automaton, entry, &[])?;
+        let Entries { makers, workers, internal, .. } = self.entries;
+        for maker in makers {
+            let row = self.row(&mut automaton, maker, &[])?;
             automaton.made.push(row);
         }
         while let Some(cells) = automaton.states.get_index(automaton.rows.len()).cloned() {
             let from = automaton.rows.len();
             let order =
-                self.order.clone().into_iter().map(|at| Ok((at, self.row(&mut automaton, makers + at, &cells)?)));
+                self.order.clone().into_iter().map(|at| Ok((at, self.row(&mut automaton, workers[at], &cells)?)));
             let rows: Vec<(usize, Row)> = order.try_collect()?;
             automaton.rows.push(rows.into_iter().sorted_by_key(|it| it.0).map(|it| it.1).collect());
-            for (position, &(_, user)) in self.entries.internal.iter().enumerate() {
-                let row = self.row(&mut automaton, makers + methods + position, &cells)?;
+            for &(method, user) in internal {
+                let row = self.row(&mut automaton, method, &cells)?;
                 automaton.internal.extend(row.successors.into_iter().flatten().map(|to| (from, to, user)));
             }
             for write in self.other_writes.iter().filter(|it| self.is_tracked(it.field)) {
@@ -115,9 +114,16 @@ impl Explorer<'_, '_> {
         Ok(automaton)
     }
 
-    fn row(&mut self, automaton: &mut Automaton, entry: usize, cells: &[Cell]) -> Result<Row, Overrun> {
-        let known = self.runs[entry].iter().rev().find(|run| self.machine.serves(run, cells)).cloned();
-        let run = known.unwrap_or_else(|| self.run(entry, cells));
+    fn row(&mut self, automaton: &mut Automaton, method: &'a Method, cells: &[Cell]) -> Result<Row, Overrun> {
+        let known = self
+            .runs
+            .get(&method.reference)
+            .into_iter()
+            .flatten()
+            .rev()
+            .find(|run| self.machine.serves(run, cells))
+            .cloned();
+        let run = known.unwrap_or_else(|| self.run(method, cells));
         self.machine.spent += 1;
         if self.machine.spent > self.limits.steps {
             return Err(Overrun::Steps);
@@ -128,11 +134,10 @@ impl Explorer<'_, '_> {
         Ok(Row { run, successors })
     }
 
-    fn run(&mut self, entry: usize, cells: &[Cell]) -> Rc<Run> {
-        let Entries { makers, methods, internal, .. } = self.entries;
-        let mut run = match entry.checked_sub(makers.len()) {
-            None => self.machine.make_with(makers[entry]),
-            Some(at) => self.machine.call_on(methods.get(at).unwrap_or_else(|| &internal[at - methods.len()].0), cells),
+    fn run(&mut self, method: &'a Method, cells: &[Cell]) -> Rc<Run> {
+        let mut run = match method.flags.is_static() || method.reference.name == "<init>" {
+            true => self.machine.make_with(method),
+            false => self.machine.call_on(method, cells),
         };
         for (path, sample) in run.samples.drain(..) {
             self.grew |= self.machine.invariant[path].absorb(&sample);
@@ -141,8 +146,9 @@ impl Explorer<'_, '_> {
             self.grew |= self.other_writes.insert(write) && self.is_tracked(write.field);
         }
         let run = Rc::new(run);
-        self.runs[entry].retain(|it| self.machine.is_current(it));
-        self.runs[entry].push(run.clone());
+        let runs = self.runs.entry(method.reference).or_default();
+        runs.retain(|it| self.machine.is_current(it));
+        runs.push(run.clone());
         run
     }
 

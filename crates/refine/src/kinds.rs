@@ -1,6 +1,6 @@
 //! What sort of class a name stands for.
 
-use jdpi_jvm::classpath::{Class, ClassPath, Field, Name, Type, element_type, object_class, package_of};
+use jdpi_jvm::classpath::{ClassPath, Field, Name, Type, element_type, object_class, package_of};
 
 pub(crate) fn is_exception(classes: &ClassPath, class: Name) -> bool {
     classes.is_subtype(class, "java/lang/Throwable".into()) == Some(true)
@@ -30,11 +30,6 @@ pub fn can_have_protocol(classes: &ClassPath, class: Name) -> bool {
         && class != object_class()
         && !is_data(classes, Type::Reference(class))
         && !is_exception(classes, class)
-}
-
-/// Whether code in another package can name it.
-pub fn is_visible(class: &Class) -> bool {
-    class.inner_flags.unwrap_or(class.flags).is_public()
 }
 
 pub(crate) fn instance_fields(classes: &ClassPath, class: Name) -> impl Iterator<Item = &Field> {

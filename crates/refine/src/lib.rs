@@ -30,7 +30,7 @@ mod value;
 
 pub use assemble::{Table, assemble};
 pub use factory::Factory;
-pub use kinds::{can_have_protocol, is_visible};
+pub use kinds::can_have_protocol;
 pub use machine::Bodies;
 pub use protocol::{Protocol, Request};
 pub use surface::with_surface;

@@ -11,7 +11,7 @@ use jdpi_jvm::conventions::Convention;
 use crate::entries::Entries;
 use crate::explore::{Automaton, Limits, Overrun, Row, explore};
 use crate::kinds::{is_error, is_unchecked};
-use crate::machine::{Exit, FULL, Literal, Machine, Run};
+use crate::machine::{Blame, Exit, FULL, Literal, Machine, Run};
 use crate::path::{DEEP, Path, PathId};
 use crate::precision::{Atom, Precision, Question};
 use crate::value::Content;
@@ -238,7 +238,7 @@ impl Refiner<'_, '_> {
             .iter()
             .filter_map(|&ty| self.machine.classes.class(ty).ok());
         types
-            .filter(|it| crate::kinds::is_visible(it))
+            .filter(|it| it.is_public())
             .any(|it| it.method(method.reference.name, method.reference.descriptor).is_some())
     }
 
@@ -258,6 +258,7 @@ impl Refiner<'_, '_> {
             let mut tests = blame.tests.iter().filter(|_| blame.sources.is_state_alone()).map(atom);
             let last = blame.sources.is_undecided.then(|| tests.next()).flatten();
             let Some(need) = self.need(method, *exception, last) else { continue };
+            let need = if last.is_some_and(|it| is_avoidable(run, blame, it)) { Need::Lesser } else { need };
             let is_refusal = Convention::BadState.applies_to(self.machine.classes, *exception)
                 && blame.tests.first().is_some_and(|it| it.holds && matches!(atom(it).question, Question::Equals(2..)));
             let is_cheap = |last: Atom| need == Need::Guard && (is_refusal || self.asks_passing_helper(last));
@@ -356,4 +357,13 @@ impl Refiner<'_, '_> {
             changing.filter(|&it| changes_state(it)).flat_map(|it| &it.1.run.written).copied().collect();
         atoms.filter(move |atom| self.machine.paths.closure(atom.path).iter().any(|part| written.contains(part)))
     }
+}
+
+/// Whether a call can return without meeting a guard, because of its arguments or because it replaces the object that
+/// the guard would refuse. Such a guard is less likely to be a rule for callers.
+fn is_avoidable(run: &Run, blame: &Blame, guard: Atom) -> bool {
+    let is_replaced =
+        matches!(guard.question, Question::Is(_)) && blame.tests.len() > 1 && run.written.contains(&guard.path);
+    let mut returning = run.endings.iter().filter(|it| !matches!(it.exit, Exit::Throws { .. }));
+    (blame.is_chosen || is_replaced) && returning.any(|it| it.tests.iter().all(|test| test.path != guard.path))
 }

@@ -98,7 +98,3 @@ impl Discovery<'_> {
         models.flat_map(|model| &model.modifies).any(|it| it.field == observer).then(|| receiver.field(observer))
     }
 }
-
-pub(super) fn is_visible(class: &Class) -> bool {
-    class.inner_flags.unwrap_or(class.flags).is_public()
-}

@@ -6,7 +6,6 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{Class, Method, MethodRef, Name, Relation, Type, package_of};
 use rayon::prelude::*;
 
-use super::facts::is_visible;
 use super::survey::Yield;
 use super::{Discovery, GroupSearch, Proposal};
 
@@ -21,7 +20,7 @@ impl<'a> Discovery<'a> {
             let base = class.superclass.filter(|it| roots.binary_search(it).is_ok() && !self.has_program());
             class.fields.iter().all(|it| it.flags.is_static())
                 && base
-                    .is_some_and(|it| self.classes.class(it).is_ok_and(|it| self.can_be_tracked(it) && is_visible(it)))
+                    .is_some_and(|it| self.classes.class(it).is_ok_and(|it| self.can_be_tracked(it) && it.is_public()))
         };
         let mut proposals: Vec<Proposal> = roots
             .par_iter()
@@ -51,9 +50,9 @@ impl<'a> Discovery<'a> {
         let class = self.classes.class(root).ok().filter(|class| self.can_be_tracked(class))?;
         self.instance_fields(root).next()?;
         let is_maker = |method: &'a Method| match method.reference.name.as_str() {
-            "<init>" => is_visible(class) && method.flags.is_public() || self.is_called(method.reference),
+            "<init>" => class.is_public() && method.flags.is_public() || self.is_called(method.reference),
             _ => {
-                is_visible(class)
+                class.is_public()
                     && method.flags.is_public()
                     && method.flags.is_static()
                     && self.made_by(method).iter().any(|it| it.is_new && it.class == root)
@@ -99,7 +98,7 @@ impl<'a> Discovery<'a> {
         self.known.factories.get(package, || {
             let classes =
                 self.classes.package(package).into_iter().sorted().filter_map(|name| self.classes.class(name).ok());
-            let methods = classes.filter(|class| is_visible(class)).flat_map(|class| &class.methods);
+            let methods = classes.filter(|class| class.is_public()).flat_map(|class| &class.methods);
             let methods = methods.filter(|method| method.flags.is_public() && !method.flags.is_synthetic());
             methods
                 .flat_map(|method| {

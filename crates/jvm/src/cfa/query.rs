@@ -1,6 +1,7 @@
 //! What operations read, write and lead to.
 
 use cranelift_entity::{EntityRef, EntitySet};
+use itertools::Itertools;
 use petgraph::graph::DiGraph;
 use smallvec::{SmallVec, smallvec};
 
@@ -53,6 +54,18 @@ impl Cfa {
         let this = *self.parameters.first().filter(|_| !method.flags.is_static())?;
         let mut statements = self.blocks.values().flat_map(|block| &block.statements);
         statements.all(|statement| statement.op.destination() != Some(this)).then_some(this)
+    }
+
+    /// The call, if all that the method does is to make it with its own parameters and return the result.
+    pub fn forwarded(&self) -> Option<(Dispatch, MethodRef)> {
+        let block = self.blocks.values().exactly_one().ok().filter(|it| it.handlers.is_empty())?;
+        match (&block.statements[..], &block.terminator.op) {
+            (
+                [Located { op: Statement::Invoke { to, dispatch, method, arguments }, .. }],
+                Terminator::Return(result),
+            ) if *arguments == self.parameters && to == result => Some((*dispatch, *method)),
+            _ => None,
+        }
     }
 
     /// The number of statements and terminators.

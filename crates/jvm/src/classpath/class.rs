@@ -82,6 +82,11 @@ impl Class {
         self.pool.mentions(name)
     }
 
+    /// Whether it is declared public. A nested class's own flags do not tell.
+    pub fn is_public(&self) -> bool {
+        self.inner_flags.unwrap_or(self.flags).is_public()
+    }
+
     /// The method that this class itself declares.
     pub fn method(&self, name: Name, descriptor: Name) -> Option<&Method> {
         self.methods.iter().find(|method| method.reference.name == name && method.reference.descriptor == descriptor)

@@ -1,6 +1,6 @@
 //! Which classes are a library's API.
 
-use crate::classpath::{ClassPath, Name, object_class};
+use crate::classpath::{Class, ClassPath, Name, object_class};
 
 /// The parts of a package's name by which libraries keep clients out of public classes.
 const INTERNAL: [&str; 4] = ["internal", "internals", "impl", "shaded"];
@@ -10,7 +10,7 @@ pub fn is_api(classes: &ClassPath, class: Name) -> bool {
     let is_internal = class.split('/').rev().skip(1).any(|part| INTERNAL.contains(&part))
         || classes.in_jdk(class) && class.starts_with("sun/");
     let mut around = classes.around_class(class).map(|it| it.class);
-    !is_internal && around.all(|it| it.inner_flags.unwrap_or(it.flags).is_public())
+    !is_internal && around.all(Class::is_public)
 }
 
 /// The supertype with the most methods that clients can name, if one has a method to speak of.

@@ -88,7 +88,7 @@ impl<'a> Machine<'a> {
         arguments: &[Value],
         thrown: &mut Thrown,
     ) -> Vec<(State, Value)> {
-        let (outer, blame) = (std::mem::take(&mut state.registers), state.blame.take());
+        let (outer, blame, choice) = (std::mem::take(&mut state.registers), state.blame.take(), state.choice);
         state.registers = vec![Value::DEAD; body.cfa.register_count];
         for (register, &argument) in body.cfa.parameters.iter().zip(arguments) {
             state.registers[register.index()] = argument;
@@ -115,7 +115,7 @@ impl<'a> Machine<'a> {
             (state, own[0])
         };
         thrown.extend(frame.uncaught.take_new(false).into_iter().map(restore));
-        frame.returned.take_new(false).into_iter().map(|state| restore(State { blame, ..state })).collect()
+        frame.returned.take_new(false).into_iter().map(|state| restore(State { blame, choice, ..state })).collect()
     }
 
     /// `None` if it runs out of steps, and has not been frugal.
@@ -235,10 +235,14 @@ impl<'a> Machine<'a> {
                     Content::zero(if kind == Kind::Reference { Type::Reference(object_class()) } else { Type::Int });
                 let left = self.read(&mut state, left);
                 let right = right.map_or(Value::new(zero, Sources::NONE), |it| self.read(&mut state, it));
-                for (state, target) in
-                    self.split(state, comparison, kind, left, right).into_iter().zip([then, otherwise])
-                {
-                    state.into_iter().for_each(|state| self.jump(frame, target, state));
+                let ways = self.split(state, comparison, kind, left, right);
+                let is_choice = left.sources.and(right.sources).outside
+                    && ways.iter().all(Option::is_some)
+                    && [then, otherwise].iter().all(|&it| frame.body.shape.returning.contains(it));
+                for (state, target) in ways.into_iter().zip([then, otherwise]) {
+                    let Some(mut state) = state else { continue };
+                    state.choice = state.choice.or(is_choice.then_some((block.terminator.offset, target)));
+                    self.jump(frame, target, state);
                 }
             }
             Terminator::Switch { key, ref cases, default } => {
@@ -309,6 +313,7 @@ impl<'a> Machine<'a> {
                     method,
                     sources,
                     is_deep,
+                    is_chosen: sources.state && state.choice.is_some(),
                     is_first: sources.state && state.tests.len() <= 1 && !state.has_acted,
                     tests,
                 })

@@ -149,6 +149,7 @@ impl Machine<'_> {
             known: known.collect(),
             tests: old.tests.iter().copied().filter(|it| new.tests.contains(it)).collect(),
             last: old.last.and(new.last),
+            choice: old.choice.filter(|_| old.choice == new.choice),
             blame: [new.blame, old.blame].into_iter().max_by_key(weight).flatten(),
             helpers_are_open: old.helpers_are_open || new.helpers_are_open,
             has_acted: old.has_acted || new.has_acted,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use jdpi_jvm::cfa::Block;
 use jdpi_jvm::classpath::{MethodRef, Name};
 use smallvec::SmallVec;
 
@@ -21,6 +22,8 @@ pub(super) struct State {
     pub(super) tests: SmallVec<[Literal; 4]>,
     /// What the latest test depended on.
     pub(super) last: Sources,
+    /// The outermost test of an argument or of data whose two ways have not met again: its offset, and the way taken.
+    pub(super) choice: Option<(u32, Block)>,
     /// Once no return can be reached, the position of the [`Blame`].
     pub(super) blame: Option<usize>,
     /// Whether unseen code may have changed the helpers that were handed out.
@@ -78,6 +81,8 @@ pub(crate) struct Blame {
     pub(crate) is_first: bool,
     /// Whether a helper's method was running.
     pub(crate) is_deep: bool,
+    /// Whether an argument or data had led to the test, and could have led elsewhere.
+    pub(crate) is_chosen: bool,
     pub(crate) tests: SmallVec<[Literal; 4]>,
 }
 
