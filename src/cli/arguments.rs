@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use itertools::Itertools;
-use jdpi_check::policy::Threshold;
+use jdpi_check::policy::{FailingLeaks, Threshold};
 use jdpi_infer::Cache;
 use jdpi_jvm::classpath::{self, ClassPath, Jdk, parse_class_path};
 use jdpi_maven::{Entry, class_path_entries};
@@ -142,6 +142,12 @@ pub(super) struct Check {
     /// The lowest level that fails the run [default: the lowest one shown]
     #[arg(long, value_name = "LEVEL", value_parser = threshold(Threshold::NAMES))]
     pub(super) fail_on: Option<Threshold>,
+    /// The leaks that fail the run: `normal` for those on a path with no exception [default: never]
+    #[arg(long, value_name = "WHICH", value_parser = failing_leaks())]
+    pub(super) fail_on_leaks: Option<FailingLeaks>,
+    /// Do not look for files, sockets and connections that are left open
+    #[arg(long, conflicts_with = "fail_on_leaks")]
+    pub(super) no_leaks: bool,
     /// How to write the findings [default: by the extension of --output, else text]
     #[arg(long)]
     pub(super) format: Option<ReportFormat>,
@@ -181,6 +187,11 @@ impl Check {
     pub(super) fn cache(&self) -> Option<Cache> {
         Cache::locate(self.cache.as_deref(), env!("JDPI_BUILD")).filter(|_| !self.no_cache)
     }
+}
+
+fn failing_leaks() -> impl TypedValueParser<Value = FailingLeaks> {
+    PossibleValuesParser::new(FailingLeaks::NAMES)
+        .try_map(|name| FailingLeaks::named(&name).ok_or("no choice of leaks"))
 }
 
 fn threshold(names: &'static [&'static str]) -> impl TypedValueParser<Value = Threshold> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use itertools::Itertools;
-use jdpi_check::policy::{Baseline, Config, Filter, Pattern, Setting, Threshold, Triage, Unmatched};
+use jdpi_check::policy::{Baseline, Config, Filter, Gate, Pattern, Setting, Threshold, Triage, Unmatched};
 use jdpi_check::report::{self, Colours, Document, Omissions, Sources, Summary};
 use jdpi_check::{self as check, Knowledge, Level};
 use jdpi_infer::{Provenance, Supply, load_spec};
@@ -19,8 +19,7 @@ use super::{Conclusion, Failure, output};
 /// The options, then the config file, then the defaults. Lists add up.
 struct Settings {
     root: PathBuf,
-    shown: Threshold,
-    fail_on: Threshold,
+    gate: Gate,
     baseline: Baseline,
     dpis: Vec<PathBuf>,
     specs: Vec<PathBuf>,
@@ -38,10 +37,15 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusi
     let supply = supply(options, &settings, &classes, &cfas, &targets)?;
     let Supply { interfaces, discovered, unanalysed, unproved, general, .. } = &supply;
     let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, unproved, general };
-    let report = check::check(&classes, &cfas, knowledge, &targets);
+    // The facts about the program are worked out on one thread, which leaves the others free for the leaks.
+    let (mut report, leaks) = rayon::join(
+        || check::check(&classes, &cfas, knowledge, &targets),
+        || check::leaks(&classes, &cfas, if options.no_leaks { &[] } else { &targets }),
+    );
+    report.absorb(leaks);
     notes(&classes, &supply, &report.skipped);
 
-    let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.shown);
+    let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.gate);
     let mut baseline = settings.baseline;
     // A baseline of part of the program would lose the entries of the rest.
     if let Some(path) = options.write_baseline.as_ref().filter(|_| report.skipped.is_empty()) {
@@ -60,13 +64,13 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusi
         unmatched,
     };
     let summary = Summary::new(&report, &triage, &supply.interfaces, omissions);
-    let mut document = Document::new(&triage.open, summary, &mut sources);
+    let mut document = Document::new(&triage.open, settings.gate, summary, &mut sources);
     if options.calls {
         document.list_calls(&report, &mut sources);
     }
     publish(options, &document)?;
     require_complete(&report.skipped)?;
-    let fails = triage.open.iter().any(|(finding, _)| settings.fail_on.admits(finding.level));
+    let fails = triage.open.iter().any(|(finding, _)| settings.gate.fails(finding));
     Ok(if fails { Conclusion::Rejected } else { Conclusion::Clean })
 }
 
@@ -85,9 +89,11 @@ impl Settings {
         let baseline = options.baseline.clone().or(config.baseline).filter(|_| options.write_baseline.is_none());
         Ok(Settings {
             root,
-            // What fails the run is never hidden.
-            shown: level.min(fail_on),
-            fail_on,
+            gate: Gate {
+                shown: level,
+                fail_on,
+                leaks: options.fail_on_leaks.or(config.fail_on_leaks).unwrap_or_default(),
+            },
             baseline: baseline.map(|file| Baseline::read(&file)).transpose()?.unwrap_or_default(),
             dpis: [options.dpis.clone(), config.dpis].concat(),
             specs: [options.specs.clone(), config.specs].concat(),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use jdpi_dpi::Term;
 use jdpi_jvm::cfa::{Cfa, Dispatch, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
+use jdpi_leak::Leak;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -40,7 +41,7 @@ impl CallSite {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Finding {
-    /// The call that may throw.
+    /// The call that may throw, or that opens a resource.
     pub(crate) call: CallSite,
     pub level: Level,
     /// The id of the broken rule, which baselines store, in lower case with hyphens: `arraylist-itr-not-sync`.
@@ -51,7 +52,7 @@ pub struct Finding {
     pub(crate) is_discovered: bool,
     /// The rule in one sentence, the same for all its findings.
     pub(crate) rule_text: String,
-    /// The binary name of the exception.
+    /// The binary name of the exception. It is empty for a leak on a path with none.
     pub(crate) exception: String,
     /// The simple name of its public type.
     pub(crate) thrown: String,
@@ -61,6 +62,12 @@ pub struct Finding {
     /// The earlier call to blame, last, after the calls that lead to its method. Empty if there is none.
     pub(crate) cause: Vec<CallSite>,
     pub(crate) repair: Option<Repair>,
+}
+
+impl Finding {
+    pub(crate) fn leak(&self) -> Option<&Leak> {
+        if let Problem::Leak(leak) = &self.problem { Some(leak) } else { None }
+    }
 }
 
 /// Why a call may fail. A text is the simple name of a public type.
@@ -80,6 +87,8 @@ pub(crate) enum Problem {
     Untried(String),
     /// The objects are linked in a way that the interface does not describe.
     Unfamiliar,
+    /// It does not fail, but opens a resource that is not closed.
+    Leak(Leak),
 }
 
 /// An object in a state in which the call fails.
@@ -195,7 +204,7 @@ pub(crate) enum Unchecked {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Report {
-    /// Sorted by call. A call has at most one.
+    /// Sorted by call. A call has at most one, beside a leak.
     pub findings: Vec<Finding>,
     /// The calls that could break a protocol and have no finding, sorted.
     pub(crate) silent: Vec<(CallSite, Silence)>,
@@ -205,4 +214,16 @@ pub struct Report {
     pub(crate) missing: BTreeSet<Name>,
     /// Classes and methods of the inputs that could not be read, each with its cause.
     pub skipped: Vec<String>,
+}
+
+impl Report {
+    pub fn absorb(&mut self, other: Report) {
+        self.findings.extend(other.findings);
+        self.findings.sort_by_key(|it| it.call);
+        self.silent.extend(other.silent);
+        self.silent.sort();
+        self.classes += other.classes;
+        self.missing.extend(other.missing);
+        self.skipped.extend(other.skipped);
+    }
 }

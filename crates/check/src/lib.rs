@@ -17,6 +17,7 @@ mod havoc;
 mod heap;
 mod join;
 mod knowledge;
+mod leaks;
 mod motion;
 mod normal;
 mod plan;
@@ -40,6 +41,7 @@ pub use general::GeneralRule;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
 pub use knowledge::Knowledge;
+pub use leaks::leaks;
 use rayon::prelude::*;
 
 use self::program::Program;
@@ -55,9 +57,7 @@ pub fn check(classes: &ClassPath, cfas: &Cfas, knowledge: Knowledge, targets: &[
     let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
     for (found, own) in results {
         verdicts.absorb(found);
-        report.classes += own.classes;
-        report.missing.extend(own.missing);
-        report.skipped.extend(own.skipped);
+        report.absorb(own);
     }
     verdicts.conclude(&protocols, &targets.iter().copied().collect(), report)
 }

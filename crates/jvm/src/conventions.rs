@@ -12,9 +12,10 @@ use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 28] = [
+const KEYS: [&str; 29] = [
     "bad-argument",
     "bad-state",
+    "bad-name",
     "interference",
     "locks",
     "containers",
@@ -56,6 +57,8 @@ pub enum Convention {
     BadArgument,
     /// An exception that complains of the receiver's state.
     BadState,
+    /// A checked exception that complains of a name, which programs spell out and so get right.
+    BadName,
     /// An exception that complains of a change to another object.
     Interference,
     Lock,

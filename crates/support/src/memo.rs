@@ -43,7 +43,7 @@ impl<K: Clone + Eq + Hash, V> Memo<K, V> {
         })
     }
 
-    pub(crate) fn find(&self, key: &K) -> Option<&V> {
+    pub fn find(&self, key: &K) -> Option<&V> {
         let hash = hash(key);
         let hint = self.hints.get().map(|hints| hints[hash % HINTS].load(Ordering::Relaxed) as usize);
         if let Some((_, value)) = hint.and_then(|at| self.entries.get(at)).filter(|(known, _)| known == key) {

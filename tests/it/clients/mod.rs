@@ -2,6 +2,7 @@
 
 mod drivers;
 mod fixes;
+mod leaks;
 mod messages;
 mod packages;
 mod routes;
@@ -61,7 +62,7 @@ fn check(classes: &Path) -> Command {
 
 fn check_as(format: &str, classes: &Path) -> Command {
     let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", format, "--cache"]);
-    check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg(classes);
+    check.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("clients-cache")).arg("--no-leaks").arg(classes);
     check
 }
 

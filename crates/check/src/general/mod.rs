@@ -10,10 +10,20 @@ pub enum GeneralRule {
     Wrapped,
     Untried,
     Unfamiliar,
+    Leak,
+    LeakOnException,
 }
 
 impl GeneralRule {
-    pub const ALL: [Self; 5] = [Self::Callback, Self::Undecided, Self::Wrapped, Self::Untried, Self::Unfamiliar];
+    pub const ALL: [Self; 7] = [
+        Self::Callback,
+        Self::Undecided,
+        Self::Wrapped,
+        Self::Untried,
+        Self::Unfamiliar,
+        Self::Leak,
+        Self::LeakOnException,
+    ];
 
     pub fn named(name: &str) -> Option<GeneralRule> {
         let is_undecided = name.starts_with(&undecided_rule_id("")) && name != undecided_rule_id("");
@@ -28,6 +38,8 @@ impl GeneralRule {
             Self::Wrapped => "unknown-wrapped-object",
             Self::Untried => "state-not-followed",
             Self::Unfamiliar => "no-mapping",
+            Self::Leak => "resource-leak",
+            Self::LeakOnException => "resource-leak-on-exception",
         }
     }
 
@@ -39,6 +51,8 @@ impl GeneralRule {
             Self::Wrapped => include_str!("unknown-wrapped-object.md"),
             Self::Untried => include_str!("state-not-followed.md"),
             Self::Unfamiliar => include_str!("no-mapping.md"),
+            Self::Leak => include_str!("resource-leak.md"),
+            Self::LeakOnException => include_str!("resource-leak-on-exception.md"),
         }
     }
 

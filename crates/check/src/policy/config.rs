@@ -6,7 +6,7 @@ use itertools::Itertools;
 use jdpi_support::yaml::{self, Checked, Node, suggest};
 
 use super::suppress::Suppression;
-use super::{Filter, Pattern, Threshold};
+use super::{FailingLeaks, Filter, Pattern, Threshold};
 
 const FORMAT: u64 = 1;
 
@@ -15,6 +15,7 @@ const FORMAT: u64 = 1;
 pub struct Config {
     pub level: Option<Threshold>,
     pub fail_on: Option<Threshold>,
+    pub fail_on_leaks: Option<FailingLeaks>,
     pub baseline: Option<PathBuf>,
     /// Files, and names of bundled specs.
     pub specs: Vec<PathBuf>,
@@ -34,8 +35,18 @@ impl Config {
 
     fn from_node(root: &Node, folder: &Path) -> Checked<Config> {
         root.check_format(FORMAT)?;
-        let [_, level, fail_on, baseline, specs, dpis, sources, exclude, suppress] =
-            root.record(["format", "level", "fail-on", "baseline", "specs", "dpis", "sources", "exclude", "suppress"])?;
+        let [_, level, fail_on, fail_on_leaks, baseline, specs, dpis, sources, exclude, suppress] = root.record([
+            "format",
+            "level",
+            "fail-on",
+            "fail-on-leaks",
+            "baseline",
+            "specs",
+            "dpis",
+            "sources",
+            "exclude",
+            "suppress",
+        ])?;
         let path = |node: &Node| Ok(folder.join(node.text("a path")?.value));
         let spec = |node: &Node| {
             let name = node.text("a path or a bundled spec")?.value;
@@ -45,6 +56,7 @@ impl Config {
         Ok(Config {
             level: level.map(|node| threshold(node, Threshold::LEVELS)).transpose()?,
             fail_on: fail_on.map(|node| threshold(node, Threshold::NAMES)).transpose()?,
+            fail_on_leaks: fail_on_leaks.map(failing_leaks).transpose()?,
             baseline: baseline.map(path).transpose()?,
             specs: list(specs, spec)?,
             dpis: list(dpis, path)?,
@@ -63,6 +75,12 @@ fn threshold(node: &Node, names: &[&str]) -> Checked<Threshold> {
     Threshold::named(&name)
         .filter(|_| names.contains(&name.as_str()))
         .ok_or_else(|| node.place.mistake(format!("`{name}` is not a level"), suggest(&name, "the levels", names)))
+}
+
+fn failing_leaks(node: &Node) -> Checked<FailingLeaks> {
+    let name = node.text("`never`, `normal` or `all`")?.value;
+    let help = || suggest(&name, "the choices", FailingLeaks::NAMES);
+    FailingLeaks::named(&name).ok_or_else(|| node.place.mistake(format!("`{name}` is no choice of leaks"), help()))
 }
 
 fn pattern(node: &Node) -> Checked<Pattern> {

@@ -3,6 +3,7 @@
 mod baseline;
 mod config;
 mod fingerprint;
+mod gate;
 mod pattern;
 mod suppress;
 mod unmatched;
@@ -12,38 +13,13 @@ use std::cmp::Reverse;
 pub use baseline::Baseline;
 pub use config::Config;
 pub(crate) use fingerprint::Fingerprint;
+pub use gate::{FailingLeaks, Gate, Threshold};
 use jdpi_jvm::classpath::ClassPath;
 pub use pattern::Pattern;
 pub use suppress::Filter;
 pub use unmatched::{Setting, Unmatched};
 
-use crate::{Finding, Level};
-
-/// The lowest level that counts. A higher threshold admits less.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Threshold {
-    At(Level),
-    Never,
-}
-
-impl Threshold {
-    pub const NAMES: &[&str] = &["error", "warning", "note", "never"];
-    pub const LEVELS: &[&str] = Self::NAMES.split_at(3).0;
-
-    pub fn named(name: &str) -> Option<Threshold> {
-        match name {
-            "error" => Some(Threshold::At(Level::Error)),
-            "warning" => Some(Threshold::At(Level::Warning)),
-            "note" => Some(Threshold::At(Level::Note)),
-            "never" => Some(Threshold::Never),
-            _ => None,
-        }
-    }
-
-    pub fn admits(self, level: Level) -> bool {
-        self <= Threshold::At(level)
-    }
-}
+use crate::Finding;
 
 /// The findings that are left to show, and how many went which other way.
 pub struct Triage<'a> {
@@ -59,11 +35,11 @@ pub struct Triage<'a> {
 }
 
 impl<'a> Triage<'a> {
-    pub fn new(classes: &ClassPath, findings: &'a [Finding], filter: &Filter, shown: Threshold) -> Self {
+    pub fn new(classes: &ClassPath, findings: &'a [Finding], filter: &Filter, gate: Gate) -> Self {
         let kept = findings.iter().filter(|finding| !filter.suppresses(classes, finding));
         let (mut open, below): (Vec<_>, Vec<_>) = kept
             .map(|finding| (finding, Fingerprint::of(classes, finding)))
-            .partition(|(finding, _)| shown.admits(finding.level));
+            .partition(|(finding, _)| gate.shows(finding));
         // Of findings that look alike, a baseline takes the gravest and then the earliest.
         open.sort_by_key(|(finding, _)| (Reverse(finding.level), finding.call.line));
         Triage {

@@ -40,7 +40,7 @@ impl Excerpt {
         let is_on_receiver = |call: &Range<usize>| receiver(&text[call.clone()]) == operands.receiver.as_deref();
         let written = || match calls(text, name).at_most_one() {
             Ok(Some(call)) => Some((call, Shown::Call)),
-            Ok(None) => header(),
+            Ok(None) => header().filter(|_| !name.is_empty()),
             Err(several) => several.filter(is_on_receiver).exactly_one().ok().map(|call| (call, Shown::Call)),
         };
         let found = header().filter(|_| operands.is_hidden).or_else(written).filter(|(span, _)| !span.is_empty());
@@ -73,7 +73,7 @@ pub(super) fn is_word(c: char) -> bool {
 
 /// Each `receiver.name(arguments)` and `receiver::name`.
 fn calls<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = Range<usize>> {
-    text.match_indices(name).filter_map(move |(at, _)| {
+    text.match_indices(name).filter(|_| !name.is_empty()).filter_map(move |(at, _)| {
         let (before, after) = (&text[..at], &text[at + name.len()..]);
         if before.ends_with(is_word) || after.starts_with(is_word) {
             return None;

@@ -10,6 +10,7 @@ pub(super) fn help(entry: &Entry) -> Option<String> {
     let Entry { finding, call, cause, .. } = entry;
     let documentation = || format!("see what the documentation of `{}` requires", short_name(call.site.callee));
     Some(match (&finding.problem, &finding.repair) {
+        (Problem::Leak(leak), _) => super::leak::help(entry, leak),
         (Problem::State(state), Some(repair)) => for_state(entry, state, repair)?,
         (Problem::State(_), None) => documentation(),
         (_, Some(Repair::LeaveCallback { has_copies })) => {

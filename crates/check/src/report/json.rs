@@ -40,6 +40,9 @@ struct Finding<'a> {
     call: Call<'a>,
     callers: Vec<Call<'a>>,
     cause: Vec<Call<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost: Option<Call<'a>>,
+    fails: bool,
     details: String,
 }
 
@@ -54,7 +57,8 @@ struct Call<'a> {
     method: &'a str,
     descriptor: &'a str,
     offset: u32,
-    callee: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    callee: Option<String>,
 }
 
 pub fn json(document: &Document) -> String {
@@ -82,6 +86,8 @@ fn finding<'a>(entry: &'a Entry) -> Finding<'a> {
         call: call(&entry.call),
         callers: entry.callers.iter().map(call).collect(),
         cause: entry.cause.iter().map(call).collect(),
+        lost: entry.lost.as_ref().map(call),
+        fails: entry.fails,
         details: text::details(entry),
     }
 }
@@ -97,6 +103,6 @@ fn call(location: &Location) -> Call<'_> {
         method: site.method.name.as_str(),
         descriptor: site.method.descriptor.as_str(),
         offset: site.offset,
-        callee: site.callee.to_string(),
+        callee: location.is_call().then(|| site.callee.to_string()),
     }
 }

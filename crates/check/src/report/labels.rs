@@ -19,6 +19,9 @@ pub(super) struct Label<'a> {
 
 /// The failing call first, then the calls that lead to it, and likewise its cause. A call has one label at most.
 pub(super) fn labels<'a>(entry: &'a Entry) -> Vec<Label<'a>> {
+    if let Some(leak) = entry.finding.leak() {
+        return super::leak::labels(entry, leak);
+    }
     let Entry { call, callers, cause, suspect, .. } = entry;
     let label = |at, text: &str, lead| Label { at, is_failure: false, text: text.to_owned(), lead };
     let mut labels = vec![Label { is_failure: true, ..label(call, &failure(entry), "the call is") }];

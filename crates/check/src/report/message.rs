@@ -12,6 +12,7 @@ pub(super) fn message(entry: &Entry) -> String {
     let receiver = |ty: &str| call.receiver().map_or_else(|| format!("the {ty}"), |name| format!("`{name}`"));
     match &finding.problem {
         Problem::State(state) => in_state(entry, state),
+        Problem::Leak(leak) => super::leak::message(entry, leak),
         Problem::Undecided => format!("{} {}", call.code(), throws(entry)),
         Problem::Callback { ty, is_stream } => {
             let changes = if cause.is_empty() { "may change" } else { "changes" };

@@ -9,6 +9,7 @@ mod help;
 mod json;
 mod labels;
 mod layout;
+mod leak;
 mod line_hash;
 mod message;
 mod names;
@@ -33,7 +34,7 @@ pub use text::{Colours, text};
 
 use self::fix::Fix;
 use crate::finding::{Evidence, Problem, State};
-use crate::policy::Fingerprint;
+use crate::policy::{Fingerprint, Gate};
 use crate::{CallSite, Finding, Level, Report};
 
 pub struct Document<'a> {
@@ -56,11 +57,14 @@ struct Entry<'a> {
     suspect: Option<Location>,
     /// The call that returned the failing one's receiver.
     maker: Option<Location>,
+    /// Where a resource is lost.
+    lost: Option<Location>,
     fix: Option<Fix>,
+    fails: bool,
 }
 
 impl<'a> Entry<'a> {
-    fn new(finding: &'a Finding, id: String, call: Location, sources: &mut Sources) -> Self {
+    fn new(finding: &'a Finding, id: String, call: Location, fails: bool, sources: &mut Sources) -> Self {
         let mut locate = |sites: &[CallSite]| sites.iter().map(|&site| sources.locate(site)).collect();
         let (callers, cause) = (locate(&finding.callers), locate(&finding.cause));
         let suspect = match finding.problem {
@@ -68,13 +72,14 @@ impl<'a> Entry<'a> {
             _ => None,
         };
         let maker = call.operands.maker.map(|site| sources.locate(site));
-        let entry = Entry { finding, id, call, callers, cause, suspect, maker, fix: None };
+        let lost = finding.leak().map(|leak| sources.locate(crate::leaks::site(finding.call.method, leak.lost)));
+        let entry = Entry { finding, id, call, callers, cause, suspect, maker, lost, fix: None, fails };
         Entry { fix: fix::fix(&entry, sources), ..entry }
     }
 }
 
 impl<'a> Document<'a> {
-    pub fn new(findings: &[(&'a Finding, Fingerprint)], summary: Summary, sources: &mut Sources) -> Self {
+    pub fn new(findings: &[(&'a Finding, Fingerprint)], gate: Gate, summary: Summary, sources: &mut Sources) -> Self {
         let mut located: Vec<_> = findings
             .iter()
             .map(|(finding, fingerprint)| (sources.locate(finding.call), *finding, fingerprint))
@@ -83,14 +88,18 @@ impl<'a> Document<'a> {
         let mut repeats: BTreeMap<&Fingerprint, usize> = BTreeMap::new();
         let entries = located.into_iter().map(|(call, finding, fingerprint)| {
             let repeat = repeats.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1);
-            Entry::new(finding, format!("{}:{repeat}", fingerprint.digest()), call, sources)
+            Entry::new(finding, format!("{}:{repeat}", fingerprint.digest()), call, gate.fails(finding), sources)
         });
         Document { entries: entries.collect(), calls: None, summary }
     }
 
     /// Also lists every call that could break a protocol, whatever the policy hides.
     pub fn list_calls(&mut self, report: &Report, sources: &mut Sources) {
-        let found = report.findings.iter().map(|finding| (finding.call, level_name(finding.level)));
+        let found = report
+            .findings
+            .iter()
+            .filter(|it| it.leak().is_none())
+            .map(|finding| (finding.call, level_name(finding.level)));
         let silent = report.silent.iter();
         let silent = silent.map(|&(site, why)| (site, if why.is_proved() { "proved" } else { "not-checked" }));
         let mut calls: Vec<_> = found.chain(silent).map(|(site, verdict)| (sources.locate(site), verdict)).collect();

@@ -23,7 +23,7 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'
 /// GitHub refuses a run with more results, and takes no more characters of a rule's description.
 const MAX_RESULTS: usize = 25_000;
 const MAX_DESCRIPTION: usize = 1024;
-/// The id of the related location that is the call to blame.
+/// The id of the related location that is the call to blame, or the place where a resource is lost.
 const BLAMED: usize = 1;
 
 pub fn sarif(document: &Document) -> String {
@@ -103,6 +103,17 @@ fn result(entry: &Entry, rule_index: usize) -> Value {
     if !entry.cause.is_empty() || !entry.callers.is_empty() {
         result["codeFlows"] = json!([{"threadFlows": [{"locations": flow(entry)}]}]);
     }
+    if let Some((leak, lost)) = finding.leak().zip(entry.lost.as_ref()) {
+        let step = |at, text: &str| {
+            let mut step = location(at);
+            step["message"] = message(text);
+            step
+        };
+        let steps = [step(&entry.call, "it is opened here"), step(lost, &super::leak::loss(entry, leak, lost))];
+        result["relatedLocations"] = json!([steps[1]]);
+        result["relatedLocations"][0]["id"] = BLAMED.into();
+        result["codeFlows"] = json!([{"threadFlows": [{"locations": steps.map(|it| json!({"location": it}))}]}]);
+    }
     if let Some(repair) = &entry.fix {
         result["fixes"] = json!([fix(repair, &entry.call.file)]);
     }
@@ -127,6 +138,7 @@ fn explanation(entry: &Entry) -> String {
     let help = help(entry).map(|help| format!("Help: {help}."));
     let sentences = [format!("{}.", super::message::message(entry))].into_iter().chain(place).chain(help);
     let link = cause.last().map(|_| format!("See [the earlier call]({BLAMED})."));
+    let link = link.or(entry.lost.as_ref().map(|_| format!("See [where it is lost]({BLAMED}).")));
     sentences.map(|sentence| escaped(&sentence)).chain(link).join(" ")
 }
 

@@ -27,6 +27,11 @@ pub(super) struct Location {
 }
 
 impl Location {
+    /// Whether it is a call, and not a `return`, a `throw` or a store.
+    pub(super) fn is_call(&self) -> bool {
+        !self.site.callee.name.is_empty()
+    }
+
     /// Known if the line and its file are.
     pub(super) fn line_hash(&self) -> Option<&String> {
         self.file.line_hashes.get(self.line? as usize - 1)

@@ -78,7 +78,7 @@ impl Summary {
             judged: safe
                 + silent(Silence::ProvedIfCovered)
                 + silent(Silence::Unchecked(Unchecked::OtherState))
-                + report.findings.len(),
+                + report.findings.iter().filter(|it| it.leak().is_none()).count(),
             safe_if_covered: silent(Silence::ProvedIfCovered),
             errors: count(Level::Error),
             warnings: count(Level::Warning),

@@ -75,7 +75,8 @@ fn position(location: &Location) -> String {
 fn described(location: &Location) -> String {
     let site = location.site;
     let place = location.line.map_or_else(|| format!("bytecode offset {}", site.offset), |_| position(location));
-    format!("`{}` in `{}`, at {place}", short_name(site.callee), site.method)
+    let call = if location.is_call() { format!("`{}` ", short_name(site.callee)) } else { String::new() };
+    format!("{call}in `{}`, at {place}", site.method)
 }
 
 pub(super) fn summary(summary: &Summary) -> String {

@@ -9,9 +9,14 @@ use super::{BinaryOp, Block, BlockData, Cfa, Constant, Dispatch, Kind, Located, 
 use crate::classpath::{Method, MethodRef, Type};
 
 impl Cfa {
+    /// In the order of the blocks.
+    pub fn statements(&self) -> impl Iterator<Item = &Located<Statement>> {
+        self.blocks.values().flat_map(|block| &block.statements)
+    }
+
     /// What it calls or makes a lambda of, in the order of the blocks.
     pub fn calls(&self) -> impl Iterator<Item = (Dispatch, MethodRef)> {
-        self.blocks.values().flat_map(|block| &block.statements).filter_map(|statement| match statement.op {
+        self.statements().filter_map(|statement| match statement.op {
             Statement::Invoke { dispatch, method, .. } => Some((dispatch, method)),
             Statement::Lambda { ref lambda, .. } => Some((lambda.dispatch, lambda.target)),
             _ => None,
@@ -52,8 +57,7 @@ impl Cfa {
     /// The register that holds `this` throughout a method.
     pub fn receiver(&self, method: &Method) -> Option<Reg> {
         let this = *self.parameters.first().filter(|_| !method.flags.is_static())?;
-        let mut statements = self.blocks.values().flat_map(|block| &block.statements);
-        statements.all(|statement| statement.op.destination() != Some(this)).then_some(this)
+        self.statements().all(|statement| statement.op.destination() != Some(this)).then_some(this)
     }
 
     /// The call, if all that the method does is to make it with its own parameters and return the result.
@@ -127,6 +131,10 @@ macro_rules! destination {
 }
 
 impl Statement {
+    pub fn callee(&self) -> Option<MethodRef> {
+        if let Statement::Invoke { method, .. } = *self { Some(method) } else { None }
+    }
+
     /// The register written, after all operands are read. It may be one of them.
     pub fn destination(&self) -> Option<Reg> {
         destination!(self).copied()

@@ -1,0 +1,217 @@
+//! What a call does with the resource, and the call that makes it.
+
+use jdpi_jvm::cfa::Reg;
+use jdpi_jvm::classpath::{Type, object_class};
+use jdpi_jvm::conventions::{self, Convention};
+
+use super::state::{Origin, Phase, State, Value};
+use super::{Seed, Tie, Trace};
+use crate::kinds::{class_of, is_close};
+use crate::opening::{Recipient, Source};
+use crate::targets::Call;
+use crate::usage::Usage;
+use crate::{Point, model};
+
+impl Trace<'_, '_> {
+    /// The result, unless the path ends here.
+    pub(super) fn invoke(
+        &mut self,
+        state: &mut State,
+        mut call: Call,
+        operands: &[Reg],
+        point: Point,
+    ) -> Option<Value> {
+        let resources = self.resources;
+        call.receiver = operands.first().filter(|_| call.has_receiver()).and_then(|&it| match state[it].origin? {
+            Origin::New(_) => state[it].ty,
+            Origin::Parameter(0) => self.class,
+            _ => None,
+        });
+        operands.iter().take(call.has_receiver().into()).for_each(|&it| state.learn(it, true));
+        self.close_parent(state, call, operands)?;
+        let tied = operands.iter().enumerate().filter_map(|(at, &it)| Some((at, state[it], state[it].tie?)));
+        let usages: Vec<_> = tied.map(|(at, value, tie)| (value, tie, self.usage(call, at, value))).collect();
+        if usages.iter().any(|(.., it)| it.closes_on_throw) {
+            self.outcome.usage.closes_on_throw = true;
+        } else if !usages.iter().any(|(_, tie, it)| it.closes || it.closes_part || it.escapes && *tie != Tie::Part) {
+            self.raise_in_call(state, call, point);
+        }
+        if conventions::exits(resources.classes, call.method) || resources.cfas.only_throws(call.method) {
+            return None;
+        }
+        let ty = call.method.result().and_then(class_of);
+        let is_test = call.method.descriptor == "()Z" && !usages.is_empty();
+        let origin = if is_test { Origin::Answer } else { Origin::Result(point.offset) };
+        let mut result = Value { origin: Some(origin), tie: None, ty, is_set: None };
+        for (value, tie, usage) in usages {
+            self.apply(state, call, operands, value, tie, &usage)?;
+            result.tie = result.tie.max(usage.result.map(|it| tie.then(it)));
+        }
+        self.open(state, call, operands, point);
+        match self.seed {
+            Seed::Made { source, .. } if source.offset == point.offset && state.phase != Phase::Before => {
+                self.replace(state, point)
+            }
+            Seed::Made { source, others } if source.offset == point.offset => {
+                let tie = self.make(state, source, others, operands, point)?;
+                match call.method.name == "<init>" {
+                    true => state.copies(operands[0]).for_each(|it| it.tie = Some(tie)),
+                    false => result.tie = Some(tie),
+                }
+            }
+            _ => {}
+        }
+        Some(result)
+    }
+
+    /// The tie of the new object. The child of a resource that is opened here too is left to that one's trace.
+    fn make(
+        &mut self,
+        state: &mut State,
+        source: Source,
+        others: &[Source],
+        operands: &[Reg],
+        point: Point,
+    ) -> Option<Tie> {
+        let parent = source.opening.and_then(|it| it.parent).map(|at| state[operands[at]]);
+        let is_opened_here = |parent: Value| match parent.origin {
+            Some(Origin::Result(offset)) => others.iter().any(|it| it.offset == offset),
+            Some(Origin::Parameter(_) | Origin::Field(..)) => false,
+            _ => true,
+        };
+        let is_delegation = self.is_constructor()
+            && point.callee.is_some_and(|it| it.name == "<init>")
+            && state[operands[0]].origin == Some(Origin::Parameter(0));
+        if parent.is_some_and(is_opened_here) || is_delegation {
+            return None;
+        }
+        state.parent = parent.and_then(|it| it.origin);
+        (state.phase, state.opened) =
+            if source.opening.is_some() { (Phase::Open, Some(point)) } else { (Phase::Empty, None) };
+        Some(if self.resources.is_closeable(source.ty) { Tie::Itself } else { Tie::Agent })
+    }
+
+    /// A call may put a resource in an object that has none yet.
+    fn open(&mut self, state: &mut State, call: Call, operands: &[Reg], point: Point) {
+        let is_jdk = self.resources.classes.in_jdk(call.caller);
+        let opens = |(at, &operand): (usize, &Reg)| {
+            let is_ours = state[operand].can_close() && at == 0
+                || is_jdk && state[operand].tie.is_some_and(|it| it != Tie::Keeper);
+            is_ours && self.resources.opening(call, Recipient::Operand(at), self.depth).is_some()
+        };
+        if state.phase == Phase::Empty && operands.iter().enumerate().any(opens) {
+            (state.phase, state.opened) = (Phase::Open, Some(point));
+        }
+    }
+
+    fn close_parent(&mut self, state: &State, call: Call, operands: &[Reg]) -> Option<()> {
+        let Some(parent) = state.parent else { return Some(()) };
+        let closes = |(at, &operand): (usize, &Reg)| {
+            let usage = || self.usage(call, at, Value { tie: Some(Tie::Itself), ..state[operand] });
+            match (state[operand].origin, parent) {
+                (Some(origin), _) if origin == parent => Some(usage()).is_some_and(|it| it.closes || it.closes_part),
+                (Some(Origin::Parameter(own)), Origin::Field(holder, _)) => {
+                    holder == Some(own) && call.method.descriptor == "()V" && usage().closes_part
+                }
+                _ => false,
+            }
+        };
+        if operands.iter().enumerate().any(closes) { self.close(state, Tie::Itself) } else { Some(()) }
+    }
+
+    fn apply(
+        &mut self,
+        state: &mut State,
+        call: Call,
+        operands: &[Reg],
+        value: Value,
+        tie: Tie,
+        usage: &Usage,
+    ) -> Option<()> {
+        // Code that closes it on some paths and hands it on along the others leaves the duty with the new owner.
+        if !usage.passes_on() || usage.result == Some(Tie::Itself) && usage.closes {
+            if usage.closes {
+                self.close(state, tie)?;
+            } else if usage.closes_part {
+                self.close(state, Tie::Part)?;
+            }
+        }
+        match self.owner_of_container(state, call, operands).filter(|_| usage.escapes && tie.can_close()) {
+            Some(owner) => state
+                .values
+                .iter_mut()
+                .filter(|it| it.origin == Some(owner))
+                .for_each(|it| it.tie = it.tie.max(Some(Tie::Owner))),
+            None if usage.escapes => self.escape(value)?,
+            None => {}
+        }
+        for &(holder, outer) in &usage.holders {
+            let is_made = holder == 0
+                && call.method.name == "<init>"
+                && matches!(state[operands[0]].origin, Some(Origin::New(_)));
+            self.attach(state, operands[holder], value, tie.then(outer), is_made)?;
+        }
+        Some(())
+    }
+
+    /// The closeable parameter in whose field the call finds its receiver, if that is a container.
+    fn owner_of_container(&self, state: &State, call: Call, operands: &[Reg]) -> Option<Origin> {
+        let Origin::Field(Some(at), field) = state[*operands.first()?].origin? else { return None };
+        let is_container =
+            call.has_receiver() && Convention::Container.applies_to(self.resources.classes, call.method.class);
+        (is_container && self.resources.is_closeable(field.class)).then_some(Origin::Parameter(at))
+    }
+
+    /// What a call does with one operand, which has a tie.
+    pub(super) fn usage(&self, call: Call, at: usize, value: Value) -> Usage {
+        let (resources, classes) = (self.resources, self.resources.classes);
+        let is_receiver = at == 0 && call.has_receiver();
+        let declaring = classes.resolve_method(call.method).map_or(call.method.class, |it| it.reference.class);
+        let is_jdk = classes.in_jdk(declaring) && call.receiver.is_none_or(|it| classes.in_jdk(it) || !is_receiver);
+        let is_keeper = value.tie == Some(Tie::Keeper);
+        let yielding = |tie| Usage { result: Some(tie), ..Usage::default() };
+        let result = call.method.result().and_then(class_of);
+        let is_stream = |ty| Convention::Stream.applies_to(classes, ty);
+        let is_stage = call.has_receiver() && is_stream(call.method.class) && result.is_some_and(is_stream);
+        let is_to_container = !is_receiver && is_jdk && Convention::Holder.applies_to(classes, call.method.class);
+        match () {
+            () if is_receiver && is_close(call.method) => return Usage { closes: !is_keeper, ..Usage::default() },
+            () if is_receiver && model::acquisition(classes, call.method).is_some_and(|it| it.1.parent.is_some()) => {
+                return yielding(Tie::Keeper);
+            }
+            // The stages of a stream share its close handlers.
+            () if is_stage && (is_receiver || call.operand(at).is_some_and(|it| it == "java/lang/Runnable")) => {
+                return yielding(Tie::Owner);
+            }
+            () if !is_receiver && value.tie == Some(Tie::Agent) && !(is_jdk && classes.in_jdk(call.caller)) => {
+                return Usage::escaping();
+            }
+            // A container keeps its elements, and only runs its functions.
+            () if is_to_container && call.operand(at) == Some(object_class()) => return Usage::escaping(),
+            () if is_to_container && is_keeper => return Usage::default(),
+            () => {}
+        }
+        let Some(mut usage) = resources.usage_in_call(call, at, self.depth) else {
+            return match result.filter(|&it| resources.is_closeable(it)) {
+                _ if is_receiver && !is_jdk && value.tie != Some(Tie::Part) && !is_keeper => Usage::escaping(),
+                _ if is_receiver && value.tie == Some(Tie::Agent) => Usage::escaping(),
+                Some(_) if is_receiver => yielding(if is_keeper { Tie::Part } else { Tie::Owner }),
+                None if is_receiver => Usage::default(),
+                _ if is_jdk && self.only_borrows(call) => Usage::default(),
+                _ => Usage::escaping(),
+            };
+        };
+        // No object of the JDK hands itself over to be closed, and a wrapper is the only owner of what it wraps.
+        usage.escapes &= !(is_jdk && (is_receiver || usage.passes_on()));
+        usage.closes &= !is_keeper;
+        usage
+    }
+
+    /// Whether an abstract method works on its argument at once, as its checked exceptions suggest, and returns no holder.
+    fn only_borrows(&self, call: Call) -> bool {
+        let classes = self.resources.classes;
+        let declared =
+            classes.resolve_method(call.method).map(|it| classes.declared_exceptions(it)).unwrap_or_default();
+        !matches!(call.method.result(), Some(Type::Reference(_))) && declared.contains(&"java/io/IOException".into())
+    }
+}

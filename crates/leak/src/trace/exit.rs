@@ -1,0 +1,97 @@
+//! The ends of a path. A function that ends one returns `None`.
+
+use super::state::{Origin, Phase, State, Value};
+use super::{Seed, Tie, Trace};
+use crate::opening::{Opening, Recipient};
+use crate::{Loss, Point};
+
+impl Trace<'_, '_> {
+    /// `tie` is that of the value that is closed.
+    pub(super) fn close(&mut self, state: &State, tie: Tie) -> Option<()> {
+        let usage = &mut self.outcome.usage;
+        match tie {
+            _ if state.phase == Phase::Empty => return Some(()),
+            _ if state.thrown.is_some() || !self.returning.contains(self.block) => usage.closes_on_throw = true,
+            Tie::Part => usage.closes_part = true,
+            _ => usage.closes = true,
+        }
+        // What the caller has is closed on this path only in part, so the rest of the path still bears on it.
+        (tie == Tie::Part && matches!(self.seed, Seed::Parameter(_))).then_some(())
+    }
+
+    /// A value goes where it is not followed.
+    pub(super) fn escape(&mut self, value: Value) -> Option<()> {
+        let resources = self.resources;
+        let is_closeable = value.ty.is_some_and(|it| resources.is_closeable(it));
+        let is_harmless = match value.tie {
+            None => true,
+            Some(Tie::Part) => !is_closeable,
+            // Whoever makes an object owns it, wherever its constructor registers it.
+            _ if is_closeable && self.is_constructor() && value.origin == Some(Origin::Parameter(0)) => true,
+            // The JDK's caches and cleaners hold the insides of a resource, and still leave it to the caller to close.
+            Some(Tie::Agent) => matches!(self.seed, Seed::Made { .. }) && self.is_in_jdk(),
+            _ => false,
+        };
+        self.outcome.usage.escapes |= !is_harmless;
+        // Callers may not count an escape, so a summary has all else that happens too.
+        (is_harmless || matches!(self.seed, Seed::Parameter(_)) && self.is_in_jdk()).then_some(())
+    }
+
+    fn is_in_jdk(&self) -> bool {
+        self.resources.classes.in_jdk(self.method.reference.class)
+    }
+
+    /// The parameters that hold the resource, other than the one that it is.
+    fn holders(&self, state: &State) -> Vec<(usize, Tie)> {
+        let parameters = state.values[self.cfa.register_count..].iter().enumerate();
+        let tied = parameters.filter_map(|(at, it)| Some((at, it.tie?)));
+        tied.filter(|it| !matches!(self.seed, Seed::Parameter(at) if at == it.0)).collect()
+    }
+
+    pub(super) fn leave(&mut self, state: &State, result: Option<Value>, point: Point) {
+        if state.phase != Phase::Open {
+            return;
+        }
+        let (holders, tie) = (self.holders(state), result.and_then(|it| it.tie));
+        let parent = match state.parent {
+            Some(Origin::Parameter(at) | Origin::Field(Some(at), _)) => Some(at),
+            _ => None,
+        };
+        let owners = holders.iter().filter(|it| it.1.can_close()).map(|it| Recipient::Operand(it.0));
+        let caller = (holders.is_empty() && tie.is_some_and(Tie::can_close)).then_some(Recipient::Result);
+        self.outcome.openings.extend(owners.chain(caller).map(|it| (it, Opening { parent })));
+
+        let is_returned = tie.is_some() || state.parent.is_some() && result.is_some_and(|it| it.origin == state.parent);
+        match (state.stored, state.thrown) {
+            _ if is_returned || holders.iter().any(|it| it.1 != Tie::Keeper) => {}
+            (Some((field, store)), _) => self.lose(state, Loss::Stored(field), store),
+            _ if !holders.is_empty() => {}
+            (_, Some((exception, thrower))) => self.lose(state, Loss::Thrown(exception), thrower),
+            _ => self.lose(state, Loss::Returned, point),
+        }
+        let usage = &mut self.outcome.usage;
+        usage.result = usage.result.max(tie);
+        usage.holders.extend(holders.into_iter().filter(|it| !usage.holders.contains(it)).collect::<Vec<_>>());
+    }
+
+    /// An exception leaves the method. The caller of a constructor then gets no object to close.
+    pub(super) fn unwind(&mut self, state: &State) {
+        let is_kept = self.holders(state).iter().any(|it| it.0 > 0 || !self.is_constructor());
+        if let Some((exception, thrower)) = state.thrown.filter(|_| !is_kept) {
+            self.lose(state, Loss::Thrown(exception), thrower);
+        }
+    }
+
+    /// The call that made the resource is reached again.
+    pub(super) fn replace(&mut self, state: &State, point: Point) {
+        // A parent may close its earlier child when it makes the next.
+        if state.phase == Phase::Open && state.parent.is_none() && state.values.iter().all(|it| it.tie.is_none()) {
+            let (loss, point) = state.thrown.map_or((Loss::Replaced, point), |(class, at)| (Loss::Thrown(class), at));
+            self.lose(state, loss, point);
+        }
+    }
+
+    fn lose(&mut self, state: &State, loss: Loss, point: Point) {
+        self.outcome.losses.extend(state.opened.map(|opened| (loss, point, opened)));
+    }
+}
