@@ -168,3 +168,16 @@ index-checks:
 
 # The method names that come to mind first, in that order. An example prefers them.
 verbs: [next, close, add, put, iterator, get, read, write, remove, set, run, start, stop, clear]
+
+# Exceptions that mostly come of a missing check. A rule with one of these is shown after the others.
+accidents:
+  - java.lang.ArrayIndexOutOfBoundsException
+  - java.lang.IndexOutOfBoundsException
+  - java.lang.NullPointerException
+  - java.lang.StringIndexOutOfBoundsException
+
+# Just these types, which say nothing of what went wrong.
+vague: [java.lang.Throwable, java.lang.RuntimeException]
+
+# The parts of a package's name by which libraries keep clients out of public classes.
+internal-packages: [internal, internals, impl, shaded]

@@ -12,7 +12,7 @@ use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
 /// The keys of the file. The first [`TYPES`] are in the order of [`Convention`].
-const KEYS: [&str; 29] = [
+const KEYS: [&str; 32] = [
     "bad-argument",
     "bad-state",
     "bad-name",
@@ -41,6 +41,9 @@ const KEYS: [&str; 29] = [
     "unproved",
     "index-checks",
     "verbs",
+    "accidents",
+    "vague",
+    "internal-packages",
     "format",
 ];
 const TYPES: usize = Convention::Interruption as usize + 1;
@@ -103,6 +106,9 @@ struct Lists {
     unproved: Methods,
     index_checks: Methods,
     verbs: Vec<Name>,
+    accidents: Vec<Name>,
+    vague: Vec<Name>,
+    internal_packages: Vec<Name>,
 }
 
 impl Convention {
@@ -181,6 +187,16 @@ pub fn familiar_verbs() -> &'static [Name] {
     &LISTS.verbs
 }
 
+/// Whether an exception, by its binary name, mostly comes of a missing check, and not of one that the library makes.
+pub fn is_accidental(exception: &str) -> bool {
+    LISTS.accidents.contains(&internal_name(exception))
+}
+
+/// Whether the binary name of an exception tells a reader nothing of what went wrong.
+pub fn is_vague(exception: &str) -> bool {
+    LISTS.vague.contains(&internal_name(exception))
+}
+
 impl Lists {
     fn read(document: &Node) -> Checked<Lists> {
         document.check_format(1)?;
@@ -207,6 +223,9 @@ impl Lists {
             index_checks: methods("index-checks")?,
             unproved: methods("unproved")?,
             verbs: names("verbs")?,
+            accidents: names("accidents")?,
+            vague: names("vague")?,
+            internal_packages: names("internal-packages")?,
         })
     }
 }

@@ -1,13 +1,11 @@
 //! Which classes are a library's API.
 
+use super::LISTS;
 use crate::classpath::{Class, ClassPath, Name, object_class};
-
-/// The parts of a package's name by which libraries keep clients out of public classes.
-const INTERNAL: [&str; 4] = ["internal", "internals", "impl", "shaded"];
 
 /// Whether clients are meant to name a class. One that is missing is taken to be so.
 pub fn is_api(classes: &ClassPath, class: Name) -> bool {
-    let is_internal = class.split('/').rev().skip(1).any(|part| INTERNAL.contains(&part))
+    let is_internal = class.split('/').rev().skip(1).any(|part| LISTS.internal_packages.iter().any(|it| *it == part))
         || classes.in_jdk(class) && class.starts_with("sun/");
     let mut around = classes.around_class(class).map(|it| it.class);
     !is_internal && around.all(Class::is_public)

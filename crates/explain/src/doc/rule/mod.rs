@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, EntryKind, Label, Mappings, MethodId, undecided_rule_id};
 use jdpi_dpi::{Hazard, Term};
+use jdpi_jvm::conventions::is_accidental;
 
 use super::protocol::Protocol;
 use crate::render::rules::{Calls, Certainty, Danger, Pitfall, Receiver, Strength, Thrown};
@@ -160,10 +161,7 @@ impl<'a> NamedRule<'a> {
     pub(super) fn weight(&self) -> usize {
         let thrown = &self.pitfall.thrown[0];
         let [sure, unsure] = [Certainty::Always, Certainty::May].map(|it| thrown.methods(it).count().min(MANY));
-        let is_accident = thrown
-            .exceptions
-            .iter()
-            .any(|it| it.ends_with(".NullPointerException") || it.ends_with("OutOfBoundsException"));
+        let is_accident = thrown.exceptions.iter().any(|it| is_accidental(it));
         match self.term {
             None => 0,
             Some(Term::Unnamed(_)) => 1,
