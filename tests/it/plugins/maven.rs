@@ -202,6 +202,15 @@ fn diff_passes_over_a_module_only_if_every_repository_says_that_it_has_no_releas
     log.has(&format!("{UNKNOWN}the build is offline")).lacks("no earlier release");
 }
 
+#[test]
+fn shows_the_findings_of_a_program_from_the_first_release() {
+    let example = Example::new("maven");
+    stubs::older_jdpi(&example, "stock/older", STOCK);
+    let finding = format!("[ERROR] {}:[8,5] warning: it is too late [order-placed]", example.path(STOCK).display());
+    let log = mvn(&example, "compile jdpi:check -pl stock -Djdpi.executable=older", 1);
+    log.has(&finding).has("^ this call can fail").has("Checked 3 classes.").has("calls that break a protocol");
+}
+
 /// It starts Maven a dozen times.
 #[test]
 fn slow_each_setting_takes_effect() {

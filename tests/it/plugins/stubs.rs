@@ -1,7 +1,9 @@
 //! Stand-ins for what a build finds around it.
 
+use std::fs::{self, Permissions};
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
+use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::thread;
 
@@ -43,4 +45,24 @@ pub(super) fn refusing_repository() -> String {
         }
     });
     url
+}
+
+/// Writes a program that refuses `--print`, and reports one finding as the first release did.
+pub(super) fn older_jdpi(example: &Example, path: &str, file: &str) {
+    let script = format!(
+        "#!/bin/sh
+grep -q -e --print \"${{1#@}}\" && echo \"error: unexpected argument '--print' found\" >&2 && exit 2
+cat <<'END'
+warning[order-placed]: it is too late
+  --> {file}:8
+ 8 |     order.add(item);
+   |     ^^^^^^^^^^^^^^^ this call can fail
+
+Checked 3 classes.
+END
+exit 1
+"
+    );
+    example.write(path, &script);
+    fs::set_permissions(example.path(path), Permissions::from_mode(0o755)).unwrap();
 }

@@ -12,6 +12,8 @@ import java.util.List;
 
 /** One run of jdpi. The arguments go through a file, so no class path is too long and nothing needs quotes. */
 public final class Command {
+    static final String PRINT_JSON = "--print=json";
+
     private final File folder;
     private final String name;
     private final List<String> arguments = new ArrayList<>();
@@ -48,10 +50,20 @@ public final class Command {
         ProcessBuilder builder = new ProcessBuilder(program.getAbsolutePath(), "@" + input).directory(folder);
         int code = await(builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start());
         String messages = new String(Files.readAllBytes(err), UTF_8).trim();
+        if (code == 2 && arguments.contains(PRINT_JSON) && messages.contains("unexpected argument '--print'")) {
+            Outcome text = without(PRINT_JSON).run(program, work);
+            return text.withOutput(TextReport.toJson(text.output()));
+        }
         if (code != 0 && code != 1) {
             throw new IOException("jdpi " + name + " ended with exit code " + code + ":\n" + messages);
         }
         return Outcome.of(code == 1, new String(Files.readAllBytes(out), UTF_8), messages);
+    }
+
+    private Command without(String option) {
+        Command other = new Command(folder, name);
+        arguments.stream().skip(1).filter(argument -> !argument.equals(option)).forEach(other::add);
+        return other;
     }
 
     /** A build that is cancelled leaves no process behind. */

@@ -43,6 +43,10 @@ public final class Outcome {
         return output;
     }
 
+    Outcome withOutput(String other) {
+        return new Outcome(isRejected, other, details, notes);
+    }
+
     public void showDetails(Console console) {
         showLines(console, Console.Level.DETAIL, details);
     }

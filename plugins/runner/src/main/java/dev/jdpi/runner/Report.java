@@ -39,7 +39,7 @@ public final class Report {
 
     /** @throws IOException if the program printed something else */
     public Report(Outcome outcome) throws IOException {
-        String help = "; `executable` must be jdpi " + Binary.version();
+        String help = "; `executable` must be a jdpi that is no newer than the plugin, " + Binary.version();
         isRejected = outcome.isRejected();
         try {
             Document read = new Gson().fromJson(outcome.output(), Document.class);

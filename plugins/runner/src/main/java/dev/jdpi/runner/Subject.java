@@ -66,7 +66,7 @@ public final class Subject {
     public Command check(Collection<File> sources, File sarif) throws IOException {
         Files.createDirectories(sarif.toPath().getParent());
         Command command = command("check", classes).add(options.ofCheck()).add(sourceOptions(layout, sources));
-        return command.add("--format=sarif").add("--output=" + sarif.getAbsolutePath()).add("--print=json");
+        return command.add("--format=sarif").add("--output=" + sarif.getAbsolutePath()).add(Command.PRINT_JSON);
     }
 
     /** A digest of all files that {@link #check} reads. */
