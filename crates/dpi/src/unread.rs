@@ -3,22 +3,34 @@
 use itertools::Itertools;
 
 use crate::Dpi;
-use crate::rule::{Exit, Failure, Mappings, MethodId, ObjectMapping};
+use crate::rule::{Exit, Failure, Mappings, MethodId, ObjectMapping, UnreadGuard};
 
 impl Dpi {
+    pub fn unread_guards(&self, method: MethodId) -> impl Iterator<Item = &UnreadGuard> {
+        let method = &self.signature.methods[method];
+        let guards = self.caveats.unread_guards.iter();
+        guards.filter(move |it| {
+            (&it.class, &it.name, &it.descriptor) == (&method.class, &method.name, &method.descriptor)
+        })
+    }
+
+    /// Whether a method may throw this exception even in a state for which its mappings show no failure. No call is then
+    /// known to be a way out of a state in which it does.
+    pub fn may_throw_anywhere(&self, method: MethodId, exception: &str) -> bool {
+        self.unread_guards(method).any(|it| !it.is_delegated && it.exception.as_deref() == Some(exception))
+    }
+
     /// Lets each method with such a guard fail wherever it can throw.
     ///
     /// A delegate's guard is left out. It is listed only for a class that has guards of its own, so a version that
     /// gains its first guard would seem to gain the delegate's too.
     pub fn assume_unread_guards_fail(&mut self) {
+        let calls = std::mem::take(&mut self.transitions.calls);
         let thrown = |&id: &MethodId| {
-            let (method, mut guards) = (&self.signature.methods[id], self.caveats.unread_guards.iter());
-            let own = guards
-                .find(|it| (&it.class, &it.name, &it.descriptor) == (&method.class, &method.name, &method.descriptor));
-            let own = own.filter(|it| !it.is_delegated)?;
+            let own = self.unread_guards(id).next().filter(|it| !it.is_delegated)?;
             Some((own.exception.clone()?, format!("{}.{}", own.class, own.name)))
         };
-        let rows = std::mem::take(&mut self.transitions.calls).into_iter().flat_map(|row| {
+        let rows = calls.into_iter().flat_map(|row| {
             let alike = row.methods.iter().copied().into_group_map_by(thrown).into_iter().sorted();
             alike.map(move |(thrown, methods)| {
                 let failing = row.outcomes.iter().filter(|it| it.exit == Exit::Throws).filter_map(|it| {

@@ -96,14 +96,22 @@ fn confirmed([old, new]: &[PathBuf; 2], code: i32) -> Value {
 }
 
 #[test]
-fn an_example_with_an_unlucky_argument_is_tried_with_another() {
-    // The stream that jdpi makes up first throws once it is closed.
+fn a_wrapper_that_starts_to_refuse_is_shown_around_a_stream_that_does_not() {
+    // The stream that jdpi makes up elsewhere throws once it is closed.
     let wraps = "private final InputStream source; public Rack(InputStream source) { this.source = source; }";
     let versions = closable(wraps);
-    diff(&versions[0], &versions[1]).exits_with(0);
+    assert!(diff(&versions[0], &versions[1]).exits_with(1).out.contains("new Rack(new InputStream() {"));
     let change = confirmed(&versions, 1);
     assert_eq!([&change["kind"], &change["example"]["status"]], ["breaking", "confirmed"]);
     assert!(change["example"]["java"].as_str().unwrap().contains("new Rack(new InputStream() {"), "{change:#}");
+}
+
+#[test]
+fn a_wrapper_with_a_buffer_of_its_own_may_have_refused_before() {
+    let buffers =
+        "private final InputStream source; public Rack(InputStream in) { source = new BufferedInputStream(in); }";
+    let [old, new] = closable(buffers);
+    diff(&old, &new).exits_with(0);
 }
 
 #[test]
@@ -115,15 +123,17 @@ fn an_example_without_arguments_can_refute_a_break() {
 }
 
 #[test]
-fn a_break_is_certain_only_with_a_whole_program() {
+fn a_break_is_certain_even_if_its_example_lacks_an_argument() {
     let [old, new] = closable(
-        "public interface Source { void close(); int read(); }
+        "public static final class Source { private Source() {} void close() {} int read() { return 0; } }
         private final Source source; public Rack(Source source) { this.source = source; }",
     );
-    let report = report(&mut diff(&old, &new), 0);
-    let [change] = changes(&report) else { panic!("{report:#}") };
-    assert_eq!([&change["kind"], &change["old"], &change["new"]], ["possibly-breaking", "safe", "fails"]);
-    assert!(change["example"]["java"].as_str().unwrap().contains("needs a real Rack.Source"), "{change:#}");
+    for options in [&[][..], &["--confirm"]] {
+        let report = report(diff(&old, &new).args(options), 1);
+        let [change] = changes(&report) else { panic!("{report:#}") };
+        assert_eq!([&change["kind"], &change["old"], &change["new"]], ["breaking", "safe", "fails"]);
+        assert!(change["example"]["java"].as_str().unwrap().contains("needs a real Rack.Source"), "{change:#}");
+    }
 }
 
 #[test]

@@ -93,6 +93,8 @@ pub(super) struct Witness {
     pub(super) message: Option<String>,
     /// For each library.
     pub(super) scripts: [Script; 2],
+    /// Whether a run threw before its last call, with the library in which that call is to fail.
+    pub(super) ends_early: bool,
 }
 
 /// For each trigger and each method, some sequence with that trigger ends in that method and shows the shift.
@@ -125,13 +127,14 @@ impl Change {
         self.shift.strength() == Strength::Certain
     }
 
-    /// A change is certain only if a program shows it. A safe call may still throw for another reason than its state,
-    /// so a JVM has the last word.
+    /// A safe call may still throw for another reason than its state, so a JVM has the last word. A run says nothing if
+    /// it ends early for want of an argument.
     pub(super) fn kind(&self) -> Kind {
+        let is_proved = self.is_proved() && self.witness().scripts[self.shift.failing()].is_sure_with_arguments;
         let is_certain = match self.example().status {
-            Status::NotRun => self.is_proved() && self.example().is_assured,
+            Status::NotRun => is_proved,
             Status::Confirmed => true,
-            Status::Unconfirmed(_) => false,
+            Status::Unconfirmed(_) => is_proved && !self.example().is_assured && self.witness().ends_early,
         };
         match (self.shift.failing(), is_certain) {
             (0, true) => Kind::Relaxed,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Version;
-use super::change::Change;
+use super::change::{Change, Witness};
 use crate::example::{Jvm, JvmError, Run, Status};
 
 /// The first witness that is confirmed becomes the one that is shown. If none is, that may be the fault of the values
@@ -22,12 +22,15 @@ pub(super) fn confirm(changes: &mut [Change], versions: [&Version; 2]) -> Result
 fn try_witnesses(changes: &mut [Change], [old, new]: [&Jvm; 2]) -> Result<(), JvmError> {
     let all = changes.iter_mut().flat_map(|change| {
         let failing = change.shift.failing();
-        change.witnesses.iter_mut().map(move |witness| (&mut witness.scripts, failing))
+        change.witnesses.iter_mut().map(move |witness| (witness, failing))
     });
-    let open = all.filter(|(scripts, failing)| scripts[*failing].example.status == Status::NotRun).collect_vec();
-    let scripts = |side: usize| open.iter().map(|(scripts, _)| &scripts[side]).collect_vec();
+    let open = all.filter(|(it, failing)| it.scripts[*failing].example.status == Status::NotRun).collect_vec();
+    let scripts = |side: usize| open.iter().map(|(it, _)| &it.scripts[side]).collect_vec();
     let (old_runs, new_runs) = (old.run(&scripts(0))?, new.run(&scripts(1))?);
-    for ((scripts, failing), runs) in open.into_iter().zip(old_runs.into_iter().zip(new_runs).map(<[Run; 2]>::from)) {
+    for ((Witness { scripts, ends_early, .. }, failing), runs) in
+        open.into_iter().zip(old_runs.into_iter().zip(new_runs).map(<[Run; 2]>::from))
+    {
+        *ends_early = matches!(runs[failing], Run::Threw(line, _) if line + 1 < scripts[failing].example.lines.len());
         let with =
             |side: usize, what| Status::Unconfirmed(format!("with the {} library, {what}", ["old", "new"][side]));
         scripts[failing].example.status = match (scripts[failing].status(&runs[failing]), &runs[1 - failing]) {

@@ -6,7 +6,7 @@ use jdpi_jvm::classpath::Name;
 use rustc_hash::FxHashMap;
 
 use super::change::{Change, Shift, Strength, Trigger, Witness};
-use super::doubt::{are_always_refused, closes_argument, has_unread_guard};
+use super::doubt::{are_always_refused, can_choose_resource, closes_argument, has_unread_guard, resources};
 use super::explore::{Dispute, Finding};
 use crate::example::{Cost, Prediction, Script, Step, Types};
 
@@ -98,7 +98,8 @@ fn shift(finding: &Finding, trigger: Option<(Trigger, usize)>, member: usize) ->
         && !other_returns
         && (has_unread_guard(finding.libraries[side], step.offer[member].methods(side))
             || are_always_refused(finding.libraries[1 - side], step.offer[member].methods(1 - side))
-            || closes_argument(finding.libraries[side], prefix(finding, trigger)));
+            || closes_argument(finding.libraries[side], prefix(finding, trigger))
+                && !can_choose_resource(finding.libraries[side], prefix(finding, trigger)));
     Shift { may_be_alike: shift.may_be_alike || is_in_doubt, ..shift }
 }
 
@@ -122,7 +123,7 @@ fn change(mut cases: Vec<Case>) -> Change {
     let methods = cases.iter().unique_by(|case| case.method);
     let triggers = cases.iter().unique_by(|case| case.trigger.map(|(trigger, _)| trigger));
     let witnesses = methods.clone().interleave(triggers.clone()).unique_by(|case| (case.method, case.trigger));
-    let witnesses = witnesses.take(MAX_WITNESSES).map(|case| witness(case, &steps(case)));
+    let witnesses = witnesses.take(MAX_WITNESSES).map(|case| witness(case, &lenient(case)));
     let is_sharp = Shift { may_be_alike: false, ..shift }.strength() == Strength::Certain;
     Change {
         shift,
@@ -154,6 +155,18 @@ fn steps(&Case { finding, trigger, member, .. }: &Case) -> Vec<Step<2>> {
     prefix(finding, trigger).chain([finding.dispute.step.through(member)]).collect()
 }
 
+/// Its steps, with resources that go on working once they are closed if that decides whether the last call returns.
+fn lenient(case: &Case) -> Vec<Step<2>> {
+    let (steps, libraries) = (steps(case), case.finding.libraries);
+    let (safe, earlier) = (libraries[1 - case.shift.failing()], || prefix(case.finding, case.trigger));
+    let decides = closes_argument(safe, earlier()) && can_choose_resource(safe, earlier());
+    let varied = |step: Step<2>| match decides && resources(safe, &step).next().is_some() {
+        true => step.with_other_values(libraries.map(|it| it.types)),
+        false => step,
+    };
+    steps.into_iter().map(varied).collect()
+}
+
 fn witness(&Case { finding, trigger, method, .. }: &Case, steps: &[Step<2>]) -> Witness {
     let dispute = &finding.dispute;
     let script = |side: usize| {
@@ -166,5 +179,6 @@ fn witness(&Case { finding, trigger, method, .. }: &Case, steps: &[Step<2>]) -> 
         exceptions: dispute.exceptions.iter().map(|&exception| exception.to_owned()).collect(),
         message: dispute.message.map(str::to_owned),
         scripts: [0, 1].map(script),
+        ends_early: false,
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Script {
     pub(crate) example: Example,
     /// Whether it passes a value that the interface says nothing about, and for which another could stand.
     pub(crate) has_made_up_values: bool,
+    /// Whether it is assured but for its arguments, of which jdpi may have none that is fit for use.
+    pub(crate) is_sure_with_arguments: bool,
     /// For each line, the literal that its call is taken to return.
     pub(super) results: Vec<Option<&'static str>>,
     /// The last line throws one of these, or anything if there is none.
@@ -64,13 +66,16 @@ impl Script {
             });
             results.push(result);
         }
-        let is_assured = is_certain && !is_incomplete && steps.iter().all(|step| !step.is_doubtful && !step.is_lucky);
+        let is_sure = |step: &Step<N>| !step.is_doubtful && !step.is_lucky && !lacks_receiver(&step.member().0[at]);
+        let is_sure_with_arguments = is_certain && steps.iter().all(is_sure);
+        let is_assured = is_sure_with_arguments && !is_incomplete;
         let example =
             Example { imports: writer.printer.imports(), lines, is_certain, is_assured, status: Status::NotRun };
         let has_made_up_values = steps.iter().any(|step| makes_up_values(&step.member().0[at], step));
         Script {
             example,
             has_made_up_values,
+            is_sure_with_arguments,
             results,
             exceptions: exceptions.iter().map(|&it| it.to_owned()).collect(),
         }
@@ -85,6 +90,11 @@ fn passes_blank_object<const N: usize>(types: Types, form: &CallSyntax, step: &S
     };
     let is_given = |index| step.operands.arguments.iter().any(|&(at, it)| at == index && it != Argument::Foreign);
     form.arguments.iter().enumerate().any(|(index, argument)| is_blank(argument) && !is_given(index))
+}
+
+/// Whether it calls a factory of an object that jdpi cannot make, and so knows nothing of.
+fn lacks_receiver(form: &CallSyntax) -> bool {
+    matches!(&form.callee, Some(Callee::Method(receiver, _)) if matches!(**receiver, Expr::Missing(_)))
 }
 
 fn makes_up_values<const N: usize>(form: &CallSyntax, step: &Step<N>) -> bool {

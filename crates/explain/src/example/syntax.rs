@@ -179,6 +179,8 @@ impl<'a> Printer<'a> {
         let parameters =
             method.parameters().into_iter().zip(1..).map(|(ty, n)| format!("{} x{n}", self.ty(ty))).join(", ");
         let (result, body) = match method.result() {
+            // A caller that is told that nothing was read may ask again for ever.
+            Some(Type::Int) => (self.ty(Type::Int), "return 1; ".to_owned()),
             Some(ty) => (self.ty(ty), format!("return {}; ", nothing(ty))),
             None => ("void".to_owned(), String::new()),
         };

@@ -40,7 +40,7 @@ impl<'a> Types<'a> {
         Types(Some(classes))
     }
 
-    pub(super) fn class(self, name: Name) -> Option<&'a Class> {
+    pub(crate) fn class(self, name: Name) -> Option<&'a Class> {
         self.0?.class(name).ok()
     }
 
