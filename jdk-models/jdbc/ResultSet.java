@@ -50,7 +50,7 @@ public final class ResultSet implements java.sql.ResultSet {
 
     private void checkRow() throws SQLException {
         checkOpen();
-        if (!onRow) throw new SQLException("the cursor is on no row");
+        if (!onRow) throw new SQLException("no current row");
     }
 
     private void mayRefuse(String reason) throws SQLException { statement.connection.mayRefuse(reason); }

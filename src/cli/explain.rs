@@ -36,6 +36,8 @@ struct Lookup<'a> {
     generator: &'a ExampleGenerator,
     /// The names of the other rules that were seen.
     others: Vec<String>,
+    /// Whether findings can have the name, even if no rule has.
+    is_state: bool,
 }
 
 pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclusion, Failure> {
@@ -54,7 +56,7 @@ fn of_library(name: &str, options: &Options, environment: &Environment) -> Resul
     let generator = ExampleGenerator { classes: Some(environment.open(&libraries)?), jvm: None };
     let classes = generator.classes.as_ref().expect("they have just been opened");
     let (cfas, homes) = (Cfas::new(classes), RuleHomes::new(classes, name));
-    let mut lookup = Lookup { name, generator: &generator, others: Vec::new() };
+    let mut lookup = Lookup { name, generator: &generator, others: Vec::new(), is_state: false };
     let mut supply = Supply::new(classes, &cfas, Cache::locate(None, env!("JDPI_BUILD")));
     stored.iter().try_for_each(|file| supply.add_stored(file))?;
     options.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
@@ -85,11 +87,20 @@ impl Lookup<'_> {
             let contents = Contents::new(&overview, View::Public, self.generator.classes.as_ref());
             let manual = Manual::new(&contents);
             self.others.extend(manual.rule_names().map(str::to_owned));
-            manual.explain(&[vec![self.name.to_owned()], rule_ids(dpi, self.name)].concat(), self.generator)
+            let ids = rule_ids(dpi, self.name);
+            self.is_state |= !ids.is_empty();
+            manual.explain(&[vec![self.name.to_owned()], ids].concat(), self.generator)
         })
     }
 
     fn failure(&self, is_jdk_alone: bool) -> String {
+        if self.is_state {
+            return format!(
+                "`{}` names a state that has no rule of its own, as it does not by itself make a call fail\n  \
+                 = help: `jdpi infer --internals` gives each failure with all its conditions",
+                printable(self.name)
+            );
+        }
         let general = GeneralRule::ALL.map(GeneralRule::name);
         let known = self.others.iter().map(String::as_str).chain(general).unique();
         let near = suggest(self.name, "the rules that were seen", known);

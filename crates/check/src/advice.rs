@@ -4,7 +4,7 @@ use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, undecided_rule_id};
 use jdpi_dpi::{Hazard, Term};
 use jdpi_jvm::classpath::{EMBEDDED_CLASSES, MethodRef, Name, Type, internal_name, object_class};
-use jdpi_jvm::conventions::{Convention, api_type, is_api};
+use jdpi_jvm::conventions::{Convention, api_type, is_api, is_of_model};
 use jdpi_support::names::simple_name;
 
 use super::finding::{CallSite, Evidence, Finding, Holder, Level, Problem, Repair, State};
@@ -68,9 +68,13 @@ pub(super) struct Case<'d> {
 impl Case<'_> {
     fn state(&self) -> State {
         let (classes, class) = (self.protocols.classes, self.protocols.facts(self.kind).name);
+        let (ty, holder, called) = (self.type_name(), self.holder(), self.call.callee.class);
+        let is_below = called != class && ty != simple_name(&called) && classes.is_subtype(class, called) == Some(true);
+        let is_class = classes.class(called).is_ok_and(|it| !it.flags.is_interface());
         State {
-            ty: self.type_name(),
-            holder: self.holder(),
+            is_one_subclass: self.level != Level::Error && holder == Holder::Receiver && is_class && is_below,
+            ty,
+            holder,
             term: self.term(),
             evidence: self.evidence(),
             is_iterator: Convention::Iterator.applies_to(classes, class),
@@ -123,13 +127,13 @@ impl Case<'_> {
             Term::Message(_, false) | Term::Stale(_, false) => false,
             _ => true,
         };
-        if is_true { term } else { Term::Unnamed(true) }
+        if is_true { term } else { Term::Unnamed(None, true) }
     }
 
     fn has_message(&self, message: &String) -> bool {
         let rows = self.protocols.method_of(self.kind, self.call.callee).map(|it| self.protocol.rows().of(it));
         let mut exits = rows.into_iter().flatten().flat_map(|row| &row.outcomes).map(|outcome| &outcome.exit);
-        exits.any(|exit| matches!(exit, Exit::Fails(failure) if failure.message.as_ref() == Some(message)))
+        exits.any(|exit| matches!(exit, Exit::Fails(it) if it.message.as_ref() == Some(message) && !is_of_model(&it.thrown_in)))
     }
 
     fn evidence(&self) -> Evidence {

@@ -102,6 +102,8 @@ pub(crate) struct State {
     pub(crate) is_iterator: bool,
     /// Whether its class is neither the JDK's nor one that stands for an interface of the JDK.
     pub(crate) is_of_library: bool,
+    /// Whether the rule is that of one subclass of the class that is called, and the object may be of another.
+    pub(crate) is_one_subclass: bool,
 }
 
 /// Where the program has an object, going by the declared types.

@@ -20,7 +20,8 @@ impl Case<'_> {
         let test = || self.test(declared?);
         let advance = || test().filter(|it| matches!(it, Repair::Advance { .. }));
         let cure = || self.cure(declared?);
-        let is_final = self.protocol.rows().cures(self.hazard).next().is_none();
+        let has_cure = self.protocol.rows().cures(self.hazard).next().is_some();
+        let is_final = self.protocol.rows().is_lasting(self.hazard);
         match state.evidence {
             Evidence::Omission => Some(Repair::LeaveAssert),
             Evidence::LaterTest => Some(Repair::TestEarlier),
@@ -30,7 +31,7 @@ impl Case<'_> {
                 let other_way = self.own_method(state).or_else(|| self.second_maker());
                 let way_back =
                     || if self.level == Level::Error { advance().or_else(cure) } else { test().or_else(cure) };
-                other_way.or_else(|| way_back().filter(|_| !is_final)).or(Some(Repair::Reorder { is_final }))
+                other_way.or_else(|| way_back().filter(|_| has_cure)).or(Some(Repair::Reorder { is_final }))
             }
             Evidence::None => test().or_else(cure).or((self.level == Level::Note).then_some(Repair::MakeHere)),
             Evidence::Suspect(_) => test().or_else(cure).or(Some(Repair::Reorder { is_final })),
@@ -84,7 +85,16 @@ impl Case<'_> {
 
     /// The most familiar of the calls that are sure to end the state.
     fn cure(&self, ty: Name) -> Option<Repair> {
-        let cures = self.protocol.rows().cures(self.hazard).filter(|&(_, is_sure)| is_sure);
+        let (rows, own) = (self.protocol.rows(), |method| self.protocols.method_of(self.kind, method));
+        if own(self.call.callee).is_some_and(|it| rows.dpi.may_throw_anywhere(it, &self.alarm.exception)) {
+            return None;
+        }
+        // The call to blame may leave the object in a state in which a cure fails too.
+        let blamed = self.blamed().filter(|it| self.fits(it.class)).and_then(own);
+        let left = blamed.into_iter().flat_map(|it| rows.returning(it)).map(|(_, it)| it.after[0].label);
+        let left = left.filter(|&it| self.hazard.is_in(it)).unique().collect_vec();
+        let works = |cure| left.is_empty() || rows.returning(cure).any(|(row, _)| left.contains(&row.objects[0].label));
+        let cures = rows.cures(self.hazard).filter(|&(cure, is_sure)| is_sure && works(cure));
         let cures = Some(cures.map(|(method, _)| method).collect_vec()).filter(|cures| !cures.is_empty())?;
         let rank = |name: &&str| familiar_verbs().iter().position(|verb| verb == name).unwrap_or(usize::MAX);
         let names = self.callable(ty).filter(|it| cures.contains(it)).map(|it| self.name(it)).unique();

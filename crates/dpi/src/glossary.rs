@@ -52,8 +52,9 @@ impl<'d> Glossary<'d> {
         simple_name(self.type_of(class))
     }
 
-    pub fn exception(&self, exception: &str) -> String {
-        simple_name(if self.is_internal { exception } else { self.rows.dpi.surface.type_of(exception) })
+    /// The binary name of an exception's public type.
+    pub fn exception<'e>(&'e self, exception: &'e str) -> &'e str {
+        if self.is_internal { exception } else { self.rows.dpi.surface.type_of(exception) }
     }
 
     pub fn is_public(&self, method: MethodId) -> bool {
@@ -107,13 +108,19 @@ impl<'d> Glossary<'d> {
             false => Some(Term::Called(self.ways_into(hazard, |_| true)?, true)),
         };
         let is_new = is_initial && self.ways_into(hazard.opposite(), |_| true).is_some();
-        let otherwise = if is_new { Term::New(true) } else { Term::Unnamed(true) };
+        let otherwise = || match is_new {
+            true => Term::New(true),
+            false => {
+                let stopped = self.refusals(hazard).map(|(name, _)| name).min_by_key(|&name| (name.len(), name));
+                Term::Unnamed(stopped.map(str::to_owned), true)
+            }
+        };
         self.getter(hazard)
             .or_else(|| self.stale(hazard))
             .or_else(by_call)
             .or_else(|| self.by_others(hazard))
             .or_else(message)
-            .unwrap_or(otherwise)
+            .unwrap_or_else(otherwise)
     }
 
     fn methods(&self, class: ClassId) -> impl Iterator<Item = (MethodId, &'d str)> {
@@ -129,10 +136,7 @@ impl<'d> Glossary<'d> {
         let signature = &self.rows.dpi.signature;
         let predicate = words(&signature.classes[hazard.class].predicates[hazard.predicate].name);
         // An object that is closed or out of date for good may answer anything.
-        let is_dead_end = |it: &&Hazard| {
-            it.class == hazard.class && it.predicate != hazard.predicate && self.rows.cures(**it).next().is_none()
-        };
-        let dead_ends = &self.rows.fatal_hazards().iter().filter(is_dead_end).collect_vec();
+        let dead_ends = &self.dead_ends_beside(hazard);
         let is_alive = |label| !dead_ends.iter().any(|it| it.is_in(label));
         let tests = self.methods(hazard.class).filter(|&(method, _)| signature.methods[method].descriptor == "()Z");
         let telling = tests.filter_map(|(method, name)| {
@@ -173,7 +177,7 @@ impl<'d> Glossary<'d> {
             dpi.heap.nodes().filter(|&it| hazard.is_in(dpi.heap.object(it).label)).map(|it| dpi.heap.view(it));
         let owner = views
             .find_map(|view| Some(view.get(1)?.label.class))
-            .filter(|_| is_remote && !is_own && self.rows.cures(hazard).next().is_none())?;
+            .filter(|_| is_remote && !is_own && self.is_dead_end(hazard))?;
         Some(Term::Stale(self.class(owner), true))
     }
 
@@ -236,21 +240,36 @@ impl<'d> Glossary<'d> {
         }
     }
 
-    /// The message of the failure that the most methods have because of a state.
-    fn message(&self, hazard: Hazard) -> Option<Term> {
-        // Where an object is closed as well, the message is about that.
-        let is_final = |it: &Hazard| self.rows.cures(*it).next().is_none();
-        let dead_ends = self.rows.fatal_hazards().iter().filter(|it| !is_final(&hazard) && is_final(it)).collect_vec();
-        let is_alive = |row: &&&Mappings| !row.objects.iter().any(|it| dead_ends.iter().any(|end| end.is_in(it.label)));
-        let failures = self.methods(hazard.class).flat_map(|(method, _)| {
+    /// The states of other predicates in which calls fail, and that no call ends.
+    fn dead_ends_beside(&self, hazard: Hazard) -> Vec<Hazard> {
+        let others = self.rows.fatal_hazards().iter().filter(|&&it| it != hazard && it != hazard.opposite());
+        others.copied().filter(|&it| self.is_dead_end(it)).collect()
+    }
+
+    fn is_dead_end(&self, hazard: Hazard) -> bool {
+        self.rows.cures(hazard).next().is_none()
+    }
+
+    /// The name of each method that cannot return because of a state, with each message that it then has.
+    fn refusals(&self, hazard: Hazard) -> impl Iterator<Item = (&'d str, Option<&'d str>)> {
+        // Where an object is closed as well, the failure is about that.
+        let dead_ends = if self.is_dead_end(hazard) { Vec::new() } else { self.dead_ends_beside(hazard) };
+        self.methods(hazard.class).flat_map(move |(method, name)| {
+            let is_alive =
+                |row: &&Mappings| !row.objects.iter().any(|it| dead_ends.iter().any(|end| end.is_in(it.label)));
             let fatal = self.rows.of(method).iter().filter(|row| !row.returns() && hazard.is_in(row.objects[0].label));
-            let failures = fatal.filter(is_alive).flat_map(|row| row.failures().map(move |failure| (row, failure)));
-            let is_culprit = |(row, failure): &(&&Mappings, &Failure)| {
+            let failures = fatal.copied().filter(is_alive).flat_map(|row| row.failures().map(move |it| (row, it)));
+            let is_culprit = |(row, failure): &(&Mappings, &Failure)| {
                 self.rows.culprits(method, row, &failure.exception).iter().any(|it| it.hazard == hazard)
             };
-            failures.filter(is_culprit).map(|(_, failure)| failure.message.as_deref()).unique().collect_vec()
-        });
-        let (message, _) = failures.counts().into_iter().max_by_key(|&(message, count)| (count, message))?;
+            failures.filter(is_culprit).map(|(_, failure)| (name, failure.message.as_deref())).unique().collect_vec()
+        })
+    }
+
+    /// The message of the failure that the most methods have because of a state.
+    fn message(&self, hazard: Hazard) -> Option<Term> {
+        let messages = self.refusals(hazard).map(|(_, message)| message);
+        let (message, _) = messages.counts().into_iter().max_by_key(|&(message, count)| (count, message))?;
         Some(Term::Message(message?.to_owned(), true))
     }
 
@@ -261,7 +280,8 @@ impl<'d> Glossary<'d> {
         let mut stopped = leaders.filter(|&it| {
             let mut fatal = own(it).filter(|(label, row)| hazard.is_in(*label) && !row.returns());
             fatal.any(|(_, row)| {
-                row.exceptions().any(|thrown| self.rows.culprits(it, row, thrown).iter().any(|it| it.hazard == hazard))
+                let mut read = row.exceptions().filter(|thrown| !self.rows.dpi.may_throw_anywhere(it, thrown));
+                read.any(|thrown| self.rows.culprits(it, row, thrown).iter().any(|it| it.hazard == hazard))
             })
         });
         let leaving = self.rows.returning(method).filter(|(row, _)| hazard.is_in(row.objects[0].label));

@@ -136,6 +136,13 @@ impl Rows<'_> {
         })
     }
 
+    /// Whether no method of the object ends a hazard, not even as it throws.
+    pub fn is_lasting(&self, hazard: Hazard) -> bool {
+        let rows = self.methods_of(hazard.class).flat_map(|method| self.of(method));
+        let mut outcomes = rows.filter(|row| hazard.is_in(row.objects[0].label)).flat_map(|row| &row.outcomes);
+        outcomes.all(|outcome| hazard.is_in(outcome.after[0].label))
+    }
+
     pub fn methods_of(&self, class: ClassId) -> impl Iterator<Item = MethodId> {
         let methods = &self.dpi.signature.methods;
         methods.keys().filter(move |&method| methods[method].kind == EntryKind::Instance(class))

@@ -23,8 +23,8 @@ pub enum Term {
     New(bool),
     /// Whether calls fail with this message.
     Message(String, bool),
-    /// Nothing public tells it. Calls fail if the flag is set.
-    Unnamed(bool),
+    /// Nothing public tells it but a method that then fails, if one does. That is so if the flag is set.
+    Unnamed(Option<String>, bool),
     /// The predicate's own name.
     Predicate(String, bool),
 }
@@ -51,8 +51,8 @@ impl Term {
             Term::Message(message, false) => format!("no \"{message}\""),
             Term::New(true) => "still new".to_owned(),
             Term::New(false) => "in use".to_owned(),
-            Term::Unnamed(true) => "in the wrong state".to_owned(),
-            Term::Unnamed(false) => "in the right state".to_owned(),
+            Term::Unnamed(Some(method), fails) => format!("{}ready for `{method}()`", not(!fails)),
+            Term::Unnamed(None, fails) => format!("{}ready", not(!fails)),
             Term::Predicate(name, holds) => format!("{}`{name}`", not(*holds)),
         }
     }
@@ -67,8 +67,8 @@ impl Term {
             Term::Called(methods, false) => (["needs", "may need"], format!("{} first", calls(methods))),
             Term::Stale(_, is_stale) => (["is", "may be"], if *is_stale { "out of date" } else { "up to date" }.into()),
             Term::Message(message, true) => (["refuses", "may refuse"], format!("calls with \"{message}\"")),
-            Term::Message(_, false) => (["is", "may be"], Term::Unnamed(false).label()),
-            Term::New(_) | Term::Unnamed(_) | Term::Predicate(..) => (["is", "may be"], self.label()),
+            Term::Message(_, false) => (["is", "may be"], Term::Unnamed(None, false).label()),
+            Term::New(_) | Term::Unnamed(..) | Term::Predicate(..) => (["is", "may be"], self.label()),
         };
         format!("{} {rest}", if is_sure { sure } else { unsure })
     }
@@ -80,13 +80,13 @@ impl Term {
             Term::Answer(test, answer) => format!("{ty} {test} {answer}"),
             Term::Called(methods, true) => format!("{ty} after {}", methods[0]),
             Term::Called(methods, false) => format!("{ty} before {}", methods[0]),
-            Term::New(_) => format!("{ty} {}", self.label()),
+            Term::New(_) | Term::Unnamed(_, true) => format!("{ty} {}", self.label()),
             Term::Stale(_, true) => format!("stale {ty}"),
             Term::Message(message, true) => {
                 let words = message.split_whitespace().filter(|word| !FILLERS.contains(&&*word.to_lowercase()));
                 format!("{ty} {}", words.take(MESSAGE_WORDS).join(" "))
             }
-            Term::Stale(_, false) | Term::Message(_, false) | Term::Unnamed(_) => format!("{ty} wrong state"),
+            Term::Stale(_, false) | Term::Message(_, false) | Term::Unnamed(_, false) => format!("{ty} not ready"),
         };
         crate::rule::slug(&name)
     }
@@ -99,9 +99,10 @@ impl Term {
             | Term::Answer(text, _)
             | Term::Stale(text, _)
             | Term::Message(text, _)
+            | Term::Unnamed(Some(text), _)
             | Term::Predicate(text, _) => std::slice::from_mut(text),
             Term::Called(methods, _) => methods,
-            Term::New(_) | Term::Unnamed(_) => &mut [],
+            Term::New(_) | Term::Unnamed(None, _) => &mut [],
         };
         texts.iter_mut().for_each(|text| *text = text.replace('`', "'"));
         term
@@ -114,7 +115,7 @@ impl Term {
         | Term::Stale(_, flag)
         | Term::Message(_, flag)
         | Term::New(flag)
-        | Term::Unnamed(flag)
+        | Term::Unnamed(_, flag)
         | Term::Predicate(_, flag)) = &mut self;
         *flag = !*flag;
         self

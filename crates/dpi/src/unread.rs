@@ -17,7 +17,7 @@ impl Dpi {
     /// Whether a method may throw this exception even in a state for which its mappings show no failure. No call is then
     /// known to be a way out of a state in which it does.
     pub fn may_throw_anywhere(&self, method: MethodId, exception: &str) -> bool {
-        self.unread_guards(method).any(|it| !it.is_delegated && it.exception.as_deref() == Some(exception))
+        self.unread_guards(method).any(|it| it.is_delegated || it.exception.as_deref().is_none_or(|it| it == exception))
     }
 
     /// Lets each method with such a guard fail wherever it can throw.

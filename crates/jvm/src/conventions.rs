@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 pub use api::{api_type, is_api};
 use jdpi_support::yaml::{self, Checked, Node};
 
-use crate::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
+use crate::classpath::{ClassPath, EMBEDDED_CLASSES, MethodRef, Name, Type, internal_name};
 
 const BUNDLED: &str = include_str!("../../../jdk-models/conventions/jdk.yaml");
 
@@ -195,6 +195,13 @@ pub fn is_accidental(exception: &str) -> bool {
 /// Whether the binary name of an exception tells a reader nothing of what went wrong.
 pub fn is_vague(exception: &str) -> bool {
     LISTS.vague.contains(&internal_name(exception))
+}
+
+/// Whether a method, given as `a.B.c`, belongs to one of jdpi's own reference implementations. No real exception has the
+/// messages of those.
+pub fn is_of_model(method: &str) -> bool {
+    let class = method.rsplit_once('.').map(|(class, _)| internal_name(class));
+    class.is_some_and(|class| EMBEDDED_CLASSES.iter().any(|(name, _)| class == *name))
 }
 
 impl Lists {

@@ -94,7 +94,7 @@ fn the_help_for_a_result_names_its_cursor_or_its_statement() {
     let cases = [
         (
             12,
-            "`ResultSet.getInt()` throws SQLException (\"the cursor is on no row\")",
+            "the ResultSet needs `next()` first, so `getInt()` throws SQLException",
             "call `next()` first, and go on only if it returns true",
         ),
         (19, "", &*second("executeQuery")),

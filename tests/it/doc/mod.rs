@@ -1,6 +1,7 @@
 //! `jdpi doc`.
 
 mod browser;
+mod claims;
 mod folder;
 mod inputs;
 mod pages;

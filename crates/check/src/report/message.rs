@@ -11,6 +11,9 @@ pub(super) fn message(entry: &Entry) -> String {
     let Entry { finding, call, cause, .. } = entry;
     let receiver = |ty: &str| call.receiver().map_or_else(|| format!("the {ty}"), |name| format!("`{name}`"));
     match &finding.problem {
+        Problem::State(state) if state.is_one_subclass => {
+            format!("{}, if the class of {} is {}", in_state(entry, state), entry.object(state), state.ty)
+        }
         Problem::State(state) => in_state(entry, state),
         Problem::Leak(leak) => super::leak::message(entry, leak),
         Problem::Undecided => format!("{} {}", call.code(), throws(entry)),
@@ -28,7 +31,8 @@ pub(super) fn message(entry: &Entry) -> String {
 }
 
 fn throws(Entry { finding, .. }: &Entry) -> String {
-    format!("{} {}", if finding.level == Level::Note { "may throw" } else { "throws" }, finding.thrown)
+    let thrown = if finding.exception == "java.lang.Throwable" { "an exception" } else { &finding.thrown };
+    format!("{} {thrown}", if finding.level == Level::Note { "may throw" } else { "throws" })
 }
 
 fn in_state(entry: &Entry, state: &State) -> String {
@@ -50,10 +54,7 @@ fn in_state(entry: &Entry, state: &State) -> String {
             (Some(suspect), Some(doubt)) => so(format!("after {}, {doubt}", suspect.code())),
             (Some(suspect), None) => format!("{fails} after {}", suspect.code()),
             (None, Some(doubt)) => so(doubt),
-            (None, None) if matches!(state.term, Term::Message(..)) => fails,
-            (None, None) => {
-                format!("{fails}, as {} {}", entry.object(state), state.term.verb(finding.level != Level::Note))
-            }
+            (None, None) => fails,
         };
     };
     let after = match blamed.code() == call.code() {
@@ -84,12 +85,12 @@ fn clause(entry: &Entry, state: &State, is_sure: bool) -> Option<String> {
     let (object, is) = (entry.object(state), if is_sure { "is" } else { "may be" });
     Some(match &state.term {
         // Of the calls that end the state, this is the one that the program wants.
-        Term::Called(_, false) | Term::New(true) | Term::Unnamed(_)
+        Term::Called(_, false) | Term::New(true) | Term::Unnamed(..)
             if let Some(Repair::Advance { test, answer: true }) = &entry.finding.repair =>
         {
             format!("{object} {}", Term::Called(vec![test.clone()], false).verb(is_sure))
         }
-        Term::Message(..) | Term::Unnamed(_) => return None,
+        Term::Message(..) | Term::Unnamed(..) => return None,
         Term::Stale(..) => change(entry, state, if is_sure { " changed" } else { " may have changed" }),
         Term::Answer(test, answer) => format!("{} {is} {answer}", entry.call_on(state, test)),
         Term::Called(methods, true) => {

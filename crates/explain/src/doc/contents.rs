@@ -7,10 +7,11 @@ use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::MethodId;
 use jdpi_jvm::classpath::{ClassPath, internal_name};
-use jdpi_jvm::conventions::is_api;
+use jdpi_jvm::conventions::{is_api, is_vague};
 use jdpi_support::names::simple_name;
 use rustc_hash::FxHashMap;
 
+use super::methods::{Mention, some_of};
 use super::prose::{Text, code, quoted, series, text};
 use crate::render::{Overview, count, list};
 
@@ -87,25 +88,21 @@ pub(super) fn unread_guards(dpi: &Dpi) -> impl Iterator<Item = (&str, MethodId)>
 
 /// A line for each type of an interface that has no rule.
 fn unread(dpi: &Dpi) -> Vec<Text> {
-    let guards = unread_guards(dpi).map(|(exception, method)| (exception, &dpi.signature.methods[method]));
-    let by_type = guards.into_group_map_by(|(_, method)| dpi.surface.type_of(&method.class));
+    let by_type =
+        unread_guards(dpi).into_group_map_by(|&(_, id)| dpi.surface.type_of(&dpi.signature.methods[id].class));
     let lines = by_type.into_iter().sorted_by_key(|it| it.0).map(|(class, guards)| {
-        let methods = guards.iter().map(|(_, method)| &method.name).sorted().dedup().collect_vec();
-        let shown = if methods.len() > NAMED + 1 { NAMED } else { methods.len() };
-        let rest = (shown < methods.len()).then(|| format!("{} other methods", methods.len() - shown).into());
-        let names = [format!("{}.{}", simple_name(class), methods[0])]
-            .into_iter()
-            .chain(methods[1..shown].iter().map(|&it| it.clone()));
-        let exceptions = guards.iter().map(|(exception, _)| simple_name(dpi.surface.type_of(exception)));
-        gap(series(names.map(code).chain(rest), "and"), exceptions.collect())
+        let owner = simple_name(class);
+        let methods = guards.iter().map(|&(_, id)| (&dpi.signature.methods[id].name, id)).sorted();
+        let mentions = methods.dedup_by(|a, b| a.0 == b.0).map(|(name, id)| Mention::new(&owner, name.clone(), id));
+        let exceptions = guards.iter().map(|(exception, _)| dpi.surface.type_of(exception));
+        gap(some_of(&mentions.collect_vec(), NAMED, "", "and"), exceptions.collect())
     });
     lines.collect()
 }
 
-/// Says that no rule covers the failures of some methods.
-pub(super) fn gap(methods: Text, exceptions: BTreeSet<String>) -> Text {
-    let is_vague = |name: &String| ["Throwable", "RuntimeException", "an exception"].contains(&name.as_str());
-    let named = exceptions.into_iter().filter(|it| !is_vague(it)).collect_vec();
+/// Says that no rule covers the failures of some methods. The exceptions have their binary names.
+pub(super) fn gap(methods: Text, exceptions: BTreeSet<&str>) -> Text {
+    let named = exceptions.into_iter().filter(|it| !is_vague(it)).map(simple_name).sorted().dedup().collect_vec();
     let thrown = if named.is_empty() { "fail".to_owned() } else { format!("throw {}", list(&named, "or")) };
     text![methods, format!(" can {thrown}, and jdpi could not tell when")]
 }

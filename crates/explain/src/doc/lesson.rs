@@ -38,11 +38,11 @@ impl Manual<'_> {
         self.protocols.iter().flat_map(|protocol| &protocol.named).map(|rule| rule.name.as_str())
     }
 
-    /// The most important rule that has one of these names or ids.
+    /// The most important rule with the first of these names or ids that one has.
     pub fn explain(&self, names: &[String], generator: &ExampleGenerator) -> Option<String> {
-        let mut rules =
-            self.protocols.iter().flat_map(|protocol| protocol.named.iter().map(move |rule| (protocol, rule)));
-        let (protocol, rule) = rules.find(|(_, rule)| rule.names().iter().any(|name| names.contains(name)))?;
+        let rules =
+            || self.protocols.iter().flat_map(|protocol| protocol.named.iter().map(move |rule| (protocol, rule)));
+        let (protocol, rule) = names.iter().find_map(|name| rules().find(|(_, rule)| rule.names().contains(name)))?;
         let mut page = Page::default();
         page.heading(&format!("{} [{}]", pages::title(protocol, rule).marked(), rule.name));
         pages::sentences(protocol, rule).iter().for_each(|sentence| page.paragraph(2, &sentence.marked()));

@@ -6,6 +6,7 @@ use cranelift_entity::PrimaryMap;
 use itertools::Itertools;
 use jdpi_dpi::rule::{ClassId, EntryKind, MethodId, Signature};
 use jdpi_dpi::{Dpi, Names};
+use jdpi_jvm::conventions::familiar_verbs;
 
 use super::prose::{Text, code, series};
 use super::types::Types;
@@ -30,8 +31,8 @@ struct Method<'a> {
 }
 
 /// Orders methods by how well they stand for their group: first those that do something, fail only for a
-/// reason, make an object, involve no subclass, and are short to write.
-pub(super) type Obscurity = ([bool; 4], [usize; 2]);
+/// reason, make an object, involve no subclass, and are short to write and familiar.
+pub(super) type Obscurity = ([bool; 4], [usize; 3]);
 
 /// One name in a list, for a method or for all its overloads.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,7 +44,12 @@ pub(super) struct Mention<'a> {
     overloads: usize,
 }
 
-impl Mention<'_> {
+impl<'a> Mention<'a> {
+    /// It counts as one method.
+    pub(super) fn new(owner: &'a str, name: String, method: MethodId) -> Self {
+        Mention { owner, name, method, overloads: 1 }
+    }
+
     /// As `List.add`.
     pub(super) fn qualified(&self) -> String {
         if self.owner.is_empty() { self.name.clone() } else { format!("{}.{}", self.owner, self.name) }
@@ -70,8 +76,9 @@ impl<'a> Methods<'a> {
                 EntryKind::Instance(class) => [types.public(class), types.own(class)],
             };
             let (bare, member) = (names.bare(method), names.member(id));
-            let lengths = [if method.kind == EntryKind::Constructor { 0 } else { bare.len() }, member.len()];
-            let obscurity = rule_of.get(&id).map_or(([true; 4], [0; 2]), |rule| {
+            let rank = familiar_verbs().iter().position(|&verb| verb == *method.name).unwrap_or(usize::MAX);
+            let lengths = [if method.kind == EntryKind::Constructor { 0 } else { bare.len() }, rank, member.len()];
+            let obscurity = rule_of.get(&id).map_or(([true; 4], [0; 3]), |rule| {
                 let is_erratic = rule.failures.iter().any(|claim| claim.certainty == Certainty::May);
                 let makes = rule.results.iter().any(|claim| claim.certainty != Certainty::May);
                 let is_special = rule.callee().iter().chain(&rule.created).any(|&class| is_subclass(class));
@@ -99,7 +106,7 @@ impl<'a> Methods<'a> {
     /// As `List.add(int, Object)`.
     pub(super) fn qualified(&self, method: MethodId) -> String {
         let Method { owner: [owner, _], member, .. } = &self.all[method];
-        Mention { owner, name: member.clone(), method, overloads: 1 }.qualified()
+        Mention::new(owner, member.clone(), method).qualified()
     }
 
     pub(super) fn obscurity(&self, method: MethodId) -> Obscurity {

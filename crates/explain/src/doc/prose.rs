@@ -1,7 +1,11 @@
 //! Running text, before a format escapes it.
 
 use itertools::Itertools;
+use jdpi_jvm::conventions::is_vague;
+use jdpi_support::names::simple_name;
 use jdpi_support::text::printable;
+
+use crate::render::list;
 
 /// One line of text. It has no control characters.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -132,7 +136,15 @@ pub(super) fn joined(items: impl IntoIterator<Item = Text>, between: &str) -> Te
     Itertools::intersperse(items.into_iter().filter(|item| !item.is_empty()), between.into()).collect()
 }
 
-/// An exception's name, unless that says nothing.
-pub(super) fn thrown(exception: String) -> String {
-    if exception == "Throwable" { "an exception".to_owned() } else { exception }
+/// One of these exceptions, given by their binary names. Those that say nothing are not named beside others.
+pub(super) fn thrown<'e>(exceptions: impl IntoIterator<Item = &'e str>) -> String {
+    let (vague, named): (Vec<_>, Vec<_>) = exceptions.into_iter().unique().partition(|it| is_vague(it));
+    match (&vague[..], named.is_empty()) {
+        (&[only], true) if only != "java.lang.Throwable" => simple_name(only),
+        (_, true) => "an exception".to_owned(),
+        (_, false) => {
+            let other = (!vague.is_empty()).then(|| "another exception".to_owned());
+            list(&named.into_iter().map(simple_name).unique().chain(other).collect_vec(), "or")
+        }
+    }
 }

@@ -131,7 +131,7 @@ impl<'a> Protocol<'a> {
     }
 
     pub(super) fn exception(&self, exception: &str) -> String {
-        thrown(self.glossary.exception(exception))
+        thrown([self.glossary.exception(exception)])
     }
 
     pub(super) fn dangers(&self) -> impl Iterator<Item = (&Pitfall<'a>, &Danger<'a>)> {
@@ -170,7 +170,10 @@ pub(super) fn mask<'c>(concerns: impl IntoIterator<Item = &'c Concern>) -> u32 {
 }
 
 fn position(danger: &Danger, id: ClassId, class: &ClassSignature) -> Option<usize> {
-    danger.classes.contains(&id).then(|| class.predicates.iter().position(|it| it.name == danger.predicate.name))?
+    danger
+        .classes
+        .contains(&id)
+        .then(|| class.predicates.iter().position(|it| Some(&it.name) == danger.predicate.map(|it| &it.name)))?
 }
 
 fn concerns(hazards: &[Pitfall], id: ClassId, class: &ClassSignature) -> Vec<Concern> {

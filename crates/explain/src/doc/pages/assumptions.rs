@@ -28,19 +28,19 @@ pub(super) fn page(protocol: &Protocol) -> Page {
 }
 
 /// The calls that can fail, and that no rule tells when.
-pub(in crate::doc) fn gaps(protocol: &Protocol) -> Option<Text> {
-    let failures = |pitfall: &Pitfall| {
+pub(in crate::doc) fn gaps<'a>(protocol: &Protocol<'a>) -> Option<Text> {
+    let failures = |pitfall: &Pitfall<'a>| {
         let each = pitfall
             .thrown
             .iter()
             .flat_map(|it| it.exceptions.iter().cartesian_product(it.throwers.values().flatten().collect_vec()));
-        each.map(|(exception, &method)| (protocol.exception(exception), method)).collect_vec()
+        each.map(|(&exception, &method)| (protocol.glossary.exception(exception), method)).collect_vec()
     };
     let told: BTreeSet<_> = protocol.named.iter().flat_map(|rule| failures(&rule.pitfall)).collect();
     let untold = protocol.hazards.iter().flat_map(failures).filter(|it| !told.contains(it));
-    let unread =
-        contents::unread_guards(protocol.dpi).map(|(exception, method)| (protocol.exception(exception), method));
-    let (exceptions, methods): (BTreeSet<String>, BTreeSet<_>) = untold.chain(unread).unzip();
+    let unread = contents::unread_guards(protocol.dpi)
+        .map(|(exception, method)| (protocol.glossary.exception(exception), method));
+    let (exceptions, methods): (BTreeSet<_>, BTreeSet<_>) = untold.chain(unread).unzip();
     let methods = some_of(&protocol.methods.mentions(&methods), NAMED, "", "and");
     (!methods.is_empty()).then(|| contents::gap(methods, exceptions))
 }

@@ -1,5 +1,7 @@
 //! Rules as a reader sees them. Pitfalls that have one name are one rule.
 
+mod automaton;
+mod relief;
 mod situations;
 
 use std::cmp::Reverse;
@@ -10,6 +12,7 @@ use jdpi_dpi::rule::{ClassId, EntryKind, Label, Mappings, MethodId, undecided_ru
 use jdpi_dpi::{Hazard, Term};
 use jdpi_jvm::conventions::is_accidental;
 
+pub(super) use self::relief::Relief;
 use super::protocol::Protocol;
 use crate::render::rules::{Calls, Certainty, Danger, Pitfall, Receiver, Strength, Thrown};
 
@@ -30,6 +33,8 @@ pub(super) struct NamedRule<'a> {
     pub(super) states: BTreeSet<Label>,
     /// The calls whose results are in one of those, if the pitfall does not tell.
     pub(super) makers: BTreeSet<MethodId>,
+    /// Its ways out, where it is known which of the failing calls each lets through. The widest comes first.
+    pub(super) reliefs: Vec<Relief>,
 }
 
 impl<'a> NamedRule<'a> {
@@ -65,7 +70,9 @@ impl<'a> NamedRule<'a> {
             }
         }
         let rules = groups.into_iter().filter_map(|group| group.into_iter().reduce(|a, b| a.merged(b, protocol)));
-        rules.sorted_by_key(|rule| Reverse(rule.weight())).collect()
+        let mut rules = rules.sorted_by_key(|rule| Reverse(rule.weight())).collect_vec();
+        add_aliases(protocol, &mut rules);
+        rules
     }
 
     /// `None` if nothing public can be said of when the calls fail.
@@ -91,6 +98,7 @@ impl<'a> NamedRule<'a> {
                 hazards: Vec::new(),
                 states: BTreeSet::new(),
                 makers: BTreeSet::new(),
+                reliefs: Vec::new(),
             };
             return Some(rule).filter(|it| !it.pitfall.thrown[0].throwers.is_empty());
         };
@@ -99,7 +107,6 @@ impl<'a> NamedRule<'a> {
         };
         let hazards = danger.classes.iter().filter_map(hazard).collect_vec();
         let term = glossary.term(*hazards.first()?);
-        let (name, aliases) = (glossary.rule_name(hazards[0]), names_of(protocol, &hazards));
         let labels = protocol.dpi.heap.nodes().map(|node| protocol.dpi.heap.object(node).label);
         let states = labels.filter(|&label| hazards.iter().any(|it| it.is_in(label))).collect();
         let is_way_out = |&method: &MethodId| {
@@ -108,15 +115,16 @@ impl<'a> NamedRule<'a> {
         };
         let cures = pitfall.danger.iter_mut().flat_map(|it| &mut it.cures).filter(|(key, _)| key.1 == Receiver::Itself);
         cures.for_each(|(_, methods)| methods.retain(is_way_out));
-        let is_telling = glossary.is_internal() || is_telling(protocol, &pitfall, &term);
+        let is_telling = glossary.is_internal() || is_telling(&pitfall, &term);
         is_telling.then(|| NamedRule {
-            name,
-            aliases,
+            name: glossary.rule_name(hazards[0]),
+            aliases: Vec::new(),
             term: Some(term),
             pitfall,
             hazards,
             states,
             makers: BTreeSet::new(),
+            reliefs: Vec::new(),
         })
     }
 
@@ -150,10 +158,10 @@ impl<'a> NamedRule<'a> {
             tests: joined(&ours.tests, &theirs.tests, agree, |_| None),
             ..ours.clone()
         });
-        self.aliases = self.aliases.into_iter().chain(other.aliases).unique().collect();
         self.hazards.extend(other.hazards);
         self.states.extend(other.states);
         self.makers.extend(other.makers);
+        self.reliefs.clear();
         self
     }
 
@@ -164,7 +172,7 @@ impl<'a> NamedRule<'a> {
         let is_accident = thrown.exceptions.iter().any(|it| is_accidental(it));
         match self.term {
             None => 0,
-            Some(Term::Unnamed(_)) => 1,
+            Some(Term::Unnamed(..)) => 1,
             Some(_) if is_accident => 2,
             Some(_) => MANY + 2 * sure + unsure,
         }
@@ -180,21 +188,30 @@ impl<'a> NamedRule<'a> {
     }
 }
 
-/// The names and the ids of the findings for some hazards.
-fn names_of(protocol: &Protocol, hazards: &[Hazard]) -> Vec<String> {
-    let ids = hazards.iter().map(|it| protocol.dpi.signature.rule_id(it.class, it.predicate, it.value));
-    hazards.iter().map(|&it| protocol.glossary.rule_name(it)).chain(ids).unique().collect()
+/// Gives the name and the id of each hazard's findings to one rule: that of the same name, or else the one that stops the
+/// fewest calls. A hazard can be part of several situations, and in that one the least else is wrong.
+fn add_aliases(protocol: &Protocol, rules: &mut [NamedRule]) {
+    let stopped = |rule: &NamedRule| rule.pitfall.thrown.iter().flat_map(|it| it.methods(Certainty::Always)).count();
+    for hazard in rules.iter().flat_map(|rule| rule.hazards.clone()).unique().collect_vec() {
+        let name = protocol.glossary.rule_name(hazard);
+        let id = protocol.dpi.signature.rule_id(hazard.class, hazard.predicate, hazard.value);
+        let is_taken = rules.iter().any(|rule| rule.name == name);
+        let own = rules.iter_mut().filter(|rule| rule.hazards.contains(&hazard));
+        if let Some(rule) = own.min_by_key(|rule| (rule.name != name, stopped(rule))) {
+            rule.aliases.extend((!is_taken).then_some(name).into_iter().chain([id]));
+        }
+    }
 }
 
 /// Whether a reader can tell when an object is in a pitfall's state, and avoid that.
-fn is_telling(protocol: &Protocol, pitfall: &Pitfall, term: &Term) -> bool {
+fn is_telling(pitfall: &Pitfall, term: &Term) -> bool {
     let Some(danger) = &pitfall.danger else { return true };
-    let mut throwers =
-        pitfall.thrown[0].throwers.values().flatten().map(|&it| &protocol.dpi.signature.methods[it].name);
     match term {
-        Term::Unnamed(_) => pitfall.is_sure() && (has_sure_cause(pitfall) || danger.initially == Some(danger.value)),
-        // The call that names the state must not be one that merely may fail there.
-        Term::Called(names, false) => pitfall.is_sure() || !throwers.any(|name| names.contains(name)),
+        Term::Unnamed(..) => pitfall.is_sure() && (has_sure_cause(pitfall) || danger.initially == Some(danger.value)),
+        // To name a call is to say that it decides whether the others fail.
+        Term::Called(_, false) => pitfall.is_sure(),
+        // Of another object's call, which has its type before it, less is known.
+        Term::Called(names, true) => has_sure_cause(pitfall) || !names.iter().any(|name| name.contains('.')),
         _ => true,
     }
 }

@@ -7,77 +7,85 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{ClassId, EntryKind, Exit, Label, Mappings, MethodId, Returned, Target};
+use jdpi_dpi::rule::{ClassId, EntryKind, Exit, MethodId, Returned, Target};
 use jdpi_dpi::{Hazard, Term};
 
 use super::NamedRule;
+use super::automaton::{Automaton, Methods, States};
+use super::relief::reliefs;
 use crate::doc::protocol::Protocol;
-use crate::render::rules::{Calls, Certainty, Danger, Pitfall, Receiver, Strength, Thrown};
+use crate::render::rules::{Calls, Certainty, Danger, Literal, Pitfall, Receiver, Strength, Thrown};
 
 /// A state is named after at most so many of its causes.
 const NAMED: usize = 2;
 
-type States = BTreeSet<Label>;
-
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Situation {
     Made(MethodId),
     After(MethodId),
     Answered(MethodId, bool),
 }
 
-struct Automaton<'p, 'a> {
+/// What the situations of one rule have in common, beside the methods that they stop.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Sign {
+    /// This answer is given in them.
+    Test(Situation),
+    Call,
+    Birth,
+}
+
+/// A situation in which calls fail.
+struct Case {
+    situation: Situation,
+    states: States,
+    stopped: Methods,
+}
+
+struct Finder<'p, 'a> {
     protocol: &'p Protocol<'a>,
     class: ClassId,
-    rows: BTreeMap<MethodId, BTreeMap<Label, &'a Mappings>>,
-    /// For each state, the methods that fail there and return elsewhere.
-    stopped: BTreeMap<Label, BTreeSet<MethodId>>,
+    automaton: Automaton<'a>,
 }
 
 pub(super) fn rules<'a>(protocol: &Protocol<'a>, class: ClassId) -> Vec<NamedRule<'a>> {
-    let automaton = Automaton::new(protocol, class);
-    let found = automaton
-        .situations()
-        .into_iter()
-        .map(|(situation, states)| (automaton.stopped_in(&states), situation, states));
-    let found = found
-        .filter(|(stopped, situation, _)| !stopped.is_empty() && automaton.is_news(*situation, stopped))
-        .collect_vec();
-    // Situations with the same failures are one rule. Being new is one of its own, unless a test shows both.
+    let finder = Finder { protocol, class, automaton: Automaton::new(protocol.glossary.rows(), class) };
+    let cases = finder.situations().into_iter().map(|(situation, states)| Case {
+        situation,
+        stopped: finder.automaton.stopped_in(&states),
+        states,
+    });
+    let cases = cases.filter(|it| !it.stopped.is_empty() && finder.is_news(it.situation, &it.stopped)).collect_vec();
     let mut groups: BTreeMap<_, (Vec<Situation>, States)> = BTreeMap::new();
-    for (stopped, situation, states) in &found {
-        let has_test = found.iter().any(|(other, it, _)| other == stopped && matches!(it, Situation::Answered(..)));
-        let (situations, all) =
-            groups.entry((stopped, matches!(situation, Situation::Made(_)) && !has_test)).or_default();
-        situations.push(*situation);
-        all.extend(states);
+    for case in &cases {
+        let Some(sign) = finder.sign(case, &cases) else { continue };
+        let (situations, all) = groups.entry((&case.stopped, sign)).or_default();
+        situations.push(case.situation);
+        all.extend(&case.states);
     }
-    groups
-        .into_iter()
-        .filter_map(|((stopped, _), (situations, states))| automaton.rule(stopped, &situations, states))
-        .collect()
+    groups.into_iter().map(|((stopped, _), (situations, states))| finder.rule(stopped, &situations, states)).collect()
 }
 
-impl<'p, 'a> Automaton<'p, 'a> {
-    fn new(protocol: &'p Protocol<'a>, class: ClassId) -> Self {
-        let all = protocol.glossary.rows();
-        let by_state = |method| all.of(method).iter().map(|&row| (row.objects[0].label, row)).collect();
-        let rows: BTreeMap<_, BTreeMap<_, _>> =
-            all.methods_of(class).map(|method| (method, by_state(method))).collect();
-        let mut stopped: BTreeMap<Label, BTreeSet<MethodId>> = BTreeMap::new();
-        for (&method, rows) in rows.iter().filter(|(_, rows)| rows.values().any(|row| row.returns())) {
-            let fatal = rows.iter().filter(|(_, row)| !row.returns() && row.failures().next().is_some());
-            fatal.for_each(|(&state, _)| _ = stopped.entry(state).or_default().insert(method));
+impl<'a> Finder<'_, 'a> {
+    /// A situation goes by a test only if that is sure to show it. `None` for a test that shows less than another
+    /// test or a call.
+    fn sign(&self, case: &Case, all: &[Case]) -> Option<Sign> {
+        let shows = |test: &Case, shown: &Case| {
+            matches!(test.situation, Situation::Answered(method, answer)
+                if test.stopped == shown.stopped && self.automaton.always_answers(method, answer, &shown.states))
+        };
+        let widest = all.iter().filter(|test| shows(test, case)).min_by_key(|test| usize::MAX - test.states.len());
+        let is_call = |it: &&Case| !matches!(it.situation, Situation::Answered(..));
+        let is_told =
+            || all.iter().filter(is_call).any(|it| it.stopped == case.stopped && it.states.is_superset(&case.states));
+        match (case.situation, widest) {
+            (Situation::Answered(..), None) if is_told() => None,
+            (Situation::Answered(..), Some(test)) if !shows(case, test) => None,
+            (Situation::Answered(..), None) => Some(Sign::Test(case.situation)),
+            (_, Some(test)) => Some(Sign::Test(test.situation)),
+            (Situation::After(_), None) => Some(Sign::Call),
+            (Situation::Made(_), None) => Some(Sign::Birth),
         }
-        Automaton { protocol, class, rows, stopped }
-    }
-
-    /// The steps in which a method returns, each with its result.
-    fn steps(&self, method: MethodId) -> impl Iterator<Item = (Label, Returned, Label)> {
-        let outcomes = self.rows[&method].iter().flat_map(|(&from, row)| row.outcomes.iter().map(move |it| (from, it)));
-        outcomes.filter_map(|(from, it)| {
-            if let Exit::Returns(result) = it.exit { Some((from, result, it.after[0].label)) } else { None }
-        })
     }
 
     fn situations(&self) -> Vec<(Situation, States)> {
@@ -92,37 +100,25 @@ impl<'p, 'a> Automaton<'p, 'a> {
             });
             (Situation::Made(method), results.filter(|it| it.class == self.class).collect())
         });
-        let after =
-            self.rows.keys().map(|&method| (Situation::After(method), self.steps(method).map(|it| it.2).collect()));
-        let is_test = |&&method: &&MethodId| {
-            signature.methods[method].descriptor == "()Z" && self.steps(method).all(|it| it.0 == it.2)
+        let automaton = &self.automaton;
+        let after = automaton.methods().map(|it| (Situation::After(it), automaton.steps(it).map(|it| it.2).collect()));
+        let is_test = |&method: &MethodId| {
+            signature.methods[method].descriptor == "()Z" && automaton.steps(method).all(|it| it.0 == it.2)
         };
-        let answered = self.rows.keys().filter(is_test).cartesian_product([true, false]).map(|(&method, answer)| {
-            let saying = self.steps(method).filter(|it| it.1 != Returned::Boolean(!answer));
+        let answered = automaton.methods().filter(is_test).cartesian_product([true, false]).map(|(method, answer)| {
+            let saying = automaton.steps(method).filter(|it| it.1 != Returned::Boolean(!answer));
             (Situation::Answered(method, answer), saying.map(|it| it.0).collect())
         });
         made.chain(after).chain(answered).filter(|(_, states): &(_, States)| !states.is_empty()).collect()
     }
 
-    fn stopped_in(&self, states: &States) -> BTreeSet<MethodId> {
-        states
-            .iter()
-            .map(|state| self.stopped.get(state).cloned().unwrap_or_default())
-            .reduce(|a, b| &a & &b)
-            .unwrap_or_default()
-    }
-
-    fn stops(&self, state: Label, methods: &BTreeSet<MethodId>) -> bool {
-        self.stopped.get(&state).is_some_and(|stopped| stopped.is_superset(methods))
-    }
-
     /// Whether a call is a cause, and does not just need a state in which those methods fail already.
-    fn is_news(&self, situation: Situation, stopped: &BTreeSet<MethodId>) -> bool {
+    fn is_news(&self, situation: Situation, stopped: &Methods) -> bool {
         let Situation::After(method) = situation else { return true };
-        self.steps(method).any(|(from, ..)| !self.stops(from, stopped))
+        self.automaton.steps(method).any(|(from, ..)| !self.automaton.stops(from, stopped))
     }
 
-    fn rule(&self, stopped: &BTreeSet<MethodId>, situations: &[Situation], states: States) -> Option<NamedRule<'a>> {
+    fn rule(&self, stopped: &Methods, situations: &[Situation], states: States) -> NamedRule<'a> {
         let (protocol, class, rows) = (self.protocol, self.class, self.protocol.glossary.rows());
         let [mut makers, mut causes] = [(); 2].map(|()| BTreeSet::new());
         let mut tests = Calls::new();
@@ -135,52 +131,45 @@ impl<'p, 'a> Automaton<'p, 'a> {
                 }
             };
         }
-        let leaving =
-            |&method: &MethodId| self.steps(method).filter(|it| states.contains(&it.0)).map(|it| it.2).collect_vec();
-        let is_free = |state: &Label| {
-            stopped
-                .iter()
-                .any(|it| self.rows[it].get(state).is_some_and(|row| row.returns() && row.failures().next().is_none()))
-        };
-        let cures: BTreeSet<MethodId> =
-            self.rows.keys().copied().filter(|it| leaving(it).iter().map(is_free).dedup().eq([true])).collect();
-        let can_end = self.rows.keys().any(|it| leaving(it).into_iter().any(|to| !self.stops(to, stopped)));
+        let automaton = &self.automaton;
+        let reliefs = reliefs(protocol.dpi, automaton, &states, stopped);
+        let mut cures: Calls<Strength> = Calls::new();
+        for relief in &reliefs {
+            let strength = if relief.is_sure && relief.freed == *stopped { Strength::Sure } else { Strength::May };
+            cures.entry((strength, Receiver::Itself)).or_default().extend(&relief.cures);
+        }
+        // With no entry at all, the state is final.
+        if !automaton.stopped_for_good(&states).is_superset(stopped) {
+            cures.entry((Strength::May, Receiver::Itself)).or_default();
+        }
 
-        let term = self.term(&tests, &causes, &cures, !makers.is_empty());
+        let term = self.term(&tests, &causes, &cures.values().flatten().copied().collect(), !makers.is_empty());
         let own = rows.fatal_hazards().iter().filter(|hazard| states.iter().all(|&state| hazard.is_in(state)));
         let hazards: Vec<Hazard> = own.copied().sorted().collect();
         let mut by_strength = Calls::from([((Strength::Sure, Receiver::Itself), causes.clone())]);
         if !tests.is_empty() {
             let enters = |&method: &MethodId| {
-                self.steps(method).any(|(from, _, to)| !self.stops(from, stopped) && states.contains(&to))
+                automaton.steps(method).any(|(from, _, to)| !automaton.stops(from, stopped) && states.contains(&to))
             };
-            by_strength.insert(
-                (Strength::May, Receiver::Itself),
-                &self.rows.keys().copied().filter(enters).collect() - &causes,
-            );
+            by_strength
+                .insert((Strength::May, Receiver::Itself), &automaton.methods().filter(enters).collect() - &causes);
         }
         by_strength.retain(|_, methods| !methods.is_empty());
         let danger = Danger {
             classes: [class].into(),
-            predicate: protocol.class(class).predicates.first()?,
+            predicate: None,
             value: true,
             initially: None,
             causes: by_strength,
-            cures: can_end.then_some(((Strength::Sure, Receiver::Itself), cures)).into_iter().collect(),
+            cures,
             tests,
         };
         let pitfall = Pitfall { danger: Some(danger), thrown: self.thrown(stopped, &states) };
-        let (name, aliases) = (term.rule_name(&protocol.glossary.class(class)), super::names_of(protocol, &hazards));
-        Some(NamedRule { name, aliases, term: Some(term), pitfall, hazards, states, makers })
+        let (name, aliases) = (term.rule_name(&protocol.glossary.class(class)), Vec::new());
+        NamedRule { name, aliases, term: Some(term), pitfall, hazards, states, makers, reliefs }
     }
 
-    fn term(
-        &self,
-        tests: &Calls<(bool, Vec<crate::render::rules::Literal>)>,
-        causes: &BTreeSet<MethodId>,
-        cures: &BTreeSet<MethodId>,
-        is_born_so: bool,
-    ) -> Term {
+    fn term(&self, tests: &Calls<(bool, Vec<Literal>)>, causes: &Methods, cures: &Methods, is_born_so: bool) -> Term {
         let name = |method: MethodId| self.protocol.dpi.signature.methods[method].name.clone();
         let names =
             |methods| self.protocol.methods.mentions(methods).iter().map(|it| name(it.method)).unique().collect_vec();
@@ -196,9 +185,9 @@ impl<'p, 'a> Automaton<'p, 'a> {
     }
 
     /// The exception that the most methods throw comes first.
-    fn thrown(&self, stopped: &BTreeSet<MethodId>, states: &States) -> Vec<Thrown<'a>> {
+    fn thrown(&self, stopped: &Methods, states: &States) -> Vec<Thrown<'a>> {
         let exceptions = |method: &MethodId| {
-            let rows = states.iter().filter_map(|state| self.rows[method].get(state));
+            let rows = states.iter().filter_map(|state| self.automaton.rows[method].get(state));
             rows.flat_map(|&row| row.exceptions()).sorted().dedup().collect_vec()
         };
         let groups = stopped.iter().copied().into_group_map_by(exceptions).into_iter();

@@ -47,12 +47,12 @@ impl Pitfall<'_> {
     }
 }
 
-/// That a predicate has the wrong value.
+/// That a predicate has the wrong value, or that an object is in one of some states which no one predicate sets apart.
 #[derive(Clone)]
 pub(crate) struct Danger<'a> {
     pub(crate) classes: BTreeSet<ClassId>,
     /// As the first class has it.
-    pub(crate) predicate: &'a PredicateSignature,
+    pub(crate) predicate: Option<&'a PredicateSignature>,
     pub(crate) value: bool,
     /// The predicate's value in a new object, if that is always the same.
     pub(crate) initially: Option<bool>,
@@ -210,7 +210,7 @@ impl<'a> Finder<'_, 'a> {
 
     fn danger(&self, classes: BTreeSet<ClassId>, name: &'a str, value: bool) -> Option<Danger<'a>> {
         Some(Danger {
-            predicate: self.predicate(*classes.first()?, name)?.1,
+            predicate: Some(self.predicate(*classes.first()?, name)?.1),
             value,
             initially: self.initially(&classes, name),
             causes: self.setters(&classes, name, value),

@@ -76,13 +76,12 @@ impl Passage<'_, '_> {
         page.paragraph(2, &format!("{number}. {}", self.headline()));
         let Some(danger) = &self.hazard.danger else { return self.write_throwers(page) };
         let (bad, good) = (state(danger, danger.value), state(danger, !danger.value));
-        let PredicateSignature { name, definition } = danger.predicate;
-        let meaning = match name == definition {
+        let meaning = danger.predicate.map(|PredicateSignature { name, definition }| match name == definition {
             true => format!("`{name}` is its field of that name."),
             false => format!("`{name}` means {definition}."),
-        };
+        });
         let start = danger.initially.map(|value| format!("A new one is {}.", state(danger, value)));
-        page.clauses(INDENT, [meaning].into_iter().chain(start));
+        page.clauses(INDENT, meaning.into_iter().chain(start));
         self.write_throwers(page);
         for (((result, provided), _), methods) in &danger.tests {
             let names = self.names(methods, &Receiver::Itself);
@@ -185,7 +184,8 @@ impl Passage<'_, '_> {
 }
 
 fn state(danger: &Danger, value: bool) -> String {
-    format!("{}`{}`", if value { "" } else { "not " }, danger.predicate.name)
+    let state = danger.predicate.map_or("in this state".to_owned(), |it| format!("`{}`", it.name));
+    format!("{}{state}", if value { "" } else { "not " })
 }
 
 /// One sentence, or a lead with several items below it.

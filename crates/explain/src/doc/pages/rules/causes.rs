@@ -37,8 +37,8 @@ impl<'w, 'a> Writer<'w, 'a> {
         }
         let is_birth = |Claim { what, certainty, condition }: &Claim<Effect>| {
             matches!(what.subject, Subject::New(class) if danger.classes.contains(&class))
-                && (what.attribute, &what.value)
-                    == (Attribute::Predicate(&danger.predicate.name), &Value::Boolean(danger.value))
+                && danger.predicate.is_some_and(|it| what.attribute == Attribute::Predicate(&it.name))
+                && what.value == Value::Boolean(danger.value)
                 && *certainty == Certainty::Always
                 && condition.is_true()
         };

@@ -9,18 +9,19 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_dpi::Role;
 use jdpi_dpi::rule::{ClassId, Exit, Failure, Mappings, MethodId};
+use jdpi_jvm::conventions::is_of_model;
 
 use self::causes::Cause;
 use self::summary::Summary;
 use super::assumptions;
 use crate::doc::methods::Mention;
 use crate::doc::page::{Block, Headline, Page, RuleCard};
-use crate::doc::prose::{Address, Text, code, joined, quoted, series, text};
+use crate::doc::prose::{self, Address, Text, code, joined, quoted, series, text};
 use crate::doc::protocol::Protocol;
 use crate::doc::rule::NamedRule;
 use crate::example::{Example, Goal};
+use crate::render::indefinite;
 use crate::render::rules::{Certainty, Danger, Literal, Pitfall, Receiver, Thrown};
-use crate::render::{indefinite, list};
 
 /// How many of a rule's causes get an example.
 const MOST_EXAMPLES: usize = 4;
@@ -38,7 +39,7 @@ pub(super) fn page(protocol: &Protocol, examples: Vec<Option<Example>>) -> Page 
     let cards = protocol.named.iter().map(|rule| {
         let writer = Writer::new(protocol, rule);
         let danger = rule.pitfall.danger.as_ref().filter(|_| protocol.is_internal());
-        let meaning = danger.map(|danger| meaning(protocol, &danger.classes, &danger.predicate.name));
+        let meaning = danger.and_then(|danger| Some(meaning(protocol, &danger.classes, &danger.predicate?.name)));
         let own = examples.by_ref().take(writer.goals().len()).flatten();
         Block::Rule(Box::new(RuleCard {
             headline: headline(protocol, rule),
@@ -183,7 +184,7 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn exceptions(self, thrown: &Thrown) -> String {
-        list(&thrown.exceptions.iter().map(|name| self.protocol.exception(name)).unique().collect_vec(), "or")
+        prose::thrown(thrown.exceptions.iter().map(|name| self.protocol.glossary.exception(name)))
     }
 
     /// What these methods' exception says in the rule's state, if that is always the same.
@@ -194,7 +195,7 @@ impl<'w, 'a> Writer<'w, 'a> {
         let outcomes = leaders.flat_map(|method| rows.of(method).iter().filter(is_in).flat_map(|&row| &row.outcomes));
         let messages = outcomes.filter_map(|it| match &it.exit {
             Exit::Fails(failure) if thrown.exceptions.contains(&failure.exception.as_str()) => {
-                Some(failure.message.as_deref())
+                Some(failure.message.as_deref().filter(|_| !is_of_model(&failure.thrown_in)))
             }
             _ => None,
         });

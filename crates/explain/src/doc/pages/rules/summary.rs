@@ -10,6 +10,7 @@ use super::causes::Cause;
 use super::{Writer, sure_throwers};
 use crate::doc::methods::{Mention, some_of, total};
 use crate::doc::prose::{Text, code, joined, quoted, series, text};
+use crate::doc::rule::Relief;
 use crate::render::rules::{Certainty, Danger, Receiver, Strength, Thrown};
 use crate::render::{count, indefinite};
 
@@ -17,6 +18,7 @@ use crate::render::{count, indefinite};
 pub(super) const NAMED: usize = 2;
 /// How many kinds of cause are named beside the first.
 const FURTHER_CAUSES: usize = 2;
+const MOST_WAYS_OUT: usize = 3;
 /// Of a rule that no predicate has a part in.
 const MOST_CASES: usize = 3;
 
@@ -48,13 +50,14 @@ impl<'a> Writer<'_, 'a> {
         let sure = &sure[..sure.len().min(FURTHER_CAUSES)];
         let unsure = &unsure[..unsure.len().min(usize::from(sure.len() < FURTHER_CAUSES))];
         let further = [further("The same holds after ", sure), further("It can also happen after ", unsure)];
+        let proviso = if opening.is_some() && !is_sure { "If so, " } else { "" };
         let others = others.iter().take(1).map(|thrown| self.consequence(thrown));
         Summary {
-            gist: opening.into_iter().chain([self.consequence(thrown)]).collect(),
+            gist: opening.into_iter().chain([text![proviso, self.consequence(thrown)]]).collect(),
             remarks: others
                 .chain(further.into_iter().flatten())
                 .chain(self.test(danger))
-                .chain(self.way_out(danger))
+                .chain(self.ways_out(danger))
                 .collect(),
         }
     }
@@ -62,7 +65,7 @@ impl<'a> Writer<'_, 'a> {
     /// As `is closed`. A state that is named after a call or a message has its name in the title alone.
     fn verb(self, is_sure: bool) -> Text {
         match &self.rule.term {
-            Some(Term::Called(..) | Term::New(_) | Term::Message(..) | Term::Unnamed(_)) | None => {
+            Some(Term::Called(..) | Term::New(_) | Term::Message(..) | Term::Unnamed(..)) | None => {
                 if is_sure { "is in this state" } else { "may be in this state" }.into()
             }
             Some(term) => quoted(&term.verb(is_sure)),
@@ -141,6 +144,25 @@ impl<'a> Writer<'_, 'a> {
         Some(text!["Test for it with ", calls, format!(": {result} rules it out"), self.proviso(provided), "."])
     }
 
+    /// One for all the calls that fail, or else one for each part of them.
+    fn ways_out(self, danger: &Danger<'a>) -> Vec<Text> {
+        if self.rule.reliefs.is_empty() {
+            return self.way_out(danger).into_iter().collect();
+        }
+        let (subject, all) =
+            (self.public_type(), self.hazard.thrown.iter().flat_map(|it| it.methods(Certainty::Always)));
+        let all: BTreeSet<MethodId> = all.collect();
+        let sentences = self.rule.reliefs.iter().take(MOST_WAYS_OUT).map(|Relief { cures, freed, is_sure }| {
+            let lead = match *freed == all {
+                true => "The".into(),
+                false => text!["For ", some_of(&self.mentions(freed), NAMED, subject, "and"), ", the"],
+            };
+            let verb = if *is_sure { " way out is " } else { " way out can be " };
+            text![lead, verb, some_of(&self.mentions(cures), NAMED, subject, "or"), "."]
+        });
+        sentences.collect()
+    }
+
     fn way_out(self, danger: &Danger<'a>) -> Option<Text> {
         let subject = self.public_type();
         let cure = [(Strength::Sure, "The way out is "), (Strength::May, "The way out can be ")].into_iter().find_map(
@@ -151,7 +173,9 @@ impl<'a> Writer<'_, 'a> {
             },
         );
         let is_final = danger.cures.is_empty() && !danger.causes.is_empty();
-        cure.or(is_final.then(|| format!("No call undoes this: get a new {subject}.").into()))
+        // The protocol of a lone object does not have the calls that take it as an argument.
+        let none = if self.protocol.dpi.caveats.has_lone_objects { "None of its methods" } else { "No call" };
+        cure.or(is_final.then(|| format!("{none} undoes this: get a new {subject}.").into()))
     }
 
     /// As `hasNext()`.
