@@ -1,10 +1,10 @@
-//! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`, and its share
-//! of proved calls against `proved.tsv`. See `docs/guide/performance.md`.
+//! Checks a pinned corpus of real code, and holds its errors and warnings against `labels.tsv`, its leaks
+//! against `leaks.tsv`, and its share of proved calls against `proved.tsv`. See `docs/guide/performance.md`.
 
 #[path = "../support.rs"]
 mod support;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::Instant;
@@ -29,6 +29,10 @@ fn main() -> ExitCode {
     let rows = labels.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split('\t').next_array());
     let mut labels: BTreeMap<&str, bool> = rows.map(|[verdict, finding]| (finding, verdict == "true")).collect();
 
+    let sample = fs::read_to_string(folder.join("leaks.tsv")).unwrap();
+    let real = sample.lines().filter_map(|line| line.strip_prefix("true\t")?.split('\t').next());
+    let mut sampled: BTreeSet<&str> = real.collect();
+
     let floors = fs::read_to_string(folder.join("proved.tsv")).unwrap();
     let floors = floors.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once('\t'));
     let floors: BTreeMap<&str, f64> = floors.map(|(input, share)| (input, share.parse().unwrap())).collect();
@@ -40,9 +44,14 @@ fn main() -> ExitCode {
         let start = Instant::now();
         let report = check(&input, &jdk, &work.join("corpus-cache"));
         let (time, summary) = (start.elapsed(), &report["summary"]);
-        let findings = report["findings"].as_array().unwrap();
+        let is_leak = |it: &&Value| it["rule"].as_str().is_some_and(|rule| rule.starts_with("resource-leak"));
+        let (leaks, findings): (Vec<&Value>, Vec<&Value>) =
+            report["findings"].as_array().unwrap().iter().partition(is_leak);
+        for leak in leaks {
+            sampled.remove(format!("{} {}", describe(leak), leak["call"]["callee"].as_str().unwrap()).as_str());
+        }
         let mut wrong = 0;
-        for finding in findings.iter().filter(|finding| finding["level"] != "note").map(describe).unique() {
+        for finding in findings.iter().copied().filter(|finding| finding["level"] != "note").map(describe).unique() {
             match labels.remove(finding.as_str()) {
                 None => faults.push(format!("not labelled: {finding}")),
                 Some(false) if finding.starts_with("error") => faults.push(format!("a false error: {finding}")),
@@ -60,7 +69,7 @@ fn main() -> ExitCode {
         (classes, false_warnings) = (classes + count, false_warnings + wrong);
     }
     println!("\n{false_warnings} false warnings in {classes} classes");
-    faults.extend(labels.keys().map(|finding| format!("no longer found: {finding}")));
+    faults.extend(labels.keys().chain(&sampled).map(|finding| format!("no longer found: {finding}")));
     faults
         .extend((false_warnings * CLASSES_PER_FALSE_WARNING >= classes).then(|| "too many false warnings".to_owned()));
     faults.iter().for_each(|fault| println!("{fault}"));

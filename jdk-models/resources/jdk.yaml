@@ -37,5 +37,8 @@ into-child:
   - java.sql.Connection.createStatement
   - java.sql.Connection.prepareCall
   - java.sql.Connection.prepareStatement
+
+# The same, and the receiver also closes it when it makes the next.
+into-only-child:
   - java.sql.Statement.executeQuery
   - java.sql.Statement.getGeneratedKeys

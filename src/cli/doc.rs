@@ -79,7 +79,11 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclu
 
     let generator = confirm::generator(environment, &libraries, options.confirm)?;
     let view = if options.internals { View::Internal } else { View::Public };
-    let contents = Contents::new(&overview, view, generator.classes.as_ref());
+    let mut contents = Contents::new(&overview, view, generator.classes.as_ref());
+    if let Some(classes) = &generator.classes {
+        let selected = Selection { packages: &options.packages, classes: &options.classes }.classes(classes)?;
+        contents = contents.with_resources(classes, &selected);
+    }
     let manual = Manual::new(&contents);
     let examples = generator.examples(&manual.goals())?;
     if options.confirm {

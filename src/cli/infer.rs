@@ -76,13 +76,15 @@ pub(super) fn overview(groups: &[Group], classes: usize) -> Overview<'_> {
 
 fn publish(options: &Infer, classes: &ClassPath, overview: &Overview) -> Result<(), Failure> {
     let dpis = &overview.protocols.iter().map(|&(dpi, _)| dpi).collect_vec();
+    let selected = Selection { packages: &options.packages, classes: &options.classes }.classes(classes)?;
     let rendered = |format| {
         let each = |render: fn(&Dpi) -> String, between| {
             dpis.par_iter().map(|dpi| render(dpi)).collect::<Vec<_>>().join(between)
         };
         match format {
             Format::Text if !options.internals => {
-                Manual::new(&Contents::new(overview, View::Public, Some(classes))).text()
+                Manual::new(&Contents::new(overview, View::Public, Some(classes)).with_resources(classes, &selected))
+                    .text()
             }
             Format::Text if overview.classes == 0 => each(render::text, "\n"),
             Format::Text => render::overview(overview) + &each(render::text, "\n"),

@@ -3,4 +3,5 @@
 pub mod diff;
 pub mod doc;
 pub mod example;
+mod obligations;
 pub mod render;

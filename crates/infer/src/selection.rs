@@ -57,6 +57,12 @@ fn tracks(spec: &SpecSource, names: &[Name]) -> bool {
 }
 
 impl Selection<'_> {
+    /// The selected classes, or else those of the inputs.
+    pub fn classes(&self, classes: &ClassPath) -> Result<Vec<Name>, SelectionError> {
+        let selected = self.resolve(classes)?;
+        Ok(if selected.is_empty() { classes.input_classes() } else { selected })
+    }
+
     /// The given spec; else a bundled one that fits the selection or the inputs, if `use_bundled`.
     pub fn choose(
         &self,

@@ -72,6 +72,7 @@ impl Resources<'_> {
                 continue;
             };
             let is_ever_closed = outcome.usage.closes || outcome.usage.closes_part;
+            // One that is never closed is reported as such, in a loop too.
             let plainest = outcome.losses.iter().min_by_key(|&it| (is_ever_closed || it.0 != Loss::Returned, it));
             leaks.found.extend(plainest.map(|&(loss, lost, opened)| Leak {
                 opened,

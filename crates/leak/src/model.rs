@@ -34,22 +34,30 @@ pub(crate) fn holds_descriptor(classes: &ClassPath, ty: Name) -> bool {
 
 fn read(document: &Node) -> Checked<Vec<Acquisition>> {
     document.check_format(1)?;
-    let [_, receiver, argument, result, child] =
-        document.record(["format", "into-receiver", "into-argument", "into-result", "into-child"])?;
+    let [_, receiver, argument, result, child, only_child] = document.record([
+        "format",
+        "into-receiver",
+        "into-argument",
+        "into-result",
+        "into-child",
+        "into-only-child",
+    ])?;
+    let (own, of_receiver) = (Opening::default(), Opening { parent: Some(0), ..Opening::default() });
     let lists = [
-        (receiver, Recipient::Operand(0), None),
-        (argument, Recipient::Operand(1), None),
-        (result, Recipient::Result, None),
-        (child, Recipient::Result, Some(0)),
+        (receiver, Recipient::Operand(0), own),
+        (argument, Recipient::Operand(1), own),
+        (result, Recipient::Result, own),
+        (child, Recipient::Result, of_receiver),
+        (only_child, Recipient::Result, Opening { is_only_child: true, ..of_receiver }),
     ];
     let mut all = Vec::new();
-    for (list, recipient, parent) in lists {
+    for (list, recipient, opening) in lists {
         for item in list.into_iter().flat_map(Node::items) {
             let name = item.text("a method")?.value;
             let (class, method) =
                 name.rsplit_once('.').ok_or_else(|| item.place.mistake("this has no class", "write `Class.method`"))?;
             let (class, method) = (internal_name(class), method.into());
-            all.push(Acquisition { class, method, recipient, opening: Opening { parent } });
+            all.push(Acquisition { class, method, recipient, opening });
         }
     }
     Ok(all)

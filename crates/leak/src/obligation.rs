@@ -20,7 +20,7 @@ pub struct Obligation {
     pub owing: Owing,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Owing {
     /// The call makes the object, and opens a resource for it.
     Made,
@@ -28,49 +28,42 @@ pub enum Owing {
     Child(Name),
     /// The call opens a resource for its receiver.
     Opened,
-    /// The object takes over an argument of this type. It owes what that does, and closes it.
-    Wrapping(Name),
+    /// The object takes over an argument. It owes what that does, and closes it.
+    Wrapping,
 }
 
 impl Resources<'_> {
-    /// `class` is the one through which the method is called.
-    pub fn obligation(&self, class: Name, method: &Method) -> Option<Obligation> {
-        let (reference, depth) = (method.reference, &Depth::full());
-        let is_constructor = reference.name == "<init>";
-        let dispatch =
-            if is_constructor || method.flags.is_static() { Call::of(method).dispatch } else { Dispatch::Virtual };
-        let call = Call { dispatch, method: MethodRef { class, ..reference }, ..Call::of(method) };
-        let owed = |ty: Name, owing| Some(Obligation { method: call.method, ty, closer: self.closer(ty)?, owing });
-        let (made, recipient, call) = match is_constructor {
-            true => (Some(class), Recipient::Operand(0), Call { receiver: Some(class), ..call }),
-            false => (reference.result().and_then(class_of), Recipient::Result, call),
+    pub fn obligation(&self, method: &Method) -> Option<Obligation> {
+        let (own, depth) = (Call::of(method), &Depth::full());
+        let (MethodRef { class, name, .. }, has_receiver) = (own.method, own.has_receiver());
+        let (call, made, recipient) = match (name == "<init>", own.method.result().and_then(class_of)) {
+            (true, _) => (Call { receiver: Some(class), ..own }, Some(class), Recipient::Operand(0)),
+            (_, result) if has_receiver => (Call { dispatch: Dispatch::Virtual, ..own }, result, Recipient::Result),
+            (_, result) => (own, result, Recipient::Result),
         };
-        if let Some(ty) = made.filter(|&ty| self.may_hold(ty)) {
-            if let Some(opening) = self.opening(call, recipient, depth) {
-                return owed(ty, opening.parent.and_then(|at| call.operand(at)).map_or(Owing::Made, Owing::Child));
-            }
-            let arguments = (0..reference.parameters().len()).map(|at| at + usize::from(call.has_receiver()));
-            let mut arguments =
-                arguments.filter_map(|at| Some((at, call.operand(at).filter(|&it| self.is_closeable(it))?)));
-            let is_taken = |&(at, _): &(usize, Name)| {
-                let usage = self.usage_in_call(call, at, depth).unwrap_or_default();
-                let tie = if is_constructor {
-                    usage.holders.iter().filter(|it| it.0 == 0).map(|it| it.1).max()
-                } else {
-                    usage.result
-                };
-                matches!(tie, Some(Tie::Owner | Tie::Agent))
-                    && (!is_constructor || self.closes_what_it_holds(ty, depth))
+        let of_product = |ty: Name| {
+            let owing = match self.opening(call, recipient, depth) {
+                Some(opening) => opening.parent.and_then(|at| call.operand(at)).map_or(Owing::Made, Owing::Child),
+                None => (self.is_closeable(ty) && self.wraps(call, depth)).then_some(Owing::Wrapping)?,
             };
-            if let Some((_, argument)) = arguments.find(is_taken).filter(|_| self.is_closeable(ty)) {
-                return owed(ty, Owing::Wrapping(argument));
-            }
-        }
-        let is_opened = call.has_receiver()
-            && !is_constructor
-            && self.may_hold(class)
-            && self.opening(call, Recipient::Operand(0), depth).is_some();
-        is_opened.then(|| owed(class, Owing::Opened))?
+            Some((ty, owing))
+        };
+        let of_receiver = || {
+            let may_open = has_receiver && recipient == Recipient::Result && self.may_hold(class);
+            may_open.then(|| self.opening(call, Recipient::Operand(0), depth))?.map(|_| (class, Owing::Opened))
+        };
+        let (ty, owing) = made.filter(|&ty| self.may_hold(ty)).and_then(of_product).or_else(of_receiver)?;
+        Some(Obligation { method: call.method, ty, closer: self.closer(ty)?, owing })
+    }
+
+    /// Whether closing what a call makes closes one of its arguments.
+    fn wraps(&self, call: Call, depth: &Depth) -> bool {
+        let arguments = (0..call.method.parameters().len()).map(|at| at + usize::from(call.has_receiver()));
+        let closeable = arguments.filter(|&at| call.operand(at).is_some_and(|it| self.is_closeable(it)));
+        closeable.filter_map(|at| self.usage_in_call(call, at, depth)).any(|usage| match call.receiver {
+            Some(class) => usage.holders.contains(&(0, Tie::Owner)) && self.closes_what_it_holds(class, depth),
+            None => usage.result == Some(Tie::Owner),
+        })
     }
 
     /// Whether the `close()` of just this class may close something in its fields.

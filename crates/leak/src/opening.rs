@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Cfa, Statement};
-use jdpi_jvm::classpath::{Method, Name};
+use jdpi_jvm::classpath::{FieldRef, Method, Name};
 
 use crate::depth::Depth;
 use crate::kinds::class_of;
@@ -22,6 +22,10 @@ pub(crate) enum Recipient {
 pub(crate) struct Opening {
     /// The operand whose closing closes the new resource too.
     pub(crate) parent: Option<usize>,
+    /// Whether the parent also closes it when it makes the next.
+    pub(crate) is_only_child: bool,
+    /// A field of the receiver that must be `null`, as in `if (in == null) in = open()`.
+    pub(crate) unless_set: Option<FieldRef>,
 }
 
 /// A call that makes an object which owes a close, at once or after a later call on it.

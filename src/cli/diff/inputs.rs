@@ -37,6 +37,12 @@ pub(super) fn versions(options: &Options, environment: &Environment) -> Result<[
     Ok(inputs.map(|input| Version { stand_ins: stand_ins.next().unwrap_or_default(), ..input.version }))
 }
 
+/// The class files of both, unless one is a DPI.
+pub(super) fn libraries<'v>(options: &Options, versions: &'v [Version; 2]) -> Option<[&'v ClassPath; 2]> {
+    let [old, new] = versions.each_ref().map(|it| it.generator.classes.as_ref());
+    Some([old?, new?]).filter(|_| !is_dpi(&options.old) && !is_dpi(&options.new))
+}
+
 fn open(path: &Path, options: &Options, environment: &Environment) -> Result<Input, Failure> {
     let name = path.to_string_lossy().into_owned();
     let is_stored = is_dpi(path);

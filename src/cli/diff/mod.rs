@@ -41,6 +41,9 @@ pub(super) struct Options {
     /// The mildest change that fails the run
     #[arg(long, value_name = "KIND", default_value = "breaking")]
     fail_on: FailOn,
+    /// Also fail if callers have something new to close
+    #[arg(long)]
+    fail_on_leaks: bool,
     /// How to write the changes [default: by the extension of --output, else text]
     #[arg(long)]
     format: Option<Format>,
@@ -70,8 +73,12 @@ enum Format {
 pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclusion, Failure> {
     let versions = inputs::versions(options, environment)?;
     let meter = Meter::default();
-    let comparison = diff::compare(versions.each_ref(), |stage, steps| meter.begin(stage, steps), |it| meter.step(it))?;
+    let mut comparison =
+        diff::compare(versions.each_ref(), |stage, steps| meter.begin(stage, steps), |it| meter.step(it))?;
     drop(meter);
+    if let Some(libraries @ [_, new]) = inputs::libraries(options, &versions) {
+        comparison.add_obligations(libraries, &plan::selected(options, new));
+    }
     let detail = match options.fail_on {
         _ if options.details => Detail::All,
         FailOn::PossiblyBreaking => Detail::PossibleBreaks,
@@ -89,6 +96,7 @@ pub(super) fn run(options: &Options, environment: &Environment) -> Result<Conclu
     Ok(match (comparison.worst(), options.fail_on) {
         (Some(Kind::Breaking), FailOn::Breaking) => Conclusion::Rejected,
         (Some(Kind::Breaking | Kind::PossiblyBreaking), FailOn::PossiblyBreaking) => Conclusion::Rejected,
+        _ if options.fail_on_leaks && comparison.has_obligations() => Conclusion::Rejected,
         _ => Conclusion::Clean,
     })
 }

@@ -56,6 +56,17 @@ pub(super) fn plans(options: &Options, libraries: [Option<Library>; 2]) -> Resul
     Ok(plans)
 }
 
+/// The classes of one library that the options select. A name need not be in it.
+pub(super) fn selected(options: &Options, classes: &ClassPath) -> Vec<Name> {
+    let packages = own_packages(options, classes);
+    let of = |names| Selection { packages: &packages, classes: names }.classes(classes).unwrap_or_default();
+    match options.classes.is_empty() {
+        true if packages.is_empty() && !options.packages.is_empty() => Vec::new(),
+        true => of(&[]),
+        false => options.classes.chunks(1).flat_map(of).collect(),
+    }
+}
+
 /// A spec or a name may fit just one of the libraries, but not none.
 fn validate(options: &Options, libraries: &[&ClassPath]) -> Result<(), Failure> {
     let selects = !(options.specs.is_empty() && options.packages.is_empty() && options.classes.is_empty());

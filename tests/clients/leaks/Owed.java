@@ -87,6 +87,29 @@ final class Owed {
         try (database) { database.createStatement(); }
     }
 
+    static void aResultOfTheCallersStatement(Statement query) throws SQLException {
+        query.executeQuery("VALUES (1)"); // warning: resource-leak
+    }
+
+    PreparedStatement kept;
+
+    void aKeptStatementClosesItsLastResult() throws SQLException {
+        kept.executeQuery();
+    }
+
+    static final class Table implements Closeable {
+        private Reader in;
+        void read(Reader given) throws IOException { in = given; start(null); }
+        void read(File file) throws IOException { start(file); }
+        private void start(File file) throws IOException { if (in == null) in = new FileReader(file); }
+        public void close() throws IOException { in.close(); }
+    }
+
+    static void aLaterCallOpensIt(File file, Reader given) throws IOException {
+        new Table().read(given);
+        new Table().read(file); // warning: resource-leak
+    }
+
     /** It is no `AutoCloseable`, and its method has another name. */
     static final class Spool {
         private final Writer out;

@@ -67,6 +67,11 @@ fn fail_on_the_right_line_and_pass_with_a_baseline_or_the_repair(gradle: &Gradle
     assert!(example.read("build/docs/jdpi/index.html").contains("Loan"));
     gradle.run(&example, "check", 0).has(":jdpiCheck UP-TO-DATE").lacks("executed");
 
+    example.write("src/main/java/Leak.java", stubs::LEAK);
+    example.append("build.gradle", "jdpi { failOnLeaks = 'all' }");
+    gradle.run(&example, "check", 1).has("is never closed [resource-leak]");
+    example.remove("src/main/java/Leak.java");
+
     fs::create_dir(example.path("releases")).unwrap();
     fs::copy(example.path("build/libs/library-1.0.jar"), example.path("releases/library-1.0.jar")).unwrap();
     example.append(

@@ -14,6 +14,7 @@ use crate::support::{JDK17, JDK25};
 const STOCK: &str = "stock/src/main/java/stock/Stock.java";
 const ORDER: &str = "stock/src/main/java/stock/Order.java";
 const CART: &str = "shop/src/main/java/shop/Cart.java";
+const LEAK_PATH: &str = "shop/src/main/java/Leak.java";
 const UNCHANGED: &str = "Nothing has changed";
 
 #[track_caller]
@@ -66,7 +67,10 @@ fn fails_on_the_right_line_and_passes_with_a_baseline_or_the_repair() {
 
     example.remove("stock/jdpi-baseline.json");
     repair(&example);
-    mvn(&example, "--offline install jdpi:doc", 0).lacks(UNCHANGED);
+    example.write(LEAK_PATH, stubs::LEAK);
+    let leak = position(&example, LEAK_PATH, "FileReader");
+    mvn(&example, "--offline verify -Djdpi.failOnLeaks=normal", 1).has(&format!("[ERROR] {leak}"));
+    mvn(&example, "--offline install jdpi:doc", 0).lacks(UNCHANGED).has(&format!("[WARNING] {leak}"));
     assert!(example.read("stock/target/jdpi/doc/index.html").contains("Order"));
 
     for pom in ["pom.xml", "stock/pom.xml", "shop/pom.xml"] {

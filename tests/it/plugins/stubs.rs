@@ -66,3 +66,5 @@ exit 1
     example.write(path, &script);
     fs::set_permissions(example.path(path), Permissions::from_mode(0o755)).unwrap();
 }
+
+pub(super) const LEAK: &str = "class Leak { void read() throws Exception { new java.io.FileReader(\"a\").read(); } }";

@@ -1,6 +1,7 @@
 //! A comparison for scripts. `docs/guide/diff.md` describes the format.
 
 use jdpi_jvm::classpath::binary_name;
+use jdpi_leak::Obligation;
 use serde::Serialize;
 
 use super::Comparison;
@@ -18,6 +19,8 @@ struct File<'a> {
     old: &'a str,
     new: &'a str,
     changes: Vec<Change<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    obligations: Vec<Owed>,
     compared: Vec<Compared<'a>>,
     unchanged_classes: usize,
     internal_protocols: usize,
@@ -42,6 +45,14 @@ struct Change<'a> {
 }
 
 #[derive(Serialize)]
+struct Owed {
+    message: String,
+    method: String,
+    r#type: String,
+    closer: String,
+}
+
+#[derive(Serialize)]
 struct Example<'a> {
     java: String,
     status: &'static str,
@@ -55,7 +66,7 @@ struct Compared<'a> {
 }
 
 pub fn json(comparison: &Comparison) -> String {
-    let Comparison { names: [old, new], changes, compared, unchanged, internal, gaps } = comparison;
+    let Comparison { names: [old, new], changes, obligations, compared, unchanged, internal, gaps } = comparison;
     let compared = compared.iter().map(|(protocol, bounds)| Compared { protocol, bounds });
     let changes = changes.iter().map(change).collect();
     let not_compared = gaps.iter().map(ToString::to_string).collect();
@@ -64,12 +75,18 @@ pub fn json(comparison: &Comparison) -> String {
         old,
         new,
         changes,
+        obligations: obligations.iter().map(owed).collect(),
         compared: compared.collect(),
         unchanged_classes: *unchanged,
         internal_protocols: *internal,
         not_compared,
     };
     serde_json::to_string_pretty(&file).expect("it has only strings as keys") + "\n"
+}
+
+fn owed(it: &Obligation) -> Owed {
+    let message = super::owed::headline(it);
+    Owed { message, method: it.method.to_string(), r#type: binary_name(it.ty), closer: it.closer.to_string() }
 }
 
 fn change(change: &change::Change) -> Change<'_> {

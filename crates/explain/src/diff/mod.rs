@@ -11,6 +11,7 @@ mod explore;
 mod gap;
 mod json;
 mod merge;
+mod owed;
 mod pairing;
 mod stand_in;
 mod summary;
@@ -26,6 +27,8 @@ use gap::Gap;
 use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, MethodSignature};
 use jdpi_dpi::{Dpi, Glossary};
+use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_leak::Obligation;
 pub use json::json;
 use rayon::prelude::*;
 pub use text::{Detail, text};
@@ -78,6 +81,7 @@ pub struct Comparison {
     names: [String; 2],
     /// Sorted by kind.
     changes: Vec<Change>,
+    obligations: Vec<Obligation>,
     /// The title of each pair of interfaces, and how far they were compared. Identical ones have no bound.
     compared: BTreeSet<(String, Vec<Bound>)>,
     /// How many public classes were skipped.
@@ -88,6 +92,15 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// Adds what callers of the `selected` classes of the new library must now close.
+    pub fn add_obligations(&mut self, libraries: [&ClassPath; 2], selected: &[Name]) {
+        self.obligations = owed::new_obligations(libraries, selected);
+    }
+
+    pub fn has_obligations(&self) -> bool {
+        !self.obligations.is_empty()
+    }
+
     /// The gravest kind of change.
     pub fn worst(&self) -> Option<Kind> {
         self.changes.iter().map(Change::kind).min()
@@ -123,7 +136,15 @@ pub fn compare(
     confirm::confirm(&mut changes, versions)?;
     changes.sort_by_key(Change::kind);
     let names = versions.map(|version| version.name.clone());
-    Ok(Comparison { names, changes, compared, unchanged: versions[1].unchanged, internal, gaps })
+    Ok(Comparison {
+        names,
+        changes,
+        obligations: Vec::new(),
+        compared,
+        unchanged: versions[1].unchanged,
+        internal,
+        gaps,
+    })
 }
 
 /// As `Cart and Iterator in shop`.

@@ -8,21 +8,22 @@ use super::explore::Bound;
 use super::text::Detail;
 
 pub(super) fn summary(comparison: &Comparison, detail: Detail) -> Vec<String> {
-    let Comparison { names: [old, new], changes, compared, unchanged, internal, gaps } = comparison;
+    let Comparison { names: [old, new], changes, obligations, compared, unchanged, internal, gaps } = comparison;
     let (listed, possible): (Vec<_>, Vec<_>) = changes.iter().map(Change::kind).partition(|&kind| detail.lists(kind));
     let cut_short = compared.iter().filter(|(_, bounds)| !is_complete(bounds)).map(|(title, _)| title);
     let partial = gaps.iter().flat_map(|gap| &gap.items).map(|(name, _)| name).chain(cut_short).unique().count();
     let protocols = compared.iter().map(|(title, _)| title).dedup().count();
 
     let counts = listed.into_iter().dedup_with_count().map(|(count, kind)| format!("{count} {}", kind.label()));
-    let mut lines = vec![match counts.into_iter().join(", ").as_str() {
-        "" if partial + possible.len() > 0 => format!("No certain change from {old} to {new}."),
-        "" if protocols + unchanged + internal == 0 => {
-            format!("No difference: no protocol was found in {old} or in {new}.")
-        }
-        "" => format!("No difference between the protocols of {old} and {new}."),
-        counts => format!("Changes from {old} to {new}: {counts}."),
-    }];
+    let mut lines =
+        vec![match counts.chain(counted(obligations.len(), "new obligation", "new obligations")).join(", ").as_str() {
+            "" if partial + possible.len() > 0 => format!("No certain change from {old} to {new}."),
+            "" if protocols + unchanged + internal == 0 => {
+                format!("No difference: no protocol was found in {old} or in {new}.")
+            }
+            "" => format!("No difference between the protocols of {old} and {new}."),
+            counts => format!("Changes from {old} to {new}: {counts}."),
+        }];
     if detail == Detail::All {
         lines.extend(searches(comparison));
         lines.extend(gaps.iter().map(|gap| format!("  Not compared: {gap}.")));

@@ -5,10 +5,11 @@ use jdpi_jvm::classpath::Name;
 use jdpi_support::names::simple_name;
 use jdpi_support::text::printable;
 
-use super::Comparison;
 use super::change::{Change, Kind, Trigger};
 use super::summary::summary;
+use super::{Comparison, owed};
 use crate::example::{Prediction, Status};
+use crate::obligations::sentence;
 
 /// How many methods of a list are named.
 const MAX_NAMED: usize = 5;
@@ -30,7 +31,10 @@ impl Detail {
 pub fn text(comparison: &Comparison, detail: Detail) -> String {
     let listed = comparison.changes.iter().filter(|change| detail.lists(change.kind()));
     let entries = listed.flat_map(|change| entry(change).into_iter().chain([String::new()]));
-    entries.chain(summary(comparison, detail)).map(|line| format!("{}\n", printable(&line))).collect()
+    let owed = comparison.obligations.iter().flat_map(|it| {
+        [format!("new obligation: {}", owed::headline(it)), format!("  {}", sentence(it, "this call")), String::new()]
+    });
+    entries.chain(owed).chain(summary(comparison, detail)).map(|line| format!("{}\n", printable(&line))).collect()
 }
 
 fn entry(change: &Change) -> Vec<String> {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::MethodId;
-use jdpi_jvm::classpath::{ClassPath, internal_name};
+use jdpi_jvm::classpath::{ClassPath, Name, internal_name};
 use jdpi_jvm::conventions::{is_api, is_vague};
 use jdpi_support::names::simple_name;
 use rustc_hash::FxHashMap;
@@ -29,6 +29,7 @@ pub enum View {
 pub struct Contents<'a> {
     pub(super) view: View,
     pub(super) dpis: Vec<Cow<'a, Dpi>>,
+    pub(super) resources: Vec<Text>,
     /// The classes that may have rules which are not shown, each with the reason.
     pub(super) omissions: Vec<Text>,
     /// How many classes discovery looked at.
@@ -70,7 +71,12 @@ impl<'a> Contents<'a> {
             false => Cow::Owned(dpi.public_part()),
         });
         let omissions = unlinked.chain(unread).chain(coarse).chain(hidden).unique().collect();
-        Contents { view, dpis: dpis.collect(), omissions, classes: overview.classes }
+        Contents { view, dpis: dpis.collect(), resources: Vec::new(), omissions, classes: overview.classes }
+    }
+
+    /// Also says what the callers of the `selected` classes must close.
+    pub fn with_resources(self, classes: &ClassPath, selected: &[Name]) -> Contents<'a> {
+        Contents { resources: super::resources::sentences(classes, selected), ..self }
     }
 }
 

@@ -14,6 +14,7 @@ mod picture;
 mod playground;
 mod prose;
 mod protocol;
+mod resources;
 mod rule;
 mod slug;
 #[cfg(test)]
@@ -73,7 +74,7 @@ impl<'a> Manual<'a> {
         let mut chapters: Vec<Chapter> = chapters.collect();
         let title = self.title();
         match &mut chapters[..] {
-            [only] => only.pages[0].blocks.extend(pages::omissions(self.contents)),
+            [only] => only.pages[0].blocks.extend(pages::closing(self.contents)),
             _ => chapters.insert(0, pages::overview(&title, &self.protocols, self.contents)),
         }
         Site::new(&title, &chapters, format)

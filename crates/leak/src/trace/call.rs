@@ -7,7 +7,7 @@ use jdpi_jvm::conventions::{self, Convention};
 use super::state::{Origin, Phase, State, Value};
 use super::{Seed, Tie, Trace};
 use crate::kinds::{class_of, is_close};
-use crate::opening::{Recipient, Source};
+use crate::opening::{Opening, Recipient, Source};
 use crate::targets::Call;
 use crate::usage::Usage;
 use crate::{Point, model};
@@ -64,7 +64,7 @@ impl Trace<'_, '_> {
         Some(result)
     }
 
-    /// The tie of the new object. The child of a resource that is opened here too is left to that one's trace.
+    /// The tie of the new object.
     fn make(
         &mut self,
         state: &mut State,
@@ -74,33 +74,39 @@ impl Trace<'_, '_> {
         point: Point,
     ) -> Option<Tie> {
         let parent = source.opening.and_then(|it| it.parent).map(|at| state[operands[at]]);
-        let is_opened_here = |parent: Value| match parent.origin {
-            Some(Origin::Result(offset)) => others.iter().any(|it| it.offset == offset),
-            Some(Origin::Parameter(_) | Origin::Field(..)) => false,
+        // A parent that is opened here has a trace of its own, and one that is kept sees to its only child.
+        let is_only_child = source.opening.is_some_and(|it| it.is_only_child);
+        let is_left_to = |parent: Value| match parent.origin {
+            Some(Origin::Parameter(at)) => is_only_child && at == 0 && !self.method.flags.is_static(),
+            Some(Origin::Field(..)) => is_only_child,
+            Some(Origin::Result(offset)) => is_only_child || others.iter().any(|it| it.offset == offset),
             _ => true,
         };
-        let is_delegation = self.is_constructor()
-            && point.callee.is_some_and(|it| it.name == "<init>")
+        let is_on_this = point.callee.is_some_and(|it| it.name == "<init>")
             && state[operands[0]].origin == Some(Origin::Parameter(0));
-        if parent.is_some_and(is_opened_here) || is_delegation {
+        if parent.is_some_and(is_left_to) || is_on_this {
             return None;
         }
-        state.parent = parent.and_then(|it| it.origin);
-        (state.phase, state.opened) =
-            if source.opening.is_some() { (Phase::Open, Some(point)) } else { (Phase::Empty, None) };
+        (state.parent, state.phase) = (parent.and_then(|it| it.origin), Phase::Empty);
+        source.opening.into_iter().for_each(|it| state.open(point, Opening { unless_set: None, ..it }));
         Some(if self.resources.is_closeable(source.ty) { Tie::Itself } else { Tie::Agent })
     }
 
     /// A call may put a resource in an object that has none yet.
     fn open(&mut self, state: &mut State, call: Call, operands: &[Reg], point: Point) {
         let is_jdk = self.resources.classes.in_jdk(call.caller);
-        let opens = |(at, &operand): (usize, &Reg)| {
-            let is_ours = state[operand].can_close() && at == 0
-                || is_jdk && state[operand].tie.is_some_and(|it| it != Tie::Keeper);
-            is_ours && self.resources.opening(call, Recipient::Operand(at), self.depth).is_some()
+        let opening = |(at, &operand): (usize, &Reg)| {
+            let value = state[operand];
+            let is_ours = value.can_close() && at == 0 || is_jdk && value.tie.is_some_and(|it| it != Tie::Keeper);
+            let opening = is_ours.then(|| self.resources.opening(call, Recipient::Operand(at), self.depth))??;
+            let own_field = opening.unless_set.filter(|_| value.origin == Some(Origin::Parameter(0)));
+            let is_set = own_field.is_some_and(|it| state.fields.contains(&(Origin::Field(Some(0), it), true)));
+            (!is_set).then_some(Opening { unless_set: own_field, ..opening })
         };
-        if state.phase == Phase::Empty && operands.iter().enumerate().any(opens) {
-            (state.phase, state.opened) = (Phase::Open, Some(point));
+        if state.phase == Phase::Empty
+            && let Some(opening) = operands.iter().enumerate().find_map(opening)
+        {
+            state.open(point, opening);
         }
     }
 

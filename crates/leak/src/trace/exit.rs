@@ -57,9 +57,10 @@ impl Trace<'_, '_> {
             Some(Origin::Parameter(at) | Origin::Field(Some(at), _)) => Some(at),
             _ => None,
         };
+        let opening = Opening { parent, ..state.opened.map(|it| it.1).unwrap_or_default() };
         let owners = holders.iter().filter(|it| it.1.can_close()).map(|it| Recipient::Operand(it.0));
         let caller = (holders.is_empty() && tie.is_some_and(Tie::can_close)).then_some(Recipient::Result);
-        self.outcome.openings.extend(owners.chain(caller).map(|it| (it, Opening { parent })));
+        self.outcome.openings.extend(owners.chain(caller).map(|it| (it, opening)));
 
         let is_returned = tie.is_some() || state.parent.is_some() && result.is_some_and(|it| it.origin == state.parent);
         match (state.stored, state.thrown) {
@@ -84,14 +85,14 @@ impl Trace<'_, '_> {
 
     /// The call that made the resource is reached again.
     pub(super) fn replace(&mut self, state: &State, point: Point) {
-        // A parent may close its earlier child when it makes the next.
-        if state.phase == Phase::Open && state.parent.is_none() && state.values.iter().all(|it| it.tie.is_none()) {
+        let is_closed_by_next = state.opened.is_some_and(|it| it.1.is_only_child);
+        if state.phase == Phase::Open && !is_closed_by_next && state.values.iter().all(|it| it.tie.is_none()) {
             let (loss, point) = state.thrown.map_or((Loss::Replaced, point), |(class, at)| (Loss::Thrown(class), at));
             self.lose(state, loss, point);
         }
     }
 
     fn lose(&mut self, state: &State, loss: Loss, point: Point) {
-        self.outcome.losses.extend(state.opened.map(|opened| (loss, point, opened)));
+        self.outcome.losses.extend(state.opened.map(|(opened, _)| (loss, point, opened)));
     }
 }

@@ -5,6 +5,8 @@ use jdpi_jvm::cfa::Reg;
 use jdpi_jvm::classpath::{FieldRef, Name};
 
 use crate::Point;
+use crate::kinds::class_of;
+use crate::opening::Opening;
 
 /// What a value has to do with the resource, the loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +64,8 @@ pub(super) struct State {
     pub(super) fields: Vec<(Origin, bool)>,
     /// The object whose closing closes the resource too.
     pub(super) parent: Option<Origin>,
-    pub(super) opened: Option<Point>,
+    /// The call that has opened it, and what the method's own callers need to know of that.
+    pub(super) opened: Option<(Point, Opening)>,
     /// The first exception since the resource was opened.
     pub(super) thrown: Option<(Name, Point)>,
     /// The store to a field that no code closes.
@@ -123,6 +126,15 @@ impl State {
         let origin = self[register].origin.filter(|it| !matches!(it, Origin::Answer | Origin::Caught));
         let all = self.values.iter_mut().enumerate();
         all.filter(move |(at, it)| *at == register.index() || origin.is_some() && it.origin == origin).map(|it| it.1)
+    }
+
+    pub(super) fn open(&mut self, point: Point, opening: Opening) {
+        let unset = self.fields.iter().rev().find_map(|it| match *it {
+            (Origin::Field(Some(0), field), false) if class_of(field.ty).is_some() => Some(field),
+            _ => None,
+        });
+        let opening = Opening { unless_set: opening.unless_set.or(unset), ..opening };
+        (self.phase, self.opened) = (Phase::Open, Some((point, opening)));
     }
 
     pub(super) fn learn(&mut self, register: Reg, is_set: bool) {

@@ -3,7 +3,7 @@
 use jdpi_jvm::cfa::{Constant, Lambda, Located, Reg, Statement};
 use jdpi_jvm::classpath::FieldRef;
 
-use super::state::{Origin, State, Value};
+use super::state::{Origin, Phase, State, Value};
 use super::{Seed, Tie, Trace};
 use crate::Point;
 use crate::kinds::{class_of, is_close};
@@ -63,9 +63,10 @@ impl Trace<'_, '_> {
     fn store(&mut self, state: &mut State, holder: Reg, field: FieldRef, value: Reg, point: Point) -> Option<()> {
         forget(state, field);
         let value = state[value];
-        if let (Some(Origin::Parameter(at)), Some(is_set)) =
-            (state[holder].origin, value.can_close().then_some(true).or(value.is_set))
-        {
+        // An object that is given a stream needs none of its own, so a value that may be set counts as set there.
+        let is_given = state.phase == Phase::Empty && class_of(field.ty).is_some();
+        let is_set = value.can_close().then_some(true).or(value.is_set).or(is_given.then_some(true));
+        if let (Some(Origin::Parameter(at)), Some(is_set)) = (state[holder].origin, is_set) {
             state.fields.push((Origin::Field(Some(at), field), is_set));
         }
         let Some(tie) = value.tie else { return Some(()) };

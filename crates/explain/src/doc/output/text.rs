@@ -3,6 +3,7 @@
 use crate::doc::contents::Contents;
 use crate::doc::pages::{gaps, sentences, title};
 use crate::doc::protocol::Protocol;
+use crate::doc::resources;
 use crate::render::{Page, count};
 
 pub(in crate::doc) fn manual(protocols: &[Protocol], contents: &Contents) -> String {
@@ -16,6 +17,7 @@ pub(in crate::doc) fn manual(protocols: &[Protocol], contents: &Contents) -> Str
             sentences(protocol, rule).iter().for_each(|sentence| page.paragraph(2, &sentence.marked()));
         }
     }
+    page.section(resources::HEADING, contents.resources.iter().map(|it| it.marked()));
     let gaps = protocols.iter().flat_map(gaps).chain(contents.omissions.iter().cloned());
     page.section("Not analysed", itertools::Itertools::unique(gaps.map(|it| it.marked())));
     page.finish()

@@ -8,7 +8,7 @@ mod overview;
 mod rules;
 
 pub(super) use assumptions::gaps;
-pub(super) use overview::{omissions, overview};
+pub(super) use overview::{closing, overview};
 pub(super) use rules::{goals, sentences, title};
 
 use super::page::{Block, Figure, Page};

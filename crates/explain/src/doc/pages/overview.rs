@@ -5,6 +5,7 @@ use crate::doc::contents::Contents;
 use crate::doc::page::{Block, Chapter, Headline, INDEX, Page};
 use crate::doc::prose::{Address, Text, series, text};
 use crate::doc::protocol::Protocol;
+use crate::doc::resources;
 
 pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], contents: &Contents) -> Chapter {
     let lead = match protocols.len() {
@@ -21,12 +22,19 @@ pub(in crate::doc) fn overview(title: &str, protocols: &[Protocol], contents: &C
     if !without.is_empty() {
         blocks.push(Block::Aside(text!["No rule was found for ", series(without.into_iter().map(name), "or"), "."]));
     }
-    blocks.extend(omissions(contents));
+    blocks.extend(closing(contents));
     let page = Page { name: INDEX.to_owned(), title: title.to_owned(), label: "Overview".to_owned(), blocks };
     Chapter { title: title.to_owned(), pages: vec![page], playground: None }
 }
 
-/// What discovery left out.
-pub(in crate::doc) fn omissions(contents: &Contents) -> Vec<Block> {
-    Block::section("Not analysed", "These may have rules that are not shown.", contents.omissions.iter().cloned())
+/// The sections that are about no one protocol: the resources, and what discovery left out.
+pub(in crate::doc) fn closing(contents: &Contents) -> Vec<Block> {
+    let lead = "These can hold a file, a socket or a connection, which stays open until they are closed.";
+    let mut blocks = Block::section(resources::HEADING, lead, contents.resources.iter().cloned());
+    blocks.extend(Block::section(
+        "Not analysed",
+        "These may have rules that are not shown.",
+        contents.omissions.iter().cloned(),
+    ));
+    blocks
 }

@@ -30,6 +30,10 @@ public final class CheckMojo extends JdpiMojo {
     @Parameter(property = "jdpi.failOn")
     private String failOn;
 
+    /** The leaks that fail the build: never, normal for those on a path with no exception, or all. */
+    @Parameter(property = "jdpi.failOnLeaks")
+    private String failOnLeaks;
+
     /** The file of accepted findings. The default is jdpi-baseline.json in the module's folder. */
     @Parameter(property = "jdpi.baseline")
     private File baseline;
@@ -53,6 +57,7 @@ public final class CheckMojo extends JdpiMojo {
     @Override
     void configure(Settings settings) {
         settings.setFailOn(failOn);
+        settings.setFailOnLeaks(failOnLeaks);
         settings.setBaseline(baseline);
         settings.setExcludes(excludes);
         settings.setIncludeTests(includeTests);

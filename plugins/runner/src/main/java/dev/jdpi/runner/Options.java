@@ -33,6 +33,9 @@ public final class Options {
         if (settings.getFailOn() != null) {
             options.add("--fail-on=" + settings.getFailOn());
         }
+        if (settings.getFailOnLeaks() != null) {
+            options.add("--fail-on-leaks=" + settings.getFailOnLeaks());
+        }
         // In a Groovy script, an item may be a GString.
         for (Object pattern : settings.getExcludes()) {
             options.add("--exclude=" + pattern);

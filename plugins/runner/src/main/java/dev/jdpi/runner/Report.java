@@ -26,6 +26,7 @@ public final class Report {
         String message;
         Call call;
         String details;
+        boolean fails = true;
     }
 
     private static final class Call {
@@ -72,7 +73,7 @@ public final class Report {
     }
 
     private static int rank(Finding finding) {
-        return LEVELS.indexOf(finding.level);
+        return finding.fails ? LEVELS.indexOf(finding.level) : LEVELS.size();
     }
 
     private static String position(Call call, Console console, File root) {

@@ -8,6 +8,7 @@ import java.util.List;
 public class Settings {
     private boolean skip;
     private String failOn;
+    private String failOnLeaks;
     private File baseline;
     private List<Object> specs = new ArrayList<>();
     private List<String> excludes = new ArrayList<>();
@@ -23,6 +24,9 @@ public class Settings {
 
     public String getFailOn() { return failOn; }
     public void setFailOn(String failOn) { this.failOn = failOn; }
+
+    public String getFailOnLeaks() { return failOnLeaks; }
+    public void setFailOnLeaks(String failOnLeaks) { this.failOnLeaks = failOnLeaks; }
 
     public File getBaseline() { return baseline; }
     public void setBaseline(File baseline) { this.baseline = baseline; }
