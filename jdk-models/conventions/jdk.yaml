@@ -6,7 +6,11 @@ bad-argument: [java.lang.IllegalArgumentException, java.lang.IndexOutOfBoundsExc
 bad-state: [java.lang.IllegalStateException]
 
 # Checked exceptions that complain of a name which programs spell out, such as that of a charset.
-bad-name: [java.io.UnsupportedEncodingException, java.security.NoSuchAlgorithmException, javax.crypto.NoSuchPaddingException]
+bad-name:
+  - java.io.UnsupportedEncodingException
+  - java.net.MalformedURLException
+  - java.security.NoSuchAlgorithmException
+  - javax.crypto.NoSuchPaddingException
 
 # An exception that complains of a change to another object.
 interference: [java.util.ConcurrentModificationException]

@@ -14,8 +14,9 @@ into-receiver:
 into-argument:
   - java.net.SocketImpl.accept
 
-# The result does. Each is abstract, and a provider that is chosen at run time makes the system call.
+# The result does. A provider that is chosen at run time makes the system call.
 into-result:
+  - java.net.URL.openStream
   - java.nio.channels.ServerSocketChannel.accept
   - java.nio.channels.spi.AsynchronousChannelProvider.openAsynchronousServerSocketChannel
   - java.nio.channels.spi.AsynchronousChannelProvider.openAsynchronousSocketChannel

@@ -24,6 +24,8 @@ pub(crate) struct Opening {
     pub(crate) parent: Option<usize>,
     /// Whether the parent also closes it when it makes the next.
     pub(crate) is_only_child: bool,
+    /// An operand that must be set, or must not be.
+    pub(crate) flag: Option<(usize, bool)>,
     /// A field of the receiver that must be `null`, as in `if (in == null) in = open()`.
     pub(crate) unless_set: Option<FieldRef>,
 }
@@ -44,10 +46,11 @@ impl Resources<'_> {
             return (given == recipient).then_some(opening);
         }
         let class = call.receiver.filter(|_| recipient == Recipient::Operand(0));
-        self.targets(call).into_iter().find_map(|method| {
+        let openings = self.targets(call).into_iter().filter_map(|method| {
             let find = |depth: &Depth| self.opening_in(method, recipient, class, depth);
             self.openings.get((method.reference, recipient, class), depth, find)?
-        })
+        });
+        either(openings)
     }
 
     fn opening_in(&self, method: &Method, recipient: Recipient, class: Option<Name>, depth: &Depth) -> Option<Opening> {
@@ -59,10 +62,9 @@ impl Resources<'_> {
         };
         let sources = self.sources(method, cfa, |_| true, depth);
         let seeds = sources.iter().map(|&source| Seed::Made { source, others: &sources });
-        seeds.chain(std::iter::once_with(handed_on).flatten()).find_map(|seed| {
-            let openings = Trace::run(self, method, seed, class, depth)?.openings;
-            openings.into_iter().find(|it| it.0 == recipient).map(|it| it.1)
-        })
+        let seeds = seeds.chain(std::iter::once_with(handed_on).flatten());
+        let outcomes = seeds.filter_map(|seed| Trace::run(self, method, seed, class, depth));
+        either(outcomes.flat_map(|it| it.openings).filter(|it| it.0 == recipient).map(|it| it.1))
     }
 
     pub(crate) fn sources(
@@ -108,4 +110,16 @@ impl Resources<'_> {
                 && operands.filter(may_be_it).any(|at| self.opening(call, Recipient::Operand(at), depth).is_some())
         })
     }
+}
+
+/// The first, under the conditions that all have in common.
+fn either(mut openings: impl Iterator<Item = Opening>) -> Option<Opening> {
+    let mut first = openings.next()?;
+    while (first.flag.is_some() || first.unless_set.is_some())
+        && let Some(other) = openings.next()
+    {
+        first.flag = first.flag.filter(|_| first.flag == other.flag);
+        first.unless_set = first.unless_set.filter(|_| first.unless_set == other.unless_set);
+    }
+    Some(first)
 }

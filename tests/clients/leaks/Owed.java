@@ -46,6 +46,15 @@ final class Owed {
         late.connect(address); // warning: resource-leak
     }
 
+    static InputStream aStreamClosesItsSocket() throws IOException {
+        new Socket("localhost", 80).getOutputStream().close();
+        return new Socket("localhost", 80).getInputStream();
+    }
+
+    static void resources(Properties settings) throws IOException {
+        settings.load(Owed.class.getResourceAsStream("a.properties")); // warning: resource-leak
+    }
+
     static void memory(byte[] bytes, Path path, InputStream given) throws IOException {
         new BufferedReader(new StringReader("a"));
         new Scanner("a b");

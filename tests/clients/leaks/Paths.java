@@ -94,6 +94,18 @@ final class Paths {
         peek(closedUnlessReturned(file)); // warning: resource-leak
     }
 
+    static InputStream openOrDrain(File file, boolean drains) throws IOException {
+        InputStream in = new FileInputStream(file);
+        if (!drains) return in;
+        drain(in);
+        return null;
+    }
+
+    static void anArgumentDecides(File file) throws IOException {
+        openOrDrain(file, true);
+        openOrDrain(file, false); // warning: resource-leak
+    }
+
     static void handedToOtherCode(File file, List<Closeable> all) throws IOException {
         all.add(new FileInputStream(file));
         InputStream in = new FileInputStream(file);

@@ -33,7 +33,7 @@ impl Trace<'_, '_> {
         let usages: Vec<_> = tied.map(|(at, value, tie)| (value, tie, self.usage(call, at, value))).collect();
         if usages.iter().any(|(.., it)| it.closes_on_throw) {
             self.outcome.usage.closes_on_throw = true;
-        } else if !usages.iter().any(|(_, tie, it)| it.closes || it.closes_part || it.escapes && *tie != Tie::Part) {
+        } else if usages.iter().all(|(_, tie, usage)| leaves_duty_on_throw(call, *tie, usage)) {
             self.raise_in_call(state, call, point);
         }
         if conventions::exits(resources.classes, call.method) || resources.cfas.only_throws(call.method) {
@@ -84,7 +84,10 @@ impl Trace<'_, '_> {
         };
         let is_on_this = point.callee.is_some_and(|it| it.name == "<init>")
             && state[operands[0]].origin == Some(Origin::Parameter(0));
-        if parent.is_some_and(is_left_to) || is_on_this {
+        if parent.is_some_and(is_left_to)
+            || is_on_this
+            || source.opening.is_some_and(|it| state.rules_out(it, operands))
+        {
             return None;
         }
         (state.parent, state.phase) = (parent.and_then(|it| it.origin), Phase::Empty);
@@ -101,7 +104,7 @@ impl Trace<'_, '_> {
             let opening = is_ours.then(|| self.resources.opening(call, Recipient::Operand(at), self.depth))??;
             let own_field = opening.unless_set.filter(|_| value.origin == Some(Origin::Parameter(0)));
             let is_set = own_field.is_some_and(|it| state.fields.contains(&(Origin::Field(Some(0), it), true)));
-            (!is_set).then_some(Opening { unless_set: own_field, ..opening })
+            (!is_set && !state.rules_out(opening, operands)).then_some(Opening { unless_set: own_field, ..opening })
         };
         if state.phase == Phase::Empty
             && let Some(opening) = operands.iter().enumerate().find_map(opening)
@@ -220,4 +223,11 @@ impl Trace<'_, '_> {
             classes.resolve_method(call.method).map(|it| classes.declared_exceptions(it)).unwrap_or_default();
         !matches!(call.method.result(), Some(Type::Reference(_))) && declared.contains(&"java/io/IOException".into())
     }
+}
+
+/// Whether the caller must still close the resource if a call throws. A getter of a view fails only once it is closed.
+fn leaves_duty_on_throw(call: Call, tie: Tie, usage: &Usage) -> bool {
+    let is_getter = call.method.descriptor.starts_with("()") && matches!(usage.result, Some(Tie::Owner | Tie::Part));
+    let is_kept = !usage.holders.is_empty() && call.method.name != "<init>";
+    !(usage.closes || usage.closes_part || usage.escapes && tie != Tie::Part || is_kept || is_getter)
 }

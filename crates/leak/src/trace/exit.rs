@@ -57,7 +57,9 @@ impl Trace<'_, '_> {
             Some(Origin::Parameter(at) | Origin::Field(Some(at), _)) => Some(at),
             _ => None,
         };
-        let opening = Opening { parent, ..state.opened.map(|it| it.1).unwrap_or_default() };
+        let mut parameters = state.values[self.cfa.register_count..].iter().enumerate();
+        let flag = parameters.find_map(|(at, it)| Some((at, it.is_set.filter(|_| it.ty.is_none())?)));
+        let opening = Opening { parent, flag, ..state.opened.map(|it| it.1).unwrap_or_default() };
         let owners = holders.iter().filter(|it| it.1.can_close()).map(|it| Recipient::Operand(it.0));
         let caller = (holders.is_empty() && tie.is_some_and(Tie::can_close)).then_some(Recipient::Result);
         self.outcome.openings.extend(owners.chain(caller).map(|it| (it, opening)));

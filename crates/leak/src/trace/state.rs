@@ -137,6 +137,11 @@ impl State {
         (self.phase, self.opened) = (Phase::Open, Some((point, opening)));
     }
 
+    /// Whether a call's operands keep it from opening anything.
+    pub(super) fn rules_out(&self, opening: Opening, operands: &[Reg]) -> bool {
+        opening.flag.is_some_and(|(at, is_set)| self[operands[at]].is_set == Some(!is_set))
+    }
+
     pub(super) fn learn(&mut self, register: Reg, is_set: bool) {
         let field = self[register].origin.filter(|it| matches!(it, Origin::Field(..))).map(|it| (it, is_set));
         self.fields.extend(field.filter(|it| !self.fields.contains(it)));
