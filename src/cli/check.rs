@@ -156,7 +156,7 @@ fn supply<'a>(
     settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
     supply.add_shipped();
     if !options.no_bundled {
-        supply.add_bundled(targets);
+        supply.add_bundled(targets, &check::providers(classes));
     }
     if !options.no_discover {
         supply.add_discovered(targets, &check::provider_methods(classes, targets));

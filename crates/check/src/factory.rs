@@ -47,6 +47,12 @@ impl Factories {
     }
 }
 
+/// The providers on the class path whose objects a factory may return.
+pub fn providers(classes: &ClassPath) -> Vec<Name> {
+    let services = bundled().into_iter().map(|declared| declared.service).unique();
+    services.filter_map(|service| classes.providers(service)).flatten().filter(|&it| classes.contains(it)).collect()
+}
+
 /// The methods of the providers on the class path that the `targets` reach through a factory.
 pub fn provider_methods(classes: &ClassPath, targets: &[Name]) -> Vec<MethodRef> {
     let is_called = |declared: &Declaration| {

@@ -34,7 +34,7 @@ mod verdict;
 mod walk;
 
 pub(crate) use assumptions::ASSUMPTIONS;
-pub use factory::provider_methods;
+pub use factory::{provider_methods, providers};
 pub use finding::Level;
 pub(crate) use finding::{CallSite, Finding, Report, Silence, Unchecked};
 pub use general::GeneralRule;

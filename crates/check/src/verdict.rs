@@ -101,17 +101,31 @@ pub(super) struct Verdict {
     pub(super) over_budget: bool,
     /// Whether it can return, when its own method is analysed.
     pub(super) returns: bool,
-    /// Whether a mapping lets it return, and whether one does on an object that the walk saw being made.
+    /// Whether a mapping lets it return.
     pub(super) passes: bool,
-    pub(super) passes_on_made: bool,
-    /// Whether a mapping makes it fail on such an object, in its own method.
-    pub(super) fails_on_made: bool,
+    /// What it does on the objects that the walk saw being made.
+    pub(super) on_made: Fate,
+    /// The same for a reference implementation. That stands for other libraries, so no real one's leniency counts for it.
+    pub(super) on_reference: Fate,
     /// Whether its receiver is a link in a chain of calls, which nothing else can have used.
     pub(super) is_link: bool,
     /// Whether its own method catches the very exception, as a test of it would.
     pub(super) expected: bool,
     /// The weightiest, and whether the call cannot return in that state.
     alarm: Option<(bool, Alarm)>,
+}
+
+/// Whether a mapping lets a call return, and whether one makes it fail in its own method.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Fate {
+    pub(super) passes: bool,
+    pub(super) fails: bool,
+}
+
+impl Fate {
+    pub(super) fn absorb(&mut self, other: Fate) {
+        (self.passes, self.fails) = (self.passes || other.passes, self.fails || other.fails);
+    }
 }
 
 #[derive(Default)]
@@ -141,7 +155,7 @@ impl Verdict {
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
             () if !alarm.cause.is_empty()
                 || self.breached
-                || *is_fatal && self.fails_on_made && !self.passes_on_made =>
+                || *is_fatal && [self.on_made, self.on_reference].iter().any(|it| it.fails && !it.passes) =>
             {
                 Level::Warning
             }
@@ -211,8 +225,8 @@ impl Verdict {
         self.over_budget |= other.over_budget;
         self.returns |= other.returns;
         self.passes |= other.passes;
-        self.passes_on_made |= other.passes_on_made;
-        self.fails_on_made |= other.fails_on_made;
+        self.on_made.absorb(other.on_made);
+        self.on_reference.absorb(other.on_reference);
         self.is_link |= other.is_link;
         self.expected |= other.expected;
         other.alarm.into_iter().for_each(|(is_fatal, alarm)| self.raise_alarm(is_fatal, alarm));

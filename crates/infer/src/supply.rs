@@ -5,7 +5,7 @@ use std::path::Path;
 use jdpi_dpi::rule::ClassSignature;
 use jdpi_dpi::{Dpi, UntrustedError};
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, binary_name};
+use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, binary_name, internal_name};
 use jdpi_spec::{SpecError, SpecSource};
 use jdpi_support::text::printable;
 use rayon::prelude::*;
@@ -60,15 +60,17 @@ impl<'a> Supply<'a> {
     }
 
     /// Adds each bundled spec that the `targets` need, unless an interface has one of its classes already.
-    /// A reference implementation is added only if no interface has a real one.
-    pub fn add_bundled(&mut self, targets: &[Name]) {
+    /// A reference implementation is added if no interface has a real one, or to stand for one of the `providers` that has none.
+    pub fn add_bundled(&mut self, targets: &[Name], providers: &[Name]) {
         let mut families = demand::needed(self.classes, targets);
         families.retain(|family| !family.class_names().into_iter().any(|class| self.covers(class)));
         let is_reference =
             |family: &Family| family.class_names().into_iter().all(|class| self.classes.is_embedded(class));
         let (mut references, libraries): (Vec<Family>, Vec<Family>) = families.into_iter().partition(is_reference);
         self.add_families(&libraries);
-        references.retain(|family| !family.class_names().into_iter().any(|class| self.has_rival(class)));
+        if providers.iter().all(|&provider| self.covers_library_of(provider)) {
+            references.retain(|family| !family.class_names().into_iter().any(|class| self.has_rival(class)));
+        }
         self.add_families(&references);
     }
 
@@ -113,6 +115,11 @@ impl<'a> Supply<'a> {
     pub(super) fn covers(&self, class: Name) -> bool {
         let name = binary_name(class);
         self.tracked().any(|covered| covered.name == name)
+    }
+
+    fn covers_library_of(&self, class: Name) -> bool {
+        let home = self.classes.source_of(class);
+        self.tracked().any(|it| self.classes.source_of(internal_name(&it.name)) == home)
     }
 
     /// Whether a tracked class implements an interface that this class declares.

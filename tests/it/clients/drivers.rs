@@ -62,6 +62,27 @@ fn any_other_provider_makes_the_class_uncertain() {
 }
 
 #[test]
+fn a_lenient_driver_hides_no_finding_about_one_without_a_spec() {
+    let source = "import java.sql.*; class Client { void run(String url) throws SQLException {
+        Statement query = DriverManager.getConnection(url).createStatement();
+        ResultSet rows = query.executeQuery(\"VALUES (1)\");
+        if (url.isEmpty()) rows.getString(1);
+        query.close();
+        rows.next();
+    } }";
+    let (folder, other) = (TempDir::new().unwrap(), compile(&[("Other.java".into(), "class Other { }".into())].into()));
+    let other = jar(&[(SERVICES, b"Other\n"), ("Other.class", &std::fs::read(other.join("Other.class")).unwrap())]);
+    let mut command = check(&compile(&[("Client.java".into(), source.into())].into()));
+    command.args(["--no-discover", "--classpath"]).arg(driver("older/sqlite-jdbc"));
+    assert!(findings_of(&mut command).is_empty());
+    let findings = findings_of(command.arg("--classpath").arg(write(folder.path(), "other.jar", other)));
+    assert_eq!(
+        findings.iter().map(|it| (&*it.level, it.call.line)).collect::<Vec<_>>(),
+        [("warning", 4), ("warning", 6)]
+    );
+}
+
+#[test]
 fn the_reference_allows_nothing_that_the_specification_forbids() {
     assert_findings_are_where_the_comments_say("specification");
 }

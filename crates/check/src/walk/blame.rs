@@ -12,7 +12,7 @@ use super::{Certainty, Walk};
 use crate::finding::CallSite;
 use crate::heap::{AbstractHeap, Causes, Guard, Id, Standing};
 use crate::protocol::Kind;
-use crate::verdict::{Alarm, Cause, Danger};
+use crate::verdict::{Alarm, Cause, Danger, Fate};
 
 /// The static field that `javac` tests before each `assert`.
 const ASSERTIONS_DISABLED: &str = "$assertionsDisabled";
@@ -107,10 +107,12 @@ impl Walk<'_, '_> {
                 .first()
                 .is_some_and(|&id| heap.tracked(id).is_original && heap.tracked(id).standing != Standing::Lenient);
         let is_direct = self.stack.len() == 1 && self.trust == super::delegate::Trust::Full;
+        let is_reference =
+            is_made && self.program.classes.is_embedded(self.protocols.facts(heap.tracked(footprint[0]).kind).name);
         if let Some(verdict) = self.own_verdict() {
             verdict.passes |= !is_fatal;
-            verdict.passes_on_made |= !is_fatal && is_made;
-            verdict.fails_on_made |= is_fatal && is_made && is_direct;
+            let fate = if is_reference { &mut verdict.on_reference } else { &mut verdict.on_made };
+            fate.absorb(Fate { passes: !is_fatal && is_made, fails: is_fatal && is_made && is_direct });
         }
         // A field that is `null` is worth a word only if it is a library's, and the program has had a hand in that.
         let is_accident = |it: &ObjectMapping| !matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident());
