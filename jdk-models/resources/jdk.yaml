@@ -43,3 +43,4 @@ into-child:
 into-only-child:
   - java.sql.Statement.executeQuery
   - java.sql.Statement.getGeneratedKeys
+  - java.sql.Statement.getResultSet

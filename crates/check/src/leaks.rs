@@ -35,7 +35,7 @@ fn finding(method: MethodRef, leak: Leak) -> Finding {
     };
     Finding {
         call: site(method, leak.opened),
-        level: Level::Warning,
+        level: if leak.is_survived { Level::Warning } else { Level::Note },
         rule: rule.name().to_owned(),
         name: rule.name().to_owned(),
         is_discovered: false,

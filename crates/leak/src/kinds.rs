@@ -15,6 +15,16 @@ pub(crate) fn is_close(method: MethodRef) -> bool {
     method.name == CLOSE && method.descriptor.starts_with("()")
 }
 
+/// What an open resource answers, if this is one of the usual tests for that.
+pub(crate) fn answer_when_open(method: MethodRef) -> Option<bool> {
+    match method.name.as_str() {
+        _ if method.descriptor != "()Z" => None,
+        "isClosed" => Some(false),
+        "isOpen" | "isConnected" => Some(true),
+        _ => None,
+    }
+}
+
 pub(crate) fn class_of(ty: Type) -> Option<Name> {
     if let Type::Reference(class) = ty { Some(class) } else { None }
 }

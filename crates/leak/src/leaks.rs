@@ -1,11 +1,13 @@
 //! The resources that a method opens and loses.
 
+use itertools::Itertools;
 use jdpi_jvm::cfa::Located;
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name};
 
 use crate::Resources;
 use crate::depth::Depth;
-use crate::trace::{Seed, Trace};
+use crate::targets::Call;
+use crate::trace::{Lost, Seed, Trace};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leak {
@@ -20,6 +22,8 @@ pub struct Leak {
     pub loss: Loss,
     /// Where that happens.
     pub lost: Point,
+    /// Whether the program is seen to go on without it. If it has no handler for the exception, only its callers know.
+    pub is_survived: bool,
     /// Whether any path closes it.
     pub is_ever_closed: bool,
     /// Whether any hands it on.
@@ -35,11 +39,13 @@ pub struct Point {
 }
 
 /// How a resource is lost. Of several ways, the first is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Loss {
     /// A loop opens the next one, and nothing refers to this one any more.
     Replaced,
     Returned,
+    /// The method returns a closeable object that uses it and does not close it.
+    Stranded,
     /// It is stored in a field that no code closes.
     Stored(FieldRef),
     /// An exception of this class is thrown while it is open, and no handler closes it.
@@ -71,17 +77,24 @@ impl Resources<'_> {
                 leaks.unfinished.extend(calls.find_map(|it| Some(Point::of(it, Some(it.op.callee()?)))));
                 continue;
             };
-            let is_ever_closed = outcome.usage.closes || outcome.usage.closes_part;
+            let is_ever_closed = outcome.usage.may_close();
             // One that is never closed is reported as such, in a loop too.
-            let plainest = outcome.losses.iter().min_by_key(|&it| (is_ever_closed || it.0 != Loss::Returned, it));
-            leaks.found.extend(plainest.map(|&(loss, lost, opened)| Leak {
+            let losses = outcome.losses.iter().sorted_by_key(|&it| (is_ever_closed || it.loss != Loss::Returned, it));
+            let is_survived = |it: &Lost| match it.loss {
+                Loss::Thrown(exception) if it.unwinds => self.is_caught_above(method.reference, exception),
+                _ => true,
+            };
+            let plainest = losses.unique_by(|it| (it.loss, it.unwinds)).find_or_first(|it| is_survived(it));
+            let plainest = plainest.filter(|it| it.parent.is_none_or(|at| !self.is_opened_by_callers(method, at)));
+            leaks.found.extend(plainest.map(|it @ &Lost { loss, at: lost, opened, variable, .. }| Leak {
                 opened,
                 ty: source.ty,
-                variable: outcome.variable,
+                variable,
                 closer,
                 is_auto_closeable: self.is_auto_closeable(source.ty),
                 loss,
                 lost,
+                is_survived: is_survived(it),
                 is_ever_closed,
                 is_handed_on: outcome.usage.escapes || outcome.usage.passes_on(),
             }));
@@ -92,5 +105,16 @@ impl Resources<'_> {
             a.opened.line.is_some() && (a.opened.line, a.opened.callee) == (b.opened.line, b.opened.callee)
         });
         leaks
+    }
+
+    /// Whether each caller of a private method opens an object like one of its parameters, and so answers for its children.
+    fn is_opened_by_callers(&self, method: &Method, parameter: usize) -> bool {
+        let (classes, wanted) = (self.classes, Call::of(method).operand(parameter));
+        let own = classes.class(method.reference.class).into_iter().flat_map(|it| &it.methods);
+        let bodies = own.filter(|_| method.flags.is_private()).filter_map(|it| Some((it, self.cfas.get(it).ok()?)));
+        let mut callers = bodies.filter(|(_, cfa)| cfa.calls().any(|it| it.1 == method.reference)).peekable();
+        let fits = |ty| wanted.is_some_and(|it| classes.is_subtype(ty, it) == Some(true));
+        callers.peek().is_some()
+            && callers.all(|(caller, cfa)| !self.sources(caller, cfa, fits, &Depth::full()).is_empty())
     }
 }

@@ -13,6 +13,7 @@ mod leaks;
 mod model;
 mod obligation;
 mod opening;
+mod survival;
 mod targets;
 mod trace;
 mod usage;
@@ -36,18 +37,33 @@ pub struct Resources<'a> {
     cfas: &'a Cfas<'a>,
     /// The classes of the inputs below each type.
     subtypes: OnceLock<FxHashMap<Name, Vec<Name>>>,
+    callers: OnceLock<survival::Callers<'a>>,
     targets: Memo<MethodRef, targets::Targets<'a>>,
     closeable: Memo<Name, bool>,
     holding: Memo<(Name, u8), bool>,
     closers: Memo<Name, Option<Name>>,
     openings: Summaries<(MethodRef, Recipient, Option<Name>), Option<Opening>>,
     usages: Summaries<(MethodRef, usize, Option<Name>), Usage>,
-    closed_fields: Summaries<FieldRef, bool>,
+    /// Whether a method closes what a field holds, or any does.
+    closed_fields: Summaries<(FieldRef, Option<MethodRef>), bool>,
 }
 
 impl<'a> Resources<'a> {
     pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>) -> Self {
-        let (subtypes, targets, closeable, holding, closers, openings, usages, closed_fields) = Default::default();
-        Resources { classes, cfas, subtypes, targets, closeable, holding, closers, openings, usages, closed_fields }
+        let (subtypes, callers, targets, closeable, holding, closers, openings, usages, closed_fields) =
+            Default::default();
+        Resources {
+            classes,
+            cfas,
+            subtypes,
+            callers,
+            targets,
+            closeable,
+            holding,
+            closers,
+            openings,
+            usages,
+            closed_fields,
+        }
     }
 }

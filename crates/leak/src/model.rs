@@ -32,6 +32,11 @@ pub(crate) fn holds_descriptor(classes: &ClassPath, ty: Name) -> bool {
     ACQUISITIONS.iter().any(|it| it.recipient != Recipient::Result && classes.is_subtype(ty, it.class) == Some(true))
 }
 
+/// Whether an object of this type makes resources that it closes itself.
+pub(crate) fn has_children(classes: &ClassPath, ty: Name) -> bool {
+    ACQUISITIONS.iter().any(|it| it.opening.parent.is_some() && classes.is_subtype(ty, it.class) == Some(true))
+}
+
 fn read(document: &Node) -> Checked<Vec<Acquisition>> {
     document.check_format(1)?;
     let [_, receiver, argument, result, child, only_child] = document.record([

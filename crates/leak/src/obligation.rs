@@ -70,7 +70,7 @@ impl Resources<'_> {
     pub(crate) fn closes_what_it_holds(&self, class: Name, depth: &Depth) -> bool {
         self.close_of(class).is_none_or(|close| {
             let usage = self.usage(close, 0, Some(class), depth);
-            usage.closes_part || usage.closes || usage.escapes
+            usage.may_close() || usage.escapes
         })
     }
 }

@@ -7,7 +7,7 @@ use jdpi_jvm::classpath::{Method, MethodRef, Name, Relation};
 use crate::Resources;
 
 /// A call with more implementations than this is not followed.
-const MAX_TARGETS: usize = 24;
+const MAX_TARGETS: usize = 100;
 
 /// Empty if the code is not known.
 pub(crate) type Targets<'a> = Vec<&'a Method>;

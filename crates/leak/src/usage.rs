@@ -20,6 +20,8 @@ pub(crate) struct Usage {
     /// Whether it goes where it is not followed.
     pub(crate) escapes: bool,
     pub(crate) result: Option<Tie>,
+    /// Whether a boolean result may be false, and whether it may be true.
+    pub(crate) answers: [bool; 2],
     /// The other operands that keep it.
     pub(crate) holders: SmallVec<[(usize, Tie); 2]>,
 }
@@ -29,6 +31,10 @@ impl Usage {
         Usage { escapes: true, ..Usage::default() }
     }
 
+    pub(crate) fn may_close(&self) -> bool {
+        self.closes || self.closes_part
+    }
+
     /// Whether the result or another operand can close it afterwards.
     pub(crate) fn passes_on(&self) -> bool {
         self.result.into_iter().chain(self.holders.iter().map(|it| it.1)).any(Tie::can_close)
@@ -36,7 +42,13 @@ impl Usage {
 
     /// Whether the code closes the object, or leaves other code a way to.
     pub(crate) fn may_lead_to_close(&self) -> bool {
-        self.closes || self.closes_part || self.escapes || self.passes_on()
+        self.may_close() || self.escapes || self.passes_on()
+    }
+
+    /// What a test answers for every open resource.
+    pub(crate) fn answer(&self) -> Option<bool> {
+        let is_whole = !(self.may_close() || self.escapes);
+        (is_whole && self.answers[0] != self.answers[1]).then_some(self.answers[1])
     }
 
     fn join(mut self, other: Usage) -> Usage {
@@ -45,18 +57,22 @@ impl Usage {
         self.closes_on_throw |= other.closes_on_throw;
         self.escapes |= other.escapes;
         self.result = self.result.max(other.result);
+        self.answers = [0, 1].map(|at| self.answers[at] || other.answers[at]);
         self.holders.extend(other.holders);
         self
     }
 }
 
 impl Resources<'_> {
-    /// `class` is that of the receiver, if it is known exactly.
+    /// `class` is that of the receiver, if it is known exactly. Only recursion gets to the end of the depth, and it does
+    /// nothing there that it has not done on the way.
     pub(crate) fn usage(&self, method: &Method, operand: usize, class: Option<Name>, depth: &Depth) -> Usage {
         let follow = |depth: &Depth| {
             Trace::run(self, method, Seed::Parameter(operand), class, depth).map_or_else(Usage::escaping, |it| it.usage)
         };
-        self.usages.get((method.reference, operand, class), depth, follow).unwrap_or_else(Usage::escaping)
+        self.usages
+            .get((method.reference, operand, class), depth, follow)
+            .unwrap_or_else(|| Usage { answers: [true; 2], ..Usage::default() })
     }
 
     /// `None` if the code that the call runs is not known.
@@ -77,7 +93,15 @@ impl Resources<'_> {
                 Trace::run(self, reader, Seed::Field(field), None, depth).is_none_or(|it| it.usage.may_lead_to_close())
             })
         };
-        !is_hidden || self.closed_fields.get(field, depth, search).unwrap_or(true)
+        !is_hidden || self.closed_fields.get((field, None), depth, search).unwrap_or(true)
+    }
+
+    /// Whether a method itself closes what a static field holds.
+    pub(crate) fn closes_static(&self, method: &Method, field: FieldRef, depth: &Depth) -> bool {
+        let follow = |depth: &Depth| {
+            Trace::run(self, method, Seed::Field(field), None, depth).is_none_or(|it| it.usage.may_close())
+        };
+        self.closed_fields.get((field, Some(method.reference)), depth, follow).unwrap_or(true)
     }
 
     fn reads(&self, method: &Method, wanted: FieldRef) -> bool {

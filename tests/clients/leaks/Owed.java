@@ -72,7 +72,7 @@ final class Owed {
     }
 
     static void aWrapperMayFailToBeMade(File file) throws IOException {
-        try (InputStream in = new GZIPInputStream(new FileInputStream(file))) { in.hashCode(); } // warning: resource-leak-on-exception
+        try (InputStream in = new GZIPInputStream(new FileInputStream(file))) { in.hashCode(); } // note: resource-leak-on-exception
     }
 
     static void anEntryDoesNotCloseItsArchive(File file, ZipEntry entry) throws IOException {

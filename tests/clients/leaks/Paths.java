@@ -14,7 +14,7 @@ final class Paths {
 
     static void checkedException(File file) throws IOException {
         Properties settings = new Properties();
-        InputStream in = new FileInputStream(file); // warning: resource-leak-on-exception
+        InputStream in = new FileInputStream(file); // note: resource-leak-on-exception
         settings.load(in);
         in.close();
     }
@@ -35,6 +35,10 @@ final class Paths {
         PrintWriter out = new PrintWriter(file); // warning: resource-leak-on-exception
         validate(text);
         out.close();
+    }
+
+    static void aCallerGoesOn(File file) throws IOException {
+        try { aHelperThrows(file, ""); } catch (RuntimeException ignored) { return; }
     }
 
     static void noReasonToExpectAnException(File file, List<String> lines) throws IOException {
@@ -80,7 +84,7 @@ final class Paths {
     }
 
     static InputStream returnedIfAllGoesWell(File file) throws IOException {
-        InputStream in = new FileInputStream(file); // warning: resource-leak-on-exception
+        InputStream in = new FileInputStream(file); // note: resource-leak-on-exception
         in.skip(1);
         return in;
     }

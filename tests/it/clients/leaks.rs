@@ -96,7 +96,7 @@ fn a_finding_shows_where_it_is_opened_and_lost() {
     let (text, guide) = (check_report(&folder, "").succeeds(), include_str!("../../../docs/guide/leaks.md"));
     assert!(text.starts_with(guide.split("```\n").nth(1).unwrap()), "{text}");
     assert!(
-        text.contains("[resource-leak-on-exception]: `out` is left open if `out.write()` throws IOException"),
+        text.contains("note[resource-leak-on-exception]: `out` is left open if `out.write()` throws IOException"),
         "{text}"
     );
 

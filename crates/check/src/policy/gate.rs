@@ -65,8 +65,8 @@ impl Gate {
         }
     }
 
-    /// What fails the run is never hidden.
+    /// What fails the run is never hidden, and each leak is shown with the warnings.
     pub(super) fn shows(self, finding: &Finding) -> bool {
-        self.shown.admits(finding.level) || self.fails(finding)
+        self.shown.admits(if finding.leak().is_some() { Level::Warning } else { finding.level }) || self.fails(finding)
     }
 }

@@ -16,6 +16,7 @@ pub(super) fn message(entry: &Entry, leak: &Leak) -> String {
     match (leak.loss, lost.as_ref().filter(|it| it.is_call())) {
         (Loss::Returned, _) if leak.is_ever_closed => format!("{object} is not closed on every path to a return"),
         (Loss::Returned, _) => format!("{object} is never closed"),
+        (Loss::Stranded, _) => format!("{object} stays open, as closing the result does not close it"),
         (Loss::Replaced, _) => format!("{object} is still open when the loop opens the next one"),
         (Loss::Stored(field), _) => format!("{object} is kept in the field `{}`, which no code closes", field.name),
         (Loss::Thrown(_), Some(thrower)) => {
@@ -40,6 +41,7 @@ pub(super) fn labels<'a>(entry: &'a Entry, leak: &Leak) -> Vec<Label<'a>> {
 pub(super) fn loss(entry: &Entry, leak: &Leak, at: &Location) -> String {
     match leak.loss {
         Loss::Returned => "the method returns here, and it is still open".to_owned(),
+        Loss::Stranded => "the caller cannot close it through this".to_owned(),
         Loss::Replaced => "the next one is opened here".to_owned(),
         Loss::Stored(_) => "it is stored here".to_owned(),
         Loss::Thrown(_) if at.is_call() => format!("if this throws {}, nothing closes it", entry.finding.thrown),
@@ -49,7 +51,7 @@ pub(super) fn loss(entry: &Entry, leak: &Leak, at: &Location) -> String {
 
 fn lead(leak: &Leak) -> &'static str {
     match leak.loss {
-        Loss::Returned | Loss::Replaced => "it is still open at the return",
+        Loss::Returned | Loss::Stranded | Loss::Replaced => "it is still open at the return",
         Loss::Stored(_) => "it is stored",
         Loss::Thrown(_) if leak.lost.callee.is_some() => "the exception comes from",
         Loss::Thrown(_) => "the exception is thrown",
@@ -65,6 +67,9 @@ pub(super) fn help(entry: &Entry, leak: &Leak) -> String {
                 field.name,
                 simple_name(&field.class)
             )
+        }
+        Loss::Stranded => {
+            format!("return an object whose `close()` also calls `{closer}()` on it, or read all of it here")
         }
         Loss::Thrown(_) if leak.is_handed_on => {
             format!(

@@ -2,10 +2,9 @@
 
 use jdpi_jvm::cfa::{Block, Comparison, Kind, Located, Reg, Terminator};
 
+use super::Trace;
 use super::state::{Origin, State};
-use super::{Tie, Trace};
 use crate::Point;
-use crate::kinds::is_close;
 
 impl Trace<'_, '_> {
     pub(super) fn terminator(&mut self, state: State, terminator: &Located<Terminator>) {
@@ -42,11 +41,6 @@ impl Trace<'_, '_> {
 
     fn test(&mut self, state: State, register: Reg, if_unset: Block, if_set: Block) {
         let value = state[register];
-        // As in `if (!socket.isClosed()) socket.close()`, where it is closed either way.
-        if value.origin == Some(Origin::Answer) && [if_unset, if_set].into_iter().any(|it| self.starts_to_close(it)) {
-            self.close(&state, Tie::Itself);
-            return;
-        }
         let known = value.can_close().then_some(true).or(value.is_set);
         for (is_set, target) in [(false, if_unset), (true, if_set)] {
             if known.is_none_or(|it| it == is_set) {
@@ -55,9 +49,5 @@ impl Trace<'_, '_> {
                 self.jump(target, state);
             }
         }
-    }
-
-    fn starts_to_close(&self, block: Block) -> bool {
-        self.cfa.blocks[block].statements.iter().filter_map(|it| it.op.callee()).any(is_close)
     }
 }

@@ -1,12 +1,12 @@
 //! What a call does with the resource, and the call that makes it.
 
 use jdpi_jvm::cfa::Reg;
-use jdpi_jvm::classpath::{Type, object_class};
+use jdpi_jvm::classpath::{Name, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
 
 use super::state::{Origin, Phase, State, Value};
 use super::{Seed, Tie, Trace};
-use crate::kinds::{class_of, is_close};
+use crate::kinds::{answer_when_open, class_of, is_close};
 use crate::opening::{Opening, Recipient, Source};
 use crate::targets::Call;
 use crate::usage::Usage;
@@ -29,6 +29,10 @@ impl Trace<'_, '_> {
         });
         operands.iter().take(call.has_receiver().into()).for_each(|&it| state.learn(it, true));
         self.close_parent(state, call, operands)?;
+        let is_on_open = state.phase == Phase::Open && operands.first().is_some_and(|&it| state[it].tie.is_some());
+        if let Some(answer) = answer_when_open(call.method).filter(|_| is_on_open) {
+            return Some(Value { is_set: Some(answer), ..Value::default() });
+        }
         let tied = operands.iter().enumerate().filter_map(|(at, &it)| Some((at, state[it], state[it].tie?)));
         let usages: Vec<_> = tied.map(|(at, value, tie)| (value, tie, self.usage(call, at, value))).collect();
         if usages.iter().any(|(.., it)| it.closes_on_throw) {
@@ -40,9 +44,13 @@ impl Trace<'_, '_> {
             return None;
         }
         let ty = call.method.result().and_then(class_of);
-        let is_test = call.method.descriptor == "()Z" && !usages.is_empty();
-        let origin = if is_test { Origin::Answer } else { Origin::Result(point.offset) };
-        let mut result = Value { origin: Some(origin), tie: None, ty, is_set: None };
+        // What an object that is made here hands out is its own affair.
+        let is_local = call.receiver.is_some()
+            && operands.first().is_some_and(|&it| matches!(state[it].origin, Some(Origin::New(_))));
+        let origin = (!is_local).then_some(Origin::Result(point.offset));
+        let is_test = call.method.result() == Some(Type::Boolean) && state.phase == Phase::Open;
+        let is_set = usages.iter().filter(|it| is_test && it.1.can_close()).find_map(|it| it.2.answer());
+        let mut result = Value { origin, tie: None, ty, is_set };
         for (value, tie, usage) in usages {
             self.apply(state, call, operands, value, tie, &usage)?;
             result.tie = result.tie.max(usage.result.map(|it| tie.then(it)));
@@ -116,16 +124,26 @@ impl Trace<'_, '_> {
     fn close_parent(&mut self, state: &State, call: Call, operands: &[Reg]) -> Option<()> {
         let Some(parent) = state.parent else { return Some(()) };
         let closes = |(at, &operand): (usize, &Reg)| {
-            let usage = || self.usage(call, at, Value { tie: Some(Tie::Itself), ..state[operand] });
+            let closes = || self.usage(call, at, Value { tie: Some(Tie::Itself), ..state[operand] }).may_close();
             match (state[operand].origin, parent) {
-                (Some(origin), _) if origin == parent => Some(usage()).is_some_and(|it| it.closes || it.closes_part),
+                (Some(origin), _) if origin == parent => closes(),
                 (Some(Origin::Parameter(own)), Origin::Field(holder, _)) => {
-                    holder == Some(own) && call.method.descriptor == "()V" && usage().closes_part
+                    holder == Some(own) && call.method.descriptor == "()V" && closes()
                 }
                 _ => false,
             }
         };
-        if operands.iter().enumerate().any(closes) { self.close(state, Tie::Itself) } else { Some(()) }
+        let closes_static = || match parent {
+            Origin::Field(None, field) if field.class == call.method.class && call.method.descriptor == "()V" => {
+                self.resources.targets(call).into_iter().any(|it| self.resources.closes_static(it, field, self.depth))
+            }
+            _ => false,
+        };
+        if operands.iter().enumerate().any(closes) || closes_static() {
+            self.close(state, Tie::Itself)
+        } else {
+            Some(())
+        }
     }
 
     fn apply(
@@ -176,7 +194,9 @@ impl Trace<'_, '_> {
         let (resources, classes) = (self.resources, self.resources.classes);
         let is_receiver = at == 0 && call.has_receiver();
         let declaring = classes.resolve_method(call.method).map_or(call.method.class, |it| it.reference.class);
-        let is_jdk = classes.in_jdk(declaring) && call.receiver.is_none_or(|it| classes.in_jdk(it) || !is_receiver);
+        let selected = call.receiver.and_then(|_| resources.targets(call).pop());
+        let is_jdk = classes.in_jdk(selected.map_or(declaring, |it| it.reference.class));
+        let is_closeable = |ty: Name| resources.is_closeable(ty);
         let is_keeper = value.tie == Some(Tie::Keeper);
         let yielding = |tie| Usage { result: Some(tie), ..Usage::default() };
         let result = call.method.result().and_then(class_of);
@@ -187,6 +207,14 @@ impl Trace<'_, '_> {
             () if is_receiver && is_close(call.method) => return Usage { closes: !is_keeper, ..Usage::default() },
             () if is_receiver && model::acquisition(classes, call.method).is_some_and(|it| it.1.parent.is_some()) => {
                 return yielding(Tie::Keeper);
+            }
+            // Another closeable object takes it in, as a selector does a channel.
+            () if is_receiver
+                && is_jdk
+                && result.is_some_and(|it| !is_closeable(it))
+                && call.method.parameters().into_iter().filter_map(class_of).any(is_closeable) =>
+            {
+                return Usage::escaping();
             }
             // The stages of a stream share its close handlers.
             () if is_stage && (is_receiver || call.operand(at).is_some_and(|it| it == "java/lang/Runnable")) => {
@@ -201,12 +229,15 @@ impl Trace<'_, '_> {
             () => {}
         }
         let Some(mut usage) = resources.usage_in_call(call, at, self.depth) else {
-            return match result.filter(|&it| resources.is_closeable(it)) {
+            return match result.filter(|&it| is_closeable(it)) {
                 _ if is_receiver && !is_jdk && value.tie != Some(Tie::Part) && !is_keeper => Usage::escaping(),
                 _ if is_receiver && value.tie == Some(Tie::Agent) => Usage::escaping(),
                 Some(_) if is_receiver => yielding(if is_keeper { Tie::Part } else { Tie::Owner }),
+                None if is_receiver && result == Some(object_class()) && self.is_closeable(value) && !is_keeper => {
+                    yielding(Tie::Part)
+                }
                 None if is_receiver => Usage::default(),
-                _ if is_jdk && self.only_borrows(call) => Usage::default(),
+                _ if is_jdk && self.only_borrows(call) || is_keeper && self.is_closeable(value) => Usage::default(),
                 _ => Usage::escaping(),
             };
         };
@@ -229,5 +260,5 @@ impl Trace<'_, '_> {
 fn leaves_duty_on_throw(call: Call, tie: Tie, usage: &Usage) -> bool {
     let is_getter = call.method.descriptor.starts_with("()") && matches!(usage.result, Some(Tie::Owner | Tie::Part));
     let is_kept = !usage.holders.is_empty() && call.method.name != "<init>";
-    !(usage.closes || usage.closes_part || usage.escapes && tie != Tie::Part || is_kept || is_getter)
+    !(usage.may_close() || usage.escapes && tie != Tie::Part || is_kept || is_getter)
 }

@@ -53,7 +53,10 @@ impl Trace<'_, '_> {
             return;
         }
         let first = point.filter(|_| is_followed).map(|point| (class.unwrap_or(THROWABLE.into()), point));
-        let state = State { thrown: state.thrown.or(first), ..state.clone() };
+        // A `throw` in a handler only passes on the exception that led there.
+        let is_call = point.is_some_and(|it| it.callee.is_some());
+        let state =
+            State { thrown: if is_call { first.or(state.thrown) } else { state.thrown.or(first) }, ..state.clone() };
         for &Handler { catches, exception, target } in handlers {
             let caught = catches.unwrap_or(THROWABLE.into());
             let is_certain = class.is_some_and(|class| classes.is_subtype(class, caught) != Some(false));

@@ -1,9 +1,11 @@
 //! The ends of a path. A function that ends one returns `None`.
 
+use jdpi_jvm::classpath::object_class;
+
 use super::state::{Origin, Phase, State, Value};
-use super::{Seed, Tie, Trace};
+use super::{Lost, Seed, Tie, Trace};
 use crate::opening::{Opening, Recipient};
-use crate::{Loss, Point};
+use crate::{Loss, Point, model};
 
 impl Trace<'_, '_> {
     /// `tie` is that of the value that is closed.
@@ -21,8 +23,7 @@ impl Trace<'_, '_> {
 
     /// A value goes where it is not followed.
     pub(super) fn escape(&mut self, value: Value) -> Option<()> {
-        let resources = self.resources;
-        let is_closeable = value.ty.is_some_and(|it| resources.is_closeable(it));
+        let is_closeable = self.is_closeable(value);
         let is_harmless = match value.tie {
             None => true,
             Some(Tie::Part) => !is_closeable,
@@ -64,24 +65,46 @@ impl Trace<'_, '_> {
         let caller = (holders.is_empty() && tie.is_some_and(Tie::can_close)).then_some(Recipient::Result);
         self.outcome.openings.extend(owners.chain(caller).map(|it| (it, opening)));
 
-        let is_returned = tie.is_some() || state.parent.is_some() && result.is_some_and(|it| it.origin == state.parent);
-        match (state.stored, state.thrown) {
-            _ if is_returned || holders.iter().any(|it| it.1 != Tie::Keeper) => {}
-            (Some((field, store)), _) => self.lose(state, Loss::Stored(field), store),
-            _ if !holders.is_empty() => {}
-            (_, Some((exception, thrower))) => self.lose(state, Loss::Thrown(exception), thrower),
-            _ => self.lose(state, Loss::Returned, point),
-        }
-        let usage = &mut self.outcome.usage;
+        let loss = match (state.stored, state.thrown) {
+            _ if holders.iter().any(|it| it.1 != Tie::Keeper) => None,
+            _ if result.is_some_and(|it| self.may_close_through(state, it)) => None,
+            (Some((field, store)), _) if state.parent.is_none() => Some((Loss::Stored(field), store)),
+            _ if !holders.is_empty() => None,
+            (_, Some((exception, thrower))) => Some((Loss::Thrown(exception), thrower)),
+            _ if tie.is_some() && result.is_some_and(|it| self.is_closeable(it)) => Some((Loss::Stranded, point)),
+            _ => Some((Loss::Returned, point)),
+        };
+        loss.into_iter().for_each(|(loss, point)| self.lose(state, loss, point, false));
+
+        let (usage, answer) = (&mut self.outcome.usage, result.and_then(|it| it.is_set));
         usage.result = usage.result.max(tie);
+        usage.answers.iter_mut().zip([false, true]).for_each(|(may, it)| *may |= answer != Some(!it));
         usage.holders.extend(holders.into_iter().filter(|it| !usage.holders.contains(it)).collect::<Vec<_>>());
+    }
+
+    /// Whether a caller that gets this result may yet close the resource.
+    fn may_close_through(&self, state: &State, result: Value) -> bool {
+        let classes = self.resources.classes;
+        let is_general = |ty| ty == object_class() || classes.class(ty).is_ok_and(|it| it.flags.is_interface());
+        match (result.tie, self.seed) {
+            (None, _) => state.parent.is_some() && result.origin == state.parent,
+            (Some(tie), _) if tie.can_close() => true,
+            // A child leads back to its parent.
+            (_, Seed::Made { source, .. }) if model::has_children(classes, source.ty) => true,
+            (Some(tie), _) if self.is_closeable(result) => tie == Tie::Part,
+            _ => result.ty.is_none_or(is_general),
+        }
+    }
+
+    pub(super) fn is_closeable(&self, value: Value) -> bool {
+        value.ty.is_some_and(|it| self.resources.is_closeable(it))
     }
 
     /// An exception leaves the method. The caller of a constructor then gets no object to close.
     pub(super) fn unwind(&mut self, state: &State) {
         let is_kept = self.holders(state).iter().any(|it| it.0 > 0 || !self.is_constructor());
         if let Some((exception, thrower)) = state.thrown.filter(|_| !is_kept) {
-            self.lose(state, Loss::Thrown(exception), thrower);
+            self.lose(state, Loss::Thrown(exception), thrower, true);
         }
     }
 
@@ -90,11 +113,13 @@ impl Trace<'_, '_> {
         let is_closed_by_next = state.opened.is_some_and(|it| it.1.is_only_child);
         if state.phase == Phase::Open && !is_closed_by_next && state.values.iter().all(|it| it.tie.is_none()) {
             let (loss, point) = state.thrown.map_or((Loss::Replaced, point), |(class, at)| (Loss::Thrown(class), at));
-            self.lose(state, loss, point);
+            self.lose(state, loss, point, false);
         }
     }
 
-    fn lose(&mut self, state: &State, loss: Loss, point: Point) {
-        self.outcome.losses.extend(state.opened.map(|(opened, _)| (loss, point, opened)));
+    fn lose(&mut self, state: &State, loss: Loss, point: Point, unwinds: bool) {
+        let parent = if let Some(Origin::Parameter(at)) = state.parent { Some(at) } else { None };
+        let lost = |(opened, _)| Lost { loss, unwinds, at: point, opened, variable: state.variable, parent };
+        self.outcome.losses.extend(state.opened.map(lost));
     }
 }

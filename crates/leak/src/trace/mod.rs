@@ -48,9 +48,20 @@ pub(crate) struct Outcome {
     pub(crate) usage: Usage,
     /// Who has the open resource when the method returns, if that is just one object.
     pub(crate) openings: Vec<(Recipient, Opening)>,
-    /// Each with the place of the loss, and that of the opening call.
-    pub(crate) losses: Vec<(Loss, Point, Point)>,
+    pub(crate) losses: Vec<Lost>,
+}
+
+/// One path on which the resource is lost.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Lost {
+    pub(crate) loss: Loss,
+    /// Whether the method ends by an exception.
+    pub(crate) unwinds: bool,
+    pub(crate) at: Point,
+    pub(crate) opened: Point,
     pub(crate) variable: Option<Name>,
+    /// The parameter whose closing would close it.
+    pub(crate) parent: Option<usize>,
 }
 
 pub(crate) struct Trace<'t, 'a> {
@@ -126,16 +137,25 @@ impl<'t, 'a> Trace<'t, 'a> {
             values[register.index()] = Value { origin: Some(Origin::Parameter(at)), tie, ty, is_set: None };
             values.push(values[register.index()]);
         }
-        State { phase, values, fields: Vec::new(), parent: None, opened: None, thrown: None, stored: None }
+        State {
+            phase,
+            values,
+            fields: Vec::new(),
+            parent: None,
+            opened: None,
+            variable: None,
+            thrown: None,
+            stored: None,
+        }
     }
 
     fn run_block(&mut self, mut state: State) -> Option<()> {
         let data = &self.cfa.blocks[self.block];
         for statement in &data.statements {
-            self.note_variable(&state, statement.offset);
+            self.note_variable(&mut state, statement.offset);
             self.statement(&mut state, statement)?;
         }
-        self.note_variable(&state, data.terminator.offset);
+        self.note_variable(&mut state, data.terminator.offset);
         self.terminator(state, &data.terminator);
         Some(())
     }
@@ -154,12 +174,12 @@ impl<'t, 'a> Trace<'t, 'a> {
         self.pending.extend(known.iter().any(|it| it.1).then_some(target));
     }
 
-    fn note_variable(&mut self, state: &State, offset: u32) {
-        if self.outcome.variable.is_none() && self.is_reported() {
+    fn note_variable(&self, state: &mut State, offset: u32) {
+        if state.variable.is_none() && self.is_reported() {
             let locals = self.locals.get_or_init(|| self.resources.classes.locals(self.method));
             let holders = state.values[..self.cfa.register_count].iter().enumerate();
             let mut own = holders.filter(|(_, it)| it.can_close() && !matches!(it.origin, Some(Origin::Parameter(_))));
-            self.outcome.variable = own.find_map(|(slot, _)| locals.name(slot, offset));
+            state.variable = own.find_map(|(slot, _)| locals.name(slot, offset));
         }
     }
 

@@ -32,8 +32,6 @@ pub(super) enum Origin {
     New(u32),
     Result(u32),
     Caught,
-    /// What a test on the resource has answered.
-    Answer,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -66,7 +64,9 @@ pub(super) struct State {
     pub(super) parent: Option<Origin>,
     /// The call that has opened it, and what the method's own callers need to know of that.
     pub(super) opened: Option<(Point, Opening)>,
-    /// The first exception since the resource was opened.
+    /// The first variable that has held it or its wrapper.
+    pub(super) variable: Option<Name>,
+    /// The exception since the resource was opened.
     pub(super) thrown: Option<(Name, Point)>,
     /// The store to a field that no code closes.
     pub(super) stored: Option<(FieldRef, Point)>,
@@ -123,7 +123,7 @@ impl std::ops::IndexMut<Reg> for State {
 impl State {
     /// The value in a register, and all its known copies.
     pub(super) fn copies(&mut self, register: Reg) -> impl Iterator<Item = &mut Value> {
-        let origin = self[register].origin.filter(|it| !matches!(it, Origin::Answer | Origin::Caught));
+        let origin = self[register].origin.filter(|it| *it != Origin::Caught);
         let all = self.values.iter_mut().enumerate();
         all.filter(move |(at, it)| *at == register.index() || origin.is_some() && it.origin == origin).map(|it| it.1)
     }

@@ -30,6 +30,8 @@ impl Trace<'_, '_> {
             Statement::CheckCast { object, class } => {
                 let is_exact = matches!(state[object].origin, Some(Origin::New(_)));
                 state[object].ty = if is_exact { state[object].ty } else { Some(class) };
+                let tie = state[object].tie.filter(|&it| it != Tie::Part || self.resources.may_lead_on(class));
+                state[object].tie = tie;
                 return Some(());
             }
             Statement::InstanceOf { object, class, .. } if state[object].can_close() => {
