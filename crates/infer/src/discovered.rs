@@ -80,13 +80,18 @@ impl Supply<'_> {
         self.unanalysed.extend(guards.unjudged().map(|it| (it.method, it.exception)).unique());
     }
 
-    /// Whether a class is a library's iterator that clients cannot name. Its rules are about its container, so a contract
-    /// says more than its own protocol would.
+    /// Whether a class is a library's iterator that clients know only by the JDK's interfaces. Its rules are about its
+    /// container, so a contract says more than its own protocol would.
     fn is_view(&self, class: Name) -> bool {
         let classes = self.classes;
+        let is_own_interface = |ty| {
+            let is_offered = classes.class(ty).is_ok_and(|it| it.is_public() && it.flags.is_interface());
+            is_offered && !classes.in_jdk(ty) && Convention::Iterator.applies_to(classes, ty)
+        };
         Convention::Iterator.applies_to(classes, class)
             && !classes.is_input(class)
             && !classes.class(class).is_ok_and(Class::is_public)
+            && !classes.supertypes(class).iter().any(|&ty| is_own_interface(ty))
     }
 
     /// The `roots`, the libraries' classes that the program names or gets from a factory, and the factories that it calls there.
