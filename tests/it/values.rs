@@ -55,9 +55,13 @@ const USER: &str = "class User {
         sink.put(); }
 }";
 
-/// The library's folder, and one with the user alone.
 fn compiled() -> (TempDir, TempDir) {
-    let (library, user) = (compile(&[LIBRARY[0], LIBRARY[1], ("User.java", USER)]), TempDir::new().unwrap());
+    apart(compile(&[LIBRARY[0], LIBRARY[1], ("User.java", USER)]))
+}
+
+/// The library's folder, and one with the user alone.
+fn apart(library: TempDir) -> (TempDir, TempDir) {
+    let user = TempDir::new().unwrap();
     fs::rename(library.path().join("User.class"), user.path().join("User.class")).unwrap();
     (library, user)
 }
@@ -94,6 +98,20 @@ fn a_verdict_is_the_same_beside_unrelated_inputs() {
     let alone = findings(library.path(), &[user.path()]);
     assert_eq!(alone.len(), 2);
     assert_eq!(findings(library.path(), &[unrelated.path(), user.path()]), alone);
+}
+
+#[test]
+fn a_hidden_iterator_is_followed_through_its_own_interface() {
+    let cursor = "package doc; public interface Cursor extends java.util.Iterator<String> {
+            static Cursor open() { return new Once(); } String peek(); }
+        class Once implements Cursor { private boolean done;
+            public boolean hasNext() { return !done; }
+            public String peek() { if (done) throw new java.util.NoSuchElementException(); return \"\"; }
+            public String next() { peek(); done = true; return \"\"; } }";
+    let user = "class User { void late() { doc.Cursor it = doc.Cursor.open(); it.next(); it.peek(); } }";
+    let (library, user) = apart(compile(&[("doc/Cursor.java", cursor), ("User.java", user)]));
+    let found = findings(library.path(), &[user.path()]);
+    assert!(matches!(&found[..], [only] if only.starts_with("error 1 cursor-")), "{found:?}");
 }
 
 #[test]
