@@ -13,7 +13,7 @@ fn main() -> io::Result<()> {
     identify_build()
 }
 
-/// A cached DPI is good only for the code and the models that inferred it.
+/// A cached DPI is good only for the code and the models that inferred it, and a cached check only for those of the check too.
 fn identify_build() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
     let crates =
@@ -23,6 +23,11 @@ fn identify_build() -> io::Result<()> {
         hash_tree(&path, &mut hasher)?;
     }
     println!("cargo::rustc-env=JDPI_BUILD={:016x}", hasher.finish());
+    for path in ["crates/leak", "crates/check", "predicates", "src/cli/check"].map(Path::new) {
+        println!("cargo::rerun-if-changed={}", path.display());
+        hash_tree(path, &mut hasher)?;
+    }
+    println!("cargo::rustc-env=JDPI_CHECK_BUILD={:016x}", hasher.finish());
     Ok(())
 }
 

@@ -55,6 +55,8 @@ pub(super) enum Command {
     Doc(super::doc::Options),
     /// List the call sequences that are safe with one library and fail with another
     Diff(super::diff::Options),
+    /// Show the size of the cache, or prune or clear it
+    Cache(super::cache::Options),
     /// Print the man page, or completions for a shell
     Manual(super::manual::Options),
     /// Check that a stored DPI is well-formed and inductive
@@ -175,9 +177,12 @@ pub(super) struct Check {
     /// Leave out a class or a package; `*` stands for any text
     #[arg(long, value_name = "PATTERN")]
     pub(super) exclude: Vec<String>,
-    /// Where inferred DPIs are kept [default: JDPI_CACHE, else the user's cache folder]
+    /// Where inferred DPIs and finished checks are kept [default: JDPI_CACHE, else the user's cache folder]
     #[arg(long, value_name = "DIR")]
     pub(super) cache: Option<PathBuf>,
+    /// Check again whenever a file of the inputs changes, and print what is new and what is gone
+    #[arg(long, conflicts_with_all = ["format", "output", "write_baseline", "calls"])]
+    pub(super) watch: bool,
     /// Neither read nor write the cache
     #[arg(long)]
     pub(super) no_cache: bool,

@@ -15,6 +15,7 @@ use jdpi_support::yaml::suggest;
 
 use super::arguments::Environment;
 use super::doc::is_dpi;
+use super::progress::Meter;
 use super::{Conclusion, Failure, infer, output};
 
 #[derive(clap::Args)]
@@ -57,7 +58,8 @@ fn of_library(name: &str, options: &Options, environment: &Environment) -> Resul
     let classes = generator.classes.as_ref().expect("they have just been opened");
     let (cfas, homes) = (Cfas::new(classes), RuleHomes::new(classes, name));
     let mut lookup = Lookup { name, generator: &generator, others: Vec::new(), is_state: false };
-    let mut supply = Supply::new(classes, &cfas, Cache::locate(None, env!("JDPI_BUILD")));
+    let meter = Meter::default();
+    let mut supply = Supply::new(classes, &cfas, Cache::locate(None, env!("JDPI_BUILD")), &meter);
     stored.iter().try_for_each(|file| supply.add_stored(file))?;
     options.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
     if let Some(text) = lookup.among(&supply.interfaces) {

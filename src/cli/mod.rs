@@ -3,6 +3,7 @@
 mod argument_file;
 mod arguments;
 mod artifacts;
+mod cache;
 mod check;
 mod confirm;
 mod diff;
@@ -64,6 +65,7 @@ fn execute(arguments: &Arguments) -> Result<Conclusion, Failure> {
         Command::Explain(options) => explain::run(options, &arguments.environment),
         Command::Doc(options) => doc::run(options, &arguments.environment),
         Command::Diff(options) => diff::run(options, &arguments.environment),
+        Command::Cache(options) => cache::run(options),
         Command::Manual(options) => manual::run(options),
         Command::Specs(options) => specs::run(options),
         Command::Verify(options) => verify::run(options, &arguments.environment),

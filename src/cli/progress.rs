@@ -1,18 +1,21 @@
 //! How far a long job is: a bar on a terminal, and now and then a line anywhere else.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use jdpi_infer::Progress;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use jdpi_support::progress::Progress;
 use jdpi_support::text::printable;
 
 use super::output;
 
+/// A quicker job shows no bar.
+const DELAY: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_secs(10);
 
 pub(super) struct Meter {
     bar: ProgressBar,
+    shows: Once,
     last_line: Mutex<Instant>,
 }
 
@@ -20,7 +23,13 @@ impl Default for Meter {
     fn default() -> Meter {
         let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {wide_msg}")
             .expect("the template is well-formed");
-        Meter { bar: ProgressBar::new(0).with_style(style), last_line: Mutex::new(Instant::now()) }
+        Meter { bar: ProgressBar::hidden().with_style(style), shows: Once::new(), last_line: Mutex::new(Instant::now()) }
+    }
+}
+
+impl Meter {
+    pub(super) fn clear(&self) {
+        self.bar.finish_and_clear();
     }
 }
 
@@ -34,6 +43,9 @@ impl Progress for Meter {
     fn step(&self, name: &str) {
         self.bar.set_message(printable(name).into_owned());
         self.bar.inc(1);
+        if self.bar.elapsed() >= DELAY {
+            self.shows.call_once(|| self.bar.set_draw_target(ProgressDrawTarget::stderr()));
+        }
         let mut last_line = self.last_line.lock().unwrap_or_else(PoisonError::into_inner);
         if self.bar.is_hidden() && last_line.elapsed() >= INTERVAL {
             *last_line = Instant::now();
@@ -45,6 +57,6 @@ impl Progress for Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        self.clear();
     }
 }

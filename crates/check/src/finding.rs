@@ -6,8 +6,9 @@ use jdpi_dpi::Term;
 use jdpi_jvm::cfa::{Cfa, Dispatch, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
 use jdpi_leak::Leak;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Level {
     /// Not proved safe, and nothing in the program is to blame.
     Note,
@@ -18,7 +19,7 @@ pub enum Level {
 }
 
 /// A call in the program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct CallSite {
     /// The method that the call is in. It belongs to one of the inputs.
     pub(crate) method: MethodRef,
@@ -39,7 +40,7 @@ impl CallSite {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Finding {
     /// The call that may throw, or that opens a resource.
     pub(crate) call: CallSite,
@@ -71,7 +72,7 @@ impl Finding {
 }
 
 /// Why a call may fail. A text is the simple name of a public type.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Problem {
     State(State),
     /// No one state decides it.
@@ -92,7 +93,7 @@ pub(crate) enum Problem {
 }
 
 /// An object in a state in which the call fails.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct State {
     /// The simple name of the object's public type.
     pub(crate) ty: String,
@@ -107,7 +108,7 @@ pub(crate) struct State {
 }
 
 /// Where the program has an object, going by the declared types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Holder {
     Receiver,
     Argument(usize),
@@ -117,7 +118,7 @@ pub(crate) enum Holder {
 }
 
 /// What the cause of a finding has to do with the state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Evidence {
     /// There is no cause.
     None,
@@ -136,7 +137,7 @@ pub(crate) enum Evidence {
 }
 
 /// A way that works. A text is the name of a method, or the simple name of a type.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Repair {
     LeaveAssert,
     /// The later test belongs before the call.
@@ -176,7 +177,7 @@ pub(crate) enum Repair {
 }
 
 /// Why a call that could break a protocol has no finding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Silence {
     /// It can fail in some state, and is proved not to here.
     Proved,
@@ -194,7 +195,7 @@ impl Silence {
 }
 
 /// Why a call that could break a protocol was not checked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Unchecked {
     /// No interface is known to cover the receiver's class.
     NoInterface,
@@ -204,7 +205,7 @@ pub(crate) enum Unchecked {
     OtherState,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Report {
     /// Sorted by call. A call has at most one, beside a leak.
     pub findings: Vec<Finding>,

@@ -35,11 +35,12 @@ mod walk;
 
 pub(crate) use assumptions::ASSUMPTIONS;
 pub use factory::{provider_methods, providers};
-pub use finding::Level;
-pub(crate) use finding::{CallSite, Finding, Report, Silence, Unchecked};
+pub(crate) use finding::{CallSite, Finding, Silence, Unchecked};
+pub use finding::{Level, Report};
 pub use general::GeneralRule;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_support::progress::Progress;
 pub use knowledge::Knowledge;
 pub use leaks::leaks;
 use rayon::prelude::*;
@@ -49,11 +50,18 @@ use self::protocols::Protocols;
 use self::verdict::Verdicts;
 
 /// Checks the `targets`, which are among the inputs.
-pub fn check(classes: &ClassPath, cfas: &Cfas, knowledge: Knowledge, targets: &[Name]) -> Report {
+pub fn check(
+    classes: &ClassPath,
+    cfas: &Cfas,
+    knowledge: Knowledge,
+    targets: &[Name],
+    progress: &dyn Progress,
+) -> Report {
     let protocols = Protocols::new(knowledge, classes);
     let program = Program::new(classes, cfas, &protocols);
-    let results: Vec<(Verdicts, Report)> =
-        targets.par_iter().with_max_len(1).map(|&name| check_class(&program, name)).collect();
+    progress.begin("classes", targets.len());
+    let begun = targets.par_iter().with_max_len(1).inspect(|name| progress.step(name));
+    let results: Vec<(Verdicts, Report)> = begun.map(|&name| check_class(&program, name)).collect();
     let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
     for (found, own) in results {
         verdicts.absorb(found);

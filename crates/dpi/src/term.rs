@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use jdpi_support::names::words;
+use serde::{Deserialize, Serialize};
 
 /// A name has at most so many words of a message.
 const MESSAGE_WORDS: usize = 4;
@@ -9,7 +10,7 @@ const MESSAGE_WORDS: usize = 4;
 const FILLERS: [&str; 2] = ["the", "is"];
 
 /// What a caller sees of one value of a predicate. The texts have code between backticks.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Term {
     /// What a getter such as `isClosed` says, as `closed`, and whether that holds.
     Quality(String, bool),

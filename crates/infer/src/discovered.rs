@@ -47,6 +47,8 @@ impl Supply<'_> {
         };
         let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
         let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
+        self.progress.begin("protocols", wanted.len());
+        let wanted = wanted.inspect(|class| self.progress.step(class));
         let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();
         protocols.retain(|(it, _)| !linked.iter().any(|(dpi, _)| replaces(dpi, it, self.classes)));
         let described: FxHashSet<Name> = protocols.iter().map(|it| it.0.class).collect();
@@ -137,9 +139,14 @@ impl Supply<'_> {
     }
 
     fn infer_each(&self, jobs: &[(&Proposal, &Allowance)]) -> Vec<Group> {
-        in_parallel(jobs, |proposal, allowance| match &self.cache {
-            Some(cache) => cached_group(self.classes, self.cfas, proposal, allowance, cache),
-            None => infer_group(self.classes, self.cfas, proposal.clone(), allowance),
+        self.progress.begin("groups", jobs.len());
+        in_parallel(jobs, |proposal, allowance| {
+            let group = match &self.cache {
+                Some(cache) => cached_group(self.classes, self.cfas, proposal, allowance, cache),
+                None => infer_group(self.classes, self.cfas, proposal.clone(), allowance),
+            };
+            self.progress.step(&group.name);
+            group
         })
     }
 

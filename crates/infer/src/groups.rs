@@ -9,10 +9,10 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, binary_name};
 use jdpi_jvm::conventions::is_api;
+use jdpi_support::progress::Progress;
 
 use super::{Cache, Provenance, Stop, infer_within};
 use crate::discover::Proposal;
-use crate::library::Progress;
 use crate::summary::Budget;
 
 /// How much a group may cost. It has a try for each step, and a last one as coarse as can be.

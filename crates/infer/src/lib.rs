@@ -19,7 +19,7 @@ mod supply;
 use std::collections::BTreeSet;
 
 pub use bundle::load_spec;
-pub use cache::Cache;
+pub use cache::{Cache, Usage};
 use cranelift_entity::EntityRef;
 pub use groups::Group;
 pub use homes::RuleHomes;
@@ -31,7 +31,7 @@ use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, FieldRef, binary_name};
 use jdpi_logic::Solver;
 use jdpi_spec::{Spec, SpecError, SpecSource};
-pub use library::{Progress, discover_library, discover_version};
+pub use library::{discover_library, discover_version};
 pub use selection::{Choice, Selection, bundled_for};
 pub use supply::{Provenance, Supply};
 

@@ -5,6 +5,7 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{Class, ClassPath, MethodRef, Name, Type, binary_name};
 use jdpi_refine::{Factory, Protocol, can_have_protocol};
+use jdpi_support::progress::Progress;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,12 +16,6 @@ use crate::lone::Lone;
 use crate::supply::Provenance;
 
 const MAX_ALIKE: usize = 4;
-
-/// Hears how far a long job is.
-pub trait Progress: Sync {
-    fn begin(&self, stage: &str, steps: usize);
-    fn step(&self, name: &str);
-}
 
 /// Each class gets its own protocol first. A group of linked classes replaces those only if it fits its budget.
 /// One that does not is listed with the reason.

@@ -7,6 +7,7 @@ use jdpi_dpi::{Dpi, UntrustedError};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, binary_name, internal_name};
 use jdpi_spec::{SpecError, SpecSource};
+use jdpi_support::progress::Progress;
 use jdpi_support::text::printable;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -26,6 +27,7 @@ pub struct Supply<'a> {
     pub(super) classes: &'a ClassPath,
     pub(super) cfas: &'a Cfas<'a>,
     pub(super) cache: Option<Cache>,
+    pub(super) progress: &'a dyn Progress,
     pub interfaces: Vec<Dpi>,
     /// Of each interface.
     pub provenances: Vec<Provenance>,
@@ -42,9 +44,21 @@ pub struct Supply<'a> {
 }
 
 impl<'a> Supply<'a> {
-    pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, cache: Option<Cache>) -> Self {
+    pub fn new(classes: &'a ClassPath, cfas: &'a Cfas<'a>, cache: Option<Cache>, progress: &'a dyn Progress) -> Self {
         let (interfaces, provenances, discovered, unanalysed, unproved, general, notes) = Default::default();
-        Supply { classes, cfas, cache, interfaces, provenances, discovered, unanalysed, unproved, general, notes }
+        Supply {
+            classes,
+            cfas,
+            cache,
+            progress,
+            interfaces,
+            provenances,
+            discovered,
+            unanalysed,
+            unproved,
+            general,
+            notes,
+        }
     }
 
     pub fn add_stored(&mut self, path: &Path) -> Result<(), UntrustedError> {
@@ -80,7 +94,8 @@ impl<'a> Supply<'a> {
             let cached = family.variants().iter().find_map(|spec| self.cached(spec));
             (cached.map_or_else(|| self.inferred(family.fitting(self.classes)?, &mut notes), Ok), notes)
         };
-        let results: Vec<_> = families.par_iter().map(obtain).collect();
+        self.progress.begin("specs", families.len());
+        let results: Vec<_> = families.par_iter().map(|it| (obtain(it), self.progress.step(it.name())).0).collect();
         for (family, (obtained, notes)) in families.iter().zip(results) {
             self.notes.extend(notes);
             match obtained {

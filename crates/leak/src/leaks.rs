@@ -3,13 +3,14 @@
 use itertools::Itertools;
 use jdpi_jvm::cfa::Located;
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name};
+use serde::{Deserialize, Serialize};
 
 use crate::Resources;
 use crate::depth::Depth;
 use crate::targets::Call;
 use crate::trace::{Lost, Seed, Trace};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Leak {
     /// The call that opens it.
     pub opened: Point,
@@ -31,7 +32,7 @@ pub struct Leak {
 }
 
 /// An instruction of the method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Point {
     pub offset: u32,
     pub line: Option<u32>,
@@ -39,7 +40,7 @@ pub struct Point {
 }
 
 /// How a resource is lost. Of several ways, the first is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Loss {
     /// A loop opens the next one, and nothing refers to this one any more.
     Replaced,

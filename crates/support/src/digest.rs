@@ -1,6 +1,9 @@
 //! Hashes of content that are the same on every platform and in every version.
 
 use std::fmt;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_128;
@@ -12,6 +15,17 @@ pub struct Digest(u128);
 impl Digest {
     pub fn of(bytes: impl AsRef<[u8]>) -> Digest {
         Digest(XxHash3_128::oneshot(bytes.as_ref()))
+    }
+
+    /// The same as [`of`](Self::of) for a file's content, which is never in memory as a whole.
+    pub fn of_file(path: &Path) -> io::Result<Digest> {
+        let (mut file, mut hasher) = (BufReader::with_capacity(1 << 18, File::open(path)?), XxHash3_128::new());
+        while let bytes @ [_, ..] = file.fill_buf()? {
+            let length = bytes.len();
+            hasher.write(bytes);
+            file.consume(length);
+        }
+        Ok(Digest(hasher.finish_128()))
     }
 
     /// Where one part ends and the next begins matters.

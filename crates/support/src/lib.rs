@@ -5,5 +5,6 @@ pub mod graph;
 pub mod memo;
 pub mod memory;
 pub mod names;
+pub mod progress;
 pub mod text;
 pub mod yaml;

@@ -7,9 +7,9 @@ use std::path::Path;
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_explain::diff::Version;
-use jdpi_infer::Progress;
 use jdpi_jvm::classpath::ClassPath;
 use jdpi_spec::SpecSource;
+use jdpi_support::progress::Progress;
 use rayon::prelude::*;
 
 use super::Options;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use jdpi_explain::diff::{self, Detail, Kind};
-use jdpi_infer::Progress;
+use jdpi_support::progress::Progress;
 
 use super::arguments::Environment;
 use super::progress::Meter;

@@ -5,9 +5,22 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_dpi::rule::{Assumption, AssumptionKind};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::ASSUMPTIONS;
+
+/// What a report says of an interface that was used.
+#[derive(Serialize, Deserialize)]
+pub struct Basis {
+    pub(super) spec: String,
+    assumptions: Vec<Assumption>,
+}
+
+impl Basis {
+    pub fn of(dpi: &Dpi) -> Basis {
+        Basis { spec: dpi.spec.name.clone(), assumptions: dpi.caveats.assumptions.clone() }
+    }
+}
 
 #[derive(Serialize)]
 pub(super) struct Assumed {
@@ -19,10 +32,10 @@ pub(super) struct Assumed {
 }
 
 /// Each once: those of the interfaces, and then the check's own. Without an interface there is no verdict.
-pub(super) fn all(interfaces: &[Dpi]) -> Vec<Assumed> {
+pub(super) fn all(interfaces: &[Basis]) -> Vec<Assumed> {
     let mut users: BTreeMap<&Assumption, Vec<String>> = BTreeMap::new();
     for dpi in interfaces {
-        dpi.caveats.assumptions.iter().for_each(|it| users.entry(it).or_default().push(dpi.spec.name.clone()));
+        dpi.assumptions.iter().for_each(|it| users.entry(it).or_default().push(dpi.spec.clone()));
     }
     let theirs = users.into_iter().map(|(it, dpis)| Assumed { text: it.text.clone(), dpis, kind: Some(it.kind) });
     let own = ASSUMPTIONS.iter().map(|&text| Assumed { text: text.to_owned(), dpis: Vec::new(), kind: None });

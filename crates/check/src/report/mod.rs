@@ -23,6 +23,7 @@ mod text;
 
 use std::collections::BTreeMap;
 
+pub use assumptions::Basis;
 use jdpi_jvm::classpath::{MethodRef, Type};
 use jdpi_support::names::simple_name;
 pub use json::json;
@@ -30,7 +31,7 @@ pub use sarif::sarif;
 use sources::Location;
 pub use sources::Sources;
 pub use summary::{Omissions, Summary};
-pub use text::{Colours, text};
+pub use text::{Colours, Seen, changes, text};
 
 use self::fix::Fix;
 use crate::finding::{Evidence, Problem, State};

@@ -5,11 +5,10 @@ use std::fmt;
 use std::path::PathBuf;
 
 use itertools::Itertools;
-use jdpi_dpi::Dpi;
 use jdpi_jvm::classpath::{Name, binary_name};
 use serde::Serialize;
 
-use super::assumptions::{self, Assumed};
+use super::assumptions::{self, Assumed, Basis};
 use super::counted;
 use crate::policy::{Triage, Unmatched};
 use crate::{Level, Report, Silence, Unchecked};
@@ -64,13 +63,13 @@ impl fmt::Display for NotChecked {
 }
 
 impl Summary {
-    pub fn new(report: &Report, triage: &Triage, interfaces: &[Dpi], omissions: Omissions) -> Summary {
+    pub fn new(report: &Report, triage: &Triage, interfaces: &[Basis], omissions: Omissions) -> Summary {
         let silences: BTreeMap<_, _> = report.silent.iter().map(|it| it.1).counts().into_iter().collect();
         let count = |level| triage.open.iter().filter(|(finding, _)| finding.level == level).count();
         let silent = |why| silences.get(&why).copied().unwrap_or_default();
         let safe = silent(Silence::Proved) + silent(Silence::ProvedByContract);
         Summary {
-            dpis: interfaces.iter().map(|dpi| dpi.spec.name.clone()).collect(),
+            dpis: interfaces.iter().map(|dpi| dpi.spec.clone()).collect(),
             classes: report.classes,
             excluded_classes: omissions.excluded_classes,
             safe,

@@ -1,6 +1,7 @@
 //! Findings for reading, with their source lines.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use annotate_snippets::{Element, Origin, Renderer};
 use itertools::Itertools;
@@ -22,12 +23,32 @@ pub enum Colours {
 }
 
 pub fn text(document: &Document, colours: Colours) -> String {
-    let renderer = if colours == Colours::Ansi { Renderer::styled() } else { Renderer::plain() };
+    let renderer = renderer(colours);
     let listed = |(call, verdict): &(Location, &str)| format!("{verdict:11} {}", printable(&described(call)));
     let calls = document.calls.iter().filter(|it| !it.is_empty()).map(|calls| calls.iter().map(listed).join("\n"));
     let findings = document.entries.iter().map(|it| entry(it, &renderer));
     let closing = [summary(&document.summary)].into_iter().chain(footer(&document.entries)).join("\n");
     findings.chain(calls).chain([closing]).map(|block| block + "\n").join("\n")
+}
+
+/// The findings of an earlier run, each in one line, by their fingerprints.
+#[derive(Default)]
+pub struct Seen(BTreeMap<String, String>);
+
+/// The findings that are new and those that are gone. `seen` then has those of the document.
+pub fn changes(document: &Document, seen: &mut Seen, colours: Colours) -> String {
+    let brief = |it: &Entry| format!("{} [{}] at {}", message(it), it.finding.name, position(&it.call));
+    let mut gone =
+        std::mem::replace(&mut seen.0, document.entries.iter().map(|it| (it.id.clone(), brief(it))).collect());
+    let new = document.entries.iter().filter(|it| gone.remove(&it.id).is_none());
+    let new = new.map(|it| entry(it, &renderer(colours)) + "\n\n").collect_vec();
+    let counts = format!("{}: {} new, {} gone.\n", counted(seen.0.len(), "finding"), new.len(), gone.len());
+    let gone = gone.values().sorted().map(|it| format!("gone: {}\n", printable(it)));
+    new.into_iter().chain(gone).chain([counts]).collect()
+}
+
+fn renderer(colours: Colours) -> Renderer {
+    if colours == Colours::Ansi { Renderer::styled() } else { Renderer::plain() }
 }
 
 /// It names the rule of the first of the worst findings.

@@ -49,6 +49,13 @@ impl ClassPath {
         }
     }
 
+    /// Class paths with the same digest answer all questions alike. It is read from the files at each call, and is
+    /// `None` if one cannot be read.
+    pub fn digest(&self) -> Option<Digest> {
+        let sources = self.catalog.sources.iter().map(|source| Some(source.whole_digest()?.to_string()));
+        Some(Digest::of_parts(sources.chain([Some(self.catalog.inputs.to_string())]).collect::<Option<Vec<_>>>()?))
+    }
+
     pub(super) fn record(&self, query: Query) {
         if let Some(journal) = &self.journal {
             journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query);

@@ -6,13 +6,14 @@ use std::sync::LazyLock;
 
 use itertools::Itertools;
 use jdpi_support::memo::Memo;
+use serde::{Deserialize, Serialize};
 
 /// An interned string. Class names are in the JVM's internal form: `java/util/ArrayList$Itr`.
 /// An array class is named by its descriptor: `[Ljava/lang/Object;`.
 pub type Name = ustr::Ustr;
 
 /// The type of a field, parameter or result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Type {
     Boolean,
     Byte,
@@ -28,7 +29,7 @@ pub enum Type {
 
 /// A field. In an instruction `class` is the static type of the receiver; once resolved, it is
 /// the class that declares the field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FieldRef {
     pub class: Name,
     pub name: Name,
@@ -37,7 +38,7 @@ pub struct FieldRef {
 
 /// A method. In an instruction `class` is the static type of the receiver; once resolved, it is
 /// the class that declares the method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct MethodRef {
     pub class: Name,
     pub name: Name,

@@ -1,14 +1,16 @@
 //! What is inferred again, and what is not.
 
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::{fs, thread};
 
+use itertools::Itertools;
 use walkdir::WalkDir;
 
 use super::{CART, Project, assert_has, library_jar};
 use crate::support::java::{compile, sources};
-use crate::support::run::Run;
+use crate::support::run::{Run, jdpi};
 
 const INFERRED: &str = "dpi: set.yaml (inferred)\n";
 const CACHED: &str = "dpi: set.yaml (cached)\n";
@@ -25,7 +27,7 @@ fn provenance(project: &Project, library: &str) -> String {
 
 fn files(folder: PathBuf) -> Vec<PathBuf> {
     let paths = WalkDir::new(folder).into_iter().map(|entry| entry.unwrap().path().to_owned());
-    paths.filter(|path| path.is_file()).collect()
+    paths.filter(|path| path.is_file() && !path.ends_with("pruned")).collect()
 }
 
 #[test]
@@ -56,16 +58,74 @@ fn only_a_change_in_the_library_or_the_spec_infers_again() {
 fn a_damaged_entry_is_rebuilt() {
     let project = Project::new(CART);
     let expected = check(&project, "set.jar").succeeds();
-    let [entry] = &files(project.path("cache"))[..] else { panic!("there is one entry") };
-    let whole = fs::read(entry).unwrap();
-    let mut altered = whole.clone();
-    altered[whole.windows(4).position(|word| word == b"sync").unwrap()] = b'S';
-    for damaged in [b"", b"\xFF\n\n".as_slice(), &whole[..whole.len() / 2], &altered] {
-        fs::write(entry, damaged).unwrap();
+    let entries = files(project.path("cache"));
+    assert_eq!(entries.len(), 2, "there is one for the DPI, and one for the check");
+    let altered = |mut whole: Vec<u8>| {
+        let at = whole.windows(4).position(|word| word == b"sync").unwrap();
+        whole[at] = b'S';
+        whole
+    };
+    let damages: [fn(Vec<u8>) -> Vec<u8>; 4] =
+        [|_| Vec::new(), |_| b"\xFF\n\n".to_vec(), |it| it[..it.len() / 2].to_vec(), altered];
+    for damage in damages {
+        entries.iter().for_each(|entry| fs::write(entry, damage(fs::read(entry).unwrap())).unwrap());
         let printed = check(&project, "set.jar").exits_with(0);
         assert_eq!((&*printed.err, &printed.out), (INFERRED, &expected));
     }
     assert_eq!(provenance(&project, "set.jar"), CACHED);
+}
+
+#[test]
+fn a_check_is_done_again_for_each_change_that_bears_on_it() {
+    let project = Project::new(CART);
+    let is_new = |options: &str| {
+        let before = files(project.path("cache")).len();
+        let cached = check(&project, &format!("{options} --format json --calls")).succeeds();
+        assert_eq!(cached, check(&project, &format!("{options} --format json --calls --no-cache")).succeeds());
+        files(project.path("cache")).len() > before
+    };
+    fs::create_dir(project.path("cache")).unwrap();
+    assert!(is_new("set.jar") && !is_new("set.jar") && !is_new("set.jar --level note"));
+    project.rename("set.jar", "lib/moved.jar");
+    assert!(!is_new("lib/moved.jar"));
+    assert!(is_new("lib/moved.jar --no-leaks") && is_new("lib/moved.jar --exclude shop.Cart"));
+    project.build(&format!("\n{CART} class Added {{}}"));
+    assert!(is_new("lib/moved.jar"));
+    fs::remove_file(project.path("target/classes/shop/Added.class")).unwrap();
+    assert!(is_new("lib/moved.jar"));
+    project.write("target/classes/META-INF/services/java.sql.Driver", "shop.Cart");
+    assert!(is_new("lib/moved.jar"));
+}
+
+#[test]
+fn the_cache_is_pruned_and_cleared_of_its_own_entries_alone() {
+    let project = Project::new(CART);
+    check(&project, "set.jar").succeeds();
+    let cache = |option: &[&str]| jdpi(["cache", "--cache"]).arg(project.path("cache")).args(option).succeeds();
+    project.write("cache/notes/own.entry", "");
+    assert_has(&cache(&[]), &["has 2 entries", "Its limit is 1024 MB"]);
+    assert_has(&cache(&["--prune"]), &["Removed 0 entries"]);
+    assert_has(&cache(&["--clear"]), &["Removed 2 entries", "has 0 entries"]);
+    assert_eq!(files(project.path("cache")), [project.path("cache/notes/own.entry")]);
+
+    fs::remove_file(project.path("cache/pruned")).unwrap();
+    check(&project, "set.jar").env("JDPI_CACHE_MB", "0").succeeds();
+    assert_has(&cache(&[]), &["has 0 entries"]);
+    assert_has(&check(&project, "set.jar").env("JDPI_CACHE_MB", "1G").exits_with(2).err, &["JDPI_CACHE_MB is `1G`"]);
+}
+
+#[test]
+fn a_watch_prints_what_is_new_and_what_is_gone() {
+    let project = Project::new(CART);
+    let mut watch = check(&project, "set.jar --watch").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut lines = BufReader::new(watch.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut until = |end: &str| lines.by_ref().take_while_inclusive(|line| !line.ends_with(end)).join("\n");
+    let first = until(" gone.");
+    project.build("package shop; class Cart { }");
+    let second = until(" gone.");
+    watch.kill().and_then(|()| watch.wait()).unwrap();
+    assert!(first.contains("-->") && first.ends_with(" new, 0 gone."), "{first}");
+    assert!(second.starts_with("gone: ") && second.contains("0 findings: 0 new"), "{second}");
 }
 
 #[test]
@@ -89,7 +149,7 @@ fn the_cache_can_be_moved_or_done_without() {
 
     let mut command = check(&project, "set.jar");
     command.env_remove("JDPI_CACHE").env("XDG_CACHE_HOME", project.path("xdg")).succeeds();
-    assert_eq!(files(project.path("xdg/jdpi")).len(), 1);
+    assert_eq!(files(project.path("xdg/jdpi")).len(), 2);
     if cfg!(unix) {
         let homeless = command.env_remove("XDG_CACHE_HOME").env("HOME", project.path("absent")).exits_with(0);
         assert_has(&homeless.err, &[INFERRED, "note: there is no home folder"]);
@@ -125,6 +185,6 @@ fn arguments_can_come_from_a_file() {
         "arguments",
         "check\r\ntarget/classes\r\n--classpath\r\nset.jar\r\n--spec\r\nset.yaml\r\n--no-bundled\r\n--no-cache\r\n",
     );
-    let from_file = crate::support::run::jdpi(["@arguments"]).current_dir(project.path("")).exits_with(1);
+    let from_file = jdpi(["@arguments"]).current_dir(project.path("")).exits_with(1);
     assert_eq!(from_file.out, check(&project, "set.jar").succeeds());
 }

@@ -89,6 +89,18 @@ impl Source {
         self.tree.digest(&self.file_of(class)?)
     }
 
+    /// It changes whenever a class file or a file in `META-INF` does, and not if the source is moved.
+    pub(super) fn whole_digest(&self) -> Option<Digest> {
+        let of_files = || {
+            let paths = self.tree.list("", Depth::All).ok()?.into_iter().sorted();
+            let read = paths.filter(|path| path.ends_with(".class") || path.contains("META-INF/"));
+            let digests = read.map(|path| Some(format!("{} {path}", self.tree.digest(&path).ok()?)));
+            Some(Digest::of_parts(digests.collect::<Option<Vec<_>>>()?))
+        };
+        let content = if self.path.is_file() { Digest::of_file(&self.path).ok() } else { of_files() }?;
+        Some(Digest::of(format!("{content} {} {} {:?}", self.is_jdk, self.is_module, self.roots)))
+    }
+
     /// Sorted.
     pub(super) fn list(&self, scope: Scope) -> Result<Vec<Name>, Malformed> {
         let (package, depth) = match scope {

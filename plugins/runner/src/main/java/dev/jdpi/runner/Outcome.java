@@ -27,10 +27,10 @@ public final class Outcome {
         this.notes = notes;
     }
 
-    /** Of jdpi's standard error, the list of the DPIs that it used is only a detail. The rest is notes. */
+    /** Of jdpi's standard error, its progress and the DPIs that it used are only details. The rest is notes. */
     static Outcome of(boolean isRejected, String output, String messages) {
         Map<Boolean, String> parts = Stream.of(messages.split("\n"))
-                .collect(Collectors.partitioningBy(line -> line.startsWith("dpi:"), Collectors.joining("\n")));
+                .collect(Collectors.partitioningBy(line -> line.matches("(dpi|progress):.*"), Collectors.joining("\n")));
         return new Outcome(isRejected, output, parts.get(true), parts.get(false));
     }
 

@@ -1,9 +1,11 @@
-//! Inferred interfaces, kept by what they were inferred from.
+//! Inferred interfaces and finished checks, kept by what they were inferred from.
 //!
 //! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
 //! An entry is a checksum, the journal of what inference asked of the class path, and the interface or why
 //! there is none. It applies wherever the class path gives the same answers.
 //! Entries appear in one step and never change, so runs need no lock.
+
+mod upkeep;
 
 use std::cmp::Reverse;
 use std::io::{self, Write};
@@ -16,11 +18,13 @@ use jdpi_spec::SpecSource;
 use jdpi_support::digest::Digest;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+pub use upkeep::Usage;
 
 /// How many versions of a library are kept for one spec. A miss reads them all.
 const MAX_VERSIONS: usize = 16;
 const EXTENSION: &str = "entry";
 
+#[derive(Clone)]
 pub struct Cache {
     pub(super) folder: PathBuf,
     /// Identifies the code and the bundled models of this build.
@@ -48,24 +52,20 @@ impl Cache {
     }
 
     /// What inference would give, if a whole entry has it.
-    pub(super) fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
+    pub fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
         entries(&self.bucket(spec)).iter().find_map(|path| {
             let bytes = fs::read(path).ok()?;
             let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
             let body = Some(body).filter(|body| Digest::of(body) == sum)?;
             let (journal, outcome) = postcard::take_from_bytes::<Vec<(Query, Digest)>>(body).ok()?;
             journal.iter().all(|&(query, answer)| classes.answer(query) == answer).then_some(())?;
+            upkeep::note_use(path);
             postcard::from_bytes(outcome).ok()
         })
     }
 
     /// Replaces a damaged entry for the same journal.
-    pub(super) fn store(
-        &self,
-        spec: &SpecSource,
-        journal: &[(Query, Digest)],
-        outcome: &impl Serialize,
-    ) -> io::Result<()> {
+    pub fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], outcome: &impl Serialize) -> io::Result<()> {
         let bucket = self.bucket(spec);
         fs::create_dir_all(&bucket)?;
         let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;

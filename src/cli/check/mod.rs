@@ -1,18 +1,21 @@
 //! `jdpi check`.
 
+mod analysis;
+mod watch;
+
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use itertools::Itertools;
+use jdpi_check::Level;
 use jdpi_check::policy::{Baseline, Config, Filter, Gate, Pattern, Setting, Threshold, Triage, Unmatched};
 use jdpi_check::report::{self, Colours, Document, Omissions, Sources, Summary};
-use jdpi_check::{self as check, Knowledge, Level};
-use jdpi_infer::{Provenance, Supply, load_spec};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name};
 use jdpi_support::text::printable;
 use rayon::prelude::*;
 
+use self::analysis::{Analysis, Job};
 use super::arguments::{Check, Environment, ReportFormat};
 use super::{Conclusion, Failure, output};
 
@@ -28,22 +31,25 @@ struct Settings {
 }
 
 pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusion, Failure> {
+    match options.watch {
+        true => watch::run(options, environment),
+        false => once(options, environment, |document| publish(options, document)),
+    }
+}
+
+fn once(
+    options: &Check,
+    environment: &Environment,
+    show: impl FnOnce(&Document) -> Result<(), Failure>,
+) -> Result<Conclusion, Failure> {
     let settings = Settings::new(options)?;
     let classes = environment.open(&options.inputs)?;
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
         inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
     classes.require_jdk_for(&targets)?;
     let cfas = Cfas::new(&classes);
-    let supply = supply(options, &settings, &classes, &cfas, &targets)?;
-    let Supply { interfaces, discovered, unanalysed, unproved, general, .. } = &supply;
-    let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, unproved, general };
-    // The facts about the program are worked out on one thread, which leaves the others free for the leaks.
-    let (mut report, leaks) = rayon::join(
-        || check::check(&classes, &cfas, knowledge, &targets),
-        || check::leaks(&classes, &cfas, if options.no_leaks { &[] } else { &targets }),
-    );
-    report.absorb(leaks);
-    notes(&classes, &supply, &report.skipped);
+    let Analysis { report, interfaces, .. } =
+        Job { options, settings: &settings, classes: &classes, targets: &targets }.analysis(&cfas)?;
 
     let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.gate);
     let mut baseline = settings.baseline;
@@ -63,12 +69,12 @@ pub(super) fn run(options: &Check, environment: &Environment) -> Result<Conclusi
         replaced_jdk_classes: classes.replacing_jdk(),
         unmatched,
     };
-    let summary = Summary::new(&report, &triage, &supply.interfaces, omissions);
+    let summary = Summary::new(&report, &triage, &interfaces, omissions);
     let mut document = Document::new(&triage.open, settings.gate, summary, &mut sources);
     if options.calls {
         document.list_calls(&report, &mut sources);
     }
-    publish(options, &document)?;
+    show(&document)?;
     require_complete(&report.skipped)?;
     let fails = triage.open.iter().any(|(finding, _)| settings.gate.fails(finding));
     Ok(if fails { Conclusion::Rejected } else { Conclusion::Clean })
@@ -140,48 +146,12 @@ fn require_complete(skipped: &[String]) -> Result<(), Failure> {
     Err(format!("the check is incomplete: {}{more}\n  = help: {help}", printable(first)).into())
 }
 
-fn supply<'a>(
-    options: &Check,
-    settings: &Settings,
-    classes: &'a ClassPath,
-    cfas: &'a Cfas<'a>,
-    targets: &[Name],
-) -> Result<Supply<'a>, Failure> {
-    let cache = options.cache();
-    if cache.is_none() && !options.no_cache {
-        output::message("note", &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE");
-    }
-    let mut supply = Supply::new(classes, cfas, cache);
-    settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
-    settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
-    supply.add_shipped();
-    if !options.no_bundled {
-        supply.add_bundled(targets, &check::providers(classes));
-    }
-    if !options.no_discover {
-        supply.add_discovered(targets, &check::provider_methods(classes, targets));
-    }
-    for (dpi, provenance) in supply.interfaces.iter().zip(&supply.provenances) {
-        let how = match provenance {
-            Provenance::Given => "given",
-            Provenance::Cached => "cached",
-            Provenance::Inferred => "inferred",
-        };
-        output::message("dpi", &format!("{} ({how})", printable(dpi.surface.type_of(&dpi.spec.name))));
-    }
-    Ok(supply)
-}
-
-/// Prints what the report does not say already.
-fn notes(classes: &ClassPath, supply: &Supply, skipped: &[String]) {
-    let loading = classes.notes();
-    for note in supply.notes.iter().chain(&loading).unique().filter(|note| !skipped.contains(note)) {
-        output::message("note", &printable(note));
-    }
+fn colours() -> Colours {
+    if output::shows_colours() { Colours::Ansi } else { Colours::None }
 }
 
 fn publish(options: &Check, document: &Document) -> Result<(), Failure> {
-    let colours = if output::shows_colours() { Colours::Ansi } else { Colours::None };
+    let colours = colours();
     let rendered = |format, colours| match format {
         ReportFormat::Text => report::text(document, colours),
         ReportFormat::Json => report::json(document),
