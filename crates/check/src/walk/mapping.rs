@@ -86,9 +86,7 @@ impl<'p> Walk<'p, '_> {
                     suspect: self.suspect(),
                     drops_result,
                 };
-                for outcome in &row.outcomes {
-                    applied.add(outcome, self.outreach(&applied, call, outcome, is_tentative), &mut updates);
-                }
+                applied.add_all(|outcome| self.outreach(&applied, call, outcome, is_tentative), &mut updates);
             }
         }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Store};
 use jdpi_dpi::{Hazard, place};
+use smallvec::{SmallVec, smallvec};
 
 use super::blame::blame;
 use super::delegate::{Delegation, Outreach};
@@ -53,6 +54,29 @@ pub(super) struct Bystander {
     pub(super) valuations: Vec<Vec<u32>>,
 }
 
+/// The valuations that a bystander can get, and whether its references change with each.
+type Destinations = SmallVec<[(u32, bool); 2]>;
+
+/// The predicates that some and that all of the outcomes change which a program cannot tell apart.
+#[derive(Clone, Copy)]
+struct Spread {
+    possible: u32,
+    certain: u32,
+}
+
+/// For one way to exit: that of each object of the row, and of each labelling of a bystander.
+struct Spreads {
+    objects: Vec<Spread>,
+    bystanders: Vec<Spread>,
+}
+
+impl Spread {
+    fn of(before: u32, after: impl Iterator<Item = u32>) -> Spread {
+        let widen = |all: Spread, changed| Spread { possible: all.possible | changed, certain: all.certain & changed };
+        after.map(|it| before ^ it).fold(Spread { possible: 0, certain: u32::MAX }, widen)
+    }
+}
+
 /// One row, applied to one heap.
 pub(super) struct AppliedRow<'s, 'p> {
     pub(super) heap: &'s AbstractHeap<'p>,
@@ -67,9 +91,53 @@ pub(super) struct AppliedRow<'s, 'p> {
 }
 
 impl<'p> AppliedRow<'_, 'p> {
-    pub(super) fn add(
+    pub(super) fn add_all(
+        &self,
+        mut outreach: impl FnMut(&'p ObjectMapping) -> Outreach,
+        updates: &mut BTreeMap<Ending<'p>, Update>,
+    ) {
+        let outcomes = &self.row.outcomes;
+        let moves = outcomes.iter().map(|outcome| self.moves(outcome)).collect_vec();
+        let mut spreads: Vec<(&Exit, Spreads)> = Vec::new();
+        for (outcome, own) in outcomes.iter().zip(&moves) {
+            let known = spreads.iter().position(|it| *it.0 == outcome.exit).unwrap_or_else(|| {
+                spreads.push((&outcome.exit, self.spreads(&outcome.exit, &moves)));
+                spreads.len() - 1
+            });
+            self.add(outcome, own, &spreads[known].1, outreach(outcome), updates);
+        }
+    }
+
+    /// Each bystander with each of its labellings.
+    fn labellings(&self) -> impl Iterator<Item = (&Bystander, &[u32])> {
+        self.bystanders.iter().flat_map(|bystander| bystander.valuations.iter().map(move |it| (bystander, &it[..])))
+    }
+
+    /// For each of the [`labellings`](Self::labellings).
+    fn moves(&self, outcome: &ObjectMapping) -> Vec<Destinations> {
+        self.labellings().map(|(bystander, valuations)| self.destinations(bystander, valuations, outcome)).collect()
+    }
+
+    /// `moves` are those of each outcome.
+    fn spreads(&self, exit: &Exit, moves: &[Vec<Destinations>]) -> Spreads {
+        let alike =
+            |any_result| self.row.outcomes.iter().zip(moves).filter(move |it| is_alike(exit, &it.0.exit, any_result));
+        // A program that ignores a result, such as whether a cursor found a row, is taken to know it. So the call is
+        // blamed only for what it does with every result.
+        let objects = self.row.objects.iter().enumerate().map(|(position, before)| {
+            Spread::of(before.label.valuation, alike(self.drops_result).map(|it| it.0.after[position].label.valuation))
+        });
+        let bystanders = self.labellings().enumerate().map(|(at, (_, valuations))| {
+            Spread::of(valuations[0], alike(false).flat_map(|it| &it.1[at]).map(|it| it.0))
+        });
+        Spreads { objects: objects.collect(), bystanders: bystanders.collect() }
+    }
+
+    fn add(
         &self,
         outcome: &'p ObjectMapping,
+        moves: &[Destinations],
+        spreads: &Spreads,
         outreach: Outreach,
         updates: &mut BTreeMap<Ending<'p>, Update>,
     ) {
@@ -84,40 +152,29 @@ impl<'p> AppliedRow<'_, 'p> {
         let breaks = outcome.broadcast.is_some_and(|it| self.protocol.breaking.contains(&it));
         (update.may_spare, update.may_break) = (update.may_spare || !breaks, update.may_break || breaks);
         update.changed.extend(outcome.stores.iter().map(|store| store.object).filter(|&at| at < self.footprint.len()));
-        let alike = |any_result: bool| {
-            self.row.outcomes.iter().filter(move |other| is_alike(&outcome.exit, &other.exit, any_result))
-        };
 
         for (position, object) in outcome.after.iter().enumerate() {
             let after = object.label.valuation;
             let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
                 update.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
-                // A program that ignores a result, such as whether a cursor found a row, is taken to know it. So the call
-                // is blamed only for what it does with every result.
-                let all = alike(self.drops_result).map(|other| other.after[position].label.valuation);
-                self.causes(self.footprint[position], before.label.valuation, after, all, outcome)
+                self.causes(self.footprint[position], before.label.valuation, after, spreads.objects[position], outcome)
             });
             update.states[position].add(after, &causes);
         }
-        for bystander in self.bystanders {
+        for (((bystander, valuations), destinations), &spread) in self.labellings().zip(moves).zip(&spreads.bystanders)
+        {
             let id = bystander.view[0];
             let states = update.bystanders.entry(id).or_default();
-            for valuations in &bystander.valuations {
-                for (after, is_relinked) in self.destinations(bystander, valuations, outcome) {
-                    let all = alike(false)
-                        .flat_map(|other| self.destinations(bystander, valuations, other))
-                        .map(|(after, _)| after);
-                    states.add(after, &self.causes(id, valuations[0], after, all, outcome));
-                    update.relinked.extend(is_relinked.then_some(id));
-                }
+            for &(after, is_relinked) in destinations {
+                states.add(after, &self.causes(id, valuations[0], after, spread, outcome));
+                update.relinked.extend(is_relinked.then_some(id));
             }
         }
     }
 
-    /// The valuations that a bystander can get, and whether its references change with each.
-    fn destinations(&self, bystander: &Bystander, valuations: &[u32], outcome: &ObjectMapping) -> Vec<(u32, bool)> {
+    fn destinations(&self, bystander: &Bystander, valuations: &[u32], outcome: &ObjectMapping) -> Destinations {
         if outcome.broadcast.is_none() {
-            return vec![(valuations[0], false)];
+            return smallvec![(valuations[0], false)];
         }
         let position = |id| {
             self.footprint
@@ -135,21 +192,17 @@ impl<'p> AppliedRow<'_, 'p> {
         destinations.map(|after| (after[0].label.valuation, after[0].references != view[0].references)).collect()
     }
 
-    /// `all` are the valuations in the outcomes that the program cannot tell from this one. A predicate keeps its cause
-    /// if none of them changes it, since the call may else have put it right. If all of them do and the call returns,
-    /// the call is the cause.
+    /// A predicate keeps its cause if no like outcome changes it, since the call may else have put it right. If all of
+    /// them do and the call returns, the call is the cause.
     fn causes(
         &self,
         id: Id,
         before: u32,
         after: u32,
-        all: impl Iterator<Item = u32>,
+        Spread { possible, certain }: Spread,
         outcome: &ObjectMapping,
     ) -> Causes {
         let changed = before ^ after;
-        let (possible, certain) = all.fold((changed, changed), |(possible, certain), other| {
-            (possible | (before ^ other), certain & (before ^ other))
-        });
         let mut causes = self.heap.tracked(id).states.0[&before].clone();
         causes.retain(|predicate, cause| if cause.is_doubt() { changed } else { possible } >> predicate & 1 == 0);
         let each =
