@@ -23,7 +23,11 @@ impl Default for Meter {
     fn default() -> Meter {
         let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {wide_msg}")
             .expect("the template is well-formed");
-        Meter { bar: ProgressBar::hidden().with_style(style), shows: Once::new(), last_line: Mutex::new(Instant::now()) }
+        Meter {
+            bar: ProgressBar::hidden().with_style(style),
+            shows: Once::new(),
+            last_line: Mutex::new(Instant::now()),
+        }
     }
 }
 

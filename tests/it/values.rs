@@ -115,6 +115,25 @@ fn a_hidden_iterator_is_followed_through_its_own_interface() {
 }
 
 #[test]
+fn the_state_of_an_argument_decides_what_a_call_leaves() {
+    let part = "package doc; public class Part { private int kind = 1;
+        public void markAsNote() { kind = 7; } public boolean isNote() { return kind == 7; } }";
+    let book = "package doc; public class Book { private boolean open;
+        public void begin(Part part) { open = !part.isNote(); }
+        public void spoil(Part part) { part.markAsNote(); open = !part.isNote(); }
+        public void end() { if (!open) throw new IllegalStateException(); } }";
+    let user = "import doc.*; class User {
+        void plain() { Book book = new Book(); book.begin(new Part()); book.end(); }
+        void note() { Book book = new Book(); Part part = new Part(); part.markAsNote(); book.begin(part); book.end(); }
+        void unknown(Part part) { Book book = new Book(); book.begin(part); book.end(); }
+        void changed() { Book book = new Book(); book.spoil(new Part()); book.end(); } }";
+    let (library, user) = apart(compile(&[("doc/Part.java", part), ("doc/Book.java", book), ("User.java", user)]));
+    let found = findings(library.path(), &[user.path()]);
+    let places = found.iter().map(|it| it.rsplit_once(' ').unwrap().0).collect_vec();
+    assert_eq!(places, ["error 3", "note 4", "note 5"]);
+}
+
+#[test]
 fn the_rules_of_a_stack_are_named_after_calls() {
     let text = jdpi(["infer", "--class", "Writer"]).arg(compiled().0.path()).succeeds();
     let expected = "Writer: after `beginMap()` [writer-after-beginmap]

@@ -56,11 +56,28 @@ impl Supply<'_> {
         let is_called = |it: &Protocol, (name, descriptor): (&str, &str)| {
             discovery.is_called(MethodRef { class: it.class, name: name.into(), descriptor: descriptor.into() })
         };
-        let (needed, idle): (Vec<_>, Vec<_>) =
+        let (mut needed, idle): (Vec<_>, Vec<_>) =
             protocols.iter().partition(|(it, _)| match self.classes.is_input(it.class) {
                 true => it.refusing_methods().any(|method| is_called(it, method)),
                 false => it.failing_methods().any(|method| is_called(it, method)),
             });
+        let premises = needed
+            .iter()
+            .flat_map(|(it, _)| it.caveats.premises.iter().filter(|own| is_called(it, (&own.name, &own.descriptor))));
+        let tests = premises.map(|it| (internal_name(&it.test_class), Name::from(&it.test))).sorted().dedup();
+        let is_taken = |class: Name| {
+            needed.iter().any(|it| it.0.class == class)
+                || linked.iter().any(|it| tracked_classes(&it.0).contains(&class))
+        };
+        let tests = tests
+            .filter(|&(class, _)| {
+                can_have_protocol(self.classes, class) && !covered.contains(&class) && !is_taken(class)
+            })
+            .into_group_map()
+            .into_iter()
+            .sorted();
+        let arguments = tests.filter_map(|(class, asked)| lone.answering(class, asked)).collect_vec();
+        needed.extend(arguments.iter().filter(|it| it.0.has_states()));
         let alone = lone.interfaces(&needed.iter().map(|it| &it.0).collect_vec(), &factories);
 
         self.unproved.extend(guarded.extract_if(.., |it| it.tested == Tested::Managed).map(|it| it.method));

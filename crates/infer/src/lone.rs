@@ -28,7 +28,19 @@ impl<'a> Lone<'a> {
     /// `called` are the class's methods that count as public though they are not.
     pub(crate) fn protocol(&self, class: Name, called: Vec<MethodRef>) -> Option<(Protocol, Provenance)> {
         let key = format!("# protocol {}", called.iter().map(|it| format!("{}{}", it.name, it.descriptor)).format(" "));
-        let request = Request { class, called, predicates: None };
+        self.requested(key, Request { class, called, asked: Vec::new(), predicates: None })
+    }
+
+    /// One whose states also tell the answers of these tests.
+    pub(crate) fn answering(&self, class: Name, asked: Vec<Name>) -> Option<(Protocol, Provenance)> {
+        self.requested(
+            format!("# answers {}", asked.iter().format(" ")),
+            Request { class, called: Vec::new(), asked, predicates: None },
+        )
+    }
+
+    fn requested(&self, key: String, request: Request) -> Option<(Protocol, Provenance)> {
+        let class = request.class;
         let (protocol, provenance) =
             self.cached(class, key, |classes, cfas| Protocol::infer(classes, cfas, &self.bodies, &request).ok());
         Some((protocol?, provenance))
@@ -83,16 +95,20 @@ impl<'a> Lone<'a> {
             let called = spec.entries.iter().copied().filter(|it| is_own(it, class.name)).collect();
             let given = class.untyped.iter().map(|(name, text)| (name.clone(), text.value.trim().to_owned()));
             let predicates = Some(given.collect()).filter(|_| !source.is_partial());
-            Protocol::infer(classes, self.cfas, &self.bodies, &Request { class: class.name, called, predicates })
-                .map_err(|text| {
-                    let message = format!("the value analysis cannot follow `{text}`");
-                    let help =
-                        "compare a path that the class's code uses with a constant or with another path".to_owned();
-                    match class.untyped.iter().find(|it| it.1.value.trim() == text) {
-                        Some((_, text)) => source.error_at(&text.place, message, help),
-                        None => SpecError::new(message, help),
-                    }
-                })
+            Protocol::infer(
+                classes,
+                self.cfas,
+                &self.bodies,
+                &Request { class: class.name, called, asked: Vec::new(), predicates },
+            )
+            .map_err(|text| {
+                let message = format!("the value analysis cannot follow `{text}`");
+                let help = "compare a path that the class's code uses with a constant or with another path".to_owned();
+                match class.untyped.iter().find(|it| it.1.value.trim() == text) {
+                    Some((_, text)) => source.error_at(&text.place, message, help),
+                    None => SpecError::new(message, help),
+                }
+            })
         });
         let protocols: Vec<Protocol> = tracked.collect::<Vec<_>>().into_iter().try_collect()?;
         let factories = self.factories(spec.entries.clone());

@@ -217,6 +217,7 @@ impl Group<'_> {
             assumptions: each().flat_map(|it| &it.assumptions).sorted().dedup().cloned().collect(),
             other_writers: each().flat_map(|it| &it.other_writers).sorted().dedup().cloned().collect(),
             unread_guards: each().flat_map(|it| &it.unread_guards).sorted().cloned().collect(),
+            premises: each().flat_map(|it| &it.premises).sorted().cloned().collect(),
             has_lone_objects: true,
             ..Caveats::default()
         }

@@ -21,9 +21,14 @@ pub(crate) struct Column {
     pub(crate) holds: Vec<bool>,
 }
 
-/// `exits` are by state, method and ending.
-pub(crate) fn choose(machine: &Machine, automaton: &Automaton, exits: &[Vec<Vec<Exit>>]) -> Vec<Column> {
-    let blocks = bisimulation(automaton, exits);
+/// `exits` are by state, method and ending. `asked` are the methods whose answers count too.
+pub(crate) fn choose(
+    machine: &Machine,
+    automaton: &Automaton,
+    exits: &[Vec<Vec<Exit>>],
+    asked: &[usize],
+) -> Vec<Column> {
+    let blocks = bisimulation(automaton, exits, asked);
     let confusion = |columns: &mut dyn Iterator<Item = &Column>| {
         let labels = columns.fold(vec![0_u64; blocks.len()], |labels, column| {
             labels.into_iter().zip(&column.holds).map(|(label, &holds)| label << 1 | u64::from(holds)).collect()
@@ -51,7 +56,7 @@ pub(crate) fn choose(machine: &Machine, automaton: &Automaton, exits: &[Vec<Vec<
 }
 
 /// A number for each state. States with the same one fail in the same ways after any calls.
-fn bisimulation(automaton: &Automaton, exits: &[Vec<Vec<Exit>>]) -> Vec<usize> {
+fn bisimulation(automaton: &Automaton, exits: &[Vec<Vec<Exit>>], asked: &[usize]) -> Vec<usize> {
     let (mut blocks, mut count) = (vec![0; automaton.states.len()], 1);
     loop {
         let behaviours = automaton.rows.iter().zip(exits).enumerate().map(|(state, (rows, exits))| {
@@ -59,7 +64,9 @@ fn bisimulation(automaton: &Automaton, exits: &[Vec<Vec<Exit>>]) -> Vec<usize> {
                 let endings = exits.iter().zip(&row.successors).filter(|it| *it.0 != Exit::Throws);
                 let blocks = &blocks;
                 endings.flat_map(move |(exit, after)| {
-                    after.iter().map(move |&to| (method, matches!(exit, Exit::Fails(_)), blocks[to]))
+                    after.iter().map(move |&to| {
+                        (method, matches!(exit, Exit::Fails(_)), asked.contains(&method).then_some(exit), blocks[to])
+                    })
                 })
             });
             (blocks[state], steps.collect::<BTreeSet<_>>())

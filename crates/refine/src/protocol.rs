@@ -20,6 +20,8 @@ pub struct Request {
     pub class: Name,
     /// The methods that clients call though they are not public.
     pub called: Vec<MethodRef>,
+    /// The names of the tests whose answers the states must tell, since another class's premises ask for them.
+    pub asked: Vec<Name>,
     /// The names and definitions of the predicates, if a spec gives them.
     pub predicates: Option<Vec<(String, String)>>,
 }
@@ -52,7 +54,8 @@ impl Protocol {
         let class = classes.class(request.class).map_err(ToString::to_string)?;
         let mut machine = Machine::new(classes, cfas, bodies, request.class);
         let entries = Entries::of(&mut machine, class, &request.called);
-        let mut refiner = Refiner { machine: &mut machine, entries: &entries, refused: BTreeMap::new() };
+        let mut refiner =
+            Refiner { machine: &mut machine, entries: &entries, asked: &request.asked, refused: BTreeMap::new() };
         let automaton = refiner.run();
         build::protocol(refiner, automaton, request.predicates.as_deref())
     }
@@ -69,6 +72,10 @@ impl Protocol {
         };
         let unread = self.caveats.unread_guards.iter().filter(|it| it.exception.is_some());
         self.failing_methods().chain(unread.map(|it| (&*it.name, &*it.descriptor))).any(is_own)
+    }
+
+    pub fn has_states(&self) -> bool {
+        !self.predicates.is_empty()
     }
 
     /// The names and descriptors of the methods that can fail.

@@ -68,6 +68,7 @@ struct Wish {
 pub(crate) struct Refiner<'r, 'a> {
     pub(crate) machine: &'r mut Machine<'a>,
     pub(crate) entries: &'r Entries<'a>,
+    pub(crate) asked: &'r [Name],
     /// The paths whose refinement was too costly, and what it ran out of.
     pub(crate) refused: BTreeMap<PathId, Overrun>,
 }
@@ -298,6 +299,9 @@ impl Refiner<'_, '_> {
         if method.reference.descriptor == "()Z" {
             wanted.extend(self.answers(run, automaton).map(|it| (Need::Answer, it)));
         }
+        if self.is_asked(method) {
+            wanted.extend(self.deciding(run).map(|it| (Need::Guard, it)));
+        }
         wanted
     }
 
@@ -342,20 +346,29 @@ impl Refiner<'_, '_> {
         }
     }
 
-    /// The atoms behind a test's answer whose paths share a part with the tracked ones, or change together with them.
-    fn answers(&self, run: &Run, automaton: &Automaton) -> impl Iterator<Item = Atom> {
-        let atoms = run.endings.iter().flat_map(|ending| {
+    pub(crate) fn is_asked(&self, method: &Method) -> bool {
+        method.reference.descriptor == "()Z" && self.asked.contains(&method.reference.name)
+    }
+
+    /// The atoms behind a test's answer.
+    fn deciding(&self, run: &Run) -> impl Iterator<Item = Atom> {
+        run.endings.iter().flat_map(|ending| {
             let Exit::Returns(result) = ending.exit else { return Vec::new() };
             let is_open = matches!(result.content, Content::Number(range) if range.single().is_none());
             let given = result.path().filter(|_| is_open).map(|it| Atom { path: it.0, question: Question::Equals(0) });
             ending.tests.iter().map(|it| self.machine.atoms[it.atom as usize]).chain(given).collect()
-        });
+        })
+    }
+
+    /// Those of them whose paths share a part with the tracked ones, or change together with them.
+    fn answers(&self, run: &Run, automaton: &Automaton) -> impl Iterator<Item = Atom> {
         let changes_state = |(from, row): (usize, &Row)| row.successors.iter().flatten().any(|&to| to != from);
         let changing =
             automaton.rows.iter().enumerate().flat_map(|(from, rows)| rows.iter().map(move |row| (from, row)));
         let written: BTreeSet<PathId> =
             changing.filter(|&it| changes_state(it)).flat_map(|it| &it.1.run.written).copied().collect();
-        atoms.filter(move |atom| self.machine.paths.closure(atom.path).iter().any(|part| written.contains(part)))
+        self.deciding(run)
+            .filter(move |atom| self.machine.paths.closure(atom.path).iter().any(|part| written.contains(part)))
     }
 }
 

@@ -81,6 +81,7 @@ impl<'p> Walk<'p, '_> {
                     protocol,
                     footprint: &footprint,
                     row,
+                    outcomes: self.possible_outcomes(&heap, call, row),
                     bystanders: &bystanders,
                     cause,
                     suspect: self.suspect(),

@@ -14,6 +14,7 @@ mod guard;
 mod library;
 mod mapping;
 mod pattern;
+mod premise;
 mod recursion;
 mod row;
 mod standin;

@@ -83,6 +83,8 @@ pub(super) struct AppliedRow<'s, 'p> {
     pub(super) protocol: &'p Protocol<'p>,
     pub(super) footprint: &'s [Id],
     pub(super) row: &'p Mappings,
+    /// Those of its outcomes that the arguments allow.
+    pub(super) outcomes: Vec<&'p ObjectMapping>,
     pub(super) bystanders: &'s [Bystander],
     pub(super) cause: Option<Cause>,
     /// For the changes that the call is not blamed for.
@@ -96,7 +98,7 @@ impl<'p> AppliedRow<'_, 'p> {
         mut outreach: impl FnMut(&'p ObjectMapping) -> Outreach,
         updates: &mut BTreeMap<Ending<'p>, Update>,
     ) {
-        let outcomes = &self.row.outcomes;
+        let outcomes = &self.outcomes;
         let moves = outcomes.iter().map(|outcome| self.moves(outcome)).collect_vec();
         let mut spreads: Vec<(&Exit, Spreads)> = Vec::new();
         for (outcome, own) in outcomes.iter().zip(&moves) {
@@ -121,7 +123,7 @@ impl<'p> AppliedRow<'_, 'p> {
     /// `moves` are those of each outcome.
     fn spreads(&self, exit: &Exit, moves: &[Vec<Destinations>]) -> Spreads {
         let alike =
-            |any_result| self.row.outcomes.iter().zip(moves).filter(move |it| is_alike(exit, &it.0.exit, any_result));
+            |any_result| self.outcomes.iter().zip(moves).filter(move |it| is_alike(exit, &it.0.exit, any_result));
         // A program that ignores a result, such as whether a cursor found a row, is taken to know it. So the call is
         // blamed only for what it does with every result.
         let objects = self.row.objects.iter().enumerate().map(|(position, before)| {

@@ -44,6 +44,9 @@ pub(super) struct Document {
     /// Methods that may fail for a state which the predicates do not show.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) unread_guards: Vec<UnreadGuard>,
+    /// Returns that need one answer from a test of an argument. The mappings hold without them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) premises: Vec<Premise>,
     /// Whether each mapping speaks of its callee alone, and leaves open what the call does to other objects.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) lone_objects: bool,
@@ -54,6 +57,20 @@ pub(super) struct Document {
     pub(super) imprecisions: Vec<Imprecision>,
     /// What was not proved. If one is false, the interface may be wrong.
     pub(super) assumptions: Vec<Assumption>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Premise {
+    pub(super) class: String,
+    pub(super) name: String,
+    pub(super) descriptor: String,
+    /// The predicates of the callee that hold before and after the call, one to a bit, the first one lowest.
+    pub(super) change: [u32; 2],
+    /// The position among the declared parameters.
+    pub(super) argument: usize,
+    /// The class and the name of a boolean method with no parameter.
+    pub(super) test: [String; 2],
+    pub(super) answer: bool,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

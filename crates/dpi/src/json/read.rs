@@ -203,6 +203,17 @@ fn caveats(document: &Document) -> Caveats {
             is_delegated: g.delegated,
             text: g.text.clone(),
         }),
+        premises: convert(&document.premises, |p| crate::rule::Premise {
+            class: p.class.clone(),
+            name: p.name.clone(),
+            descriptor: p.descriptor.clone(),
+            before: p.change[0],
+            after: p.change[1],
+            argument: p.argument,
+            test_class: p.test[0].clone(),
+            test: p.test[1].clone(),
+            answer: p.answer,
+        }),
         has_lone_objects: document.lone_objects,
     }
 }

@@ -41,6 +41,15 @@ pub(super) fn document(dpi: &Dpi) -> Document {
             delegated: g.is_delegated,
             text: g.text,
         }),
+        premises: convert(caveats.premises, |p| stored::Premise {
+            class: p.class,
+            name: p.name,
+            descriptor: p.descriptor,
+            change: [p.before, p.after],
+            argument: p.argument,
+            test: [p.test_class, p.test],
+            answer: p.answer,
+        }),
         surface: Some(stored::Surface {
             types: dpi.surface.types.clone(),
             hidden_classes: dpi.surface.hidden_classes.iter().map(|&class| writer.class_name(class)).collect(),

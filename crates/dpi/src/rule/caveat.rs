@@ -11,6 +11,7 @@ pub struct Caveats {
     pub imprecisions: Vec<Imprecision>,
     pub other_writers: Vec<OtherWriter>,
     pub unread_guards: Vec<UnreadGuard>,
+    pub premises: Vec<Premise>,
     /// Whether each mapping speaks of its callee alone, and leaves open what the call does to other objects.
     pub has_lone_objects: bool,
 }
@@ -20,6 +21,24 @@ pub struct Invariant {
     pub class: String,
     /// In the predicate language.
     pub text: String,
+}
+
+/// A method returns with one change of its callee's state only if a test of an argument gives one answer. The mappings
+/// hold without it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Premise {
+    pub class: String,
+    pub name: String,
+    pub descriptor: String,
+    /// The callee's valuations.
+    pub before: u32,
+    pub after: u32,
+    /// The position among the declared parameters.
+    pub argument: usize,
+    /// The class and the name of a boolean method with no parameter.
+    pub test_class: String,
+    pub test: String,
+    pub answer: bool,
 }
 
 /// Something that was not proved. If it is false, the interface may be wrong.

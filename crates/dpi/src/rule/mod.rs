@@ -13,7 +13,9 @@ mod signature;
 use std::sync::Arc;
 
 pub use call::{BroadcastId, Call, Exit, Failure, ForeignCall, Origin, Outcome, Returned, Store};
-pub use caveat::{Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Reason, UnreadGuard};
+pub use caveat::{
+    Assumption, AssumptionKind, Caveats, Imprecision, Invariant, OtherWriter, Premise, Reason, UnreadGuard,
+};
 pub use id::{slug, undecided_rule_id};
 pub(crate) use mapping::{Broadcast, Transitions};
 pub use mapping::{Mappings, Move, MovesId, ObjectMapping};

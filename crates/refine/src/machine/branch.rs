@@ -3,7 +3,7 @@
 use jdpi_jvm::cfa::{BinaryOp, Comparison, Kind};
 use jdpi_jvm::classpath::Type;
 
-use super::state::{Literal, State};
+use super::state::{Inquiry, Literal, State};
 use super::{Machine, Site};
 use crate::path::{Path, Slot};
 use crate::precision::{Atom, Cell, Question};
@@ -68,6 +68,11 @@ impl Machine<'_> {
                 if let Some((difference, Some(Some(range)))) = gap.map(|(it, fits)| (it, fits[side])) {
                     state.narrow(difference, Content::Number(range));
                 }
+            }
+            if let (Inquiry::Asked(number, call), Some(answer)) = (state.inquiry, left.range().single())
+                && number == a.number
+            {
+                state.inquiry = Inquiry::Answered(call, answer != 0);
             }
             if let Some((atom, path, sign)) = atom {
                 note_test(state, Literal { atom, path, holds: sign == (side == 0) });

@@ -1,13 +1,13 @@
 //! What a run spends its steps on.
 //!
 //! Each activation has an allowance for its own steps and those of its callees, apart from the costliest one, so a method
-//! that only passes a call on never runs out. One that does is run again with fewer callees. If that fails too, it is cut
-//! off: the rest of it has its effects. So the guards at the start of a method are always read.
+//! that only passes a call on never runs out. One that does is run again with fewer callees. If that fails too, one that stores
+//! to a tracked field hurries on through its own code, and any other is cut off: the rest of it has its effects. So the guards at the start of a method are always read.
 
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
 
-use super::flow::Body;
+use super::flow::{Activation, Body};
 use super::state::State;
 use super::{Machine, Mode, Site};
 use crate::effects::Way;
@@ -25,6 +25,9 @@ const SMALL: usize = 50;
 /// The steps of a callee that a frugal method still follows, and of one that has a guard.
 const CHEAP: usize = 60;
 const CHEAP_GUARD: usize = 400;
+
+/// The steps for each of its own statements that a method gets once it follows only the tiniest callees.
+const HURRIED: usize = 16;
 
 const NEAR: usize = 3;
 const MAX_DEPTH: usize = 14;
@@ -83,6 +86,14 @@ impl<'a> Machine<'a> {
 
     pub(super) fn is_spent(&self) -> bool {
         self.now.stack.last().is_some_and(|it| self.spent > it.account.limit + it.account.costliest)
+    }
+
+    /// Whether a frugal method that is on the way to a store that matters may still run its own code, past its allowance.
+    pub(super) fn may_hurry_on(&self, body: Body) -> bool {
+        self.now.stack.last().is_some_and(|Activation { account, .. }| {
+            let last = account.limit + account.costliest + HURRIED * body.shape.size;
+            account.is_frugal && account.is_needed && !self.watched.is_empty() && self.spent <= last
+        })
     }
 
     pub(super) fn may_go_deeper(&self) -> bool {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::flow::Thrown;
-use super::state::{Blame, Literal, State};
+use super::state::{Blame, Inquiry, Literal, State};
 use super::{Machine, Mode, Site};
 use crate::fact::Fact;
 use crate::kinds::{instance_fields, is_data};
@@ -66,6 +66,8 @@ pub(crate) struct Ending {
     /// The subject's fields that are given an object, each with the argument that it is.
     pub(crate) stores: Vec<(FieldRef, Option<u8>)>,
     pub(crate) is_exposed: bool,
+    /// The foreign call that has tested an argument as it was passed, and its answer.
+    pub(crate) premise: Option<(u32, bool)>,
 }
 
 pub(crate) enum Exit {
@@ -161,9 +163,10 @@ impl<'a> Machine<'a> {
             let change = |path| self.change(&state, subject, path).map(|it| self.unless_helper(it, path, &homes));
             tracked.into_iter().map(change).collect()
         });
-        let State { tests, calls, is_exposed, .. } = state;
+        let State { tests, calls, is_exposed, inquiry, .. } = state;
+        let premise = if let Inquiry::Answered(call, answer) = inquiry { Some((call, answer)) } else { None };
         let samples = first..self.now.run.samples.len();
-        self.now.run.endings.push(Ending { exit, changes, samples, tests, calls, stores, is_exposed });
+        self.now.run.endings.push(Ending { exit, changes, samples, tests, calls, stores, is_exposed, premise });
     }
 
     /// Where a path's own helper is told apart, any other object there is an unknown one.

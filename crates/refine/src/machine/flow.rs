@@ -150,7 +150,7 @@ impl<'a> Machine<'a> {
         while let Some(block) = frame.pending.pop_first() {
             let (data, mut raised) = (&body.cfa.blocks[block], Vec::new());
             let is_last = matches!(data.terminator.op, Terminator::Return(_)) || !body.shape.returning.contains(block);
-            let is_cut = self.is_spent() && !is_last;
+            let is_cut = self.is_spent() && !is_last && !self.may_hurry_on(body);
             if is_cut && !is_frugal {
                 self.now.stack.pop();
                 return None;

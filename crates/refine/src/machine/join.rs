@@ -8,7 +8,7 @@ use jdpi_jvm::classpath::{Type, object_class};
 use rustc_hash::FxHasher;
 
 use super::array::MAX_STORES;
-use super::state::{Object, State, Store};
+use super::state::{Inquiry, Object, State, Store};
 use super::{Machine, Site};
 use crate::path::{Path, PathId, Slot};
 use crate::value::{Alias, Content, ObjectId, Target, Value};
@@ -150,6 +150,7 @@ impl Machine<'_> {
             tests: old.tests.iter().copied().filter(|it| new.tests.contains(it)).collect(),
             last: old.last.and(new.last),
             choice: old.choice.filter(|_| old.choice == new.choice),
+            inquiry: if old.inquiry == new.inquiry { old.inquiry } else { Inquiry::Spoilt },
             blame: [new.blame, old.blame].into_iter().max_by_key(weight).flatten(),
             helpers_are_open: old.helpers_are_open || new.helpers_are_open,
             has_acted: old.has_acted || new.has_acted,

@@ -3,7 +3,7 @@
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Name, Type};
 use jdpi_jvm::conventions::Convention;
 
-use super::state::State;
+use super::state::{Inquiry, State};
 use super::{Machine, Mode, Site};
 use crate::path::{Path, PathId, ROOT, Slot};
 use crate::range::Range;
@@ -116,6 +116,7 @@ impl Machine<'_> {
             }
             target => {
                 self.let_go(state, holder, value, field.ty);
+                state.inquiry = if state.inquiry == Inquiry::Unasked { Inquiry::Spoilt } else { state.inquiry };
                 let ways = if let Target::Unknown(ways) = target { ways } else { 0 };
                 if self.classes.is_subtype(self.class, field.class) != Some(true) {
                     return self.open_helpers(state, ways);

@@ -24,6 +24,8 @@ pub(super) struct State {
     pub(super) last: Sources,
     /// The outermost test of an argument or of data whose two ways have not met again: its offset, and the way taken.
     pub(super) choice: Option<(u32, Block)>,
+    /// The first thing that the call has done outside the subject, if that was to put a test to an argument.
+    pub(super) inquiry: Inquiry,
     /// Once no return can be reached, the position of the [`Blame`].
     pub(super) blame: Option<usize>,
     /// Whether unseen code may have changed the helpers that were handed out.
@@ -36,6 +38,17 @@ pub(super) struct State {
     pub(super) calls: SmallVec<[(u32, bool); 2]>,
     /// Whether an unseen call has thrown from a state like this, and where it was caught.
     pub(super) last_throw: Option<u64>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Inquiry {
+    #[default]
+    Unasked,
+    /// With the number of the result, and the position among the foreign calls.
+    Asked(u32, u32),
+    Answered(u32, bool),
+    /// An argument may have been changed, or the answer is not known.
+    Spoilt,
 }
 
 #[derive(Clone, Default, PartialEq)]

@@ -6,7 +6,7 @@ use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
 
 use super::flow::Thrown;
-use super::state::State;
+use super::state::{Inquiry, State};
 use super::{Machine, Mode};
 use crate::effects::Way;
 use crate::fact::Fact;
@@ -36,7 +36,7 @@ impl<'a> Machine<'a> {
         let is_objects = method.name != "<init>" && method.name != "clone" && declares(self, method);
         let is_inert =
             is_objects || is_data(classes, Type::Reference(method.class)) && types.iter().all(|&ty| is_plain(self, ty));
-        let mut ways = 0;
+        let (mut ways, is_first) = (0, !state.has_acted && state.inquiry == Inquiry::Unasked);
         let blocks = receiver.is_some() || !types.is_empty();
         if blocks && conventions::waits(classes, method) && state.subject.is_some() {
             self.reenter(&mut state, SUBJECT | HELPERS, false);
@@ -58,7 +58,14 @@ impl<'a> Machine<'a> {
             self.may_throw(&mut state, thrown);
             return Vec::new();
         }
-        let result = self.result(&mut state, method, receiver, passed, ways);
+        let mut result = self.result(&mut state, method, receiver, passed, ways);
+        if let Some(alias @ Alias::Argument(_)) =
+            receiver.map(|it| it.alias).filter(|_| is_first && method.descriptor == "()Z")
+            && let Some(call) = self.foreign.get_index_of(&(alias, method))
+        {
+            result = self.numbered(result);
+            state.inquiry = Inquiry::Asked(result.number, call as u32);
+        }
         vec![(state, result)]
     }
 

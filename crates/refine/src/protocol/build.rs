@@ -60,7 +60,8 @@ pub(super) fn protocol(
         });
         columns.push(column);
     }
-    for chosen in given.map_or_else(|| choose(machine, &automaton, &exits), |_| Vec::new()) {
+    let asked = entries.methods.iter().positions(|it| refiner.is_asked(it)).collect_vec();
+    for chosen in given.map_or_else(|| choose(machine, &automaton, &exits, &asked), |_| Vec::new()) {
         let (predicate, column) = namer.name(chosen, &predicates);
         predicates.push(predicate);
         columns.push(column);

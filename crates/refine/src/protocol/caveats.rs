@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{Assumption, AssumptionKind, Caveats, Exit as Outcome, OtherWriter, UnreadGuard};
+use jdpi_dpi::rule::{Assumption, AssumptionKind, Caveats, Exit as Outcome, OtherWriter, Premise, UnreadGuard};
 use jdpi_jvm::cfa::{Raises, Refusal};
 use jdpi_jvm::classpath::{FieldRef, Name, binary_name};
 use jdpi_support::graph::extend_reach;
@@ -80,9 +80,39 @@ pub(super) fn collect(
         assumptions: assumptions.into_iter().map(|(kind, text)| Assumption { kind, text }).sorted().dedup().collect(),
         other_writers,
         unread_guards: unread.sorted().collect(),
+        premises: (0..judges.len()).flat_map(|at| premises(refiner, automaton, at, valuations)).sorted().collect(),
         has_lone_objects: true,
         ..Caveats::default()
     }
+}
+
+/// Those of one method. They matter only where it can leave more than one state.
+fn premises(refiner: &Refiner, automaton: &Automaton, at: usize, valuations: &[u32]) -> Vec<Premise> {
+    let (machine, method) = (&*refiner.machine, refiner.entries.methods[at].reference);
+    let returns = automaton.rows.iter().enumerate().flat_map(|(from, rows)| {
+        let endings = rows[at].run.endings.iter().zip(&rows[at].successors);
+        let returning = endings.filter(|it| !matches!(it.0.exit, Exit::Throws { .. }));
+        returning.flat_map(move |(ending, after)| {
+            after.iter().map(move |&to| ((valuations[from], valuations[to]), ending.premise))
+        })
+    });
+    let changes = returns.into_group_map();
+    let premise = |(&(before, after), premises): (&(u32, u32), &Vec<Option<(u32, bool)>>)| {
+        let (call, answer) = (*premises.iter().all_equal_value().ok()?)?;
+        let (Alias::Argument(argument), test) = machine.foreign[call as usize] else { return None };
+        changes.keys().any(|it| it.0 == before && it.1 != after).then(|| Premise {
+            class: binary_name(machine.class),
+            name: method.name.to_string(),
+            descriptor: method.descriptor.to_string(),
+            before,
+            after,
+            argument: argument.into(),
+            test_class: binary_name(test.class),
+            test: test.name.to_string(),
+            answer,
+        })
+    };
+    changes.iter().filter_map(premise).collect()
 }
 
 /// The classes that take an object to a state which no public calls would.

@@ -41,8 +41,7 @@ fn text_shows_both_calls_in_their_lines() {
 fn only_a_terminal_gets_colours() {
     let project = Project::new(CART);
     let on_terminal = |variable: &str, value: &str| {
-        let line =
-            "\"$JDPI\" check target/classes --classpath set.jar --dpi set.json --no-bundled --no-cache -o out.txt 2>err";
+        let line = "\"$JDPI\" check target/classes --classpath set.jar --dpi set.json --no-bundled --no-cache -o out.txt 2>err";
         let mut script = Command::new("script");
         script.args(["--quiet", "--return", "--command", line, "/dev/null"]).current_dir(project.path(""));
         script.env("JDPI", jdpi([]).get_program()).env("JAVA_HOME", JDK17.home()).env("TERM", "xterm");
