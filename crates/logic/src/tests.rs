@@ -122,7 +122,9 @@ fn a_shared_term_is_visited_once() {
     let (x, y) = (terms.int_variable(INT), terms.int_variable(INT));
     let mixed = (0..64).fold(x, |mixed, _| {
         let product = terms.mul(mixed, y);
-        terms.bit_xor(product, mixed)
+        let product = terms.wrap(product, INT);
+        let mixed = terms.bit_xor(product, mixed);
+        terms.wrap(mixed, INT)
     });
     let atoms = [terms.is_zero(mixed), terms.is_zero(y)];
     assert_eq!(terms.entangled(&atoms), [atoms]);

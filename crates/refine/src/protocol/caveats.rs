@@ -97,8 +97,8 @@ fn premises(refiner: &Refiner, automaton: &Automaton, at: usize, valuations: &[u
         })
     });
     let changes = returns.into_group_map();
-    let premise = |(&(before, after), premises): (&(u32, u32), &Vec<Option<(u32, bool)>>)| {
-        let (call, answer) = (*premises.iter().all_equal_value().ok()?)?;
+    let premise = |&(before, after): &(u32, u32)| {
+        let (call, answer) = (*changes[&(before, after)].iter().all_equal_value().ok()?)?;
         let (Alias::Argument(argument), test) = machine.foreign[call as usize] else { return None };
         changes.keys().any(|it| it.0 == before && it.1 != after).then(|| Premise {
             class: binary_name(machine.class),
@@ -112,7 +112,7 @@ fn premises(refiner: &Refiner, automaton: &Automaton, at: usize, valuations: &[u
             answer,
         })
     };
-    changes.iter().filter_map(premise).collect()
+    changes.keys().filter_map(premise).collect()
 }
 
 /// The classes that take an object to a state which no public calls would.
