@@ -1,75 +1,30 @@
 //! What a receiver that is not tracked yet may be tracked as, going by where it comes from.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use jdpi_dpi::rule::{Exit, Returned, Target};
 use jdpi_jvm::classpath::{MethodRef, Name};
 use jdpi_jvm::conventions::reference_implementations;
-use jdpi_jvm::facts::{Change, Origin, Place, Source};
-use jdpi_support::graph::extend_reach;
 use jdpi_support::memo::Memo;
 
 use super::heap::{Origins, Standing};
+use super::inquiry::Profile;
 use super::program::Program;
 use super::protocol::Kind;
 
 #[derive(Default)]
 pub(super) struct Candidates {
-    profiles: Memo<Origins, Profile>,
     contracts: Memo<MethodRef, Vec<Kind>>,
     receivers: Memo<(Origins, MethodRef), Vec<(Kind, Standing)>>,
-    invariants: Memo<(Origin, Kind), Option<BTreeSet<u32>>>,
-}
-
-/// The classes that the objects of some origins have.
-#[derive(Default)]
-pub(super) struct Profile {
-    pub(super) classes: BTreeSet<Name>,
-    /// The protocols with a spec whose objects may have handed it out.
-    makers: BTreeSet<usize>,
-    /// Whether it may be of a class that is not listed, and whether that may then be any that fits.
-    pub(super) is_partial: bool,
-    is_open: bool,
-    /// Whether the program may have made it, or got it from a call of its own.
-    pub(super) is_obtained: bool,
-    /// Whether the program is sure to have made it, itself or by a library's static method.
-    pub(super) is_made: bool,
 }
 
 impl Program<'_> {
-    pub(super) fn profile(&self, origins: &Origins) -> &Profile {
-        self.candidates.profiles.get(origins.clone(), || {
-            let is_open = origins.is_empty();
-            let mut profile =
-                Profile { is_open, is_partial: is_open, is_obtained: is_open, is_made: !is_open, ..Profile::default() };
-            for Place { source, class, is_view, .. } in origins.iter().flat_map(|&origin| self.facts.places(origin)) {
-                let maker = class.and_then(|class| self.protocols.kind(class)).map(|kind| kind.protocol);
-                match (source, class) {
-                    (Source::Lambda(_), _) => profile.is_partial = true,
-                    (_, Some(class)) if !is_view => _ = profile.classes.insert(class),
-                    _ => {
-                        profile.is_partial = true;
-                        profile.makers.extend(maker.filter(|&it| !self.protocols.is_discovered(it)));
-                        profile.is_open |= class.map_or(source != Source::Product, |it| !self.is_container(it));
-                    }
-                }
-                profile.is_made &= matches!(source, Source::New(_) | Source::Product);
-                profile.is_obtained |= is_view || !matches!(source, Source::Outside | Source::Element(_));
-            }
-            profile
-        })
-    }
-
     /// The one class that an object of a declared type can have.
     pub(super) fn exact_class(&self, origins: &Origins, ty: Name) -> Option<Name> {
         let flags = self.classes.class(ty).ok()?.flags;
         let classes = match () {
             () if flags.is_final() => return Some(ty),
-            () if self.is_input(ty) => {
-                self.facts.classes_below(ty).iter().filter(|_| !flags.is_interface()).collect_vec()
-            }
+            () if self.is_input(ty) => self.classes_below(ty).iter().filter(|_| !flags.is_interface()).collect_vec(),
             () => Some(self.profile(origins)).filter(|it| !it.is_partial)?.classes.iter().collect(),
         };
         let fitting = classes.into_iter().copied().filter(|&class| self.classes.is_subtype(class, ty) != Some(false));
@@ -139,10 +94,11 @@ impl Program<'_> {
 
     /// The kinds to try for a receiver whose class is not known exactly.
     pub(super) fn candidates(&self, origins: &Origins, method: MethodRef) -> &[(Kind, Standing)] {
-        self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(origins, method))
+        let profile = self.profile(origins);
+        self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(profile, method))
     }
 
-    fn find_candidates(&self, origins: &Origins, method: MethodRef) -> Vec<(Kind, Standing)> {
+    fn find_candidates(&self, profile: &Profile, method: MethodRef) -> Vec<(Kind, Standing)> {
         let (protocols, contract) = (self.protocols, self.contract(method));
         let receivers = || {
             protocols
@@ -154,7 +110,6 @@ impl Program<'_> {
         if self.is_input(method.class) {
             return likely().map(|kind| (kind, Standing::Guessed)).collect();
         }
-        let profile = self.profile(origins);
         let fitting =
             profile.classes.iter().filter(|&&class| self.classes.is_subtype(class, method.class) != Some(false));
         let own = fitting
@@ -179,49 +134,5 @@ impl Program<'_> {
             contract.iter().filter(|_| !is_covered || discovered > 0 || known.is_empty()).map(|&kind| (kind, standing));
         let all = known.iter().map(|&kind| (kind, Standing::Modelled)).chain(others);
         all.unique_by(|it| it.0).collect()
-    }
-
-    /// The valuations that the program's constructors and calls can give an object of a kind, if those are all that it can have.
-    pub(super) fn invariant(&self, origins: &Origins, kind: Kind) -> Option<BTreeSet<u32>> {
-        let each = origins
-            .iter()
-            .map(|&it| self.candidates.invariants.get((it, kind), || self.find_invariant(it, kind)).as_ref());
-        Some(each.collect::<Option<Vec<_>>>()?.into_iter().flatten().copied().collect())
-            .filter(|all: &BTreeSet<u32>| !all.is_empty())
-    }
-
-    fn find_invariant(&self, origin: Origin, kind: Kind) -> Option<BTreeSet<u32>> {
-        let (protocol, facts) = (&self.protocols[kind.protocol], self.protocols.facts(kind));
-        let places = self
-            .facts
-            .places(origin)
-            .filter(|it| it.is_view || it.class.is_none_or(|class| self.protocols.kind(class) == Some(kind)));
-        // Frameworks fill a container by reflection, and a store to a public field is no call.
-        let types = self.classes.lineage(facts.name).filter_map(|ty| self.classes.class(ty).ok());
-        let mut fields = types.flat_map(|it| &it.fields).map(|it| it.flags);
-        let is_assignable = fields.any(|it| it.is_public() && !it.is_static() && !it.is_final());
-        let (mut initial, mut is_confined) = (Vec::new(), !self.is_container(facts.name) && !is_assignable);
-        for place in places {
-            let Place { source: Source::New(Some(constructor)), is_view: false, escapes, .. } = place else {
-                return None;
-            };
-            let (_, id) = self.protocols.method(constructor.class, constructor).filter(|it| it.0 == kind.protocol)?;
-            initial.extend(protocol.rows().returning(id).filter_map(|(_, outcome)| match outcome.exit {
-                Exit::Returns(Returned::Reference(Target::Object(made))) => Some(outcome.after[made].label.valuation),
-                _ => None,
-            }));
-            is_confined &= !escapes;
-        }
-        let impacts = self.facts.changes_anywhere(origin).unique().map(|change| match change {
-            Change::Call(method) => Some(self.impact(method, kind)).filter(|it| !it.is_total).map(|it| &it.steps),
-            _ => None,
-        });
-        let relations = match impacts.collect::<Option<Vec<_>>>().filter(|_| is_confined && !facts.has_other_writers) {
-            Some(steps) => steps.into_iter().chain([&facts.passive]).collect(),
-            None => vec![&facts.active],
-        };
-        let mut all = Vec::new();
-        extend_reach(&mut all, initial, |from| relations.iter().filter_map(move |it| it.get(&from)).flatten().copied());
-        Some(all.into_iter().collect())
     }
 }

@@ -141,7 +141,7 @@ impl Digest {
                 captures.iter().zip(0..).for_each(|(&value, at)| self.visit(heap, paths, value, hash((path, at))))
             }
             Body::Tracked(tracked) => {
-                tracked.states.0.keys().for_each(|valuation| self.states ^= hash((path, valuation)));
+                tracked.states.valuations().for_each(|valuation| self.states ^= hash((path, valuation)));
                 self.flags ^= tracked.yielded.map_or(0, |method| hash((path, method)));
                 for (field, &id) in &tracked.wrapped {
                     self.visit(heap, paths, Value::Object(id), hash((path, field)));

@@ -141,10 +141,8 @@ impl Protocol<'_> {
             })
         };
         let has_callee = matches!(self.dpi.signature.methods[row.methods[0]].kind, EntryKind::Instance(_));
-        let is_one_way = |from: Label, to: Label| {
-            let onward = self.classes[from.class].active.get(&to.valuation);
-            from != to && onward.is_none_or(|onward| !onward.contains(&from.valuation))
-        };
+        let is_one_way =
+            |from: Label, to: Label| from != to && !self.classes[from.class].active.leads(to.valuation, from.valuation);
         let is_wrapped = |call: &ForeignCall| {
             matches!(&call.receiver, Origin::Field { object, field }
                 if self.classes[row.objects[*object].label.class].wrapping.contains(&Name::from(field)))

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, Exit, Mappings, Object, Returned, Target};
 use jdpi_dpi::subheap;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, Type, internal_name};
+use jdpi_support::digest::Digest;
 use jdpi_support::yaml::{self, Checked, Node};
 use rustc_hash::FxHashMap;
 
@@ -44,6 +45,11 @@ impl Factories {
 
     pub(super) fn of(&self, method: MethodRef) -> Option<&Factory> {
         self.0.get(&method)
+    }
+
+    pub(super) fn digest(&self) -> Digest {
+        let all = self.0.iter().map(|(method, it)| (method, &it.products, it.standing as u8));
+        Digest::of_value(&all.sorted_by_key(|it| it.0).collect_vec())
     }
 }
 

@@ -1,15 +1,19 @@
 //! What unknown code may do to a heap.
 
+use itertools::Itertools;
 use jdpi_jvm::classpath::FieldRef;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::heap::{AbstractHeap, AbstractObject, Body, Causes, Cell, Disturbance, Id, Ids, Standing, Tracked, Value};
+use super::heap::{AbstractHeap, AbstractObject, Body, Cell, Disturbance, Id, Ids, Standing, Tracked, Value};
 use super::protocol::ClassFacts;
 use super::protocols::Protocols;
+use super::reachable::Reachable;
+use super::states::Causes;
 use super::verdict::Cause;
 
 /// How far some calls may move an object, the furthest last.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Motion {
     None,
     /// It keeps its state, but the objects that refer to it may not.
@@ -83,19 +87,18 @@ impl Tracked {
     /// Adds the states that any calls lead to: calls on the object itself if it `is_moving`, and else only calls on the
     /// objects that it refers to.
     fn havoc(&mut self, facts: &ClassFacts, is_moving: bool, suspect: Option<Cause>) {
-        let mut reached = Vec::new();
-        for (&from, causes) in &mut self.states.0 {
-            let onward = facts.onward(from, is_moving);
-            // A predicate that the unknown calls may change loses its cause, since they may have repaired it.
-            causes.retain(|predicate, cause| {
-                cause.is_doubt() || !is_moving || onward.clone().all(|to| (from ^ to) >> predicate & 1 == 0)
-            });
-            reached.extend(onward.map(|to| (from, to)));
+        let (onward, known) = (facts.onward(is_moving), self.states.valuations().collect_vec());
+        // A predicate that the unknown calls may change loses its cause, since they may have repaired it.
+        for (from, causes) in self.states.each_mut().filter(|_| is_moving) {
+            causes.drop(|cause| if cause.is_doubt() { 0 } else { onward.changing(from) });
         }
-        reached.retain(|(_, to)| !self.states.0.contains_key(to));
-        for (from, to) in reached {
-            let changed = (0..32).filter(|predicate| (from ^ to) >> predicate & 1 == 1);
-            self.states.add(to, &changed.filter_map(|predicate| Some((predicate, suspect?))).collect());
+        for to in onward.beyond(known.iter().copied()) {
+            let mut causes = Causes::default();
+            if let Some(suspect) = suspect {
+                let sources = known.iter().filter(|&&from| onward.leads(from, to));
+                causes.set(sources.fold(0, |changed, from| changed | (from ^ to)), suspect);
+            }
+            self.states.add(to, causes);
         }
         self.disturb(Disturbance::Possible);
         if facts.has_other_writers {
@@ -106,19 +109,16 @@ impl Tracked {
 
     /// Whether [`havoc`](Self::havoc) plainly has nothing to do, as after an earlier one.
     fn is_havocked(&self, facts: &ClassFacts, is_moving: bool) -> bool {
-        let states = &self.states.0;
-        let is_closed = |(&from, causes): (&u32, &Causes)| {
-            causes.values().all(|it| it.is_doubt()) && facts.onward(from, is_moving).all(|to| states.contains_key(&to))
-        };
         self.disturbance != Disturbance::None
             && (self.is_guessed() || !facts.has_other_writers)
             && self.wrapped.is_empty()
-            && states.iter().all(is_closed)
+            && !self.states.has_cause(|it| !it.is_doubt())
+            && facts.onward(is_moving).beyond(self.states.valuations()).is_empty()
     }
 }
 
 impl ClassFacts {
-    fn onward(&self, from: u32, is_moving: bool) -> impl Iterator<Item = u32> + Clone {
-        if is_moving { &self.active } else { &self.passive }.get(&from).into_iter().flatten().copied()
+    fn onward(&self, is_moving: bool) -> &Reachable {
+        if is_moving { &self.active } else { &self.passive }
     }
 }

@@ -18,6 +18,7 @@ use smallvec::{SmallVec, smallvec};
 use super::protocol::Kind;
 use super::protocols::Protocols;
 use super::sharing::CopyOnWrite;
+use super::states::States;
 use super::verdict::Cause;
 use crate::CallSite;
 
@@ -153,13 +154,6 @@ pub(super) enum Guard {
     Passed(Block),
 }
 
-/// The valuations that an object may have, each with the calls that certainly gave predicates their value.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct States(pub(super) BTreeMap<u32, Causes>);
-
-/// By the position of the predicate.
-pub(super) type Causes = BTreeMap<usize, Cause>;
-
 impl Tracked {
     pub(super) fn new(kind: Kind, standing: Standing, states: States, references: SmallVec<[Target; 2]>) -> Tracked {
         Tracked {
@@ -181,8 +175,8 @@ impl Tracked {
 
     /// Drops the states that are ruled out, unless it has no others.
     pub(super) fn rule_out(&mut self) {
-        if self.ruled_out != 0 && self.states.0.keys().any(|it| it & self.ruled_out == 0) {
-            self.states.0.retain(|it, _| it & self.ruled_out == 0);
+        if self.ruled_out != 0 {
+            self.states.narrow(|it| it & self.ruled_out == 0);
         }
     }
 
@@ -195,7 +189,7 @@ impl Tracked {
     }
 
     pub(super) fn clear_causes(&mut self) {
-        self.states.0.values_mut().for_each(Causes::clear);
+        self.states.drop_causes(|_| u32::MAX);
         self.disturbance = self.disturbance.min(Disturbance::Possible);
     }
 
@@ -208,19 +202,6 @@ impl Tracked {
 impl Standing {
     pub(super) fn is_by_contract(self) -> bool {
         matches!(self, Standing::Modelled | Standing::Lenient)
-    }
-}
-
-impl States {
-    pub(super) fn add(&mut self, valuation: u32, causes: &Causes) {
-        let known = self.0.entry(valuation).or_default();
-        for (&predicate, &cause) in causes {
-            known.entry(predicate).and_modify(|known| *known = cause.min(*known)).or_insert(cause);
-        }
-    }
-
-    pub(super) fn blameless(valuations: impl IntoIterator<Item = u32>) -> States {
-        States(valuations.into_iter().map(|valuation| (valuation, Causes::new())).collect())
     }
 }
 

@@ -167,15 +167,13 @@ impl<'p> Product<'_, 'p> {
             (a, b) => (a == b).then_some(*a),
         });
         let references = references.collect::<Option<_>>()?;
-        let mut states = a.states.clone();
-        b.states.0.iter().for_each(|(&valuation, causes)| states.add(valuation, causes));
         Some(Tracked {
             kind: a.kind,
             standing: a.standing.max(b.standing),
             subclass: a.subclass.filter(|_| a.subclass == b.subclass),
             is_original: a.is_original && b.is_original,
             escaped: a.escaped || b.escaped,
-            states,
+            states: a.states.union(&b.states),
             references,
             wrapped: self.wrapped([&a.wrapped, &b.wrapped]),
             disturbance: a.disturbance.max(b.disturbance),

@@ -15,20 +15,21 @@ mod finding;
 mod general;
 mod havoc;
 mod heap;
+mod inquiry;
 mod join;
 mod knowledge;
 mod leaks;
-mod motion;
 mod normal;
 mod plan;
 pub mod policy;
 mod program;
 mod protocol;
 mod protocols;
-mod reentry;
+mod reachable;
 mod repair;
 pub mod report;
 mod sharing;
+mod states;
 mod subjects;
 mod verdict;
 mod walk;
@@ -38,60 +39,84 @@ pub use factory::{provider_methods, providers};
 pub(crate) use finding::{CallSite, Finding, Silence, Unchecked};
 pub use finding::{Level, Report};
 pub use general::GeneralRule;
+pub use inquiry::Ledger;
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_jvm::classpath::{ClassPath, MethodRef, Name};
 use jdpi_support::progress::Progress;
 pub use knowledge::Knowledge;
 pub use leaks::leaks;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
+use self::inquiry::Record;
 use self::program::Program;
 use self::protocols::Protocols;
 use self::verdict::Verdicts;
 
-/// Checks the `targets`, which are among the inputs.
+/// Checks the `targets`, which are among the inputs. The report is the same whatever the `earlier` ledger has.
 pub fn check(
     classes: &ClassPath,
     cfas: &Cfas,
     knowledge: Knowledge,
     targets: &[Name],
+    earlier: impl FnOnce() -> Ledger + Send,
     progress: &dyn Progress,
-) -> Report {
+) -> (Report, Ledger) {
     let protocols = Protocols::new(knowledge, classes);
-    let program = Program::new(classes, cfas, &protocols);
+    let (program, earlier) = rayon::join(|| Program::new(classes, cfas, &protocols), earlier);
+    let basis = Ledger::basis(&program, knowledge);
+    let kept = earlier.audit(&program, basis);
     progress.begin("classes", targets.len());
     let begun = targets.par_iter().with_max_len(1).inspect(|name| progress.step(name));
-    let results: Vec<(Verdicts, Report)> = begun.map(|&name| check_class(&program, name)).collect();
-    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
-    for (found, own) in results {
-        verdicts.absorb(found);
-        report.absorb(own);
+    let results: Vec<Checked> = begun.map(|&name| check_class(&program, name, &kept)).collect();
+    let mut all = Checked::default();
+    for own in results {
+        all.verdicts.absorb(own.verdicts);
+        all.report.absorb(own.report);
+        all.records.extend(own.records);
     }
-    verdicts.conclude(&protocols, &targets.iter().copied().collect(), report)
+    rayon::join(
+        || all.verdicts.conclude(&protocols, &targets.iter().copied().collect(), all.report),
+        || Ledger::new(&program, basis, all.records, &kept),
+    )
 }
 
-fn check_class(program: &Program, name: Name) -> (Verdicts, Report) {
-    let (mut verdicts, mut report) = (Verdicts::default(), Report::default());
+#[derive(Default)]
+struct Checked {
+    verdicts: Verdicts,
+    report: Report,
+    records: Vec<(MethodRef, Record)>,
+}
+
+fn check_class(program: &Program, name: Name, kept: &FxHashMap<MethodRef, Record>) -> Checked {
+    let mut checked = Checked::default();
     let class = match program.classes.class(name) {
         Ok(class) => class,
         Err(damaged) => {
-            report.skipped.push(damaged.to_string());
-            return (verdicts, report);
+            checked.report.skipped.push(damaged.to_string());
+            return checked;
         }
     };
-    report.classes = 1;
+    checked.report.classes = 1;
     if program.protocols.is_own_code(class) {
-        return (verdicts, report);
+        return checked;
     }
     let needed = class.pool.classes().filter(|name| !name.starts_with('['));
-    report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
-    let methods = class.methods.par_iter().filter(|method| method.has_code());
-    let results = methods.map(|method| program.cfas.get(method).map(|cfa| plan::analyze(program, method, cfa)));
+    checked.report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
+    let results = class.methods.par_iter().filter(|method| method.has_code()).map(|method| {
+        let cfa = program.code(method).map_err(ToString::to_string)?;
+        let record = plan::walk_if_risky(program, method, cfa, kept.get(&method.reference));
+        let walked = record.as_ref().map(|it| it.verdicts.clone()).unwrap_or_default();
+        Ok((plan::complete(program, method, cfa, walked), record.map(|it| (method.reference, it))))
+    });
     for result in results.collect::<Vec<_>>() {
         match result {
-            Ok(found) => verdicts.absorb(found),
-            Err(error) => report.skipped.push(error.to_string()),
+            Ok((verdicts, record)) => {
+                checked.verdicts.absorb(verdicts);
+                checked.records.extend(record);
+            }
+            Err(error) => checked.report.skipped.push(error),
         }
     }
-    (verdicts, report)
+    checked
 }

@@ -15,6 +15,7 @@ use jdpi_jvm::classpath::{Method, MethodRef};
 use rustc_hash::FxHashSet;
 
 use super::finding::CallSite;
+use super::inquiry::Record;
 use super::program::Program;
 use super::subjects::Subjects;
 use super::verdict::{Verdict, Verdicts};
@@ -29,13 +30,22 @@ const CALLER_STEPS: usize = 3_000;
 /// The steps for all the walks of a second call.
 const REPEAT_STEPS: usize = 1_000;
 
-/// The verdicts on a method's calls. A call that a library may refuse, and that no walk has judged, is not checked.
-pub(super) fn analyze<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verdicts {
+/// The walks of a method, unless it needs none. `earlier` are ones that are known to go the same way now.
+pub(super) fn walk_if_risky<'p>(
+    program: &'p Program<'p>,
+    method: &'p Method,
+    cfa: &'p Cfa,
+    earlier: Option<&Record>,
+) -> Option<Record> {
     let creates = |callee| program.protocols.effects(callee).is_some_and(|it| it.creates);
     let is_risky = cfa.calls().any(|(dispatch, callee)| {
         program.may_fail(dispatch, callee) || program.may_fail_inside(dispatch, callee) || creates(callee)
     });
-    let mut verdicts = if is_risky { walks(program, method, cfa) } else { Verdicts::default() };
+    is_risky.then(|| earlier.cloned().unwrap_or_else(|| Record::of(program, method, || walks(program, method, cfa))))
+}
+
+/// The verdicts on all of a method's calls. One that a library may refuse, and that no walk has judged, is not checked.
+pub(super) fn complete(program: &Program, method: &Method, cfa: &Cfa, mut verdicts: Verdicts) -> Verdicts {
     for (dispatch, site) in CallSite::all_in(method.reference, cfa) {
         if program.may_be_refused(site.method.class, dispatch, site.callee) {
             let verdict = verdicts.at(site);
@@ -140,7 +150,7 @@ impl<'p> Ascent<'p> {
         let method = program.classes.resolve_method(root)?;
         let (judged, focus, detour) = (self.judged, &self.focus, steps.min(DETOUR_STEPS));
         let task = Task { judged, focus, subjects: Some(subjects), is_repeated, steps, detour };
-        let (found, spent) = walk(program, method, program.cfas.get(method).ok()?, task);
+        let (found, spent) = walk(program, method, program.code(method).ok()?, task);
         self.steps = steps.saturating_sub(spent);
         found
     }
@@ -167,12 +177,12 @@ impl<'p> Ascent<'p> {
 
     /// Leaves the calls that are `open` from a method to its callers.
     fn climb(&mut self, method: MethodRef, open: &[CallSite]) {
-        let facts = self.program.facts.method(method);
-        if facts.is_none_or(|it| it.is_entry) {
+        let (callers, is_entry) = self.program.callers(method);
+        if is_entry {
             self.proofs.retain(|site, _| !open.contains(site));
             self.repeated.extend(self.program.is_service(method).then_some(method));
         }
         self.focus.insert(method);
-        self.pending.extend(facts.iter().flat_map(|it| &it.callers).filter(|&&caller| self.seen.insert(caller)));
+        self.pending.extend(callers.iter().filter(|&&caller| self.seen.insert(caller)));
     }
 }

@@ -1,48 +1,38 @@
 //! The checked program, and which of its calls matter.
 
 use itertools::Itertools;
-use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Liveness, Raises};
+use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Liveness, Refusal};
 use jdpi_jvm::classpath::{ClassPath, Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::{Convention, waits};
-use jdpi_jvm::facts::{Facts, Oracle, Role};
-use jdpi_support::graph::BottomUp;
+use jdpi_jvm::facts::{Oracle, Role};
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
 
 use super::candidates::Candidates;
 use super::factory::Factories;
-use super::motion::Motions;
+use super::inquiry::Inquiry;
 use super::protocols::Protocols;
 
 pub(super) struct Program<'p> {
     pub(super) classes: &'p ClassPath,
-    pub(super) cfas: &'p Cfas<'p>,
     pub(super) protocols: &'p Protocols<'p>,
-    pub(super) facts: Facts<'p>,
+    pub(super) inquiry: Inquiry<'p>,
     pub(super) factories: Factories,
-    pub(super) raises: Raises<'p>,
     pub(super) candidates: Candidates,
-    pub(super) motions: Motions,
     inputs: FxHashSet<Name>,
     liveness: Memo<MethodRef, Liveness>,
-    pub(super) callbacks: BottomUp<MethodRef, bool>,
 }
 
 impl<'p> Program<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Program<'p> {
-        let (candidates, motions, liveness, callbacks) = Default::default();
         Program {
             classes,
-            cfas,
             protocols,
-            facts: Facts::new(classes, cfas, protocols),
+            inquiry: Inquiry::new(classes, cfas, protocols),
             factories: Factories::new(classes, protocols),
-            raises: Raises::new(classes, cfas),
-            candidates,
-            motions,
+            candidates: Candidates::default(),
             inputs: classes.input_classes().into_iter().collect(),
-            liveness,
-            callbacks,
+            liveness: Memo::default(),
         }
     }
 
@@ -65,7 +55,7 @@ impl<'p> Program<'p> {
     pub(super) fn may_fail_inside(&self, dispatch: Dispatch, method: MethodRef) -> bool {
         dispatch == Dispatch::Static
             && !self.is_input(method.class)
-            && self.facts.usage(dispatch, method).calls().any(|callee| self.protocols.may_fail(callee))
+            && self.usage(dispatch, method).calls().any(|callee| self.protocols.may_fail(callee))
     }
 
     /// Whether a method looks meant for more than one call: it takes something, or answers a question of its class's own.
@@ -93,7 +83,7 @@ impl<'p> Program<'p> {
         if is_fixed || matches!(dispatch, Dispatch::Static | Dispatch::Special) {
             return Some(resolved);
         }
-        let below = self.facts.classes_below(method.class).iter().filter(|_| !class.flags.is_interface());
+        let below = self.classes_below(method.class).iter().filter(|_| !class.flags.is_interface());
         let targets = below.map(|&class| self.classes.select(class, resolved));
         targets.unique_by(|target| target.map(|target| target.reference)).exactly_one().ok()?
     }
@@ -122,7 +112,7 @@ impl<'p> Program<'p> {
             && !self.is_objects(method)
             && is_inherited()
             && !is_exception()
-            && (self.only_target(caller, dispatch, method).is_none() || self.raises.call(method))
+            && (self.only_target(caller, dispatch, method).is_none() || self.refusal(method) != Refusal::Never)
     }
 
     /// Whether a call hands a container, or a stream of one, code that may change it.
@@ -132,7 +122,7 @@ impl<'p> Program<'p> {
         matches!(dispatch, Dispatch::Virtual | Dispatch::Interface)
             && is_holder()
             && (self.is_container(method.class) || is_interface())
-            && matches!(self.facts.usage(dispatch, method), usage if usage.is_holders && usage.roles[1..].contains(&Role::Typed))
+            && matches!(self.usage(dispatch, method), usage if usage.is_holders && usage.roles[1..].contains(&Role::Typed))
     }
 
     /// Whether a call is taken to leave alone all that it is not handed: `equals`, `hashCode` and

@@ -1,6 +1,6 @@
 //! One interface, indexed for the questions that a check asks.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
@@ -9,11 +9,13 @@ use jdpi_dpi::{Culprit, Dpi, Glossary, Hazard, Rows, Test, subheap};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::effects::MethodEffects;
+use super::reachable::{Reachable, Steps, close};
 
 /// A tracked class of one of the interfaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Kind {
     pub(super) protocol: usize,
     pub(super) class: ClassId,
@@ -21,9 +23,6 @@ pub(super) struct Kind {
 
 /// A shape that an object and all that it reaches can have, with the valuations that each can have there.
 pub(super) type Shape = Vec<(Object, BTreeSet<u32>)>;
-
-/// The valuations that any number of calls can lead to, from each valuation.
-pub(super) type Reachable = BTreeMap<u32, BTreeSet<u32>>;
 
 /// A row's method, objects and arguments, and the position of one of its exceptions.
 type Failure = (MethodId, Vec<Object>, Vec<Target>, usize);
@@ -45,6 +44,13 @@ pub(super) struct ClassFacts {
     pub(super) wrapping: FxHashSet<Name>,
     /// The fields that a call can write once the object exists.
     pub(super) rewrapped: FxHashSet<Name>,
+}
+
+/// What becomes [`ClassFacts::passive`] and [`ClassFacts::active`].
+#[derive(Clone, Default)]
+struct Moves {
+    passive: Steps,
+    active: Steps,
 }
 
 pub(super) struct Protocol<'d> {
@@ -96,17 +102,19 @@ impl<'d> Protocol<'d> {
         for shape in shapes(&protocol.views) {
             protocol.classes[shape[0].0.label.class].shapes.push(shape);
         }
-        dpi.transitions.calls.iter().for_each(|row| protocol.add_row(row));
+        let mut moves = SecondaryMap::new();
+        dpi.transitions.calls.iter().for_each(|row| protocol.add_row(row, &mut moves));
         for step in dpi.transitions.broadcasts.values().flat_map(|broadcast| &broadcast.moves) {
-            step.destinations.iter().for_each(|after| protocol.add_step(&step.view[0], &after[0], true));
+            step.destinations.iter().for_each(|after| protocol.add_step(&step.view[0], &after[0], true, &mut moves));
         }
-        for facts in protocol.classes.values_mut() {
-            close(&mut facts.passive);
-            close(&mut facts.active);
+        for (class, facts) in protocol.classes.iter_mut() {
+            close(&mut moves[class].passive);
+            close(&mut moves[class].active);
+            facts.set_moves(&moves[class]);
         }
         protocol.find_effects();
         if protocol.is_discovered && !protocol.other_writers.is_empty() {
-            protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
+            protocol.classes.iter_mut().for_each(|(class, facts)| facts.allow_other_writers(&mut moves[class]));
         }
         protocol
     }
@@ -124,11 +132,7 @@ impl<'d> Protocol<'d> {
     /// Whether no call changes a hazard's predicate.
     pub(super) fn is_fixed(&self, hazard: Hazard) -> bool {
         let facts = &self.classes[hazard.class];
-        !facts.has_other_writers
-            && facts
-                .active
-                .iter()
-                .all(|(from, reached)| reached.iter().all(|to| (from ^ to) >> hazard.predicate & 1 == 0))
+        !facts.has_other_writers && facts.active.changing_anywhere() >> hazard.predicate & 1 == 0
     }
 
     /// Whether its classes only have methods that always fail. Their objects need not be tracked.
@@ -136,9 +140,12 @@ impl<'d> Protocol<'d> {
         self.dpi.caveats.has_lone_objects && self.dpi.signature.classes.values().all(|it| it.predicates.is_empty())
     }
 
-    fn add_row(&mut self, row: &'d Mappings) {
+    fn add_row(&mut self, row: &'d Mappings, moves: &mut SecondaryMap<ClassId, Moves>) {
         for outcome in &row.outcomes {
-            row.objects.iter().zip(&outcome.after).for_each(|(before, after)| self.add_step(before, after, false));
+            row.objects
+                .iter()
+                .zip(&outcome.after)
+                .for_each(|(before, after)| self.add_step(before, after, false, moves));
             for store in &outcome.stores {
                 let (facts, field) =
                     (&mut self.classes[outcome.after[store.object].label.class], Name::from(&store.field));
@@ -148,26 +155,36 @@ impl<'d> Protocol<'d> {
         }
     }
 
-    fn add_step(&mut self, before: &Object, after: &Object, is_passive: bool) {
-        let facts = &mut self.classes[before.label.class];
-        facts.relinks |= before.references != after.references;
-        for reachable in [Some(&mut facts.active), is_passive.then_some(&mut facts.passive)].into_iter().flatten() {
-            reachable.entry(before.label.valuation).or_default().insert(after.label.valuation);
+    fn add_step(
+        &mut self,
+        before: &Object,
+        after: &Object,
+        is_passive: bool,
+        moves: &mut SecondaryMap<ClassId, Moves>,
+    ) {
+        self.classes[before.label.class].relinks |= before.references != after.references;
+        let Moves { passive, active } = &mut moves[before.label.class];
+        for steps in [Some(active), is_passive.then_some(passive)].into_iter().flatten() {
+            steps.entry(before.label.valuation).or_default().insert(after.label.valuation);
         }
     }
 }
 
 impl ClassFacts {
+    fn set_moves(&mut self, moves: &Moves) {
+        (self.passive, self.active) = (Reachable::of(&moves.passive), Reachable::of(&moves.active));
+    }
+
     /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
-    fn allow_other_writers(&mut self) {
+    fn allow_other_writers(&mut self, moves: &mut Moves) {
         self.has_other_writers = true;
         let all: BTreeSet<u32> = self.shapes.iter().flat_map(|shape| &shape[0].1).copied().collect();
-        let steps = self.passive.iter().flat_map(|(from, reached)| reached.iter().map(move |to| from ^ to));
-        let remote = steps.fold(0, |remote, changed| remote | changed);
+        let remote = self.passive.changing_anywhere();
         for &from in &all {
-            self.active.entry(from).or_default().extend(&all);
-            self.passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
+            moves.active.entry(from).or_default().extend(&all);
+            moves.passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
         }
+        self.set_moves(moves);
     }
 }
 
@@ -179,14 +196,6 @@ pub(super) fn shapes<'v>(views: impl IntoIterator<Item = &'v Vec<Object>>) -> Ve
         shape.into_iter().enumerate().map(|(at, object)| (object, valuations(at))).collect()
     });
     shapes.collect()
-}
-
-/// Makes a relation transitive.
-fn close(reachable: &mut Reachable) {
-    for via in reachable.keys().copied().collect_vec() {
-        let onward = reachable[&via].clone();
-        reachable.values_mut().filter(|reached| reached.contains(&via)).for_each(|reached| reached.extend(&onward));
-    }
 }
 
 pub(super) fn callee(call: &ForeignCall) -> MethodRef {

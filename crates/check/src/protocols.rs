@@ -219,6 +219,11 @@ impl<'d> Protocols<'d> {
         self.callees(method).any(|(_, effects)| effects.fails)
     }
 
+    /// Whether it may take an object to a state from which there is no way back.
+    pub(super) fn ends(&self, method: MethodRef) -> bool {
+        self.callees(method).any(|(_, effects)| effects.ends)
+    }
+
     pub(super) fn namesakes(&self, method: MethodRef) -> impl Iterator<Item = Namesake> {
         self.methods.get(&(method.name, method.descriptor)).into_iter().flatten().copied()
     }

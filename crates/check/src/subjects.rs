@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Cfa, Statement};
 use jdpi_jvm::classpath::{MethodRef, Name};
-use jdpi_jvm::facts::{Call, Change, Origin, Point, Run};
+use jdpi_jvm::facts::{Call, Origin, Point};
+use rustc_hash::FxHashSet;
 
 use super::finding::CallSite;
 use super::heap::{AbstractObject, Class};
@@ -13,6 +14,8 @@ pub(super) struct Subjects {
     origins: Vec<Origin>,
     /// The program's own, whose objects have no origins.
     classes: Vec<Name>,
+    /// Those, and the program's classes among the objects of the origins.
+    all_classes: FxHashSet<Name>,
 }
 
 impl Subjects {
@@ -23,12 +26,10 @@ impl Subjects {
         });
         for (point, statement) in statements.filter(|(_, it)| sites.iter().any(|site| site.offset == it.offset)) {
             let (callee, facts) = match statement.op {
-                Statement::Invoke { method: callee, .. } => {
-                    (callee, program.facts.method(method).map(|it| it.at(point)))
-                }
+                Statement::Invoke { method: callee, .. } => (callee, program.facts(method).map(|it| it.at(point))),
                 _ => continue,
             };
-            let Some(call) = facts.and_then(|it| it.call).map(|call| program.facts.call(call)) else { continue };
+            let Some(call) = facts.and_then(|it| it.call).map(|call| program.call(call)) else { continue };
             let tracked = program.protocols.receivers(callee).map(|(kind, id)| (kind.protocol, id));
             for (protocol, id) in tracked.chain(program.protocols.method(callee.class, callee)) {
                 let (signature, first) =
@@ -40,12 +41,14 @@ impl Subjects {
             }
             origins.extend(call.arguments.first().copied().flatten());
         }
-        classes.extend(origins.iter().flat_map(|&origin| program.facts.own_classes(origin)));
-        Subjects { origins: origins.into_iter().unique().collect(), classes: classes.into_iter().unique().collect() }
+        let (origins, classes) =
+            (origins.into_iter().unique().collect_vec(), classes.into_iter().unique().collect_vec());
+        let held = origins.iter().flat_map(|&origin| program.own_classes(origin));
+        Subjects { all_classes: held.chain(classes.iter().copied()).collect(), origins, classes }
     }
 
     pub(super) fn overlap(&self, program: &Program, origin: Origin) -> bool {
-        self.origins.iter().any(|&own| program.facts.overlap(own, origin))
+        self.origins.iter().any(|&own| program.overlap(own, origin))
     }
 
     pub(super) fn may_include(&self, program: &Program, object: &AbstractObject) -> bool {
@@ -56,28 +59,21 @@ impl Subjects {
         let is_anywhere =
             object.origins.is_empty() && object.tracked().is_some() && !class.is_some_and(|it| program.is_input(it));
         is_anywhere
-            || class.is_some_and(|it| self.classes.contains(&it))
+            || class.is_some_and(|it| self.all_classes.contains(&it))
             || object.origins.iter().any(|&it| self.overlap(program, it))
     }
 
     /// Whether a method may take one of them to a state from which there is no way back.
     pub(super) fn may_be_ended(&self, program: &Program, method: MethodRef) -> bool {
-        let ends = |callee| program.protocols.effects(callee).is_some_and(|it| it.ends);
-        let changes = |run| self.origins.iter().flat_map(move |&origin| program.facts.changes(run, Some(origin)));
-        let mut runs = program
-            .facts
-            .method(method)
-            .into_iter()
-            .flat_map(|it| it.calls())
-            .map(|call| Run { call, is_indirect: false });
-        let code = program.classes.resolve_method(method).and_then(|it| program.cfas.get(it).ok());
-        code.into_iter().flat_map(Cfa::calls).any(|(_, callee)| ends(callee))
-            || runs.any(|run| changes(run).any(|change| matches!(change, Change::Call(callee) if ends(callee))))
+        let mut calls = program.facts(method).into_iter().flat_map(|it| it.calls());
+        let code = program.classes.resolve_method(method).and_then(|it| program.code(it).ok());
+        code.into_iter().flat_map(Cfa::calls).any(|(_, callee)| program.protocols.ends(callee))
+            || calls.any(|call| self.origins.iter().any(|&origin| program.may_end(call, origin)))
     }
 
     /// Whether a call may make one of them, or put one in a field.
     pub(super) fn may_come_from(&self, program: &Program, call: Call) -> bool {
-        self.origins.iter().any(|&origin| program.facts.supplies(call, origin))
-            || self.classes.iter().any(|&class| program.facts.instantiates(call, class))
+        self.origins.iter().any(|&origin| program.supplies(call, origin))
+            || self.classes.iter().any(|&class| program.instantiates(call, class))
     }
 }

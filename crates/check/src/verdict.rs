@@ -7,6 +7,7 @@ use jdpi_dpi::Hazard;
 use jdpi_jvm::classpath::{Name, binary_name};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::advice;
 use super::finding::{CallSite, Finding, Level, Problem, Report, Silence, Unchecked};
@@ -17,11 +18,11 @@ use super::protocols::{Protocols, Thrower};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cause {
     /// The call led there.
-    Call(usize),
+    Call(u32),
     /// The call is a test that showed it, and the program has just branched on the answer.
-    Answer(usize),
+    Answer(u32),
     /// The same before the branch, when it is no evidence yet.
-    Question(usize),
+    Question(u32),
     /// Nothing shows that it is in that state, but the judged method's call at this offset may have led there.
     Doubt(u32),
 }
@@ -33,7 +34,7 @@ impl Cause {
 }
 
 /// A way in which a call may fail.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Alarm {
     pub(super) exception: String,
     pub(super) danger: Danger,
@@ -56,7 +57,7 @@ impl Alarm {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Danger {
     /// An object of the call has this hazard.
     State { protocol: usize, hazard: Hazard },
@@ -73,7 +74,7 @@ pub(super) enum Danger {
 }
 
 /// All that was seen at one call.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Verdict {
     /// Whether it was held against an interface.
     pub(super) checked: bool,
@@ -116,7 +117,7 @@ pub(super) struct Verdict {
 }
 
 /// Whether a mapping lets a call return, and whether one makes it fail in its own method.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Fate {
     pub(super) passes: bool,
     pub(super) fails: bool,
@@ -128,7 +129,7 @@ impl Fate {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Clone, Serialize, Deserialize)]
 pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
 
 impl Verdict {

@@ -4,12 +4,13 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use crate::Rows;
 use crate::rule::{ClassId, EntryKind, Exit, Label, Mappings, MethodId, ObjectMapping, Returned};
 
 /// That a predicate of a class has a value, with which some call fails.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Hazard {
     pub class: ClassId,
     pub predicate: usize,

@@ -28,6 +28,11 @@ impl Digest {
         Ok(Digest(hasher.finish_128()))
     }
 
+    /// Of a value as it is serialized. The order in a hash table is not part of the value, so sort it first.
+    pub fn of_value(value: &impl Serialize) -> Digest {
+        Digest::of(postcard::to_extend(value, Vec::new()).expect("plain data can be serialized"))
+    }
+
     /// Where one part ends and the next begins matters.
     pub fn of_parts(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Digest {
         Digest::of(parts.into_iter().flat_map(|part| Digest::of(part).0.to_le_bytes()).collect::<Vec<u8>>())

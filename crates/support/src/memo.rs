@@ -35,19 +35,32 @@ impl<K, V> Default for Memo<K, V> {
 impl<K: Clone + Eq + Hash, V> Memo<K, V> {
     /// No lock is held while `compute` runs, so it may use this memo too, and may run twice.
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> &V {
-        self.find(&key).unwrap_or_else(|| {
+        self.get_full(key, compute).1
+    }
+
+    /// The same, with the position of the entry. That depends on the timing of the threads.
+    pub fn get_full(&self, key: K, compute: impl FnOnce() -> V) -> (usize, &V) {
+        self.find_full(&key).unwrap_or_else(|| {
             let (value, Shard(positions)) = (compute(), &self.shards[hash(&key) % SHARDS]);
             let mut positions = positions.write().unwrap_or_else(PoisonError::into_inner);
             let position = *positions.entry(key).or_insert_with_key(|key| self.entries.push((key.clone(), value)));
-            &self.entries[position].1
+            (position, &self.entries[position].1)
         })
     }
 
+    pub fn at(&self, position: usize) -> &(K, V) {
+        &self.entries[position]
+    }
+
     pub fn find(&self, key: &K) -> Option<&V> {
+        Some(self.find_full(key)?.1)
+    }
+
+    fn find_full(&self, key: &K) -> Option<(usize, &V)> {
         let hash = hash(key);
         let hint = self.hints.get().map(|hints| hints[hash % HINTS].load(Ordering::Relaxed) as usize);
         if let Some((_, value)) = hint.and_then(|at| self.entries.get(at)).filter(|(known, _)| known == key) {
-            return Some(value);
+            return hint.zip(Some(value));
         }
         let Shard(positions) = &self.shards[hash % SHARDS];
         let position = *positions.read().unwrap_or_else(PoisonError::into_inner).get(key)?;
@@ -55,7 +68,7 @@ impl<K: Clone + Eq + Hash, V> Memo<K, V> {
             let hints = self.hints.get_or_init(|| (0..HINTS).map(|_| AtomicU32::new(0)).collect());
             hints[hash % HINTS].store(position as u32, Ordering::Relaxed);
         }
-        Some(&self.entries[position].1)
+        Some((position, &self.entries[position].1))
     }
 }
 

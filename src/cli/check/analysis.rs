@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 use jdpi_check::report::Basis;
-use jdpi_check::{self as check, Knowledge, Report};
+use jdpi_check::{self as check, Knowledge, Ledger, Report};
 use jdpi_infer::{Cache, Provenance, Supply, load_spec};
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_jvm::classpath::{ClassPath, Name, package_of};
 use jdpi_spec::SpecSource;
 use jdpi_support::digest::Digest;
 use jdpi_support::text::printable;
@@ -31,6 +31,19 @@ pub(super) struct Job<'a> {
     pub(super) targets: &'a [Name],
 }
 
+/// Where the cache has a job's analysis, and the ledger of the last job on the same program.
+#[derive(PartialEq)]
+struct Keys {
+    analysis: String,
+    ledger: String,
+}
+
+struct Fresh {
+    analysis: Analysis,
+    ledger: Ledger,
+    has_notes: bool,
+}
+
 impl Job<'_> {
     pub(super) fn analysis(&self, cfas: &Cfas) -> Result<Analysis, Failure> {
         let Some(cache) = self.options.cache() else {
@@ -40,26 +53,32 @@ impl Job<'_> {
                     &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE",
                 );
             }
-            return Ok(self.analyse(cfas, None)?.0);
+            return Ok(self.analyse(cfas, None, Ledger::default)?.analysis);
         };
-        let (limit, key) = (cache::limit()?, self.key());
-        if let Some(known) = key.as_ref().and_then(|key| cache.find::<Analysis>(key, self.classes)) {
+        let (limit, keys) = (cache::limit()?, self.keys());
+        let entry = |text: &str| SpecSource { name: "check".to_owned(), text: text.to_owned() };
+        if let Some(known) = keys.as_ref().and_then(|it| cache.find::<Analysis>(&entry(&it.analysis), self.classes)) {
             for (name, is_given) in &known.names {
                 announce(name, if *is_given { Provenance::Given } else { Provenance::Cached });
             }
             return Ok(known);
         }
-        let (analysis, has_notes) = self.analyse(cfas, Some(cache.clone()))?;
-        // A note may name a file by its place. And a file that has changed meanwhile may have been read in either form.
-        if let Some(key) = key.filter(|key| !has_notes && self.key().is_some_and(|now| now.text == key.text)) {
-            _ = cache.store(&key, &[], &analysis);
+        let earlier = || keys.as_ref().and_then(|it| cache.find(&entry(&it.ledger), self.classes)).unwrap_or_default();
+        let Fresh { analysis, ledger, has_notes } = self.analyse(cfas, Some(cache.clone()), earlier)?;
+        // A file that has changed meanwhile may have been read in either form.
+        if let Some(keys) = keys.filter(|keys| self.keys().as_ref() == Some(keys)) {
+            // A note may name a file by its place. And a walk that is not repeated would not come upon a class that has one.
+            _ = rayon::join(
+                || (!has_notes).then(|| cache.store(&entry(&keys.analysis), &[], &analysis)),
+                || self.classes.notes().is_empty().then(|| cache.store(&entry(&keys.ledger), &[], &ledger)),
+            );
         }
         cache.prune_if_due(limit);
         Ok(analysis)
     }
 
-    /// All that the analysis depends on. `None` if some of it cannot be read, which the analysis then reports.
-    fn key(&self) -> Option<SpecSource> {
+    /// `None` if something that the analysis depends on cannot be read, which it then reports.
+    fn keys(&self) -> Option<Keys> {
         let Job { options, settings, classes, targets } = *self;
         let dpis = settings
             .dpis
@@ -69,16 +88,24 @@ impl Job<'_> {
             let spec = load_spec(Some(file).filter(|it| it.is_file() || !it.exists())?, classes).ok()?;
             Some(Digest::of_parts([spec.short_name(), spec.text]))
         });
-        let targets = Digest::of_parts(targets.iter().map(Name::as_str));
-        let digests: Vec<Digest> =
-            [classes.digest(), Some(targets)].into_iter().chain(dpis).chain(specs).collect::<Option<_>>()?;
-        let flags = [options.no_bundled, options.no_discover, options.no_leaks];
-        let text = format!("{} {flags:?} {}", env!("JDPI_CHECK_BUILD"), digests.iter().format(" "));
-        Some(SpecSource { name: "check".to_owned(), text })
+        let given: Vec<Digest> = dpis.chain(specs).collect::<Option<_>>()?;
+        let (inputs, libraries) = rayon::join(|| classes.digest_of_inputs(), || classes.digest_of_libraries());
+        let setting =
+            Digest::of_value(&(env!("JDPI_CHECK_BUILD"), libraries?, given, options.no_bundled, options.no_discover));
+        // The classes of a program change, so its packages tell it from others that use the same libraries.
+        let packages = targets.iter().map(|&it| package_of(it)).sorted().dedup().collect_vec();
+        Some(Keys {
+            analysis: format!("analysis {}", Digest::of_value(&(setting, inputs?, targets, options.no_leaks))),
+            ledger: format!("ledger {}", Digest::of_value(&(setting, packages))),
+        })
     }
 
-    /// Also tells whether there were notes.
-    fn analyse(&self, cfas: &Cfas, cache: Option<Cache>) -> Result<(Analysis, bool), Failure> {
+    fn analyse(
+        &self,
+        cfas: &Cfas,
+        cache: Option<Cache>,
+        earlier: impl FnOnce() -> Ledger + Send,
+    ) -> Result<Fresh, Failure> {
         let Job { options, classes, targets, .. } = *self;
         let meter = Meter::default();
         let supply = self.supply(Supply::new(classes, cfas, cache, &meter))?;
@@ -91,18 +118,22 @@ impl Job<'_> {
 
         let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, unproved, general };
         // The facts about the program are worked out on one thread, which leaves the others free for the leaks.
-        let (mut report, leaks) = rayon::join(
-            || check::check(classes, cfas, knowledge, targets, &Meter::default()),
+        let ((mut report, ledger), leaks) = rayon::join(
+            || check::check(classes, cfas, knowledge, targets, earlier, &Meter::default()),
             || check::leaks(classes, cfas, if options.no_leaks { &[] } else { targets }),
         );
         report.absorb(leaks);
+        if let (reused @ 1.., all) = ledger.reuse() {
+            output::message("cache", &format!("the verdicts in {reused} of {all} methods still hold"));
+        }
 
         let notes = supply.notes.iter().cloned().chain(classes.notes()).unique().collect_vec();
         for note in notes.iter().filter(|note| !report.skipped.contains(note)) {
             output::message("note", &printable(note));
         }
         let has_notes = !(notes.is_empty() && report.skipped.is_empty());
-        Ok((Analysis { report, interfaces: interfaces.iter().map(Basis::of).collect(), names }, has_notes))
+        let analysis = Analysis { report, interfaces: interfaces.iter().map(Basis::of).collect(), names };
+        Ok(Fresh { analysis, ledger, has_notes })
     }
 
     fn supply<'s>(&self, mut supply: Supply<'s>) -> Result<Supply<'s>, Failure> {

@@ -66,7 +66,7 @@ fn check_as(format: &str, classes: &Path) -> Command {
     check
 }
 
-fn random() -> TestRng {
+pub(crate) fn random() -> TestRng {
     let seed: u64 = std::env::var("JDPI_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
     TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4))
 }

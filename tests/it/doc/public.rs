@@ -158,14 +158,23 @@ fn slow_findings_in_real_programs_name_nothing_private_of_the_jdk() {
     let mut private = private_names(&classes, packages.concat());
     assert!(private.contains("Itr") && private.contains("modCount"));
     private.extend(["sync", "mover", "removable"].map(str::to_owned));
-    for program in
-        ["org.apache.maven:maven-core:3.9.9", "com.h2database:h2:2.3.232", "com.google.guava:guava:33.4.0-jre"]
-    {
+    let corpus = [
+        "com.google.guava:guava:33.4.0-jre",
+        "com.h2database:h2:2.3.232",
+        "org.apache.maven:maven-compat:3.9.9",
+        "org.apache.maven:maven-core:3.9.9",
+        "org.apache.maven:maven-embedder:3.9.9",
+        "org.apache.maven:maven-model:3.9.9",
+        "org.apache.maven:maven-model-builder:3.9.9",
+        "org.jetbrains.kotlin:kotlin-stdlib:2.2.20",
+        "org.scala-lang:scala-library:2.13.16",
+    ];
+    for program in corpus {
         let report =
             jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", program]).exits_with(0).out;
         let report: serde_json::Value = serde_json::from_str(&report).unwrap();
         let findings = report["findings"].as_array().unwrap();
-        assert!(findings.len() > 100);
+        assert!(findings.len() > if program.contains("maven-") && !program.contains("core") { 0 } else { 100 });
         for finding in findings {
             let text = ["message", "help"].map(|key| finding[key].as_str().unwrap_or_default()).join(" ");
             let prose = text.split('`').step_by(2).join(" ").split('"').step_by(2).join(" ");

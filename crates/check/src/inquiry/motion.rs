@@ -2,21 +2,33 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
 use jdpi_dpi::rule::{EntryKind, Mappings, MethodId, ObjectMapping};
 use jdpi_jvm::classpath::{MethodRef, Name, internal_name};
 use jdpi_jvm::conventions::{Convention, reference_implementations};
 use jdpi_jvm::facts::{Change, Origin, Run};
 use jdpi_support::memo::Memo;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use super::havoc::Motion;
-use super::heap::{AbstractObject, Standing, Tracked};
-use super::program::Program;
-use super::protocol::Kind;
+use super::question::{Answer, Question};
+use crate::havoc::Motion;
+use crate::heap::{AbstractObject, Standing};
+use crate::program::Program;
+use crate::protocol::Kind;
 
 #[derive(Default)]
 pub(super) struct Motions {
     impacts: Memo<(MethodRef, Kind), Impact>,
     structural: Memo<MethodRef, bool>,
+}
+
+/// All that its motion depends on, of a tracked object.
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct Subject {
+    kind: Kind,
+    is_exact: bool,
+    valuations: SmallVec<[u32; 4]>,
 }
 
 /// What a call of a method, on any related object, can do to an object of one kind.
@@ -31,38 +43,41 @@ pub(super) struct Impact {
 }
 
 impl Program<'_> {
-    pub(super) fn motion(&self, run: Run, object: &AbstractObject) -> Motion {
+    pub(crate) fn motion(&self, run: Run, object: &AbstractObject) -> Motion {
         let Some(tracked) = object.tracked() else { return Motion::None };
         let class = self.protocols.facts(tracked.kind).name;
-        let is_own = self.is_input(class);
+        let (is_own, is_exact) = (self.is_input(class), tracked.standing == Standing::Exact);
         // One of the program's own containers may stand behind a contract.
-        let mut behind = object.origins.iter().filter(|_| tracked.standing != Standing::Exact);
-        if behind.any(|&origin| self.facts.changes_own_objects(run, origin))
-            || self.facts.classes_below(class).iter().any(|&it| self.facts.changes_state_of(run, it))
+        if !is_exact && object.origins.iter().any(|&origin| self.holds(Question::ChangesOwnObjects(run, origin)))
+            || is_own && self.holds(Question::ChangesStateBelow(run, class))
         {
             return Motion::Itself;
         }
         let anywhere = (object.origins.is_empty() && !is_own).then_some(None);
-        let origins = object.origins.iter().copied().map(Some).chain(anywhere);
-        let mut furthest = Motion::None;
-        for change in origins.flat_map(|origin| self.facts.changes(run, origin)) {
-            furthest = furthest.max(self.motion_by(change, tracked));
-            if furthest == Motion::Itself {
-                break;
+        let motions = object.origins.iter().copied().map(Some).chain(anywhere).map(|origin| {
+            let subject = Subject { kind: tracked.kind, is_exact, valuations: tracked.states.valuations().collect() };
+            if let Answer::Motion(motion) = *self.ask(Question::Moves(run, origin, subject)) {
+                motion
+            } else {
+                Motion::Itself
             }
-        }
-        furthest
+        });
+        furthest(motions)
     }
 
-    fn motion_by(&self, change: Change, tracked: &Tracked) -> Motion {
-        let is_discovered = self.protocols.is_discovered(tracked.kind.protocol);
+    pub(super) fn motion_of(&self, run: Run, origin: Option<Origin>, subject: &Subject) -> Motion {
+        furthest(self.inquiry.facts.changes(run, origin).map(|change| self.motion_by(change, subject)))
+    }
+
+    fn motion_by(&self, change: Change, subject: &Subject) -> Motion {
+        let is_discovered = self.protocols.is_discovered(subject.kind.protocol);
         let moves = match change {
             Change::Any => true,
             // A spec lists what can change its classes. A contract may stand for a container of a library's own making.
             Change::Link => is_discovered,
-            Change::Count => is_discovered || tracked.standing != Standing::Exact,
+            Change::Count => is_discovered || !subject.is_exact,
             Change::Call(method) => {
-                let (impact, states) = (self.impact(method, tracked.kind), || tracked.states.0.keys());
+                let (impact, states) = (self.impact(method, subject.kind), || subject.valuations.iter());
                 let moves = impact.is_total || states().any(|it| impact.steps.contains_key(it));
                 if !moves && states().any(|it| impact.broadcasts.contains(it)) {
                     return Motion::Dependents;
@@ -73,29 +88,28 @@ impl Program<'_> {
         if moves { Motion::Itself } else { Motion::None }
     }
 
-    /// Whether what a call runs may add to or remove from a container of an origin.
-    pub(super) fn may_restructure(&self, run: Run, origin: Option<Origin>) -> bool {
-        self.facts.changes(run, origin).any(|change| match change {
+    pub(super) fn restructures(&self, change: Change) -> bool {
+        match change {
             Change::Call(method) => self.is_structural(method),
             other => other != Change::Link,
-        })
+        }
     }
 
     /// Whether a container's method may add or remove elements, as it does in a reference implementation.
-    pub(super) fn is_structural(&self, method: MethodRef) -> bool {
-        *self.motions.structural.get(method, || {
+    pub(crate) fn is_structural(&self, method: MethodRef) -> bool {
+        *self.inquiry.motions.structural.get(method, || {
             let references = self.protocols.namesakes(method).filter(|it| reference_implementations().contains(&it.0));
             let mut effects = references.map(|(_, protocol, id)| self.protocols[protocol].effects[id]).peekable();
             self.is_container(method.class) && (effects.peek().is_none() || effects.any(|it| it.broadcasts))
         })
     }
 
-    pub(super) fn is_container(&self, class: Name) -> bool {
+    pub(crate) fn is_container(&self, class: Name) -> bool {
         Convention::Container.applies_to(self.classes, class)
     }
 
     pub(super) fn impact(&self, method: MethodRef, kind: Kind) -> &Impact {
-        self.motions.impacts.get((method, kind), || {
+        self.inquiry.motions.impacts.get((method, kind), || {
             let (protocol, facts) = (&self.protocols[kind.protocol], self.protocols.facts(kind));
             // A wrapper passes a change on by methods of its own choice, and a discovered class may observe a container.
             let is_root = protocol.dpi.signature.classes[kind.class].references.is_empty();
@@ -133,4 +147,8 @@ impl Program<'_> {
             }
         }
     }
+}
+
+fn furthest(motions: impl Iterator<Item = Motion>) -> Motion {
+    motions.take_while_inclusive(|&it| it != Motion::Itself).max().unwrap_or(Motion::None)
 }

@@ -6,15 +6,15 @@ use jdpi_jvm::cfa::{Cfa, Dispatch};
 use jdpi_jvm::classpath::MethodRef;
 use jdpi_jvm::conventions::{Convention, waits};
 
-use super::program::Program;
+use crate::program::Program;
 
 impl Program<'_> {
-    /// The method's class is that of the receiver.
-    pub(super) fn may_call_back(&self, method: MethodRef) -> bool {
-        *self.callbacks.get(method, |method| {
-            let code = self.classes.resolve_method(method).and_then(|it| self.cfas.get(it).ok());
+    pub(super) fn calls_back(&self, method: MethodRef) -> bool {
+        *self.inquiry.callbacks.get(method, |method| {
+            let code = self.classes.resolve_method(method).and_then(|it| self.inquiry.cfas.get(it).ok());
             let calls = code.into_iter().flat_map(Cfa::calls).filter(|&(dispatch, it)| !self.is_passive(dispatch, it));
-            let callees = calls.map(|(dispatch, callee)| self.cfas.as_called_by(method.class, dispatch, callee));
+            let callees =
+                calls.map(|(dispatch, callee)| self.inquiry.cfas.as_called_by(method.class, dispatch, callee));
             (code.is_none(), callees.collect())
         })
     }

@@ -10,8 +10,9 @@ use jdpi_jvm::conventions::is_never_proved;
 use super::library::LibraryCall;
 use super::{Certainty, Walk};
 use crate::finding::CallSite;
-use crate::heap::{AbstractHeap, Causes, Guard, Id, Standing};
+use crate::heap::{AbstractHeap, Guard, Id, Standing};
 use crate::protocol::Kind;
+use crate::states::first_predicates;
 use crate::verdict::{Alarm, Cause, Danger, Fate};
 
 /// The static field that `javac` tests before each `assert`.
@@ -42,8 +43,8 @@ impl Walk<'_, '_> {
             for tracked in heap.each_tracked_mut().filter(|it| kinds.contains(&it.kind)) {
                 let predicates =
                     self.protocols[tracked.kind.protocol].dpi.signature.classes[tracked.kind.class].predicates.len();
-                if let Ok(causes) = tracked.states.0.values_mut().exactly_one() {
-                    (0..predicates).for_each(|predicate| blame(causes, predicate, cause));
+                if let Ok((_, causes)) = tracked.states.each_mut().exactly_one() {
+                    causes.blame(first_predicates(predicates), cause);
                 }
             }
         }
@@ -70,10 +71,10 @@ impl Walk<'_, '_> {
             self.found.verdicts.at(earlier).raise_alarm(false, alarm);
         }
         let is_open = |hazard: &&Hazard| {
-            let has = |&valuation: &u32| hazard.is_in(Label { class: tracked.kind.class, valuation });
+            let has = |valuation| hazard.is_in(Label { class: tracked.kind.class, valuation });
             let fails = protocol.rows().returning(call.id).all(|(row, _)| !hazard.is_in(row.objects[0].label));
             fails
-                && tracked.states.0.keys().any(has)
+                && tracked.states.valuations().any(has)
                 && protocol.is_fixed(**hazard)
                 && self.stack[0].handlers.is_empty()
         };
@@ -118,8 +119,9 @@ impl Walk<'_, '_> {
         let is_accident = |it: &ObjectMapping| !matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident());
         let is_idle = || {
             let callee = heap.tracked(footprint[0]);
-            let is_blamed = callee.states.0[&row.objects[0].label.valuation].values().any(|it| !it.is_doubt());
-            self.program.is_input(self.protocols.facts(callee.kind).name) || !is_blamed && callee.states.0.len() > 1
+            let is_blamed = callee.states.causes(row.objects[0].label.valuation).any(|it| !it.is_doubt());
+            self.program.is_input(self.protocols.facts(callee.kind).name)
+                || !is_blamed && callee.states.valuations().len() > 1
         };
         if row.exceptions().next().is_some()
             && protocol.dpi.caveats.has_lone_objects
@@ -132,21 +134,20 @@ impl Walk<'_, '_> {
             let key = (call.id, row.objects.clone(), row.arguments.clone(), number);
             let culprits = protocol.culprits.get(key, || rows.culprits(call.id, row, exception)).iter().copied();
             let culprits = culprits.map(|Culprit { responsibility, position, hazard }| {
-                let causes = &heap.tracked(footprint[position]).states.0[&row.objects[position].label.valuation];
+                let causes = heap.tracked(footprint[position]).states.causes(row.objects[position].label.valuation);
                 // A call that sets a field to one constant is why it is no other.
                 let label = row.objects[position].label;
-                let is_rival = |&(&other, cause): &(&usize, &Cause)| {
+                let is_rival = |&(other, cause): &(usize, Cause)| {
                     !hazard.value
                         && !cause.is_doubt()
                         && label.holds(other)
                         && protocol.are_exclusive(label.class, other, hazard.predicate)
                 };
                 let cause = causes
-                    .get(&hazard.predicate)
+                    .get(hazard.predicate)
                     .filter(|it| !it.is_doubt())
-                    .or(causes.iter().find(is_rival).map(|it| it.1))
-                    .or(causes.get(&hazard.predicate))
-                    .copied()
+                    .or_else(|| causes.by_predicate().find(is_rival).map(|it| it.1))
+                    .or(causes.get(hazard.predicate))
                     .filter(|it| it.is_doubt() || is_fatal && !matches!(it, Cause::Question(_)));
                 (
                     cause.is_none_or(Cause::is_doubt),
@@ -166,28 +167,16 @@ impl Walk<'_, '_> {
     }
 }
 
-/// Gives a predicate a cause, unless it has one that is more than a doubt.
-pub(super) fn blame(causes: &mut Causes, predicate: usize, cause: Cause) {
-    if causes.get(&predicate).is_none_or(|known| known.is_doubt()) {
-        causes.insert(predicate, cause);
-    }
-}
-
 /// A test is evidence of the state that it shows only straight after the program has branched on its answer. Any other
 /// branch or unseen call may be there to rule that state out.
 pub(super) fn weigh_answers(heap: &mut AbstractHeap, is_branch: bool) {
-    let is_test = |cause: &Cause| matches!(cause, Cause::Question(_) | Cause::Answer(_));
-    for object in &mut heap.objects {
-        if object.tracked().is_some_and(|it| it.states.0.values().flat_map(Causes::values).any(is_test)) {
-            for causes in object.tracked_mut().into_iter().flat_map(|it| it.states.0.values_mut()) {
-                causes.retain(|_, cause| match *cause {
-                    Cause::Question(chain) if is_branch => {
-                        *cause = Cause::Answer(chain);
-                        true
-                    }
-                    _ => !is_test(cause),
-                });
-            }
+    let is_test = |cause| matches!(cause, Cause::Question(_) | Cause::Answer(_));
+    for object in heap.objects.iter_mut().filter(|it| it.tracked().is_some_and(|it| it.states.has_cause(is_test))) {
+        for (_, causes) in object.tracked_mut().into_iter().flat_map(|it| it.states.each_mut()) {
+            causes.replace(|cause| match cause {
+                Cause::Question(chain) if is_branch => Some(Cause::Answer(chain)),
+                _ => Some(cause).filter(|&it| !is_test(it)),
+            });
         }
     }
 }

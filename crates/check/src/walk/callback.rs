@@ -90,10 +90,8 @@ impl<'p> Walk<'p, '_> {
             None => !self.program.contract(method).is_empty(),
         };
         let origins = object.origins.iter().copied().map(Some).chain(object.origins.is_empty().then_some(None));
-        let may_change = || {
-            self.program.facts.runs_anything(call)
-                || origins.into_iter().any(|it| self.program.may_restructure(run, it))
-        };
+        let may_change =
+            || self.program.runs_anything(call) || origins.into_iter().any(|it| self.program.may_restructure(run, it));
         if !is_mapped && may_change() {
             self.is_latent = false;
             self.doubt("java.lang.RuntimeException", Danger::Callback(class));

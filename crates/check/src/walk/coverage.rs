@@ -29,7 +29,7 @@ impl<'p> Walk<'p, '_> {
         let is_in_charge = callee.is_none_or(|id| self.receiver(call.named, &heap.objects[id]) >= Receiver::Parameter);
         let is_unproved = is_never_proved(self.program.classes, call.named);
         let is_temporary =
-            self.own_call(call.named).is_some_and(|it| self.program.facts.call(it).receiver == Receiver::Temporary);
+            self.own_call(call.named).is_some_and(|it| self.program.call(it).receiver == Receiver::Temporary);
         let is_link = is_temporary && Convention::Stream.applies_to(self.program.classes, call.named.class);
         if let Some(verdict) = self.own_verdict().filter(|_| protocol.effects[call.id].fails || is_unproved) {
             (verdict.checked, verdict.is_link) = (true, is_link);
@@ -55,7 +55,7 @@ impl<'p> Walk<'p, '_> {
         let may_fail = self.protocols.untried(method).next().is_some() || self.protocols.may_fail(method);
         let (refusal, seen) = match receiver {
             _ if self.program.is_objects(method) => (Refusal::Never, None),
-            Class::Exact(class) => (self.program.raises.refusal(MethodRef { class, ..method }), Some(class)),
+            Class::Exact(class) => (self.program.refusal(MethodRef { class, ..method }), Some(class)),
             Class::Among(example) => (Refusal::State, Some(example)),
             Class::Untracked | Class::Unknown => (Refusal::State, None),
         };
@@ -94,7 +94,7 @@ impl<'p> Walk<'p, '_> {
     fn receiver(&self, method: MethodRef, object: &AbstractObject) -> Receiver {
         let is_unseen = object.shared && !object.tracked().is_some_and(|it| it.is_original);
         let Some(call) = self.own_call(method) else { return Receiver::Local };
-        let (program, receiver) = (self.program, self.program.facts.call(call).receiver);
+        let (program, receiver) = (self.program, self.program.call(call).receiver);
         let is_link = receiver == Receiver::Temporary && Convention::Holder.applies_to(program.classes, method.class);
         if !is_unseen && !is_link {
             return Receiver::Local;

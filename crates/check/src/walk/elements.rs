@@ -33,7 +33,7 @@ impl<'p> Walk<'p, '_> {
             EntryKind::Constructor => Dispatch::Special,
             _ => Dispatch::Virtual,
         };
-        self.program.facts.usage(dispatch, call.named)
+        self.program.usage(dispatch, call.named)
     }
 
     fn is_keyed(&self, heap: &AbstractHeap, holder: Id) -> bool {

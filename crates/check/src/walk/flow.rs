@@ -66,7 +66,7 @@ impl<'p> Walk<'p, '_> {
             returns: Disjuncts::default(),
             is_once_only: false,
         };
-        let facts = self.program.facts.method(method.reference);
+        let facts = self.program.facts(method.reference);
         self.jump(&mut frame, cfa.entry(), heap);
         let (outer, mut uncaught) = (std::mem::take(&mut self.thrown), Vec::new());
         while let Some(block) = frame.pending.pop_first().filter(|_| self.budget > 0) {

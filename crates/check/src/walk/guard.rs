@@ -69,7 +69,7 @@ impl Walk<'_, '_> {
         }
         let receiver = |(statement, before): (&Statement, _)| match *statement {
             Statement::Invoke { dispatch, method, ref arguments, .. } if dispatch != Dispatch::Static => {
-                Some((field_in(before, arguments[0])?, self.program.facts.usage(dispatch, method)))
+                Some((field_in(before, arguments[0])?, self.program.usage(dispatch, method)))
             }
             _ => None,
         };

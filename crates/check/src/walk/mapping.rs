@@ -71,7 +71,7 @@ impl<'p> Walk<'p, '_> {
             let fits = footprint
                 .iter()
                 .zip(&row.objects)
-                .all(|(&id, object)| heap.tracked(id).states.0.contains_key(&object.label.valuation));
+                .all(|(&id, object)| heap.tracked(id).states.contains(object.label.valuation));
             if let Some(bystanders) =
                 fits.then(|| bystanders(&heap, protocol, call.protocol, &footprint, row)).flatten()
             {
@@ -158,7 +158,7 @@ impl<'p> Walk<'p, '_> {
             || standing == Standing::Guessed
                 && self.program.is_input(ty)
                 && self.program.is_container(ty)
-                && self.program.facts.classes_below(ty).len() > 1
+                && self.program.classes_below(ty).len() > 1
     }
 
     /// Whether the program branches on what a call without arguments answers. A yes-or-no question counts only on a

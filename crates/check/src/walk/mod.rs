@@ -198,7 +198,7 @@ impl<'p, 't> Walk<'p, 't> {
             self.found.verdicts = Verdicts::default();
             for mut heap in returned {
                 heap.frames.pop().into_iter().flatten().for_each(|result| heap.share(result));
-                heap.doubt_fields(|field| !self.program.facts.is_stable(field));
+                heap.doubt_fields(|field| !self.program.is_stable(field));
                 self.call_from_outside(heap, method, cfa);
             }
             return;
@@ -223,7 +223,7 @@ impl<'p, 't> Walk<'p, 't> {
         let mut arguments =
             if self.task.is_repeated { heap.top().to_vec() } else { heap.frames.pop().unwrap_or_default() };
         arguments.extend(method.reference.parameters().into_iter().map(|ty| self.unknown(&mut heap, ty)));
-        let origins = self.program.facts.method(method.reference).into_iter().flat_map(|it| &it.parameters);
+        let origins = self.program.facts(method.reference).into_iter().flat_map(|it| &it.parameters);
         arguments.iter().zip(origins).for_each(|(&argument, &origin)| heap.locate(argument, origin));
         heap.frames.push(arguments);
         self.run(heap, method, cfa)
@@ -241,8 +241,8 @@ impl<'p, 't> Walk<'p, 't> {
     }
 
     /// The number of the chain of calls that ends in the one at hand.
-    fn cause_here(&mut self, is_omission: bool) -> usize {
-        self.causes.insert_full((self.chain(), is_omission)).0
+    fn cause_here(&mut self, is_omission: bool) -> u32 {
+        self.causes.insert_full((self.chain(), is_omission)).0 as u32
     }
 
     /// The program's call at hand, if it is one of those that are judged.
@@ -266,7 +266,7 @@ impl<'p, 't> Walk<'p, 't> {
             && handlers.any(|handler| handler.catches == Some(class));
         let suspect = self.own_calls.iter().copied().find(|call| cause == Some(Cause::Doubt(call.offset)));
         let (cause, is_omission) = match cause {
-            Some(Cause::Call(chain) | Cause::Answer(chain)) => self.causes[chain].clone(),
+            Some(Cause::Call(chain) | Cause::Answer(chain)) => self.causes[chain as usize].clone(),
             Some(Cause::Question(_) | Cause::Doubt(_)) | None => Default::default(),
         };
         let mut callers = self.chain();

@@ -31,7 +31,7 @@ impl Walk<'_, '_> {
         let field =
             classes.resolve_field(field).filter(|it| it.flags.is_final() && self.task.subjects.is_some())?.reference;
         let initializer =
-            self.program.cfas.get(classes.class(field.class).ok()?.method("<clinit>".into(), "()V".into())?).ok()?;
+            self.program.code(classes.class(field.class).ok()?.method("<clinit>".into(), "()V".into())?).ok()?;
         let [block] = initializer
             .blocks
             .values()

@@ -45,7 +45,7 @@ impl<'p> Walk<'p, '_> {
         self.protocols.method_of(tracked.kind, test).is_some_and(|id| {
             let returning = self.protocols[tracked.kind.protocol].rows().returning(id);
             let mut possible =
-                returning.filter(|(row, _)| tracked.states.0.contains_key(&row.objects[0].label.valuation)).peekable();
+                returning.filter(|(row, _)| tracked.states.contains(row.objects[0].label.valuation)).peekable();
             possible.peek().is_some()
                 && possible.all(|(_, it)| it.exit == Exit::Returns(Returned::Boolean(!premise.answer)))
         })

@@ -7,10 +7,10 @@ use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Sto
 use jdpi_dpi::{Hazard, place};
 use smallvec::{SmallVec, smallvec};
 
-use super::blame::blame;
 use super::delegate::{Delegation, Outreach};
-use crate::heap::{AbstractHeap, Causes, Disturbance, Id, States, Tracked};
+use crate::heap::{AbstractHeap, Disturbance, Id, Tracked};
 use crate::protocol::Protocol;
+use crate::states::{Causes, States, first_predicates};
 use crate::verdict::Cause;
 
 /// What some outcomes have in common, so that one heap can stand for them all: the same exit, the same references
@@ -157,18 +157,18 @@ impl<'p> AppliedRow<'_, 'p> {
 
         for (position, object) in outcome.after.iter().enumerate() {
             let after = object.label.valuation;
-            let causes = self.row.objects.get(position).map_or_else(Causes::new, |before| {
+            let causes = self.row.objects.get(position).map_or_else(Causes::default, |before| {
                 update.changed.extend((before != object || outcome.broadcast.is_some()).then_some(position));
                 self.causes(self.footprint[position], before.label.valuation, after, spreads.objects[position], outcome)
             });
-            update.states[position].add(after, &causes);
+            update.states[position].add(after, causes);
         }
         for (((bystander, valuations), destinations), &spread) in self.labellings().zip(moves).zip(&spreads.bystanders)
         {
             let id = bystander.view[0];
             let states = update.bystanders.entry(id).or_default();
             for &(after, is_relinked) in destinations {
-                states.add(after, &self.causes(id, valuations[0], after, spread, outcome));
+                states.add(after, self.causes(id, valuations[0], after, spread, outcome));
                 update.relinked.extend(is_relinked.then_some(id));
             }
         }
@@ -205,13 +205,11 @@ impl<'p> AppliedRow<'_, 'p> {
         outcome: &ObjectMapping,
     ) -> Causes {
         let changed = before ^ after;
-        let mut causes = self.heap.tracked(id).states.0[&before].clone();
-        causes.retain(|predicate, cause| if cause.is_doubt() { changed } else { possible } >> predicate & 1 == 0);
-        let each =
-            |bits: u32, cause| (0..32).filter(move |predicate| bits >> predicate & 1 == 1).map(move |it| (it, cause));
-        causes.extend(self.suspect.into_iter().flat_map(|suspect| each(changed, suspect)));
+        let mut causes = self.heap.tracked(id).states.causes(before).clone();
+        causes.drop(|cause| if cause.is_doubt() { changed } else { possible });
+        self.suspect.into_iter().for_each(|suspect| causes.set(changed, suspect));
         if let Some(cause) = self.cause.filter(|_| matches!(outcome.exit, Exit::Returns(_))) {
-            causes.extend(each(certain, cause));
+            causes.set(certain, cause);
         }
         causes
     }
@@ -229,15 +227,15 @@ impl Update {
     /// may not reach it. Nothing is blamed if the callee may have been in that state `before`.
     pub(super) fn blame_for_purpose(&mut self, cause: Cause, before: &States, hazard: Hazard) {
         let holds = |valuation: u32| hazard.is_in(Label { class: hazard.class, valuation });
-        if !before.0.keys().copied().any(holds) {
-            let reached = self.states[0].0.iter_mut().filter(|(valuation, _)| holds(**valuation));
-            reached.for_each(|(_, causes)| _ = causes.insert(hazard.predicate, cause));
+        if !before.valuations().any(holds) {
+            let reached = self.states[0].each_mut().filter(|&(valuation, _)| holds(valuation));
+            reached.for_each(|(_, causes)| causes.set(1 << hazard.predicate, cause));
         }
     }
 
     /// Makes a call the cause of all that holds of its callee.
     pub(super) fn blame_for_all(&mut self, cause: Cause, predicates: usize) {
-        self.states[0].0.values_mut().for_each(|causes| causes.extend((0..predicates).map(|it| (it, cause))));
+        self.states[0].each_mut().for_each(|(_, causes)| causes.set(first_predicates(predicates), cause));
     }
 
     /// Makes a test the cause of the hazards that its answer shows, and that its objects need not have had `before`. No
@@ -250,17 +248,15 @@ impl Update {
     ) {
         for (after, before) in self.states.iter_mut().zip(before) {
             let always = |states: &States, it: Hazard| {
-                states.0.keys().all(|&valuation| it.is_in(Label { class: before.kind.class, valuation }))
+                states.valuations().all(|valuation| it.is_in(Label { class: before.kind.class, valuation }))
             };
             let shown = protocol
                 .rows()
                 .fatal_hazards()
                 .iter()
                 .filter(|&&it| !protocol.stale.contains(&it) && always(after, it) && !always(&before.states, it))
-                .collect_vec();
-            for causes in after.0.values_mut() {
-                shown.iter().for_each(|it| blame(causes, it.predicate, cause));
-            }
+                .fold(0, |shown, it| shown | 1 << it.predicate);
+            after.each_mut().for_each(|(_, causes)| causes.blame(shown, cause));
         }
     }
 
@@ -268,12 +264,10 @@ impl Update {
     /// the updates of the endings that the program cannot tell from this one, itself included.
     pub(super) fn drop_uncertain_blame(&mut self, cause: Cause, rivals: &[&Update]) {
         let clear = |states: &mut States, all: Vec<&States>| {
-            let mut valuations = all.into_iter().flat_map(|states| states.0.keys());
-            let first = valuations.next().copied().unwrap_or_default();
+            let mut valuations = all.into_iter().flat_map(States::valuations);
+            let first = valuations.next().unwrap_or_default();
             let open = valuations.fold(0, |open, valuation| open | (valuation ^ first));
-            for causes in states.0.values_mut() {
-                causes.retain(|predicate, blamed| *blamed != cause || open >> predicate & 1 == 0);
-            }
+            states.drop_causes(|blamed| if blamed == cause { open } else { 0 });
         };
         for (position, states) in self.states.iter_mut().enumerate() {
             clear(states, rivals.iter().filter_map(|rival| rival.states.get(position)).collect());
@@ -286,7 +280,7 @@ impl Update {
 
 /// Whether an ending's answer leaves the objects in the same states as any other would.
 pub(super) fn tells_nothing(ending: &Ending, updates: &BTreeMap<Ending, Update>) -> bool {
-    let valuations = |update: &Update| update.states.iter().map(|it| it.0.keys().copied().collect_vec()).collect_vec();
+    let valuations = |update: &Update| update.states.iter().map(|it| it.valuations().collect_vec()).collect_vec();
     match *ending.exit {
         Exit::Returns(Returned::Boolean(answer)) => updates.iter().any(|(other, update)| {
             *other.exit == Exit::Returns(Returned::Boolean(!answer))
@@ -319,7 +313,7 @@ pub(super) fn bystanders(
     let bystander = |id| {
         let closure = heap.footprint([id]);
         let view = closure.iter().copied().filter(|id| !footprint.contains(id)).collect_vec();
-        let labellings = view.iter().map(|&id| heap.tracked(id).states.0.keys().copied()).multi_cartesian_product();
+        let labellings = view.iter().map(|&id| heap.tracked(id).states.valuations()).multi_cartesian_product();
         let exists = |valuations: &Vec<u32>| {
             let valuation = |id| {
                 footprint

@@ -10,7 +10,8 @@ use super::Walk;
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
 use super::row::{Ending, Update};
-use crate::heap::{AbstractHeap, Body, Class, Id, States, Value};
+use crate::heap::{AbstractHeap, Body, Class, Id, Value};
+use crate::states::States;
 
 impl<'p> Walk<'p, '_> {
     /// The heaps in which another implementation of the contract is more lenient than the tracked one, or declines a change.
@@ -50,7 +51,7 @@ impl<'p> Walk<'p, '_> {
                 .iter()
                 .any(|it| it.class == kind.class && it.is_in(Label { class: kind.class, valuation }))
         };
-        let stale = heap.tracked(id).states.0.keys().copied().filter(is_stale).collect_vec();
+        let stale = heap.tracked(id).states.valuations().filter(is_stale).collect_vec();
         if stale.is_empty() || !self.program.is_container(self.protocols.facts(kind).name) {
             return None;
         }

@@ -104,9 +104,7 @@ impl<'p> Walk<'p, '_> {
     /// Gives a call's receiver an identity, and its arguments the origins that they lack.
     fn locate_arguments(&self, heap: &mut AbstractHeap, dispatch: Dispatch, arguments: &[Reg]) {
         let Some(call) = self.stack.last().and_then(|activation| activation.at.call) else { return };
-        for (position, (register, &origin)) in
-            arguments.iter().zip(&self.program.facts.call(call).arguments).enumerate()
-        {
+        for (position, (register, &origin)) in arguments.iter().zip(&self.program.call(call).arguments).enumerate() {
             if origin.is_some()
                 && position == 0
                 && dispatch != Dispatch::Static

@@ -21,7 +21,7 @@ impl<'p> Walk<'p, '_> {
             return vec![self.pass_by(heap, dispatch, method)];
         }
         let (program, classes) = (self.program, self.program.classes);
-        let call = self.own_call(method).map(|call| program.facts.call(call));
+        let call = self.own_call(method).map(|call| program.call(call));
         let target = match (receiver.map(|id| self.class_of(&heap.objects[id], method)), call) {
             (Some(Class::Exact(class)), _) => classes.resolve_method(method).and_then(|it| classes.select(class, it)),
             (_, Some(call)) if call.targets.len() == 1 && !call.has_other_targets => {
@@ -32,7 +32,7 @@ impl<'p> Walk<'p, '_> {
             }
             _ => self.stack.last().and_then(|caller| program.only_target(caller.method.class, dispatch, method)),
         };
-        let code = target.and_then(|target| Some((target, program.cfas.get(target).ok()?)));
+        let code = target.and_then(|target| Some((target, program.code(target).ok()?)));
         let heaps = code.and_then(|(target, cfa)| match self.task.focus.contains(&target.reference) {
             true => self.enter(heap.clone(), target, cfa),
             false => self.is_worth_a_detour(&heap, dispatch, target, cfa).then(|| self.detour(&heap, target, cfa))?,
@@ -47,7 +47,7 @@ impl<'p> Walk<'p, '_> {
         let was_blameless = self.stack[own].is_blameless;
         self.stack[own].is_blameless |= targets.len() > 1;
         for &target in targets.iter().filter(|it| self.task.focus.contains(it)).collect_vec() {
-            let code = program.classes.resolve_method(target).and_then(|it| Some((it, program.cfas.get(it).ok()?)));
+            let code = program.classes.resolve_method(target).and_then(|it| Some((it, program.code(it).ok()?)));
             if let Some(returned) = code.and_then(|(method, cfa)| self.enter(heap.clone(), method, cfa)) {
                 heaps.extend(returned);
                 stepped.push(target);
@@ -105,7 +105,7 @@ impl<'p> Walk<'p, '_> {
         let dispatch = if dispatch == Dispatch::Static { dispatch } else { Dispatch::Special };
         let is_subject = |id: Id| heap.objects[id].tracked().is_some() && self.is_subject(&heap.objects[id]);
         let mut handed = heap.top().iter().positions(|it| heap.reach(it.object()).into_iter().any(is_subject));
-        handed.any(|position| self.program.facts.usage(dispatch, method).may_use(position))
+        handed.any(|position| self.program.usage(dispatch, method).may_use(position))
     }
 
     fn bears_on_subjects(&self, heap: &AbstractHeap, method: MethodRef, cfa: &Cfa) -> bool {

@@ -9,8 +9,9 @@ use jdpi_jvm::classpath::{MethodRef, Type};
 
 use super::Walk;
 use crate::factory::Factory;
-use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Standing, States, Tracked, Value};
+use crate::heap::{AbstractHeap, AbstractObject, Body, Class, Id, Standing, Tracked, Value};
 use crate::protocol::{Kind, Shape};
+use crate::states::States;
 
 impl<'p> Walk<'p, '_> {
     /// The class of a call's receiver, going also by its origin and its declared type.
@@ -109,9 +110,8 @@ impl<'p> Walk<'p, '_> {
         if let Some(invariant) =
             self.program.invariant(&heap.objects[id].origins, kind).filter(|_| standing != Standing::Lenient)
             && let Some(Tracked { states, .. }) = heap.objects[id].tracked_mut()
-            && states.0.keys().any(|it| invariant.contains(it))
         {
-            states.0.retain(|it, _| invariant.contains(it));
+            states.narrow(|it| invariant.contains(&it));
         }
         heap
     }

@@ -22,7 +22,7 @@ impl<'p> Walk<'p, '_> {
     /// What stands for the effects of the call at hand. `None` if it may do anything.
     pub(super) fn run_at_hand(&self) -> Option<Run> {
         let own = self.stack.iter().rev().find(|it| it.facts.is_some())?;
-        let call = own.at.call.filter(|&call| !self.program.facts.runs_anything(call))?;
+        let call = own.at.call.filter(|&call| !self.program.runs_anything(call))?;
         Some(Run { call, is_indirect: own.is_calling_back })
     }
 
@@ -31,13 +31,13 @@ impl<'p> Walk<'p, '_> {
         let Some(call) = self.stack.iter().rev().find(|it| it.facts.is_some()).and_then(|it| it.at.call) else {
             return true;
         };
-        self.program.facts.call(call).runs_own_code || self.program.facts.runs_anything(call)
+        self.program.call(call).runs_own_code || self.program.runs_anything(call)
     }
 
     /// Notes that the program's methods behind the call at hand are passed by, but for those that are `stepped` into.
     pub(super) fn skip(&mut self, stepped: &[MethodRef]) {
         let call = self.stack.last().filter(|_| !self.task.focus.is_empty()).and_then(|it| it.at.call);
-        let targets = call.into_iter().flat_map(|call| &self.program.facts.call(call).targets);
+        let targets = call.into_iter().flat_map(|call| &self.program.call(call).targets);
         self.found.skipped.extend(targets.filter(|it| !stepped.contains(it)));
     }
 
@@ -56,7 +56,7 @@ impl<'p> Walk<'p, '_> {
         }
         let is_quiet = || {
             let is_library = self.own_call(method).is_none() && !self.program.is_input(method.class);
-            self.program.is_objects(method) || is_library && self.program.facts.usage(dispatch, method).is_quiet()
+            self.program.is_objects(method) || is_library && self.program.usage(dispatch, method).is_quiet()
         };
         if !is_quiet() {
             return self.call_unknown(heap);
@@ -121,10 +121,10 @@ impl<'p> Walk<'p, '_> {
     /// Allows for the effects of the call at hand on all but the `spared` tracked objects.
     pub(super) fn forget(&self, heap: &mut AbstractHeap<'p>, spared: &[Id]) {
         self.havoc_objects(heap, spared);
-        let (facts, run) = (&self.program.facts, self.run_at_hand());
+        let (program, run) = (self.program, self.run_at_hand());
         heap.doubt_fields(|field| match run {
-            Some(run) if self.program.is_input(field.class) => facts.writes(run.call, field),
-            _ => !facts.is_stable(field),
+            Some(run) if program.is_input(field.class) => program.writes(run.call, field),
+            _ => !program.is_stable(field),
         });
     }
 
@@ -142,7 +142,7 @@ impl<'p> Walk<'p, '_> {
     /// Whether two objects may be one, or one a view of the other.
     pub(super) fn may_alias(&self, heap: &AbstractHeap, a: Id, b: Id) -> bool {
         let (ours, theirs) = (&heap.objects[a].origins, &heap.objects[b].origins);
-        let overlap = || ours.iter().any(|&a| theirs.iter().any(|&b| self.program.facts.overlap(a, b)));
+        let overlap = || ours.iter().any(|&a| theirs.iter().any(|&b| self.program.overlap(a, b)));
         heap.may_alias(a, b) && (ours.is_empty() || theirs.is_empty() || overlap())
     }
 }

@@ -4,6 +4,7 @@
 //! Registers are not in SSA form: one may hold values of different kinds at different places.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use serde::{Deserialize, Serialize};
 
 use crate::classpath::{FieldRef, MethodRef, Name, Type};
 
@@ -98,7 +99,7 @@ pub enum BinaryOp {
     CompareHigh,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Dispatch {
     Static,
     /// A constructor, a private method or a `super` call.

@@ -10,6 +10,7 @@ use jdpi_support::digest::Digest;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::source::Source;
 use super::{ClassPath, Name, Relation};
 
 /// A question to the class path. The cheap kinds come first.
@@ -49,11 +50,14 @@ impl ClassPath {
         }
     }
 
-    /// Class paths with the same digest answer all questions alike. It is read from the files at each call, and is
-    /// `None` if one cannot be read.
-    pub fn digest(&self) -> Option<Digest> {
-        let sources = self.catalog.sources.iter().map(|source| Some(source.whole_digest()?.to_string()));
-        Some(Digest::of_parts(sources.chain([Some(self.catalog.inputs.to_string())]).collect::<Option<Vec<_>>>()?))
+    /// Class paths with the same two digests answer all questions alike. They are read from the files at each call, and
+    /// are `None` if one cannot be read.
+    pub fn digest_of_inputs(&self) -> Option<Digest> {
+        whole_digest(&self.catalog.sources[..self.catalog.inputs])
+    }
+
+    pub fn digest_of_libraries(&self) -> Option<Digest> {
+        whole_digest(&self.catalog.sources[self.catalog.inputs..])
     }
 
     pub(super) fn record(&self, query: Query) {
@@ -61,4 +65,8 @@ impl ClassPath {
             journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query);
         }
     }
+}
+
+fn whole_digest(sources: &[Source]) -> Option<Digest> {
+    Some(Digest::of_value(&sources.iter().map(Source::whole_digest).collect::<Option<Vec<_>>>()?))
 }

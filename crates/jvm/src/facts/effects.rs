@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use jdpi_support::graph::{BottomUp, Join};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 use super::constraints::Constraints;
 use super::library::{Change, Role};
@@ -46,7 +47,7 @@ pub(super) enum Callee {
 }
 
 /// A call, or only what it does other than by changing its own arguments.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Run {
     pub call: Call,
     pub is_indirect: bool,

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_support::graph::{BottomUp, Join};
 use jdpi_support::memo::Memo;
+use serde::Serialize;
 
 use super::Oracle;
 use super::handed::{Handed, Touch};
@@ -29,7 +30,7 @@ pub enum Change {
 }
 
 /// What an argument is to the method that gets it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub enum Role {
     /// Nothing is reached through it.
     Data,

@@ -32,6 +32,7 @@ pub use location::Source;
 pub use origin::{Origin, Place};
 pub use program::Call;
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 pub use values::Point;
 
 use self::constraints::Constraints;
@@ -111,7 +112,7 @@ pub struct CallFacts {
 }
 
 /// How the calling method came by a receiver. Of several ways, the last counts.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub enum Receiver {
     /// It is `this`, or comes from a field, an array or a getter of `this`.
     #[default]
@@ -155,6 +156,10 @@ impl<'c> Facts<'c> {
 impl MethodFacts {
     pub fn calls(&self) -> impl Iterator<Item = Call> {
         self.points.iter().filter_map(|it| it.1.call)
+    }
+
+    pub fn points(&self) -> &[(Point, PointFacts)] {
+        &self.points
     }
 
     pub fn at(&self, point: Point) -> PointFacts {

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use jdpi_support::memo::Memo;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::location::{Location, LocationData, Pointee, Source};
 use super::pointees::Pointees;
@@ -12,7 +13,7 @@ use super::solver::{Node, Slot, Solver};
 use crate::classpath::Name;
 
 /// The places that an object may come from. There is at least one.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Origin(u32);
 entity_impl!(Origin, "origin");
 

@@ -2,6 +2,7 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
 use jdpi_support::graph::{depth_first, extend_reach};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::solver::Node;
@@ -15,7 +16,7 @@ pub struct Procedure(u32);
 entity_impl!(Procedure, "proc");
 
 /// A call in a procedure.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Call(u32);
 entity_impl!(Call, "call");
 

@@ -59,9 +59,9 @@ fn a_damaged_entry_is_rebuilt() {
     let project = Project::new(CART);
     let expected = check(&project, "set.jar").succeeds();
     let entries = files(project.path("cache"));
-    assert_eq!(entries.len(), 2, "there is one for the DPI, and one for the check");
+    assert_eq!(entries.len(), 3, "one is for the DPI, one for the check, and one for its ledger");
     let altered = |mut whole: Vec<u8>| {
-        let at = whole.windows(4).position(|word| word == b"sync").unwrap();
+        let at = whole.windows(4).position(|word| word == b"sync" || word == b"Cart").unwrap();
         whole[at] = b'S';
         whole
     };
@@ -103,9 +103,9 @@ fn the_cache_is_pruned_and_cleared_of_its_own_entries_alone() {
     check(&project, "set.jar").succeeds();
     let cache = |option: &[&str]| jdpi(["cache", "--cache"]).arg(project.path("cache")).args(option).succeeds();
     project.write("cache/notes/own.entry", "");
-    assert_has(&cache(&[]), &["has 2 entries", "Its limit is 1024 MB"]);
+    assert_has(&cache(&[]), &["has 3 entries", "Its limit is 1024 MB"]);
     assert_has(&cache(&["--prune"]), &["Removed 0 entries"]);
-    assert_has(&cache(&["--clear"]), &["Removed 2 entries", "has 0 entries"]);
+    assert_has(&cache(&["--clear"]), &["Removed 3 entries", "has 0 entries"]);
     assert_eq!(files(project.path("cache")), [project.path("cache/notes/own.entry")]);
 
     fs::remove_file(project.path("cache/pruned")).unwrap();
@@ -149,7 +149,7 @@ fn the_cache_can_be_moved_or_done_without() {
 
     let mut command = check(&project, "set.jar");
     command.env_remove("JDPI_CACHE").env("XDG_CACHE_HOME", project.path("xdg")).succeeds();
-    assert_eq!(files(project.path("xdg/jdpi")).len(), 2);
+    assert_eq!(files(project.path("xdg/jdpi")).len(), 3);
     if cfg!(unix) {
         let homeless = command.env_remove("XDG_CACHE_HOME").env("HOME", project.path("absent")).exits_with(0);
         assert_has(&homeless.err, &[INFERRED, "note: there is no home folder"]);

@@ -3,6 +3,7 @@
 mod adoption;
 mod cache;
 mod formats;
+mod incremental;
 mod interfaces;
 
 use std::fs;

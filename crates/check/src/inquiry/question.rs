@@ -1,0 +1,159 @@
+//! The questions that walks ask, and how each is answered.
+
+use cranelift_entity::EntityRef;
+use itertools::Itertools;
+use jdpi_jvm::cfa::Dispatch;
+use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Query};
+use jdpi_jvm::facts::{Call, Change, Origin, Run};
+use jdpi_support::digest::Digest;
+use serde::{Deserialize, Serialize};
+
+use super::motion::Subject;
+use crate::havoc::Motion;
+use crate::program::Program;
+use crate::protocol::Kind;
+
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) enum Question {
+    Code(Name),
+    Facts(MethodRef),
+    Callers(MethodRef),
+    Usage(Dispatch, MethodRef),
+    Refusal(MethodRef),
+    CallsBack(MethodRef),
+    Below(Name),
+    IsStable(FieldRef),
+    Profile(Origin),
+    OwnClasses(Origin),
+    Invariant(Origin, Kind),
+    Overlap(Origin, Origin),
+    Writes(Call, FieldRef),
+    Instantiates(Call, Name),
+    Supplies(Call, Origin),
+    Ends(Call, Origin),
+    Restructures(Run, Option<Origin>),
+    ChangesOwnObjects(Run, Origin),
+    ChangesStateBelow(Run, Name),
+    Moves(Run, Option<Origin>, Subject),
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) enum Answer {
+    No,
+    Yes,
+    Motion(Motion),
+    /// Of a larger value, which the asker reads for itself.
+    Digest(Box<Digest>),
+    Facts(Box<MethodView>),
+}
+
+/// The facts of a method. Calls and origins are numbered anew in each run, so they are apart from the rest.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct MethodView {
+    pub(super) rest: Digest,
+    pub(super) calls: Vec<Call>,
+    pub(super) origins: Vec<Origin>,
+}
+
+impl Program<'_> {
+    pub(super) fn work_out(&self, question: Question) -> Answer {
+        let facts = &self.inquiry.facts;
+        match question {
+            Question::Code(class) => digest(&self.classes.answer(Query::Class(class))),
+            Question::Facts(method) => self.view(method).map_or(Answer::No, |view| Answer::Facts(Box::new(view))),
+            Question::Callers(method) => digest(&self.inquiry.callers(method)),
+            Question::Usage(dispatch, method) => {
+                let usage = facts.usage(dispatch, method);
+                let used =
+                    (0..usage.roles.len()).map(|at| (usage.may_use(at), usage.may_change(at), usage.may_call(at)));
+                digest(&(
+                    usage.is_holders,
+                    usage.is_quiet(),
+                    &usage.roles,
+                    used.collect_vec(),
+                    usage.calls().collect_vec(),
+                ))
+            }
+            Question::Refusal(method) => digest(&(self.inquiry.raises.refusal(method) as u8)),
+            Question::CallsBack(method) => self.calls_back(method).into(),
+            Question::Below(ty) => digest(&facts.classes_below(ty)),
+            Question::IsStable(field) => facts.is_stable(field).into(),
+            Question::Profile(origin) => digest(self.profile_of(&[origin].into_iter().collect())),
+            Question::OwnClasses(origin) => digest(&facts.own_classes(origin).sorted().collect_vec()),
+            Question::Invariant(origin, kind) => digest(self.invariant_of(origin, kind)),
+            Question::Overlap(a, b) => facts.overlap(a, b).into(),
+            Question::Writes(call, field) => facts.writes(call, field).into(),
+            Question::Instantiates(call, class) => facts.instantiates(call, class).into(),
+            Question::Supplies(call, origin) => (facts.supplies(call, origin)
+                || facts.own_classes(origin).any(|it| facts.instantiates(call, it)))
+            .into(),
+            Question::Ends(call, origin) => {
+                let ends = |change| matches!(change, Change::Call(callee) if self.protocols.ends(callee));
+                facts.changes(Run { call, is_indirect: false }, Some(origin)).any(ends).into()
+            }
+            Question::Restructures(run, origin) => facts.changes(run, origin).any(|it| self.restructures(it)).into(),
+            Question::ChangesOwnObjects(run, origin) => facts.changes_own_objects(run, origin).into(),
+            Question::ChangesStateBelow(run, ty) => {
+                facts.classes_below(ty).iter().any(|&class| facts.changes_state_of(run, class)).into()
+            }
+            Question::Moves(run, origin, subject) => Answer::Motion(self.motion_of(run, origin, &subject)),
+        }
+    }
+
+    fn view(&self, method: MethodRef) -> Option<MethodView> {
+        let (facts, mut origins) = (&self.inquiry.facts, Vec::new());
+        let own = facts.method(method)?;
+        let mut has = |origin: &Option<Origin>| origin.inspect(|&it| origins.push(it)).is_some();
+        let parameters = own.parameters.iter().map(&mut has).collect_vec();
+        let points = own.points().iter().map(|(point, at)| {
+            let call = at.call.map(|id| {
+                let call = facts.call(id);
+                let flags = (call.has_other_targets, call.runs_own_code, facts.runs_anything(id));
+                (call.arguments.iter().map(&mut has).collect_vec(), &call.targets, call.receiver, flags)
+            });
+            (point.block.index(), point.index, has(&at.result), call)
+        });
+        let rest = Digest::of_value(&(parameters, points.collect_vec()));
+        Some(MethodView { rest, calls: own.calls().collect(), origins })
+    }
+}
+
+impl Question {
+    /// The same question in the numbers of another run. `None` if one has no counterpart there.
+    pub(super) fn renumbered(
+        mut self,
+        call: impl Fn(Call) -> Option<Call>,
+        origin: impl Fn(Origin) -> Option<Origin>,
+    ) -> Option<Question> {
+        use Question::*;
+        let (calls, origins) = match &mut self {
+            Code(_) | Facts(_) | Callers(_) | Usage(..) | Refusal(_) | CallsBack(_) | Below(_) | IsStable(_) => {
+                (None, [None, None])
+            }
+            Profile(a) | OwnClasses(a) | Invariant(a, _) => (None, [Some(a), None]),
+            Overlap(a, b) => (None, [Some(a), Some(b)]),
+            Writes(call, _) | Instantiates(call, _) | ChangesStateBelow(Run { call, .. }, _) => {
+                (Some(call), [None, None])
+            }
+            Supplies(call, a) | Ends(call, a) | ChangesOwnObjects(Run { call, .. }, a) => (Some(call), [Some(a), None]),
+            Restructures(Run { call, .. }, a) | Moves(Run { call, .. }, a, _) => (Some(call), [a.as_mut(), None]),
+        };
+        if let Some(own) = calls {
+            *own = call(*own)?;
+        }
+        for own in origins.into_iter().flatten() {
+            *own = origin(*own)?;
+        }
+        Some(self)
+    }
+}
+
+impl From<bool> for Answer {
+    fn from(holds: bool) -> Answer {
+        if holds { Answer::Yes } else { Answer::No }
+    }
+}
+
+fn digest(value: &impl Serialize) -> Answer {
+    Answer::Digest(Box::new(Digest::of_value(value)))
+}

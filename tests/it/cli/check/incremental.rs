@@ -1,0 +1,144 @@
+//! A check after an edit keeps the verdicts that the edit cannot change, and prints what a first check would.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use itertools::Itertools;
+use proptest::prelude::Rng;
+use proptest::test_runner::TestRng;
+
+use super::{CART, Project, assert_has, files_in, library_jar};
+use crate::clients::random;
+use crate::support::java::{compile, sources};
+use crate::support::project;
+use crate::support::run::Run;
+
+const CLASSES: usize = 8;
+const VERSIONS: usize = 4;
+const EDITS: usize = 60;
+
+/// `@` is any class of the program. Each method has a set `s`, and an iterator `i` over it.
+const STATEMENTS: &[&str] = &[
+    "s.add(1);",
+    "if (i.hasNext()) i.next();",
+    "if (i.hasNext()) i.next();",
+    "i = s.iterator();",
+    "s = @.shared;",
+    "s = @.pick(s);",
+    "@.shared = s;",
+    "@.touch(s);",
+    "@.touch(@.shared);",
+    "@.advance(i);",
+    "new @().visit(s, i);",
+    "@.last = new @(); @.last.kept = s;",
+    "@.last.kept.add(2);",
+    "@.hook.run();",
+    "{ Set t = s; @.hook = () -> t.add(3); }",
+    "if (@.flag) s.add(4);",
+    "@.flag = true;",
+    "",
+    "",
+];
+
+fn check(project: &Project) -> Command {
+    let options = "--spec set.yaml --no-bundled --level note --fail-on never --calls --format json";
+    project.run(&format!("target/classes --classpath set.jar {options}"))
+}
+
+fn below(random: &mut TestRng, limit: usize) -> usize {
+    random.next_u32() as usize % limit
+}
+
+/// Every version of a class has the same members, apart from its lambdas.
+fn class(random: &mut TestRng, number: usize) -> String {
+    let mut body = |length| {
+        let mut statement = || {
+            let text = STATEMENTS[below(random, STATEMENTS.len())];
+            text.replace('@', &format!("C{}", below(random, CLASSES)))
+        };
+        (0..length).map(|_| statement()).join("\n")
+    };
+    let [pick, touch, advance, visit, main] = [1, 1, 1, 3, 5].map(&mut body);
+    format!(
+        "package shop; import set.*;
+        public class C{number} {{
+            static Set shared = new Set(); static Runnable hook; static C{number} last; static boolean flag; Set kept;
+            static Set pick(Set s) {{ Iterator i = s.iterator();\n{pick}\nreturn s; }}
+            static void touch(Set s) {{ Iterator i = s.iterator();\n{touch}\n}}
+            static void advance(Iterator i) {{ Set s = new Set();\n{advance}\n}}
+            void visit(Set s, Iterator i) {{\n{visit}\n}}
+            public void main() {{ Set s = new Set(); s.add(0); Iterator i = s.iterator();\n{main}\ni.next(); }}
+        }}"
+    )
+}
+
+/// Each is a whole program. The library of the last one does not count its changes.
+fn versions(random: &mut TestRng) -> Vec<PathBuf> {
+    let version = |version| {
+        let mut files = sources(&project("fixtures/set"));
+        if version + 1 == VERSIONS {
+            files.values_mut().for_each(|text| *text = text.replace("sver++;", ""));
+        }
+        files.extend((0..CLASSES).map(|number| (format!("C{number}.java").into(), class(random, number))));
+        compile(&files)
+    };
+    (0..VERSIONS).map(version).collect()
+}
+
+#[test]
+fn after_random_edits_the_report_is_that_of_a_first_check() {
+    let (project, mut random) = (Project::new("package shop; class Cart { }"), random());
+    let versions = versions(&mut random);
+    for (name, bytes) in files_in(&versions[0].join("shop")) {
+        project.write(&format!("target/classes/shop/{name}"), bytes);
+    }
+    let (mut reports, mut reuses) = (Vec::new(), 0);
+    for edit in 0..EDITS {
+        let (version, number) = (&versions[below(&mut random, VERSIONS)], below(&mut random, CLASSES));
+        let (file, target) = (format!("shop/C{number}.class"), project.path("target/classes"));
+        match below(&mut random, 16) {
+            0 => _ = fs::remove_file(target.join(file)),
+            1 => project.write("set.jar", library_jar(version)),
+            2 => {
+                // The other classes go on naming the old one.
+                let mut bytes = fs::read(version.join(&file)).unwrap();
+                let old = format!("shop/C{number}");
+                let places = bytes.windows(old.len()).positions(|it| it == old.as_bytes()).collect_vec();
+                places.into_iter().for_each(|at| bytes[at + "shop/".len()] = b'D');
+                fs::write(target.join(format!("shop/D{number}.class")), bytes).unwrap();
+                _ = fs::remove_file(target.join(file));
+            }
+            _ => _ = fs::copy(version.join(&file), target.join(file)).unwrap(),
+        }
+        let start = Instant::now();
+        let first = check(&project).arg("--no-cache").succeeds();
+        if edit % 5 == 4 {
+            let time = start.elapsed().mul_f64(below(&mut random, 100) as f64 / 100.0);
+            let mut killed = check(&project).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+            std::thread::sleep(time);
+            killed.kill().and_then(|()| killed.wait()).unwrap();
+        }
+        let later = check(&project).exits_with(0);
+        assert_eq!(later.out, first, "after edit {edit}");
+        reuses += usize::from(later.err.contains("still hold"));
+        reports.push(first);
+    }
+    assert!(reuses > EDITS / 4 && reports.iter().unique().count() > EDITS / 2, "{reuses} checks kept verdicts");
+}
+
+#[test]
+fn an_edit_of_a_helper_changes_the_verdicts_of_its_callers_alone() {
+    let program = |code| {
+        let user = "class User { void run() { Set s = new Set(); s.add(1); Iterator i = s.iterator(); Helper.look(s); i.next(); } }";
+        format!("{CART} {user} class Helper {{ static void look(Set s) {{ {code} }} }}")
+    };
+    let project = Project::new(&program(""));
+    let before = check(&project).exits_with(0);
+    project.build(&program("s.add(2);"));
+    let after = check(&project).exits_with(0);
+    assert_has(&after.err, &["cache: the verdicts in 2 of 3 methods still hold"]);
+    let errors = |report: &str| report.matches(r#""level": "error""#).count();
+    assert_eq!([errors(&before.out), errors(&after.out)], [1, 2]);
+}
