@@ -3,17 +3,22 @@
 mod support;
 
 use std::fs;
-use std::process::{Command, ExitCode};
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
 
 use itertools::Itertools;
 use jdpi_jvm::testing;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use self::support::{Cost, measure, median};
+use self::support::{Cost, measure, median_of};
 
 /// How many times the cost may grow when the program grows tenfold.
 const GOAL: f64 = 12.0;
+
+/// A program, and the megabytes that it must stay under.
+const LARGEST: Program = Program { classes: 26_000, steps: 24 };
+const MEMORY_GOAL: f64 = 2_000.0;
 
 /// Three kinds of step, each with branches or a loop, and with calls to judge.
 const STEPS: [&str; 3] = [
@@ -46,22 +51,31 @@ fn main() -> ExitCode {
         println!("| {name} | {small} | {large} | {time:.1} | {memory:.1} |");
         all_met &= time <= GOAL && memory <= GOAL;
     }
+    let (cost, _) = LARGEST.check();
+    println!("\n{} classes: {cost}", LARGEST.classes);
+    all_met &= cost.megabytes < MEMORY_GOAL;
     if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 impl Program {
-    /// The cost with a warm cache, and the number of calls that are proved safe.
+    /// The cost of a first check with the JDK's DPIs in the cache, and the number of calls that are proved safe.
     fn check(self) -> (Cost, u64) {
-        let sources = (0..self.classes).map(|number| (format!("C{number}.java"), self.source(number))).collect_vec();
-        let classes = testing::compile(&sources.iter().map(|(path, text)| (&**path, &**text)).collect_vec());
+        let [primer, classes] = [1, self.classes].map(|classes| {
+            let sources = (0..classes).map(|number| (format!("C{number}.java"), self.source(number))).collect_vec();
+            testing::compile(&sources.iter().map(|(path, text)| (&**path, &**text)).collect_vec())
+        });
         let work = TempDir::new().unwrap();
         let report = work.path().join("report.json");
-        let mut jdpi = Command::new(env!("CARGO_BIN_EXE_jdpi"));
-        jdpi.arg("check").arg(classes.path()).arg("--jdk").arg(testing::jdk().home());
-        jdpi.arg("--cache").arg(work.path()).arg("-o").arg(&report);
-        let log = || fs::File::create(work.path().join("log")).unwrap();
-        measure(jdpi.stdout(log()).stderr(log()));
-        let cost = median(&mut jdpi, 5);
+        let run = |classes: &Path, cache: &Path| {
+            let mut jdpi = Command::new(env!("CARGO_BIN_EXE_jdpi"));
+            jdpi.arg("check").arg(classes).arg("--jdk").arg(testing::jdk().home());
+            measure(jdpi.arg("--cache").arg(cache).arg("-o").arg(&report).stdout(Stdio::null()).stderr(Stdio::null()))
+        };
+        let cost = median_of((0..3).map(|_| {
+            let cache = TempDir::new().unwrap();
+            run(primer.path(), cache.path());
+            run(classes.path(), cache.path())
+        }));
         let report: Value = serde_json::from_slice(&fs::read(report).unwrap()).unwrap();
         (cost, report["summary"]["safe"].as_u64().filter(|&safe| safe > 0).expect("some calls are proved safe"))
     }

@@ -34,8 +34,12 @@ pub(crate) fn measure(command: &mut Command) -> Cost {
 
 /// The median time of some runs, and the most memory of any.
 pub(crate) fn median(command: &mut Command, runs: usize) -> Cost {
-    let costs = (0..runs).map(|_| measure(command)).sorted_by(|a, b| a.seconds.total_cmp(&b.seconds)).collect_vec();
-    Cost { megabytes: costs.iter().map(|cost| cost.megabytes).fold(0.0, f64::max), ..costs[runs / 2] }
+    median_of((0..runs).map(|_| measure(command)))
+}
+
+pub(crate) fn median_of(costs: impl IntoIterator<Item = Cost>) -> Cost {
+    let costs = costs.into_iter().sorted_by(|a, b| a.seconds.total_cmp(&b.seconds)).collect_vec();
+    Cost { megabytes: costs.iter().map(|cost| cost.megabytes).fold(0.0, f64::max), ..costs[costs.len() / 2] }
 }
 
 /// Copies the JARs that the `pom.xml` in a folder names, without their dependencies.

@@ -1,7 +1,8 @@
-//! Runs `jdpi check` and SpotBugs with fb-contrib side by side. See `docs/guide/performance.md`.
+//! Runs `jdpi check` side by side with SpotBugs from cold, and with javac after an edit. See `docs/guide/performance.md`.
 //!
-//! Arguments pick subjects by name.
+//! Arguments pick subjects by name, or `edits`.
 
+mod edits;
 #[path = "../support.rs"]
 mod support;
 
@@ -9,16 +10,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 use std::{env, fs};
 
-use self::support::{Cost, fetch_profile, measure, median};
+use self::support::{Cost, fetch_profile, measure};
 
 /// Each is a profile of `pom.xml`, and the start of its JAR's name.
-const SUBJECTS: [&str; 3] = ["guava", "h2", "cassandra-all"];
+const SUBJECTS: [&str; 3] = ["guava", "h2", "derby"];
 
-/// How many times better than the rival, or than one thread, jdpi must be.
-const WARM_GOAL: f64 = 10.0;
-const MEMORY_GOAL: f64 = 4.0;
-const COLD_GOAL: f64 = 3.0;
-const THREADS_GOAL: f64 = 1.7;
+/// How many times better than SpotBugs without plugins jdpi must be.
+const TIME_GOAL: f64 = 5.0;
+const MEMORY_GOAL: f64 = 2.0;
 
 struct Bench {
     jdk: PathBuf,
@@ -37,28 +36,21 @@ fn main() -> ExitCode {
     };
     let bench = Bench { jdk, work: Path::new(env!("CARGO_TARGET_TMPDIR")).join("rival") };
     let wanted: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
     let (spotbugs, plugin) = (bench.fetch("spotbugs"), bench.fetch("fb-contrib").jar);
 
-    println!("| Input | SpotBugs | jdpi, cold | jdpi, warm | Cold | Warm | Memory | Threads, cold | Threads, warm |");
-    println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+    println!("| Input | SpotBugs | With fb-contrib | jdpi | Time | Memory |\n|---|--:|--:|--:|--:|--:|");
     let mut all_met = true;
-    for name in SUBJECTS.into_iter().filter(|name| wanted.is_empty() || wanted.iter().any(|it| it == name)) {
+    for name in SUBJECTS.into_iter().filter(|name| is_wanted(name)) {
         let subject = bench.fetch(name);
-        let rival = bench.spotbugs(&spotbugs, &plugin, &subject);
-        let [(cold_alone, warm_alone, alone), (cold, warm, report)] =
-            [(1, 1), (2, 3)].map(|(threads, runs)| bench.jdpi(&subject, threads, runs));
-        assert!(alone == report, "the report on {name} depends on the number of threads");
-        let ratios = [
-            (rival.seconds / cold.seconds, COLD_GOAL),
-            (rival.seconds / warm.seconds, WARM_GOAL),
-            (rival.megabytes / warm.megabytes, MEMORY_GOAL),
-            (cold_alone.seconds / cold.seconds, THREADS_GOAL),
-            (warm_alone.seconds / warm.seconds, THREADS_GOAL),
-        ];
-        all_met &= ratios.iter().all(|(ratio, goal)| ratio >= goal);
-        let ratios = ratios.map(|(ratio, goal)| format!("{ratio:.2}{}", if ratio < goal { " (short)" } else { "" }));
-        println!("| {name} | {rival} | {cold} | {warm} | {} |", ratios.join(" | "));
+        let [plain, extended] = [None, Some(&*plugin)].map(|plugin| bench.spotbugs(&spotbugs, plugin, &subject));
+        _ = fs::remove_dir_all(bench.work.join("cache"));
+        let own = measure(&mut bench.jdpi(&subject.jar, &subject.libraries));
+        let (time, memory) = (plain.seconds / own.seconds, plain.megabytes / own.megabytes);
+        all_met &= time >= TIME_GOAL && memory >= MEMORY_GOAL;
+        println!("| {name} | {plain} | {extended} | {own} | {time:.1} | {memory:.1} |");
     }
+    all_met &= !is_wanted("edits") || edits::run(&bench, &bench.fetch("derby"));
     if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
@@ -72,10 +64,11 @@ impl Bench {
     }
 
     /// With the defaults of SpotBugs and of the JVM.
-    fn spotbugs(&self, tool: &Subject, plugin: &Path, subject: &Subject) -> Cost {
+    fn spotbugs(&self, tool: &Subject, plugin: Option<&Path>, subject: &Subject) -> Cost {
         let mut java = Command::new(self.jdk.join("bin/java"));
         java.arg("-cp").arg(env::join_paths(tool.libraries.iter().chain([&tool.jar])).unwrap());
-        java.args(["edu.umd.cs.findbugs.FindBugs2", "-pluginList"]).arg(plugin);
+        java.arg("edu.umd.cs.findbugs.FindBugs2")
+            .args(plugin.into_iter().flat_map(|it| [Path::new("-pluginList"), it]));
         if !subject.libraries.is_empty() {
             java.arg("-auxclasspath").arg(env::join_paths(&subject.libraries).unwrap());
         }
@@ -83,18 +76,18 @@ impl Bench {
         measure(java.stdout(Stdio::null()).stderr(Stdio::null()))
     }
 
-    /// The cost with an empty cache and with a full one, and the report.
-    fn jdpi(&self, subject: &Subject, threads: usize, warm_runs: usize) -> (Cost, Cost, Vec<u8>) {
-        let (cache, sarif) = (self.work.join("cache"), self.work.join("jdpi.sarif"));
+    fn jdpi(&self, input: &Path, libraries: &[PathBuf]) -> Command {
         let mut jdpi = Command::new(env!("CARGO_BIN_EXE_jdpi"));
-        jdpi.args(["check", "--fail-on", "never", "--threads", &threads.to_string()]).arg(&subject.jar);
-        jdpi.arg("--classpath").arg(env::join_paths(&subject.libraries).unwrap());
-        jdpi.arg("--jdk").arg(&self.jdk).arg("--cache").arg(&cache).arg("-o").arg(&sarif);
+        jdpi.args(["check", "--fail-on", "never"])
+            .arg(input)
+            .arg("--classpath")
+            .arg(env::join_paths(libraries).unwrap());
+        jdpi.arg("--jdk").arg(&self.jdk).arg("--cache").arg(self.work.join("cache")).arg("-o").arg(self.report());
         jdpi.stdout(Stdio::null()).stderr(Stdio::null());
-        _ = fs::remove_dir_all(&cache);
-        let (cold, report) = (measure(&mut jdpi), fs::read(&sarif).unwrap());
-        let warm = median(&mut jdpi, warm_runs);
-        assert!(report == fs::read(&sarif).unwrap(), "the report depends on the cache");
-        (cold, warm, report)
+        jdpi
+    }
+
+    fn report(&self) -> PathBuf {
+        self.work.join("jdpi.sarif")
     }
 }

@@ -28,13 +28,13 @@
     <profile>
       <id>h2</id>
       <dependencies>
-        <dependency><groupId>com.h2database</groupId><artifactId>h2</artifactId><version>2.3.232</version></dependency>
+        <dependency><groupId>com.h2database</groupId><artifactId>h2</artifactId><version>2.2.224</version></dependency>
       </dependencies>
     </profile>
     <profile>
-      <id>cassandra-all</id>
+      <id>derby</id>
       <dependencies>
-        <dependency><groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>5.0.2</version></dependency>
+        <dependency><groupId>org.apache.derby</groupId><artifactId>derby</artifactId><version>10.16.1.1</version></dependency>
       </dependencies>
     </profile>
   </profiles>

@@ -4,7 +4,8 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{OnceLock, PoisonError, RwLock};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 /// Each shard has its own lock, so threads seldom meet.
 const SHARDS: usize = 16;
@@ -13,7 +14,7 @@ const HINTS: usize = 1 << 15;
 const SMALL: usize = 128;
 
 pub struct Memo<K, V> {
-    shards: [Shard<K>; SHARDS],
+    shards: [Shard; SHARDS],
     /// They never move, so they can be lent while others are added.
     entries: boxcar::Vec<(K, V)>,
     /// By hash, the position of the entry that was last looked up. To take even a lock for reading is to write
@@ -21,9 +22,9 @@ pub struct Memo<K, V> {
     hints: OnceLock<Box<[AtomicU32]>>,
 }
 
-/// The positions of some keys' entries, on a cache line of its own.
+/// The positions of some keys' entries, each after a part of its hash. It has a cache line of its own.
 #[repr(align(64))]
-struct Shard<K>(RwLock<FxHashMap<K, usize>>);
+struct Shard(RwLock<HashTable<(u32, u32)>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -32,7 +33,7 @@ impl<K, V> Default for Memo<K, V> {
     }
 }
 
-impl<K: Clone + Eq + Hash, V> Memo<K, V> {
+impl<K: Eq + Hash, V> Memo<K, V> {
     /// No lock is held while `compute` runs, so it may use this memo too, and may run twice.
     pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> &V {
         self.get_full(key, compute).1
@@ -41,9 +42,10 @@ impl<K: Clone + Eq + Hash, V> Memo<K, V> {
     /// The same, with the position of the entry. That depends on the timing of the threads.
     pub fn get_full(&self, key: K, compute: impl FnOnce() -> V) -> (usize, &V) {
         self.find_full(&key).unwrap_or_else(|| {
-            let (value, Shard(positions)) = (compute(), &self.shards[hash(&key) % SHARDS]);
-            let mut positions = positions.write().unwrap_or_else(PoisonError::into_inner);
-            let position = *positions.entry(key).or_insert_with_key(|key| self.entries.push((key.clone(), value)));
+            let (value, hash) = (compute(), hash(&key));
+            let mut positions = self.shards[hash as usize % SHARDS].0.write().unwrap_or_else(PoisonError::into_inner);
+            let entry = positions.entry(spread(hash), |it| self.is_at(*it, hash, &key), |it| spread(it.0));
+            let position = entry.or_insert_with(|| (hash, self.entries.push((key, value)) as u32)).get().1 as usize;
             (position, &self.entries[position].1)
         })
     }
@@ -58,23 +60,37 @@ impl<K: Clone + Eq + Hash, V> Memo<K, V> {
 
     fn find_full(&self, key: &K) -> Option<(usize, &V)> {
         let hash = hash(key);
-        let hint = self.hints.get().map(|hints| hints[hash % HINTS].load(Ordering::Relaxed) as usize);
+        let hint = self.hints.get().map(|hints| hints[hash as usize % HINTS].load(Ordering::Relaxed) as usize);
         if let Some((_, value)) = hint.and_then(|at| self.entries.get(at)).filter(|(known, _)| known == key) {
             return hint.zip(Some(value));
         }
-        let Shard(positions) = &self.shards[hash % SHARDS];
-        let position = *positions.read().unwrap_or_else(PoisonError::into_inner).get(key)?;
+        let Shard(positions) = &self.shards[hash as usize % SHARDS];
+        let found = positions
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .find(spread(hash), |it| self.is_at(*it, hash, key))
+            .copied();
+        let position = found?.1 as usize;
         if hint.is_some() || position > SMALL {
             let hints = self.hints.get_or_init(|| (0..HINTS).map(|_| AtomicU32::new(0)).collect());
-            hints[hash % HINTS].store(position as u32, Ordering::Relaxed);
+            hints[hash as usize % HINTS].store(position as u32, Ordering::Relaxed);
         }
         Some((position, &self.entries[position].1))
     }
+
+    fn is_at(&self, (own, position): (u32, u32), hash: u32, key: &K) -> bool {
+        own == hash && self.entries[position as usize].0 == *key
+    }
 }
 
-/// The maps use the lowest and the highest bits, so this takes the middle ones.
-fn hash(key: &impl Hash) -> usize {
-    (FxBuildHasher.hash_one(key) >> 32) as usize
+fn hash(key: &impl Hash) -> u32 {
+    let whole = FxBuildHasher.hash_one(key);
+    (whole >> 32) as u32 ^ whole as u32
+}
+
+/// A table uses the lowest and the highest bits, and the lowest are the same within a shard.
+fn spread(hash: u32) -> u64 {
+    FxBuildHasher.hash_one(hash)
 }
 
 #[cfg(test)]

@@ -4,17 +4,17 @@
 //! by their places in the methods. The match is one to one, so a walk cannot tell the two apart.
 
 use cranelift_entity::SecondaryMap;
-use indexmap::IndexSet;
 use itertools::Itertools;
-use jdpi_jvm::classpath::{Class, ClassPath, Method, MethodRef};
+use jdpi_jvm::classpath::{Class, ClassPath, FieldRef, Method, MethodRef};
 use jdpi_jvm::facts::{Call, Origin};
 use jdpi_support::digest::Digest;
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::noting;
+use super::motion::Subject;
 use super::question::{Answer, MethodView, Question};
+use super::{key, noting};
 use crate::Knowledge;
 use crate::program::Program;
 use crate::verdict::Verdicts;
@@ -24,6 +24,8 @@ use crate::verdict::Verdicts;
 pub struct Ledger {
     /// Of what the walks read without asking.
     basis: Option<Digest>,
+    fields: Vec<FieldRef>,
+    subjects: Vec<Subject>,
     answers: Vec<(Question, Answer)>,
     records: Vec<(MethodRef, Record)>,
     reused: usize,
@@ -38,11 +40,32 @@ pub(crate) struct Record {
 }
 
 #[derive(Default)]
-struct Renumbering {
+struct Matching {
     calls: SecondaryMap<Call, Option<Call>>,
     origins: SecondaryMap<Origin, Option<Origin>>,
     /// The reverse.
     taken: SecondaryMap<Origin, Option<Origin>>,
+}
+
+/// Gives the positions that are in use new ones, with no gaps.
+#[derive(Default)]
+struct Numbering {
+    new: Vec<Option<u32>>,
+    old: Vec<u32>,
+}
+
+impl Numbering {
+    fn number(&mut self, position: u32) -> u32 {
+        self.new.resize(self.new.len().max(position as usize + 1), None);
+        *self.new[position as usize].get_or_insert_with(|| {
+            self.old.push(position);
+            self.old.len() as u32 - 1
+        })
+    }
+
+    fn originals(&self) -> impl Iterator<Item = usize> {
+        self.old.iter().map(|&it| it as usize)
+    }
 }
 
 impl Record {
@@ -80,13 +103,17 @@ impl Ledger {
         mut records: Vec<(MethodRef, Record)>,
         kept: &FxHashMap<MethodRef, Record>,
     ) -> Ledger {
-        let mut used = IndexSet::<u32, FxBuildHasher>::default();
-        for position in records.iter_mut().flat_map(|it| &mut it.1.asked) {
-            *position = used.insert_full(*position).0 as u32;
-        }
-        let answers = used.into_iter().map(|at| program.inquiry.answers.at(at as usize).clone()).collect();
+        let [mut used, mut fields, mut subjects] = <[Numbering; 3]>::default();
+        records.iter_mut().flat_map(|it| &mut it.1.asked).for_each(|position| *position = used.number(*position));
+        let inquiry = &program.inquiry;
+        let answers = used.originals().map(|at| inquiry.answers.at(at)).map(|(question, answer)| {
+            (question.rekeyed(|it| fields.number(it), |it| subjects.number(it)), answer.clone())
+        });
+        let answers = answers.collect();
+        let fields = fields.originals().map(|at| inquiry.fields.at(at).0).collect();
+        let subjects = subjects.originals().map(|at| inquiry.subjects.at(at).0.clone()).collect();
         let reused = records.iter().filter(|it| kept.contains_key(&it.0)).count();
-        Ledger { basis: Some(basis), answers, records, reused }
+        Ledger { basis: Some(basis), fields, subjects, answers, records, reused }
     }
 
     /// How many methods kept the verdicts of the check before, and how many have any.
@@ -101,16 +128,19 @@ impl Ledger {
         }
         let views = self.answers.par_iter().enumerate().filter_map(|(at, (question, old))| {
             let Answer::Facts(old) = old else { return None };
-            let (position, Answer::Facts(new)) = program.answer(question.clone()) else { return None };
+            let (position, Answer::Facts(new)) = program.answer(*question) else { return None };
             Some((at, position, old, new))
         });
-        let (mut numbers, mut matched) = (Renumbering::default(), vec![None; self.answers.len()]);
+        let (mut numbers, mut matched) = (Matching::default(), vec![None; self.answers.len()]);
         for (at, position, old, new) in views.collect::<Vec<_>>() {
             matched[at] = numbers.admit(old, new).then_some(position);
         }
+        let fields = self.fields.into_iter().map(|it| key(&program.inquiry.fields, it)).collect_vec();
+        let subjects = self.subjects.into_iter().map(|it| key(&program.inquiry.subjects, it)).collect_vec();
         let holding = self.answers.into_par_iter().zip(matched).map(|((question, old), matched)| match old {
             Answer::Facts(_) => matched,
             _ => {
+                let question = question.rekeyed(|it| fields[it as usize], |it| subjects[it as usize]);
                 let (position, new) =
                     program.answer(question.renumbered(|it| numbers.calls[it], |it| numbers.origins[it])?);
                 (*new == old).then_some(position)
@@ -125,7 +155,7 @@ impl Ledger {
     }
 }
 
-impl Renumbering {
+impl Matching {
     /// Matches the numbers in two views of a method, and tells whether that agrees with all earlier matches.
     fn admit(&mut self, old: &MethodView, new: &MethodView) -> bool {
         if old.rest != new.rest {

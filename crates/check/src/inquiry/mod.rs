@@ -11,6 +11,7 @@ mod question;
 mod reentry;
 
 use std::cell::RefCell;
+use std::hash::Hash;
 
 use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Error, Raises, Refusal};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
@@ -22,9 +23,9 @@ pub(crate) use ledger::Record;
 pub(crate) use origins::Profile;
 use rustc_hash::FxHashSet;
 
-use self::motion::Motions;
+use self::motion::{Motions, Subject};
 use self::origins::Profiles;
-use self::question::{Answer, Question};
+use self::question::{Answer, Key, Question};
 use super::program::Program;
 use super::protocols::Protocols;
 
@@ -35,6 +36,8 @@ pub(super) struct Inquiry<'p> {
     callbacks: BottomUp<MethodRef, bool>,
     motions: Motions,
     profiles: Profiles,
+    fields: Memo<FieldRef, ()>,
+    subjects: Memo<Subject, ()>,
     answers: Memo<Question, Answer>,
 }
 
@@ -45,9 +48,9 @@ thread_local! {
 
 impl<'p> Inquiry<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Inquiry<'p> {
-        let (callbacks, motions, profiles, answers) = Default::default();
+        let (callbacks, motions, profiles, fields, subjects, answers) = Default::default();
         let (facts, raises) = (Facts::new(classes, cfas, protocols), Raises::new(classes, cfas));
-        Inquiry { facts, cfas, raises, callbacks, motions, profiles, answers }
+        Inquiry { facts, cfas, raises, callbacks, motions, profiles, fields, subjects, answers }
     }
 }
 
@@ -115,7 +118,7 @@ impl<'p> Program<'p> {
 
     /// Of a call that cannot [run anything](Self::runs_anything).
     pub(super) fn writes(&self, call: Call, field: FieldRef) -> bool {
-        self.call(call).runs_own_code && self.holds(Question::Writes(call, field))
+        self.call(call).runs_own_code && self.holds(Question::Writes(call, key(&self.inquiry.fields, field)))
     }
 
     pub(super) fn instantiates(&self, call: Call, class: Name) -> bool {
@@ -155,7 +158,7 @@ impl Program<'_> {
     }
 
     fn answer(&self, question: Question) -> (u32, &Answer) {
-        let (position, answer) = self.inquiry.answers.get_full(question.clone(), || self.work_out(question));
+        let (position, answer) = self.inquiry.answers.get_full(question, || self.work_out(question));
         (position as u32, answer)
     }
 }
@@ -164,6 +167,10 @@ impl Inquiry<'_> {
     fn callers(&self, method: MethodRef) -> (&[MethodRef], bool) {
         self.facts.method(method).map_or((&[], true), |it| (&it.callers, it.is_entry))
     }
+}
+
+fn key<T: Eq + Hash>(table: &Memo<T, ()>, value: T) -> Key {
+    table.get_full(value, || ()).0 as Key
 }
 
 /// Does some work, and gives the positions of the answers that it had.

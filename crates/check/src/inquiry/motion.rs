@@ -11,6 +11,7 @@ use jdpi_support::memo::Memo;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::key;
 use super::question::{Answer, Question};
 use crate::havoc::Motion;
 use crate::heap::{AbstractObject, Standing};
@@ -56,7 +57,9 @@ impl Program<'_> {
         let anywhere = (object.origins.is_empty() && !is_own).then_some(None);
         let motions = object.origins.iter().copied().map(Some).chain(anywhere).map(|origin| {
             let subject = Subject { kind: tracked.kind, is_exact, valuations: tracked.states.valuations().collect() };
-            if let Answer::Motion(motion) = *self.ask(Question::Moves(run, origin, subject)) {
+            if let Answer::Motion(motion) =
+                *self.ask(Question::Moves(run, origin, key(&self.inquiry.subjects, subject)))
+            {
                 motion
             } else {
                 Motion::Itself

@@ -8,12 +8,14 @@ use jdpi_jvm::facts::{Call, Change, Origin, Run};
 use jdpi_support::digest::Digest;
 use serde::{Deserialize, Serialize};
 
-use super::motion::Subject;
 use crate::havoc::Motion;
 use crate::program::Program;
 use crate::protocol::Kind;
 
-#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// The position of a field or a subject in its table. Most questions have one, and many the same.
+pub(super) type Key = u32;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Question {
     Code(Name),
     Facts(MethodRef),
@@ -27,14 +29,14 @@ pub(super) enum Question {
     OwnClasses(Origin),
     Invariant(Origin, Kind),
     Overlap(Origin, Origin),
-    Writes(Call, FieldRef),
+    Writes(Call, Key),
     Instantiates(Call, Name),
     Supplies(Call, Origin),
     Ends(Call, Origin),
     Restructures(Run, Option<Origin>),
     ChangesOwnObjects(Run, Origin),
     ChangesStateBelow(Run, Name),
-    Moves(Run, Option<Origin>, Subject),
+    Moves(Run, Option<Origin>, Key),
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -82,7 +84,7 @@ impl Program<'_> {
             Question::OwnClasses(origin) => digest(&facts.own_classes(origin).sorted().collect_vec()),
             Question::Invariant(origin, kind) => digest(self.invariant_of(origin, kind)),
             Question::Overlap(a, b) => facts.overlap(a, b).into(),
-            Question::Writes(call, field) => facts.writes(call, field).into(),
+            Question::Writes(call, field) => facts.writes(call, self.inquiry.fields.at(field as usize).0).into(),
             Question::Instantiates(call, class) => facts.instantiates(call, class).into(),
             Question::Supplies(call, origin) => (facts.supplies(call, origin)
                 || facts.own_classes(origin).any(|it| facts.instantiates(call, it)))
@@ -96,7 +98,9 @@ impl Program<'_> {
             Question::ChangesStateBelow(run, ty) => {
                 facts.classes_below(ty).iter().any(|&class| facts.changes_state_of(run, class)).into()
             }
-            Question::Moves(run, origin, subject) => Answer::Motion(self.motion_of(run, origin, &subject)),
+            Question::Moves(run, origin, subject) => {
+                Answer::Motion(self.motion_of(run, origin, &self.inquiry.subjects.at(subject as usize).0))
+            }
         }
     }
 
@@ -145,6 +149,15 @@ impl Question {
             *own = origin(*own)?;
         }
         Some(self)
+    }
+
+    /// The same question for other tables of fields and subjects.
+    pub(super) fn rekeyed(self, field: impl FnOnce(Key) -> Key, subject: impl FnOnce(Key) -> Key) -> Question {
+        match self {
+            Question::Writes(call, key) => Question::Writes(call, field(key)),
+            Question::Moves(run, origin, key) => Question::Moves(run, origin, subject(key)),
+            other => other,
+        }
     }
 }
 

@@ -13,10 +13,12 @@ use jdpi_jvm::classpath::{Type, object_class};
 use jdpi_jvm::conventions::must_be_heeded;
 
 use super::Walk;
+use super::bystander::Bystanders;
 use super::delegate::{Trust, wrap};
 use super::flow::THROWABLE;
 use super::library::LibraryCall;
-use super::row::{AppliedRow, Ending, Update, bystanders, tells_nothing};
+use super::premise::possible_outcomes;
+use super::row::{AppliedRow, Ending, Update, tells_nothing};
 use crate::heap::{
     AbstractHeap, AbstractObject, Body, Class, Disturbance, Guard, Id, Standing, Tracked, Value, either,
 };
@@ -67,22 +69,27 @@ impl<'p> Walk<'p, '_> {
         let is_neglected =
             drops_result && self.delegating.is_empty() && must_be_heeded(self.program.classes, call.named);
         let mut updates: BTreeMap<Ending, Update> = BTreeMap::new();
+        let others = Bystanders::new(&heap, protocol, call.protocol, &footprint);
+        let refuted = self.refuted_premises(&heap, call);
         for &row in rows {
             let fits = footprint
                 .iter()
                 .zip(&row.objects)
                 .all(|(&id, object)| heap.tracked(id).states.contains(object.label.valuation));
-            if let Some(bystanders) =
-                fits.then(|| bystanders(&heap, protocol, call.protocol, &footprint, row)).flatten()
+            if let Some(apart) = others.apart.as_deref().filter(|_| fits)
+                && let Some(linked) = others.beside(&row.objects)
             {
                 self.judge(&heap, call, &footprint, row);
+                let broadcasts = row.outcomes.iter().any(|it| it.broadcast.is_some());
+                let (moved, unmoved) = apart.split_at(if broadcasts { apart.len() } else { 0 });
                 let applied = AppliedRow {
                     heap: &heap,
                     protocol,
                     footprint: &footprint,
                     row,
-                    outcomes: self.possible_outcomes(&heap, call, row),
-                    bystanders: &bystanders,
+                    outcomes: possible_outcomes(row, &refuted),
+                    bystanders: &linked.iter().chain(moved).collect_vec(),
+                    unmoved,
                     cause,
                     suspect: self.suspect(),
                     drops_result,

@@ -4,6 +4,7 @@
 //! whose top frame holds the result alone. The heaps in which it throws go to [`Walk::thrown`].
 
 mod blame;
+mod bystander;
 mod call;
 mod callback;
 mod coverage;

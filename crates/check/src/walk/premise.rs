@@ -9,24 +9,13 @@ use super::library::LibraryCall;
 use crate::heap::{AbstractHeap, Standing};
 
 impl<'p> Walk<'p, '_> {
-    pub(super) fn possible_outcomes(
-        &self,
-        heap: &AbstractHeap,
-        call: LibraryCall,
-        row: &'p Mappings,
-    ) -> Vec<&'p ObjectMapping> {
+    /// The premises of a call that its arguments rule out.
+    pub(super) fn refuted_premises(&self, heap: &AbstractHeap, call: LibraryCall) -> Vec<&'p Premise> {
         let dpi = self.protocols[call.protocol].dpi;
         let method = &dpi.signature.methods[call.id];
         let is_of_call =
             |it: &&Premise| (&it.name, &it.descriptor, &it.class) == (&method.name, &method.descriptor, &method.class);
-        let refuted =
-            dpi.caveats.premises.iter().filter(is_of_call).filter(|it| self.is_refuted(heap, call, it)).collect_vec();
-        let is_ruled_out = |outcome: &ObjectMapping| {
-            let change =
-                row.objects.first().zip(outcome.after.first()).map(|(a, b)| (a.label.valuation, b.label.valuation));
-            matches!(outcome.exit, Exit::Returns(_)) && refuted.iter().any(|it| Some((it.before, it.after)) == change)
-        };
-        row.outcomes.iter().filter(|it| !is_ruled_out(it)).collect()
+        dpi.caveats.premises.iter().filter(is_of_call).filter(|it| self.is_refuted(heap, call, it)).collect_vec()
     }
 
     /// Whether the argument gives the other answer in each state that it may be in.
@@ -50,4 +39,13 @@ impl<'p> Walk<'p, '_> {
                 && possible.all(|(_, it)| it.exit == Exit::Returns(Returned::Boolean(!premise.answer)))
         })
     }
+}
+
+pub(super) fn possible_outcomes<'p>(row: &'p Mappings, refuted: &[&Premise]) -> Vec<&'p ObjectMapping> {
+    let is_ruled_out = |outcome: &ObjectMapping| {
+        let change =
+            row.objects.first().zip(outcome.after.first()).map(|(a, b)| (a.label.valuation, b.label.valuation));
+        matches!(outcome.exit, Exit::Returns(_)) && refuted.iter().any(|it| Some((it.before, it.after)) == change)
+    };
+    row.outcomes.iter().filter(|it| !is_ruled_out(it)).collect()
 }

@@ -7,6 +7,7 @@ use jdpi_dpi::rule::{Exit, Label, Mappings, Object, ObjectMapping, Returned, Sto
 use jdpi_dpi::{Hazard, place};
 use smallvec::{SmallVec, smallvec};
 
+use super::bystander::Bystander;
 use super::delegate::{Delegation, Outreach};
 use crate::heap::{AbstractHeap, Disturbance, Id, Tracked};
 use crate::protocol::Protocol;
@@ -30,6 +31,8 @@ pub(super) struct Update {
     /// The states that each object of the ending can have.
     pub(super) states: Vec<States>,
     pub(super) bystanders: BTreeMap<Id, States>,
+    /// Whether those include the states of the [unmoved](AppliedRow::unmoved) ones.
+    has_unmoved: bool,
     pub(super) relinked: BTreeSet<Id>,
     /// The objects that the library hands to unknown code, by their positions in the ending.
     pub(super) exposed: BTreeSet<usize>,
@@ -45,13 +48,6 @@ pub(super) struct Update {
     pub(super) disturbance: Option<Disturbance>,
     /// Whether the program branches on its answer, which says nothing of these states.
     pub(super) is_unread_test: bool,
-}
-
-/// A tracked object outside a call, and the labellings that its view can have.
-pub(super) struct Bystander {
-    /// Itself, then the other bystanders that it reaches.
-    pub(super) view: Vec<Id>,
-    pub(super) valuations: Vec<Vec<u32>>,
 }
 
 /// The valuations that a bystander can get, and whether its references change with each.
@@ -85,7 +81,9 @@ pub(super) struct AppliedRow<'s, 'p> {
     pub(super) row: &'p Mappings,
     /// Those of its outcomes that the arguments allow.
     pub(super) outcomes: Vec<&'p ObjectMapping>,
-    pub(super) bystanders: &'s [Bystander],
+    pub(super) bystanders: &'s [&'s Bystander],
+    /// Those that are the same beside each row, if this row leaves them so.
+    pub(super) unmoved: &'s [Bystander],
     pub(super) cause: Option<Cause>,
     /// For the changes that the call is not blamed for.
     pub(super) suspect: Option<Cause>,
@@ -112,7 +110,7 @@ impl<'p> AppliedRow<'_, 'p> {
 
     /// Each bystander with each of its labellings.
     fn labellings(&self) -> impl Iterator<Item = (&Bystander, &[u32])> {
-        self.bystanders.iter().flat_map(|bystander| bystander.valuations.iter().map(move |it| (bystander, &it[..])))
+        self.bystanders.iter().flat_map(|&bystander| bystander.valuations.iter().map(move |it| (bystander, &it[..])))
     }
 
     /// For each of the [`labellings`](Self::labellings).
@@ -170,6 +168,13 @@ impl<'p> AppliedRow<'_, 'p> {
             for &(after, is_relinked) in destinations {
                 states.add(after, self.causes(id, valuations[0], after, spread, outcome));
                 update.relinked.extend(is_relinked.then_some(id));
+            }
+        }
+        if !self.unmoved.is_empty() && !std::mem::replace(&mut update.has_unmoved, true) {
+            for Bystander { view, valuations } in self.unmoved {
+                let (before, after) =
+                    (&self.heap.tracked(view[0]).states, update.bystanders.entry(view[0]).or_default());
+                valuations.iter().for_each(|it| after.add(it[0], before.causes(it[0]).clone()));
             }
         }
     }
@@ -299,34 +304,4 @@ fn is_alike(exit: &Exit, other: &Exit, any_result: bool) -> bool {
         // The program has no evidence that the call throws, so a throw is held against all the other outcomes.
         _ => true,
     }
-}
-
-/// The tracked objects outside a call. `None` if one of them cannot exist beside this row.
-pub(super) fn bystanders(
-    heap: &AbstractHeap,
-    protocol: &Protocol,
-    number: usize,
-    footprint: &[Id],
-    row: &Mappings,
-) -> Option<Vec<Bystander>> {
-    let others = heap.tracked_ids().filter(|&id| heap.tracked(id).kind.protocol == number && !footprint.contains(&id));
-    let bystander = |id| {
-        let closure = heap.footprint([id]);
-        let view = closure.iter().copied().filter(|id| !footprint.contains(id)).collect_vec();
-        let labellings = view.iter().map(|&id| heap.tracked(id).states.valuations()).multi_cartesian_product();
-        let exists = |valuations: &Vec<u32>| {
-            let valuation = |id| {
-                footprint
-                    .iter()
-                    .position(|&own| own == id)
-                    .map_or_else(|| valuations[place(&view, id)], |at| row.objects[at].label.valuation)
-            };
-            protocol.views.contains(
-                &closure.iter().map(|&id| heap.labelled(id, valuation(id), |id| place(&closure, id))).collect_vec(),
-            )
-        };
-        let valuations = labellings.filter(exists).collect_vec();
-        (!valuations.is_empty()).then_some(Bystander { view, valuations })
-    };
-    others.map(bystander).collect()
 }

@@ -35,9 +35,7 @@ impl Pointees {
     pub(super) fn without(&self, other: &Pointees) -> Pointees {
         let (mut rest, mut left) = (&other.0[..], SmallVec::new());
         for &(position, mut word) in &self.0[..] {
-            if !rest.is_empty() && rest[0].0 < position {
-                rest = &rest[rest.partition_point(|it| it.0 < position)..];
-            }
+            rest = &rest[seek(rest, position)..];
             if !rest.is_empty() && rest[0].0 == position {
                 word &= !rest[0].1;
                 rest = &rest[1..];
@@ -50,16 +48,21 @@ impl Pointees {
     }
 
     pub(super) fn add_all(&mut self, other: &Pointees) {
-        let (mut at, known) = (0, self.0.len());
+        let (mut at, mut missing) = (0, SmallVec::<[(u32, u64); 8]>::new());
         for &(position, word) in &other.0 {
-            at += seek(&self.0[at..known], position);
-            match self.0[..known].get_mut(at).filter(|it| it.0 == position) {
+            at += seek(&self.0[at..], position);
+            match self.0.get_mut(at).filter(|it| it.0 == position) {
                 Some(own) => own.1 |= word,
-                None => self.0.push((position, word)),
+                None => missing.push((position, word)),
             }
         }
-        if known > 0 && self.0.len() > known {
-            self.0.sort();
+        // Merges from the end, so that each word moves once.
+        let mut known = self.0.len();
+        self.0.extend_from_slice(&missing);
+        for (earlier, &word) in missing.iter().enumerate().rev() {
+            let at = self.0[..known].partition_point(|it| it.0 < word.0);
+            self.0.copy_within(at..known, at + earlier + 1);
+            (self.0[at + earlier], known) = (word, at);
         }
     }
 
@@ -69,15 +72,15 @@ impl Pointees {
 
     pub(super) fn intersects(&self, other: &Pointees) -> bool {
         let (few, many) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
-        few.0.iter().any(|&(position, word)| many.word(position) & word != 0)
+        let mut rest = &many.0[..];
+        few.0.iter().any(|&(position, word)| {
+            rest = &rest[seek(rest, position)..];
+            rest.first().is_some_and(|it| it.0 == position && it.1 & word != 0)
+        })
     }
 
     pub(super) fn contains(&self, pointee: Pointee) -> bool {
         self.intersects(&Pointees::of(pointee))
-    }
-
-    fn word(&self, position: u32) -> u64 {
-        self.0.binary_search_by_key(&position, |it| it.0).map_or(0, |at| self.0[at].1)
     }
 
     /// The views of their locations.
@@ -102,10 +105,13 @@ impl FromIterator<Pointee> for Pointees {
     }
 }
 
-/// How many words come before a position. Mostly it is none or one.
+/// How many words come before a position. Mostly it is a few, so the search gallops.
 fn seek(words: &[(u32, u64)], position: u32) -> usize {
-    let near = words.iter().take(2).position(|it| it.0 >= position);
-    near.unwrap_or_else(|| words.partition_point(|it| it.0 < position))
+    let (mut passed, mut step) = (0, 1);
+    while words.get(passed + step - 1).is_some_and(|it| it.0 < position) {
+        (passed, step) = (passed + step, 2 * step);
+    }
+    passed + words[passed..words.len().min(passed + step - 1)].partition_point(|it| it.0 < position)
 }
 
 /// The pointees in the word at a position.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::location::{Location, LocationData, Pointee, Source};
 use super::pointees::{Pointees, members};
@@ -71,6 +71,7 @@ pub(super) enum Edge {
 #[derive(Default)]
 struct NodeData {
     pointees: Pointees,
+    size: u32,
     /// Those of them that have not been sent along the edges.
     unsent: Pointees,
     last_turn: u32,
@@ -93,6 +94,7 @@ pub(super) struct Solver<'c> {
     /// The nodes with unsent pointees, the one that has waited longest since its last turn first.
     pending: BinaryHeap<Reverse<(u32, Node)>>,
     turns: u32,
+    hub_edges: FxHashSet<(Node, Node, Filter)>,
     reports: Vec<(Call, Pointees)>,
 }
 
@@ -107,8 +109,8 @@ impl<'c> Solver<'c> {
         let element = |depth| LocationData { source: Source::Element(depth), ..LocationData::outside() };
         let locations = (0..=ELEMENT_DEPTH).map(element).collect();
         let nodes = [NodeData::default()].into_iter().collect();
-        let (slots, gates, crowds, masks, typed, pending, reports) = Default::default();
-        Solver { classes, locations, slots, nodes, gates, crowds, masks, typed, pending, turns: 0, reports }
+        let (slots, gates, crowds, masks, typed, pending, hub_edges, reports) = Default::default();
+        Solver { classes, locations, slots, nodes, gates, crowds, masks, typed, pending, turns: 0, hub_edges, reports }
     }
 
     pub(super) fn node(&mut self) -> Node {
@@ -135,8 +137,16 @@ impl<'c> Solver<'c> {
         let node = self.find(node);
         let data = &mut self.nodes[node];
         let new = pointees.without(&data.pointees);
-        if !new.is_empty() {
-            self.pending.extend(data.unsent.is_empty().then_some(Reverse((data.last_turn, node))));
+        if new.is_empty() {
+            return;
+        }
+        self.pending.extend(data.unsent.is_empty().then_some(Reverse((data.last_turn, node))));
+        data.size += new.len();
+        if node != HUB && data.size > SATURATED {
+            // Its edges move to the hub at its turn. To copy so large a set into each such node would take most of the time.
+            data.is_saturated = true;
+            self.add_all(HUB, &new);
+        } else {
             data.pointees.add_all(&new);
             data.unsent.add_all(&new);
         }
@@ -170,7 +180,7 @@ impl<'c> Solver<'c> {
 
     fn attach(&mut self, from: Node, edge: Edge) {
         let from = self.find(from);
-        if self.is_loop(from, edge) {
+        if self.is_loop(from, edge) || self.repeats_hub_edge(from, edge) {
             return;
         }
         let data = &mut self.nodes[from];
@@ -182,6 +192,13 @@ impl<'c> Solver<'c> {
     /// Whether an edge leads back to its node, and adds nothing there.
     fn is_loop(&self, from: Node, edge: Edge) -> bool {
         matches!(edge, Edge::Copy(to, _) if self.find(to) == from)
+    }
+
+    /// Whether a new edge into or out of the hub is there already. Many are, since so many nodes have become one.
+    fn repeats_hub_edge(&mut self, from: Node, edge: Edge) -> bool {
+        let Edge::Copy(to, filter) = edge else { return false };
+        let to = self.find(to);
+        (from == HUB || to == HUB) && !self.hub_edges.insert((from, to, filter))
     }
 
     fn saturate(&mut self, node: Node) {
@@ -200,7 +217,7 @@ impl<'c> Solver<'c> {
             _ => return self.send(pointees, edge),
         };
         let crowd = self.crowds.get(&key).copied();
-        if from == HUB || crowd == Some(from) || self.nodes[from].pointees.len() <= CROWD {
+        if from == HUB || crowd == Some(from) || self.nodes[from].size <= CROWD {
             return self.send(pointees, edge);
         }
         let crowd = crowd.unwrap_or_else(|| self.node());
@@ -245,14 +262,21 @@ impl<'c> Solver<'c> {
     pub(super) fn next_report(&mut self) -> Option<(Call, Pointees)> {
         while self.reports.is_empty() {
             let Reverse((_, node)) = self.pending.pop()?;
-            if node != HUB && self.nodes[node].pointees.len() > SATURATED {
+            if self.nodes[node].is_saturated {
                 self.saturate(node);
                 continue;
             }
             self.turns += 1;
             self.nodes[node].last_turn = self.turns;
             let new = std::mem::take(&mut self.nodes[node].unsent);
-            (0..self.nodes[node].edges.len()).for_each(|edge| self.send_along(node, edge, &new));
+            let mut has_fed_hub = false;
+            for edge in 0..self.nodes[node].edges.len() {
+                let feeds_hub =
+                    matches!(self.nodes[node].edges[edge], Edge::Copy(to, Filter::All) if self.find(to) == HUB);
+                if !feeds_hub || !std::mem::replace(&mut has_fed_hub, true) {
+                    self.send_along(node, edge, &new);
+                }
+            }
         }
         self.reports.pop()
     }

@@ -3,7 +3,7 @@
 //! Such a call writes anything to the fields that its code can write, and may fail if its code can.
 
 use jdpi_dpi::rule::Reason;
-use jdpi_jvm::classpath::{Method, MethodRef, Type};
+use jdpi_jvm::classpath::{Method, MethodRef, Name, Type};
 
 use super::blame::Grade;
 use super::state::{State, Value};
@@ -42,11 +42,14 @@ impl<'a> Machine<'a, '_> {
             }
         }
         supplied.extend(arguments.iter().filter(|argument| argument.is_reference() && self.is_supplied(argument.term)));
+        let callable = |receiver: &Value| -> Vec<Name> {
+            let types = self.cx.terms.leaves(receiver.term).into_iter().filter_map(|it| self.cx.type_of(it));
+            types.filter(|&ty| library.is_callable(Type::Reference(ty))).collect()
+        };
+        let supplied: Vec<_> = supplied.into_iter().map(|it| (it, callable(&it))).collect();
         for &call in &library.effects(method).open_calls {
-            for &receiver in &supplied {
-                let types = self.cx.terms.leaves(receiver.term).into_iter().filter_map(|it| self.cx.type_of(it));
-                let fits = |ty| library.is_subtype(ty, call.class) || library.is_subtype(call.class, ty);
-                if types.filter(|&ty| library.is_callable(Type::Reference(ty))).any(fits) {
+            for &(receiver, ref types) in &supplied {
+                if types.iter().any(|&ty| library.is_subtype(ty, call.class) || library.is_subtype(call.class, ty)) {
                     self.note_foreign_call(state, call, receiver);
                 }
             }

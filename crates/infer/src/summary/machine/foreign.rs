@@ -40,7 +40,8 @@ impl Machine<'_, '_> {
         match origin {
             Origin::Argument(_) => true,
             Origin::Field { field, .. } => {
-                let mut wrapping = self.library.state().filter(|&it| self.library.is_wrapping(it));
+                let mut wrapping =
+                    self.library.state().filter(|&it| field.contains(it.name.as_str()) && self.library.is_wrapping(it));
                 wrapping.any(|it| self.library.classes.distinct_name(it) == *field)
             }
             Origin::Elsewhere => false,
