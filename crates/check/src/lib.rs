@@ -64,7 +64,7 @@ pub fn check(
 ) -> (Report, Ledger) {
     let protocols = Protocols::new(knowledge, classes);
     let (program, earlier) = rayon::join(|| Program::new(classes, cfas, &protocols), earlier);
-    let basis = Ledger::basis(&program, knowledge);
+    let basis = program.basis(knowledge);
     let kept = earlier.audit(&program, basis);
     progress.begin("classes", targets.len());
     let begun = targets.par_iter().with_max_len(1).inspect(|name| progress.step(name));

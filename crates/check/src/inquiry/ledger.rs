@@ -5,7 +5,7 @@
 
 use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
-use jdpi_jvm::classpath::{Class, ClassPath, FieldRef, Method, MethodRef};
+use jdpi_jvm::classpath::{FieldRef, Method, MethodRef};
 use jdpi_jvm::facts::{Call, Origin};
 use jdpi_support::digest::Digest;
 use rayon::prelude::*;
@@ -15,14 +15,13 @@ use serde::{Deserialize, Serialize};
 use super::motion::Subject;
 use super::question::{Answer, MethodView, Question};
 use super::{key, noting};
-use crate::Knowledge;
 use crate::program::Program;
 use crate::verdict::Verdicts;
 
 /// What one check leaves for the next. It is good for one build of jdpi and one class path, apart from the inputs.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ledger {
-    /// Of what the walks read without asking.
+    /// See [`Program::basis`].
     basis: Option<Digest>,
     fields: Vec<FieldRef>,
     subjects: Vec<Subject>,
@@ -79,24 +78,6 @@ impl Record {
 }
 
 impl Ledger {
-    pub(crate) fn basis(program: &Program, knowledge: Knowledge) -> Digest {
-        let Knowledge { interfaces, discovered, general, unanalysed, unproved } = knowledge;
-        let (classes, inputs) = (program.classes, program.classes.input_classes());
-        let declarations: Vec<_> =
-            inputs.par_iter().map(|&it| (it, classes.class(it).ok().map(|it| declarations(classes, it)))).collect();
-        let interfaces: Vec<_> = interfaces.par_iter().map(Digest::of_value).collect();
-        let (general, unproved) = (general.iter().sorted().collect_vec(), unproved.iter().sorted().collect_vec());
-        Digest::of_value(&(
-            declarations,
-            interfaces,
-            discovered,
-            general,
-            unanalysed,
-            unproved,
-            program.factories.digest(),
-        ))
-    }
-
     pub(crate) fn new(
         program: &Program,
         basis: Digest,
@@ -169,13 +150,4 @@ impl Matching {
             self.origins[old] == Some(new)
         })
     }
-}
-
-/// The body of a lambda is left out. Only the code of its class leads there, and that is a question.
-fn declarations(classes: &ClassPath, class: &Class) -> Digest {
-    let fields = class.fields.iter().map(|it| (it.reference, it.flags.0)).collect_vec();
-    let methods = class.methods.iter().filter(|it| !(it.flags.is_private() && it.flags.is_synthetic()));
-    let methods = methods.map(|it| (it.reference, it.flags.0, it.has_code())).collect_vec();
-    let kind = (class.flags.0, class.is_public(), classes.in_jdk(class.name), class.nest_host);
-    Digest::of_value(&(kind, class.superclass, &class.interfaces, fields, methods))
 }

@@ -1,9 +1,10 @@
 //! All that a walk learns from the program's code, as questions.
 //!
 //! The facts and the code are private to this module, and each question is noted for the method that is being judged.
-//! Given the same declarations and protocols, its walks go the same way whenever the answers are the same. So a
+//! Given the same hierarchy and protocols, its walks go the same way whenever the answers are the same. So a
 //! [`Ledger`] can keep their verdicts over an edit.
 
+mod declarations;
 mod ledger;
 mod motion;
 mod origins;
@@ -16,6 +17,7 @@ use std::hash::Hash;
 use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Error, Raises, Refusal};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
 use jdpi_jvm::facts::{Call, CallFacts, Facts, MethodFacts, Origin, Run, Usage};
+use jdpi_support::digest::Digest;
 use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
 pub use ledger::Ledger;
@@ -36,6 +38,7 @@ pub(super) struct Inquiry<'p> {
     callbacks: BottomUp<MethodRef, bool>,
     motions: Motions,
     profiles: Profiles,
+    members: Memo<Name, Digest>,
     fields: Memo<FieldRef, ()>,
     subjects: Memo<Subject, ()>,
     answers: Memo<Question, Answer>,
@@ -48,18 +51,16 @@ thread_local! {
 
 impl<'p> Inquiry<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Inquiry<'p> {
-        let (callbacks, motions, profiles, fields, subjects, answers) = Default::default();
+        let (callbacks, motions, profiles, members, fields, subjects, answers) = Default::default();
         let (facts, raises) = (Facts::new(classes, cfas, protocols), Raises::new(classes, cfas));
-        Inquiry { facts, cfas, raises, callbacks, motions, profiles, fields, subjects, answers }
+        Inquiry { facts, cfas, raises, callbacks, motions, profiles, members, fields, subjects, answers }
     }
 }
 
 /// Each of these is as in [`Facts`].
 impl<'p> Program<'p> {
     pub(super) fn code(&self, method: &Method) -> Result<&'p Cfa, &'p Error> {
-        if self.is_input(method.reference.class) {
-            self.ask(Question::Code(method.reference.class));
-        }
+        self.ask(Question::Code(method.reference.class));
         self.inquiry.cfas.get(method)
     }
 

@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use itertools::Itertools;
 use jdpi_jvm::cfa::Dispatch;
-use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Query};
+use jdpi_jvm::classpath::{FieldRef, MethodRef, Name};
 use jdpi_jvm::facts::{Call, Change, Origin, Run};
 use jdpi_support::digest::Digest;
 use serde::{Deserialize, Serialize};
@@ -61,7 +61,7 @@ impl Program<'_> {
     pub(super) fn work_out(&self, question: Question) -> Answer {
         let facts = &self.inquiry.facts;
         match question {
-            Question::Code(class) => digest(&self.classes.answer(Query::Class(class))),
+            Question::Code(class) => digest(&self.code_digest(class)),
             Question::Facts(method) => self.view(method).map_or(Answer::No, |view| Answer::Facts(Box::new(view))),
             Question::Callers(method) => digest(&self.inquiry.callers(method)),
             Question::Usage(dispatch, method) => {
@@ -78,9 +78,14 @@ impl Program<'_> {
             }
             Question::Refusal(method) => digest(&(self.inquiry.raises.refusal(method) as u8)),
             Question::CallsBack(method) => self.calls_back(method).into(),
-            Question::Below(ty) => digest(&facts.classes_below(ty)),
+            Question::Below(ty) => {
+                digest(&(facts.classes_below(ty), self.members(facts.classes_below(ty).iter().copied())))
+            }
             Question::IsStable(field) => facts.is_stable(field).into(),
-            Question::Profile(origin) => digest(self.profile_of(&[origin].into_iter().collect())),
+            Question::Profile(origin) => {
+                let profile = self.profile_of(&[origin].into_iter().collect());
+                digest(&(profile, self.members(profile.classes.iter().copied())))
+            }
             Question::OwnClasses(origin) => digest(&facts.own_classes(origin).sorted().collect_vec()),
             Question::Invariant(origin, kind) => digest(self.invariant_of(origin, kind)),
             Question::Overlap(a, b) => facts.overlap(a, b).into(),

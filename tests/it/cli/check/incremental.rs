@@ -38,6 +38,9 @@ const STATEMENTS: &[&str] = &[
     "{ Set t = s; @.hook = () -> t.add(3); }",
     "if (@.flag) s.add(4);",
     "@.flag = true;",
+    "@.last.visit(s, i);",
+    "{ @ own = new @(); own.kept = s; ((Base) own).kept.add(5); }",
+    "{ @.flag = false; if (@.flag) s.add(6); }",
     "",
     "",
 ];
@@ -51,7 +54,7 @@ fn below(random: &mut TestRng, limit: usize) -> usize {
     random.next_u32() as usize % limit
 }
 
-/// Every version of a class has the same members, apart from its lambdas.
+/// Its versions differ in what they override and hide, too.
 fn class(random: &mut TestRng, number: usize) -> String {
     let mut body = |length| {
         let mut statement = || {
@@ -61,14 +64,17 @@ fn class(random: &mut TestRng, number: usize) -> String {
         (0..length).map(|_| statement()).join("\n")
     };
     let [pick, touch, advance, visit, main] = [1, 1, 1, 3, 5].map(&mut body);
+    let visit = format!("void visit(Set s, Iterator i) {{\n{visit}\n}}");
+    let [visit, field, volatile] =
+        [&*visit, "Set kept;", "volatile"].map(|it| if below(random, 2) == 0 { it } else { "" });
     format!(
         "package shop; import set.*;
-        public class C{number} {{
-            static Set shared = new Set(); static Runnable hook; static C{number} last; static boolean flag; Set kept;
+        public class C{number} extends Base {{
+            static Set shared = new Set(); static Runnable hook; static C{number} last; static {volatile} boolean flag; {field}
             static Set pick(Set s) {{ Iterator i = s.iterator();\n{pick}\nreturn s; }}
             static void touch(Set s) {{ Iterator i = s.iterator();\n{touch}\n}}
             static void advance(Iterator i) {{ Set s = new Set();\n{advance}\n}}
-            void visit(Set s, Iterator i) {{\n{visit}\n}}
+            {visit}
             public void main() {{ Set s = new Set(); s.add(0); Iterator i = s.iterator();\n{main}\ni.next(); }}
         }}"
     )
@@ -82,6 +88,10 @@ fn versions(random: &mut TestRng) -> Vec<PathBuf> {
             files.values_mut().for_each(|text| *text = text.replace("sver++;", ""));
         }
         files.extend((0..CLASSES).map(|number| (format!("C{number}.java").into(), class(random, number))));
+        files.insert(
+            "Base.java".into(),
+            "package shop; import set.*; class Base { Set kept; void visit(Set s, Iterator i) { } }".into(),
+        );
         compile(&files)
     };
     (0..VERSIONS).map(version).collect()
@@ -139,6 +149,24 @@ fn an_edit_of_a_helper_changes_the_verdicts_of_its_callers_alone() {
     project.build(&program("s.add(2);"));
     let after = check(&project).exits_with(0);
     assert_has(&after.err, &["cache: the verdicts in 2 of 3 methods still hold"]);
-    let errors = |report: &str| report.matches(r#""level": "error""#).count();
     assert_eq!([errors(&before.out), errors(&after.out)], [1, 2]);
+}
+
+#[test]
+fn a_new_override_changes_the_verdicts_of_code_that_stays_the_same() {
+    let program = |member| {
+        let user = "class User { void run() { Set s = new Set(); s.add(1); Iterator i = s.iterator(); Base b = new Sub(); b.look(s); i.next(); } }";
+        let others = "class Base { void look(Set s) { s.add(2); } }";
+        format!("{CART} {user} {others} class Sub extends Base {{ {member} }}")
+    };
+    let project = Project::new(&program(""));
+    let before = check(&project).exits_with(0);
+    project.build(&program("void look(Set s) { }"));
+    let after = check(&project).exits_with(0);
+    assert_has(&after.err, &["cache: the verdicts in 2 of 3 methods still hold"]);
+    assert_eq!([errors(&before.out), errors(&after.out)], [2, 1]);
+}
+
+fn errors(report: &str) -> usize {
+    report.matches(r#""level": "error""#).count()
 }
