@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use jdpi_dpi::rule::{Exit, undecided_rule_id};
 use jdpi_dpi::{Hazard, Term};
-use jdpi_jvm::classpath::{EMBEDDED_CLASSES, MethodRef, Name, Type, internal_name, object_class};
+use jdpi_jvm::classpath::{Class, EMBEDDED_CLASSES, MethodRef, Name, Type, internal_name, object_class, package_of};
 use jdpi_jvm::conventions::{Convention, api_type, is_api, is_of_model};
 use jdpi_support::names::simple_name;
 
@@ -94,8 +94,17 @@ impl Case<'_> {
     fn type_name(&self) -> String {
         let owner = self.protocol.dpi.signature.predicate_owner(self.kind.class, self.hazard.predicate);
         let name = internal_name(&self.protocol.dpi.signature.classes[owner].name);
-        let is_named = self.protocols.classes.is_input(name) && !name.ends_with(|it: char| it.is_ascii_digit());
-        if is_named { simple_name(&name) } else { self.protocol.glossary.subject(self.hazard) }
+        if self.is_known_to_caller(name) { simple_name(&name) } else { self.protocol.glossary.subject(self.hazard) }
+    }
+
+    /// Whether a class is the program's own, and the author of the call can see it.
+    fn is_known_to_caller(&self, class: Name) -> bool {
+        let (classes, caller) = (self.protocols.classes, self.call.method.class);
+        let outermost = |class: Name| class.as_str().split('$').next();
+        let is_visible = classes.class(class).is_ok_and(Class::is_public)
+            || outermost(class) == outermost(caller)
+            || !class.contains('$') && package_of(class) == package_of(caller);
+        classes.is_input(class) && is_visible && !class.ends_with(|it: char| it.is_ascii_digit())
     }
 
     fn holder(&self) -> Holder {

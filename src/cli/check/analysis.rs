@@ -29,6 +29,22 @@ pub(super) struct Job<'a> {
     pub(super) settings: &'a Settings,
     pub(super) classes: &'a ClassPath,
     pub(super) targets: &'a [Name],
+    /// Taken before any class was parsed.
+    pub(super) contents: Option<Contents>,
+}
+
+/// Digests of the files of the class path, as they are at one time.
+#[derive(Clone, Copy)]
+pub(super) struct Contents {
+    inputs: Digest,
+    libraries: Digest,
+}
+
+impl Contents {
+    pub(super) fn of(classes: &ClassPath) -> Option<Contents> {
+        let (inputs, libraries) = rayon::join(|| classes.digest_of_inputs(), || classes.digest_of_libraries());
+        Some(Contents { inputs: inputs?, libraries: libraries? })
+    }
 }
 
 /// Where the cache has a job's analysis, and the ledger of the last job on the same program.
@@ -55,7 +71,7 @@ impl Job<'_> {
             }
             return Ok(self.analyse(cfas, None, Ledger::default)?.analysis);
         };
-        let (limit, keys) = (cache::limit()?, self.keys());
+        let (limit, keys) = (cache::limit()?, self.keys(self.contents));
         let entry = |text: &str| SpecSource { name: "check".to_owned(), text: text.to_owned() };
         if let Some(known) = keys.as_ref().and_then(|it| cache.find::<Analysis>(&entry(&it.analysis), self.classes)) {
             for (name, is_given) in &known.names {
@@ -66,7 +82,7 @@ impl Job<'_> {
         let earlier = || keys.as_ref().and_then(|it| cache.find(&entry(&it.ledger), self.classes)).unwrap_or_default();
         let Fresh { analysis, ledger, has_notes } = self.analyse(cfas, Some(cache.clone()), earlier)?;
         // A file that has changed meanwhile may have been read in either form.
-        if let Some(keys) = keys.filter(|keys| self.keys().as_ref() == Some(keys)) {
+        if let Some(keys) = keys.filter(|keys| self.keys(Contents::of(self.classes)).as_ref() == Some(keys)) {
             // A note may name a file by its place. And a walk that is not repeated would not come upon a class that has one.
             _ = rayon::join(
                 || (!has_notes).then(|| cache.store(&entry(&keys.analysis), &[], &analysis)),
@@ -78,8 +94,8 @@ impl Job<'_> {
     }
 
     /// `None` if something that the analysis depends on cannot be read, which it then reports.
-    fn keys(&self) -> Option<Keys> {
-        let Job { options, settings, classes, targets } = *self;
+    fn keys(&self, contents: Option<Contents>) -> Option<Keys> {
+        let (Job { options, settings, classes, targets, .. }, Contents { inputs, libraries }) = (self, contents?);
         let dpis = settings
             .dpis
             .iter()
@@ -89,13 +105,12 @@ impl Job<'_> {
             Some(Digest::of_parts([spec.short_name(), spec.text]))
         });
         let given: Vec<Digest> = dpis.chain(specs).collect::<Option<_>>()?;
-        let (inputs, libraries) = rayon::join(|| classes.digest_of_inputs(), || classes.digest_of_libraries());
         let setting =
-            Digest::of_value(&(env!("JDPI_CHECK_BUILD"), libraries?, given, options.no_bundled, options.no_discover));
+            Digest::of_value(&(env!("JDPI_CHECK_BUILD"), libraries, given, options.no_bundled, options.no_discover));
         // The classes of a program change, so its packages tell it from others that use the same libraries.
         let packages = targets.iter().map(|&it| package_of(it)).sorted().dedup().collect_vec();
         Some(Keys {
-            analysis: format!("analysis {}", Digest::of_value(&(setting, inputs?, targets, options.no_leaks))),
+            analysis: format!("analysis {}", Digest::of_value(&(setting, inputs, targets, options.no_leaks))),
             ledger: format!("ledger {}", Digest::of_value(&(setting, packages))),
         })
     }
@@ -137,7 +152,7 @@ impl Job<'_> {
     }
 
     fn supply<'s>(&self, mut supply: Supply<'s>) -> Result<Supply<'s>, Failure> {
-        let Job { options, settings, classes, targets } = *self;
+        let Job { options, settings, classes, targets, .. } = *self;
         settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
         settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
         supply.add_shipped();

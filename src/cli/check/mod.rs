@@ -15,7 +15,7 @@ use jdpi_jvm::classpath::{ClassPath, Name};
 use jdpi_support::text::printable;
 use rayon::prelude::*;
 
-use self::analysis::{Analysis, Job};
+use self::analysis::{Analysis, Contents, Job};
 use super::arguments::{Check, Environment, ReportFormat};
 use super::{Conclusion, Failure, output};
 
@@ -44,12 +44,13 @@ fn once(
 ) -> Result<Conclusion, Failure> {
     let settings = Settings::new(options)?;
     let classes = environment.open(&options.inputs)?;
+    let contents = (!options.no_cache).then(|| Contents::of(&classes)).flatten();
     let (excluded, targets): (Vec<Name>, Vec<Name>) =
         inputs(options, &classes)?.into_par_iter().partition(|&class| settings.filter.excludes(&classes, class));
     classes.require_jdk_for(&targets)?;
     let cfas = Cfas::new(&classes);
     let Analysis { report, interfaces, .. } =
-        Job { options, settings: &settings, classes: &classes, targets: &targets }.analysis(&cfas)?;
+        Job { options, settings: &settings, classes: &classes, targets: &targets, contents }.analysis(&cfas)?;
 
     let mut triage = Triage::new(&classes, &report.findings, &settings.filter, settings.gate);
     let mut baseline = settings.baseline;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::{ClassPath, Name};
+use jdpi_jvm::classpath::{ClassPath, Name, internal_name, package_of};
 use jdpi_jvm::conventions::is_api;
 use jdpi_jvm::testing::write;
 use jdpi_support::names::innermost;
@@ -102,13 +102,18 @@ fn the_site_of_a_list_is_in_public_terms() {
     assert!(assert_examples_fail_as_shown(&files, &[]) >= 5);
 }
 
-/// `titles` begin some of its rules.
-fn assert_site_is_public(coordinates: &str, titles: &[&str]) {
+/// The artifact's own JAR is the first.
+fn jars_of(coordinates: &str) -> Vec<PathBuf> {
     let jdpi_maven::Entry::Artifact(wanted) = jdpi_maven::Entry::of_input(coordinates.as_ref()).unwrap() else {
         panic!()
     };
     let resolution = jdpi_maven::resolve(&[wanted]).unwrap();
-    let jars = [resolution.named, resolution.dependencies].concat().into_iter().unique().collect_vec();
+    [resolution.named, resolution.dependencies].concat().into_iter().unique().collect()
+}
+
+/// `titles` begin some of its rules.
+fn assert_site_is_public(coordinates: &str, titles: &[&str]) {
+    let jars = jars_of(coordinates);
     let (files, classes) = (pages(&jars, &[]), ClassPath::open(&jars[..1], &jars[1..], &JDK17).unwrap());
     for title in titles {
         assert!(
@@ -151,13 +156,7 @@ fn slow_the_site_of_a_driver_is_in_public_terms() {
 
 /// A finding may name what the program itself does, so its own names are left aside.
 #[test]
-fn slow_findings_in_real_programs_name_nothing_private_of_the_jdk() {
-    let classes = ClassPath::open(&[], &[], &JDK17).unwrap();
-    let packages =
-        ["util", "util/concurrent", "util/regex", "util/stream", "io"].map(|it| classes.package(&format!("java/{it}")));
-    let mut private = private_names(&classes, packages.concat());
-    assert!(private.contains("Itr") && private.contains("modCount"));
-    private.extend(["sync", "mover", "removable"].map(str::to_owned));
+fn slow_findings_on_the_corpus_name_no_class_that_their_code_cannot_see() {
     let corpus = [
         "com.google.guava:guava:33.4.0-jre",
         "com.h2database:h2:2.3.232",
@@ -169,18 +168,33 @@ fn slow_findings_in_real_programs_name_nothing_private_of_the_jdk() {
         "org.jetbrains.kotlin:kotlin-stdlib:2.2.20",
         "org.scala-lang:scala-library:2.13.16",
     ];
-    for program in corpus {
-        let report =
-            jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json", program]).exits_with(0).out;
-        let report: serde_json::Value = serde_json::from_str(&report).unwrap();
-        let findings = report["findings"].as_array().unwrap();
-        assert!(findings.len() > if program.contains("maven-") && !program.contains("core") { 0 } else { 100 });
-        for finding in findings {
+    let inputs = corpus.map(|it| jars_of(it).swap_remove(0));
+    let mut count = 0;
+    for input in inputs.into_iter().chain([JDK17.home().join("jmods/java.base.jmod")]) {
+        let classes = ClassPath::open(std::slice::from_ref(&input), &[], &JDK17).unwrap();
+        let packages = ["util", "util/concurrent", "util/regex", "util/stream", "io"];
+        let all =
+            [packages.map(|it| classes.package(&format!("java/{it}"))).concat(), classes.input_classes()].concat();
+        let mut private = private_names(&classes, all);
+        assert!(private.contains("Itr") && private.contains("modCount"));
+        private.extend(["sync", "mover", "removable"].map(str::to_owned));
+        let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json"]);
+        let report: serde_json::Value = serde_json::from_str(&check.arg(&input).exits_with(0).out).unwrap();
+        for finding in report["findings"].as_array().unwrap() {
             let text = ["message", "help"].map(|key| finding[key].as_str().unwrap_or_default()).join(" ");
             let prose = text.split('`').step_by(2).join(" ").split('"').step_by(2).join(" ");
-            let own = finding["call"].to_string();
-            let found = names_in(&prose).into_iter().find(|it| private.contains(it) && !own.contains(it));
-            assert_eq!(found, None, "{text}");
+            let (own, caller) =
+                (finding["call"].to_string(), internal_name(finding["call"]["class"].as_str().unwrap()));
+            let is_in_sight = |name: &String| {
+                let outermost = caller.split('$').next().unwrap();
+                let is_nested = |it: &Name| it.starts_with(outermost) && innermost(it) == name;
+                let beside = Name::from(&format!("{}/{name}", package_of(caller)));
+                own.contains(name) || classes.contains(beside) || classes.input_classes().iter().any(is_nested)
+            };
+            let found = names_in(&prose).into_iter().find(|it| private.contains(it) && !is_in_sight(it));
+            assert_eq!(found, None, "{caller}: {text}");
+            count += 1;
         }
     }
+    assert!(count > 1000);
 }

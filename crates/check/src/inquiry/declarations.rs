@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 use jdpi_dpi::Dpi;
-use jdpi_jvm::classpath::{Class, Name, Query, internal_name};
+use jdpi_jvm::classpath::{Class, Method, Name, Query, internal_name};
 use jdpi_support::digest::Digest;
 use rayon::prelude::*;
 
@@ -24,6 +24,7 @@ impl Program<'_> {
             self.classes.input_classes().into_iter().map(|it| (it, self.classes.class(it).ok().map(header)));
         let interfaces: Vec<_> =
             interfaces.par_iter().map(|it| Digest::of_value(&(it, self.members(named_by(it))))).collect();
+        let unanalysed = (unanalysed, self.members(unanalysed.iter().map(|it| it.0.class)));
         let sets = (general.iter().sorted().collect_vec(), unproved.iter().sorted().collect_vec());
         Digest::of_value(&(hierarchy.collect_vec(), interfaces, discovered, sets, unanalysed, self.factories.digest()))
     }
@@ -49,7 +50,9 @@ impl Program<'_> {
 /// The body of a lambda is left out, since only the code of its own class leads there.
 fn declared(class: &Class) -> Digest {
     let fields = class.fields.iter().map(|it| (it.reference, it.flags.0)).collect_vec();
-    let methods = class.methods.iter().filter(|it| !(it.flags.is_private() && it.flags.is_synthetic()));
+    let is_lambda =
+        |it: &Method| it.flags.is_private() && it.flags.is_synthetic() && it.reference.name.starts_with("lambda$");
+    let methods = class.methods.iter().filter(|it| !is_lambda(it));
     Digest::of_value(&(fields, methods.map(|it| (it.reference, it.flags.0, it.has_code())).collect_vec()))
 }
 
