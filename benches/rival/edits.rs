@@ -25,6 +25,8 @@ pub(super) fn run(bench: &Bench, derby: &Subject) -> bool {
     let (folder, source) = (bench.work.join("classes"), bench.work.join("Orders.java"));
     _ = fs::remove_dir_all(&folder);
     ZipArchive::new(fs::File::open(&derby.jar).unwrap()).unwrap().extract(&folder).unwrap();
+    // javac would compile for the module that it finds in its output folder.
+    fs::remove_file(folder.join("module-info.class")).unwrap();
     let (mut jdpi, mut javac) = (bench.jdpi(&folder, &derby.libraries), Command::new(bench.jdk.join("bin/javac")));
     javac.arg("-cp").arg(env::join_paths(derby.libraries.iter().chain([&folder])).unwrap());
     javac.arg("-d").arg(&folder).arg(&source);
