@@ -1,7 +1,7 @@
 //! All the ways in which an object of a class is made and changed.
 
 use itertools::Itertools;
-use jdpi_jvm::cfa::Dispatch;
+use jdpi_jvm::cfa::{Dispatch, Statement};
 use jdpi_jvm::classpath::{Class, FieldRef, Method, MethodRef, Name, Relation, Type, object_class, package_of};
 
 use crate::effects::Way;
@@ -42,6 +42,13 @@ impl<'a> Entries<'a> {
         let outsiders = outsiders(machine, class);
         entries.makers = makers(machine, class, &outsiders);
         outsiders.into_iter().for_each(|outsider| entries.add_uses(machine, outsider));
+        let functions =
+            entries.methods.iter().flat_map(|&it| returned_functions(machine, it)).unique_by(|it| it.reference);
+        for function in functions.collect_vec() {
+            if machine.effects.of(Way::Call(function.reference)).may_change() {
+                entries.internal.push((function, class.name));
+            }
+        }
         for method in class.methods.iter().filter(|it| acts_from_outside(it, &entries.makers)) {
             entries.stores.extend(machine.effects.of(Way::Call(method.reference)).as_writes_by(class.name));
         }
@@ -83,6 +90,25 @@ impl<'a> Entries<'a> {
             }
         }
     }
+}
+
+/// The subject's hidden methods behind the lambdas that a method may return. A client can run those at any time.
+fn returned_functions<'a>(machine: &Machine<'a>, method: &'a Method) -> Vec<&'a Method> {
+    let (classes, Some(Type::Reference(result))) = (machine.classes, method.reference.result()) else {
+        return Vec::new();
+    };
+    let statements =
+        machine.cfas.get(method).into_iter().flat_map(|cfa| cfa.blocks.values()).flat_map(|it| &it.statements);
+    let targets = statements.filter_map(|statement| match &statement.op {
+        Statement::Lambda { lambda, .. } if lambda.interfaces.contains(&result) => {
+            classes.resolve_method(lambda.target)
+        }
+        _ => None,
+    });
+    let is_own = |it: &Method| {
+        it.reference.name != "<init>" && classes.is_subtype(machine.class, it.reference.class) == Some(true)
+    };
+    targets.filter(|it| is_own(it) && !it.flags.is_static() && !it.flags.is_public()).collect()
 }
 
 /// The end of a chain of methods on the subject that only pass a call on.

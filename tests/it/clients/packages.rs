@@ -82,6 +82,42 @@ fn random_packages_are_judged_soundly_and_mostly_for_certain() {
     assert!(certain >= 50 && clean >= 80, "{certain}% certain, {clean}% clean");
 }
 
+#[test]
+fn a_change_past_the_public_methods_is_allowed_for() {
+    let files = [
+        (
+            "Lamp",
+            "package lib; public class Lamp { boolean lit;
+            public void light() { if (lit) throw new IllegalStateException(); lit = true; } }",
+        ),
+        (
+            "Timer",
+            "package lib; public class Timer { private final Lamp lamp; private boolean stopped;
+            public Timer(Lamp lamp) { this.lamp = lamp; }
+            public void start() { if (stopped) throw new IllegalStateException(); lamp.light(); }
+            public void stop() { stopped = true; lamp.lit = false; } }",
+        ),
+        (
+            "Gate",
+            "package lib; public class Gate { private boolean open;
+            public Runnable opener() { return () -> open = true; }
+            public void pass() { if (!open) throw new IllegalStateException(); } }",
+        ),
+        (
+            "Client",
+            "import lib.*; class Client {
+            void wrapped() { Lamp lamp = new Lamp(); Timer timer = new Timer(lamp); timer.start(); timer.stop();
+                lamp.light(); }
+            void handedOut() { Gate gate = new Gate(); gate.opener().run();
+                gate.pass(); } }",
+        ),
+    ];
+    let classes = java::compile(&files.map(|(name, text)| (format!("{name}.java").into(), text.to_owned())).into());
+    let findings = findings_of(check(&classes.join("Client.class")).arg("--classpath").arg(&classes));
+    let on_line = |line| findings.iter().filter(|it| it.call.line == line).map(|it| &*it.level).collect_vec();
+    assert_eq!([on_line(3), on_line(5)], [["note"], ["note"]]);
+}
+
 /// It takes several minutes.
 #[test]
 fn slow_a_thousand_random_packages_are_judged_soundly_with_either_budget() {

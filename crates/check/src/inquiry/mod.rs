@@ -141,6 +141,11 @@ impl<'p> Program<'p> {
         self.holds(Question::Restructures(run, origin))
     }
 
+    /// Whether the code of a class may get at the fields of another object, of a type.
+    pub(super) fn uses_fields_of(&self, class: Name, ty: Name) -> bool {
+        self.holds(Question::UsesFields(class, ty))
+    }
+
     /// Whether a library's method may run code that the program has left with it. Its class is that of the receiver.
     pub(super) fn may_call_back(&self, method: MethodRef) -> bool {
         self.holds(Question::CallsBack(method))

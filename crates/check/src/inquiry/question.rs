@@ -25,6 +25,7 @@ pub(super) enum Question {
     CallsBack(MethodRef),
     Below(Name),
     IsStable(FieldRef),
+    UsesFields(Name, Name),
     Profile(Origin),
     OwnClasses(Origin),
     Invariant(Origin, Kind),
@@ -81,6 +82,7 @@ impl Program<'_> {
             Question::Below(ty) => {
                 digest(&(facts.classes_below(ty), self.members(facts.classes_below(ty).iter().copied())))
             }
+            Question::UsesFields(class, ty) => self.names_field_of(class, ty).into(),
             Question::IsStable(field) => facts.is_stable(field).into(),
             Question::Profile(origin) => {
                 let profile = self.profile_of(&[origin].into_iter().collect());
@@ -107,6 +109,17 @@ impl Program<'_> {
                 Answer::Motion(self.motion_of(run, origin, &self.inquiry.subjects.at(subject as usize).0))
             }
         }
+    }
+
+    fn names_field_of(&self, class: Name, ty: Name) -> bool {
+        let classes = self.classes;
+        let is_below = |sub, above| classes.is_subtype(sub, above) == Some(true);
+        let mut named = classes.lineage(class).filter_map(|it| classes.class(it).ok()).flat_map(|it| it.pool.fields());
+        named.any(|field| {
+            !is_below(class, field.class)
+                && (is_below(ty, field.class) || is_below(field.class, ty))
+                && classes.resolve_field(field).is_none_or(|it| !it.flags.is_static())
+        })
     }
 
     fn view(&self, method: MethodRef) -> Option<MethodView> {
@@ -136,9 +149,8 @@ impl Question {
     ) -> Option<Question> {
         use Question::*;
         let (calls, origins) = match &mut self {
-            Code(_) | Facts(_) | Callers(_) | Usage(..) | Refusal(_) | CallsBack(_) | Below(_) | IsStable(_) => {
-                (None, [None, None])
-            }
+            Code(_) | Facts(_) | Callers(_) | Usage(..) | Refusal(_) | CallsBack(_) | Below(_) | IsStable(_)
+            | UsesFields(..) => (None, [None, None]),
             Profile(a) | OwnClasses(a) | Invariant(a, _) => (None, [Some(a), None]),
             Overlap(a, b) => (None, [Some(a), Some(b)]),
             Writes(call, _) | Instantiates(call, _) | ChangesStateBelow(Run { call, .. }, _) => {

@@ -110,10 +110,18 @@ impl Walk<'_, '_> {
         let is_direct = self.stack.len() == 1 && self.trust == super::delegate::Trust::Full;
         let is_reference =
             is_made && self.program.classes.is_embedded(self.protocols.facts(heap.tracked(footprint[0]).kind).name);
+        // Another writer may have led to a state that the interface lacks, in which the call returns.
+        let has_strayed = footprint
+            .first()
+            .map(|&id| heap.tracked(id))
+            .is_some_and(|it| it.is_guessed() && self.protocols.facts(it.kind).has_other_writers);
         if let Some(verdict) = self.own_verdict() {
             verdict.passes |= !is_fatal;
             let fate = if is_reference { &mut verdict.on_reference } else { &mut verdict.on_made };
-            fate.absorb(Fate { passes: !is_fatal && is_made, fails: is_fatal && is_made && is_direct });
+            fate.absorb(Fate {
+                passes: (!is_fatal || has_strayed) && is_made,
+                fails: is_fatal && is_made && is_direct,
+            });
         }
         // A field that is `null` is worth a word only if it is a library's, and the program has had a hand in that.
         let is_accident = |it: &ObjectMapping| !matches!(&it.exit, Exit::Fails(failure) if !failure.is_accident());

@@ -13,7 +13,7 @@ use super::library::LibraryCall;
 use super::row::AppliedRow;
 use crate::disjuncts::Disjuncts;
 use crate::heap::{AbstractHeap, Class, Id, Value};
-use crate::protocol::callee;
+use crate::protocol::{Kind, callee};
 use crate::verdict::Danger;
 
 /// The number of orders grows fast, so only this many calls are treated as made exactly once. Any others are
@@ -253,13 +253,14 @@ fn frequency(applied: &AppliedRow, outcome: &ObjectMapping, foreign: &ForeignCal
     }
 }
 
-/// Makes the stores of an outcome to the objects `ids`, and gives the arguments that are now wrapped.
+/// Makes the stores of an outcome to the objects `ids`, and gives the arguments that are now wrapped. `can_follow` tells
+/// whether foreign calls are all that a holder does to the argument at a position.
 pub(super) fn wrap(
     heap: &mut AbstractHeap,
     call: LibraryCall,
     ids: &[Id],
     stores: &[Store],
-    is_tentative: bool,
+    can_follow: impl Fn(Kind, usize) -> bool,
     leaks: bool,
 ) -> Vec<Id> {
     let mut loose = Vec::new();
@@ -272,7 +273,8 @@ pub(super) fn wrap(
         let Some(holder) = heap.objects[ids[store.object]].tracked_mut() else { continue };
         // The field's old object may have been moved to a field that is not followed, so it becomes shared.
         loose.extend(holder.wrapped.remove(&Name::from(&store.field)));
-        if let Some(argument) = argument.filter(|_| !is_tentative) {
+        if let Some(argument) = argument.filter(|_| store.argument.is_some_and(|index| can_follow(holder.kind, index)))
+        {
             holder.wrapped.insert(Name::from(&store.field), argument);
             wrapped.push(argument);
         }

@@ -227,7 +227,13 @@ impl<'p> Walk<'p, '_> {
             }
         }
         self.locate_parts(&mut heap, call, &ids, standing);
-        let mut wrapped = wrap(&mut heap, call, &ids, ending.stores, is_tentative, update.leaks);
+        let reaches_into = |holder: Kind, index: usize| {
+            self.protocols.is_discovered(holder.protocol)
+                && matches!(call.named.parameters().get(index), Some(&Type::Reference(ty))
+                    if self.program.uses_fields_of(self.protocols.facts(holder).name, ty))
+        };
+        let can_follow = |holder, index| !is_tentative && !reaches_into(holder, index);
+        let mut wrapped = wrap(&mut heap, call, &ids, ending.stores, can_follow, update.leaks);
         for (id, states) in update.bystanders {
             heap.objects[id].tracked_mut().into_iter().for_each(|tracked| tracked.states = states.clone());
         }
