@@ -5,7 +5,7 @@ use jdpi_dpi::rule::{Exit, undecided_rule_id};
 use jdpi_dpi::{Hazard, Term};
 use jdpi_jvm::classpath::{Class, EMBEDDED_CLASSES, MethodRef, Name, Type, internal_name, object_class, package_of};
 use jdpi_jvm::conventions::{Convention, api_type, is_api, is_of_model};
-use jdpi_support::names::simple_name;
+use jdpi_support::names::{outermost, simple_name};
 
 use super::finding::{CallSite, Evidence, Finding, Holder, Level, Problem, Repair, State};
 use super::protocol::{Kind, Protocol};
@@ -100,9 +100,8 @@ impl Case<'_> {
     /// Whether a class is the program's own, and the author of the call can see it.
     fn is_known_to_caller(&self, class: Name) -> bool {
         let (classes, caller) = (self.protocols.classes, self.call.method.class);
-        let outermost = |class: Name| class.as_str().split('$').next();
         let is_visible = classes.class(class).is_ok_and(Class::is_public)
-            || outermost(class) == outermost(caller)
+            || outermost(&class) == outermost(&caller)
             || !class.contains('$') && package_of(class) == package_of(caller);
         classes.is_input(class) && is_visible && !class.ends_with(|it: char| it.is_ascii_digit())
     }

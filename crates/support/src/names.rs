@@ -21,6 +21,11 @@ pub fn innermost(name: &str) -> &str {
     name.rsplit('$').next().filter(|inner| inner.starts_with(char::is_alphabetic)).unwrap_or(name)
 }
 
+/// The top-level class that one is named as nested in, or the class itself: `java/util/Map` for `java/util/Map$Entry`.
+pub fn outermost(name: &str) -> &str {
+    name.split_once('$').map_or(name, |(outer, _)| outer)
+}
+
 /// The name in camel case that a short message such as "Stream closed" makes.
 pub fn from_message(message: &str) -> Option<String> {
     let words = words(message);

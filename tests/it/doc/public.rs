@@ -7,7 +7,7 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{ClassPath, Name, internal_name, package_of};
 use jdpi_jvm::conventions::is_api;
 use jdpi_jvm::testing::write;
-use jdpi_support::names::innermost;
+use jdpi_support::names::{innermost, outermost};
 use tempfile::TempDir;
 
 use super::{Files, between, doc, read};
@@ -173,21 +173,22 @@ fn slow_findings_on_the_corpus_name_no_class_that_their_code_cannot_see() {
     for input in inputs.into_iter().chain([JDK17.home().join("jmods/java.base.jmod")]) {
         let classes = ClassPath::open(std::slice::from_ref(&input), &[], &JDK17).unwrap();
         let packages = ["util", "util/concurrent", "util/regex", "util/stream", "io"];
-        let all =
-            [packages.map(|it| classes.package(&format!("java/{it}"))).concat(), classes.input_classes()].concat();
-        let mut private = private_names(&classes, all);
-        assert!(private.contains("Itr") || private.contains("modCount"));
+        let platform = packages.map(|it| classes.package(&format!("java/{it}"))).concat();
+        let of_platform = private_names(&classes, platform.clone());
+        assert!(of_platform.contains("Itr") && of_platform.contains("modCount"));
+        let mut private = private_names(&classes, [platform, classes.input_classes()].concat());
         private.extend(["sync", "mover", "removable"].map(str::to_owned));
         let mut check = jdpi(["check", "--level", "note", "--fail-on", "never", "--format", "json"]);
         let report: serde_json::Value = serde_json::from_str(&check.arg(&input).exits_with(0).out).unwrap();
-        for finding in report["findings"].as_array().unwrap() {
+        let findings = report["findings"].as_array().unwrap();
+        assert!(findings.len() > if classes.input_classes().len() < 200 { 0 } else { 100 }, "{}", input.display());
+        for finding in findings {
             let text = ["message", "help"].map(|key| finding[key].as_str().unwrap_or_default()).join(" ");
             let prose = text.split('`').step_by(2).join(" ").split('"').step_by(2).join(" ");
             let (own, caller) =
                 (finding["call"].to_string(), internal_name(finding["call"]["class"].as_str().unwrap()));
             let is_in_sight = |name: &String| {
-                let outermost = caller.split('$').next().unwrap();
-                let is_nested = |it: &Name| it.starts_with(outermost) && innermost(it) == name;
+                let is_nested = |it: &Name| outermost(it) == outermost(&caller) && innermost(it) == name;
                 let beside = Name::from(&format!("{}/{name}", package_of(caller)));
                 own.contains(name) || classes.contains(beside) || classes.input_classes().iter().any(is_nested)
             };

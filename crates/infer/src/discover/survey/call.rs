@@ -4,6 +4,7 @@ use jdpi_jvm::cfa::{Dispatch, Lambda};
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::Convention;
 use jdpi_spec::Expr;
+use jdpi_support::names::outermost;
 
 use super::Surveyor;
 use crate::discover::condition::{Value, atom, enum_cases, fields_of, type_of};
@@ -111,8 +112,7 @@ impl<'a> Surveyor<'_, 'a> {
 
     /// Whether a class is of the surveyed one's library, or is nested in the same class as the running method.
     fn is_near(&self, class: Name) -> bool {
-        let outermost = |class: Name| class.as_str().split('$').next();
-        self.running.last().is_some_and(|running| outermost(running.class) == outermost(class))
+        self.running.last().is_some_and(|running| outermost(&running.class) == outermost(&class))
             || self.search.discovery.is_at_hand(class, self.class)
     }
 
