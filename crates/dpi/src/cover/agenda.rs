@@ -36,8 +36,14 @@ pub(super) struct Agenda {
 
 impl Agenda {
     /// The casts that take the callee or an argument from a pending node of the state.
-    /// Those of one node are adjacent.
-    pub(super) fn tasks<'a>(&self, heap: &'a Heap, state: StateId, families: &Families) -> Vec<Task<'a>> {
+    /// Those of one node are adjacent. `None` if their number reaches the `limit`.
+    pub(super) fn tasks<'a>(
+        &self,
+        heap: &'a Heap,
+        state: StateId,
+        families: &Families,
+        limit: usize,
+    ) -> Option<Vec<Task<'a>>> {
         let sites = sites(&heap.graph);
         let is_pending = |node: Node| heap.owner(node) == state && !self.finished.contains(&sites[node.index()]);
         let pending: Vec<bool> = heap.graph.nodes().map(is_pending).collect();
@@ -45,13 +51,13 @@ impl Agenda {
         let urgency = |node: Node| (&urgencies[heap.graph.scope_of(node)], node);
         let mut tasks = Vec::new();
         for (family, methods) in families {
-            for cast in heap.graph.casts_through(&methods.slots, &pending) {
+            for cast in heap.graph.casts_through(&methods.slots, &pending, limit - tasks.len())? {
                 let node = cast.participants().filter(|node| pending[node.index()]).max_by_key(|&node| urgency(node));
                 tasks.extend(node.map(|node| (node, Task { family, cast, site: sites[node.index()] })));
             }
         }
         tasks.sort_by_key(|&(node, _)| Reverse(urgency(node)));
-        tasks.into_iter().map(|(_, task)| task).collect()
+        Some(tasks.into_iter().map(|(_, task)| task).collect())
     }
 
     pub(super) fn finish(&mut self, site: Site) {

@@ -20,8 +20,11 @@ const BUDGET: usize = 2_000_000;
 /// So widening also turns coarse when a scope has more than these.
 const MAX_MEMBERS: usize = 16;
 
-/// The steps of a test of inclusion that cost nothing extra.
+/// The steps of a search that cost nothing extra: of a test of inclusion, or of listing the calls on a state.
 const FREE_STEPS: usize = 20_000;
+
+/// What it costs to list one more call, in nodes.
+const CAST_COST: usize = 16;
 
 /// Computes the covering set and the object mappings. Equal answers give equal results.
 pub fn saturate(signature: &Signature, package: &mut dyn Package) -> Result<Cover, Unbounded> {
@@ -84,7 +87,7 @@ impl Saturation<'_> {
         self.settled.clear();
         self.call_without_objects();
         let mut explored = FxHashSet::default();
-        while let Some(state) = self.largest_state(&explored) {
+        while let Some(state) = self.largest_state(&explored).filter(|_| self.answers.affords(0)) {
             explored.insert(self.explore(state)?);
         }
         Ok(start != (self.states.additions(), self.answers.revision()))
@@ -134,7 +137,8 @@ impl Saturation<'_> {
     /// Repeats the last growth and then works through the agenda, until the state is replaced.
     fn advance(&mut self, state: StateId, agenda: &mut Agenda, last: Option<Growth>) -> Option<Growth> {
         let heap = self.states.heap();
-        let tasks = agenda.tasks(&heap, state, self.families);
+        let families = self.families;
+        let tasks = self.search(CAST_COST, |limit| agenda.tasks(&heap, state, families, limit))?;
         // A new kind of object is a bystander to the calls known so far, which may refute its invariants.
         if tasks.iter().filter(|task| self.answers.is_new_shape(task.cast.footprint())).count() > 0 {
             tasks.iter().for_each(|task| self.answers.announce(task.family, &task.cast));
@@ -227,14 +231,18 @@ impl Saturation<'_> {
         }
     }
 
-    /// A long search is paid for as it goes. If the package cannot afford it, the answer will not be used.
     fn covers(&mut self, graph: &NestedGraph) -> bool {
-        let (heap, mut steps) = (self.states.heap(), FREE_STEPS);
+        let heap = self.states.heap();
+        self.search(1, |steps| graph.is_included_within(&heap.graph, steps)).unwrap_or(true)
+    }
+
+    /// A long search is paid for as it goes. If the package cannot afford it, no result will be used.
+    fn search<T>(&mut self, price: usize, within: impl Fn(usize) -> Option<T>) -> Option<T> {
+        let mut steps = FREE_STEPS;
         loop {
-            match graph.is_included_within(&heap.graph, steps) {
-                Some(is_included) => return is_included,
-                None if !self.answers.affords(steps) => return true,
-                None => steps = steps.saturating_mul(4),
+            match within(steps) {
+                None if self.answers.affords(steps.saturating_mul(price)) => steps = steps.saturating_mul(4),
+                result => return result,
             }
         }
     }

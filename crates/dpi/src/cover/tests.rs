@@ -279,6 +279,35 @@ fn answers_of_an_old_revision_are_asked_again() {
     assert_eq!(saturate(&toy.signature, &mut optimist), toy.saturate());
 }
 
+/// Can pay for so many nodes.
+struct Miser(Toy, Option<usize>);
+
+impl Package for Miser {
+    fn outcomes(&mut self, calls: &[Call]) -> Vec<Arc<[Outcome]>> {
+        self.0.outcomes(calls)
+    }
+
+    fn bystanders(&mut self, broadcast: BroadcastId, view: &[Object]) -> Arc<[Vec<Object>]> {
+        self.0.bystanders(broadcast, view)
+    }
+
+    fn affords(&mut self, nodes: usize) -> bool {
+        self.1 = self.1.and_then(|left| left.checked_sub(nodes));
+        self.1.is_some()
+    }
+
+    fn revision(&self) -> u64 {
+        0
+    }
+}
+
+#[test]
+fn a_call_with_countless_casts_uses_up_the_budget() {
+    let mut miser = Miser(toys::many_arguments(), Some(100_000));
+    saturate(&miser.0.signature.clone(), &mut miser).unwrap();
+    assert_eq!((miser.1, miser.0.questions), (None, 2));
+}
+
 #[test]
 fn random_packages_get_inductive_covers() {
     for seed in 0..24 {

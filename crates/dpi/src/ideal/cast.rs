@@ -71,12 +71,13 @@ struct Unfolded {
 impl NestedGraph {
     /// Every way to fill the slots, once each. Different casts can have the same footprint.
     pub(crate) fn casts(&self, slots: &Slots) -> Vec<Cast<'_>> {
-        Caster::run(self, slots, None)
+        Caster::run(self, slots, None, usize::MAX)
     }
 
-    /// The casts in which the callee or an argument comes from a node that is marked in `wanted`.
-    pub(crate) fn casts_through(&self, slots: &Slots, wanted: &[bool]) -> Vec<Cast<'_>> {
-        Caster::run(self, slots, Some(wanted))
+    /// The casts in which the callee or an argument comes from a node that is marked in `wanted`. Their number is
+    /// exponential in that of the arguments, and there is no answer if it reaches the `limit`.
+    pub(crate) fn casts_through(&self, slots: &Slots, wanted: &[bool], limit: usize) -> Option<Vec<Cast<'_>>> {
+        Some(Caster::run(self, slots, Some(wanted), limit)).filter(|casts| casts.len() < limit)
     }
 
     /// The distinct footprints of the casts, sorted.
@@ -165,15 +166,16 @@ struct Caster<'a, 's> {
     graph: &'a NestedGraph,
     slots: &'s Slots,
     wanted: Option<&'s [bool]>,
+    limit: usize,
     copies: Vec<ScopeCopy>,
     picks: Vec<Pick>,
     casts: Vec<Cast<'a>>,
 }
 
 impl<'a, 's> Caster<'a, 's> {
-    fn run(graph: &'a NestedGraph, slots: &'s Slots, wanted: Option<&'s [bool]>) -> Vec<Cast<'a>> {
+    fn run(graph: &'a NestedGraph, slots: &'s Slots, wanted: Option<&'s [bool]>, limit: usize) -> Vec<Cast<'a>> {
         let copies = vec![ScopeCopy { scope: graph.root(), parent: None }];
-        let mut caster = Self { graph, slots, wanted, copies, picks: Vec::new(), casts: Vec::new() };
+        let mut caster = Self { graph, slots, wanted, limit, copies, picks: Vec::new(), casts: Vec::new() };
         match slots.callee {
             Some(class) => caster.pick_instances(&[class], &slots.arguments, wanted.is_none()),
             None => caster.pick_arguments(&slots.arguments, wanted.is_none()),
@@ -212,9 +214,11 @@ impl<'a, 's> Caster<'a, 's> {
     }
 
     fn pick(&mut self, pick: Pick, rest: &[Slot], satisfied: bool) {
-        self.picks.push(pick);
-        self.pick_arguments(rest, satisfied);
-        self.picks.pop();
+        if self.casts.len() < self.limit {
+            self.picks.push(pick);
+            self.pick_arguments(rest, satisfied);
+            self.picks.pop();
+        }
     }
 
     /// Takes fresh copies of the scopes between the copy `shared` and `scope`, if that encloses it.

@@ -138,3 +138,13 @@ pub(crate) fn unknown_sources() -> Toy {
     });
     toy
 }
+
+/// `mix(a, b, ...)`, whose arguments can be the callee, each other, or new objects in either of two states.
+pub(crate) fn many_arguments() -> Toy {
+    let mut toy = Toy::default();
+    let a = toy.class("A", &["marked"], &[]);
+    toy.constructor(a, 0);
+    toy.constructor(a, 1);
+    toy.method(a, "mix", &[a; 16], |step| vec![step]);
+    toy
+}
