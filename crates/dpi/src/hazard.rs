@@ -3,8 +3,9 @@
 //! All of it is explanation. Whether a call can fail is decided by its mappings alone.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::Rows;
 use crate::rule::{ClassId, EntryKind, Exit, Label, Mappings, MethodId, ObjectMapping, Returned};
@@ -70,7 +71,9 @@ impl Hazard {
 impl Rows<'_> {
     /// The hazards that explain why a row of a method throws this exception.
     pub fn culprits(&self, method: MethodId, row: &Mappings, exception: &str) -> Vec<Culprit> {
-        let (signature, rivals) = (&self.dpi.signature, self.labellings(method, &row.objects, &row.arguments));
+        let (signature, Some((rows, rivals))) = (&self.dpi.signature, self.rivals(method, row)) else {
+            return Vec::new();
+        };
         let has_callee = matches!(signature.methods[method].kind, EntryKind::Instance(_));
         let predicates = row.objects.iter().enumerate().flat_map(|(position, object)| {
             (0..signature.classes[object.label.class].predicates.len()).map(move |predicate| (position, predicate))
@@ -78,12 +81,9 @@ impl Rows<'_> {
         let culprits = predicates.filter_map(|(position, predicate)| {
             let label = row.objects[position].label;
             let hazard = Hazard { class: label.class, predicate, value: label.holds(predicate) };
-            let responsibility = responsibility(row, rivals, exception, position, hazard).or_else(|| {
-                let returning =
-                    self.of(method).iter().filter(|_| has_callee && position == 0).filter(|it| it.returns());
-                let has_hazard = returning.map(|other| hazard.is_in(other.objects[0].label));
-                has_hazard.dedup().eq([false]).then_some(Responsibility::Unlinked)
-            })?;
+            let is_unlinked = has_callee && position == 0 && rivals.returns_only_without(hazard);
+            let responsibility = rivals.responsibility(rows, row, exception, position, hazard);
+            let responsibility = responsibility.or(is_unlinked.then_some(Responsibility::Unlinked))?;
             Some(Culprit { responsibility, position, hazard })
         });
         culprits.collect()
@@ -150,28 +150,85 @@ impl Rows<'_> {
     }
 }
 
-/// `rivals` are the rows for all labellings of the row's footprint.
-fn responsibility(
-    row: &Mappings,
-    rivals: &[&Mappings],
-    exception: &str,
-    position: usize,
-    hazard: Hazard,
-) -> Option<Responsibility> {
-    let fails = |other: &Mappings| other.exceptions().contains(&exception);
-    let possible = rivals.iter().filter(|other| !other.outcomes.is_empty());
-    let (with, without): (Vec<&Mappings>, Vec<&Mappings>) =
-        possible.partition(|other| hazard.is_in(other.objects[position].label));
-    let mut flipped = row.objects.clone();
-    flipped[position].label.valuation ^= 1 << hazard.predicate;
-    let never_returns = !with.iter().any(|other| other.returns()) && without.iter().any(|other| other.returns());
-    match without.iter().find(|other| other.objects == flipped) {
-        _ if never_returns && !without.iter().any(|other| fails(other)) => Some(Responsibility::Sole),
-        Some(other) if never_returns && !fails(other) => Some(Responsibility::Sufficient),
-        Some(other) if other.returns() && !fails(other) => Some(Responsibility::Deciding),
-        Some(other) if other.returns() && !row.returns() => Some(Responsibility::Contributing),
-        _ => None,
+/// An index of the possible rows for all labellings of one footprint.
+#[derive(Default)]
+pub(crate) struct Rivals {
+    /// By the valuations of their objects.
+    positions: FxHashMap<Valuations, usize>,
+    /// For each object of the footprint.
+    returning: Vec<Values>,
+    failing: FxHashMap<String, Vec<Values>>,
+    /// The callees on which the method returns, whatever its footprint.
+    callees: FxHashMap<ClassId, Values>,
+}
+
+/// The predicates that are false in one of some valuations, and those that are true in one.
+#[derive(Clone, Copy, Default)]
+struct Values([u32; 2]);
+
+impl Values {
+    fn add(&mut self, label: Label) {
+        self.0 = [self.0[0] | !label.valuation, self.0[1] | label.valuation];
     }
+
+    fn has(self, hazard: Hazard) -> bool {
+        self.0[usize::from(hazard.value)] >> hazard.predicate & 1 == 1
+    }
+}
+
+impl Rivals {
+    /// `all` are the method's rows.
+    pub(crate) fn of(labellings: &[&Mappings], all: &[&Mappings]) -> Rivals {
+        let mut rivals = Rivals::default();
+        for (position, &row) in labellings.iter().enumerate().filter(|it| !it.1.outcomes.is_empty()) {
+            let add = |values: &mut Vec<Values>| {
+                values.resize(row.objects.len(), Values::default());
+                values.iter_mut().zip(&row.objects).for_each(|(values, object)| values.add(object.label));
+            };
+            rivals.positions.entry(valuations(row)).or_insert(position);
+            row.returns().then(|| add(&mut rivals.returning));
+            row.failures().for_each(|failure| add(rivals.failing.entry(failure.exception.clone()).or_default()));
+        }
+        for callee in all.iter().filter(|it| it.returns()).filter_map(|it| it.objects.first()) {
+            rivals.callees.entry(callee.label.class).or_default().add(callee.label);
+        }
+        rivals
+    }
+
+    fn returns_only_without(&self, hazard: Hazard) -> bool {
+        !self.callees.is_empty() && self.callees.get(&hazard.class).is_none_or(|it| !it.has(hazard))
+    }
+
+    fn responsibility(
+        &self,
+        labellings: &[&Mappings],
+        row: &Mappings,
+        exception: &str,
+        position: usize,
+        hazard: Hazard,
+    ) -> Option<Responsibility> {
+        let has = |values: &[Values], hazard| values.get(position).is_some_and(|it| it.has(hazard));
+        let never_returns = !has(&self.returning, hazard) && has(&self.returning, hazard.opposite());
+        if never_returns && !self.failing.get(exception).is_some_and(|it| has(it, hazard.opposite())) {
+            return Some(Responsibility::Sole);
+        }
+        let mut flipped = valuations(row);
+        flipped[position] ^= 1 << hazard.predicate;
+        let other = labellings[*self.positions.get(&flipped)?];
+        let fails = other.failures().any(|it| it.exception == exception);
+        match () {
+            () if never_returns && !fails => Some(Responsibility::Sufficient),
+            () if other.returns() && !fails => Some(Responsibility::Deciding),
+            () if other.returns() && !row.returns() => Some(Responsibility::Contributing),
+            () => None,
+        }
+    }
+}
+
+type Valuations = SmallVec<[u32; 4]>;
+
+fn valuations(row: &Mappings) -> Valuations {
+    row.objects.iter().map(|it| it.label.valuation).collect()
 }
 
 fn says(outcome: &ObjectMapping, answer: bool) -> bool {

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::hazard::Rivals;
 use crate::rule::{Call, Exit, Mappings, MethodId, Object, ObjectMapping, Target};
 use crate::{Dpi, Hazard};
 
@@ -14,7 +15,7 @@ pub struct Rows<'d> {
     leaders: SecondaryMap<MethodId, Option<MethodId>>,
     by_method: SecondaryMap<MethodId, Vec<&'d Mappings>>,
     /// By the unlabelled calls of leaders.
-    by_shape: FxHashMap<Call, Vec<&'d Mappings>>,
+    by_shape: FxHashMap<Call, (Vec<&'d Mappings>, OnceLock<Rivals>)>,
     pub(crate) fatal: OnceLock<FxHashSet<Hazard>>,
 }
 
@@ -31,7 +32,7 @@ impl<'d> Rows<'d> {
             rows.leaders[method] = Some(leader);
             for row in own.iter().filter(|_| leader == method).map(|&position| &dpi.transitions.calls[position]) {
                 rows.by_method[method].push(row);
-                rows.by_shape.entry(shape(method, &row.objects, &row.arguments)).or_default().push(row);
+                rows.by_shape.entry(shape(method, &row.objects, &row.arguments)).or_default().0.push(row);
             }
         }
         rows
@@ -48,7 +49,13 @@ impl<'d> Rows<'d> {
 
     /// The rows for each labelling of a footprint.
     pub fn labellings(&self, method: MethodId, objects: &[Object], arguments: &[Target]) -> &[&'d Mappings] {
-        self.by_shape.get(&shape(self.leader(method), objects, arguments)).map_or(&[], Vec::as_slice)
+        self.by_shape.get(&shape(self.leader(method), objects, arguments)).map_or(&[], |it| &it.0)
+    }
+
+    /// The same for a row's footprint, with their index.
+    pub(crate) fn rivals(&self, method: MethodId, row: &Mappings) -> Option<(&[&'d Mappings], &Rivals)> {
+        let (rows, rivals) = self.by_shape.get(&shape(self.leader(method), &row.objects, &row.arguments))?;
+        Some((rows, rivals.get_or_init(|| Rivals::of(rows, self.of(method)))))
     }
 
     /// The row for just these labels.
