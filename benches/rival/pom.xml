@@ -20,6 +20,12 @@
       </dependencies>
     </profile>
     <profile>
+      <id>cfr</id>
+      <dependencies>
+        <dependency><groupId>org.benf</groupId><artifactId>cfr</artifactId><version>0.152</version></dependency>
+      </dependencies>
+    </profile>
+    <profile>
       <id>guava</id>
       <dependencies>
         <dependency><groupId>com.google.guava</groupId><artifactId>guava</artifactId><version>33.4.0-jre</version></dependency>
