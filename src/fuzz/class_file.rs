@@ -34,13 +34,15 @@ pub(super) fn run(bytes: &[u8]) -> bool {
     let Ok(Class { name, .. }) = Class::parse(bytes.to_vec()) else { return false };
     let classes = ClassPath::of_class(name, bytes);
     let Ok(class) = classes.class(name) else { return false };
-    class.mentions("value".into());
+    classes.mentions(class, "value".into());
     class.source_line(1000);
-    for other in class.pool.classes() {
+    for other in classes.named_classes(class) {
         assert_eq!(classes.is_subtype(other, object_class()), Some(true));
         classes.is_subtype(name, other);
     }
-    class.pool.methods().for_each(|called| _ = (called.to_string(), called.result(), classes.resolve_method(called)));
+    classes
+        .named_methods(class)
+        .for_each(|called| _ = (called.to_string(), called.result(), classes.resolve_method(called)));
     class.fields.iter().for_each(|field| assert!(classes.resolve_field(field.reference).is_some()));
     classes.public_methods(name);
     let cfas = Cfas::new(&classes);

@@ -94,11 +94,11 @@ impl Program<'_> {
 
     /// The kinds to try for a receiver whose class is not known exactly.
     pub(super) fn candidates(&self, origins: &Origins, method: MethodRef) -> &[(Kind, Standing)] {
-        let profile = self.profile(origins);
-        self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(profile, method))
+        let (profile, is_general) = (self.profile(origins), self.is_general(method.class));
+        self.candidates.receivers.get((origins.clone(), method), || self.find_candidates(profile, method, is_general))
     }
 
-    fn find_candidates(&self, profile: &Profile, method: MethodRef) -> Vec<(Kind, Standing)> {
+    fn find_candidates(&self, profile: &Profile, method: MethodRef, is_general: bool) -> Vec<(Kind, Standing)> {
         let (protocols, contract) = (self.protocols, self.contract(method));
         let receivers = || {
             protocols
@@ -106,7 +106,10 @@ impl Program<'_> {
                 .map(|(kind, _)| kind)
                 .filter(|it| protocols[it.protocol].fails && !protocols[it.protocol].is_stateless())
         };
-        let likely = || receivers().filter(|&kind| protocols.is_likely(kind, method.class));
+        let is_likely = |&kind: &Kind| {
+            !is_general || !protocols.is_discovered(kind.protocol) || protocols.facts(kind).name == method.class
+        };
+        let likely = || receivers().filter(is_likely);
         if self.is_input(method.class) {
             return likely().map(|kind| (kind, Standing::Guessed)).collect();
         }

@@ -62,8 +62,11 @@ pub fn providers(classes: &ClassPath) -> Vec<Name> {
 /// The methods of the providers on the class path that the `targets` reach through a factory.
 pub fn provider_methods(classes: &ClassPath, targets: &[Name]) -> Vec<MethodRef> {
     let is_called = |declared: &Declaration| {
-        let mut calls = targets.iter().filter_map(|&it| classes.class(it).ok()).flat_map(|class| class.pool.methods());
-        calls.any(|call| (call.class, call.name) == (declared.class, declared.name))
+        let users =
+            targets.iter().filter_map(|&it| classes.class(it).ok()).filter(|it| classes.names(it, declared.class));
+        users
+            .flat_map(|class| classes.named_methods(class))
+            .any(|call| (call.class, call.name) == (declared.class, declared.name))
     };
     let methods = bundled().into_iter().filter(is_called).flat_map(|declared| {
         let providers = classes.providers(declared.service).into_iter().flatten();

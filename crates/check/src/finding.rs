@@ -220,11 +220,16 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn absorb(&mut self, other: Report) {
-        self.findings.extend(other.findings);
+    pub(crate) fn absorb(&mut self, other: Report) {
+        self.append(other);
         self.findings.sort_by_key(|it| it.call);
-        self.silent.extend(other.silent);
         self.silent.sort();
+    }
+
+    /// The same, if all the calls of the other come later.
+    pub(crate) fn append(&mut self, other: Report) {
+        self.findings.extend(other.findings);
+        self.silent.extend(other.silent);
         self.classes += other.classes;
         self.missing.extend(other.missing);
         self.skipped.extend(other.skipped);

@@ -10,7 +10,7 @@ use crate::finding::Problem;
 use crate::{CallSite, Finding, GeneralRule, Level, Report, Silence, Unchecked};
 
 /// The leaks in the `targets`, as a part of a report.
-pub fn leaks(classes: &ClassPath, cfas: &Cfas, targets: &[Name]) -> Report {
+pub(crate) fn leaks(classes: &ClassPath, cfas: &Cfas, targets: &[Name]) -> Report {
     let mut report = Report::default();
     let resources = Resources::new(classes, cfas);
     let methods = targets.par_iter().filter_map(|&name| classes.class(name).ok()).flat_map_iter(|it| &it.methods);

@@ -40,57 +40,79 @@ pub(crate) use finding::{CallSite, Finding, Silence, Unchecked};
 pub use finding::{Level, Report};
 pub use general::GeneralRule;
 pub use inquiry::Ledger;
+use itertools::Itertools;
 use jdpi_jvm::cfa::Cfas;
-use jdpi_jvm::classpath::{ClassPath, MethodRef, Name};
+use jdpi_jvm::classpath::{ClassPath, Method, MethodRef, Name};
+use jdpi_support::notebook::is_worth_replacing;
 use jdpi_support::progress::Progress;
 pub use knowledge::Knowledge;
-pub use leaks::leaks;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::inquiry::Record;
 use self::program::Program;
 use self::protocols::Protocols;
-use self::verdict::Verdicts;
 
-/// Checks the `targets`, which are among the inputs. The report is the same whatever the `earlier` ledger has.
+pub struct Outcome {
+    pub report: Report,
+    /// How many methods kept the verdicts of the check before, and how many have any.
+    pub reuse: (usize, usize),
+    /// One for the next check, if it would save more than it costs.
+    pub ledger: Option<Ledger>,
+}
+
+/// Checks the `targets`, which are among the inputs. The report is the same whatever the `earlier` ledger has. With none
+/// at all, no new one is made.
 pub fn check(
     classes: &ClassPath,
     cfas: &Cfas,
     knowledge: Knowledge,
     targets: &[Name],
-    earlier: impl FnOnce() -> Ledger + Send,
+    with_leaks: bool,
+    earlier: impl FnOnce() -> Option<Ledger> + Send,
     progress: &dyn Progress,
-) -> (Report, Ledger) {
+) -> Outcome {
     let protocols = Protocols::new(knowledge, classes);
-    let (program, earlier) = rayon::join(|| Program::new(classes, cfas, &protocols), earlier);
-    let basis = program.basis(knowledge);
-    let kept = earlier.audit(&program, basis);
+    let mut program = Program::new(classes, cfas, &protocols);
+    let (earlier, leaks) = program.solve(|program| {
+        let earlier = || Some((earlier().inspect(|it| it.prepare(program))?, program.basis(knowledge)));
+        rayon::join(earlier, || leaks::leaks(classes, cfas, if with_leaks { targets } else { &[] }))
+    });
+    let (kept, basis) =
+        earlier.map_or((Vec::new(), None), |(ledger, basis)| (ledger.audit(&program, &basis), Some(basis)));
+    let mut kept = kept.into_iter().into_group_map_by(|it| it.0.class);
+    let jobs = targets.iter().sorted().map(|&name| (name, kept.remove(&name).unwrap_or_default())).collect_vec();
     progress.begin("classes", targets.len());
-    let begun = targets.par_iter().with_max_len(1).inspect(|name| progress.step(name));
-    let results: Vec<Checked> = begun.map(|&name| check_class(&program, name, &kept)).collect();
-    let mut all = Checked::default();
+    let begun = jobs.into_par_iter().with_max_len(1).inspect(|job| progress.step(&job.0));
+    let results: Vec<Checked> = begun.map(|(name, kept)| check_class(&program, name, kept)).collect();
+
+    let (mut reports, mut records, mut reused) = (Vec::new(), Vec::new(), 0);
     for own in results {
-        all.verdicts.absorb(own.verdicts);
-        all.report.absorb(own.report);
-        all.records.extend(own.records);
+        reports.push(own.report);
+        records.extend(own.records);
+        reused += own.reused;
     }
-    rayon::join(
-        || all.verdicts.conclude(&protocols, &targets.iter().copied().collect(), all.report),
-        || Ledger::new(&program, basis, all.records, &kept),
-    )
+    let reuse = (reused, records.len());
+    let ledger = basis.filter(|_| is_worth_replacing(reuse.0, reuse.1)).map(|it| Ledger::new(&program, it, records));
+    // Its memory serves for the report.
+    drop(program);
+    let mut report = Report::default();
+    reports.into_iter().for_each(|own| report.append(own));
+    verdict::demote_repeats(&mut report.findings);
+    report.absorb(leaks);
+    Outcome { report, reuse, ledger }
 }
 
 #[derive(Default)]
 struct Checked {
-    verdicts: Verdicts,
     report: Report,
     records: Vec<(MethodRef, Record)>,
+    reused: usize,
 }
 
-fn check_class(program: &Program, name: Name, kept: &FxHashMap<MethodRef, Record>) -> Checked {
-    let mut checked = Checked::default();
-    let class = match program.classes.class(name) {
+fn check_class(program: &Program, name: Name, kept: Vec<(MethodRef, Record)>) -> Checked {
+    let (mut checked, classes) = (Checked::default(), program.classes);
+    let class = match classes.class(name) {
         Ok(class) => class,
         Err(damaged) => {
             checked.report.skipped.push(damaged.to_string());
@@ -101,22 +123,33 @@ fn check_class(program: &Program, name: Name, kept: &FxHashMap<MethodRef, Record
     if program.protocols.is_own_code(class) {
         return checked;
     }
-    let needed = class.pool.classes().filter(|name| !name.starts_with('['));
-    checked.report.missing.extend(needed.filter(|&name| !program.classes.contains(name)));
-    let results = class.methods.par_iter().filter(|method| method.has_code()).map(|method| {
-        let cfa = program.code(method).map_err(ToString::to_string)?;
-        let record = plan::walk_if_risky(program, method, cfa, kept.get(&method.reference));
-        let walked = record.as_ref().map(|it| it.verdicts.clone()).unwrap_or_default();
-        Ok((plan::complete(program, method, cfa, walked), record.map(|it| (method.reference, it))))
-    });
-    for result in results.collect::<Vec<_>>() {
-        match result {
-            Ok((verdicts, record)) => {
-                checked.verdicts.absorb(verdicts);
-                checked.records.extend(record);
-            }
-            Err(error) => checked.report.skipped.push(error),
+    let needed = classes.named_classes(class).filter(|name| !name.starts_with('['));
+    checked.report.missing.extend(needed.filter(|&name| !classes.contains(name)));
+    let mut kept: FxHashMap<MethodRef, Record> = kept.into_iter().collect();
+    let methods = class.methods.iter().filter(|method| method.has_code()).sorted_by_key(|it| it.reference);
+    let jobs = methods.map(|method| (method, kept.remove(&method.reference))).collect_vec();
+    let results: Vec<_> = jobs.into_par_iter().map(|(method, kept)| check_method(program, method, kept)).collect();
+    for own in results {
+        checked.report.append(own.report);
+        checked.records.extend(own.records);
+        checked.reused += own.reused;
+    }
+    checked
+}
+
+fn check_method<'p>(program: &'p Program<'p>, method: &'p Method, kept: Option<Record>) -> Checked {
+    let mut checked = Checked::default();
+    match program.code(method) {
+        Ok(cfa) => {
+            let is_kept = kept.is_some();
+            let record = plan::walk_if_risky(program, method, cfa, kept);
+            let verdicts =
+                plan::complete(program, method, cfa, record.as_ref().map(Record::verdicts).unwrap_or_default());
+            verdicts.conclude(program.protocols, method.reference, cfa, &mut checked.report);
+            checked.reused = usize::from(is_kept && record.is_some());
+            checked.records.extend(record.map(|it| (method.reference, it)));
         }
+        Err(error) => checked.report.skipped.push(error.to_string()),
     }
     checked
 }

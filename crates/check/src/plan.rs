@@ -35,13 +35,13 @@ pub(super) fn walk_if_risky<'p>(
     program: &'p Program<'p>,
     method: &'p Method,
     cfa: &'p Cfa,
-    earlier: Option<&Record>,
+    earlier: Option<Record>,
 ) -> Option<Record> {
     let creates = |callee| program.protocols.effects(callee).is_some_and(|it| it.creates);
     let is_risky = cfa.calls().any(|(dispatch, callee)| {
         program.may_fail(dispatch, callee) || program.may_fail_inside(dispatch, callee) || creates(callee)
     });
-    is_risky.then(|| earlier.cloned().unwrap_or_else(|| Record::of(program, method, || walks(program, method, cfa))))
+    is_risky.then(|| earlier.unwrap_or_else(|| Record::of(program, method, || walks(program, method, cfa))))
 }
 
 /// The verdicts on all of a method's calls. One that a library may refuse, and that no walk has judged, is not checked.
@@ -69,7 +69,7 @@ fn walks<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verd
     let Some(Findings { mut verdicts, .. }) = walk(program, method, cfa, task).0 else {
         return given_up(program, judged, cfa);
     };
-    let doubts = verdicts.sites(Verdict::is_in_doubt);
+    let doubts = verdicts.sites(judged, cfa, Verdict::is_in_doubt);
     if doubts.is_empty() {
         return verdicts;
     }
@@ -78,7 +78,7 @@ fn walks<'p>(program: &'p Program<'p>, method: &'p Method, cfa: &'p Cfa) -> Verd
     if let Some(mut finer) = walk(program, method, cfa, task).0 {
         doubts.iter().for_each(|&site| verdicts.at(site).refine(finer.verdicts.take(site)));
     }
-    let latent = verdicts.sites(Verdict::is_latent);
+    let latent = verdicts.sites(judged, cfa, Verdict::is_latent);
     if !latent.is_empty() {
         let subjects = Subjects::of(program, judged, cfa, &latent);
         Ascent::new(program, judged, latent).run(&subjects, &mut verdicts);

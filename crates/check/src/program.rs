@@ -5,6 +5,7 @@ use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Liveness, Refusal};
 use jdpi_jvm::classpath::{ClassPath, Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::{Convention, waits};
 use jdpi_jvm::facts::{Oracle, Role};
+use jdpi_jvm::name;
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashSet;
 
@@ -47,7 +48,7 @@ impl<'p> Program<'p> {
     /// Whether a call can fail for some state, in a protocol or outside all.
     pub(super) fn may_fail(&self, dispatch: Dispatch, method: MethodRef) -> bool {
         self.protocols.effects(method).is_some_and(|effects| effects.fails || effects.delegates)
-            || self.protocols.unanalysed(method).next().is_some()
+            || self.unanalysed(method).next().is_some()
             || self.takes_callback(dispatch, method)
     }
 
@@ -105,7 +106,7 @@ impl<'p> Program<'p> {
 
     /// Whether a call goes to a library's object whose code may refuse it.
     pub(super) fn may_be_refused(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> bool {
-        let is_exception = || self.classes.is_subtype(method.class, "java/lang/Throwable".into()) == Some(true);
+        let is_exception = || self.classes.is_subtype(method.class, name!("java/lang/Throwable")) == Some(true);
         let is_inherited = || self.classes.resolve_method(method).is_none_or(|it| !self.is_input(it.reference.class));
         matches!(dispatch, Dispatch::Virtual | Dispatch::Interface)
             && !self.is_data(Type::Reference(method.class))

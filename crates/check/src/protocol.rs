@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::effects::MethodEffects;
-use super::reachable::{Reachable, Steps, close};
+use super::reachable::{Reachable, Steps};
 
 /// A tracked class of one of the interfaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -108,13 +108,12 @@ impl<'d> Protocol<'d> {
             step.destinations.iter().for_each(|after| protocol.add_step(&step.view[0], &after[0], true, &mut moves));
         }
         for (class, facts) in protocol.classes.iter_mut() {
-            close(&mut moves[class].passive);
-            close(&mut moves[class].active);
-            facts.set_moves(&moves[class]);
+            (facts.passive, facts.active) =
+                (Reachable::closed(&moves[class].passive), Reachable::closed(&moves[class].active));
         }
         protocol.find_effects();
         if protocol.is_discovered && !protocol.other_writers.is_empty() {
-            protocol.classes.iter_mut().for_each(|(class, facts)| facts.allow_other_writers(&mut moves[class]));
+            protocol.classes.values_mut().for_each(ClassFacts::allow_other_writers);
         }
         protocol
     }
@@ -171,20 +170,17 @@ impl<'d> Protocol<'d> {
 }
 
 impl ClassFacts {
-    fn set_moves(&mut self, moves: &Moves) {
-        (self.passive, self.active) = (Reachable::of(&moves.passive), Reachable::of(&moves.active));
-    }
-
     /// Lets an object reach every state, and calls on others give any value to the predicates that they bear on.
-    fn allow_other_writers(&mut self, moves: &mut Moves) {
+    fn allow_other_writers(&mut self) {
         self.has_other_writers = true;
         let all: BTreeSet<u32> = self.shapes.iter().flat_map(|shape| &shape[0].1).copied().collect();
-        let remote = self.passive.changing_anywhere();
+        let (remote, mut passive, mut active) =
+            (self.passive.changing_anywhere(), self.passive.steps(), self.active.steps());
         for &from in &all {
-            moves.active.entry(from).or_default().extend(&all);
-            moves.passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
+            active.entry(from).or_default().extend(&all);
+            passive.entry(from).or_default().extend(all.iter().filter(|&to| (from ^ to) & !remote == 0));
         }
-        self.set_moves(moves);
+        (self.passive, self.active) = (Reachable::of(&passive), Reachable::of(&active));
     }
 }
 

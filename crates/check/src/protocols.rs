@@ -126,11 +126,10 @@ impl<'d> Protocols<'d> {
         self.is_discovered(protocol) && self[protocol].classes.values().any(is_part)
     }
 
-    /// Whether an object of unknown class, called through this type, is tried as one of a kind. A general
-    /// type has discovered implementations, with habits of their own, that the object is most unlikely to be.
-    pub(super) fn is_likely(&self, kind: Kind, ty: Name) -> bool {
-        let is_general = || self.general.contains(&ty) || self.classes.in_jdk(ty);
-        !self.is_discovered(kind.protocol) || self.facts(kind).name == ty || !is_general()
+    /// Whether a type has discovered implementations, with habits of their own, that an object of unknown class is most
+    /// unlikely to be.
+    pub(super) fn is_general(&self, ty: Name) -> bool {
+        self.general.contains(&ty) || self.classes.in_jdk(ty)
     }
 
     /// A class that stands for all those behind a stream's public type, which share their rules.

@@ -30,6 +30,23 @@ impl Reachable {
         }
     }
 
+    /// The relation of any positive number of these steps.
+    pub(super) fn closed(steps: &Steps) -> Reachable {
+        let mut all = Reachable::of(steps);
+        for via in 0..all.valuations.len() {
+            let (onward, valuation, changing) = (all.onward[via].clone(), all.valuations[via], all.changing[via]);
+            for at in (0..all.valuations.len()).filter(|&at| all.onward[at].contains(via)).collect_vec() {
+                all.onward[at].union_with(&onward);
+                all.changing[at] |= changing | (all.valuations[at] ^ valuation);
+            }
+        }
+        all
+    }
+
+    pub(super) fn steps(&self) -> Steps {
+        self.valuations.iter().map(|&from| (from, self.from(from).collect())).collect()
+    }
+
     pub(super) fn from(&self, valuation: u32) -> impl Iterator<Item = u32> {
         self.position(valuation).into_iter().flat_map(|at| self.onward[at].ones()).map(|at| self.valuations[at])
     }
@@ -62,14 +79,4 @@ impl Reachable {
     fn position(&self, valuation: u32) -> Option<usize> {
         self.valuations.binary_search(&valuation).ok()
     }
-}
-
-/// Makes a relation transitive.
-pub(super) fn close(steps: &mut Steps) {
-    let mut all = Reachable::of(steps);
-    for via in 0..all.valuations.len() {
-        let onward = all.onward[via].clone();
-        all.onward.iter_mut().filter(|reached| reached.contains(via)).for_each(|reached| reached.union_with(&onward));
-    }
-    steps.iter_mut().for_each(|(&from, reached)| *reached = all.from(from).collect());
 }

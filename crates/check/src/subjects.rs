@@ -22,7 +22,7 @@ impl Subjects {
     pub(super) fn of(program: &Program, method: MethodRef, cfa: &Cfa, sites: &[CallSite]) -> Subjects {
         let (mut origins, mut classes) = (Vec::new(), Vec::new());
         let statements = cfa.blocks.iter().flat_map(|(block, data)| {
-            data.statements.iter().enumerate().map(move |(index, it)| (Point { block, index }, it))
+            data.statements.iter().enumerate().map(move |(index, it)| (Point::new(block, index), it))
         });
         for (point, statement) in statements.filter(|(_, it)| sites.iter().any(|site| site.offset == it.offset)) {
             let (callee, facts) = match statement.op {

@@ -1,11 +1,11 @@
 //! What was seen at each call, and the findings that follow.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use itertools::{Either, Itertools};
 use jdpi_dpi::Hazard;
-use jdpi_jvm::classpath::{Name, binary_name};
-use rayon::prelude::*;
+use jdpi_jvm::cfa::Cfa;
+use jdpi_jvm::classpath::{MethodRef, Name, binary_name};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -113,7 +113,7 @@ pub(super) struct Verdict {
     /// Whether its own method catches the very exception, as a test of it would.
     pub(super) expected: bool,
     /// The weightiest, and whether the call cannot return in that state.
-    alarm: Option<(bool, Alarm)>,
+    alarm: Option<Box<(bool, Alarm)>>,
 }
 
 /// Whether a mapping lets a call return, and whether one makes it fail in its own method.
@@ -129,8 +129,9 @@ impl Fate {
     }
 }
 
-#[derive(Default, Clone, Serialize, Deserialize)]
-pub(super) struct Verdicts(BTreeMap<CallSite, Verdict>);
+/// Those on the calls of one method, by their offsets.
+#[derive(Default)]
+pub(super) struct Verdicts(pub(super) BTreeMap<u32, Verdict>);
 
 impl Verdict {
     pub(super) fn raise_alarm(&mut self, is_fatal: bool, alarm: Alarm) {
@@ -145,12 +146,14 @@ impl Verdict {
                 it.suspect.is_none(),
             )
         };
-        let both = self.alarm.take().into_iter().chain([(is_fatal, alarm)]);
-        self.alarm = both.min_by(|a, b| weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)));
+        let new = (is_fatal, alarm);
+        if self.alarm.as_deref().is_none_or(|old| weight(&new).cmp(&weight(old)).then_with(|| new.cmp(old)).is_lt()) {
+            self.alarm = Some(Box::new(new));
+        }
     }
 
     fn level(&self) -> Option<Level> {
-        let (is_fatal, alarm) = self.alarm.as_ref()?;
+        let (is_fatal, alarm) = self.alarm.as_deref()?;
         Some(match () {
             () if self.expected => Level::Note,
             () if *is_fatal && self.checked && !self.returns && !self.over_budget => Level::Error,
@@ -204,9 +207,9 @@ impl Verdict {
 
     /// Takes over the blame that a walk from a caller has found.
     pub(super) fn adopt_blame(&mut self, other: &Verdict) {
-        if let Some((_, alarm)) = other.alarm.clone().filter(|(_, it)| !it.cause.is_empty() || other.breached) {
+        if let Some((_, alarm)) = other.alarm.as_deref().filter(|(_, it)| !it.cause.is_empty() || other.breached) {
             self.breached |= other.breached;
-            self.raise_alarm(self.alarm.as_ref().is_some_and(|it| it.0) && self.returns, alarm);
+            self.raise_alarm(self.alarm.as_ref().is_some_and(|it| it.0) && self.returns, alarm.clone());
         }
     }
 
@@ -230,25 +233,27 @@ impl Verdict {
         self.on_reference.absorb(other.on_reference);
         self.is_link |= other.is_link;
         self.expected |= other.expected;
-        other.alarm.into_iter().for_each(|(is_fatal, alarm)| self.raise_alarm(is_fatal, alarm));
+        other.alarm.into_iter().for_each(|it| self.raise_alarm(it.0, it.1));
     }
 }
 
 impl Verdicts {
     pub(super) fn at(&mut self, site: CallSite) -> &mut Verdict {
-        self.0.entry(site).or_default()
+        self.0.entry(site.offset).or_default()
     }
 
     pub(super) fn absorb(&mut self, other: Verdicts) {
-        other.0.into_iter().for_each(|(site, verdict)| self.at(site).absorb(verdict));
+        other.0.into_iter().for_each(|(offset, verdict)| self.0.entry(offset).or_default().absorb(verdict));
     }
 
     pub(super) fn take(&mut self, site: CallSite) -> Option<Verdict> {
-        self.0.remove(&site)
+        self.0.remove(&site.offset)
     }
 
-    pub(super) fn sites(&self, counts: fn(&Verdict) -> bool) -> Vec<CallSite> {
-        self.0.iter().filter(|(_, verdict)| counts(verdict)).map(|(&site, _)| site).collect()
+    /// Sorted.
+    pub(super) fn sites(&self, method: MethodRef, cfa: &Cfa, counts: fn(&Verdict) -> bool) -> Vec<CallSite> {
+        let all = CallSite::all_in(method, cfa).map(|it| it.1);
+        all.filter(|site| self.0.get(&site.offset).is_some_and(counts)).sorted_by_key(|it| it.offset).dedup().collect()
     }
 
     /// Drops the calls about which there is nothing to say.
@@ -258,11 +263,11 @@ impl Verdicts {
         });
     }
 
-    pub(super) fn conclude(self, protocols: &Protocols, targets: &FxHashSet<Name>, report: Report) -> Report {
-        let verdicts = self.0.into_iter().filter(|(site, _)| targets.contains(&site.method.class)).collect_vec();
+    /// Adds the findings of a method to a report, and its calls that have none.
+    pub(super) fn conclude(self, protocols: &Protocols, method: MethodRef, cfa: &Cfa, report: &mut Report) {
+        let verdicts = self.sites(method, cfa, |_| true).into_iter().zip_eq(self.0.into_values()).collect_vec();
         // A compiler copies a `finally` block. It is only an error if each copy is.
-        let line = |site: &CallSite| (site.method, site.line, site.callee);
-        let returning: BTreeSet<_> = verdicts
+        let returning: FxHashSet<_> = verdicts
             .iter()
             .filter(|(site, it)| it.returns && site.line.is_some())
             .map(|(site, _)| line(site))
@@ -277,7 +282,7 @@ impl Verdicts {
             if verdict.is_link && verdict.level() == Some(Level::Note) {
                 return Either::Right((site, Silence::Unchecked(Unchecked::OtherState)));
             }
-            let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take()) else {
+            let Some((mut level, (_, alarm))) = verdict.level().zip(verdict.alarm.take().map(|it| *it)) else {
                 return Either::Right((site, verdict.silence()));
             };
             if level == Level::Error && returning.contains(&line(&site)) {
@@ -285,17 +290,27 @@ impl Verdicts {
             }
             Either::Left(advice::finding(protocols, site, level, alarm))
         };
-        let (mut findings, silent): (Vec<Finding>, _) = verdicts.into_par_iter().partition_map(judge);
-        let mut reported = BTreeSet::new();
-        for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
-            // Each call that runs a harmful callback needs its own repair.
-            let callback = matches!(finding.problem, Problem::Callback { .. }).then_some(finding.call.method);
-            if !reported.insert((finding.rule.clone(), finding.cause.last().map(line), callback)) {
-                finding.level = Level::Note;
-            }
+        for judged in verdicts.into_iter().map(judge) {
+            judged.either(|finding| report.findings.push(finding), |silence| report.silent.push(silence));
         }
-        Report { findings, silent, ..report }
     }
+}
+
+/// Of the warnings with one rule and one cause, all but the first become notes.
+pub(super) fn demote_repeats(findings: &mut [Finding]) {
+    let mut reported = FxHashSet::default();
+    for finding in findings.iter_mut().filter(|finding| finding.level == Level::Warning) {
+        // Each call that runs a harmful callback needs its own repair.
+        let callback = matches!(finding.problem, Problem::Callback { .. }).then_some(finding.call.method);
+        if !reported.insert((finding.rule.clone(), finding.cause.last().map(line), callback)) {
+            finding.level = Level::Note;
+        }
+    }
+}
+
+/// What the copies of a call have in common.
+fn line(site: &CallSite) -> (MethodRef, Option<u32>, MethodRef) {
+    (site.method, site.line, site.callee)
 }
 
 pub(super) fn exception_name(thrown: Option<Name>) -> String {

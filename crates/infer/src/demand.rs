@@ -38,13 +38,14 @@ pub(super) fn needed(classes: &ClassPath, targets: &[Name]) -> Vec<Family> {
     });
     let (candidates, larger): (Vec<_>, Vec<_>) = candidates.partition(|it| it.wanted_by.is_empty());
     let programs = || targets.par_iter().filter_map(|&target| classes.class(target).ok());
-    let named: FxHashSet<Name> = programs().flat_map_iter(|class| class.pool.classes()).collect();
+    let named: FxHashSet<Name> = programs().flat_map_iter(|class| classes.named_classes(class)).collect();
     let owners = named.iter().filter_map(|class| candidates.iter().position(|it| it.classes.contains(class)));
     let mut needed: BTreeSet<usize> = owners.collect();
 
     let tracked = candidates.iter().chain(&larger).flat_map(|candidate| &candidate.classes);
     let supertypes: FxHashSet<Name> = tracked.flat_map(|&class| classes.lineage(class)).collect();
-    let calls = programs().flat_map_iter(|class| class.pool.methods().filter(|it| supertypes.contains(&it.class)));
+    let calls =
+        programs().flat_map_iter(|class| classes.named_methods(class).filter(|it| supertypes.contains(&it.class)));
     let calls: FxHashSet<MethodRef> = calls.collect();
     for ty in calls.iter().copied().filter(|&method| may_matter(classes, method)).map(|method| method.class).unique() {
         let implementers = candidates.iter().enumerate().flat_map(|(position, candidate)| {

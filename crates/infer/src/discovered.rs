@@ -10,11 +10,12 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::classpath::{Class, MethodRef, Name, internal_name};
 use jdpi_jvm::conventions::Convention;
 use jdpi_refine::{Factory, Protocol, can_have_protocol};
+use jdpi_support::notebook::is_worth_replacing;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::choice::{links_objects, only_owns, replaces};
-use crate::discover::{Demand, Discovery, Proposal, Tested};
+use crate::discover::{Demand, Discovery, Proposal, Surveys, Tested};
 use crate::groups::{Allowance, BRIEF, Group, QUICK, THOROUGH, cached_group, in_parallel, infer_group};
 use crate::guards::{Guards, tracked_classes};
 use crate::lone::Lone;
@@ -22,9 +23,17 @@ use crate::supply::{Provenance, Supply};
 
 impl Supply<'_> {
     /// Adds a discovered interface for each class that none has yet, if the `targets` call a method of it that may fail.
-    /// `indirect` are the methods that the program calls through the JDK.
-    pub fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef]) {
+    /// `indirect` are the methods that the program calls through the JDK. The interfaces are the same whatever the `earlier`
+    /// surveys have. It gives new ones if there is a cache, and they would save the next check more than they cost.
+    pub fn add_discovered(&mut self, targets: &[Name], indirect: &[MethodRef], earlier: Surveys) -> Option<Surveys> {
         let discovery = Discovery::for_program(self.classes, self.cfas, targets);
+        discovery.recall(earlier);
+        let kept = discovery.effort();
+        self.discover(&discovery, indirect);
+        (self.cache.is_some() && is_worth_replacing(kept, discovery.effort())).then(|| discovery.surveys())
+    }
+
+    fn discover(&mut self, discovery: &Discovery, indirect: &[MethodRef]) {
         let covered: FxHashSet<Name> = self.interfaces.iter().flat_map(tracked_classes).collect();
         let Demand { roots, mut guarded, general } = discovery.demand(indirect, &covered);
         self.general = general;
@@ -38,7 +47,7 @@ impl Supply<'_> {
             linked.filter(|(dpi, _)| links_objects(dpi) && !only_owns(dpi, &covered, self.classes)).collect_vec();
 
         let lone = Lone::new(self.classes, self.cfas, self.cache.as_ref());
-        let (factories, wanted) = self.obtained(&lone, &discovery, &roots);
+        let (factories, wanted) = self.obtained(&lone, discovery, &roots);
         let is_open = |class: &Name| {
             !covered.contains(class)
                 && discovery.is_used(*class)
@@ -46,7 +55,7 @@ impl Supply<'_> {
                 && !self.is_view(*class)
         };
         let wanted = wanted.into_iter().filter(is_open).collect_vec().into_par_iter().with_max_len(1);
-        let own = |class| discovery.internal_calls(class).into_iter().map(|it| it.reference).collect();
+        let own = |class| discovery.internal_calls(class).iter().map(|it| it.reference).collect();
         self.progress.begin("protocols", wanted.len());
         let wanted = wanted.inspect(|class| self.progress.step(class));
         let mut protocols: Vec<_> = wanted.filter_map(|class| lone.protocol(class, own(class))).collect();

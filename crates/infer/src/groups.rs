@@ -9,6 +9,7 @@ use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, binary_name};
 use jdpi_jvm::conventions::is_api;
+use jdpi_jvm::journal::Journal;
 use jdpi_support::progress::Progress;
 
 use super::{Cache, Provenance, Stop, infer_within};
@@ -129,7 +130,7 @@ pub(super) fn cached_group(
     let classes = classes.with_journal();
     let group = infer_group(&classes, &cfas.through(&classes), proposal.clone(), allowance);
     // A cache that cannot be written only costs time.
-    _ = cache.store(&key, &classes.journal(), &(group.result.as_ref().map(|(dpi, _)| dpi), group.is_coarse));
+    _ = cache.store(&key, &Journal::of(&classes, cfas), &(group.result.as_ref().map(|(dpi, _)| dpi), group.is_coarse));
     group
 }
 

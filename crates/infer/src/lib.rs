@@ -21,6 +21,7 @@ use std::collections::BTreeSet;
 pub use bundle::load_spec;
 pub use cache::{Cache, Usage};
 use cranelift_entity::EntityRef;
+pub use discover::Surveys;
 pub use groups::Group;
 pub use homes::RuleHomes;
 use jdpi_dpi::cover::{self, Unbounded};

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use jdpi_dpi::Dpi;
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, binary_name};
+use jdpi_jvm::journal::Journal;
 use jdpi_refine::{Bodies, Factory, Protocol, Request, assemble, can_have_protocol};
 use jdpi_spec::{SpecError, SpecSource};
 use rayon::prelude::*;
@@ -76,7 +77,7 @@ impl<'a> Lone<'a> {
         let classes = self.classes.with_journal();
         let result = compute(&classes, &self.cfas.through(&classes));
         // A cache that cannot be written only costs time.
-        _ = cache.store(&key, &classes.journal(), &result);
+        _ = cache.store(&key, &Journal::of(&classes, self.cfas), &result);
         (result, Provenance::Inferred)
     }
 

@@ -6,6 +6,7 @@ use jdpi_dpi::rule::ClassSignature;
 use jdpi_dpi::{Dpi, UntrustedError};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, MethodRef, Name, binary_name, internal_name};
+use jdpi_jvm::journal::Journal;
 use jdpi_spec::{SpecError, SpecSource};
 use jdpi_support::progress::Progress;
 use jdpi_support::text::printable;
@@ -120,7 +121,7 @@ impl<'a> Supply<'a> {
         notes.extend(classes.notes().iter().map(|note| printable(note).into_owned()));
         let dpi = inferred?;
         if let Some(cache) = &self.cache
-            && let Err(error) = cache.store(spec, &classes.journal(), &dpi)
+            && let Err(error) = cache.store(spec, &Journal::of(&classes, self.cfas), &dpi)
         {
             notes.push(format!("cannot write the cache {}: {error}", printable(&cache.folder.to_string_lossy())));
         }

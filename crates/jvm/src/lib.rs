@@ -4,5 +4,6 @@ pub mod cfa;
 pub mod classpath;
 pub mod conventions;
 pub mod facts;
+pub mod journal;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;

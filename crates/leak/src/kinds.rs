@@ -2,6 +2,7 @@
 
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::Convention;
+use jdpi_jvm::name;
 
 use crate::depth::Depth;
 use crate::{Resources, model};
@@ -41,7 +42,7 @@ impl<'a> Resources<'a> {
     }
 
     pub(crate) fn is_auto_closeable(&self, ty: Name) -> bool {
-        self.classes.is_subtype(ty, "java/lang/AutoCloseable".into()) == Some(true)
+        self.classes.is_subtype(ty, name!("java/lang/AutoCloseable")) == Some(true)
     }
 
     /// Whether its objects can be closed, or have a field that leads to such an object.

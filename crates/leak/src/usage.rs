@@ -88,7 +88,7 @@ impl Resources<'_> {
         let search = |depth: &Depth| {
             let host = classes.around_class(field.class).last().map_or(field.class, |it| it.class.name);
             let nest = classes.neighbours(host, Relation::NestedIn(host)).iter().copied().chain([host]);
-            let readers = nest.filter_map(|it| classes.class(it).ok()).filter(|it| it.mentions(field.name));
+            let readers = nest.filter_map(|it| classes.class(it).ok()).filter(|it| classes.mentions(it, field.name));
             readers.flat_map(|it| &it.methods).filter(|it| self.reads(it, field)).any(|reader| {
                 Trace::run(self, reader, Seed::Field(field), None, depth).is_none_or(|it| it.usage.may_lead_to_close())
             })

@@ -159,7 +159,7 @@ impl<'a> EffectTable<'a> {
 
     pub(crate) fn is_acquainted(&mut self, class: Name) -> bool {
         let (classes, types) = (self.classes, &self.types);
-        let names = || classes.class(class).is_ok_and(|it| it.pool.classes().any(|ty| types.contains(&ty)));
+        let names = || classes.class(class).is_ok_and(|it| types.iter().any(|&ty| classes.names(it, ty)));
         let may_know = || classes.in_jdk(class) == classes.in_jdk(self.class);
         *self.acquainted.entry(class).or_insert_with(|| {
             classes.is_subtype(self.class, class) == Some(true) && class != object_class() || may_know() && names()

@@ -65,7 +65,8 @@ impl<'a> Entries<'a> {
         let (classes, class) = (machine.classes, machine.class);
         let is_own = |ty: Name| ty != object_class() && classes.is_subtype(class, ty) == Some(true);
         let is_sibling = |ty: Name| classes.is_subtype(outsider.name, ty) == Some(true);
-        for named in outsider.pool.methods().filter(|it| is_own(it.class) && it.name != "<init>") {
+        let (methods, fields) = classes.members_used(outsider, class);
+        for named in methods.into_iter().filter(|it| it.name != "<init>") {
             let Some(resolved) = classes.resolve_method(named).filter(|it| !it.flags.is_public()) else { continue };
             let is_known = |it: &Method| {
                 self.methods.iter().chain(self.internal.iter().map(|it| &it.0)).any(|own| own.reference == it.reference)
@@ -84,7 +85,7 @@ impl<'a> Entries<'a> {
             }
         }
         let is_instance = |field: FieldRef| classes.resolve_field(field).is_some_and(|it| !it.flags.is_static());
-        if outsider.pool.fields().any(|it| is_own(it.class) && !is_sibling(it.class) && is_instance(it)) {
+        if fields.into_iter().any(|it| !is_sibling(it.class) && is_instance(it)) {
             for method in &outsider.methods {
                 self.stores.extend(machine.effects.direct(method));
             }
@@ -159,7 +160,7 @@ fn makers<'a>(machine: &Machine<'a>, class: &'a Class, outsiders: &[&Class]) -> 
     let others = class.methods.iter().filter(|it| !is_factory(it) && it.reference.name != "<init>");
     let calls = others.filter_map(|it| machine.cfas.get(it).ok()).flat_map(|cfa| cfa.calls()).map(|it| it.1);
     let calls = calls
-        .chain(outsiders.iter().flat_map(|it| it.pool.methods()))
+        .chain(outsiders.iter().flat_map(|it| machine.classes.members_used(it, class.name).0))
         .filter(|it| it.class == class.name)
         .collect_vec();
     let is_maker = |it: &&Method| {

@@ -1,18 +1,19 @@
 //! What sort of class a name stands for.
 
 use jdpi_jvm::classpath::{ClassPath, Field, Name, Type, element_type, object_class, package_of};
+use jdpi_jvm::name;
 
 pub(crate) fn is_exception(classes: &ClassPath, class: Name) -> bool {
-    classes.is_subtype(class, "java/lang/Throwable".into()) == Some(true)
+    classes.is_subtype(class, name!("java/lang/Throwable")) == Some(true)
 }
 
 pub(crate) fn is_unchecked(classes: &ClassPath, exception: Name) -> bool {
-    classes.is_subtype(exception, "java/lang/RuntimeException".into()) == Some(true)
+    classes.is_subtype(exception, name!("java/lang/RuntimeException")) == Some(true)
 }
 
 /// An `Error` says that the library or the JVM is at fault, and not the client.
 pub(crate) fn is_error(classes: &ClassPath, exception: Name) -> bool {
-    classes.is_subtype(exception, "java/lang/Error".into()) == Some(true)
+    classes.is_subtype(exception, name!("java/lang/Error")) == Some(true)
 }
 
 /// Whether values of a type lead to no other object: numbers, strings and their like, and arrays of these.

@@ -5,8 +5,9 @@
 //! is false if a path in it runs through `null`, so `!` of it is true.
 
 use jdpi_jvm::classpath::{FieldRef, MethodRef, Name};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Expr {
     This,
     /// In a model: the declared parameter at this position.
@@ -31,7 +32,7 @@ pub enum Expr {
 }
 
 /// `a > b` is stored as `b < a`, `-a` as `0 - a`, `~a` as `-1 - a`, and `a => b` as `!a || b`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Operator {
     And,
     Or,

@@ -162,7 +162,7 @@ fn model(draft: &ModelDraft, class: Name, method: MethodRef, has_this: bool, nam
     let mut throws = Vec::new();
     for throw in draft.throws.iter().flatten() {
         let declaring = names.classpath.class(method.class).into_iter();
-        let names = names.importing(declaring.flat_map(|class| class.pool.classes()));
+        let names = names.importing(declaring.flat_map(|class| names.classpath.named_classes(class)));
         throws.push(ModelThrow {
             exception: names.exception(&throw.exception.value, &throw.exception.place)?,
             when: throw.when.as_ref().map_or(Ok(Expr::Bool(true)), |text| condition(text, &scope))?,

@@ -43,7 +43,7 @@ pub(super) fn resolve(document: Document, classpath: &ClassPath) -> Checked<(Spe
     }
 
     let code = tracked.iter().flat_map(|&class| classpath.lineage(class)).unique();
-    let mentioned = code.filter_map(|name| classpath.class(name).ok()).flat_map(|class| class.pool.classes());
+    let mentioned = code.filter_map(|name| classpath.class(name).ok()).flat_map(|class| classpath.named_classes(class));
     let names = names.importing(mentioned);
     let exception = |text: &Text| names.exception(&text.value, &text.place);
     let errors: Option<Vec<Name>> = document.errors.map(|errors| errors.iter().map(exception).collect()).transpose()?;

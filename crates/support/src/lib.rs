@@ -5,6 +5,7 @@ pub mod graph;
 pub mod memo;
 pub mod memory;
 pub mod names;
+pub mod notebook;
 pub mod progress;
 pub mod text;
 pub mod yaml;

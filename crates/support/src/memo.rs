@@ -54,6 +54,11 @@ impl<K: Eq + Hash, V> Memo<K, V> {
         &self.entries[position]
     }
 
+    /// In the order of their positions.
+    pub fn iter(&self) -> impl Iterator<Item = &(K, V)> {
+        self.entries.iter().map(|(_, entry)| entry)
+    }
+
     pub fn find(&self, key: &K) -> Option<&V> {
         Some(self.find_full(key)?.1)
     }

@@ -2,13 +2,16 @@
 
 use itertools::Itertools;
 use jdpi_check::report::Basis;
-use jdpi_check::{self as check, Knowledge, Ledger, Report};
-use jdpi_infer::{Cache, Provenance, Supply, load_spec};
+use jdpi_check::{self as check, Knowledge, Ledger, Outcome, Report};
+use jdpi_infer::{Cache, Provenance, Supply, Surveys, load_spec};
 use jdpi_jvm::cfa::Cfas;
 use jdpi_jvm::classpath::{ClassPath, Name, package_of};
+use jdpi_jvm::journal::Journal;
 use jdpi_spec::SpecSource;
 use jdpi_support::digest::Digest;
 use jdpi_support::text::printable;
+use rayon::prelude::*;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::Settings;
@@ -47,16 +50,18 @@ impl Contents {
     }
 }
 
-/// Where the cache has a job's analysis, and the ledger of the last job on the same program.
+/// Where the cache has a job's analysis, and what an earlier job on the same program has left.
 #[derive(PartialEq)]
 struct Keys {
     analysis: String,
     ledger: String,
+    surveys: String,
 }
 
 struct Fresh {
     analysis: Analysis,
-    ledger: Ledger,
+    ledger: Option<Ledger>,
+    surveys: Option<Surveys>,
     has_notes: bool,
 }
 
@@ -69,25 +74,25 @@ impl Job<'_> {
                     &"there is no home folder to cache DPIs in; pass `--cache DIR` or set JDPI_CACHE",
                 );
             }
-            return Ok(self.analyse(cfas, None, Ledger::default)?.analysis);
+            return Ok(self.analyse(cfas, None, None)?.analysis);
         };
         let (limit, keys) = (cache::limit()?, self.keys(self.contents));
-        let entry = |text: &str| SpecSource { name: "check".to_owned(), text: text.to_owned() };
         if let Some(known) = keys.as_ref().and_then(|it| cache.find::<Analysis>(&entry(&it.analysis), self.classes)) {
             for (name, is_given) in &known.names {
                 announce(name, if *is_given { Provenance::Given } else { Provenance::Cached });
             }
             return Ok(known);
         }
-        let earlier = || keys.as_ref().and_then(|it| cache.find(&entry(&it.ledger), self.classes)).unwrap_or_default();
-        let Fresh { analysis, ledger, has_notes } = self.analyse(cfas, Some(cache.clone()), earlier)?;
+        let Fresh { analysis, ledger, surveys, has_notes } = self.analyse(cfas, Some(&cache), keys.as_ref())?;
         // A file that has changed meanwhile may have been read in either form.
         if let Some(keys) = keys.filter(|keys| self.keys(Contents::of(self.classes)).as_ref() == Some(keys)) {
-            // A note may name a file by its place. And a walk that is not repeated would not come upon a class that has one.
-            _ = rayon::join(
-                || (!has_notes).then(|| cache.store(&entry(&keys.analysis), &[], &analysis)),
-                || self.classes.notes().is_empty().then(|| cache.store(&entry(&keys.ledger), &[], &ledger)),
-            );
+            // A note may name a file by its place. And work that is not repeated would not come upon a class that has one.
+            let is_quiet = self.classes.notes().is_empty();
+            rayon::scope(|scope| {
+                scope.spawn(|_| store(&cache, &keys.ledger, ledger.filter(|_| is_quiet)));
+                store(&cache, &keys.analysis, Some(&analysis).filter(|_| !has_notes));
+                store(&cache, &keys.surveys, surveys.filter(|_| is_quiet));
+            });
         }
         cache.prune_if_due(limit);
         Ok(analysis)
@@ -109,21 +114,33 @@ impl Job<'_> {
             Digest::of_value(&(env!("JDPI_CHECK_BUILD"), libraries, given, options.no_bundled, options.no_discover));
         // The classes of a program change, so its packages tell it from others that use the same libraries.
         let packages = targets.iter().map(|&it| package_of(it)).sorted().dedup().collect_vec();
+        let program = Digest::of_value(&(setting, packages));
         Some(Keys {
             analysis: format!("analysis {}", Digest::of_value(&(setting, inputs, targets, options.no_leaks))),
-            ledger: format!("ledger {}", Digest::of_value(&(setting, packages))),
+            ledger: format!("ledger {program}"),
+            surveys: format!("surveys {program}"),
         })
     }
 
-    fn analyse(
-        &self,
-        cfas: &Cfas,
-        cache: Option<Cache>,
-        earlier: impl FnOnce() -> Ledger + Send,
-    ) -> Result<Fresh, Failure> {
+    fn earlier<T: DeserializeOwned + Default>(&self, cache: &Cache, key: &str) -> T {
+        cache.find(&entry(key), self.classes).unwrap_or_default()
+    }
+
+    fn analyse(&self, cfas: &Cfas, cache: Option<&Cache>, keys: Option<&Keys>) -> Result<Fresh, Failure> {
         let Job { options, classes, targets, .. } = *self;
-        let meter = Meter::default();
-        let supply = self.supply(Supply::new(classes, cfas, cache, &meter))?;
+        let (meter, shelf) = (Meter::default(), cache.zip(keys));
+        let earlier = || {
+            // All the code is needed in the end, and the specs may leave a thread idle.
+            let methods = targets.par_iter().filter_map(|&it| classes.class(it).ok()).flat_map_iter(|it| &it.methods);
+            methods.filter(|method| method.has_code()).for_each(|method| _ = cfas.get(method));
+            shelf.map(|(cache, keys)| self.earlier(cache, &keys.surveys)).unwrap_or_default()
+        };
+        let (supply, earlier) =
+            rayon::join(|| self.with_specs(Supply::new(classes, cfas, cache.cloned(), &meter)), earlier);
+        let (mut supply, mut surveys) = (supply?, None);
+        if !options.no_discover {
+            surveys = supply.add_discovered(targets, &check::provider_methods(classes, targets), earlier);
+        }
         meter.clear();
         let Supply { interfaces, provenances, discovered, unanalysed, unproved, general, .. } = &supply;
         let named = interfaces.iter().map(|dpi| dpi.surface.type_of(&dpi.spec.name)).zip(provenances.iter().copied());
@@ -132,13 +149,10 @@ impl Job<'_> {
             named.map(|(name, provenance)| (name.to_owned(), matches!(provenance, Provenance::Given))).collect();
 
         let knowledge = Knowledge { interfaces, discovered: *discovered, unanalysed, unproved, general };
-        // The facts about the program are worked out on one thread, which leaves the others free for the leaks.
-        let ((mut report, ledger), leaks) = rayon::join(
-            || check::check(classes, cfas, knowledge, targets, earlier, &Meter::default()),
-            || check::leaks(classes, cfas, if options.no_leaks { &[] } else { targets }),
-        );
-        report.absorb(leaks);
-        if let (reused @ 1.., all) = ledger.reuse() {
+        let earlier = || shelf.map(|(cache, keys)| self.earlier(cache, &keys.ledger));
+        let Outcome { report, reuse, ledger } =
+            check::check(classes, cfas, knowledge, targets, !options.no_leaks, earlier, &Meter::default());
+        if let (reused @ 1.., all) = reuse {
             output::message("cache", &format!("the verdicts in {reused} of {all} methods still hold"));
         }
 
@@ -148,10 +162,10 @@ impl Job<'_> {
         }
         let has_notes = !(notes.is_empty() && report.skipped.is_empty());
         let analysis = Analysis { report, interfaces: interfaces.iter().map(Basis::of).collect(), names };
-        Ok(Fresh { analysis, ledger, has_notes })
+        Ok(Fresh { analysis, ledger, surveys, has_notes })
     }
 
-    fn supply<'s>(&self, mut supply: Supply<'s>) -> Result<Supply<'s>, Failure> {
+    fn with_specs<'s>(&self, mut supply: Supply<'s>) -> Result<Supply<'s>, Failure> {
         let Job { options, settings, classes, targets, .. } = *self;
         settings.dpis.iter().try_for_each(|file| supply.add_stored(file))?;
         settings.specs.iter().try_for_each(|spec| supply.add_spec(&load_spec(spec, classes)?))?;
@@ -159,11 +173,17 @@ impl Job<'_> {
         if !options.no_bundled {
             supply.add_bundled(targets, &check::providers(classes));
         }
-        if !options.no_discover {
-            supply.add_discovered(targets, &check::provider_methods(classes, targets));
-        }
         Ok(supply)
     }
+}
+
+fn entry(key: &str) -> SpecSource {
+    SpecSource { name: "check".to_owned(), text: key.to_owned() }
+}
+
+/// A cache that cannot be written only costs time.
+fn store(cache: &Cache, key: &str, value: Option<impl Serialize>) {
+    _ = value.map(|value| cache.store(&entry(key), &Journal::default(), &value));
 }
 
 fn announce(name: &str, provenance: Provenance) {

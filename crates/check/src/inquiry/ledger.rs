@@ -7,35 +7,33 @@ use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef};
 use jdpi_jvm::facts::{Call, Origin};
-use jdpi_support::digest::Digest;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::declarations::Basis;
 use super::motion::Subject;
 use super::question::{Answer, MethodView, Question};
-use super::{key, noting};
+use super::{ASKED, key};
 use crate::program::Program;
-use crate::verdict::Verdicts;
+use crate::verdict::{Verdict, Verdicts};
 
 /// What one check leaves for the next. It is good for one build of jdpi and one class path, apart from the inputs.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ledger {
-    /// See [`Program::basis`].
-    basis: Option<Digest>,
+    basis: Option<Basis>,
     fields: Vec<FieldRef>,
     subjects: Vec<Subject>,
     answers: Vec<(Question, Answer)>,
     records: Vec<(MethodRef, Record)>,
-    reused: usize,
 }
 
 /// The walks of one method.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Record {
-    pub(crate) verdicts: Verdicts,
+    /// By offset.
+    verdicts: Box<[(u32, Verdict)]>,
     /// The positions of the answers, in the ledger or in the inquiry at hand.
-    asked: Vec<u32>,
+    asked: Box<[u32]>,
 }
 
 #[derive(Default)]
@@ -69,21 +67,21 @@ impl Numbering {
 
 impl Record {
     pub(crate) fn of(program: &Program, method: &Method, walks: impl FnOnce() -> Verdicts) -> Record {
-        let (verdicts, asked) = noting(|| {
+        let work = || {
             program.ask(Question::Code(method.reference.class));
             walks()
-        });
-        Record { verdicts, asked }
+        };
+        let (verdicts, asked) = ASKED.with(|it| it.during(work));
+        Record { verdicts: verdicts.0.into_iter().collect(), asked: asked.into_iter().collect() }
+    }
+
+    pub(crate) fn verdicts(&self) -> Verdicts {
+        Verdicts(self.verdicts.iter().cloned().collect())
     }
 }
 
 impl Ledger {
-    pub(crate) fn new(
-        program: &Program,
-        basis: Digest,
-        mut records: Vec<(MethodRef, Record)>,
-        kept: &FxHashMap<MethodRef, Record>,
-    ) -> Ledger {
+    pub(crate) fn new(program: &Program, basis: Basis, mut records: Vec<(MethodRef, Record)>) -> Ledger {
         let [mut used, mut fields, mut subjects] = <[Numbering; 3]>::default();
         records.iter_mut().flat_map(|it| &mut it.1.asked).for_each(|position| *position = used.number(*position));
         let inquiry = &program.inquiry;
@@ -93,19 +91,18 @@ impl Ledger {
         let answers = answers.collect();
         let fields = fields.originals().map(|at| inquiry.fields.at(at).0).collect();
         let subjects = subjects.originals().map(|at| inquiry.subjects.at(at).0.clone()).collect();
-        let reused = records.iter().filter(|it| kept.contains_key(&it.0)).count();
-        Ledger { basis: Some(basis), fields, subjects, answers, records, reused }
+        Ledger { basis: Some(basis), fields, subjects, answers, records }
     }
 
-    /// How many methods kept the verdicts of the check before, and how many have any.
-    pub fn reuse(&self) -> (usize, usize) {
-        (self.reused, self.records.len())
+    /// Answers ahead of the [audit](Self::audit) the costly questions that take no facts.
+    pub(crate) fn prepare(&self, program: &Program) {
+        self.answers.par_iter().filter(|it| it.0.takes_no_facts()).for_each(|it| _ = program.answer(it.0));
     }
 
     /// The records that still hold.
-    pub(crate) fn audit(self, program: &Program, basis: Digest) -> FxHashMap<MethodRef, Record> {
-        if self.basis != Some(basis) {
-            return FxHashMap::default();
+    pub(crate) fn audit(self, program: &Program, basis: &Basis) -> Vec<(MethodRef, Record)> {
+        if !self.basis.is_some_and(|it| it.agrees_with(basis)) {
+            return Vec::new();
         }
         let views = self.answers.par_iter().enumerate().filter_map(|(at, (question, old))| {
             let Answer::Facts(old) = old else { return None };

@@ -1,7 +1,7 @@
 //! All that a walk learns from the program's code, as questions.
 //!
 //! The facts and the code are private to this module, and each question is noted for the method that is being judged.
-//! Given the same hierarchy and protocols, its walks go the same way whenever the answers are the same. So a
+//! Given the same protocols, its walks go the same way whenever the answers are the same. So a
 //! [`Ledger`] can keep their verdicts over an edit.
 
 mod declarations;
@@ -11,33 +11,34 @@ mod origins;
 mod question;
 mod reentry;
 
-use std::cell::RefCell;
 use std::hash::Hash;
 
 use jdpi_jvm::cfa::{Cfa, Cfas, Dispatch, Error, Raises, Refusal};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
-use jdpi_jvm::facts::{Call, CallFacts, Facts, MethodFacts, Origin, Run, Usage};
+use jdpi_jvm::facts::{Call, CallFacts, Facts, Library, MethodFacts, Origin, Run, Usage};
 use jdpi_support::digest::Digest;
 use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
+use jdpi_support::notebook::Notebook;
 pub use ledger::Ledger;
 pub(crate) use ledger::Record;
 pub(crate) use origins::Profile;
-use rustc_hash::FxHashSet;
 
 use self::motion::{Motions, Subject};
 use self::origins::Profiles;
 use self::question::{Answer, Key, Question};
 use super::program::Program;
-use super::protocols::Protocols;
+use super::protocols::{Protocols, Thrower};
 
 pub(super) struct Inquiry<'p> {
-    facts: Facts<'p>,
+    library: Library<'p>,
+    facts: Option<Facts<'p>>,
     cfas: &'p Cfas<'p>,
     raises: Raises<'p>,
     callbacks: BottomUp<MethodRef, bool>,
     motions: Motions,
     profiles: Profiles,
+    ancestries: Memo<Name, Digest>,
     members: Memo<Name, Digest>,
     fields: Memo<FieldRef, ()>,
     subjects: Memo<Subject, ()>,
@@ -46,14 +47,27 @@ pub(super) struct Inquiry<'p> {
 
 thread_local! {
     /// The positions of the answers that this thread has had. A walk stays on its thread.
-    static ASKED: RefCell<Option<FxHashSet<u32>>> = const { RefCell::new(None) };
+    static ASKED: Notebook<u32> = const { Notebook::closed() };
 }
 
 impl<'p> Inquiry<'p> {
     pub(super) fn new(classes: &'p ClassPath, cfas: &'p Cfas<'p>, protocols: &'p Protocols<'p>) -> Inquiry<'p> {
-        let (callbacks, motions, profiles, members, fields, subjects, answers) = Default::default();
-        let (facts, raises) = (Facts::new(classes, cfas, protocols), Raises::new(classes, cfas));
-        Inquiry { facts, cfas, raises, callbacks, motions, profiles, members, fields, subjects, answers }
+        let (callbacks, motions, profiles, ancestries, members, fields, subjects, answers) = Default::default();
+        let (library, facts, raises) = (Library::new(classes, cfas, protocols), None, Raises::new(classes, cfas));
+        Inquiry {
+            library,
+            facts,
+            cfas,
+            raises,
+            callbacks,
+            motions,
+            profiles,
+            ancestries,
+            members,
+            fields,
+            subjects,
+            answers,
+        }
     }
 }
 
@@ -69,7 +83,7 @@ impl<'p> Program<'p> {
         if self.is_input(method.class) {
             self.ask(Question::Facts(method));
         }
-        self.inquiry.facts.method(method)
+        self.inquiry.facts().method(method)
     }
 
     /// Also tells whether outside code may call it.
@@ -80,28 +94,28 @@ impl<'p> Program<'p> {
 
     /// A call comes from the facts of its method, whose answer has this too.
     pub(super) fn call(&self, call: Call) -> &CallFacts {
-        self.inquiry.facts.call(call)
+        self.inquiry.facts().call(call)
     }
 
     pub(super) fn runs_anything(&self, call: Call) -> bool {
-        self.inquiry.facts.runs_anything(call)
+        self.inquiry.facts().runs_anything(call)
     }
 
     pub(super) fn usage(&self, dispatch: Dispatch, method: MethodRef) -> &Usage {
         self.ask(Question::Usage(dispatch, method));
-        self.inquiry.facts.usage(dispatch, method)
+        self.inquiry.library.usage(dispatch, method)
     }
 
     pub(super) fn classes_below(&self, ty: Name) -> &[Name] {
         if self.is_input(ty) {
             self.ask(Question::Below(ty));
         }
-        self.inquiry.facts.classes_below(ty)
+        self.inquiry.facts().classes_below(ty)
     }
 
     pub(super) fn own_classes(&self, origin: Origin) -> impl Iterator<Item = Name> {
         self.ask(Question::OwnClasses(origin));
-        self.inquiry.facts.own_classes(origin)
+        self.inquiry.facts().own_classes(origin)
     }
 
     pub(super) fn refusal(&self, method: MethodRef) -> Refusal {
@@ -152,14 +166,46 @@ impl<'p> Program<'p> {
     }
 }
 
+/// What discovery has found beside the protocols. A new call in the program can change it. Each is as in [`Protocols`].
 impl Program<'_> {
+    pub(super) fn unanalysed(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
+        self.ask(Question::Unanalysed(method));
+        self.protocols.unanalysed(method)
+    }
+
+    pub(super) fn untried(&self, method: MethodRef) -> impl Iterator<Item = Thrower> {
+        self.ask(Question::Unanalysed(method));
+        self.protocols.untried(method)
+    }
+
+    pub(super) fn is_unproved(&self, method: MethodRef) -> bool {
+        self.holds(Question::IsUnproved(method))
+    }
+
+    pub(super) fn is_protocol_type(&self, ty: Name) -> bool {
+        self.holds(Question::IsProtocolType(ty))
+    }
+
+    pub(super) fn is_general(&self, ty: Name) -> bool {
+        self.holds(Question::IsGeneral(ty))
+    }
+}
+
+impl Program<'_> {
+    /// Works out the facts. Only questions that take none may be asked `meanwhile`.
+    pub(super) fn solve<T: Send>(&mut self, meanwhile: impl FnOnce(&Program) -> T + Send) -> T {
+        let (facts, result) = Facts::new(&self.inquiry.library, || meanwhile(self));
+        self.inquiry.facts = Some(facts);
+        result
+    }
+
     fn holds(&self, question: Question) -> bool {
         *self.ask(question) == Answer::Yes
     }
 
     fn ask(&self, question: Question) -> &Answer {
         let (position, answer) = self.answer(question);
-        ASKED.with_borrow_mut(|asked| asked.as_mut().map(|asked| asked.insert(position)));
+        ASKED.with(|it| it.note([position]));
         answer
     }
 
@@ -169,18 +215,16 @@ impl Program<'_> {
     }
 }
 
-impl Inquiry<'_> {
+impl<'p> Inquiry<'p> {
+    fn facts(&self) -> &Facts<'p> {
+        self.facts.as_ref().expect("the facts are worked out before any walk")
+    }
+
     fn callers(&self, method: MethodRef) -> (&[MethodRef], bool) {
-        self.facts.method(method).map_or((&[], true), |it| (&it.callers, it.is_entry))
+        self.facts().method(method).map_or((&[], true), |it| (&it.callers, it.is_entry))
     }
 }
 
 fn key<T: Eq + Hash>(table: &Memo<T, ()>, value: T) -> Key {
     table.get_full(value, || ()).0 as Key
-}
-
-/// Does some work, and gives the positions of the answers that it had.
-fn noting<T>(work: impl FnOnce() -> T) -> (T, Vec<u32>) {
-    let outer = ASKED.replace(Some(FxHashSet::default()));
-    (work(), ASKED.replace(outer).into_iter().flatten().collect())
 }

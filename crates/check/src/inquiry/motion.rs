@@ -69,7 +69,7 @@ impl Program<'_> {
     }
 
     pub(super) fn motion_of(&self, run: Run, origin: Option<Origin>, subject: &Subject) -> Motion {
-        furthest(self.inquiry.facts.changes(run, origin).map(|change| self.motion_by(change, subject)))
+        furthest(self.inquiry.facts().changes(run, origin).map(|change| self.motion_by(change, subject)))
     }
 
     fn motion_by(&self, change: Change, subject: &Subject) -> Motion {

@@ -49,7 +49,7 @@ impl Program<'_> {
             let mut profile =
                 Profile { is_open, is_partial: is_open, is_obtained: is_open, is_made: !is_open, ..Profile::default() };
             for Place { source, class, is_view, .. } in
-                origins.iter().flat_map(|&origin| self.inquiry.facts.places(origin))
+                origins.iter().flat_map(|&origin| self.inquiry.facts().places(origin))
             {
                 let maker = class.and_then(|class| self.protocols.kind(class)).map(|kind| kind.protocol);
                 match (source, class) {
@@ -84,7 +84,7 @@ impl Program<'_> {
         let (protocol, facts) = (&self.protocols[kind.protocol], self.protocols.facts(kind));
         let places = self
             .inquiry
-            .facts
+            .facts()
             .places(origin)
             .filter(|it| it.is_view || it.class.is_none_or(|class| self.protocols.kind(class) == Some(kind)));
         // Frameworks fill a container by reflection, and a store to a public field is no call.
@@ -103,7 +103,7 @@ impl Program<'_> {
             }));
             is_confined &= !escapes;
         }
-        let impacts = self.inquiry.facts.changes_anywhere(origin).unique().map(|change| match change {
+        let impacts = self.inquiry.facts().changes_anywhere(origin).unique().map(|change| match change {
             Change::Call(method) => Some(self.impact(method, kind)).filter(|it| !it.is_total).map(|it| &it.steps),
             _ => None,
         });

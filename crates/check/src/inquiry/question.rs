@@ -23,6 +23,10 @@ pub(super) enum Question {
     Usage(Dispatch, MethodRef),
     Refusal(MethodRef),
     CallsBack(MethodRef),
+    Unanalysed(MethodRef),
+    IsUnproved(MethodRef),
+    IsProtocolType(Name),
+    IsGeneral(Name),
     Below(Name),
     IsStable(FieldRef),
     UsesFields(Name, Name),
@@ -60,13 +64,13 @@ pub(super) struct MethodView {
 
 impl Program<'_> {
     pub(super) fn work_out(&self, question: Question) -> Answer {
-        let facts = &self.inquiry.facts;
+        let facts = || self.inquiry.facts();
         match question {
             Question::Code(class) => digest(&self.code_digest(class)),
             Question::Facts(method) => self.view(method).map_or(Answer::No, |view| Answer::Facts(Box::new(view))),
             Question::Callers(method) => digest(&self.inquiry.callers(method)),
             Question::Usage(dispatch, method) => {
-                let usage = facts.usage(dispatch, method);
+                let usage = self.inquiry.library.usage(dispatch, method);
                 let used =
                     (0..usage.roles.len()).map(|at| (usage.may_use(at), usage.may_change(at), usage.may_call(at)));
                 digest(&(
@@ -79,31 +83,40 @@ impl Program<'_> {
             }
             Question::Refusal(method) => digest(&(self.inquiry.raises.refusal(method) as u8)),
             Question::CallsBack(method) => self.calls_back(method).into(),
+            Question::Unanalysed(method) => match self.protocols.unanalysed(method).collect_vec() {
+                throwers if throwers.is_empty() => Answer::No,
+                throwers => {
+                    digest(&(&throwers, self.members(throwers.iter().flat_map(|it| it.1.into_iter().chain([it.0])))))
+                }
+            },
+            Question::IsUnproved(method) => self.protocols.unproved.contains(&method).into(),
+            Question::IsProtocolType(ty) => self.protocols.is_protocol_type(ty).into(),
+            Question::IsGeneral(ty) => self.protocols.is_general(ty).into(),
             Question::Below(ty) => {
-                digest(&(facts.classes_below(ty), self.members(facts.classes_below(ty).iter().copied())))
+                digest(&(facts().classes_below(ty), self.members(facts().classes_below(ty).iter().copied())))
             }
             Question::UsesFields(class, ty) => self.names_field_of(class, ty).into(),
-            Question::IsStable(field) => facts.is_stable(field).into(),
+            Question::IsStable(field) => facts().is_stable(field).into(),
             Question::Profile(origin) => {
                 let profile = self.profile_of(&[origin].into_iter().collect());
                 digest(&(profile, self.members(profile.classes.iter().copied())))
             }
-            Question::OwnClasses(origin) => digest(&facts.own_classes(origin).sorted().collect_vec()),
+            Question::OwnClasses(origin) => digest(&facts().own_classes(origin).sorted().collect_vec()),
             Question::Invariant(origin, kind) => digest(self.invariant_of(origin, kind)),
-            Question::Overlap(a, b) => facts.overlap(a, b).into(),
-            Question::Writes(call, field) => facts.writes(call, self.inquiry.fields.at(field as usize).0).into(),
-            Question::Instantiates(call, class) => facts.instantiates(call, class).into(),
-            Question::Supplies(call, origin) => (facts.supplies(call, origin)
-                || facts.own_classes(origin).any(|it| facts.instantiates(call, it)))
+            Question::Overlap(a, b) => facts().overlap(a, b).into(),
+            Question::Writes(call, field) => facts().writes(call, self.inquiry.fields.at(field as usize).0).into(),
+            Question::Instantiates(call, class) => facts().instantiates(call, class).into(),
+            Question::Supplies(call, origin) => (facts().supplies(call, origin)
+                || facts().own_classes(origin).any(|it| facts().instantiates(call, it)))
             .into(),
             Question::Ends(call, origin) => {
                 let ends = |change| matches!(change, Change::Call(callee) if self.protocols.ends(callee));
-                facts.changes(Run { call, is_indirect: false }, Some(origin)).any(ends).into()
+                facts().changes(Run { call, is_indirect: false }, Some(origin)).any(ends).into()
             }
-            Question::Restructures(run, origin) => facts.changes(run, origin).any(|it| self.restructures(it)).into(),
-            Question::ChangesOwnObjects(run, origin) => facts.changes_own_objects(run, origin).into(),
+            Question::Restructures(run, origin) => facts().changes(run, origin).any(|it| self.restructures(it)).into(),
+            Question::ChangesOwnObjects(run, origin) => facts().changes_own_objects(run, origin).into(),
             Question::ChangesStateBelow(run, ty) => {
-                facts.classes_below(ty).iter().any(|&class| facts.changes_state_of(run, class)).into()
+                facts().classes_below(ty).iter().any(|&class| facts().changes_state_of(run, class)).into()
             }
             Question::Moves(run, origin, subject) => {
                 Answer::Motion(self.motion_of(run, origin, &self.inquiry.subjects.at(subject as usize).0))
@@ -114,7 +127,8 @@ impl Program<'_> {
     fn names_field_of(&self, class: Name, ty: Name) -> bool {
         let classes = self.classes;
         let is_below = |sub, above| classes.is_subtype(sub, above) == Some(true);
-        let mut named = classes.lineage(class).filter_map(|it| classes.class(it).ok()).flat_map(|it| it.pool.fields());
+        let mut named =
+            classes.lineage(class).filter_map(|it| classes.class(it).ok()).flat_map(|it| classes.named_fields(it));
         named.any(|field| {
             !is_below(class, field.class)
                 && (is_below(ty, field.class) || is_below(field.class, ty))
@@ -123,15 +137,15 @@ impl Program<'_> {
     }
 
     fn view(&self, method: MethodRef) -> Option<MethodView> {
-        let (facts, mut origins) = (&self.inquiry.facts, Vec::new());
+        let (facts, mut origins) = (self.inquiry.facts(), Vec::new());
         let own = facts.method(method)?;
         let mut has = |origin: &Option<Origin>| origin.inspect(|&it| origins.push(it)).is_some();
         let parameters = own.parameters.iter().map(&mut has).collect_vec();
-        let points = own.points().iter().map(|(point, at)| {
+        let points = own.points().map(|(point, at)| {
             let call = at.call.map(|id| {
                 let call = facts.call(id);
                 let flags = (call.has_other_targets, call.runs_own_code, facts.runs_anything(id));
-                (call.arguments.iter().map(&mut has).collect_vec(), &call.targets, call.receiver, flags)
+                (call.arguments.iter().map(&mut has).collect_vec(), &call.targets[..], call.receiver, flags)
             });
             (point.block.index(), point.index, has(&at.result), call)
         });
@@ -141,6 +155,11 @@ impl Program<'_> {
 }
 
 impl Question {
+    pub(super) fn takes_no_facts(self) -> bool {
+        use Question::*;
+        matches!(self, Code(_) | Usage(..) | Refusal(_) | CallsBack(_) | Unanalysed(_) | UsesFields(..))
+    }
+
     /// The same question in the numbers of another run. `None` if one has no counterpart there.
     pub(super) fn renumbered(
         mut self,
@@ -150,7 +169,7 @@ impl Question {
         use Question::*;
         let (calls, origins) = match &mut self {
             Code(_) | Facts(_) | Callers(_) | Usage(..) | Refusal(_) | CallsBack(_) | Below(_) | IsStable(_)
-            | UsesFields(..) => (None, [None, None]),
+            | UsesFields(..) | Unanalysed(_) | IsUnproved(_) | IsProtocolType(_) | IsGeneral(_) => (None, [None, None]),
             Profile(a) | OwnClasses(a) | Invariant(a, _) => (None, [Some(a), None]),
             Overlap(a, b) => (None, [Some(a), Some(b)]),
             Writes(call, _) | Instantiates(call, _) | ChangesStateBelow(Run { call, .. }, _) => {

@@ -52,7 +52,7 @@ impl<'p> Walk<'p, '_> {
             return;
         }
         let (receiver, untried) = (self.class_of(object, method), self.untried(method, object));
-        let may_fail = self.protocols.untried(method).next().is_some() || self.protocols.may_fail(method);
+        let may_fail = self.program.untried(method).next().is_some() || self.protocols.may_fail(method);
         let (refusal, seen) = match receiver {
             _ if self.program.is_objects(method) => (Refusal::Never, None),
             Class::Exact(class) => (self.program.refusal(MethodRef { class, ..method }), Some(class)),
@@ -77,7 +77,7 @@ impl<'p> Walk<'p, '_> {
         let is_entry = Convention::Entry.applies_to(program.classes, method.class);
         let is_possible = receiver == Receiver::Local && program.contract(method).is_empty() && !is_entry;
         let mut all =
-            self.protocols.untried(method).filter(|_| !program.is_objects(method) && receiver >= Receiver::Parameter);
+            self.program.untried(method).filter(|_| !program.is_objects(method) && receiver >= Receiver::Parameter);
         all.find(|&(class, _)| match self.class_of(object, method) {
             Class::Exact(own) => own == class,
             _ if self.protocols.kind(class).is_some_and(|kind| self.is_inside(kind.protocol)) => false,
@@ -108,11 +108,11 @@ impl<'p> Walk<'p, '_> {
     /// Doubts a call whose method tests a state that the callee's interface lacks.
     pub(super) fn alarm_if_unanalysed(&mut self, call: LibraryCall, callee: &AbstractObject) {
         let Some(class) = callee.tracked().map(|it| self.protocols.facts(it.kind).name) else { return };
-        let unanalysed = self.protocols.unanalysed(call.named).find(|&(own, _)| own == class);
+        let unanalysed = self.program.unanalysed(call.named).find(|&(own, _)| own == class);
         if let Some((_, thrown)) = unanalysed.filter(|_| self.receiver(call.named, callee) >= Receiver::Parameter) {
             self.doubt(&exception_name(thrown), Danger::Untried(class));
         }
-        let is_unproved = unanalysed.is_some() || self.protocols.unproved.contains(&MethodRef { class, ..call.named });
+        let is_unproved = unanalysed.is_some() || self.program.is_unproved(MethodRef { class, ..call.named });
         self.own_verdict().into_iter().for_each(|verdict| verdict.unproved |= is_unproved);
     }
 

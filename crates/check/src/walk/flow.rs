@@ -106,7 +106,7 @@ impl<'p> Walk<'p, '_> {
             self.budget = budget;
             let own = self.stack.len() - 1;
             let method = self.stack[own].method;
-            let point = Point { block: id, index: position };
+            let point = Point::new(id, position);
             self.stack[own].at = self.stack[own].facts.map(|facts| facts.at(point)).unwrap_or_default();
             self.stack[own].call = match statement.op {
                 Statement::Invoke { method: callee, .. } => {

@@ -24,12 +24,14 @@ mod step;
 mod unknown;
 mod unseen;
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use jdpi_jvm::cfa::{Cfa, Handler};
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, internal_name};
 use jdpi_jvm::facts::{MethodFacts, PointFacts};
+use jdpi_jvm::name;
 use rustc_hash::FxHashSet;
 
 use self::delegate::Trust;
@@ -261,7 +263,7 @@ impl<'p, 't> Walk<'p, 't> {
         let (certainty, cause) =
             if self.trust == Trust::Full { (certainty, cause) } else { (Certainty::Possible, None) };
         let class = internal_name(exception);
-        let is_unchecked = self.program.classes.is_subtype(class, "java/lang/RuntimeException".into()) == Some(true);
+        let is_unchecked = self.program.classes.is_subtype(class, name!("java/lang/RuntimeException")) == Some(true);
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
         let is_expected = (is_unchecked || self.stack.iter().any(|it| it.must_throw))
             && handlers.any(|handler| handler.catches == Some(class));
@@ -305,10 +307,10 @@ impl<'p, 't> Walk<'p, 't> {
 
     /// Lets a heap throw, if anything could catch it.
     fn throw(&mut self, heap: &AbstractHeap<'p>, class: &str) {
-        let class = Name::from(class);
+        let class = LazyCell::new(|| Name::from(class));
         let mut handlers = self.stack.iter().flat_map(|activation| activation.handlers);
-        if !self.delegating.is_empty() || handlers.any(|handler| self.catches(handler, class) != Some(false)) {
-            self.thrown.push((heap.clone(), class));
+        if !self.delegating.is_empty() || handlers.any(|handler| self.catches(handler, *class) != Some(false)) {
+            self.thrown.push((heap.clone(), *class));
         }
     }
 

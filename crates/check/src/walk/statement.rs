@@ -145,7 +145,7 @@ impl<'p> Walk<'p, '_> {
     /// A constant that a protocol tracks is an object like any other.
     fn is_enum_constant(&self, field: FieldRef) -> bool {
         self.program.classes.resolve_field(field).is_some_and(|it| it.flags.is_enum())
-            && !self.protocols.is_protocol_type(field.class)
+            && !self.program.is_protocol_type(field.class)
     }
 
     fn resolve(&self, field: FieldRef) -> FieldRef {

@@ -95,7 +95,7 @@ impl<'p> Walk<'p, '_> {
             || if program.is_input(method.class) {
                 gives_subject || self.bears_on_subjects(heap, method, cfa)
             } else {
-                let makes = matches!(method.result(), Some(Type::Reference(ty)) if self.protocols.is_protocol_type(ty));
+                let makes = matches!(method.result(), Some(Type::Reference(ty)) if self.program.is_protocol_type(ty));
                 let is_wanted = gives_subject || self.stack.last().is_some_and(|it| it.facts.is_none());
                 dispatch == Dispatch::Static && makes && is_wanted || self.is_handed_a_subject(heap, dispatch, method)
             }

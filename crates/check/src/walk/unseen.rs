@@ -37,7 +37,7 @@ impl<'p> Walk<'p, '_> {
     /// Notes that the program's methods behind the call at hand are passed by, but for those that are `stepped` into.
     pub(super) fn skip(&mut self, stepped: &[MethodRef]) {
         let call = self.stack.last().filter(|_| !self.task.focus.is_empty()).and_then(|it| it.at.call);
-        let targets = call.into_iter().flat_map(|call| &self.program.call(call).targets);
+        let targets = call.into_iter().flat_map(|call| &self.program.call(call).targets[..]);
         self.found.skipped.extend(targets.filter(|it| !stepped.contains(it)));
     }
 

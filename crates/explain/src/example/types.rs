@@ -16,7 +16,7 @@ pub(super) struct Selector {
 
 impl Selector {
     pub(super) fn of(method: MethodRef) -> Selector {
-        Selector { name: method.name, parameters: method.parameters() }
+        Selector { name: method.name, parameters: method.parameters().to_vec() }
     }
 }
 

@@ -1,21 +1,21 @@
 //! Inferred interfaces and finished checks, kept by what they were inferred from.
 //!
 //! A folder stands for one build of jdpi and one spec, and has an entry for each version of the library.
-//! An entry is a checksum, the journal of what inference asked of the class path, and the interface or why
-//! there is none. It applies wherever the class path gives the same answers.
+//! An entry is the journal of what inference asked of the class path, the interface or why there is none,
+//! and a checksum. It applies wherever the class path gives the same answers.
 //! Entries appear in one step and never change, so runs need no lock.
 
 mod upkeep;
 
 use std::cmp::Reverse;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, io};
 
 use itertools::Itertools;
-use jdpi_jvm::classpath::{ClassPath, Query};
+use jdpi_jvm::classpath::ClassPath;
+use jdpi_jvm::journal::Journal;
 use jdpi_spec::SpecSource;
-use jdpi_support::digest::Digest;
+use jdpi_support::digest::{Digest, unsealed, write_sealed};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use upkeep::Usage;
@@ -55,26 +55,20 @@ impl Cache {
     pub fn find<T: DeserializeOwned>(&self, spec: &SpecSource, classes: &ClassPath) -> Option<T> {
         entries(&self.bucket(spec)).iter().find_map(|path| {
             let bytes = fs::read(path).ok()?;
-            let (sum, body) = postcard::take_from_bytes::<Digest>(&bytes).ok()?;
-            let body = Some(body).filter(|body| Digest::of(body) == sum)?;
-            let (journal, outcome) = postcard::take_from_bytes::<Vec<(Query, Digest)>>(body).ok()?;
-            journal.iter().all(|&(query, answer)| classes.answer(query) == answer).then_some(())?;
+            let (journal, outcome) = postcard::take_from_bytes::<Journal>(unsealed(&bytes)?).ok()?;
+            journal.holds(classes).then_some(())?;
             upkeep::note_use(path);
             postcard::from_bytes(outcome).ok()
         })
     }
 
     /// Replaces a damaged entry for the same journal.
-    pub fn store(&self, spec: &SpecSource, journal: &[(Query, Digest)], outcome: &impl Serialize) -> io::Result<()> {
+    pub fn store(&self, spec: &SpecSource, journal: &Journal, outcome: &impl Serialize) -> io::Result<()> {
         let bucket = self.bucket(spec);
         fs::create_dir_all(&bucket)?;
-        let journal = postcard::to_extend(journal, Vec::new()).map_err(io::Error::other)?;
-        let name = format!("{}.{EXTENSION}", Digest::of(&journal));
-        let body = postcard::to_extend(outcome, journal).map_err(io::Error::other)?;
         let mut file = tempfile::Builder::new().make_in(&bucket, |path| fs::File::create_new(path))?;
-        file.write_all(&postcard::to_extend(&Digest::of(&body), Vec::new()).map_err(io::Error::other)?)?;
-        file.write_all(&body)?;
-        file.persist(bucket.join(name))?;
+        write_sealed(&mut file, &(journal, outcome))?;
+        file.persist(bucket.join(format!("{}.{EXTENSION}", Digest::of_value(journal))))?;
         for old in entries(&bucket).iter().skip(MAX_VERSIONS) {
             // Another run may have been first.
             _ = fs::remove_file(old);

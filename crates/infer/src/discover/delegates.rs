@@ -3,8 +3,10 @@
 use jdpi_jvm::cfa::{Cfa, Constant, Dispatch, Reg, Statement};
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Relation, Type, object_class};
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 
 use super::Discovery;
+use super::trace::Question;
 
 /// A call on a part of an object's state.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +22,7 @@ pub(super) struct Delegation {
 }
 
 /// What a store puts in a field, other than `null`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub(super) enum Stored {
     New(Name),
     /// A lambda that runs this method.
@@ -38,10 +40,10 @@ impl Discovery<'_> {
         }
         let stores = field.map_or(&[Stored::Unknown][..], |field| self.stores_to(field));
         stores.iter().any(|stored| match *stored {
-            Stored::New(class) => surveyed != Some(class) && self.raises.call(MethodRef { class, ..callee }),
-            Stored::Lambda(target) => self.raises.call(target),
+            Stored::New(class) => surveyed != Some(class) && self.raises(MethodRef { class, ..callee }),
+            Stored::Lambda(target) => self.raises(target),
             Stored::Wrapped if self.is_extensible(callee.class) => false,
-            Stored::Wrapped | Stored::Unknown => surveyed.is_none() && self.raises.call(callee),
+            Stored::Wrapped | Stored::Unknown => surveyed.is_none() && self.raises(callee),
         })
     }
 
@@ -54,17 +56,26 @@ impl Discovery<'_> {
         self.classes.class(ty).is_ok_and(|class| !class.flags.is_final())
     }
 
-    fn stores_to(&self, field: FieldRef) -> &[Stored] {
-        self.known.stores.get(field, || {
+    pub(super) fn raises(&self, method: MethodRef) -> bool {
+        self.ask(Question::Raises(method), || self.raises.call(method))
+    }
+
+    pub(super) fn stores_to(&self, field: FieldRef) -> &[Stored] {
+        let find = || {
             let is_final = self.classes.resolve_field(field).is_some_and(|it| it.flags.is_final());
             let others =
                 if is_final { &[] } else { self.classes.neighbours(field.class, Relation::Names(field.class)) };
             let writers = others.iter().filter(|&&other| other != field.class).chain([&field.class]);
             let writers = writers.filter_map(|&name| self.classes.class(name).ok());
-            let methods = writers.filter(|class| class.mentions(field.name)).flat_map(|class| &class.methods);
+            let methods =
+                writers.filter(|class| self.classes.mentions(class, field.name)).flat_map(|class| &class.methods);
             let code = methods.filter_map(|method| Some((method, self.cfas.get(method).ok()?)));
+            let is_store =
+                |it: &Statement| matches!(it, Statement::PutField { field: named, .. } if named.name == field.name);
+            let code = code.filter(|(_, cfa)| cfa.statements().any(|it| is_store(&it.op)));
             code.flat_map(|(method, cfa)| self.stores_in(method, cfa, field)).collect()
-        })
+        };
+        self.ask(Question::StoresTo(field), || self.known.stores.get(field, find).as_slice())
     }
 
     /// Values are followed within a block only.

@@ -44,7 +44,7 @@ impl Discovery<'_> {
         let mut used = self.used_classes(indirect);
         used.retain(|class| !covered.contains(class));
         let guards_of = |classes: &[Name]| -> Vec<Guarded> {
-            classes.par_iter().flat_map_iter(|&class| self.called_guards(class)).collect()
+            classes.par_iter().flat_map_iter(|&class| self.called_guards(class)).copied().collect()
         };
         let mut unseen = self.implementations();
         unseen.retain(|class| !covered.contains(class) && used.binary_search(class).is_err());
@@ -160,7 +160,7 @@ impl Discovery<'_> {
     /// The classes of the new objects that the calls of one class can give it.
     fn obtained_by(&self, caller: Name) -> &FxHashSet<Name> {
         self.known.obtained.get(caller, || {
-            let calls = self.classes.class(caller).into_iter().flat_map(|class| class.pool.methods());
+            let calls = self.classes.class(caller).into_iter().flat_map(|class| self.classes.named_methods(class));
             let (constructors, calls): (Vec<_>, Vec<_>) = calls.partition(|call| call.name == "<init>");
             let made = calls.iter().flat_map(|&call| self.results(call)).map(|it| it.class);
             let mut pending = made.chain(constructors.iter().map(|it| it.class)).collect_vec();
@@ -200,7 +200,7 @@ impl Discovery<'_> {
     /// What the methods that the program may call on a class return.
     fn products(&self, class: Name) -> &[Yield] {
         self.known.products.get(class, || {
-            let methods = self.called_methods(class).into_iter();
+            let methods = self.called_methods(class).iter();
             methods.flat_map(|method| self.made_by(method)).copied().unique().collect()
         })
     }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use jdpi_jvm::cfa::Statement;
 use jdpi_jvm::classpath::{Class, Field, Method, MethodRef, Name, Type, object_class, package_of};
+use jdpi_jvm::name;
 use jdpi_spec::observer_field;
 
 use super::Discovery;
@@ -70,7 +71,7 @@ impl Discovery<'_> {
     }
 
     pub(super) fn is_exception(&self, class: Name) -> bool {
-        self.classes.is_subtype(class, "java/lang/Throwable".into()) == Some(true)
+        self.classes.is_subtype(class, name!("java/lang/Throwable")) == Some(true)
     }
 
     pub(super) fn instance_fields(&self, class: Name) -> impl Iterator<Item = &Field> {

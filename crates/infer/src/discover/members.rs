@@ -22,7 +22,7 @@ impl GroupSearch<'_, '_> {
             .map(|(&class, node)| self.member(group, class, node, choices.swap_remove(&class).unwrap_or_default()));
         let members = members.collect_vec();
         let internal = group.0.keys().flat_map(|&class| {
-            self.discovery.internal_calls(class).into_iter().map(move |it| MethodRef { class, ..it.reference })
+            self.discovery.internal_calls(class).iter().map(move |it| MethodRef { class, ..it.reference })
         });
         let (entries, bounds, guarded) = (internal.collect(), self.bounds(group), self.guarded(group));
         let proposal = Proposal {

@@ -20,7 +20,9 @@ mod predicates;
 mod proposal;
 mod roots;
 mod survey;
+mod surveys;
 mod text;
+mod trace;
 mod usage;
 
 use std::cell::Cell;
@@ -30,13 +32,15 @@ use std::path::Path;
 use cranelift_entity::EntitySet;
 pub(crate) use demand::Demand;
 use jdpi_jvm::cfa::{Block, Cfas, Raises};
-use jdpi_jvm::classpath::{ClassPath, FieldRef, MethodRef, Name};
+use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name};
 use jdpi_spec::Models;
 use jdpi_support::memo::Memo;
 pub(crate) use proposal::{Guarded, Proposal, Tested};
 use rustc_hash::FxHashSet;
+pub use surveys::Surveys;
 
 use self::survey::{Survey, Yield};
+use self::trace::{Question, Traced};
 use self::usage::Usage;
 
 pub(crate) struct Discovery<'a> {
@@ -48,11 +52,12 @@ pub(crate) struct Discovery<'a> {
     known: Known<'a>,
 }
 
-/// What is worked out once for all groups.
+/// What is worked out once for all groups. Each that a survey uses is traced, is the answer to a question, or follows
+/// from the hierarchy and the libraries.
 #[derive(Default)]
 struct Known<'a> {
     /// The size of a method, and the blocks from which it can return.
-    flows: Memo<MethodRef, (usize, EntitySet<Block>)>,
+    flows: Traced<MethodRef, (usize, EntitySet<Block>)>,
     /// What tells the libraries apart: the source of a class and, within the JDK, its package.
     homes: Memo<Name, (Option<&'a Path>, &'static str)>,
     /// The superclasses that come from other libraries.
@@ -60,16 +65,23 @@ struct Known<'a> {
     containers: Memo<Name, bool>,
     stores: Memo<FieldRef, Vec<delegates::Stored>>,
     /// Of each class as its own root.
-    surveys: Memo<Name, Survey>,
+    surveys: Traced<Name, Survey>,
     /// By package: the public methods that return a new object, and its class.
-    factories: Memo<&'static str, Vec<(MethodRef, Name)>>,
+    factories: Traced<&'static str, Vec<(MethodRef, Name)>>,
     /// The new objects that a method returns, and that a class hands out to the program.
-    results: Memo<MethodRef, Vec<Yield>>,
+    results: Traced<MethodRef, Vec<Yield>>,
     products: Memo<Name, Vec<Yield>>,
     families: Memo<Name, Vec<Name>>,
-    first_helpers: Memo<Name, BTreeMap<FieldRef, Name>>,
+    first_helpers: Traced<Name, BTreeMap<FieldRef, Name>>,
     /// The classes of those that a class of the program gets.
     obtained: Memo<Name, FxHashSet<Name>>,
+    guards: Traced<Name, Vec<Guarded>>,
+    /// By their roots, those whose rules may involve other objects.
+    proposals: Traced<Name, Option<Proposal>>,
+    called_methods: Memo<Name, Vec<&'a Method>>,
+    internal_calls: Memo<Name, Vec<&'a Method>>,
+    assigners: Memo<FieldRef, Vec<Name>>,
+    questions: Memo<Question, ()>,
 }
 
 impl<'a> Discovery<'a> {

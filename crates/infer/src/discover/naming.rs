@@ -3,11 +3,12 @@
 use itertools::Itertools;
 use jdpi_spec::{Expr, Operator, is_observer};
 use jdpi_support::names::{camel, from_message, words};
+use serde::{Deserialize, Serialize};
 
 use super::condition::atom;
 use super::survey::{Guard, Survey};
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Predicate {
     pub(super) name: String,
     pub(super) condition: Expr,

@@ -3,12 +3,13 @@
 use itertools::Itertools;
 use jdpi_jvm::classpath::{FieldRef, MethodRef, Name};
 use jdpi_spec::Expr;
+use serde::{Deserialize, Serialize};
 
 use super::naming::Predicate;
 use super::predicates::fields_read;
 use super::survey::Guard;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Proposal {
     /// The root first.
     pub(super) members: Vec<Member>,
@@ -25,7 +26,7 @@ pub(crate) struct Proposal {
 }
 
 /// A method in which a test of state decides a throw. Its class is the receiver's.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Guarded {
     pub(crate) method: MethodRef,
     pub(crate) exception: Option<Name>,
@@ -33,7 +34,7 @@ pub(crate) struct Guarded {
     pub(crate) is_on_argument: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Tested {
     OwnFields,
     /// This field of another object.
@@ -56,14 +57,14 @@ impl Guarded {
 }
 
 /// The claims that keep the analysis out of the rest of the library.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Bounds {
     pub(super) inside: Vec<Name>,
     pub(super) is_local: bool,
     pub(super) hidden: Vec<MethodRef>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Member {
     pub(super) class: Name,
     /// Whether it is among the first to go.
@@ -83,11 +84,12 @@ pub(super) struct Member {
     pub(super) refuted: Vec<Guess>,
     pub(super) callbacks: Vec<Callback>,
     /// The other keys that a partial spec has for it, each with its items.
+    #[serde(skip)]
     pub(super) given: Vec<(&'static str, Vec<String>)>,
 }
 
 /// An invariant that stays in the spec only if it is proved.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Guess {
     pub(super) condition: Expr,
     pub(super) text: String,
@@ -95,7 +97,7 @@ pub(super) struct Guess {
 }
 
 /// A call on another library's object that may call back, and the paths that this may write.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Callback {
     pub(super) method: MethodRef,
     pub(super) writes: Vec<Expr>,

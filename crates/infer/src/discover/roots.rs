@@ -26,8 +26,9 @@ impl<'a> Discovery<'a> {
             .par_iter()
             .copied()
             .filter(|&root| !self.classes.class(root).is_ok_and(repeats))
-            .filter_map(|root| self.propose(root))
-            .filter(Proposal::is_linked)
+            .filter_map(|root| {
+                self.traced(&self.known.proposals, root, || self.propose(root).filter(Proposal::is_linked)).clone()
+            })
             .collect();
         proposals.sort_by_key(|proposal| Reverse(proposal.classes().count()));
         let mut kept: Vec<Proposal> = Vec::new();
@@ -83,19 +84,18 @@ impl<'a> Discovery<'a> {
     }
 
     pub(super) fn made_by(&self, method: &'a Method) -> &[Yield] {
-        if !method.reference.descriptor.ends_with(';') {
+        let may_make = || matches!(method.reference.result(), Some(Type::Reference(ty)) if !ty.starts_with('[') && ty != "java/lang/String");
+        if !method.has_code() || !method.reference.descriptor.ends_with(';') || !may_make() {
             return &[];
         }
-        self.known.results.get(method.reference, || match method.reference.result() {
-            Some(Type::Reference(ty)) if method.has_code() && !ty.starts_with('[') && ty != "java/lang/String" => {
-                GroupSearch::new(self, method.reference.class).made_by(method)
-            }
-            _ => Vec::new(),
+        self.traced(&self.known.results, method.reference, || {
+            GroupSearch::new(self, method.reference.class).made_by(method)
         })
+        .as_slice()
     }
 
     fn factories(&self, package: &'static str) -> &[(MethodRef, Name)] {
-        self.known.factories.get(package, || {
+        let find = || {
             let classes =
                 self.classes.package(package).into_iter().sorted().filter_map(|name| self.classes.class(name).ok());
             let methods = classes.filter(|class| class.is_public()).flat_map(|class| &class.methods);
@@ -105,6 +105,7 @@ impl<'a> Discovery<'a> {
                     self.made_by(method).iter().filter(|it| it.is_new).map(|made| (method.reference, made.class))
                 })
                 .collect()
-        })
+        };
+        self.traced(&self.known.factories, package, find).as_slice()
     }
 }

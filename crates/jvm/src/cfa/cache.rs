@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use jdpi_support::digest::Digest;
 use jdpi_support::memo::Memo;
 
 use super::build::build;
 use super::verify::verify;
 use super::{Cfa, Dispatch, Terminator};
-use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Name, Printable};
+use crate::classpath::{ClassPath, Code, Malformed, Method, MethodRef, Name, Part, Printable};
 
 /// Why a method has no CFA.
 #[derive(Debug, thiserror::Error)]
@@ -23,21 +24,39 @@ pub enum Error {
 pub struct Cfas<'cp> {
     class_path: &'cp ClassPath,
     built: Arc<Memo<MethodRef, Result<Cfa, Error>>>,
+    digests: Arc<Memo<(Name, Part), Digest>>,
 }
 
 impl<'cp> Cfas<'cp> {
     pub fn new(class_path: &'cp ClassPath) -> Self {
-        Cfas { class_path, built: Arc::default() }
+        Cfas { class_path, built: Arc::default(), digests: Arc::default() }
     }
 
     /// The same CFAs, for a view of the same class path that keeps a journal.
     pub fn through<'view>(&self, view: &'view ClassPath) -> Cfas<'view> {
-        Cfas { class_path: view, built: self.built.clone() }
+        Cfas { class_path: view, built: self.built.clone(), digests: self.digests.clone() }
+    }
+
+    pub(crate) fn classes(&self) -> &'cp ClassPath {
+        self.class_path
     }
 
     /// Every CFA handed out has passed the verifier.
     pub fn get(&self, method: &Method) -> Result<&Cfa, &Error> {
+        self.class_path.read_code(method);
         self.built.get(method.reference, || self.load(method)).as_ref()
+    }
+
+    /// It changes whenever that part of a class does, and not with the lines of the source.
+    pub fn digest(&self, class: Name, part: Part) -> Digest {
+        *self.digests.get((class, part), || match (self.class_path.class(class), part) {
+            (Ok(class), Part::Code(position)) => {
+                let method = class.methods.get(usize::from(position));
+                Digest::of_value(&method.map(|it| (it.reference, it.flags.0, self.get(it).ok())))
+            }
+            (Ok(class), _) => self.class_path.digest_of_part(class, part),
+            (Err(_), _) => Digest::of("absent"),
+        })
     }
 
     /// Whether this is a helper like `void fail()`, which no subclass is likely to override.

@@ -9,17 +9,17 @@ use serde::{Deserialize, Serialize};
 use crate::classpath::{FieldRef, MethodRef, Name, Type};
 
 /// A local variable or an operand-stack slot.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct Reg(u32);
 entity_impl!(Reg, "r");
 
 /// A basic block.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct Block(u32);
 entity_impl!(Block, "b");
 
 /// The control-flow automaton of one method.
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Cfa {
     /// The reachable blocks, in reverse postorder. The first is the entry and has no predecessor.
     pub blocks: PrimaryMap<Block, BlockData>,
@@ -28,7 +28,7 @@ pub struct Cfa {
     pub register_count: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct BlockData {
     pub statements: Vec<Located<Statement>>,
     pub terminator: Located<Terminator>,
@@ -38,16 +38,18 @@ pub struct BlockData {
 }
 
 /// An operation and where it came from.
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Located<T> {
     pub op: T,
     /// The offset of the bytecode instruction.
     pub offset: u32,
+    /// It is left out of digests, so an edit does not change those of the methods below it.
+    #[serde(skip)]
     pub line: Option<u32>,
 }
 
 /// An exception edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Handler {
     /// `None` catches everything.
     pub catches: Option<Name>,
@@ -57,7 +59,7 @@ pub struct Handler {
 }
 
 /// The JVM's computational types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Kind {
     Int,
     Long,
@@ -66,7 +68,7 @@ pub enum Kind {
     Reference,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum Constant {
     Null,
     Int(i32),
@@ -80,7 +82,7 @@ pub enum Constant {
     Linked(Type),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum BinaryOp {
     Add,
     Sub,
@@ -109,7 +111,7 @@ pub enum Dispatch {
 }
 
 /// A function object made by `LambdaMetafactory`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Lambda {
     /// The functional interface, then any marker interfaces.
     pub interfaces: Vec<Name>,
@@ -123,7 +125,7 @@ pub struct Lambda {
     pub dispatch: Dispatch,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum Statement {
     Constant {
         to: Reg,
@@ -238,7 +240,7 @@ pub enum Statement {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Comparison {
     Eq,
     Ne,
@@ -272,7 +274,7 @@ impl Comparison {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum Terminator {
     Goto(Block),
     /// Compares ints or references. Without `right`, compares with zero or `null`.

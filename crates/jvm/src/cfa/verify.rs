@@ -2,6 +2,8 @@
 //!
 //! This is also what rejects bytecode that misuses a local variable. Classes of references are not checked.
 
+use std::cell::LazyCell;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
@@ -11,7 +13,7 @@ use super::{Block, BlockData, Cfa, Dispatch, Kind, Reg, Statement, Terminator};
 use crate::classpath::{Malformed, Method, MethodRef, malformed};
 
 /// For each register, the kind of value that it holds on every path, if there is one.
-type State = Vec<Option<Kind>>;
+type State = SmallVec<[Option<Kind>; 32]>;
 
 /// What an operation needs of each operand. `None` accepts any kind.
 type Needs = SmallVec<[Option<Kind>; 4]>;
@@ -45,18 +47,21 @@ fn verify_ranges(cfa: &Cfa) -> Result<(), Malformed> {
 
 /// In reverse postorder, each block comes after a predecessor, and only edges on a cycle go back.
 fn verify_order(cfa: &Cfa) -> Result<(), Malformed> {
-    let graph = cfa.subgraph(&cfa.blocks.keys().collect_vec());
-    let mut component = SecondaryMap::<Block, usize>::new();
-    for (index, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
-        nodes.into_iter().for_each(|node| component[graph[node]] = index);
-    }
+    let components = LazyCell::new(|| {
+        let (graph, mut components) =
+            (cfa.subgraph(&cfa.blocks.keys().collect_vec()), SecondaryMap::<Block, usize>::new());
+        for (index, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
+            nodes.into_iter().for_each(|node| components[graph[node]] = index);
+        }
+        components
+    });
     let mut is_reached = SecondaryMap::<Block, bool>::new();
     for (block, data) in cfa.blocks.iter() {
         if block != cfa.entry() && !is_reached[block] {
             return malformed!("{block} comes before all its predecessors");
         }
         for target in data.edges() {
-            if target <= block && component[target] != component[block] {
+            if target <= block && components[target] != components[block] {
                 return malformed!("{block} leads back to {target} outside a loop");
             }
             is_reached[target] = true;
@@ -69,7 +74,7 @@ fn verify_kinds(cfa: &Cfa, method: &Method) -> Result<(), Malformed> {
     if Kind::of_parameters(method).count() != cfa.parameters.len() {
         return malformed!("the parameters do not match the descriptor");
     }
-    let mut initial = vec![None; cfa.register_count];
+    let mut initial: State = smallvec![None; cfa.register_count];
     for (register, kind) in cfa.parameters.iter().zip(Kind::of_parameters(method)) {
         initial[register.index()] = Some(kind);
     }
@@ -78,11 +83,11 @@ fn verify_kinds(cfa: &Cfa, method: &Method) -> Result<(), Malformed> {
     let mut pending = std::collections::BTreeSet::from([cfa.entry()]);
     while let Some(block) = pending.pop_first() {
         let data = &cfa.blocks[block];
-        let mut state = states[block].clone().unwrap_or_default();
+        let mut state = State::from_slice(states[block].as_deref().unwrap_or_default());
         let thrown = run(data, &mut state, method.reference)?;
         pending.extend(cfa.successors(block).filter(|&successor| meet(&mut states[successor], &state)));
         for handler in &data.handlers {
-            let mut caught = thrown.clone().unwrap_or_default();
+            let mut caught = State::from_slice(thrown.as_deref().unwrap_or_default());
             caught[handler.exception.index()] = Some(Kind::Reference);
             pending.extend(meet(&mut states[handler.target], &caught).then_some(handler.target));
         }
@@ -93,7 +98,7 @@ fn verify_kinds(cfa: &Cfa, method: &Method) -> Result<(), Malformed> {
 /// Keeps what both states agree on, and tells whether that changed `known`.
 fn meet(known: &mut Option<State>, other: &State) -> bool {
     let Some(known) = known else {
-        *known = Some(other.clone());
+        *known = Some(State::from_slice(other));
         return true;
     };
     let conflicts = known.iter_mut().zip(other).filter(|(known, other)| known.is_some() && *known != *other);

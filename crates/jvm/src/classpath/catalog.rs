@@ -59,8 +59,12 @@ impl Catalog {
 
     pub(super) fn class(&self, class: Name) -> &Arc<Result<Class, Missing>> {
         let load = || {
-            let (_, source) = self.home(class).ok_or(Missing::NotFound(class))?;
-            parse(source, class).map_err(|cause| Missing::Damaged { class, file: source.path.clone(), cause })
+            let (index, source) = self.home(class).ok_or(Missing::NotFound(class))?;
+            let damage = |cause| Missing::Damaged { class, file: source.path.clone(), cause };
+            let mut parsed = parse(source, class).map_err(damage)?;
+            parsed.is_input = index < self.inputs;
+            parsed.methods.iter_mut().for_each(|method| method.is_input = parsed.is_input);
+            Ok(parsed)
         };
         self.classes.get(class, || Arc::new(load()))
     }

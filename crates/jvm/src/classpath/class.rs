@@ -49,7 +49,9 @@ pub struct Class {
     pub source_file: Option<Name>,
     /// The major version of the class file: 45 for Java 1.1, 69 for Java 25.
     pub(crate) version: u16,
-    pub pool: Pool,
+    /// Other crates read it in [parts](super::Part).
+    pub(crate) pool: Pool,
+    pub(crate) is_input: bool,
     /// The attributes that say how it was written, which are decoded on demand.
     pub(super) metadata: Vec<AttributeInfo>,
 }
@@ -66,6 +68,9 @@ pub struct Field {
 pub struct Method {
     pub reference: MethodRef,
     pub flags: Flags,
+    /// Among the methods of its class.
+    pub(super) position: u16,
+    pub(super) is_input: bool,
     /// The `Code` attribute, which is decoded on demand.
     pub(super) code: Option<Vec<u8>>,
     pub(super) metadata: Vec<AttributeInfo>,
@@ -74,12 +79,6 @@ pub struct Method {
 impl Class {
     pub fn parse(bytes: Vec<u8>) -> Result<Class, Malformed> {
         super::parse::parse(bytes)
-    }
-
-    /// Whether the constant pool has this text. A class that does not mention a member's name
-    /// has no instruction that refers to it.
-    pub fn mentions(&self, name: Name) -> bool {
-        self.pool.mentions(name)
     }
 
     /// Whether it is declared public. A nested class's own flags do not tell.

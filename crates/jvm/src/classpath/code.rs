@@ -53,7 +53,7 @@ fn instructions(code: &[u8]) -> Result<Vec<(u32, Instruction)>, Malformed> {
     if !(1..=0xFFFF).contains(&code.len()) {
         return malformed!("the code is {} bytes long", code.len());
     }
-    let mut instructions = Vec::new();
+    let mut instructions = Vec::with_capacity(code.len() / 2 + 1);
     let mut rest = code;
     while let Some(&opcode) = rest.first() {
         let offset = code.len() - rest.len();

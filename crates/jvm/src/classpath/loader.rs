@@ -9,10 +9,10 @@ use jdpi_support::memo::Memo;
 
 use super::catalog::Catalog;
 use super::hierarchy::Ancestry;
-use super::journal::{Journal, Query};
+use super::query::{Query, Recorder};
 use super::release::NEWEST_RELEASE;
 use super::source::{EMBEDDED, Order, Scope};
-use super::{Class, Error, Jdk, Missing, Name};
+use super::{Class, Error, Jdk, Missing, Name, part};
 
 /// The inputs, then the JDK, then the class path, then jdpi's own reference implementations.
 /// Of classes with one name, the first counts.
@@ -24,7 +24,7 @@ pub struct ClassPath {
     classes: Memo<Name, Arc<Result<Class, Missing>>>,
     pub(super) ancestries: Memo<Name, Ancestry>,
     notes: Mutex<BTreeSet<String>>,
-    pub(super) journal: Option<Journal>,
+    pub(crate) recorder: Option<Recorder>,
 }
 
 impl ClassPath {
@@ -54,9 +54,9 @@ impl ClassPath {
         ClassPath::new(Arc::new(Catalog::new(vec![source], 1)), [name].into(), None)
     }
 
-    /// The same classes, with no notes yet and with a [journal](Self::journal) of what is asked.
+    /// The same classes, with no notes yet and with a record of what is asked, for a [journal](crate::journal).
     pub fn with_journal(&self) -> ClassPath {
-        ClassPath::new(self.catalog.clone(), self.inputs.clone(), Some(Journal::default()))
+        ClassPath::new(self.catalog.clone(), self.inputs.clone(), Some(Recorder::default()))
     }
 
     /// The same classes, for work that all their users share.
@@ -64,14 +64,14 @@ impl ClassPath {
         ClassPath::new(self.catalog.clone(), self.inputs.clone(), None)
     }
 
-    fn new(catalog: Arc<Catalog>, inputs: Arc<[Name]>, journal: Option<Journal>) -> ClassPath {
+    fn new(catalog: Arc<Catalog>, inputs: Arc<[Name]>, recorder: Option<Recorder>) -> ClassPath {
         let (classes, ancestries, notes) = Default::default();
-        ClassPath { catalog, inputs, classes, ancestries, notes, journal }
+        ClassPath { catalog, inputs, classes, ancestries, notes, recorder }
     }
 
     /// Array classes have no class file, and are not found.
     pub fn class(&self, name: Name) -> Result<&Class, &Missing> {
-        Result::as_ref(self.classes.get(name, || self.load(name)))
+        Result::as_ref(self.classes.get(name, || self.load(name))).inspect(|class| part::trace_declarations(class))
     }
 
     /// Whether there is a class file for this class. It is not read.

@@ -66,9 +66,8 @@ impl ClassPath {
 
     /// Whether a declared parameter is a type variable or an array of one. Errs towards `true`.
     pub fn is_generic_parameter(&self, method: &Method, index: usize) -> bool {
-        let Ok(Class { pool, .. }) = self.class(method.reference.class) else { return true };
-        let Some(bytes) = attribute(pool, &method.metadata, "Signature") else { return false };
-        let signature = u16_at(bytes, 0).and_then(|index| pool.name(index).ok());
+        let Ok(class) = self.class(method.reference.class) else { return true };
+        let Some(signature) = class.signature_of(method) else { return false };
         let variables = signature.map(|signature| type_variables(&signature)).unwrap_or_default();
         variables.len() != method.reference.parameters().len() || variables[index]
     }
@@ -105,8 +104,14 @@ impl Class {
         Some(self.pool.name(index).ok()?.to_string())
     }
 
+    /// The generic signature of one of its methods, if that has one. `Some(None)` if it is damaged.
+    pub(super) fn signature_of(&self, method: &Method) -> Option<Option<Name>> {
+        let bytes = attribute(&self.pool, &method.metadata, "Signature")?;
+        Some(u16_at(bytes, 0).and_then(|index| self.pool.name(index).ok()))
+    }
+
     /// The class that this one is declared in and, if it is local or anonymous, the method.
-    fn enclosure(&self) -> Option<(Name, Option<MethodRef>)> {
+    pub(super) fn enclosure(&self) -> Option<(Name, Option<MethodRef>)> {
         let pool = &self.pool;
         if let Some(bytes) = attribute(pool, &self.metadata, "EnclosingMethod") {
             let outer = pool.class(u16_at(bytes, 0)?).ok()?;

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use jdpi_support::memo::Memo;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 /// An interned string. Class names are in the JVM's internal form: `java/util/ArrayList$Itr`.
 /// An array class is named by its descriptor: `[Ljava/lang/Object;`.
@@ -81,10 +82,18 @@ struct Descriptor {
     result: Option<Type>,
 }
 
+/// The [`Name`] for a constant text. It is interned once, and not each time that it is needed.
+#[macro_export]
+macro_rules! name {
+    ($text:expr) => {{
+        static NAME: std::sync::LazyLock<$crate::classpath::Name> = std::sync::LazyLock::new(|| $text.into());
+        *NAME
+    }};
+}
+
 /// `java/lang/Object`.
 pub fn object_class() -> Name {
-    static OBJECT: LazyLock<Name> = LazyLock::new(|| Name::from("java/lang/Object"));
-    *OBJECT
+    name!("java/lang/Object")
 }
 
 /// The name that `Class.getName` gives: `java.util.ArrayList$Itr`.
@@ -163,6 +172,12 @@ impl Type {
         }
     }
 
+    /// The class of a reference, or that of an array's innermost elements.
+    pub fn class(self) -> Option<Name> {
+        let Type::Reference(class) = self else { return None };
+        if class.starts_with('[') { Type::parse(class.trim_start_matches('['))?.class() } else { Some(class) }
+    }
+
     /// The class of arrays with elements of this type.
     pub fn array_class(self) -> Name {
         match self {
@@ -182,8 +197,8 @@ impl Type {
 
 impl MethodRef {
     /// The declared parameters, without the receiver.
-    pub fn parameters(&self) -> Vec<Type> {
-        self.descriptor().parameters.clone()
+    pub fn parameters(&self) -> SmallVec<[Type; 6]> {
+        SmallVec::from_slice(&self.descriptor().parameters)
     }
 
     /// `None` for `void`.

@@ -38,12 +38,18 @@ pub(super) fn parse(mut bytes: Vec<u8>) -> Result<Class, Malformed> {
         superclass,
         interfaces: file.interfaces.iter().map(|&index| pool.class(index)).try_collect()?,
         fields: file.fields.iter().map(|info| field(&pool, name, info)).try_collect()?,
-        methods: file.methods.into_iter().map(|info| method(&pool, name, info)).try_collect()?,
+        methods: file
+            .methods
+            .into_iter()
+            .zip(0..=u16::MAX)
+            .map(|(info, at)| method(&pool, name, at, info))
+            .try_collect()?,
         nest_host: index("NestHost")?.map(|index| pool.class(index)).transpose()?,
         source_file: index("SourceFile")?.map(|index| pool.name(index)).transpose()?,
         version: file.major_version,
         metadata: file.attributes.into_iter().filter(|attribute| is_metadata(&pool, attribute)).collect(),
         pool,
+        is_input: false,
     };
     match class.methods.iter().map(|method| method.reference).duplicates().next() {
         Some(method) => malformed!("it declares {method} twice"),
@@ -96,13 +102,15 @@ fn field(pool: &Pool, class: Name, info: &FieldInfo) -> Result<Field, Malformed>
     Ok(Field { reference, flags, constant })
 }
 
-fn method(pool: &Pool, class: Name, info: MethodInfo) -> Result<Method, Malformed> {
+fn method(pool: &Pool, class: Name, position: u16, info: MethodInfo) -> Result<Method, Malformed> {
     let descriptor = pool.method_descriptor(info.descriptor_index)?;
     let (metadata, others): (Vec<_>, Vec<_>) =
         info.attributes.into_iter().partition(|attribute| is_metadata(pool, attribute));
     Ok(Method {
         reference: MethodRef { class, name: pool.name(info.name_index)?, descriptor },
         flags: Flags(info.access_flags.bits()),
+        position,
+        is_input: false,
         metadata,
         code: others.into_iter().find(|attribute| is_named(pool, attribute, "Code")).map(|code| code.info),
     })

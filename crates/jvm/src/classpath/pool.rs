@@ -1,15 +1,17 @@
 //! Checked access to a constant pool. `classfile-parser` checks no index, so this does.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use classfile_parser::attribute_info::BootstrapMethod;
 use classfile_parser::constant_info::{ConstantInfo, Utf8Constant};
+use jdpi_support::memo::Memo;
 
 use super::names::{is_class_name, is_method_descriptor};
 use super::{FieldRef, Malformed, MethodRef, Name, Type, malformed};
 
 #[derive(Debug)]
-pub struct Pool {
+pub(crate) struct Pool {
     entries: Box<[Entry]>,
     pub(super) bootstrap_methods: Vec<BootstrapMethod>,
 }
@@ -61,6 +63,25 @@ impl Entry {
     }
 }
 
+/// What a text can stand for. Each is checked once, however many instructions use it.
+struct Meaning {
+    field_type: Option<Type>,
+    is_class: bool,
+    is_method_descriptor: bool,
+}
+
+impl Meaning {
+    fn of(text: Name) -> &'static Meaning {
+        // As the names are, these are kept for good.
+        static KNOWN: LazyLock<Memo<Name, Meaning>> = LazyLock::new(Memo::default);
+        KNOWN.get(text, || {
+            let field_type = Type::parse(&text);
+            let is_class = if text.starts_with('[') { field_type.is_some() } else { is_class_name(&text) };
+            Meaning { field_type, is_class, is_method_descriptor: is_method_descriptor(&text) }
+        })
+    }
+}
+
 /// A constant that `ldc` can load or a bootstrap method can be given.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Loadable {
@@ -97,6 +118,12 @@ impl Pool {
         self.entries.iter().any(|entry| matches!(*entry, Entry::Text(text) if text == name))
     }
 
+    pub(super) fn names(&self, class: Name) -> bool {
+        self.entries.iter().any(
+            |entry| matches!(*entry, Entry::Class(text) if matches!(self.entry(text), Entry::Text(it) if it == class)),
+        )
+    }
+
     fn entry(&self, index: u16) -> Entry {
         self.entries.get(usize::from(index).wrapping_sub(1)).copied().unwrap_or(Entry::Unusable)
     }
@@ -110,35 +137,53 @@ impl Pool {
     }
 
     pub(super) fn field_type(&self, index: u16) -> Result<Type, Malformed> {
-        Type::parse(&self.name(index)?).map_or_else(|| expected(index, "a field descriptor"), Ok)
+        Meaning::of(self.name(index)?).field_type.map_or_else(|| expected(index, "a field descriptor"), Ok)
     }
 
     pub(super) fn method_descriptor(&self, index: u16) -> Result<Name, Malformed> {
         let descriptor = self.name(index)?;
-        if is_method_descriptor(&descriptor) { Ok(descriptor) } else { expected(index, "a method descriptor") }
+        if Meaning::of(descriptor).is_method_descriptor {
+            Ok(descriptor)
+        } else {
+            expected(index, "a method descriptor")
+        }
     }
 
     /// A class, an interface or an array class.
     pub(crate) fn class(&self, index: u16) -> Result<Name, Malformed> {
         let Entry::Class(name) = self.entry(index) else { return expected(index, "a class") };
         let name = self.name(name)?;
-        let is_valid = if name.starts_with('[') { Type::parse(&name).is_some() } else { is_class_name(&name) };
-        if is_valid { Ok(name) } else { malformed!("`{name}` is not a class name") }
+        if Meaning::of(name).is_class { Ok(name) } else { malformed!("`{name}` is not a class name") }
     }
 
     /// Every class that the pool names.
-    pub fn classes(&self) -> impl Iterator<Item = Name> {
+    pub(crate) fn classes(&self) -> impl Iterator<Item = Name> {
         self.indexes(|entry| matches!(entry, Entry::Class(_))).filter_map(|index| self.class(index).ok())
     }
 
     /// Every method that the pool names.
-    pub fn methods(&self) -> impl Iterator<Item = MethodRef> {
+    pub(crate) fn methods(&self) -> impl Iterator<Item = MethodRef> {
         self.indexes(|entry| matches!(entry, Entry::Method { .. })).filter_map(|index| self.method(index).ok())
     }
 
     /// Every field that the pool names.
-    pub fn fields(&self) -> impl Iterator<Item = FieldRef> {
+    pub(crate) fn fields(&self) -> impl Iterator<Item = FieldRef> {
         self.indexes(|entry| matches!(entry, Entry::Field { .. })).filter_map(|index| self.field(index).ok())
+    }
+
+    pub(super) fn described_classes(&self) -> Vec<Name> {
+        let mut types = Vec::new();
+        for &entry in &self.entries {
+            match entry {
+                Entry::Text(text) if text.starts_with('(') && Meaning::of(text).is_method_descriptor => {
+                    let method = MethodRef { class: text, name: text, descriptor: text };
+                    types.extend(method.parameters().into_iter().chain(method.result()));
+                }
+                Entry::Text(text) if text.ends_with(';') => types.extend(Meaning::of(text).field_type),
+                _ => {}
+            }
+        }
+        types.into_iter().filter_map(Type::class).collect()
     }
 
     /// Like [`Pool::class`], where index zero stands for no class.

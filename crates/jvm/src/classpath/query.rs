@@ -1,17 +1,11 @@
-//! A record of what a computation asked of the class path.
-//!
-//! On any class path that gives the same answers, the computation has the same result. No answer depends
-//! on where a file is.
+//! The questions that a computation asks of the class path. No answer depends on where a file is.
 
-use std::sync::{Mutex, PoisonError};
-
-use itertools::Itertools;
 use jdpi_support::digest::Digest;
-use rustc_hash::FxHashSet;
+use jdpi_support::memo::Memo;
 use serde::{Deserialize, Serialize};
 
 use super::source::Source;
-use super::{ClassPath, Name, Relation};
+use super::{ClassPath, Name, Part, Relation};
 
 /// A question to the class path. The cheap kinds come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -26,17 +20,16 @@ pub enum Query {
     Neighbours(Name, Relation),
 }
 
-pub(super) type Journal = Mutex<FxHashSet<Query>>;
+/// What has been asked, for a [journal](crate::journal).
+#[derive(Default)]
+pub(crate) struct Recorder {
+    pub(crate) queries: Memo<Query, ()>,
+    /// Of the inputs' classes.
+    pub(crate) parts: Memo<(Name, Part), ()>,
+}
 
 impl ClassPath {
-    /// The questions so far with the digests of their answers, sorted. Empty unless it was made
-    /// [`with_journal`](Self::with_journal).
-    pub fn journal(&self) -> Vec<(Query, Digest)> {
-        let asked = self.journal.iter().flat_map(|it| it.lock().unwrap_or_else(PoisonError::into_inner).clone());
-        asked.sorted_unstable().map(|query| (query, self.answer(query))).collect()
-    }
-
-    /// What the journal would hold for this question. No class of a library is parsed.
+    /// No class of a library is parsed.
     pub fn answer(&self, query: Query) -> Digest {
         let listing = |classes: &[Name]| Digest::of_parts(classes.iter().map(Name::as_str));
         match query {
@@ -61,9 +54,7 @@ impl ClassPath {
     }
 
     pub(super) fn record(&self, query: Query) {
-        if let Some(journal) = &self.journal {
-            journal.lock().unwrap_or_else(PoisonError::into_inner).insert(query);
-        }
+        self.recorder.iter().for_each(|it| *it.queries.get(query, || ()));
     }
 }
 

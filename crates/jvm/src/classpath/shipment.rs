@@ -11,7 +11,7 @@ use jdpi_support::digest::Digest;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::journal::Query;
+use super::query::Query;
 use super::source::Scope;
 use super::{ClassPath, Name, object_class, package_of};
 
@@ -65,7 +65,7 @@ impl ClassPath {
         let index = shipment.index.get_or_init(|| Index::of(&shipment.members, &self.unrecorded()));
         if self.is_input(class) {
             self.record(Query::Neighbours(class, relation));
-        } else if self.journal.is_some() {
+        } else if self.recorder.is_some() {
             self.record(Query::Shipment(class));
             let inherited = index.inherited.iter().filter(|_| matches!(relation, Relation::Extends(_)));
             inherited.for_each(|&ty| self.record(Query::Class(ty)));

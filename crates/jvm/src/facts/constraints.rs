@@ -8,6 +8,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::hierarchy::Hierarchy;
 use super::library::{Library, parameter_types};
@@ -52,7 +53,7 @@ struct Scope {
 }
 
 impl<'h, 'c> Constraints<'h, 'c> {
-    pub(super) fn solve(library: &'h Library<'c>, hierarchy: &'h Hierarchy<'h, 'c>) -> Constraints<'h, 'c> {
+    pub(super) fn of(library: &'h Library<'c>, hierarchy: &'h Hierarchy<'h, 'c>) -> Constraints<'h, 'c> {
         let mut solver = Solver::new(library.classes);
         let caught = solver.node();
         solver.locate(caught, LocationData::outside());
@@ -79,21 +80,28 @@ impl<'h, 'c> Constraints<'h, 'c> {
         let declared = inputs.iter().filter_map(|&name| library.classes.class(name).ok()).flat_map(|it| &it.methods);
         let declared = declared.filter(|method| !method.flags.is_abstract()).collect_vec();
         declared.iter().for_each(|method| all.declare(method));
-        for chunk in declared.chunks(1024) {
-            let bodies: Vec<Option<DefUse>> = chunk.par_iter().map(|method| library.def_use(method)).collect();
-            chunk.iter().zip(bodies).for_each(|(method, body)| all.define(method.reference, body));
+        // The constraints of some methods are added while the next ones are read.
+        let mut ready = Vec::new();
+        for chunk in declared.chunks(512).chain([&[][..]]) {
+            let read = || chunk.par_iter().map(|method| (method.reference, library.def_use(method))).collect();
+            ready = rayon::join(|| ready.into_iter().for_each(|(method, body)| all.define(method, body)), read).1;
         }
-        all.program.calls.keys().collect_vec().into_iter().for_each(|call| all.dispatch(call));
-        all.solver.locations.keys().collect_vec().into_iter().for_each(|location| all.expose(location));
-        all.let_outside_in(&inputs);
-        all.propagate();
-        // An object that no instruction accounts for, as one that reflection or a library's own code has put there.
-        let receivers = all.program.calls.iter().filter(|it| all.needs_receiver(it.0)).filter_map(|it| it.1.receiver());
-        for node in receivers.unique().filter(|&node| all.solver.pointees(node).is_empty()).collect_vec() {
-            all.solver.locate(node, LocationData::outside());
-        }
-        all.propagate();
         all
+    }
+
+    pub(super) fn solved(mut self) -> Self {
+        self.program.calls.keys().collect_vec().into_iter().for_each(|call| self.dispatch(call));
+        self.solver.locations.keys().collect_vec().into_iter().for_each(|location| self.expose(location));
+        self.let_outside_in(&self.library.classes.input_classes());
+        self.propagate();
+        // An object that no instruction accounts for, as one that reflection or a library's own code has put there.
+        let receivers =
+            self.program.calls.iter().filter(|it| self.needs_receiver(it.0)).filter_map(|it| it.1.receiver());
+        for node in receivers.unique().filter(|&node| self.solver.is_empty(node)).collect_vec() {
+            self.solver.locate(node, LocationData::outside());
+        }
+        self.propagate();
+        self
     }
 
     fn needs_receiver(&self, call: Call) -> bool {
@@ -204,6 +212,7 @@ impl<'h, 'c> Constraints<'h, 'c> {
         for (step, at) in body.steps.iter().zip(0..) {
             self.add_step(&scope, step, scope.definitions.get(&Value::Step(at)).copied());
         }
+        self.program.procedures[procedure].points.shrink_to_fit();
         let returned = self.operand(&scope, &body.returned).map(|it| it.node);
         self.assign(returned, self.program.procedures[procedure].result);
     }
@@ -213,18 +222,19 @@ impl<'h, 'c> Constraints<'h, 'c> {
     }
 
     fn operand(&mut self, scope: &Scope, sources: &Sources) -> Option<Operand> {
-        let definitions = sources.iter().filter_map(|value| scope.definitions.get(value).copied()).collect_vec();
-        let nodes = definitions.iter().map(|&it| self.program.definitions[it].0.node).unique().collect_vec();
-        let node = match nodes[..] {
-            [] => return None,
-            [only] => only,
-            _ => {
+        let definitions: SmallVec<_> =
+            sources.iter().filter_map(|value| scope.definitions.get(value).copied()).collect();
+        let nodes = definitions.iter().map(|&it| self.program.definitions[it].0.node);
+        let node = match nodes.clone().all_equal_value() {
+            Ok(only) => only,
+            Err(_) if definitions.is_empty() => return None,
+            Err(_) => {
                 let all = self.solver.node();
-                nodes.into_iter().for_each(|node| self.solver.connect(node, Edge::Copy(all, Filter::All)));
+                nodes.unique().for_each(|node| self.solver.connect(node, Edge::Copy(all, Filter::All)));
                 all
             }
         };
-        Some(Operand { node, definitions: definitions.into() })
+        Some(Operand { node, definitions })
     }
 
     fn add_step(&mut self, scope: &Scope, step: &Step<'c>, defined: Option<Definition>) {
@@ -276,7 +286,7 @@ impl<'h, 'c> Constraints<'h, 'c> {
             self.program.definitions[defined].1 = derivation;
         }
         if result.is_some() || call.is_some() {
-            self.program.procedures[procedure].points.push((step.point, result.map(|it| it.node), call));
+            self.program.procedures[procedure].points.push((step.point, result.map(|it| it.node).into(), call.into()));
         }
     }
 
@@ -309,9 +319,9 @@ impl<'h, 'c> Constraints<'h, 'c> {
             caller,
             dispatch,
             method,
-            arguments,
+            arguments: arguments.into(),
             result,
-            targets: Vec::new(),
+            targets: SmallVec::new(),
             reaches_library: false,
             library_receiver: None,
         };

@@ -54,17 +54,18 @@ pub struct Run {
 }
 
 /// Effects, and the callees that have more.
-#[derive(Clone, Default)]
-pub(super) struct Local {
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Local {
     effects: Vec<usize>,
-    pub(super) callees: Vec<Callee>,
+    callees: Vec<Callee>,
 }
 
 #[derive(Default)]
 pub(super) struct Effects {
     pub(super) all: IndexSet<Effect, FxBuildHasher>,
-    pub(super) of_calls: SecondaryMap<Call, Local>,
-    on_arguments: SecondaryMap<Call, Local>,
+    /// Many calls have the same, so each has its positions here: of what it runs, and of what it does to its arguments.
+    locals: IndexSet<Local, FxBuildHasher>,
+    of_calls: SecondaryMap<Call, [u32; 2]>,
     of_callees: FxHashMap<Callee, Local>,
     closures: BottomUp<Callee, EffectSet>,
 }
@@ -96,7 +97,7 @@ impl Effects {
 
     pub(super) fn has(&self, call: Call, effect: Effect) -> bool {
         self.all.get_index_of(&effect).is_some_and(|at| {
-            self.of_calls[call].effects.contains(&at) || self.of_its_callees(call).any(|set| set.0.contains(at))
+            self.local(call).effects.contains(&at) || self.of_its_callees(call).any(|set| set.0.contains(at))
         })
     }
 
@@ -106,20 +107,32 @@ impl Effects {
         Run { call, is_indirect }: Run,
         set: &'s EffectSet,
     ) -> impl Iterator<Item = Effect> {
-        let direct = self.on_arguments[call].effects.iter().filter(move |_| !is_indirect);
-        let own = self.of_calls[call].effects.iter().chain(direct).copied().filter(|&at| set.0.contains(at));
+        let direct = self.locals[self.of_calls[call][1] as usize].effects.iter().filter(move |_| !is_indirect);
+        let own = self.local(call).effects.iter().chain(direct).copied().filter(|&at| set.0.contains(at));
         let theirs =
             self.of_its_callees(call).filter(|it| !it.0.is_disjoint(&set.0)).flat_map(|it| it.0.intersection(&set.0));
         own.chain(theirs).map(|at| self.all[at])
     }
 
     fn of_its_callees(&self, call: Call) -> impl Iterator<Item = &EffectSet> {
-        self.of_calls[call].callees.iter().map(|&callee| {
+        self.local(call).callees.iter().map(|&callee| {
             self.closures.get(callee, |callee| {
                 let local = &self.of_callees[&callee];
                 (EffectSet(local.effects.iter().copied().collect()), local.callees.clone())
             })
         })
+    }
+
+    pub(super) fn has_callees(&self, call: Call) -> bool {
+        !self.local(call).callees.is_empty()
+    }
+
+    fn local(&self, call: Call) -> &Local {
+        &self.locals[self.of_calls[call][0] as usize]
+    }
+
+    fn intern(&mut self, local: Local) -> u32 {
+        self.locals.insert_full(local.finish()).0 as u32
     }
 
     fn add(&mut self, local: &mut Local, effect: Effect) {
@@ -133,10 +146,12 @@ impl Local {
         self.callees.extend(&other.callees);
     }
 
-    fn finish(self) -> Local {
-        let (effects, callees) =
-            (self.effects.into_iter().sorted_unstable(), self.callees.into_iter().sorted_unstable());
-        Local { effects: effects.dedup().collect(), callees: callees.dedup().collect() }
+    fn finish(mut self) -> Local {
+        self.effects.sort_unstable();
+        self.effects.dedup();
+        self.callees.sort_unstable();
+        self.callees.dedup();
+        Local { effects: self.effects.to_vec(), callees: self.callees.to_vec() }
     }
 }
 
@@ -220,7 +235,7 @@ impl<'s> Pass<'s> {
             self.add_library_call(data, &mut local);
         }
         caller.absorb(&local);
-        self.effects.of_calls[call] = std::mem::take(&mut local).finish();
+        let runs = self.effects.intern(std::mem::take(&mut local));
         for (position, operand) in data.arguments.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?))) {
             let Some(origin) = self.origin(operand.node) else { continue };
             let theirs = data.targets.iter().flat_map(|&target| self.on_parameter(target, position)).copied();
@@ -242,7 +257,7 @@ impl<'s> Pass<'s> {
                 self.change(caller, origin.filter(|_| is_seen), &changes);
             }
         }
-        self.effects.on_arguments[call] = local.finish();
+        self.effects.of_calls[call] = [runs, self.effects.intern(local)];
     }
 
     /// All but the changes to the arguments themselves.

@@ -66,7 +66,8 @@ pub(super) struct Returns {
     pub(super) a_global: bool,
 }
 
-pub(super) struct Library<'c> {
+/// The summaries of the libraries' methods, each worked out when it is first needed.
+pub struct Library<'c> {
     pub(super) classes: &'c ClassPath,
     pub(super) cfas: &'c Cfas<'c>,
     pub(super) oracle: &'c dyn Oracle,
@@ -121,7 +122,7 @@ impl Join for Returns {
 }
 
 impl<'c> Library<'c> {
-    pub(super) fn new(classes: &'c ClassPath, cfas: &'c Cfas<'c>, oracle: &'c dyn Oracle) -> Library<'c> {
+    pub fn new(classes: &'c ClassPath, cfas: &'c Cfas<'c>, oracle: &'c dyn Oracle) -> Library<'c> {
         let (usages, touches, returns, code, data, handing_back, identities) = Default::default();
         Library { classes, cfas, oracle, usages, touches, returns, code, data, handing_back, identities }
     }
@@ -167,7 +168,8 @@ impl<'c> Library<'c> {
         convention.applies_to(self.classes, class)
     }
 
-    pub(super) fn usage(&self, dispatch: Dispatch, method: MethodRef) -> &Usage {
+    /// What a library's method does with its arguments.
+    pub fn usage(&self, dispatch: Dispatch, method: MethodRef) -> &Usage {
         self.usages.get((dispatch, method), || {
             let (is_holders, roles) = (self.is_holders(dispatch, method), self.roles(dispatch, method));
             let touches = (0..roles.len()).map(|position| self.touch(dispatch, method, position)).collect();

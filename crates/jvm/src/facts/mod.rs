@@ -7,6 +7,7 @@
 
 mod constraints;
 mod effects;
+mod export;
 mod functions;
 mod handed;
 mod handover;
@@ -19,15 +20,19 @@ mod pointees;
 mod program;
 mod query;
 mod solver;
+mod targets;
 mod values;
 
+use std::sync::Arc;
+
 pub use constraints::only_reads;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::PackedOption;
 pub use effects::Run;
 use itertools::Itertools;
 use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
-pub use library::{Change, Role, Usage};
+pub use library::{Change, Library, Role, Usage};
 pub use location::Source;
 pub use origin::{Origin, Place};
 pub use program::Call;
@@ -38,11 +43,8 @@ pub use values::Point;
 use self::constraints::Constraints;
 use self::effects::{EffectSet, Effects};
 use self::hierarchy::Hierarchy;
-use self::library::Library;
 use self::origin::Origins;
-use self::pointees::Pointees;
-use self::program::{Derivation, Procedure};
-use crate::cfa::Cfas;
+use self::targets::Targets;
 use crate::classpath::{ClassPath, FieldRef, MethodRef, Name};
 
 /// What is known of the libraries' protocols.
@@ -64,16 +66,15 @@ pub trait Oracle: Sync {
 }
 
 pub struct Facts<'c> {
-    library: Library<'c>,
+    classes: &'c ClassPath,
     origins: Origins,
     effects: Effects,
     methods: FxHashMap<MethodRef, MethodFacts>,
-    calls: SecondaryMap<Call, CallFacts>,
+    calls: PrimaryMap<Call, CallFacts>,
     fields: FxHashMap<FieldRef, Origin>,
     /// The classes of the inputs that an object of a type may have.
     below: FxHashMap<Name, Vec<Name>>,
-    /// The extent of each origin that effects bear on, with their positions.
-    targets: Vec<(Pointees, Vec<usize>)>,
+    targets: Targets,
     on_origins: Memo<Option<Origin>, EffectSet>,
     on_classes: BottomUp<Name, EffectSet>,
     on_own_objects: Memo<Origin, EffectSet>,
@@ -87,7 +88,7 @@ pub struct MethodFacts {
     pub callers: Vec<MethodRef>,
     /// Whether other code may call it too.
     pub is_entry: bool,
-    points: Vec<(Point, PointFacts)>,
+    points: Vec<(Point, PackedOption<Origin>, PackedOption<Call>)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -100,9 +101,9 @@ pub struct PointFacts {
 #[derive(Clone, Default)]
 pub struct CallFacts {
     /// The receiver is the first.
-    pub arguments: Vec<Option<Origin>>,
+    pub arguments: Box<[Option<Origin>]>,
     /// The program's methods that the instruction itself may run.
-    pub targets: Vec<MethodRef>,
+    pub targets: Arc<[MethodRef]>,
     /// Whether it may run a lambda or a library's code instead.
     pub has_other_targets: bool,
     /// Whether any of the program's code may run during it.
@@ -124,20 +125,31 @@ pub enum Receiver {
 }
 
 impl<'c> Facts<'c> {
-    pub fn new(classes: &'c ClassPath, cfas: &'c Cfas<'c>, oracle: &'c dyn Oracle) -> Facts<'c> {
-        let library = Library::new(classes, cfas, oracle);
-        let hierarchy = Hierarchy::new(&library);
-        let solved = Constraints::solve(&library, &hierarchy);
+    /// The constraints are solved on one thread, which leaves the others to the work that is to be done `meanwhile`.
+    pub fn new<T: Send>(library: &Library<'c>, meanwhile: impl FnOnce() -> T + Send) -> (Facts<'c>, T) {
+        let hierarchy = Hierarchy::new(library);
+        let constraints = Constraints::of(library, &hierarchy);
+        rayon::join(|| Facts::of(&constraints.solved()), meanwhile)
+    }
+
+    fn of(solved: &Constraints<'_, 'c>) -> Facts<'c> {
+        let (classes, hierarchy) = (solved.library.classes, solved.hierarchy);
         let mut origins = Origins::new(&solved.solver, solved.exposed().into_iter());
-        let effects = Effects::of(&solved, &mut origins);
-        let (methods, calls) = (solved.method_facts(&mut origins), solved.call_facts(&mut origins, &effects));
+        let (effects, (mut calls, callers)) =
+            rayon::join(|| Effects::of(solved, &mut origins), || (solved.call_facts(), solved.callers()));
+        let methods = solved.method_facts(&mut origins, callers);
+        for ((call, facts), data) in calls.iter_mut().zip(solved.program.calls.values()) {
+            facts.arguments =
+                (0..data.arguments.len()).map(|at| origins.of(&solved.solver, data.argument(at)?)).collect();
+            facts.runs_own_code = effects.has_callees(call);
+        }
         let fields = solved.fields.iter().sorted_by_key(|(field, _)| **field);
         let fields = fields.filter_map(|(&field, it)| Some((field, origins.of(&solved.solver, it.node)?))).collect();
         let below = classes.input_classes().into_iter().map(|ty| (ty, hierarchy.below(ty).to_vec())).collect();
-        let targets = query::targets(&effects, &origins, &fields);
+        let targets = Targets::of(&effects, &origins, &fields);
         let (on_origins, on_classes, on_own_objects, own_classes) = Default::default();
         Facts {
-            library,
+            classes,
             origins,
             effects,
             methods,
@@ -155,105 +167,17 @@ impl<'c> Facts<'c> {
 
 impl MethodFacts {
     pub fn calls(&self) -> impl Iterator<Item = Call> {
-        self.points.iter().filter_map(|it| it.1.call)
+        self.points.iter().filter_map(|it| it.2.expand())
     }
 
-    pub fn points(&self) -> &[(Point, PointFacts)] {
-        &self.points
+    pub fn points(&self) -> impl Iterator<Item = (Point, PointFacts)> {
+        self.points
+            .iter()
+            .map(|&(point, result, call)| (point, PointFacts { result: result.expand(), call: call.expand() }))
     }
 
     pub fn at(&self, point: Point) -> PointFacts {
-        self.points.binary_search_by_key(&point, |it| it.0).map(|at| self.points[at].1).unwrap_or_default()
-    }
-}
-
-impl Constraints<'_, '_> {
-    /// The results and fields that code outside the program can read.
-    fn exposed(&self) -> Vec<solver::Node> {
-        let classes = self.library.classes;
-        let results = self.program.procedures.iter().filter(|&(procedure, data)| {
-            let flags = classes.resolve_method(data.method).map(|it| it.flags);
-            self.entries.contains(procedure) || flags.is_none_or(|it| it.is_public() || it.is_protected())
-        });
-        let fields = self.fields.iter().filter(|&(&field, _)| {
-            classes.resolve_field(field).is_none_or(|it| it.flags.is_public() || it.flags.is_protected())
-        });
-        results.filter_map(|(_, data)| data.result).chain(fields.map(|(_, &it)| it)).map(|it| it.node).collect()
-    }
-
-    fn method_facts(&self, origins: &mut Origins) -> FxHashMap<MethodRef, MethodFacts> {
-        let (procedures, mut callers) = (&self.program.procedures, SecondaryMap::<Procedure, Vec<MethodRef>>::new());
-        let mut open = self.entries.clone();
-        for data in self.program.calls.values() {
-            let caller = &procedures[data.caller];
-            for &callee in &data.targets {
-                callers[callee].push(caller.method);
-                open.extend(caller.is_lambda.then_some(callee));
-            }
-        }
-        let methods = procedures.iter().filter(|(_, data)| !data.is_lambda).map(|(procedure, data)| {
-            let mut origin = |node: Option<_>| origins.of(&self.solver, node?);
-            let facts = MethodFacts {
-                parameters: data.parameters.iter().map(|it| origin(it.map(|it| it.node))).collect(),
-                callers: callers[procedure].iter().copied().sorted().dedup().collect(),
-                is_entry: open.contains(procedure),
-                points: data
-                    .points
-                    .iter()
-                    .map(|&(at, node, call)| (at, PointFacts { result: origin(node), call }))
-                    .collect(),
-            };
-            (data.method, facts)
-        });
-        methods.collect()
-    }
-
-    fn has_receiver(&self, procedure: Procedure) -> bool {
-        self.library
-            .classes
-            .resolve_method(self.program.procedures[procedure].method)
-            .is_some_and(|it| !it.flags.is_static())
-    }
-
-    fn call_facts(&self, origins: &mut Origins, effects: &Effects) -> SecondaryMap<Call, CallFacts> {
-        let program = &self.program;
-        let roots = |operand| program.roots(operand, |_| None);
-        let uses = program.calls.values().flat_map(|data| data.arguments.iter().flatten()).flat_map(roots).counts();
-        let is_on_this = |call: Call| {
-            let data = &program.calls[call];
-            let mut receivers = data.arguments.iter().take(1).flatten().flat_map(roots);
-            data.receiver().is_some()
-                && self.has_receiver(data.caller)
-                && receivers.all(|it| matches!(program.definitions[it].1, Derivation::Parameter(0)))
-        };
-        let receiver = |caller: Procedure, definition| match program.definitions[definition].1 {
-            Derivation::Result(call) if uses[&definition] == 1 && is_on_this(call) => Receiver::Stored,
-            Derivation::Result(_) if uses[&definition] == 1 => Receiver::Temporary,
-            Derivation::Result(_) | Derivation::New => Receiver::Local,
-            Derivation::Parameter(0) if self.has_receiver(caller) => Receiver::Stored,
-            Derivation::Parameter(_) => Receiver::Parameter,
-            Derivation::Cast(_) | Derivation::Heap => Receiver::Stored,
-        };
-        let mut calls = SecondaryMap::new();
-        for (call, data) in program.calls.iter() {
-            let targets = data.targets.iter().map(|&target| &program.procedures[target]);
-            calls[call] = CallFacts {
-                arguments: (0..data.arguments.len()).map(|at| origins.of(&self.solver, data.argument(at)?)).collect(),
-                targets: targets.clone().filter(|it| !it.is_lambda).map(|it| it.method).sorted().collect(),
-                has_other_targets: data.reaches_library || targets.clone().any(|it| it.is_lambda),
-                runs_own_code: !effects.of_calls[call].callees.is_empty(),
-                receiver: data
-                    .arguments
-                    .iter()
-                    .take(1)
-                    .flatten()
-                    .flat_map(roots)
-                    .map(|it| receiver(data.caller, it))
-                    .max()
-                    .unwrap_or_default(),
-                is_open: data.reaches_library && self.library.usage(data.dispatch, data.method).runs_anything,
-            };
-        }
-        calls
+        let Ok(at) = self.points.binary_search_by_key(&point, |it| it.0) else { return PointFacts::default() };
+        PointFacts { result: self.points[at].1.expand(), call: self.points[at].2.expand() }
     }
 }

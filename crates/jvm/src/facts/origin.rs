@@ -1,10 +1,11 @@
 //! The solved points-to sets, each kept once.
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use jdpi_support::memo::Memo;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::location::{Location, LocationData, Pointee, Source};
@@ -38,7 +39,7 @@ pub(super) struct Origins {
     escaped: Pointees,
     /// The elements that a library put in its objects.
     parts: Pointees,
-    of_nodes: FxHashMap<Node, Option<Origin>>,
+    of_nodes: SecondaryMap<Node, PackedOption<Origin>>,
     extents: Memo<Origin, Pointees>,
 }
 
@@ -67,9 +68,12 @@ impl Origins {
 
     pub(super) fn of(&mut self, solver: &Solver, node: Node) -> Option<Origin> {
         let node = solver.find(node);
-        let origin = self.of_nodes.get(&node).copied().unwrap_or_else(|| self.intern(solver.pointees(node).clone()));
-        self.of_nodes.insert(node, origin);
-        origin
+        if self.of_nodes[node].is_none() {
+            let pointees = solver.pointees(node);
+            let known = self.sets.get_index_of(&*pointees).map(Origin::new);
+            self.of_nodes[node] = known.or_else(|| self.intern(pointees.into_owned())).into();
+        }
+        self.of_nodes[node].expand()
     }
 
     fn intern(&mut self, pointees: Pointees) -> Option<Origin> {

@@ -1,5 +1,7 @@
 //! Sets of pointees. Most have one or two, and a few have thousands that lie close together.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use smallvec::{SmallVec, smallvec};
 
@@ -9,8 +11,15 @@ use super::location::Pointee;
 const OBJECTS: u64 = 0x1111_1111_1111_1111;
 
 /// The words of a bit set that are not zero, each after its position, in order.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub(super) struct Pointees(SmallVec<[(u32, u64); 1]>);
+
+/// A derived one would copy word by word.
+impl Clone for Pointees {
+    fn clone(&self) -> Self {
+        Pointees(SmallVec::from_slice(&self.0))
+    }
+}
 
 impl Pointees {
     pub(super) fn of(pointee: Pointee) -> Pointees {
@@ -70,6 +79,11 @@ impl Pointees {
         self.0.iter().map(|it| it.1.count_ones()).sum()
     }
 
+    /// The number of words up to its last.
+    fn span(&self) -> usize {
+        self.0.last().map_or(0, |it| it.0 as usize + 1)
+    }
+
     pub(super) fn intersects(&self, other: &Pointees) -> bool {
         let (few, many) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
         let mut rest = &many.0[..];
@@ -95,6 +109,72 @@ impl Pointees {
 
     pub(super) fn without_entries(&self) -> Pointees {
         self.map(|_, word| word & !(OBJECTS << 3))
+    }
+}
+
+/// A set that only grows. Most of what it is offered it has already, so a large one is laid out for looking that up.
+pub(super) enum Accumulator {
+    Sparse(Pointees),
+    /// With the words that are zero too.
+    Dense(Box<[u64]>),
+}
+
+/// A set becomes dense once one in so many of its words is in use, and stays so down to half of that.
+const DENSITY: usize = 8;
+
+impl Default for Accumulator {
+    fn default() -> Self {
+        Accumulator::Sparse(Pointees::default())
+    }
+}
+
+impl Accumulator {
+    /// Adds some pointees, and gives those that are new.
+    pub(super) fn absorb(&mut self, offered: &Pointees) -> Pointees {
+        match self {
+            Accumulator::Sparse(own) => {
+                let new = offered.without(own);
+                own.add_all(&new);
+                if own.0.len() >= DENSITY && own.span() <= DENSITY * own.0.len() {
+                    *self = Accumulator::dense(own, own.span());
+                }
+                new
+            }
+            Accumulator::Dense(words) if offered.span() <= words.len() => {
+                let mut new = Pointees::default();
+                for &(position, word) in &offered.0[..] {
+                    let own = &mut words[position as usize];
+                    if word & !*own != 0 {
+                        new.0.push((position, word & !*own));
+                        *own |= word;
+                    }
+                }
+                new
+            }
+            Accumulator::Dense(_) => {
+                let own = self.all().into_owned();
+                let is_dense = offered.span() <= 2 * DENSITY * own.0.len();
+                *self = if is_dense { Accumulator::dense(&own, offered.span()) } else { Accumulator::Sparse(own) };
+                self.absorb(offered)
+            }
+        }
+    }
+
+    pub(super) fn all(&self) -> Cow<'_, Pointees> {
+        match self {
+            Accumulator::Sparse(own) => Cow::Borrowed(own),
+            Accumulator::Dense(words) => {
+                let used: Vec<_> = (0..).zip(words.iter().copied()).filter(|it| it.1 != 0).collect();
+                Cow::Owned(Pointees(used.into()))
+            }
+        }
+    }
+
+    /// It leaves some room, since new locations keep coming.
+    fn dense(pointees: &Pointees, span: usize) -> Accumulator {
+        let mut words = vec![0; span + span / 8];
+        pointees.0.iter().for_each(|&(position, word)| words[position as usize] = word);
+        Accumulator::Dense(words.into())
     }
 }
 
@@ -124,7 +204,7 @@ pub(super) fn members(position: u32, word: u64) -> impl Iterator<Item = Pointee>
 mod tests {
     use std::collections::BTreeSet;
 
-    use proptest::collection::btree_set;
+    use proptest::collection::{btree_set, vec};
     use proptest::proptest;
 
     use super::*;
@@ -143,6 +223,17 @@ mod tests {
             let mut both = ours;
             both.add_all(&theirs);
             assert!(both == set(&a | &b));
+        }
+
+        #[test]
+        fn an_accumulator_tells_what_is_new(offers in vec((btree_set(0_u32..900, 0..40), 1_u32..60), 1..8)) {
+            let (mut ours, mut all) = (Accumulator::default(), BTreeSet::new());
+            for (offer, spread) in offers {
+                let offer: BTreeSet<u32> = offer.into_iter().map(|it| it * (1 + spread.pow(2) / 100)).collect();
+                assert!(ours.absorb(&set(offer.clone())) == set(&offer - &all));
+                all.extend(offer);
+                assert!(*ours.all() == set(all.clone()));
+            }
         }
     }
 

@@ -1,7 +1,8 @@
 //! The program as the analyses see it: procedures, their calls, and the nodes that hold their references.
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntitySet, PrimaryMap, entity_impl};
-use jdpi_support::graph::{depth_first, extend_reach};
+use jdpi_support::graph::depth_first;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -56,17 +57,17 @@ pub(super) struct ProcedureData {
     /// Whether it runs code that cannot be read.
     pub(super) runs_anything: bool,
     /// The reference that each statement defines and the call that it makes, sorted.
-    pub(super) points: Vec<(Point, Option<Node>, Option<Call>)>,
+    pub(super) points: Vec<(Point, PackedOption<Node>, PackedOption<Call>)>,
 }
 
 pub(super) struct CallData {
     pub(super) caller: Procedure,
     pub(super) dispatch: Dispatch,
     pub(super) method: MethodRef,
-    pub(super) arguments: Vec<Option<Operand>>,
+    pub(super) arguments: Box<[Option<Operand>]>,
     pub(super) result: Option<Variable>,
     /// Sorted.
-    pub(super) targets: Vec<Procedure>,
+    pub(super) targets: SmallVec<[Procedure; 4]>,
     /// Whether it may run a library's code.
     pub(super) reaches_library: bool,
     /// The receivers on which it does, if there may be others.
@@ -131,15 +132,23 @@ impl Program {
         &'s self,
         operand: &Operand,
         base: impl Fn(Call) -> Option<&'s Operand>,
-    ) -> Vec<Definition> {
+    ) -> SmallVec<[Definition; 4]> {
         let sources = |definition: Definition| match self.definitions[definition].1 {
             Derivation::Cast(ref sources) => Some(sources),
             Derivation::Result(call) => base(call).map(|operand| &operand.definitions),
             _ => None,
         };
-        let mut all = Vec::new();
-        extend_reach(&mut all, operand.definitions.iter().copied(), |it| sources(it).into_iter().flatten().copied());
-        all.retain(|&definition| sources(definition).is_none());
+        let mut all = SmallVec::new();
+        depth_first(
+            operand.definitions.iter().copied(),
+            |it| sources(it).into_iter().flatten().copied(),
+            |it| {
+                let is_new = !all.contains(&it);
+                all.extend(is_new.then_some(it));
+                is_new
+            },
+        );
+        all.retain(|definition| sources(*definition).is_none());
         all
     }
 }

@@ -3,13 +3,9 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use jdpi_support::graph::Join;
-use rustc_hash::FxHashMap;
 
-use super::effects::{Effect, EffectSet, Effects};
-use super::origin::Origins;
-use super::pointees::Pointees;
-use super::{Call, CallFacts, Change, Facts, MethodFacts, Origin, Place, Run, Source, Usage};
-use crate::cfa::Dispatch;
+use super::effects::{Effect, EffectSet};
+use super::{Call, CallFacts, Change, Facts, MethodFacts, Origin, Place, Run, Source};
 use crate::classpath::{FieldRef, MethodRef, Name, Type, element_type};
 
 impl Facts<'_> {
@@ -20,11 +16,6 @@ impl Facts<'_> {
 
     pub fn call(&self, call: Call) -> &CallFacts {
         &self.calls[call]
-    }
-
-    /// What a library's method does with its arguments.
-    pub fn usage(&self, dispatch: Dispatch, method: MethodRef) -> &Usage {
-        self.library.usage(dispatch, method)
     }
 
     pub fn places(&self, origin: Origin) -> impl Iterator<Item = Place> {
@@ -50,7 +41,7 @@ impl Facts<'_> {
     /// Whether a resolved field keeps its value once its object or class is initialized, whatever code runs.
     pub fn is_stable(&self, field: FieldRef) -> bool {
         let is_closed = || self.below.contains_key(&field.class) && !self.effects.all.contains(&Effect::Write(field));
-        let flags = self.library.classes.resolve_field(field).map(|it| it.flags);
+        let flags = self.classes.resolve_field(field).map(|it| it.flags);
         flags.is_some_and(|it| it.is_final() || it.is_private() && !it.is_static() && is_closed())
     }
 
@@ -106,18 +97,14 @@ impl Facts<'_> {
 
     fn on_origin(&self, origin: Option<Origin>) -> &EffectSet {
         self.on_origins.get(origin, || match origin {
-            Some(origin) => EffectSet(self.on_extent(self.origins.extent(origin)).collect()),
+            Some(origin) => self.targets.on(self.origins.extent(origin)),
             None => EffectSet(self.effects.all.iter().positions(|&it| change(it).is_some()).collect()),
         })
     }
 
-    fn on_extent(&self, extent: &Pointees) -> impl Iterator<Item = usize> {
-        self.targets.iter().filter(|it| it.0.intersects(extent)).flat_map(|it| &it.1).copied()
-    }
-
     /// The effects on a class's own fields and on their objects, with the program's classes that these may have.
     fn on_fields(&self, class: Name) -> (EffectSet, Vec<Name>) {
-        let classes = self.library.classes;
+        let classes = self.classes;
         let declared =
             classes.lineage(class).filter(|ty| self.below.contains_key(ty)).filter_map(|ty| classes.class(ty).ok());
         let (mut set, mut held) = (FixedBitSet::new(), Vec::new());
@@ -130,7 +117,9 @@ impl Facts<'_> {
             }
             if let Some(&origin) = self.fields.get(&field) {
                 held.extend(self.own_classes(origin));
-                set.extend(self.on_origin(Some(origin)).0.intersection(&self.on_origin(None).0));
+                let mut changes = self.on_origin(Some(origin)).0.clone();
+                changes.intersect_with(&self.on_origin(None).0);
+                set.union_with(&changes);
             }
         }
         (EffectSet(set), held.into_iter().unique().collect())
@@ -139,17 +128,4 @@ impl Facts<'_> {
 
 fn change(effect: Effect) -> Option<Change> {
     if let Effect::Change(_, change) = effect { Some(change) } else { None }
-}
-
-pub(super) fn targets(
-    effects: &Effects,
-    origins: &Origins,
-    fields: &FxHashMap<FieldRef, Origin>,
-) -> Vec<(Pointees, Vec<usize>)> {
-    let targets = effects.all.iter().enumerate().filter_map(|(at, effect)| match *effect {
-        Effect::Change(origin, _) | Effect::Make(origin) => Some((origins.extent(origin), at)),
-        Effect::Write(field) => Some((origins.extent(*fields.get(&field)?), at)),
-        Effect::Anything | Effect::Instantiate(_) => None,
-    });
-    targets.into_group_map().into_iter().map(|(extent, effects)| (extent.clone(), effects)).collect()
 }

@@ -1,13 +1,17 @@
 //! Solves inclusion constraints between sets of pointees, as Andersen's analysis does, passing on only what is new.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use rustc_hash::{FxHashMap, FxHashSet};
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::location::{Location, LocationData, Pointee, Source};
-use super::pointees::{Pointees, members};
+use super::pointees::{Accumulator, Pointees, members};
 use super::program::Call;
 use crate::classpath::{ClassPath, Name, object_class};
 use crate::conventions::Convention;
@@ -57,44 +61,52 @@ pub(super) enum Filter {
 
 /// What follows for each pointee of a node.
 #[derive(Clone, Copy)]
-pub(super) enum Edge {
-    Copy(Node, Filter),
+pub(super) enum Edge<F = Filter> {
+    Copy(Node, F),
     View(Node),
     /// It gets its own entries as elements.
     Entries,
-    Load(Slot, Node, Filter),
+    Load(Slot, Node, F),
     Store(Slot, Node),
     /// It is reported as a receiver of the call.
     Watch(Call),
 }
 
+/// The position of a filter in the solver's table, which halves the size of an edge.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FilterId(u32);
+entity_impl!(FilterId);
+const ALL: FilterId = FilterId(0);
+
+/// There are several for each call of the program.
 #[derive(Default)]
 struct NodeData {
-    pointees: Pointees,
+    pointees: Accumulator,
+    /// It stays above the limit once the node is part of the hub.
     size: u32,
     /// Those of them that have not been sent along the edges.
-    unsent: Pointees,
+    unsent: Option<Box<Pointees>>,
     last_turn: u32,
-    is_saturated: bool,
-    edges: Vec<Edge>,
+    edges: SmallVec<[Edge<FilterId>; 1]>,
 }
 
 pub(super) struct Solver<'c> {
     classes: &'c ClassPath,
     pub(super) locations: PrimaryMap<Location, LocationData>,
-    slots: SecondaryMap<Location, [Option<Node>; 4]>,
+    slots: SecondaryMap<Location, [PackedOption<Node>; 4]>,
     nodes: PrimaryMap<Node, NodeData>,
     /// By node, slot, and whether it is for stores.
     gates: FxHashMap<(Node, Slot, bool), Node>,
     /// The pointees of all crowded nodes, by slot and by whether it is stored to.
     crowds: FxHashMap<(Slot, bool), Node>,
+    filters: IndexSet<Filter, FxBuildHasher>,
     /// For each word of a set, the pointees that were held against a filter, and those that pass it.
-    masks: FxHashMap<(Filter, u32), (u64, u64)>,
+    masks: FxHashMap<(FilterId, u32), (u64, u64)>,
     typed: FxHashMap<(Location, Option<Name>), Location>,
     /// The nodes with unsent pointees, the one that has waited longest since its last turn first.
     pending: BinaryHeap<Reverse<(u32, Node)>>,
     turns: u32,
-    hub_edges: FxHashSet<(Node, Node, Filter)>,
+    hub_edges: FxHashSet<(Node, Node, FilterId)>,
     reports: Vec<(Call, Pointees)>,
 }
 
@@ -109,8 +121,23 @@ impl<'c> Solver<'c> {
         let element = |depth| LocationData { source: Source::Element(depth), ..LocationData::outside() };
         let locations = (0..=ELEMENT_DEPTH).map(element).collect();
         let nodes = [NodeData::default()].into_iter().collect();
+        let filters = [Filter::All].into_iter().collect();
         let (slots, gates, crowds, masks, typed, pending, hub_edges, reports) = Default::default();
-        Solver { classes, locations, slots, nodes, gates, crowds, masks, typed, pending, turns: 0, hub_edges, reports }
+        Solver {
+            classes,
+            locations,
+            slots,
+            nodes,
+            gates,
+            crowds,
+            filters,
+            masks,
+            typed,
+            pending,
+            turns: 0,
+            hub_edges,
+            reports,
+        }
     }
 
     pub(super) fn node(&mut self) -> Node {
@@ -119,7 +146,7 @@ impl<'c> Solver<'c> {
 
     /// The node that stands for one.
     pub(super) fn find(&self, node: Node) -> Node {
-        if self.nodes[node].is_saturated { HUB } else { node }
+        if self.nodes[node].size > SATURATED { HUB } else { node }
     }
 
     /// Puts a new location in a node.
@@ -136,40 +163,57 @@ impl<'c> Solver<'c> {
     pub(super) fn add_all(&mut self, node: Node, pointees: &Pointees) {
         let node = self.find(node);
         let data = &mut self.nodes[node];
-        let new = pointees.without(&data.pointees);
+        let new = data.pointees.absorb(pointees);
         if new.is_empty() {
             return;
         }
-        self.pending.extend(data.unsent.is_empty().then_some(Reverse((data.last_turn, node))));
+        self.pending.extend(data.unsent.is_none().then_some(Reverse((data.last_turn, node))));
         data.size += new.len();
         if node != HUB && data.size > SATURATED {
             // Its edges move to the hub at its turn. To copy so large a set into each such node would take most of the time.
-            data.is_saturated = true;
             self.add_all(HUB, &new);
         } else {
-            data.pointees.add_all(&new);
-            data.unsent.add_all(&new);
+            match &mut data.unsent {
+                Some(unsent) => unsent.add_all(&new),
+                None => data.unsent = Some(Box::new(new)),
+            }
         }
+    }
+
+    pub(super) fn connect(&mut self, from: Node, edge: Edge) {
+        let edge = match edge {
+            Edge::Copy(to, filter) => Edge::Copy(to, self.intern(filter)),
+            Edge::Load(slot, to, filter) => Edge::Load(slot, to, self.intern(filter)),
+            Edge::View(to) => Edge::View(to),
+            Edge::Entries => Edge::Entries,
+            Edge::Store(slot, value) => Edge::Store(slot, value),
+            Edge::Watch(call) => Edge::Watch(call),
+        };
+        self.route(from, edge);
+    }
+
+    fn intern(&mut self, filter: Filter) -> FilterId {
+        FilterId::new(self.filters.insert_full(filter).0)
     }
 
     /// All loads from one node's slots pass through one *gate*, and so do all stores. That spares each of them an edge
     /// for every pointee.
-    pub(super) fn connect(&mut self, from: Node, edge: Edge) {
+    fn route(&mut self, from: Node, edge: Edge<FilterId>) {
         let from = self.find(from);
         match edge {
             Edge::Load(slot, to, filter) => {
-                let gate = self.gate((from, slot, false), |gate| Edge::Load(slot, gate, Filter::All));
+                let gate = self.gate((from, slot, false), |gate| Edge::Load(slot, gate, ALL));
                 self.attach(gate, Edge::Copy(to, filter));
             }
             Edge::Store(slot, value) => {
                 let gate = self.gate((from, slot, true), |gate| Edge::Store(slot, gate));
-                self.attach(value, Edge::Copy(gate, Filter::All));
+                self.attach(value, Edge::Copy(gate, ALL));
             }
             _ => self.attach(from, edge),
         }
     }
 
-    fn gate(&mut self, key: (Node, Slot, bool), edge: impl Fn(Node) -> Edge) -> Node {
+    fn gate(&mut self, key: (Node, Slot, bool), edge: impl Fn(Node) -> Edge<FilterId>) -> Node {
         self.gates.get(&key).copied().unwrap_or_else(|| {
             let gate = self.node();
             self.gates.insert(key, gate);
@@ -178,33 +222,35 @@ impl<'c> Solver<'c> {
         })
     }
 
-    fn attach(&mut self, from: Node, edge: Edge) {
+    fn attach(&mut self, from: Node, edge: Edge<FilterId>) {
         let from = self.find(from);
         if self.is_loop(from, edge) || self.repeats_hub_edge(from, edge) {
             return;
         }
         let data = &mut self.nodes[from];
         data.edges.push(edge);
-        let (sent, position) = (data.pointees.without(&data.unsent), data.edges.len() - 1);
+        let all = data.pointees.all();
+        let sent = data.unsent.as_ref().map(|unsent| all.without(unsent)).unwrap_or_else(|| all.into_owned());
+        let position = data.edges.len() - 1;
         self.send_along(from, position, &sent);
     }
 
     /// Whether an edge leads back to its node, and adds nothing there.
-    fn is_loop(&self, from: Node, edge: Edge) -> bool {
+    fn is_loop(&self, from: Node, edge: Edge<FilterId>) -> bool {
         matches!(edge, Edge::Copy(to, _) if self.find(to) == from)
     }
 
     /// Whether a new edge into or out of the hub is there already. Many are, since so many nodes have become one.
-    fn repeats_hub_edge(&mut self, from: Node, edge: Edge) -> bool {
+    fn repeats_hub_edge(&mut self, from: Node, edge: Edge<FilterId>) -> bool {
         let Edge::Copy(to, filter) = edge else { return false };
         let to = self.find(to);
         (from == HUB || to == HUB) && !self.hub_edges.insert((from, to, filter))
     }
 
     fn saturate(&mut self, node: Node) {
-        let data = std::mem::replace(&mut self.nodes[node], NodeData { is_saturated: true, ..NodeData::default() });
-        self.add_all(HUB, &data.pointees);
-        data.edges.into_iter().for_each(|edge| self.connect(HUB, edge));
+        let data = std::mem::replace(&mut self.nodes[node], NodeData { size: u32::MAX, ..NodeData::default() });
+        self.add_all(HUB, &data.pointees.all());
+        data.edges.into_iter().for_each(|edge| self.route(HUB, edge));
     }
 
     /// Sends pointees along one of a node's edges, which leads to a crowd from the time that the node belongs to one.
@@ -222,14 +268,15 @@ impl<'c> Solver<'c> {
         }
         let crowd = crowd.unwrap_or_else(|| self.node());
         self.crowds.insert(key, crowd);
-        self.nodes[from].edges[position] = Edge::Copy(crowd, Filter::All);
-        self.add_all(crowd, &self.nodes[from].pointees.clone());
-        self.connect(crowd, edge);
+        self.nodes[from].edges[position] = Edge::Copy(crowd, ALL);
+        let all = self.nodes[from].pointees.all().into_owned();
+        self.add_all(crowd, &all);
+        self.route(crowd, edge);
     }
 
     pub(super) fn slot(&mut self, location: Location, slot: Slot) -> Node {
-        let node = self.slots[location][slot as usize].unwrap_or_else(|| self.node());
-        self.slots[location][slot as usize] = Some(node);
+        let node = self.slots[location][slot as usize].expand().unwrap_or_else(|| self.node());
+        self.slots[location][slot as usize] = node.into();
         node
     }
 
@@ -250,29 +297,32 @@ impl<'c> Solver<'c> {
         *self.typed.entry((untyped, (!is_container).then_some(root))).or_insert_with(|| self.locations.push(data))
     }
 
-    pub(super) fn pointees(&self, node: Node) -> &Pointees {
-        &self.nodes[self.find(node)].pointees
+    pub(super) fn pointees(&self, node: Node) -> Cow<'_, Pointees> {
+        self.nodes[self.find(node)].pointees.all()
     }
 
-    pub(super) fn in_slot(&self, location: Location, slot: Slot) -> Option<&Pointees> {
-        self.slots[location][slot as usize].map(|node| self.pointees(node))
+    pub(super) fn is_empty(&self, node: Node) -> bool {
+        self.nodes[node].size == 0
+    }
+
+    pub(super) fn in_slot(&self, location: Location, slot: Slot) -> Option<Cow<'_, Pointees>> {
+        self.slots[location][slot as usize].expand().map(|node| self.pointees(node))
     }
 
     /// Goes on until there is something to report. `None` at the fixpoint.
     pub(super) fn next_report(&mut self) -> Option<(Call, Pointees)> {
         while self.reports.is_empty() {
             let Reverse((_, node)) = self.pending.pop()?;
-            if self.nodes[node].is_saturated {
+            if self.find(node) != node {
                 self.saturate(node);
                 continue;
             }
             self.turns += 1;
             self.nodes[node].last_turn = self.turns;
-            let new = std::mem::take(&mut self.nodes[node].unsent);
+            let new = self.nodes[node].unsent.take().unwrap_or_default();
             let mut has_fed_hub = false;
             for edge in 0..self.nodes[node].edges.len() {
-                let feeds_hub =
-                    matches!(self.nodes[node].edges[edge], Edge::Copy(to, Filter::All) if self.find(to) == HUB);
+                let feeds_hub = matches!(self.nodes[node].edges[edge], Edge::Copy(to, ALL) if self.find(to) == HUB);
                 if !feeds_hub || !std::mem::replace(&mut has_fed_hub, true) {
                     self.send_along(node, edge, &new);
                 }
@@ -281,14 +331,14 @@ impl<'c> Solver<'c> {
         self.reports.pop()
     }
 
-    fn send(&mut self, pointees: &Pointees, edge: Edge) {
+    fn send(&mut self, pointees: &Pointees, edge: Edge<FilterId>) {
         match edge {
             _ if pointees.is_empty() => {}
-            Edge::Copy(to, Filter::All) => self.add_all(to, pointees),
+            Edge::Copy(to, ALL) => self.add_all(to, pointees),
             Edge::Copy(to, filter) => {
-                let passed = self.filter(pointees, filter);
+                let passed = pointees.map(|position, word| word & self.mask(filter, position, word));
                 self.add_all(to, &passed);
-                if let Filter::Type(ty) = filter {
+                if let Filter::Type(ty) = self.filters[filter.index()] {
                     for untyped in pointees.iter().take_while(|&it| is_untyped(it)).filter(|it| !it.is_view()) {
                         let element = self.element_of_type(untyped.location(), ty);
                         self.add(to, Pointee::of(element));
@@ -315,7 +365,7 @@ impl<'c> Solver<'c> {
             Edge::Store(slot, from) => {
                 for location in self.having(slot, pointees) {
                     let to = self.slot(location, slot);
-                    self.attach(from, Edge::Copy(to, Filter::All));
+                    self.attach(from, Edge::Copy(to, ALL));
                 }
             }
             Edge::Watch(call) => self.reports.push((call, pointees.clone())),
@@ -329,15 +379,19 @@ impl<'c> Solver<'c> {
     }
 
     pub(super) fn filter(&mut self, pointees: &Pointees, filter: Filter) -> Pointees {
+        if filter == Filter::All {
+            return pointees.clone();
+        }
+        let filter = self.intern(filter);
         pointees.map(|position, word| word & self.mask(filter, position, word))
     }
 
     /// Has all of a word's pointees that pass a filter, and none of those that do not.
-    fn mask(&mut self, filter: Filter, position: u32, word: u64) -> u64 {
+    fn mask(&mut self, filter: FilterId, position: u32, word: u64) -> u64 {
         let (tried, passed) = self.masks.entry((filter, position)).or_default();
         for pointee in members(position, word & !*tried) {
             let location = self.locations[pointee.location()];
-            let passes = match (filter, location.class.filter(|_| !pointee.is_view())) {
+            let passes = match (self.filters[filter.index()], location.class.filter(|_| !pointee.is_view())) {
                 (Filter::Type(ty), _) if pointee.is_entry() => Convention::Entry.applies_to(self.classes, ty),
                 (Filter::Type(ty), Some(class)) => self.classes.is_subtype(class, ty) != Some(false),
                 (Filter::Type(_), None) => pointee.is_view() || !is_untyped(pointee),

@@ -12,7 +12,13 @@ use crate::classpath::{Name, Type, object_class};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Point {
     pub block: Block,
-    pub index: usize,
+    pub index: u32,
+}
+
+impl Point {
+    pub fn new(block: Block, index: usize) -> Point {
+        Point { block, index: index as u32 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,7 +54,7 @@ impl<'c> DefUse<'c> {
     pub(super) fn of(cfa: &'c Cfa, parameters: &[Type], is_data: impl Fn(Type) -> bool) -> DefUse<'c> {
         let steps = cfa.blocks.iter().flat_map(|(block, data)| {
             let is_data = &is_data;
-            (0..data.statements.len()).filter_map(move |index| step(Point { block, index }, data, is_data))
+            (0..data.statements.len()).filter_map(move |index| step(Point::new(block, index), data, is_data))
         });
         let mut registers = vec![Sources::new(); cfa.register_count];
         for ((register, &ty), position) in cfa.parameters.iter().zip(parameters).zip(0..) {
@@ -56,7 +62,7 @@ impl<'c> DefUse<'c> {
         }
         let mut pass = Pass {
             found: DefUse { steps: steps.collect(), returned: Sources::new() },
-            liveness: Liveness::of(cfa),
+            liveness: (cfa.blocks.len() > 1).then(|| Liveness::of(cfa)),
             entries: SecondaryMap::new(),
             pending: BTreeSet::new(),
         };
@@ -66,16 +72,19 @@ impl<'c> DefUse<'c> {
         }
         let mut found = pass.found;
         let operands = found.steps.iter().flat_map(|step| &step.operands).chain([&found.returned]);
-        let used: BTreeSet<Value> = operands.flatten().copied().collect();
-        for (step, at) in found.steps.iter_mut().zip(0..) {
-            step.result.take_if(|_| !used.contains(&Value::Step(at)));
+        let mut is_used = vec![false; found.steps.len()];
+        for &value in operands.flatten() {
+            if let Value::Step(at) = value {
+                is_used[at as usize] = true;
+            }
         }
+        found.steps.iter_mut().zip(is_used).for_each(|(step, is_used)| _ = step.result.take_if(|_| !is_used));
         found
     }
 }
 
 fn step<'c>(point: Point, block: &'c BlockData, is_data: impl Fn(Type) -> bool) -> Option<Step<'c>> {
-    let statement = &block.statements[point.index].op;
+    let statement = &block.statements[point.index as usize].op;
     let declared = match *statement {
         Statement::New { class, .. } | Statement::NewArray { class, .. } => Some(Type::Reference(class)),
         Statement::CheckCast { class, .. } => Some(Type::Reference(class)),
@@ -86,7 +95,7 @@ fn step<'c>(point: Point, block: &'c BlockData, is_data: impl Fn(Type) -> bool) 
         Statement::PutField { .. } | Statement::PutStatic { .. } | Statement::ArrayStore { .. } => None,
         _ => return None,
     };
-    let cast = block.statements.get(point.index + 1).and_then(|next| match next.op {
+    let cast = block.statements.get(point.index as usize + 1).and_then(|next| match next.op {
         Statement::CheckCast { object, class } if statement.destination() == Some(object) => Some(class),
         _ => None,
     });
@@ -100,7 +109,8 @@ fn step<'c>(point: Point, block: &'c BlockData, is_data: impl Fn(Type) -> bool) 
 
 struct Pass<'c> {
     found: DefUse<'c>,
-    liveness: Liveness,
+    /// A method of one block needs none.
+    liveness: Option<Liveness>,
     /// The registers at the start of each block that has been reached.
     entries: SecondaryMap<Block, Option<Vec<Sources>>>,
     pending: BTreeSet<Block>,
@@ -114,8 +124,9 @@ impl Pass<'_> {
         let mut ever = (!data.handlers.is_empty()).then(|| registers.clone());
         for (index, statement) in data.statements.iter().map(|it| &it.op).enumerate() {
             let mut defined = Sources::new();
-            if let Some(step) = self.found.steps.get_mut(next).filter(|it| it.point == Point { block, index }) {
-                step.operands = statement.operands().iter().map(|it| registers[it.index()].clone()).collect();
+            if let Some(step) = self.found.steps.get_mut(next).filter(|it| it.point == Point::new(block, index)) {
+                step.operands =
+                    statement.operands().iter().map(|it| Sources::from_slice(&registers[it.index()])).collect();
                 defined.extend(step.result.map(|_| Value::Step(next as u32)));
                 next += 1;
             }
@@ -143,7 +154,8 @@ impl Pass<'_> {
         let mut grew = self.entries[target].is_none();
         let known = self.entries[target].get_or_insert_with(|| vec![Sources::new(); registers.len()]);
         for (register, sources) in registers.iter().enumerate().filter(|(_, sources)| !sources.is_empty()) {
-            grew |= self.liveness.is_live(target, Reg::new(register)) && merge(&mut known[register], sources);
+            let is_live = self.liveness.as_ref().is_none_or(|it| it.is_live(target, Reg::new(register)));
+            grew |= is_live && merge(&mut known[register], sources);
         }
         self.pending.extend(grew.then_some(target));
     }

@@ -3,6 +3,7 @@
 use jdpi_jvm::cfa::Reg;
 use jdpi_jvm::classpath::{Name, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
+use jdpi_jvm::name;
 
 use super::state::{Origin, Phase, State, Value};
 use super::{Seed, Tie, Trace};
@@ -252,7 +253,7 @@ impl Trace<'_, '_> {
         let classes = self.resources.classes;
         let declared =
             classes.resolve_method(call.method).map(|it| classes.declared_exceptions(it)).unwrap_or_default();
-        !matches!(call.method.result(), Some(Type::Reference(_))) && declared.contains(&"java/io/IOException".into())
+        !matches!(call.method.result(), Some(Type::Reference(_))) && declared.contains(&name!("java/io/IOException"))
     }
 }
 

@@ -3,6 +3,7 @@
 use jdpi_jvm::cfa::{Handler, Statement, Terminator};
 use jdpi_jvm::classpath::Name;
 use jdpi_jvm::conventions::Convention;
+use jdpi_jvm::name;
 
 use super::state::{Origin, Phase, State, Value};
 use super::{Seed, Trace};
@@ -42,7 +43,7 @@ impl Trace<'_, '_> {
     }
 
     pub(super) fn is_error(&self, exception: Name) -> bool {
-        self.resources.classes.is_subtype(exception, "java/lang/Error".into()) == Some(true)
+        self.resources.classes.is_subtype(exception, name!("java/lang/Error")) == Some(true)
     }
 
     /// Sends an exception to the handlers that may catch it, or out of the method. `point` is `None` if it is thrown again.
@@ -52,13 +53,13 @@ impl Trace<'_, '_> {
         if handlers.is_empty() && !(is_followed && class.is_some()) {
             return;
         }
-        let first = point.filter(|_| is_followed).map(|point| (class.unwrap_or(THROWABLE.into()), point));
+        let first = point.filter(|_| is_followed).map(|point| (class.unwrap_or(name!(THROWABLE)), point));
         // A `throw` in a handler only passes on the exception that led there.
         let is_call = point.is_some_and(|it| it.callee.is_some());
         let state =
             State { thrown: if is_call { first.or(state.thrown) } else { state.thrown.or(first) }, ..state.clone() };
         for &Handler { catches, exception, target } in handlers {
-            let caught = catches.unwrap_or(THROWABLE.into());
+            let caught = catches.unwrap_or(name!(THROWABLE));
             let is_certain = class.is_some_and(|class| classes.is_subtype(class, caught) != Some(false));
             if is_certain || class.is_none_or(|class| classes.is_subtype(caught, class) != Some(false)) {
                 let mut state = state.clone();

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Dispatch, Lambda};
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Relation, Type, object_class};
+use jdpi_jvm::name;
 use smallvec::SmallVec;
 
 use super::branch::note_test;
@@ -38,7 +39,7 @@ impl<'a> Machine<'a> {
         }
         if method.name == "<init>" && (method.class == object_class() || is_exception(self.classes, method.class)) {
             let text = |it: &Value| if let Site::Text(text) = self.site(it.object()?) { Some(text) } else { None };
-            let first = method.parameters().iter().position(|&it| it == Type::Reference("java/lang/String".into()));
+            let first = method.parameters().iter().position(|&it| it == Type::Reference(name!("java/lang/String")));
             if let Some((object, message)) = receiver.zip(first.and_then(|at| text(&arguments[1 + at]))) {
                 state.object_mut(object).message = Some(message);
             }

@@ -6,6 +6,7 @@
 
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
+use jdpi_jvm::name;
 
 use super::flow::{Activation, Body};
 use super::state::State;
@@ -115,7 +116,7 @@ impl<'a> Machine<'a> {
                 || conventions::waits(classes, method)
                 || is_lock && depth > 0 && arguments.first().is_some_and(|it| it.object() != state.subject)
         };
-        let is_wording = state.blame.is_some() && method.result() == Some(Type::Reference("java/lang/String".into()));
+        let is_wording = state.blame.is_some() && method.result() == Some(Type::Reference(name!("java/lang/String")));
         if !self.may_go_deeper() || is_running || is_wording && !body.shape.only_throws() || is_opaque() {
             return false;
         }

@@ -2,6 +2,7 @@
 
 use jdpi_jvm::cfa::{BinaryOp, Kind};
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type, element_type};
+use jdpi_jvm::name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -118,7 +119,7 @@ impl<'a> Machine<'a> {
                 .object()
                 .and_then(|it| if let Site::New { class, .. } = self.site(it) { Some(class) } else { None });
             let is_own = state.blame.is_some_and(|it| self.now.blames[it].sources.is_state_alone());
-            let class = class.or(is_own.then(|| "java/lang/Throwable".into()));
+            let class = class.or(is_own.then(|| name!("java/lang/Throwable")));
             let message = exception.object().and_then(|it| state.object(it)?.message);
             let cause = class.zip(state.blame.map(|it| self.now.blames[it].clone()));
             self.end(state, Exit::Throws { cause, message });

@@ -88,13 +88,12 @@ impl Machine<'_> {
             return value.map_or(unknown(0, Sources::OUTSIDE), |it| Value { sources: holder.sources, ..it });
         }
         let (stored, path) = (state.object(object), self.path_of(object));
-        let is_final = self.is_final(slot);
-        if let Some(value) = stored.filter(|it| is_final || !it.is_leaked).and_then(|it| it.get(slot)) {
+        if let Some(value) = stored.and_then(|it| it.get(slot).filter(|_| !it.is_leaked || self.is_final(slot))) {
             return value;
         }
         let path = path.map(|path| self.paths.intern(Path::Slot(path, slot)));
         match path {
-            Some(path) if is_final || !self.is_open(state, object) => self.entry(state, path),
+            Some(path) if self.is_final(slot) || !self.is_open(state, object) => self.entry(state, path),
             Some(path) => unknown(self.ways_of(state, holder) | HELPERS, Sources::of(path)),
             None if stored.is_some_and(|it| !it.is_open) => Value::new(Content::zero(slot.ty()), Sources::NONE),
             None => unknown(self.ways_of(state, holder), Sources::OUTSIDE),

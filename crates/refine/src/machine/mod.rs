@@ -25,6 +25,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexSet;
 use jdpi_jvm::cfa::{Cfas, Lambda};
 use jdpi_jvm::classpath::{ClassPath, Field, FieldRef, Method, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub(crate) use self::effort::FULL;
@@ -219,7 +220,7 @@ impl<'a> Machine<'a> {
                 itertools::Itertools::exactly_one(self.invariant[path].fact.helpers.iter().copied()).ok()
             }
             Site::New { class, is_exact, .. } => is_exact.then_some(class),
-            Site::Text(_) => Some("java/lang/String".into()),
+            Site::Text(_) => Some(name!("java/lang/String")),
             _ => None,
         }
     }

@@ -3,6 +3,7 @@
 use cranelift_entity::EntityRef;
 use jdpi_jvm::cfa::{BinaryOp, Comparison, Constant, Kind, Statement};
 use jdpi_jvm::classpath::{Name, Type, object_class};
+use jdpi_jvm::name;
 
 use super::flow::Thrown;
 use super::state::State;
@@ -135,7 +136,7 @@ impl<'a> Machine<'a> {
     pub(super) fn require(&mut self, state: State, value: Value, thrown: &mut Thrown) -> Option<State> {
         let last = state.last;
         let [present, null] = self.dereference(state, value);
-        null.into_iter().for_each(|state| self.raise(state, "java/lang/NullPointerException".into(), thrown));
+        null.into_iter().for_each(|state| self.raise(state, name!("java/lang/NullPointerException"), thrown));
         let mut present = present?;
         if value.content.reference().0 && self.now.stack.iter().any(|it| it.has_handlers) {
             self.may_throw(&mut present, thrown);

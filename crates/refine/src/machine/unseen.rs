@@ -4,6 +4,7 @@
 
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Type, object_class};
 use jdpi_jvm::conventions::{self, Convention};
+use jdpi_jvm::name;
 
 use super::flow::Thrown;
 use super::state::{Inquiry, State};
@@ -156,7 +157,7 @@ impl<'a> Machine<'a> {
         }
         // What a container, an enum or a string in a field answers is state. What any other object answers is data.
         let is_state = |it: &Value| {
-            let is_enum = classes.is_subtype(method.class, "java/lang/Enum".into()) == Some(true);
+            let is_enum = classes.is_subtype(method.class, name!("java/lang/Enum")) == Some(true);
             let is_kept = is_enum
                 || is_data(classes, Type::Reference(method.class))
                 || Convention::Holder.applies_to(classes, method.class);

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use jdpi_dpi::rule::{Assumption, AssumptionKind, Caveats, Exit as Outcome, OtherWriter, Premise, UnreadGuard};
 use jdpi_jvm::cfa::{Raises, Refusal};
 use jdpi_jvm::classpath::{FieldRef, Name, binary_name};
+use jdpi_jvm::name;
 use jdpi_support::graph::extend_reach;
 
 use crate::explore::{Automaton, Overrun, Row};
@@ -193,7 +194,7 @@ fn unread(
                 && raises.refusal(it) == Refusal::State
         })?;
         Some((
-            (!is_later).then(|| "java/lang/RuntimeException".into()),
+            (!is_later).then(|| name!("java/lang/RuntimeException")),
             format!(
                 "it calls `{}.{}` on a part of the state, which may refuse",
                 binary_name(callee.class),

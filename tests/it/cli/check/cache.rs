@@ -38,7 +38,10 @@ fn only_a_change_in_the_library_or_the_spec_infers_again() {
 
     project.build(&format!("{CART} class Added {{}}"));
     project.rename("set.jar", "lib/moved.jar");
-    assert_eq!(provenance(&project, "lib/moved.jar"), CACHED);
+    assert_eq!(
+        provenance(&project, "lib/moved.jar"),
+        format!("{CACHED}cache: the verdicts in 2 of 2 methods still hold\n")
+    );
 
     let original = sources(&crate::support::project("fixtures/set"));
     let (mut changed, mut grown) = (original.clone(), original);

@@ -167,6 +167,97 @@ fn a_new_override_changes_the_verdicts_of_code_that_stays_the_same() {
     assert_eq!([errors(&before.out), errors(&after.out)], [2, 1]);
 }
 
+#[test]
+fn a_new_class_costs_only_the_verdicts_that_it_bears_on() {
+    let program = |more| {
+        let user = "class User { void run(Base b) { Set s = new Set(); s.add(1); Iterator i = s.iterator(); b.look(s); i.next(); } }";
+        format!("{CART} {user} class Base {{ void look(Set s) {{ s.add(2); }} }} {more}")
+    };
+    let project = Project::new(&program(""));
+    let before = check(&project).exits_with(0);
+    project.build(&program("class Apart { }"));
+    assert_has(&check(&project).exits_with(0).err, &["cache: the verdicts in 3 of 3 methods still hold"]);
+    project.build(&program("class Sub extends Base { void look(Set s) { } }"));
+    let after = check(&project).exits_with(0);
+    assert_has(&after.err, &["cache: the verdicts in 2 of 3 methods still hold"]);
+    assert_eq!([errors(&before.out), errors(&after.out)], [2, 1]);
+}
+
+/// A program with protocols of its own. Each `«a¦b»` is one of its choices.
+const DOORS: &str = "package shop;
+    class Door {
+        boolean open = true; int stamp; «¦final» Latch latch = new Latch();
+        public void close() { «open = false;¦Helper.shut(this);¦latch.drop();¦» }
+        public void use() { «if (!open) throw new IllegalStateException();¦Helper.need(open);¦latch.test();¦» }
+        public void change() { «stamp++;¦stamp++;¦» }
+        public Key key() { return «new Key(this)¦Helper.cut(this)¦null»; }
+        void reopen() { «open = true;¦» }
+        «void spare() { }¦»
+    }
+    class Latch {
+        private boolean down;
+        public void drop() { «down = true;¦» }
+        public void test() { «if (down) throw new IllegalStateException();¦Helper.need(!down);¦» }
+    }
+    class Key {
+        final Door door; final int stamp;
+        Key(Door door) { this.door = door; stamp = door.stamp; }
+        public void turn() { «if (stamp != door.stamp) throw new IllegalStateException();¦door.use();¦» }
+    }
+    class Helper {
+        static void shut(Door door) { «door.open = false;¦door.stamp++;¦» }
+        static void need(boolean holds) { «if (!holds) throw new IllegalStateException();¦» }
+        static Key cut(Door door) { return «new Key(door)¦null»; }
+    }
+    class Janitor { void visit(Door door) { «door.open = true;¦door.reopen();¦door.stamp = 0;¦door.latch.drop();¦» } }
+    class Guest {
+        void enter() { Door door = new Door(); «door.close();¦» «new Janitor().visit(door);¦» door.use(); }
+        void unlock() { Door door = new Door(); Key key = door.key(); «door.change();¦door.close();¦» «key.turn();¦key.turn();¦» }
+    }";
+
+#[test]
+fn after_random_edits_of_its_own_protocols_the_report_is_that_of_a_first_check() {
+    let (project, mut random) = (Project::new("package shop; class Cart { }"), random());
+    let mut version = || {
+        let pieces = DOORS.split(['«', '»']).map(|piece| piece.split('¦').collect_vec());
+        let text: String = pieces.map(|choices| choices[below(&mut random, choices.len())]).collect();
+        files_in(&compile(&[("Doors.java".into(), text)].into()).join("shop")).into_iter().collect_vec()
+    };
+    let versions = (0..2 * VERSIONS).map(|_| version()).collect_vec();
+    let install = |(name, bytes): &(String, Vec<u8>)| project.write(&format!("target/classes/shop/{name}"), bytes);
+    versions[0].iter().for_each(install);
+    let reports = (0..EDITS).map(|edit| {
+        let files = &versions[below(&mut random, versions.len())];
+        install(&files[below(&mut random, files.len())]);
+        let first = check(&project).arg("--no-cache").succeeds();
+        assert_eq!(check(&project).succeeds(), first, "after edit {edit}");
+        first
+    });
+    assert!(reports.unique().count() > EDITS / 10);
+}
+
+#[test]
+fn a_protocol_is_inferred_again_only_for_code_that_it_has_read() {
+    let program = |before: &str, guard: &str| {
+        let door = format!(
+            "public void close() {{ closed = true; }} public void use() {{ if ({guard}) throw new IllegalStateException(); }}"
+        );
+        let guest = "class Guest { void enter() { Door door = new Door(); door.close(); door.use(); } }";
+        format!(
+            "package shop; class Door {{ private boolean closed; {door} }} class Guide {{ Door door; void show() {{ {before} door.use(); }} }} {guest}"
+        )
+    };
+    let project = Project::new(&program("", "closed"));
+    assert_has(&check(&project).exits_with(0).err, &["shop.Door (inferred)"]);
+    project.build(&format!("\n\n{}", program("System.gc();", "closed")));
+    let moved = check(&project).exits_with(0);
+    assert_has(&moved.err, &["shop.Door (cached)"]);
+    project.build(&program("System.gc();", "!closed"));
+    let turned = check(&project).exits_with(0);
+    assert_has(&turned.err, &["shop.Door (inferred)"]);
+    assert_eq!([errors(&moved.out), errors(&turned.out)], [1, 0]);
+}
+
 fn errors(report: &str) -> usize {
     report.matches(r#""level": "error""#).count()
 }

@@ -24,10 +24,8 @@ impl<'a> Surveyor<'_, 'a> {
         let discovery = self.search.discovery;
         let may_enter = self.running.len() < MAX_DEPTH && !self.running.contains(&method.reference);
         let Some(cfa) = may_enter.then(|| discovery.cfas.get(method).ok()).flatten() else { return Value::Any };
-        let (size, returning) = discovery
-            .known
-            .flows
-            .get(method.reference, || (cfa.size(), cfa.returning(|callee| discovery.cfas.only_throws(callee))));
+        let flow = || (cfa.size(), cfa.returning(|callee| discovery.cfas.only_throws(callee)));
+        let (size, returning) = discovery.traced(&discovery.known.flows, method.reference, flow);
         let Some(effort) = self.effort.checked_sub(*size) else { return Value::Any };
         self.effort = effort;
         let mut registers = vec![Value::Any; cfa.register_count];

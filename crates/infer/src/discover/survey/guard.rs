@@ -5,6 +5,7 @@ use itertools::Itertools;
 use jdpi_jvm::cfa::{Block, Cfa, Constant, Statement};
 use jdpi_jvm::classpath::{Name, Type};
 use jdpi_jvm::conventions::Convention;
+use jdpi_jvm::name;
 use jdpi_spec::Expr;
 
 use super::{Conditions, Guard, NULL_POINTER, Surveyor};
@@ -38,7 +39,7 @@ impl Surveyor<'_, '_> {
             if let Statement::Constant { value: Constant::String(text), .. } = *it { Some(text) } else { None }
         });
         // An `Error` says that the library is at fault, and not its client.
-        let is_error = exception.is_some_and(|it| classes.is_subtype(it, "java/lang/Error".into()) == Some(true));
+        let is_error = exception.is_some_and(|it| classes.is_subtype(it, name!("java/lang/Error")) == Some(true));
         let Some((_, last)) = tests.last().filter(|_| !is_error) else { return };
         // Where the survey cannot tell that a test is one of state, the exception may say so, or the lack of arguments.
         let is_state = |it| {
@@ -110,7 +111,7 @@ impl Surveyor<'_, '_> {
 
     /// A checked exception is how a library reports bad data and the environment.
     fn is_deliberate(&self, exception: Name) -> bool {
-        let is_unchecked = self.search.classes.is_subtype(exception, "java/lang/RuntimeException".into()) == Some(true);
+        let is_unchecked = self.search.classes.is_subtype(exception, name!("java/lang/RuntimeException")) == Some(true);
         is_unchecked && exception != NULL_POINTER
     }
 }

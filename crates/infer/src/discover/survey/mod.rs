@@ -15,6 +15,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type, object_class};
 use jdpi_spec::{Expr, Operator};
+use serde::{Deserialize, Serialize};
 
 use super::condition::{Value, atom};
 use super::delegates::Delegation;
@@ -97,7 +98,7 @@ pub(super) struct Product {
 }
 
 /// An object that a method returns.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Yield {
     pub(super) class: Name,
     /// Whether it holds its maker or a part of it, or is kept by it.
@@ -159,7 +160,8 @@ impl<'a> GroupSearch<'_, 'a> {
 
     /// With the class as its own root.
     pub(super) fn survey_alone(&self, class: Name) -> &Survey {
-        self.discovery.known.surveys.get(class, || GroupSearch::new(self.discovery, class).survey_anew(class))
+        self.discovery
+            .traced(&self.discovery.known.surveys, class, || GroupSearch::new(self.discovery, class).survey_anew(class))
     }
 
     fn survey_anew(&self, class: Name) -> Survey {
@@ -170,7 +172,7 @@ impl<'a> GroupSearch<'_, 'a> {
         let constructors = constructors.filter(|it| is_offered(it) || !has_offered);
         let public = self.classes.public_methods(class).into_iter();
         let public = public.filter(|it| it.reference.class != object_class());
-        let internal = self.discovery.internal_calls(class).into_iter().filter(|it| it.reference.name != "<init>");
+        let internal = self.discovery.internal_calls(class).iter().copied().filter(|it| it.reference.name != "<init>");
         let mut survey = self.survey_of(class, constructors.chain(public).chain(internal).collect());
         let statics = declared.filter(|it| it.flags.is_static() && !it.flags.is_private() && !it.flags.is_synthetic());
         let accessors = statics.filter(|it| it.reference.parameters().contains(&Type::Reference(class)));
@@ -212,7 +214,7 @@ impl<'a> GroupSearch<'_, 'a> {
 
     /// The classes of the objects that a class's constructors make for its fields.
     fn first_helpers(&self, class: Name) -> &BTreeMap<FieldRef, Name> {
-        self.discovery.known.first_helpers.get(class, || {
+        self.discovery.traced(&self.discovery.known.first_helpers, class, || {
             let declared = self.classes.class(class).into_iter().flat_map(|class| &class.methods);
             let constructors = declared.filter(|method| method.reference.name == "<init>");
             constructors.fold(Survey::default(), |survey, it| self.survey_method(class, it, survey, true)).helpers

@@ -9,7 +9,7 @@ impl<'a> Library<'a> {
     /// `caller` is the class whose instance method makes the call.
     pub(in crate::summary) fn model(&self, caller: Option<Name>, method: MethodRef) -> Option<&'a Model> {
         let fits = |wanted| caller.is_some_and(|caller| self.is_subtype(caller, wanted));
-        self.models.find(self.classes, method).filter(|model| model.caller.is_none_or(fits))
+        self.any_model(method).filter(|model| model.caller.is_none_or(fits))
     }
 
     /// Whether the spec has a model that stands in for the code of a call, whatever that does.

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Constant, Statement};
 use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_spec::{Expr, TrackedClass, is_observer, observer_field};
 
 use super::{Library, OBJECT, THROWABLE};
@@ -141,7 +142,7 @@ impl<'a> Library<'a> {
             && ty != OBJECT
             && !self.is_own_type(ty)
             && !self.is_engine(ty)
-            && !self.is_subtype(ty, THROWABLE.into())
+            && !self.is_subtype(ty, name!(THROWABLE))
     }
 
     pub(in crate::summary) fn reflected(&self) -> &[FieldRef] {

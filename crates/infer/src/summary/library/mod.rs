@@ -23,7 +23,7 @@ pub(super) use entries::Entry;
 use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::cfa::{self, Cfas};
 use jdpi_jvm::classpath::{ClassPath, FieldRef, Method, MethodRef, Name, Relation};
-use jdpi_spec::{Expr, Models, Spec, TrackedClass, is_observer};
+use jdpi_spec::{Expr, Model, Models, Spec, TrackedClass, is_observer};
 use jdpi_support::graph::BottomUp;
 use jdpi_support::memo::Memo;
 use rustc_hash::FxHashMap;
@@ -46,6 +46,7 @@ pub(crate) struct Library<'a> {
     /// The tracked classes, and the other classes whose real fields predicates read.
     stateful: BTreeSet<Name>,
     scope: scope::Scope,
+    modelled: Memo<MethodRef, bool>,
     flows: Memo<MethodRef, body::Flow>,
     accesses: Memo<MethodRef, relevance::Access>,
     effects: BottomUp<MethodRef, relevance::ModRef>,
@@ -78,6 +79,7 @@ impl<'a> Library<'a> {
             fields: fields::Fields::default(),
             stateful: spec.classes.iter().map(|class| class.name).collect(),
             scope: scope::Scope::default(),
+            modelled: Memo::default(),
             flows: Memo::default(),
             accesses: Memo::default(),
             effects: BottomUp::default(),
@@ -98,6 +100,12 @@ impl<'a> Library<'a> {
         library.scope = scope::Scope::of(&library);
         library.fields = fields::Fields::of(&library);
         library
+    }
+
+    /// A method's model, whichever callers it is meant for. Most have none, which is remembered.
+    fn any_model(&self, method: MethodRef) -> Option<&'a Model> {
+        let find = || self.models.find(self.classes, method);
+        self.modelled.get(method, || find().is_some()).then(find).flatten()
     }
 
     pub(super) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {

@@ -9,6 +9,7 @@ use cranelift_entity::SecondaryMap;
 use itertools::Itertools;
 use jdpi_jvm::cfa::{Block, Dispatch, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_spec::Model;
 
 use super::{Library, OBJECT, STRING, THROWABLE};
@@ -50,7 +51,7 @@ impl Library<'_> {
         if self.observers().is_empty() {
             return Vec::new();
         }
-        let (receiver, arguments) = self.may_change_operands(method, self.models.find(self.classes, method));
+        let (receiver, arguments) = self.may_change_operands(method, self.any_model(method));
         let receiver = (receiver && dispatch != Dispatch::Static && method.name != "<init>").then_some(method.class);
         method.parameters().into_iter().filter(|_| arguments).filter_map(class_of).chain(receiver).collect()
     }
@@ -83,7 +84,7 @@ impl Library<'_> {
                     }
                     Statement::Invoke { method, ref arguments, .. } if !self.only_checks(method) => {
                         let mut passed = arguments.iter().rev().zip(method.parameters().into_iter().rev());
-                        self.models.find(self.classes, method).is_none_or(|model| model.keeps)
+                        self.any_model(method).is_none_or(|model| model.keeps)
                             && passed.any(|(&it, ty)| has(it, Source::Observed) && class_of(ty) == Some(OBJECT.into()))
                     }
                     _ => false,
@@ -128,7 +129,7 @@ impl Library<'_> {
         let resolved = self.classes.resolve_method(method).filter(|it| is_generic && it.flags.is_static());
         resolved.and_then(|it| self.cfas.get(it).ok()).is_some_and(|cfa| {
             cfa.blocks.values().flat_map(|block| &block.statements).all(|statement| match statement.op {
-                Statement::Invoke { method, .. } => self.is_subtype(method.class, THROWABLE.into()),
+                Statement::Invoke { method, .. } => self.is_subtype(method.class, name!(THROWABLE)),
                 ref other => {
                     matches!(other, Statement::Copy { .. } | Statement::Constant { .. } | Statement::New { .. })
                 }

@@ -97,7 +97,7 @@ impl Library<'_> {
             | Statement::MonitorExit { .. } => Some(false),
             Statement::Invoke { method, .. } if self.is_engine(method.class) => Some(false),
             Statement::Invoke { method, ref arguments, .. }
-                if self.models.find(self.classes, method).is_some_and(|model| {
+                if self.any_model(method).is_some_and(|model| {
                     let only_reads =
                         !model.keeps && !model.calls_back && model.ensures.is_none() && !self.is_related(method.class);
                     only_reads || model.reflects && !arguments.iter().skip(2).any(|argument| marked.contains(argument))

@@ -7,9 +7,11 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::cfa::{BlockData, Dispatch, Lambda, Reg, Statement, Terminator};
 use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_support::graph::Join;
 
 use super::{Library, OBJECT, THROWABLE};
@@ -54,7 +56,8 @@ impl Join for ModRef {
         self.changes |= other.changes;
         self.writes.extend(&other.writes);
         self.allocates.extend(&other.allocates);
-        self.open_calls.extend(&other.open_calls);
+        let new = other.open_calls.difference(&self.open_calls).copied().collect_vec();
+        self.open_calls.extend(new);
         self.observes |= other.observes;
         self.raises |= other.raises;
     }
@@ -219,7 +222,7 @@ impl<'a> Library<'a> {
 
     /// The state that a call writes by its model, and the observers that it may change.
     fn written_by_opaque_call(&self, dispatch: Dispatch, method: MethodRef) -> Vec<FieldRef> {
-        let modelled = match self.models.find(self.classes, method) {
+        let modelled = match self.any_model(method) {
             Some(model) if model.reflects => self.reflected().to_vec(),
             model => model.iter().flat_map(|model| &model.modifies).map(|location| location.field).collect(),
         };
@@ -233,7 +236,7 @@ impl<'a> Library<'a> {
     /// Whether a statement of a method that `throws` gets hold of what may be a protocol failure,
     /// or any statement leaves that to a helper like `checkState(boolean)`.
     fn may_raise(&self, statement: &Statement, throws: bool) -> bool {
-        let is_exception = |class| throws && self.is_subtype(class, THROWABLE.into());
+        let is_exception = |class| throws && self.is_subtype(class, name!(THROWABLE));
         let is_listed =
             |class| self.spec.errors.as_ref().is_none_or(|all| all.iter().any(|&it| self.is_subtype(class, it)));
         match *statement {

@@ -32,7 +32,7 @@ impl<'a> Library<'a> {
 
     /// Whether only the tracked classes, and the class itself, can use this class.
     pub(in crate::summary) fn is_private_helper(&self, helper: Name) -> bool {
-        let uses = |class: &Class| class.name != helper && class.mentions(helper);
+        let uses = |class: &Class| class.name != helper && self.classes.mentions(class, helper);
         let host = |class: &Class| class.nest_host.unwrap_or(class.name);
         let Ok(helper) = self.classes.class(helper) else { return false };
         let is_insider = |class: &Class| self.is_related(class.name) || host(class) == host(helper);
@@ -49,8 +49,8 @@ impl<'a> Library<'a> {
             let owners: Vec<Name> = self.related_classes().map(|class| class.name).collect();
             let might_write = |class: &&Class| {
                 self.is_related(class.name)
-                    || owners.iter().any(|&owner| class.mentions(owner))
-                        && members.iter().any(|&name| class.mentions(name))
+                    || owners.iter().any(|&owner| self.classes.mentions(class, owner))
+                        && members.iter().any(|&name| self.classes.mentions(class, name))
             };
             let outer = self.related_classes().filter(|class| !self.in_scope(class.name));
             let below = self.stateful.iter().copied().map(Relation::Extends);

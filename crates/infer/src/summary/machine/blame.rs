@@ -8,6 +8,7 @@ use std::ops::BitOr;
 use jdpi_dpi::rule::Failure;
 use jdpi_jvm::classpath::{MethodRef, Name, binary_name};
 use jdpi_jvm::conventions::Convention;
+use jdpi_jvm::name;
 use jdpi_logic::Term;
 
 use super::state::{State, Value};
@@ -176,14 +177,14 @@ impl Machine<'_, '_> {
         let class = self.exception_class(exception);
         let (thrown_in, message) = (describe(site.method), self.library.message_in(site.method, class));
         let failure = Failure { exception: binary_name(class), thrown_in, is_incidental: false, message };
-        let is_unchecked = || self.library.is_subtype(class, "java/lang/RuntimeException".into());
+        let is_unchecked = || self.library.is_subtype(class, name!("java/lang/RuntimeException"));
         let is_about_arguments = || {
             Convention::BadArgument.applies_to(self.library.classes, class)
                 || class == "java/lang/NullPointerException" && site.grade != Grade::State
         };
         match (&self.library.spec.errors, site.grade) {
             _ if self.footprint.is_empty() => Ending::Throws,
-            (None, _) if self.library.is_subtype(class, "java/lang/VirtualMachineError".into()) => Ending::Throws,
+            (None, _) if self.library.is_subtype(class, name!("java/lang/VirtualMachineError")) => Ending::Throws,
             // The class of an object without fields is all its state.
             (None, Grade::Always | Grade::Indirect)
                 if self.cx.exact_class(self.footprint[0]).is_some_and(|it| self.library.is_stateless(it)) =>

@@ -3,6 +3,7 @@
 use jdpi_dpi::rule::Reason;
 use jdpi_jvm::cfa::Statement;
 use jdpi_jvm::classpath::{Method, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_logic::Term;
 
 use super::blame::{Grade, Taint};
@@ -150,7 +151,7 @@ impl<'a> Machine<'a, '_> {
     /// exception, or it is passed state and so may feed a guard or be one.
     fn helper(&self, state: &State, method: &'a Method, arguments: &[Value]) -> Option<Body<'a>> {
         let reference = method.reference;
-        let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
+        let is_exception = |class| self.library.is_subtype(class, name!(THROWABLE));
         // There is nothing more to learn of an exception whose type is one of the spec's `errors`.
         let is_listed = matches!(reference.result(), Some(Type::Reference(it)) if is_exception(it) && self.is_listed_class(it, false));
         let makes_exception = match reference.result() {
@@ -271,7 +272,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     pub(super) fn is_jdk_exception(&self, class: Name) -> bool {
-        self.library.is_subtype(class, THROWABLE.into())
+        self.library.is_subtype(class, name!(THROWABLE))
             && self.library.classes.in_jdk(class)
             && !self.library.is_related(class)
     }
@@ -280,7 +281,7 @@ impl<'a> Machine<'a, '_> {
         let Some(class) = self.cx.exact_class(original.term).filter(|class| !class.starts_with('[')) else {
             return self.give_up(state, method, &[original], Reason::Budget, "the class of the clone is not known");
         };
-        let is_cloneable = self.cx.is_instance(original.term, "java/lang/Cloneable".into());
+        let is_cloneable = self.cx.is_instance(original.term, name!("java/lang/Cloneable"));
         self.require(state, is_cloneable, "java/lang/CloneNotSupportedException", Grade::Unrelated)?;
         let copy = Value::reference(self.allocate(state, class), Taint::NONE);
         for field in self.library.instance_fields(class) {

@@ -6,6 +6,7 @@
 
 use jdpi_dpi::rule::Reason;
 use jdpi_jvm::classpath::{FieldRef, MethodRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_logic::Term;
 use jdpi_spec::Model;
 
@@ -70,7 +71,7 @@ impl Machine<'_, '_> {
 
     /// An exception that unknown code makes from another one has that one's cause.
     fn pass_cause(&mut self, method: MethodRef, values: &[Value], result: Value) {
-        let is_exception = |class| self.library.is_subtype(class, THROWABLE.into());
+        let is_exception = |class| self.library.is_subtype(class, name!(THROWABLE));
         match method.result() {
             Some(Type::Reference(class)) if is_exception(class) => self.inherit_cause(result.term, values),
             None if method.name == "<init>" && is_exception(method.class) => {

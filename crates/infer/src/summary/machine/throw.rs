@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jdpi_jvm::classpath::Name;
+use jdpi_jvm::name;
 use jdpi_logic::Term;
 
 use super::Machine;
@@ -141,13 +142,13 @@ impl Machine<'_, '_> {
     }
 
     fn may_be_exception(&self, reference: Term) -> bool {
-        let is_exception = |leaf| self.cx.type_of(leaf).is_some_and(|ty| self.library.is_subtype(ty, THROWABLE.into()));
+        let is_exception = |leaf| self.cx.type_of(leaf).is_some_and(|ty| self.library.is_subtype(ty, name!(THROWABLE)));
         self.cx.terms.leaves(reference).into_iter().any(is_exception)
     }
 
     /// The class of an exception, or a superclass.
     pub(super) fn exception_class(&self, exception: Term) -> Name {
-        let is_throwable = |&class: &Name| self.library.classes.is_subtype(class, THROWABLE.into()) != Some(false);
-        self.cx.type_of(exception).filter(is_throwable).unwrap_or_else(|| THROWABLE.into())
+        let is_throwable = |&class: &Name| self.library.classes.is_subtype(class, name!(THROWABLE)) != Some(false);
+        self.cx.type_of(exception).filter(is_throwable).unwrap_or_else(|| name!(THROWABLE))
     }
 }

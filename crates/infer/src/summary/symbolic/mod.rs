@@ -16,6 +16,7 @@ use cranelift_entity::PrimaryMap;
 pub(super) use evaluate::Scope;
 use jdpi_dpi::rule::ClassId;
 use jdpi_jvm::classpath::{FieldRef, Name, Type};
+use jdpi_jvm::name;
 use jdpi_logic::{Function, Range, Term, Terms};
 pub(super) use memory::{Heap, Reach, Slot};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -186,7 +187,7 @@ impl<'a> SymbolicContext<'a> {
     /// One object for all the exceptions that have this cause, and this class or any. Their paths then merge freely.
     pub(super) fn exception(&mut self, class: Option<Name>, cause: Term) -> Term {
         let exception = self.literal(Literal::Exception(class, cause), class);
-        self.declared.insert(exception, THROWABLE.into());
+        self.declared.insert(exception, name!(THROWABLE));
         self.exceptions.insert(exception, cause);
         exception
     }

@@ -19,10 +19,11 @@ pub(super) fn decode(code: &Code, pool: &Pool) -> Result<Vec<Op>, Malformed> {
             None => jump(instruction, |distance| position(code, i64::from(offset) + i64::from(distance))).map(Op::Jump),
         }
     };
-    let ops = code.instructions.iter().map(|(offset, instruction)| {
-        decode_one(*offset, instruction).map_err(|cause| cause.at(format_args!("at offset {offset}")))
-    });
-    ops.collect()
+    let mut ops = Vec::with_capacity(code.instructions.len());
+    for (offset, instruction) in &code.instructions {
+        ops.push(decode_one(*offset, instruction).map_err(|cause| cause.at(format_args!("at offset {offset}")))?);
+    }
+    Ok(ops)
 }
 
 pub(super) fn position(code: &Code, offset: i64) -> Result<Position, Malformed> {

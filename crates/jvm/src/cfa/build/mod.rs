@@ -106,6 +106,7 @@ impl Builder<'_> {
         let terminator =
             self.run(&mut frame, start).map_err(|cause| cause.at(format_args!("at offset {}", frame.offset)))?;
         let terminator = frame.locate(terminator);
+        frame.statements.shrink_to_fit();
         let mut block = BlockData { statements: frame.statements, terminator, handlers: Vec::new() };
         if block.may_throw() {
             block.handlers = self.handlers(start)?;

@@ -19,8 +19,11 @@ pub(super) fn reverse_postorder(mut blocks: PrimaryMap<Block, BlockData>) -> Pri
         let terminator = Located { op: Terminator::Goto(entry), offset: 0, line };
         entry = blocks.push(BlockData { statements: Vec::new(), terminator, handlers: Vec::new() });
     }
+    if blocks.len() == 1 {
+        return exactly(blocks.into_iter().map(|(_, data)| data));
+    }
     let node = |block: Block| NodeIndex::new(block.index());
-    let mut graph = DiGraph::<Block, ()>::new();
+    let mut graph = DiGraph::<Block, ()>::with_capacity(blocks.len(), 2 * blocks.len());
     for block in blocks.keys() {
         graph.add_node(block);
     }
@@ -35,19 +38,26 @@ pub(super) fn reverse_postorder(mut blocks: PrimaryMap<Block, BlockData>) -> Pri
         renumbered[graph[visited]] = Block::new(index);
     }
     let sorted = blocks.into_iter().sorted_by_key(|&(block, _)| renumbered[block]);
-    sorted.map(|(_, data)| retarget(data, &renumbered)).collect()
+    exactly(sorted.map(|(_, data)| retarget(data, &renumbered)))
+}
+
+/// With no room to spare, since a check keeps the CFAs of a whole program.
+fn exactly(blocks: impl ExactSizeIterator<Item = BlockData>) -> PrimaryMap<Block, BlockData> {
+    let mut all = PrimaryMap::with_capacity(blocks.len());
+    blocks.for_each(|data| _ = all.push(data));
+    all
 }
 
 fn retarget(mut data: BlockData, renumbered: &SecondaryMap<Block, Block>) -> BlockData {
-    let mut targets = match &mut data.terminator.op {
-        Terminator::Goto(target) => vec![target],
-        Terminator::If { then, otherwise, .. } => vec![then, otherwise],
+    let renumber = |target: &mut Block| *target = renumbered[*target];
+    match &mut data.terminator.op {
+        Terminator::Goto(target) => renumber(target),
+        Terminator::If { then, otherwise, .. } => [then, otherwise].into_iter().for_each(renumber),
         Terminator::Switch { cases, default, .. } => {
-            cases.iter_mut().map(|case| &mut case.1).chain([default]).collect()
+            cases.iter_mut().map(|case| &mut case.1).chain([default]).for_each(renumber)
         }
-        Terminator::Return(_) | Terminator::Throw(_) => Vec::new(),
-    };
-    targets.extend(data.handlers.iter_mut().map(|handler| &mut handler.target));
-    targets.into_iter().for_each(|target| *target = renumbered[*target]);
+        Terminator::Return(_) | Terminator::Throw(_) => {}
+    }
+    data.handlers.iter_mut().for_each(|handler| renumber(&mut handler.target));
     data
 }

@@ -9,6 +9,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use flate2::read::ZlibDecoder;
+use jdpi_support::memo::Memo;
 use rustc_hash::FxHashMap;
 
 use super::span::Span;
@@ -28,6 +29,8 @@ pub(super) struct Image {
     strings: usize,
     /// The slots of the resources in each folder, by the offset of its name. `None` if the index is damaged.
     folders: OnceLock<Option<FxHashMap<u64, Vec<usize>>>>,
+    /// The lists of modules, by their offsets.
+    packages: Memo<u64, Result<Vec<u8>, Malformed>>,
 }
 
 /// The attributes of a resource. Those that make up its name are offsets into the string table.
@@ -72,6 +75,7 @@ impl Image {
             locations,
             strings,
             folders: OnceLock::new(),
+            packages: Memo::default(),
         })
     }
 
@@ -136,9 +140,9 @@ impl Image {
     fn find_class(&self, path: &str) -> Result<Option<Location>, Malformed> {
         let package = self.find_package(folder_of(path)).filter(|_| path.ends_with(".class"));
         let Some(package) = package else { return Ok(None) };
-        let modules = self.resource(&package)?;
+        let modules = self.packages.get(package.offset, || self.resource(&package)).as_ref().map_err(Clone::clone)?;
         // Each module has a word of flags and then its name.
-        let mut modules = words(&modules, self.is_big_endian).skip(1).step_by(2);
+        let mut modules = words(modules, self.is_big_endian).skip(1).step_by(2);
         Ok(modules.find_map(|module| self.find(self.string(module.into())?, path)))
     }
 

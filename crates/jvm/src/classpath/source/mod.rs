@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use jdpi_support::digest::Digest;
+use rayon::prelude::*;
 
 pub(super) use self::order::Order;
 pub(super) use self::tree::ENTRY_LIMIT;
@@ -93,8 +94,8 @@ impl Source {
     pub(super) fn whole_digest(&self) -> Option<Digest> {
         let of_files = || {
             let paths = self.tree.list("", Depth::All).ok()?.into_iter().sorted();
-            let read = paths.filter(|path| path.ends_with(".class") || path.contains("META-INF/"));
-            let digests = read.map(|path| Some(format!("{} {path}", self.tree.digest(&path).ok()?)));
+            let read = paths.filter(|path| path.ends_with(".class") || path.contains("META-INF/")).collect_vec();
+            let digests = read.par_iter().map(|path| Some(format!("{} {path}", self.tree.digest(path).ok()?)));
             Some(Digest::of_parts(digests.collect::<Option<Vec<_>>>()?))
         };
         let content = if self.path.is_file() { Digest::of_file(&self.path).ok() } else { of_files() }?;

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 use super::{class_file, library, neighbours, version};
+use crate::cfa::Cfas;
 use crate::classpath::{ClassPath, Error, Name, parse_class_path};
+use crate::journal::Journal;
 use crate::testing::{self, Assembler, jar, write};
 
 #[test]
@@ -112,9 +114,9 @@ fn a_journal_shares_classes_and_still_records_them() {
     let (class, recording) = (cp.class(name).unwrap(), cp.with_journal());
     assert!(std::ptr::eq(class, recording.class(name).unwrap()));
     assert_eq!(recording.notes(), cp.notes());
-    let [(query, answer)] = &recording.journal()[..] else { panic!("one class was asked for") };
-    assert_eq!(open("moved.jar", 71).answer(*query), *answer);
-    assert_ne!(open("changed.jar", 70).answer(*query), *answer);
+    let journal = Journal::of(&recording, &Cfas::new(&cp));
+    assert!(journal.holds(&open("moved.jar", 71)));
+    assert!(!journal.holds(&testing::class_path(&write(folder.path(), "other.jar", library(71, &["B"], &[])))));
 }
 
 #[test]

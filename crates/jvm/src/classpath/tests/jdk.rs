@@ -14,7 +14,7 @@ fn reads_the_classes_of_each_jdk() {
         let class = cp.class(list).unwrap();
         assert_eq!(u32::from(class.version), jdk.release().unwrap() + 44);
         assert_eq!(class.superclass.unwrap(), "java/util/AbstractList");
-        assert!(class.mentions("modCount".into()) && !class.mentions("threshold".into()));
+        assert!(class.pool.mentions("modCount".into()) && !class.pool.mentions("threshold".into()));
         assert!(cp.in_jdk(list) && cp.source_of(list).unwrap().ends_with("lib/modules"));
 
         let iterator = cp.class("java/util/ArrayList$Itr".into()).unwrap();
@@ -107,5 +107,5 @@ fn reads_a_compressed_image() {
     jlink.args(["--add-modules", "java.base", "--compress", "2:filter=**/java/util/*", "--output"]).arg(&home);
     assert!(jlink.status().unwrap().success());
     let cp = ClassPath::open(&[], &[], &Jdk::locate(Some(&home)).unwrap()).unwrap();
-    assert!(cp.class("java/util/ArrayList".into()).unwrap().mentions("modCount".into()));
+    assert!(cp.class("java/util/ArrayList".into()).unwrap().pool.mentions("modCount".into()));
 }
