@@ -183,6 +183,6 @@ impl<'p> Ascent<'p> {
             self.repeated.extend(self.program.is_service(method).then_some(method));
         }
         self.focus.insert(method);
-        self.pending.extend(callers.iter().filter(|&&caller| self.seen.insert(caller)));
+        self.pending.extend(callers.into_iter().filter(|&caller| self.seen.insert(caller)));
     }
 }

@@ -30,7 +30,7 @@ impl Digest {
 
     /// Of a value as it is serialized. The order in a hash table is not part of the value, so sort it first.
     pub fn of_value(value: &impl Serialize) -> Digest {
-        Digest::of(postcard::to_extend(value, Vec::new()).expect("plain data can be serialized"))
+        Digest::of(postcard::to_extend(value, Vec::with_capacity(512)).expect("plain data can be serialized"))
     }
 
     /// Where one part ends and the next begins matters.

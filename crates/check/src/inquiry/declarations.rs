@@ -98,9 +98,13 @@ fn named_by(dpi: &Dpi) -> impl Iterator<Item = Name> {
     names.dedup().unique().map(|name| internal_name(name))
 }
 
+/// The classes that it only mentions.
 fn described_by(dpi: &Dpi) -> impl Iterator<Item = Name> {
     let calls = foreign_calls(dpi).dedup().unique().map(callee);
-    calls.flat_map(|it| it.parameters().into_iter().chain(it.result())).filter_map(Type::class)
+    let types = calls.flat_map(|it| it.parameters().into_iter().chain(it.result())).filter_map(Type::class);
+    let thrown = dpi.transitions.calls.iter().flat_map(|row| row.failures()).map(|it| &it.exception);
+    let writers = dpi.caveats.other_writers.iter().map(|it| &it.class);
+    types.chain(thrown.chain(writers).dedup().unique().map(|name| internal_name(name)))
 }
 
 fn foreign_calls(dpi: &Dpi) -> impl Iterator<Item = &ForeignCall> {

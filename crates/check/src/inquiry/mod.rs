@@ -78,7 +78,7 @@ impl<'p> Program<'p> {
         self.inquiry.cfas.get(method)
     }
 
-    /// Only [`callers`](Self::callers) may read those.
+    /// Only [`callers`](Self::callers) may read whether it is an entry.
     pub(super) fn facts(&self, method: MethodRef) -> Option<&MethodFacts> {
         if self.is_input(method.class) {
             self.ask(Question::Facts(method));
@@ -87,7 +87,7 @@ impl<'p> Program<'p> {
     }
 
     /// Also tells whether outside code may call it.
-    pub(super) fn callers(&self, method: MethodRef) -> (&[MethodRef], bool) {
+    pub(super) fn callers(&self, method: MethodRef) -> (Vec<MethodRef>, bool) {
         self.ask(Question::Callers(method));
         self.inquiry.callers(method)
     }
@@ -220,8 +220,8 @@ impl<'p> Inquiry<'p> {
         self.facts.as_ref().expect("the facts are worked out before any walk")
     }
 
-    fn callers(&self, method: MethodRef) -> (&[MethodRef], bool) {
-        self.facts().method(method).map_or((&[], true), |it| (&it.callers, it.is_entry))
+    fn callers(&self, method: MethodRef) -> (Vec<MethodRef>, bool) {
+        self.facts().method(method).map_or((Vec::new(), true), |it| (self.facts().callers(it), it.is_entry))
     }
 }
 

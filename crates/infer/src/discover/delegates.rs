@@ -1,7 +1,7 @@
 //! Whether a call that a class passes on to an object in one of its fields can fail there.
 
 use jdpi_jvm::cfa::{Cfa, Constant, Dispatch, Reg, Statement};
-use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Relation, Type, object_class};
+use jdpi_jvm::classpath::{FieldRef, Method, MethodRef, Name, Relation, Type, object_class, untraced};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -75,7 +75,8 @@ impl Discovery<'_> {
             let code = code.filter(|(_, cfa)| cfa.statements().any(|it| is_store(&it.op)));
             code.flat_map(|(method, cfa)| self.stores_in(method, cfa, field)).collect()
         };
-        self.ask(Question::StoresTo(field), || self.known.stores.get(field, find).as_slice())
+        let known = || self.known.stores.get(field, find).as_slice();
+        if self.classes.in_jdk(field.class) { untraced(known) } else { self.ask(Question::StoresTo(field), known) }
     }
 
     /// Values are followed within a block only.

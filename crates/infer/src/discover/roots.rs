@@ -7,6 +7,7 @@ use jdpi_jvm::classpath::{Class, Method, MethodRef, Name, Relation, Type, packag
 use rayon::prelude::*;
 
 use super::survey::Yield;
+use super::trace::Question;
 use super::{Discovery, GroupSearch, Proposal};
 
 const MAX_ENTRIES: usize = 8;
@@ -74,13 +75,21 @@ impl<'a> Discovery<'a> {
     }
 
     /// Whether a call to a method may run another one of the same library.
-    fn is_overridden(&self, method: MethodRef) -> bool {
+    pub(super) fn is_overridden(&self, method: MethodRef) -> bool {
         let overrides = |&class: &Name| {
             self.classes.supertypes(class).contains(&method.class)
                 && self.classes.class(class).is_ok_and(|it| it.method(method.name, method.descriptor).is_some())
         };
-        self.classes.resolve_method(method).is_some_and(|it| !it.flags.is_static() && !it.flags.is_final())
-            && self.classes.neighbours(method.class, Relation::Extends(method.class)).iter().any(overrides)
+        self.ask(Question::IsOverridden(method), || {
+            self.classes.resolve_method(method).is_some_and(|it| !it.flags.is_static() && !it.flags.is_final())
+                && self.classes.neighbours(method.class, Relation::Extends(method.class)).iter().any(overrides)
+        })
+    }
+
+    /// Its public classes, sorted.
+    pub(super) fn package(&self, package: Name) -> Vec<Name> {
+        let is_public = |&name: &Name| self.classes.class(name).is_ok_and(Class::is_public);
+        self.ask(Question::Package(package), || self.classes.package(&package).into_iter().filter(is_public).collect())
     }
 
     pub(super) fn made_by(&self, method: &'a Method) -> &[Yield] {
@@ -96,9 +105,8 @@ impl<'a> Discovery<'a> {
 
     fn factories(&self, package: &'static str) -> &[(MethodRef, Name)] {
         let find = || {
-            let classes =
-                self.classes.package(package).into_iter().sorted().filter_map(|name| self.classes.class(name).ok());
-            let methods = classes.filter(|class| class.is_public()).flat_map(|class| &class.methods);
+            let classes = self.package(package.into()).into_iter().filter_map(|name| self.classes.class(name).ok());
+            let methods = classes.flat_map(|class| &class.methods);
             let methods = methods.filter(|method| method.flags.is_public() && !method.flags.is_synthetic());
             methods
                 .flat_map(|method| {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use jdpi_jvm::classpath::{MethodRef, Name, Query};
 use jdpi_support::digest::Digest;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::survey::Yield;
@@ -16,10 +16,10 @@ use super::{Discovery, Guarded, Proposal};
 /// They are good for one build of jdpi and one class path, apart from the inputs.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Surveys {
-    /// Of the hierarchy, which no question is about.
-    basis: Option<Digest>,
-    /// Of each class of the inputs.
-    files: Vec<Digest>,
+    /// Each class of the inputs, with digests of its header and of its file. No question is about the hierarchy.
+    inputs: Vec<(Name, (Digest, Digest))>,
+    /// The other classes that a result may have looked for, apart from the JDK's.
+    others: Vec<Name>,
     answers: Vec<(Question, Digest)>,
     results: Kept<MethodRef, Vec<Yield>>,
     guards: Kept<Name, Vec<Guarded>>,
@@ -29,13 +29,22 @@ pub struct Surveys {
 type Kept<K, V> = Vec<(K, (V, Asked))>;
 
 impl Discovery<'_> {
-    /// Takes over the results that still hold.
+    /// Takes over the results that still hold. The hierarchy must be the same, but for new classes that nothing has missed.
+    /// What surveys read of the JDK is not traced, so no input may bear on that.
     pub(crate) fn recall(&self, earlier: Surveys) {
-        if earlier.basis.is_none_or(|basis| basis != self.basis()) {
+        if earlier.inputs.is_empty() || !self.classes.is_apart_from_jdk() {
             return;
         }
-        let files = self.classes.input_classes().into_iter().zip(self.files()).zip(earlier.files);
-        let edited: FxHashSet<Name> = files.filter(|((_, new), old)| new != old).map(|it| it.0.0).collect();
+        let (mut added, mut edited) = (self.inputs().into_iter().collect::<FxHashMap<_, _>>(), FxHashSet::default());
+        for (class, (header, file)) in earlier.inputs {
+            let Some((_, now)) = added.remove(&class).filter(|it| it.0 == header) else { return };
+            edited.extend((now != file).then_some(class));
+        }
+        if earlier.others.iter().any(|class| added.contains_key(class)) {
+            return;
+        }
+        // So the next surveys have them too.
+        earlier.others.into_iter().for_each(|class| _ = self.classes.contains(class));
         let holding = earlier.answers.into_par_iter().map(|(question, old)| {
             let is_untouched = matches!(question, Question::Read(class, _) if !edited.contains(&class));
             (is_untouched || self.answer(question) == old).then(|| self.position(question))
@@ -54,8 +63,8 @@ impl Discovery<'_> {
     pub(crate) fn surveys(&self) -> Surveys {
         let (known, questions) = (&self.known, self.known.questions.iter().map(|it| it.0).collect_vec());
         Surveys {
-            basis: Some(self.basis()),
-            files: self.files(),
+            inputs: self.inputs(),
+            others: self.classes.others_looked_up(),
             answers: questions.into_par_iter().map(|question| (question, self.answer(question))).collect(),
             results: known.results.iter().cloned().collect(),
             guards: known.guards.iter().cloned().collect(),
@@ -63,19 +72,16 @@ impl Discovery<'_> {
         }
     }
 
-    fn files(&self) -> Vec<Digest> {
-        self.classes.input_classes().into_par_iter().map(|it| self.classes.answer(Query::Class(it))).collect()
-    }
-
-    fn basis(&self) -> Digest {
+    fn inputs(&self) -> Vec<(Name, (Digest, Digest))> {
         let (classes, inputs) = (self.classes, self.classes.input_classes());
         let sources = inputs.iter().map(|&it| classes.source_of(it)).dedup().unique().collect_vec();
-        let header = |name: Name| {
+        let digests = |name: Name| {
             let source = sources.iter().position(|&it| it == classes.source_of(name));
             let class = classes.class(name).ok().map(|it| (it.flags.0, it.superclass, &it.interfaces));
-            (name, source, classes.in_jdk(name), self.is_in_program(name), class)
+            let header = Digest::of_value(&(source, self.is_in_program(name), class));
+            (name, (header, classes.answer(Query::Class(name))))
         };
-        Digest::of_value(&inputs.iter().copied().map(header).collect_vec())
+        inputs.par_iter().copied().map(digests).collect()
     }
 }
 

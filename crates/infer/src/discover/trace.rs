@@ -26,6 +26,8 @@ pub(super) enum Question {
     InternalCalls(Name),
     IsUsedOutside(FieldRef, Name),
     Assigners(FieldRef),
+    IsOverridden(MethodRef),
+    Package(Name),
 }
 
 /// The positions of some questions.
@@ -79,6 +81,8 @@ impl Discovery<'_> {
             Question::CalledMethods(class) => of_methods(self.called_methods(class)),
             Question::InternalCalls(class) => of_methods(self.internal_calls(class)),
             Question::IsUsedOutside(field, owner) => Digest::of_value(&self.is_used_outside(field, owner)),
+            Question::IsOverridden(method) => Digest::of_value(&self.is_overridden(method)),
+            Question::Package(package) => Digest::of_value(&self.package(package)),
             Question::Assigners(field) => Digest::of_value(&self.assigners(field)),
         }
     }

@@ -14,14 +14,15 @@ impl Liveness {
     pub fn of(cfa: &Cfa) -> Liveness {
         let nothing = FixedBitSet::with_capacity(cfa.register_count);
         let mut liveness = Liveness { live: cfa.blocks.keys().map(|_| nothing.clone()).collect() };
-        let mut changed = true;
+        let has_loop = cfa.blocks.iter().any(|(block, data)| data.edges().any(|target| target <= block));
+        let (mut live, mut changed) = (nothing, true);
         while std::mem::take(&mut changed) {
             for (block, data) in cfa.blocks.iter().rev() {
-                let mut live = nothing.clone();
+                live.clear();
                 cfa.successors(block).for_each(|successor| live.union_with(&liveness.live[successor]));
                 liveness.step_back(data, &mut live);
-                changed |= live != liveness.live[block];
-                liveness.live[block] = live;
+                changed |= has_loop && !live.is_subset(&liveness.live[block]);
+                std::mem::swap(&mut liveness.live[block], &mut live);
             }
         }
         liveness

@@ -18,7 +18,7 @@ pub(super) struct Catalog {
     /// How many of them, from the first, hold the classes of the inputs.
     pub(super) inputs: usize,
     candidates: Memo<Name, Vec<usize>>,
-    homes: Memo<Name, Option<usize>>,
+    pub(super) homes: Memo<Name, Option<usize>>,
     listings: Memo<(usize, Scope), Result<Vec<Name>, Malformed>>,
     classes: Memo<Name, Arc<Result<Class, Missing>>>,
     digests: Memo<Name, Digest>,

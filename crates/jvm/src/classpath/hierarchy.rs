@@ -1,13 +1,15 @@
 //! Subtyping. A missing class, or a cycle, leaves a hierarchy open: it may have more supertypes.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use super::{Class, ClassPath, Name, Type, element_type, object_class};
+use super::{Class, ClassPath, Missing, Name, Type, element_type, object_class, part};
 
 /// The known supertypes of a class.
 pub(super) struct Ancestry {
     /// The class, then its superclasses upwards, as far as they can be loaded. For an array, `Object`.
-    chain: Vec<Name>,
+    chain: Vec<Arc<Result<Class, Missing>>>,
     /// Whether the chain reaches `Object`.
     pub(super) has_whole_chain: bool,
     /// All proper supertypes, nearest first.
@@ -48,7 +50,11 @@ impl ClassPath {
 
     /// The class and then its superclasses, up to the first that is missing.
     pub(super) fn chain(&self, class: Name) -> impl Iterator<Item = &Class> {
-        self.ancestry(class).chain.iter().filter_map(|&name| self.class(name).ok())
+        self.ancestry(class)
+            .chain
+            .iter()
+            .filter_map(|it| Result::as_ref(it).ok())
+            .inspect(|it| part::trace_declarations(it))
     }
 
     pub(super) fn ancestry(&self, class: Name) -> &Ancestry {
@@ -58,7 +64,12 @@ impl ClassPath {
     fn trace(&self, class: Name) -> Ancestry {
         if class.starts_with('[') {
             let supertypes = vec![object_class(), "java/lang/Cloneable".into(), "java/io/Serializable".into()];
-            return Ancestry { chain: vec![object_class()], has_whole_chain: true, supertypes, is_complete: true };
+            return Ancestry {
+                chain: vec![self.loaded(object_class()).clone()],
+                has_whole_chain: true,
+                supertypes,
+                is_complete: true,
+            };
         }
         let (chain, has_whole_chain) = self.trace_chain(class);
         let mut is_complete = has_whole_chain;
@@ -80,6 +91,7 @@ impl ClassPath {
                 }
             }
         }
+        let chain = chain.into_iter().map(|name| self.loaded(name).clone()).collect();
         Ancestry { chain, has_whole_chain, supertypes: found.split_off(1), is_complete }
     }
 

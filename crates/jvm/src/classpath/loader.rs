@@ -71,7 +71,11 @@ impl ClassPath {
 
     /// Array classes have no class file, and are not found.
     pub fn class(&self, name: Name) -> Result<&Class, &Missing> {
-        Result::as_ref(self.classes.get(name, || self.load(name))).inspect(|class| part::trace_declarations(class))
+        Result::as_ref(self.loaded(name)).inspect(|class| part::trace_declarations(class))
+    }
+
+    pub(super) fn loaded(&self, name: Name) -> &Arc<Result<Class, Missing>> {
+        self.classes.get(name, || self.load(name))
     }
 
     /// Whether there is a class file for this class. It is not read.
@@ -121,6 +125,13 @@ impl ClassPath {
     pub fn platform_classes(&self) -> Vec<Name> {
         let jdk = self.catalog.sources.iter().positions(|source| source.is_jdk).cartesian_product(["java", "javax"]);
         sorted(jdk.flat_map(|(source, top)| self.listing(source, Scope::Below(top.into()))).copied())
+    }
+
+    /// The names that have been looked up so far, here or in a view, and are neither the inputs' nor the JDK's.
+    pub fn others_looked_up(&self) -> Vec<Name> {
+        let is_other =
+            |home: &Option<usize>| home.is_none_or(|at| at >= self.catalog.inputs && !self.catalog.sources[at].is_jdk);
+        self.catalog.homes.iter().filter(|it| is_other(&it.1)).map(|it| it.0).collect()
     }
 
     /// The classes of the explicit inputs, sorted.

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::{ClassPath, Error, Name, package_of};
 
 impl ClassPath {
@@ -19,6 +21,13 @@ impl ClassPath {
         }
         shadowed.sort();
         Ok(shadowed)
+    }
+
+    /// Whether no input has a class in a package of the JDK.
+    pub fn is_apart_from_jdk(&self) -> bool {
+        let mut packages = self.input_classes().into_iter().map(package_of).dedup();
+        packages.all(|package| self.catalog.jdk_sources(package.into()).next().is_none())
+            && !self.catalog.sources[..self.catalog.inputs].iter().any(|source| source.is_jdk)
     }
 
     /// The classes of the inputs that stand in for one of the JDK's, sorted. An input that is a JDK has none.

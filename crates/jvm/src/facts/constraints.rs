@@ -209,10 +209,11 @@ impl<'h, 'c> Constraints<'h, 'c> {
         for (value, variable, derivation) in defined {
             scope.definitions.insert(value, self.program.definitions.push((variable, derivation)));
         }
+        let is_point = |step: &&Step| step.result.is_some() || step.statement.callee().is_some();
+        self.program.procedures[procedure].points.reserve_exact(body.steps.iter().filter(is_point).count());
         for (step, at) in body.steps.iter().zip(0..) {
             self.add_step(&scope, step, scope.definitions.get(&Value::Step(at)).copied());
         }
-        self.program.procedures[procedure].points.shrink_to_fit();
         let returned = self.operand(&scope, &body.returned).map(|it| it.node);
         self.assign(returned, self.program.procedures[procedure].result);
     }

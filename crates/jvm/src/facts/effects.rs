@@ -6,7 +6,6 @@
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
-use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use jdpi_support::graph::{BottomUp, Join};
@@ -14,6 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::constraints::Constraints;
+use super::effect_set::EffectSet;
 use super::library::{Change, Role};
 use super::location::{Location, Pointee, Source};
 use super::origin::{Origin, Origins};
@@ -31,10 +31,6 @@ pub(super) enum Effect {
     Make(Origin),
     Instantiate(Name),
 }
-
-/// By their positions in [`Effects::all`].
-#[derive(Default)]
-pub(super) struct EffectSet(pub(super) FixedBitSet);
 
 /// Something that a call runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,12 +69,6 @@ pub(super) struct Effects {
 #[derive(Default)]
 struct Changes(BTreeSet<Change>);
 
-impl Join for EffectSet {
-    fn join(&mut self, other: &EffectSet) {
-        self.0.union_with(&other.0);
-    }
-}
-
 impl Join for Changes {
     fn join(&mut self, other: &Changes) {
         self.0.extend(&other.0);
@@ -97,7 +87,7 @@ impl Effects {
 
     pub(super) fn has(&self, call: Call, effect: Effect) -> bool {
         self.all.get_index_of(&effect).is_some_and(|at| {
-            self.local(call).effects.contains(&at) || self.of_its_callees(call).any(|set| set.0.contains(at))
+            self.local(call).effects.contains(&at) || self.of_its_callees(call).any(|set| set.contains(at))
         })
     }
 
@@ -108,9 +98,8 @@ impl Effects {
         set: &'s EffectSet,
     ) -> impl Iterator<Item = Effect> {
         let direct = self.locals[self.of_calls[call][1] as usize].effects.iter().filter(move |_| !is_indirect);
-        let own = self.local(call).effects.iter().chain(direct).copied().filter(|&at| set.0.contains(at));
-        let theirs =
-            self.of_its_callees(call).filter(|it| !it.0.is_disjoint(&set.0)).flat_map(|it| it.0.intersection(&set.0));
+        let own = self.local(call).effects.iter().chain(direct).copied().filter(|&at| set.contains(at));
+        let theirs = self.of_its_callees(call).flat_map(|it| it.intersection(set));
         own.chain(theirs).map(|at| self.all[at])
     }
 
@@ -118,7 +107,7 @@ impl Effects {
         self.local(call).callees.iter().map(|&callee| {
             self.closures.get(callee, |callee| {
                 let local = &self.of_callees[&callee];
-                (EffectSet(local.effects.iter().copied().collect()), local.callees.clone())
+                (local.effects.iter().copied().collect(), local.callees.clone())
             })
         })
     }

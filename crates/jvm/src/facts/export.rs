@@ -16,7 +16,7 @@ use crate::classpath::MethodRef;
 /// As in [`MethodFacts`].
 #[derive(Clone, Default)]
 pub(super) struct Callers {
-    methods: Vec<MethodRef>,
+    methods: Vec<u32>,
     is_entry: bool,
 }
 
@@ -35,17 +35,20 @@ impl Constraints<'_, '_> {
         results.filter_map(|(_, data)| data.result).chain(fields.map(|(_, &it)| it)).map(|it| it.node).collect()
     }
 
-    pub(super) fn callers(&self) -> SecondaryMap<Procedure, Callers> {
-        let mut all = SecondaryMap::<Procedure, Callers>::new();
+    /// The sorted methods, and the callers of each procedure by their positions there.
+    pub(super) fn callers(&self) -> (Vec<MethodRef>, SecondaryMap<Procedure, Callers>) {
+        let (mut ranked, mut all) = (Vec::new(), SecondaryMap::<Procedure, Callers>::new());
         self.entries.iter().for_each(|entry| all[entry].is_entry = true);
         for caller in self.program.procedures.values().sorted_unstable_by_key(|it| it.method) {
+            ranked.extend((ranked.last() != Some(&caller.method)).then_some(caller.method));
+            let rank = ranked.len() as u32 - 1;
             for &callee in caller.calls.iter().flat_map(|&call| &self.program.calls[call].targets) {
                 let Callers { methods, is_entry } = &mut all[callee];
-                methods.extend((methods.last() != Some(&caller.method)).then_some(caller.method));
+                methods.extend((methods.last() != Some(&rank)).then_some(rank));
                 *is_entry |= caller.is_lambda;
             }
         }
-        all
+        (ranked, all)
     }
 
     pub(super) fn method_facts(
@@ -58,7 +61,7 @@ impl Constraints<'_, '_> {
             let Callers { methods: callers, is_entry } = std::mem::take(&mut callers[procedure]);
             let parameters = data.parameters.iter().map(|it| origin(it.map(|it| it.node))).collect();
             let points = data.points.iter().map(|&(at, node, call)| (at, origin(node.expand()).into(), call)).collect();
-            (data.method, MethodFacts { parameters, callers, is_entry, points })
+            (data.method, MethodFacts { parameters, callers: callers[..].into(), is_entry, points })
         });
         methods.collect()
     }

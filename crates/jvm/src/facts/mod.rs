@@ -6,6 +6,7 @@
 //! Every answer errs towards "may".
 
 mod constraints;
+mod effect_set;
 mod effects;
 mod export;
 mod functions;
@@ -41,10 +42,11 @@ use serde::Serialize;
 pub use values::Point;
 
 use self::constraints::Constraints;
-use self::effects::{EffectSet, Effects};
+use self::effect_set::EffectSet;
+use self::effects::{Effect, Effects};
 use self::hierarchy::Hierarchy;
 use self::origin::Origins;
-use self::targets::Targets;
+use self::targets::{Bearing, Targets};
 use crate::classpath::{ClassPath, FieldRef, MethodRef, Name};
 
 /// What is known of the libraries' protocols.
@@ -70,12 +72,15 @@ pub struct Facts<'c> {
     origins: Origins,
     effects: Effects,
     methods: FxHashMap<MethodRef, MethodFacts>,
+    /// The same methods, sorted.
+    ranked: Vec<MethodRef>,
     calls: PrimaryMap<Call, CallFacts>,
     fields: FxHashMap<FieldRef, Origin>,
     /// The classes of the inputs that an object of a type may have.
     below: FxHashMap<Name, Vec<Name>>,
     targets: Targets,
-    on_origins: Memo<Option<Origin>, EffectSet>,
+    all_changes: EffectSet,
+    on_origins: Memo<Origin, Bearing>,
     on_classes: BottomUp<Name, EffectSet>,
     on_own_objects: Memo<Origin, EffectSet>,
     own_classes: Memo<Origin, Vec<Name>>,
@@ -84,9 +89,9 @@ pub struct Facts<'c> {
 pub struct MethodFacts {
     /// The receiver is the first.
     pub parameters: Vec<Option<Origin>>,
-    /// The methods that may call it or that make a lambda of it, sorted.
-    pub callers: Vec<MethodRef>,
-    /// Whether other code may call it too.
+    /// Positions in [`Facts::ranked`]. A method of a common interface has thousands.
+    callers: Box<[u32]>,
+    /// Whether code outside the program may call it.
     pub is_entry: bool,
     points: Vec<(Point, PackedOption<Origin>, PackedOption<Call>)>,
 }
@@ -135,7 +140,7 @@ impl<'c> Facts<'c> {
     fn of(solved: &Constraints<'_, 'c>) -> Facts<'c> {
         let (classes, hierarchy) = (solved.library.classes, solved.hierarchy);
         let mut origins = Origins::new(&solved.solver, solved.exposed().into_iter());
-        let (effects, (mut calls, callers)) =
+        let (effects, (mut calls, (ranked, callers))) =
             rayon::join(|| Effects::of(solved, &mut origins), || (solved.call_facts(), solved.callers()));
         let methods = solved.method_facts(&mut origins, callers);
         for ((call, facts), data) in calls.iter_mut().zip(solved.program.calls.values()) {
@@ -147,16 +152,19 @@ impl<'c> Facts<'c> {
         let fields = fields.filter_map(|(&field, it)| Some((field, origins.of(&solved.solver, it.node)?))).collect();
         let below = classes.input_classes().into_iter().map(|ty| (ty, hierarchy.below(ty).to_vec())).collect();
         let targets = Targets::of(&effects, &origins, &fields);
+        let all_changes = effects.all.iter().positions(|it| matches!(it, Effect::Change(..))).collect();
         let (on_origins, on_classes, on_own_objects, own_classes) = Default::default();
         Facts {
             classes,
             origins,
             effects,
             methods,
+            ranked,
             calls,
             fields,
             below,
             targets,
+            all_changes,
             on_origins,
             on_classes,
             on_own_objects,

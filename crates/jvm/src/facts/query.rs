@@ -1,10 +1,11 @@
 //! The questions that the facts answer.
 
-use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use jdpi_support::graph::Join;
 
-use super::effects::{Effect, EffectSet};
+use super::effect_set::EffectSet;
+use super::effects::Effect;
+use super::targets::Bearing;
 use super::{Call, CallFacts, Change, Facts, MethodFacts, Origin, Place, Run, Source};
 use crate::classpath::{FieldRef, MethodRef, Name, Type, element_type};
 
@@ -12,6 +13,11 @@ impl Facts<'_> {
     /// `None` for a method that is not the program's, or is abstract.
     pub fn method(&self, method: MethodRef) -> Option<&MethodFacts> {
         self.methods.get(&method)
+    }
+
+    /// The methods that may call one or that make a lambda of it, sorted.
+    pub fn callers(&self, method: &MethodFacts) -> Vec<MethodRef> {
+        method.callers.iter().map(|&at| self.ranked[at as usize]).collect()
     }
 
     pub fn call(&self, call: Call) -> &CallFacts {
@@ -51,19 +57,17 @@ impl Facts<'_> {
 
     /// The ways in which a call may change an object of an origin, or of any. One may come twice.
     pub fn changes(&self, run: Run, origin: Option<Origin>) -> impl Iterator<Item = Change> {
-        self.effects.among(run, self.on_origin(origin)).filter_map(change)
+        self.effects.among(run, origin.map_or(&self.all_changes, |it| &self.on_origin(it).changes)).filter_map(change)
     }
 
     /// The same for all the calls of the program.
     pub fn changes_anywhere(&self, origin: Origin) -> impl Iterator<Item = Change> {
-        self.on_origin(Some(origin)).0.ones().filter_map(|at| change(self.effects.all[at]))
+        self.on_origin(origin).changes.iter().filter_map(|at| change(self.effects.all[at]))
     }
 
     /// Whether a call may make an object of an origin, or put one in a field.
     pub fn supplies(&self, call: Call, origin: Origin) -> bool {
-        self.effects
-            .among(Run { call, is_indirect: true }, self.on_origin(Some(origin)))
-            .any(|effect| change(effect).is_none())
+        self.effects.among(Run { call, is_indirect: true }, &self.on_origin(origin).supplies).next().is_some()
     }
 
     /// Whether a call may change an object of one of the program's classes, or anything that its fields lead to.
@@ -95,11 +99,8 @@ impl Facts<'_> {
         self.below.get(&ty).map_or(&[], Vec::as_slice)
     }
 
-    fn on_origin(&self, origin: Option<Origin>) -> &EffectSet {
-        self.on_origins.get(origin, || match origin {
-            Some(origin) => self.targets.on(self.origins.extent(origin)),
-            None => EffectSet(self.effects.all.iter().positions(|&it| change(it).is_some()).collect()),
-        })
+    fn on_origin(&self, origin: Origin) -> &Bearing {
+        self.on_origins.get(origin, || self.targets.on(self.origins.extent(origin)))
     }
 
     /// The effects on a class's own fields and on their objects, with the program's classes that these may have.
@@ -107,9 +108,11 @@ impl Facts<'_> {
         let classes = self.classes;
         let declared =
             classes.lineage(class).filter(|ty| self.below.contains_key(ty)).filter_map(|ty| classes.class(ty).ok());
-        let (mut set, mut held) = (FixedBitSet::new(), Vec::new());
-        for field in declared.flat_map(|it| &it.fields).map(|field| field.reference) {
-            set.extend(self.effects.all.get_index_of(&Effect::Write(field)));
+        let (fields, mut held) =
+            (declared.flat_map(|it| &it.fields).map(|field| field.reference).collect_vec(), Vec::new());
+        let mut set: EffectSet =
+            fields.iter().filter_map(|&it| self.effects.all.get_index_of(&Effect::Write(it))).collect();
+        for field in fields {
             let mut ty = field.ty;
             while let Type::Reference(class) = ty {
                 held.extend(self.classes_below(class));
@@ -117,12 +120,10 @@ impl Facts<'_> {
             }
             if let Some(&origin) = self.fields.get(&field) {
                 held.extend(self.own_classes(origin));
-                let mut changes = self.on_origin(Some(origin)).0.clone();
-                changes.intersect_with(&self.on_origin(None).0);
-                set.union_with(&changes);
+                set.join(&self.on_origin(origin).changes);
             }
         }
-        (EffectSet(set), held.into_iter().unique().collect())
+        (set, held.into_iter().unique().collect())
     }
 }
 

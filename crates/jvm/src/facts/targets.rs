@@ -5,7 +5,8 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::effects::{Effect, EffectSet, Effects};
+use super::effect_set::EffectSet;
+use super::effects::{Effect, Effects};
 use super::location::{Location, Pointee};
 use super::origin::{Origin, Origins};
 use super::pointees::Pointees;
@@ -15,11 +16,18 @@ use crate::classpath::FieldRef;
 const INDEXED: u32 = 32;
 
 pub(super) struct Targets {
-    /// The positions of the effects on each extent.
-    effects: Vec<Vec<usize>>,
+    /// The positions of the effects on each extent, as in [`Bearing`].
+    effects: Vec<[Vec<usize>; 2]>,
     /// The small extents that have a location, and the large ones.
     small: SecondaryMap<Location, Vec<u32>>,
     large: Vec<(u32, Pointees)>,
+}
+
+/// The effects on some objects.
+pub(super) struct Bearing {
+    pub(super) changes: EffectSet,
+    /// Those that make one, or put one in a field.
+    pub(super) supplies: EffectSet,
 }
 
 impl Targets {
@@ -34,21 +42,24 @@ impl Targets {
             extents.entry(origins.extent(origin)).or_default().extend(effects);
         }
         let mut all = Targets { effects: Vec::new(), small: SecondaryMap::new(), large: Vec::new() };
-        for ((extent, effects), position) in extents.into_iter().zip(0..) {
+        for ((extent, own), position) in extents.into_iter().zip(0..) {
             match extent.len() <= INDEXED {
                 true => extent.iter().for_each(|it| all.small[it.location()].push(position)),
                 false => all.large.push((position, extent.clone())),
             }
-            all.effects.push(effects);
+            let (changes, supplies) = own.into_iter().partition(|&at| matches!(effects.all[at], Effect::Change(..)));
+            all.effects.push([changes, supplies]);
         }
         all
     }
 
     /// The effects on an extent that shares a location with this one.
-    pub(super) fn on(&self, extent: &Pointees) -> EffectSet {
+    pub(super) fn on(&self, extent: &Pointees) -> Bearing {
         let small = extent.iter().map(Pointee::location).flat_map(|it| &self.small[it]);
         let large = self.large.iter().filter(|it| it.1.intersects(extent)).map(|it| &it.0);
         let met: FixedBitSet = small.chain(large).map(|&at| at as usize).collect();
-        EffectSet(met.ones().flat_map(|at| &self.effects[at]).copied().collect())
+        let [changes, supplies] =
+            [0, 1].map(|kind| met.ones().flat_map(|at| &self.effects[at][kind]).copied().collect());
+        Bearing { changes, supplies }
     }
 }

@@ -13,7 +13,7 @@ use super::{CART, Project, assert_has, files_in, library_jar};
 use crate::clients::random;
 use crate::support::java::{compile, sources};
 use crate::support::project;
-use crate::support::run::Run;
+use crate::support::run::{Run, jdpi};
 
 const CLASSES: usize = 8;
 const VERSIONS: usize = 4;
@@ -183,6 +183,30 @@ fn a_new_class_costs_only_the_verdicts_that_it_bears_on() {
     assert_eq!([errors(&before.out), errors(&after.out)], [2, 1]);
 }
 
+#[test]
+fn the_exception_of_a_given_protocol_counts_when_its_class_is_deleted() {
+    let project = Project::new(
+        "package shop;
+        class Shut extends IllegalStateException { }
+        public class Cart {
+            private boolean closed;
+            public Cart() { }
+            public void close() { closed = true; }
+            public void read() throws java.io.IOException { if (closed) throw new Shut(); }
+        }
+        class User {
+            void run() throws Exception { Cart cart = new Cart(); cart.close(); try { cart.read(); } catch (java.io.IOException e) { cart.read(); } }
+        }",
+    );
+    jdpi(["infer", "target/classes", "--class", "shop.Cart", "-o", "cart.json"])
+        .current_dir(project.path(""))
+        .succeeds();
+    let check = || check(&project).args(["--dpi", "cart.json"]).succeeds();
+    let before = check();
+    fs::remove_file(project.path("target/classes/shop/Shut.class")).unwrap();
+    assert_eq!([errors(&before), errors(&check())], [1, 2]);
+}
+
 /// A program with protocols of its own. Each `«a¦b»` is one of its choices.
 const DOORS: &str = "package shop;
     class Door {
@@ -225,7 +249,8 @@ fn after_random_edits_of_its_own_protocols_the_report_is_that_of_a_first_check()
     };
     let versions = (0..2 * VERSIONS).map(|_| version()).collect_vec();
     let install = |(name, bytes): &(String, Vec<u8>)| project.write(&format!("target/classes/shop/{name}"), bytes);
-    versions[0].iter().for_each(install);
+    // The other classes are missing at first.
+    versions[0].iter().filter(|it| !["Janitor.class", "Helper.class", "Key.class"].contains(&&*it.0)).for_each(install);
     let reports = (0..EDITS).map(|edit| {
         let files = &versions[below(&mut random, versions.len())];
         install(&files[below(&mut random, files.len())]);

@@ -46,9 +46,10 @@ pub(super) fn home(code: &Code, depth: usize) -> Reg {
 }
 
 impl<'a> Frame<'a> {
-    pub(super) fn new(code: &'a Code, contents: &[Content]) -> Self {
+    /// There are no `statements` yet.
+    pub(super) fn new(code: &'a Code, contents: &[Content], statements: Vec<Located<Statement>>) -> Self {
         let stack = contents.iter().enumerate().map(|(depth, &content)| Entry { content, register: home(code, depth) });
-        Frame { code, stack: stack.collect(), statements: Vec::new(), offset: 0 }
+        Frame { code, stack: stack.collect(), statements, offset: 0 }
     }
 
     pub(super) fn depth(&self) -> usize {

@@ -23,7 +23,7 @@ use self::body::Body;
 use self::frame::{Content, Frame, home};
 use self::limits::Budget;
 use self::op::{Jump, Op, Position, Straight};
-use super::{Block, BlockData, Cfa, Handler, Kind, Reg, Terminator};
+use super::{Block, BlockData, Cfa, Handler, Kind, Located, Reg, Statement, Terminator};
 use crate::classpath::{Code, Malformed, Method, Pool, malformed};
 
 /// The return addresses in local variables. Most blocks have those of the one before.
@@ -46,14 +46,16 @@ struct Builder<'a> {
     depths: FxHashMap<Position, usize>,
     /// The block for each position and return addresses: those in locals, then those on the stack.
     known: FxHashMap<(Position, Addresses, Vec<Content>), Block>,
+    /// For the statements of the next block.
+    buffer: Vec<Located<Statement>>,
 }
 
 pub(super) fn build(method: &Method, code: &Code, pool: &Pool) -> Result<Cfa, Malformed> {
     let parameters = parameters(method, code)?;
     let mut budget = Budget::default();
     let body = Body::new(code, pool, &mut budget)?;
-    let (starts, depths, known) = Default::default();
-    let mut builder = Builder { code, body: &body, budget, starts, depths, known };
+    let (starts, depths, known, buffer) = Default::default();
+    let mut builder = Builder { code, body: &body, budget, starts, depths, known, buffer };
     builder.block_at(0, &Addresses::default(), Vec::new())?;
     let mut blocks = PrimaryMap::new();
     while let Some(start) = builder.starts.get(blocks.next_key()).cloned() {
@@ -102,12 +104,15 @@ impl Builder<'_> {
     }
 
     fn translate(&mut self, start: &Start) -> Result<BlockData, Malformed> {
-        let mut frame = Frame::new(self.code, &start.stack);
+        let mut frame = Frame::new(self.code, &start.stack, std::mem::take(&mut self.buffer));
         let terminator =
             self.run(&mut frame, start).map_err(|cause| cause.at(format_args!("at offset {}", frame.offset)))?;
         let terminator = frame.locate(terminator);
-        frame.statements.shrink_to_fit();
-        let mut block = BlockData { statements: frame.statements, terminator, handlers: Vec::new() };
+        // With no room to spare, since a check keeps the CFAs of a whole program.
+        let mut statements = Vec::with_capacity(frame.statements.len());
+        statements.append(&mut frame.statements);
+        self.buffer = frame.statements;
+        let mut block = BlockData { statements, terminator, handlers: Vec::new() };
         if block.may_throw() {
             block.handlers = self.handlers(start)?;
         }

@@ -41,7 +41,7 @@ pub(super) fn reverse_postorder(mut blocks: PrimaryMap<Block, BlockData>) -> Pri
     exactly(sorted.map(|(_, data)| retarget(data, &renumbered)))
 }
 
-/// With no room to spare, since a check keeps the CFAs of a whole program.
+/// With no room to spare.
 fn exactly(blocks: impl ExactSizeIterator<Item = BlockData>) -> PrimaryMap<Block, BlockData> {
     let mut all = PrimaryMap::with_capacity(blocks.len());
     blocks.for_each(|data| _ = all.push(data));
