@@ -80,6 +80,7 @@ pub fn check(
     });
     let (kept, basis) =
         earlier.map_or((Vec::new(), None), |(ledger, basis)| (ledger.audit(&program, &basis), Some(basis)));
+    let saved = effort(&kept);
     let mut kept = kept.into_iter().into_group_map_by(|it| it.0.class);
     let jobs = targets.iter().sorted().map(|&name| (name, kept.remove(&name).unwrap_or_default())).collect_vec();
     progress.begin("classes", targets.len());
@@ -93,7 +94,8 @@ pub fn check(
         reused += own.reused;
     }
     let reuse = (reused, records.len());
-    let ledger = basis.filter(|_| is_worth_replacing(reuse.0, reuse.1)).map(|it| Ledger::new(&program, it, records));
+    let ledger =
+        basis.filter(|_| is_worth_replacing(saved, effort(&records))).map(|it| Ledger::new(&program, it, records));
     // Its memory serves for the report.
     drop(program);
     let mut report = Report::default();
@@ -101,6 +103,10 @@ pub fn check(
     verdict::demote_repeats(&mut report.findings);
     report.absorb(leaks);
     Outcome { report, reuse, ledger }
+}
+
+fn effort(records: &[(MethodRef, Record)]) -> usize {
+    records.iter().map(|(_, record)| record.effort()).sum()
 }
 
 #[derive(Default)]

@@ -33,10 +33,10 @@ impl<T: Eq + Hash> Notebook<T> {
     }
 }
 
-/// Whether stored results should make way for new ones, given how much of all the work they have saved. Writing them costs
-/// about as much as doing a hundredth of it again.
+/// Whether stored results should make way for new ones, given how many of all the notes belong to those that were
+/// kept. Writing them costs about as much as doing half a percent of the work again.
 pub fn is_worth_replacing(kept: usize, all: usize) -> bool {
-    100 * kept < 99 * all
+    200 * kept < 199 * all
 }
 
 #[cfg(test)]

@@ -75,6 +75,11 @@ impl Record {
         Record { verdicts: verdicts.0.into_iter().collect(), asked: asked.into_iter().collect() }
     }
 
+    /// How much its walks have asked, which is a measure of their cost.
+    pub(crate) fn effort(&self) -> usize {
+        self.asked.len()
+    }
+
     pub(crate) fn verdicts(&self) -> Verdicts {
         Verdicts(self.verdicts.iter().cloned().collect())
     }
