@@ -61,7 +61,10 @@ impl Catalog {
         let load = || {
             let (index, source) = self.home(class).ok_or(Missing::NotFound(class))?;
             let damage = |cause| Missing::Damaged { class, file: source.path.clone(), cause };
-            let mut parsed = parse(source, class).map_err(damage)?;
+            let (bytes, digest) = source.read(class).map_err(damage)?;
+            // A compiler may replace the file before a journal asks for this.
+            digest.inspect(|&digest| _ = self.digests.get(class, || digest));
+            let mut parsed = parse(bytes, class).map_err(damage)?;
             parsed.is_input = index < self.inputs;
             parsed.methods.iter_mut().for_each(|method| method.is_input = parsed.is_input);
             Ok(parsed)
@@ -82,8 +85,8 @@ impl Catalog {
     }
 }
 
-fn parse(source: &Source, name: Name) -> Result<Class, Malformed> {
-    let class = Class::parse(source.read(name)?)?;
+fn parse(bytes: Vec<u8>, name: Name) -> Result<Class, Malformed> {
+    let class = Class::parse(bytes)?;
     if class.name != name {
         return malformed!("the file declares {}, so its path does not match its package", binary_name(class.name));
     }

@@ -130,6 +130,10 @@ impl Tree for Archive {
         Ok(Digest::of_parts([&read_limited(packed, size, ENTRY_LIMIT)?[..], &checksum]))
     }
 
+    fn digest_of(&self, _: &[u8]) -> Option<Digest> {
+        None
+    }
+
     fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed> {
         if !self.folders().any(|other| depth.covers(folder, other)) {
             return Ok(Vec::new());

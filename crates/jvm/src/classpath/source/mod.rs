@@ -81,8 +81,11 @@ impl Source {
         is_class(&class) && self.file_of(class).is_ok()
     }
 
-    pub(super) fn read(&self, class: Name) -> Result<Vec<u8>, Malformed> {
-        self.tree.read(&self.file_of(class)?, ENTRY_LIMIT)
+    /// With the [digest](Self::digest) of those very bytes, unless they were packed.
+    pub(super) fn read(&self, class: Name) -> Result<(Vec<u8>, Option<Digest>), Malformed> {
+        let bytes = self.tree.read(&self.file_of(class)?, ENTRY_LIMIT)?;
+        let digest = self.tree.digest_of(&bytes);
+        Ok((bytes, digest))
     }
 
     /// It changes whenever the class file does.

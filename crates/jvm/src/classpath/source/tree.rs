@@ -35,6 +35,11 @@ pub(super) trait Tree: Send + Sync {
         self.read(path, ENTRY_LIMIT).map(Digest::of)
     }
 
+    /// The same from a file's content, if that tells it.
+    fn digest_of(&self, bytes: &[u8]) -> Option<Digest> {
+        Some(Digest::of(bytes))
+    }
+
     /// The paths of the files in a folder, in the tree's own order. An absent folder has none.
     fn list(&self, folder: &str, depth: Depth) -> Result<Vec<String>, Malformed>;
 }

@@ -120,6 +120,20 @@ fn a_journal_shares_classes_and_still_records_them() {
 }
 
 #[test]
+fn a_journal_is_of_a_class_as_it_was_read() {
+    let folder = TempDir::new().unwrap();
+    let compile = |superclass| {
+        write(folder.path(), "A.class", Assembler::new("A", superclass).finish());
+        testing::class_path(folder.path())
+    };
+    let before = compile("java/lang/Object");
+    let recording = before.with_journal();
+    recording.class("A".into()).unwrap();
+    let after = compile("java/lang/Thread");
+    assert!(!Journal::of(&recording, &Cfas::new(&before)).holds(&after));
+}
+
+#[test]
 fn a_module_declaration_is_no_class() {
     let (folder, mut module) = (TempDir::new().unwrap(), Assembler::new("module-info", "java/lang/Object"));
     module.named(19, "m");
