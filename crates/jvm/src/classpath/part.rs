@@ -108,8 +108,8 @@ impl ClassPath {
     }
 
     fn digest_of_declarations(&self, class: &Class) -> Digest {
-        let Class { flags, inner_flags, superclass, interfaces, nest_host, .. } = class;
-        let header = (flags.0, inner_flags.map(|it| it.0), superclass, interfaces, nest_host);
+        let Class { version, flags, inner_flags, superclass, interfaces, nest_host, .. } = class;
+        let header = (version, flags.0, inner_flags.map(|it| it.0), superclass, interfaces, nest_host);
         let fields = class.fields.iter().map(|it| (it.reference, it.flags.0, it.constant)).collect_vec();
         let methods = class
             .methods

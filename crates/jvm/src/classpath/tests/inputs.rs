@@ -114,8 +114,10 @@ fn a_journal_shares_classes_and_still_records_them() {
     let (class, recording) = (cp.class(name).unwrap(), cp.with_journal());
     assert!(std::ptr::eq(class, recording.class(name).unwrap()));
     assert_eq!(recording.notes(), cp.notes());
+    assert_eq!(recording.recorder.as_ref().unwrap().queries.iter().count(), 1, "one class was asked for");
     let journal = Journal::of(&recording, &Cfas::new(&cp));
     assert!(journal.holds(&open("moved.jar", 71)));
+    assert!(!journal.holds(&open("changed.jar", 70)));
     assert!(!journal.holds(&testing::class_path(&write(folder.path(), "other.jar", library(71, &["B"], &[])))));
 }
 
