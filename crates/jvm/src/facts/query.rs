@@ -7,7 +7,7 @@ use super::effect_set::EffectSet;
 use super::effects::Effect;
 use super::targets::Bearing;
 use super::{Call, CallFacts, Change, Facts, MethodFacts, Origin, Place, Run, Source};
-use crate::classpath::{FieldRef, MethodRef, Name, Type, element_type};
+use crate::classpath::{FieldRef, MethodRef, Name};
 
 impl Facts<'_> {
     /// `None` for a method that is not the program's, or is abstract.
@@ -113,11 +113,7 @@ impl Facts<'_> {
         let mut set: EffectSet =
             fields.iter().filter_map(|&it| self.effects.all.get_index_of(&Effect::Write(it))).collect();
         for field in fields {
-            let mut ty = field.ty;
-            while let Type::Reference(class) = ty {
-                held.extend(self.classes_below(class));
-                ty = element_type(class).unwrap_or(Type::Boolean);
-            }
+            held.extend(field.ty.class().into_iter().flat_map(|class| self.classes_below(class)));
             if let Some(&origin) = self.fields.get(&field) {
                 held.extend(self.own_classes(origin));
                 set.join(&self.on_origin(origin).changes);

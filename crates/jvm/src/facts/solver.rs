@@ -84,7 +84,7 @@ struct NodeData {
     pointees: Accumulator,
     /// It stays above the limit once the node is part of the hub.
     size: u32,
-    /// Those of them that have not been sent along the edges.
+    /// The pointees that have not been sent along the edges.
     unsent: Option<Box<Pointees>>,
     last_turn: u32,
     edges: SmallVec<[Edge<FilterId>; 1]>,

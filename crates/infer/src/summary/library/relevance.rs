@@ -252,7 +252,7 @@ impl<'a> Library<'a> {
     }
 
     pub(super) fn may_hold_state(&self, ty: Type) -> bool {
-        matches!(ty, Type::Reference(ty) if self.is_related(Name::from(element_class(&ty))))
+        ty.class().is_some_and(|class| self.is_related(class))
     }
 
     pub(super) fn callees(&self, caller: Name, dispatch: Dispatch, method: MethodRef) -> Vec<MethodRef> {
@@ -284,15 +284,5 @@ impl<'a> Library<'a> {
         let Ok(class) = self.classes.class(ty) else { return false };
         let is_open = class.flags.is_public() && (class.flags.is_interface() || self.is_related(ty));
         self.is_stateful(ty) || self.in_scope(ty) && ty != OBJECT && !is_open
-    }
-}
-
-/// The class of an array's innermost elements, or the class itself.
-fn element_class(class: &str) -> &str {
-    let element = class.trim_start_matches('[');
-    if element.len() == class.len() {
-        class
-    } else {
-        element.strip_prefix('L').and_then(|name| name.strip_suffix(';')).unwrap_or(class)
     }
 }
